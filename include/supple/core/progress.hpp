@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string_view>
+
+#include "supple/core/error.hpp"
+
+namespace supple {
+
+/// How far one stage of long work has come.
+struct Progress {
+  std::string_view stage;
+  std::ptrdiff_t done = 0;
+  std::ptrdiff_t total = 0;
+};
+
+/// Called on the thread that began the work. Returning false cancels the work, which then throws `Cancelled`.
+using ProgressCallback = std::function<bool(const Progress&)>;
+
+class Cancelled : public Error {
+ public:
+  using Error::Error;
+};
+
+namespace detail {
+
+inline void report(const ProgressCallback& callback, const Progress& progress) {
+  if (callback && !callback(progress)) {
+    throw Cancelled(concatenate("cancelled during ", progress.stage));
+  }
+}
+
+}  // namespace detail
+}  // namespace supple

@@ -1,0 +1,65 @@
+#pragma once
+
+// With AVX-512, g++ 12 warns about its own intrinsics wherever Eigen inlines them, unless they are read first.
+#if defined(__GNUC__) && !defined(__clang__) && defined(__AVX512F__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <immintrin.h>
+#pragma GCC diagnostic pop
+#endif
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+#include <concepts>
+#include <cstddef>
+#include <vector>
+
+namespace supple {
+
+/// The scalars that the library computes in.
+template <class T>
+concept Real = std::same_as<T, float> || std::same_as<T, double>;
+
+/// Sizes and positions. Signed, as in Eigen; stored vertex and cell numbers are `int`.
+using Index = Eigen::Index;
+
+template <Real T, int Size = Eigen::Dynamic>
+using Vector = Eigen::Matrix<T, Size, 1>;
+
+template <Real T, int Rows = Eigen::Dynamic, int Cols = Rows>
+using Matrix = Eigen::Matrix<T, Rows, Cols>;
+
+/// A matrix whose rows are contiguous, as in C and NumPy.
+template <Real T>
+using RowMatrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+/// One point a row, stored x y z x y z, so that `data()` can go straight to a renderer.
+template <Real T, int Dim>
+using Points = Eigen::Matrix<T, Eigen::Dynamic, Dim, Eigen::RowMajor>;
+
+/// One simplex a row, as zero-based vertex numbers.
+template <int Corners>
+using Simplices = Eigen::Matrix<int, Eigen::Dynamic, Corners, Eigen::RowMajor>;
+
+/// A list of zero-based vertex or cell numbers.
+using Indices = std::vector<int>;
+
+/// A rigid motion, from an object's own frame to the world.
+template <Real T, int Dim>
+using Pose = Eigen::Transform<T, Dim, Eigen::Isometry>;
+
+/// An axis-aligned box.
+template <Real T, int Dim>
+using Box = Eigen::AlignedBox<T, Dim>;
+
+namespace detail {
+
+/// Element `i` of a standard container, for a signed `i`.
+template <class Container>
+[[nodiscard]] constexpr decltype(auto) at(Container& container, Index i) {
+  return container[static_cast<std::size_t>(i)];
+}
+
+}  // namespace detail
+}  // namespace supple

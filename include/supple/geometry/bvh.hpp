@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "supple/core/types.hpp"
+
+namespace supple {
+
+/// A hierarchy of boxes over simplices, split at the median, so that it is at most 32 levels deep.
+template <Real T, int Dim>
+class Bvh {
+ public:
+  struct Node {
+    Box<T, Dim> box;
+    int begin = 0;  ///< The node holds the simplices `order[begin, end)`.
+    int end = 0;
+    int left = 0;  ///< Its children are `left` and `left + 1`; zero marks a leaf.
+  };
+
+  Bvh() = default;
+
+  template <int Corners>
+  Bvh(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices)
+      : order_(static_cast<std::size_t>(simplices.rows())) {
+    std::iota(order_.begin(), order_.end(), 0);
+    Points<T, Dim> centres(simplices.rows(), Dim);
+    for (Index i = 0; i < simplices.rows(); ++i) {
+      centres.row(i) = vertices(simplices.row(i), Eigen::all).colwise().mean();
+    }
+    nodes_.push_back({{}, 0, static_cast<int>(simplices.rows()), 0});
+    for (std::size_t node = 0; node < nodes_.size(); ++node) {
+      split(node, centres);
+    }
+    refit(vertices, simplices);
+  }
+
+  /// Fits the boxes to moved vertices, and keeps the tree.
+  template <int Corners>
+  void refit(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices) {
+    for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
+      if (node->left != 0) {
+        node->box = detail::at(nodes_, node->left).box.merged(detail::at(nodes_, node->left + 1).box);
+        continue;
+      }
+      node->box.setEmpty();
+      for (const int simplex : items(*node)) {
+        for (const int vertex : simplices.row(simplex)) {
+          node->box.extend(vertices.row(vertex).transpose());
+        }
+      }
+    }
+  }
+
+  /// The root comes first, and children after their parent.
+  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
+
+  [[nodiscard]] std::span<const int> items(const Node& node) const {
+    return {order_.begin() + node.begin, order_.begin() + node.end};
+  }
+
+  /// Calls `visit(simplex)` in every leaf that is reached through nodes for which `enter(node number)` holds.
+  template <std::predicate<int> Enter, std::invocable<int> Visit>
+  void traverse(const Enter& enter, const Visit& visit) const {
+    std::array<int, 64> stack{};
+    for (Index size = nodes_.empty() ? 0 : 1; size > 0;) {
+      const int number = detail::at(stack, --size);
+      if (!enter(number)) {
+        continue;
+      }
+      const Node& node = detail::at(nodes_, number);
+      if (node.left == 0) {
+        std::ranges::for_each(items(node), visit);
+      } else {
+        detail::at(stack, size++) = node.left + 1;
+        detail::at(stack, size++) = node.left;
+      }
+    }
+  }
+
+  /// Offers `visit(simplex)` all that may lie within sqrt(`bound`) of `point`, near boxes first. `visit` returns the
+  /// least squared distance found so far, which becomes the bound.
+  template <std::invocable<int> Visit>
+  void nearest(const Vector<T, Dim>& point, T bound, const Visit& visit) const {
+    std::array<std::pair<T, int>, 64> stack{};
+    for (Index size = nodes_.empty() ? 0 : 1; size > 0;) {
+      const auto [distance, number] = detail::at(stack, --size);
+      const Node& node = detail::at(nodes_, number);
+      if (distance > bound) {
+        continue;
+      }
+      if (node.left == 0) {
+        for (const int simplex : items(node)) {
+          bound = visit(simplex);
+        }
+        continue;
+      }
+      const std::pair first{detail::at(nodes_, node.left).box.squaredExteriorDistance(point), node.left};
+      const std::pair second{detail::at(nodes_, node.left + 1).box.squaredExteriorDistance(point), node.left + 1};
+      detail::at(stack, size++) = std::max(first, second);
+      detail::at(stack, size++) = std::min(first, second);
+    }
+  }
+
+ private:
+  static constexpr int leaf_size = 4;
+
+  void split(std::size_t number, const Points<T, Dim>& centres) {
+    const Node node = nodes_[number];
+    if (node.end - node.begin <= leaf_size) {
+      return;
+    }
+    Box<T, Dim> spread;
+    for (const int simplex : items(node)) {
+      spread.extend(centres.row(simplex).transpose());
+    }
+    Index axis = 0;
+    spread.sizes().maxCoeff(&axis);
+    const int middle = std::midpoint(node.begin, node.end);
+    std::nth_element(order_.begin() + node.begin, order_.begin() + middle, order_.begin() + node.end,
+                     [&](int a, int b) { return std::pair{centres(a, axis), a} < std::pair{centres(b, axis), b}; });
+    nodes_[number].left = static_cast<int>(nodes_.size());
+    nodes_.push_back({{}, node.begin, middle, 0});
+    nodes_.push_back({{}, middle, node.end, 0});
+  }
+
+  std::vector<Node> nodes_;
+  Indices order_;
+};
+
+}  // namespace supple

@@ -1,0 +1,120 @@
+#pragma once
+
+#include "supple/core/types.hpp"
+
+namespace supple {
+
+/// A solid: tetrahedra in 3D, triangles in 2D. Cells are positively oriented.
+template <Real T, int Dim>
+struct VolumeMesh {
+  Points<T, Dim> vertices;
+  Simplices<Dim + 1> cells;
+  Indices regions = {};  ///< The tag of each cell, or empty where there are none.
+
+  template <Real U>
+  [[nodiscard]] VolumeMesh<U, Dim> cast() const {
+    return {vertices.template cast<U>(), cells, regions};
+  }
+};
+
+/// A boundary: triangles in 3D, anticlockwise seen from outside; segments in 2D, with the inside on their left.
+template <Real T, int Dim = 3>
+struct SurfaceMesh {
+  Points<T, Dim> vertices;
+  Simplices<Dim> faces;
+
+  template <Real U>
+  [[nodiscard]] SurfaceMesh<U, Dim> cast() const {
+    return {vertices.template cast<U>(), faces};
+  }
+};
+
+template <Real T, int Dim>
+[[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points) {
+  Box<T, Dim> box;
+  for (Index i = 0; i < points.rows(); ++i) {
+    box.extend(points.row(i).transpose());
+  }
+  return box;
+}
+
+/// The edges from a cell's first corner to its others, as columns.
+template <Real T, int Dim>
+[[nodiscard]] Matrix<T, Dim> cell_edges(const VolumeMesh<T, Dim>& mesh, Index cell) {
+  Matrix<T, Dim> edges;
+  for (int k = 0; k < Dim; ++k) {
+    edges.col(k) = mesh.vertices.row(mesh.cells(cell, k + 1)) - mesh.vertices.row(mesh.cells(cell, 0));
+  }
+  return edges;
+}
+
+/// A cell's signed volume (its area in 2D).
+template <Real T, int Dim>
+[[nodiscard]] T cell_volume(const VolumeMesh<T, Dim>& mesh, Index cell) {
+  return cell_edges(mesh, cell).determinant() / T{Dim == 2 ? 2 : 6};
+}
+
+template <Real T, int Dim>
+[[nodiscard]] T volume(const VolumeMesh<T, Dim>& mesh) {
+  double sum = 0;
+  for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
+    sum += cell_volume(mesh, cell);
+  }
+  return static_cast<T>(sum);
+}
+
+/// A face's outward normal times its area (its length in 2D).
+template <Real T, int Dim>
+[[nodiscard]] Vector<T, Dim> area_normal(const SurfaceMesh<T, Dim>& mesh, Index face) {
+  const auto edge = [&](int k) -> Vector<T, Dim> {
+    return mesh.vertices.row(mesh.faces(face, k)) - mesh.vertices.row(mesh.faces(face, 0));
+  };
+  if constexpr (Dim == 2) {
+    return {edge(1).y(), -edge(1).x()};
+  } else {
+    return edge(1).cross(edge(2)) / T{2};
+  }
+}
+
+/// The volume that a closed surface encloses, by the divergence theorem.
+template <Real T, int Dim>
+[[nodiscard]] T volume(const SurfaceMesh<T, Dim>& mesh) {
+  double sum = 0;
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    // Measured from a vertex, so that a mesh far from the origin loses no digits.
+    const Vector<T, Dim> corner = mesh.vertices.row(mesh.faces(face, 0)) - mesh.vertices.row(mesh.faces(0, 0));
+    sum += area_normal(mesh, face).dot(corner);
+  }
+  return static_cast<T>(sum / Dim);
+}
+
+/// Unit normals, weighted by area. A vertex that no face uses gets zero.
+template <Real T, int Dim>
+[[nodiscard]] Points<T, Dim> vertex_normals(const SurfaceMesh<T, Dim>& mesh) {
+  Points<T, Dim> normals = Points<T, Dim>::Zero(mesh.vertices.rows(), Dim);
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    const Vector<T, Dim> normal = area_normal(mesh, face);
+    for (const int vertex : mesh.faces.row(face)) {
+      normals.row(vertex) += normal;
+    }
+  }
+  for (auto normal : normals.rowwise()) {
+    normal.stableNormalize();
+  }
+  return normals;
+}
+
+/// Each vertex's share of the surface's area.
+template <Real T, int Dim>
+[[nodiscard]] Vector<T> vertex_areas(const SurfaceMesh<T, Dim>& mesh) {
+  Vector<T> areas = Vector<T>::Zero(mesh.vertices.rows());
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    const T share = area_normal(mesh, face).norm() / T{Dim};
+    for (const int vertex : mesh.faces.row(face)) {
+      areas(vertex) += share;
+    }
+  }
+  return areas;
+}
+
+}  // namespace supple
