@@ -122,7 +122,9 @@ class Bvh {
     spread.sizes().maxCoeff(&axis);
     const int middle = std::midpoint(node.begin, node.end);
     std::nth_element(order_.begin() + node.begin, order_.begin() + middle, order_.begin() + node.end,
-                     [&](int a, int b) { return std::pair{centres(a, axis), a} < std::pair{centres(b, axis), b}; });
+                     [&](int a, int b) {
+                       return std::pair{centres(a, axis), a} < std::pair{centres(b, axis), b};
+                     });
     nodes_[number].left = static_cast<int>(nodes_.size());
     nodes_.push_back({{}, node.begin, middle, 0});
     nodes_.push_back({{}, middle, node.end, 0});

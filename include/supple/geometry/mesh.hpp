@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string_view>
+
+#include "supple/core/error.hpp"
 #include "supple/core/types.hpp"
 
 namespace supple {
@@ -28,6 +31,21 @@ struct SurfaceMesh {
     return {vertices.template cast<U>(), faces};
   }
 };
+
+/// Throws if a vertex is not finite, or if one of the simplices, each called a `noun`, names a vertex that is not
+/// there.
+template <Real T, int Dim, int Corners>
+void check_vertices(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices, std::string_view noun) {
+  for (Index vertex = 0; vertex < vertices.rows(); ++vertex) {
+    detail::require(vertices.row(vertex).allFinite(), "vertex ", vertex, " is not finite");
+  }
+  for (Index row = 0; row < simplices.rows(); ++row) {
+    for (const int vertex : simplices.row(row)) {
+      detail::require(vertex >= 0 && vertex < vertices.rows(), noun, " ", row, " uses vertex ", vertex,
+                      ", but there are ", vertices.rows());
+    }
+  }
+}
 
 template <Real T, int Dim>
 [[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points) {

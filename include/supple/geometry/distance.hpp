@@ -1,0 +1,182 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include "supple/core/error.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/geometry/bvh.hpp"
+#include "supple/geometry/grid.hpp"
+#include "supple/geometry/mesh.hpp"
+
+namespace supple {
+
+template <Real T, int Dim>
+[[nodiscard]] Vector<T, Dim> closest_on_segment(const Vector<T, Dim>& point, const Vector<T, Dim>& a,
+                                                const Vector<T, Dim>& b) {
+  const Vector<T, Dim> edge = b - a;
+  const T length2 = edge.squaredNorm();
+  return length2 > 0 ? Vector<T, Dim>(a + std::clamp(edge.dot(point - a) / length2, T{0}, T{1}) * edge) : a;
+}
+
+/// Holds for triangles of zero area too.
+template <Real T>
+[[nodiscard]] Vector<T, 3> closest_on_triangle(const Vector<T, 3>& point, const Vector<T, 3>& a, const Vector<T, 3>& b,
+                                               const Vector<T, 3>& c) {
+  const Vector<T, 3> normal = (b - a).cross(c - a).normalized();
+  Vector<T, 3> best = point - normal.dot(point - a) * normal;
+  T least = std::numeric_limits<T>::infinity();
+  // The plane's closest point stands, unless it lies beyond an edge.
+  const auto try_edge = [&](const Vector<T, 3>& from, const Vector<T, 3>& to) {
+    if (normal.dot((to - from).cross(point - from)) <= 0) {
+      const Vector<T, 3> candidate = closest_on_segment(point, from, to);
+      if (const T distance2 = (candidate - point).squaredNorm(); distance2 < least) {
+        least = distance2;
+        best = candidate;
+      }
+    }
+  };
+  try_edge(a, b);
+  try_edge(b, c);
+  try_edge(c, a);
+  return best;
+}
+
+/// Exact distance to a surface, signed by its winding number (Jacobson et al. 2013), so that a mesh with holes,
+/// overlapping parts or inward faces still has a sensible inside. Negative inside.
+template <Real T, int Dim>
+class MeshDistance {
+ public:
+  struct Closest {
+    Vector<T, Dim> point = Vector<T, Dim>::Zero();
+    T distance = std::numeric_limits<T>::infinity();
+    int face = -1;
+  };
+
+  explicit MeshDistance(SurfaceMesh<T, Dim> mesh) : mesh_(checked(std::move(mesh))), bvh_(mesh_.vertices, mesh_.faces) {
+    for (const auto& node : bvh_.nodes()) {
+      Dipole dipole;
+      T area = 0;
+      for (const int face : bvh_.items(node)) {
+        const Vector<T, Dim> normal = area_normal(mesh_, face);
+        dipole.moment += normal;
+        dipole.centre += normal.norm() * mesh_.vertices(mesh_.faces.row(face), Eigen::all).colwise().mean();
+        area += normal.norm();
+      }
+      dipole.centre = area > 0 ? Vector<T, Dim>(dipole.centre / area) : node.box.center();
+      dipole.radius2 = (node.box.max() - dipole.centre).cwiseMax(dipole.centre - node.box.min()).squaredNorm();
+      dipoles_.push_back(dipole);
+    }
+  }
+
+  [[nodiscard]] const SurfaceMesh<T, Dim>& mesh() const { return mesh_; }
+
+  /// The nearest point of the surface. A `hint`, a face that is probably near, speeds the search.
+  [[nodiscard]] Closest closest(const Vector<T, Dim>& point, int hint = 0) const {
+    Closest best;
+    const auto offer = [&](int face) {
+      const Vector<T, Dim> candidate = closest_on_face(point, face);
+      if (const T distance2 = (candidate - point).squaredNorm(); distance2 < best.distance) {
+        best = {candidate, distance2, face};
+      }
+      return best.distance;
+    };
+    bvh_.nearest(point, offer(hint), offer);
+    best.distance = std::sqrt(best.distance);
+    return best;
+  }
+
+  /// 1 inside a closed surface and 0 outside. Distant groups of faces count as dipoles (Barill et al. 2018), which
+  /// leaves an error of a few hundredths.
+  [[nodiscard]] T winding_number(const Vector<T, Dim>& point) const {
+    T angle = 0;
+    bvh_.traverse(
+        [&](int node) {
+          const Dipole& dipole = detail::at(dipoles_, node);
+          const Vector<T, Dim> offset = dipole.centre - point;
+          const T distance2 = offset.squaredNorm();
+          if (distance2 <= 4 * dipole.radius2) {
+            return true;
+          }
+          angle += dipole.moment.dot(offset) / (Dim == 2 ? distance2 : distance2 * std::sqrt(distance2));
+          return false;
+        },
+        [&](int face) { angle += subtended_angle(point, face); });
+    return angle / (2 * (Dim - 1) * std::numbers::pi_v<T>);
+  }
+
+  [[nodiscard]] bool contains(const Vector<T, Dim>& point) const { return std::abs(winding_number(point)) > T{0.5}; }
+
+  [[nodiscard]] T signed_distance(const Vector<T, Dim>& point) const {
+    return contains(point) ? -closest(point).distance : closest(point).distance;
+  }
+
+  /// The signed distance at every node of a grid.
+  [[nodiscard]] Vector<T> sample(const Grid<T, Dim>& grid) const {
+    Vector<T> values(grid.size());
+    parallel_for(grid.size(), grid.counts(0), [&](Index begin, Index end) {
+      Closest nearest{.face = 0};
+      bool inside = false;
+      T sign_holds_for = 0;
+      for (Index node = begin; node < end; ++node) {
+        const Vector<T, Dim> point = grid.position(node);
+        nearest = closest(point, nearest.face);
+        sign_holds_for -= grid.spacing;
+        if (sign_holds_for <= 0) {
+          // Away from the surface the winding number is harmonic, so a clear verdict holds nearby.
+          const T winding = std::abs(winding_number(point));
+          inside = winding > T{0.5};
+          sign_holds_for = std::abs(winding - T{0.5}) > T{0.4} ? nearest.distance / 2 : T{0};
+        }
+        values(node) = inside ? -nearest.distance : nearest.distance;
+      }
+    });
+    return values;
+  }
+
+ private:
+  struct Dipole {
+    Vector<T, Dim> centre = Vector<T, Dim>::Zero();
+    Vector<T, Dim> moment = Vector<T, Dim>::Zero();
+    T radius2 = 0;
+  };
+
+  static SurfaceMesh<T, Dim> checked(SurfaceMesh<T, Dim> mesh) {
+    detail::require(mesh.faces.rows() > 0, "the surface has no faces");
+    check_vertices(mesh.vertices, mesh.faces, "face");
+    return mesh;
+  }
+
+  [[nodiscard]] Vector<T, Dim> corner(int face, int k) const { return mesh_.vertices.row(mesh_.faces(face, k)); }
+
+  [[nodiscard]] Vector<T, Dim> closest_on_face(const Vector<T, Dim>& point, int face) const {
+    if constexpr (Dim == 2) {
+      return closest_on_segment(point, corner(face, 0), corner(face, 1));
+    } else {
+      return closest_on_triangle(point, corner(face, 0), corner(face, 1), corner(face, 2));
+    }
+  }
+
+  /// The signed angle that a face fills as seen from `point`; in 3D the solid angle (van Oosterom and Strackee 1983).
+  [[nodiscard]] T subtended_angle(const Vector<T, Dim>& point, int face) const {
+    const Vector<T, Dim> a = corner(face, 0) - point;
+    const Vector<T, Dim> b = corner(face, 1) - point;
+    if constexpr (Dim == 2) {
+      return std::atan2(a.x() * b.y() - a.y() * b.x(), a.dot(b));
+    } else {
+      const Vector<T, Dim> c = corner(face, 2) - point;
+      return 2 * std::atan2(a.dot(b.cross(c)), a.norm() * b.norm() * c.norm() + a.dot(b) * c.norm() +
+                                                   b.dot(c) * a.norm() + c.dot(a) * b.norm());
+    }
+  }
+
+  SurfaceMesh<T, Dim> mesh_;
+  Bvh<T, Dim> bvh_;
+  std::vector<Dipole> dipoles_;
+};
+
+}  // namespace supple

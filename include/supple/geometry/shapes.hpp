@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+#include "supple/core/error.hpp"
+#include "supple/geometry/grid.hpp"
+#include "supple/geometry/topology.hpp"
+
+/// Generated meshes, centred on the origin unless they say otherwise. Lengths are in metres.
+namespace supple::shapes {
+
+/// A solid box of `counts` bricks, each cut into Dim! cells along a diagonal. Neighbouring bricks mirror each other,
+/// so that the mesh favours no direction.
+template <Real T, int Dim>
+[[nodiscard]] VolumeMesh<T, Dim> block(const Vector<T, Dim>& size, const Eigen::Matrix<int, Dim, 1>& counts) {
+  detail::require(counts.minCoeff() > 0 && size.minCoeff() > 0, "a block's sizes and counts must be positive");
+  const Grid<T, Dim> bricks{.counts = counts};
+  const Grid<T, Dim> nodes{.counts = counts.array() + 1};
+  VolumeMesh<T, Dim> mesh{Points<T, Dim>(nodes.size(), Dim),
+                          Simplices<Dim + 1>(bricks.size() * (Dim == 2 ? 2 : 6), Dim + 1)};
+  for (Index node = 0; node < nodes.size(); ++node) {
+    mesh.vertices.row(node) =
+        (nodes.position(node).array() / counts.template cast<T>().array() - T{0.5}) * size.array();
+  }
+  Eigen::Array<int, Dim, 1> strides;
+  std::exclusive_scan(nodes.counts.begin(), nodes.counts.end(), strides.begin(), 1, std::multiplies<>());
+
+  Index cell = 0;
+  for (Index brick = 0; brick < bricks.size(); ++brick) {
+    const Eigen::Array<int, Dim, 1> low = bricks.position(brick).template cast<int>();
+    const Eigen::Array<int, Dim, 1> mirrored = low - 2 * (low / 2);
+    std::array<int, Dim> axes{};
+    std::iota(axes.begin(), axes.end(), 0);
+    for (bool more = true; more; more = std::ranges::next_permutation(axes).found, ++cell) {
+      mesh.cells(cell, 0) = ((low + mirrored) * strides).sum();
+      for (int k = 0; k < Dim; ++k) {
+        const int axis = detail::at(axes, k);
+        mesh.cells(cell, k + 1) = mesh.cells(cell, k) + (1 - 2 * mirrored(axis)) * strides(axis);
+      }
+      if (cell_volume(mesh, cell) < 0) {
+        std::swap(mesh.cells(cell, 0), mesh.cells(cell, 1));
+      }
+    }
+  }
+  return mesh;
+}
+
+/// A cube of jelly, 10 cm wide, that stands on y = 0. It has about `cells` cells: by default as many as Romero's.
+template <Real T, int Dim = 3>
+[[nodiscard]] VolumeMesh<T, Dim> jelly(int cells = Dim == 2 ? 13'000 : 60'000) {
+  detail::require(cells > 0, "the number of cells must be positive, but is ", cells);
+  const auto count = std::max(1, static_cast<int>(std::lround(std::pow(cells / (Dim == 2 ? 2.0 : 6.0), 1.0 / Dim))));
+  VolumeMesh<T, Dim> mesh =
+      block<T, Dim>(Vector<T, Dim>::Constant(T{1} / 10), Eigen::Matrix<int, Dim, 1>::Constant(count));
+  mesh.vertices.col(1).array() -= mesh.vertices.col(1).minCoeff();
+  return mesh;
+}
+
+/// A sphere (a circle in 2D): a cube with `divisions` segments along each edge, inflated to near-equal faces.
+template <Real T, int Dim = 3>
+[[nodiscard]] SurfaceMesh<T, Dim> sphere(T radius, int divisions = 24) {
+  detail::require_positive(radius, "a sphere's radius");
+  const Vector<T, Dim> angles = Vector<T, Dim>::Constant(std::numbers::pi_v<T> / 2);
+  SurfaceMesh<T, Dim> mesh = find_boundary(block<T, Dim>(angles, Eigen::Matrix<int, Dim, 1>::Constant(divisions))).mesh;
+  mesh.vertices = mesh.vertices.array().tan();
+  mesh.vertices.rowwise().normalize();
+  mesh.vertices *= radius;
+  return mesh;
+}
+
+/// A box of outer `size` whose edges are rounded to `radius`, in faces about `spacing` long.
+template <Real T, int Dim>
+[[nodiscard]] SurfaceMesh<T, Dim> rounded_box(const Vector<T, Dim>& size, T radius, T spacing) {
+  detail::require_positive(spacing, "a rounded box's spacing");
+  detail::require(radius > 0 && 2 * radius <= size.minCoeff(),
+                  "a rounded box's radius must lie between 0 and half its shortest side, but is ", radius);
+  SurfaceMesh<T, Dim> mesh =
+      find_boundary(block<T, Dim>(size, (size / spacing).array().ceil().template cast<int>())).mesh;
+  const Vector<T, Dim> core = size.array() / 2 - radius;
+  for (auto vertex : mesh.vertices.rowwise()) {
+    const Vector<T, Dim> nearest = vertex.transpose().cwiseMin(core).cwiseMax(-core);
+    vertex = nearest + radius * (vertex.transpose() - nearest).normalized();
+  }
+  return mesh;
+}
+
+/// All within `radius` of a segment of `length` along y.
+template <Real T, int Dim = 3>
+[[nodiscard]] SurfaceMesh<T, Dim> capsule(T radius, T length, T spacing) {
+  Vector<T, Dim> size = Vector<T, Dim>::Constant(2 * radius);
+  size.y() += length;
+  return rounded_box<T, Dim>(size, radius, spacing);
+}
+
+/// A star with rounded points, `size` across: six points along the axes in 3D, and five in 2D.
+template <Real T, int Dim = 3>
+[[nodiscard]] SurfaceMesh<T, Dim> star(T size = T{4} / 100) {
+  detail::require_positive(size, "a star's size");
+  SurfaceMesh<T, Dim> mesh = sphere<T, Dim>(1, Dim == 2 ? 64 : 28);
+  for (auto vertex : mesh.vertices.rowwise()) {
+    if constexpr (Dim == 2) {
+      vertex *= 3 + std::cos(5 * std::atan2(vertex.x(), vertex.y()));
+    } else {
+      vertex *= 1 + (9 * (vertex.array().abs() - 1)).exp().sum();
+    }
+  }
+  mesh.vertices *= size / bounding_box(mesh.vertices).sizes().maxCoeff();
+  return mesh;
+}
+
+}  // namespace supple::shapes
