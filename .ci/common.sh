@@ -1,0 +1,28 @@
+# Sourced by each stage of CI.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+jobs=${SUPPLE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+source "$root/cmake/packages.sh"
+
+# What any of our files needs in order to compile, given the Debian packages.
+flags=(-std=c++20 -fopenmp -Iinclude -isystem /usr/include/eigen3)
+
+# choose_files PATTERN [PATH...]: goes to the root, and sets `files` to the project's files that match PATTERN, under
+# the given paths if there are any. The largest come first, so that parallel jobs end together.
+choose_files() {
+  local pattern=$1 paths=() path
+  for path in "${@:2}"; do
+    paths+=("$(realpath -e --relative-to="$root" "$path")")
+  done
+  ((${#paths[@]} > 0)) || paths=(include tests examples benchmarks)
+  cd "$root"
+  mapfile -t files < <(find "${paths[@]}" -type f -printf '%s %p\n' | sort -rn | cut -d' ' -f2- | grep -E "$pattern")
+}
+
+# for_each FUNCTION ITEM...: calls the function on each item, `jobs` at a time. Fails at the end if any call failed.
+for_each() {
+  (($# > 1)) || return 0
+  printf '%s\0' "${@:2}" |
+    xargs -0 -n 1 -P "$jobs" bash -c "set -euo pipefail; $(declare -p flags; declare -f); $1 \"\$0\""
+}

@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.21)
+project(supple VERSION 0.1.0 DESCRIPTION "Real-time soft bodies with detailed contact" LANGUAGES CXX)
+
+option(SUPPLE_OPENMP "Run on several threads where the compiler has OpenMP" ON)
+option(SUPPLE_FORMATS "Provide supple::formats, which links tinygltf and zlib" ${PROJECT_IS_TOP_LEVEL})
+option(SUPPLE_INSTALL "Provide the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(SUPPLE_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(SUPPLE_BUILD_TESTS "Build the tests, and the examples that they run" ${PROJECT_IS_TOP_LEVEL})
+option(SUPPLE_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+
+add_library(supple INTERFACE)
+add_library(supple::supple ALIAS supple)
+target_compile_features(supple INTERFACE cxx_std_20)
+target_include_directories(supple INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+supple_use(supple Eigen3 xtl xtensor xsimd nanoflann nlohmann_json)
+
+find_package(Threads REQUIRED)
+target_link_libraries(supple INTERFACE Threads::Threads)
+
+# An installed copy looks for OpenMP again, with its user's compiler.
+if(SUPPLE_OPENMP)
+  find_package(OpenMP QUIET COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(supple INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+  else()
+    message(STATUS "supple: no OpenMP, so everything runs on one thread")
+  endif()
+endif()
+
+# xtensor 0.24 relies on how template template arguments matched before clang 19.
+set(clang_19 "$<AND:$<CXX_COMPILER_ID:Clang>,$<VERSION_GREATER_EQUAL:$<CXX_COMPILER_VERSION>,19>,$<VERSION_LESS:$<CXX_COMPILER_VERSION>,20>>")
+target_compile_options(supple INTERFACE "$<${clang_19}:-fno-relaxed-template-template-args>")
+
+if(SUPPLE_FORMATS OR SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS OR SUPPLE_BUILD_BENCHMARKS)
+  add_library(supple_formats INTERFACE)
+  add_library(supple::formats ALIAS supple_formats)
+  set_target_properties(supple_formats PROPERTIES EXPORT_NAME formats)
+  target_compile_definitions(supple_formats INTERFACE SUPPLE_WITH_GLTF SUPPLE_WITH_ZLIB)
+  target_link_libraries(supple_formats INTERFACE supple)
+  supple_use(supple_formats TinyGLTF ZLIB)
+endif()
+
+if(SUPPLE_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS OR SUPPLE_BUILD_BENCHMARKS)
+  include(cmake/programs.cmake)
+endif()
+if(SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS)
+  add_subdirectory(examples)
+endif()
+if(SUPPLE_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+if(SUPPLE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

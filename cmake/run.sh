@@ -1,0 +1,91 @@
+#!/usr/bin/env bash
+# Behind examples/run, tests/run and benchmarks/run: installs what is missing, builds what is needed, and runs it.
+# The working directory never changes, and standard output is left to the program.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${SUPPLE_BUILD_DIR:-$root/build}
+jobs=${SUPPLE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+source "$root/cmake/packages.sh"
+
+refuse() {
+  echo "$1" >&2
+  exit 2
+}
+
+# build PART TARGET...: turns on the option SUPPLE_BUILD_PART and builds the targets.
+build() (
+  exec >&2 </dev/null
+  local part=$1 options=()
+  shift
+  mkdir -p "$build"
+  lock "$build"
+  if [[ ! -f $build/CMakeCache.txt ]]; then
+    options=(-DSUPPLE_BUILD_{EXAMPLES,TESTS,BENCHMARKS}=OFF)
+    if command -v ninja >/dev/null; then
+      options+=(-G Ninja)
+    fi
+  fi
+  # Ninja notices new source files by itself.
+  if [[ ! -f $build/build.ninja || -n ${SUPPLE_CMAKE_OPTIONS:-} ]] ||
+    ! grep -qx "SUPPLE_BUILD_$part:BOOL=ON" "$build/CMakeCache.txt"; then
+    cmake -S "$root" -B "$build" --log-level=WARNING ${options[@]+"${options[@]}"} "-DSUPPLE_BUILD_$part=ON" \
+      ${SUPPLE_CMAKE_OPTIONS:-}
+  fi
+  cmake --build "$build" --parallel "$jobs" --target "$@"
+)
+
+run_examples() {
+  local names
+  names=$(find "$root/examples" -maxdepth 1 -name '*.cpp' -exec basename {} .cpp \; | sort | xargs)
+  case ${1:-} in
+    -h | --help)
+      echo "Usage: examples/run NAME [options], where NAME is one of: $names. NAME --help lists its options."
+      exit
+      ;;
+    '') refuse "examples/run: name an example: $names" ;;
+  esac
+  [[ $1 != */* && -f $root/examples/$1.cpp ]] || refuse "examples/run: no example is called '$1'; there are: $names"
+  install_packages "${library_packages[@]}" libcli11-dev
+  build EXAMPLES "example_$1"
+  exec "$build/examples/$1" "${@:2}"
+}
+
+run_tests() {
+  local folders=() targets=() labels=() packages=(libcli11-dev doctest-dev python3) folder
+  while (($# > 0)) && [[ $1 != -* ]]; do
+    folder=$(basename "$1")
+    [[ $folder != support && $folder != fuzz && -n $(compgen -G "$root/tests/$folder/*.cpp") ]] ||
+      refuse "tests/run: there are no tests in tests/$folder"
+    folders+=("$folder")
+    targets+=("tests_$folder")
+    shift
+  done
+  if [[ ${1:-} == -h || ${1:-} == --help ]]; then
+    echo "Usage: tests/run [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all."
+    exit
+  fi
+  if ((${#folders[@]} > 0)); then
+    labels=(-L "^($(IFS='|' && echo "${folders[*]}"))\$")
+  fi
+  # Ubuntu has Chromium only as a snap, so there the viewer's test uses a browser if it finds one.
+  if [[ " ${folders[*]:-project} " == *" project "* ]] && grep -qsx ID=debian /etc/os-release; then
+    packages+=(chromium)
+  fi
+  # The tests run in other directories.
+  if [[ -n ${SUPPLE_CORPUS:-} ]]; then
+    [[ -d $SUPPLE_CORPUS ]] || refuse "tests/run: SUPPLE_CORPUS is '$SUPPLE_CORPUS', which is not a directory"
+    SUPPLE_CORPUS=$(cd "$SUPPLE_CORPUS" && pwd)
+  fi
+  install_packages "${library_packages[@]}" "${packages[@]}"
+  build TESTS "${targets[@]:-tests}"
+  exec ctest --test-dir "$build" --output-on-failure --no-tests=error ${labels[@]+"${labels[@]}"} "$@"
+}
+
+run_benchmarks() {
+  install_packages "${library_packages[@]}" libbenchmark-dev
+  build BENCHMARKS supple_benchmarks
+  exec "$build/benchmarks/benchmarks" "$@"
+}
+
+"run_$1" "${@:2}"

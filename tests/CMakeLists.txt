@@ -1,0 +1,55 @@
+# All of FOLDER/*.cpp make the doctest program tests_FOLDER, and each of its files is a ctest test labelled FOLDER.
+# A folder that needs more says so in its own tests.cmake.
+
+add_library(supple_doctest INTERFACE)
+supple_use(supple_doctest doctest)
+
+add_library(test_support STATIC support/main.cpp)
+target_compile_features(test_support PUBLIC cxx_std_20)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC SUPPLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                               DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_link_libraries(test_support PUBLIC supple_doctest)
+
+add_custom_target(tests)
+add_dependencies(tests examples)
+
+file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+list(TRANSFORM all_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders support fuzz)
+foreach(folder IN LISTS folders)
+  set(sources ${all_sources})
+  list(FILTER sources INCLUDE REGEX "^${folder}/")
+  add_executable(tests_${folder} ${sources})
+  target_link_libraries(tests_${folder} PRIVATE test_support)
+  supple_program(tests_${folder} -O1)
+  supple_check_library(tests_${folder})
+  add_dependencies(tests tests_${folder})
+
+  file(READ support/discover.cmake.in discover)
+  string(CONFIGURE "${discover}" discover @ONLY)
+  file(GENERATE OUTPUT discover-${folder}-$<CONFIG>.cmake CONTENT "${discover}")
+  set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES
+                                         ${CMAKE_CURRENT_BINARY_DIR}/discover-${folder}-${CMAKE_BUILD_TYPE}.cmake)
+  include(${folder}/tests.cmake OPTIONAL)
+endforeach()
+
+# The tests in examples/ run the examples' programs.
+if(TARGET tests_examples)
+  add_dependencies(tests_examples examples)
+  target_compile_definitions(tests_examples PRIVATE SUPPLE_EXAMPLES_DIR="${PROJECT_BINARY_DIR}/examples")
+endif()
+
+# Each fuzz/NAME.cpp is the libFuzzer program fuzz_NAME, built only when asked for by name.
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source STEM name)
+    add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${source})
+    target_include_directories(fuzz_${name} PRIVATE .)
+    supple_program(fuzz_${name} -O1 -g)
+    target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer,address,undefined)
+  endforeach()
+endif()
