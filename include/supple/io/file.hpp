@@ -1,0 +1,111 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <chrono>
+#include <cstdint>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#if __has_include(<unistd.h>)
+#include <unistd.h>
+#endif
+
+#include "supple/core/error.hpp"
+
+namespace supple::detail {
+
+/// The most bytes that a file may have, and that its compressed parts may unpack to.
+inline constexpr std::uint64_t max_file_size = std::uint64_t{8} << 30U;
+
+using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+[[nodiscard]] inline FileHandle open_file(const std::filesystem::path& path, const char* mode) {
+  return {std::fopen(path.string().c_str(), mode), &std::fclose};
+}
+
+[[nodiscard]] inline std::error_code last_system_error() { return {errno, std::generic_category()}; }
+
+/// A whole file. It is an error for it to be missing, a folder or a device, or to be a Git LFS pointer.
+[[nodiscard]] inline std::string read_file(const std::filesystem::path& path) {
+  const std::string name = path.string();
+  std::error_code error;
+  const std::filesystem::file_status status = std::filesystem::status(path, error);
+  require(!error, name, ": cannot read the file: ", error.message());
+  require(!is_directory(status), name, ": this is a folder, not a file");
+  require(is_regular_file(status), name, ": this is a device or a pipe, not a file");
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  require(!error, name, ": cannot read the file: ", error.message());
+  require(size <= max_file_size, name, ": the file is larger than the limit of ", max_file_size >> 30U, " GiB");
+
+  const FileHandle file = open_file(path, "rb");
+  if (!file) {
+    fail(name, ": cannot read the file: ", last_system_error().message());
+  }
+  std::string bytes(static_cast<std::size_t>(size), '\0');
+  const std::size_t done = std::fread(bytes.data(), 1, bytes.size(), file.get());
+  require(done == bytes.size(), name, ": reading failed at byte ", done, " of ", size);
+  require(!bytes.starts_with("version https://git-lfs"), name,
+          ":1: this is a Git LFS pointer, not the file itself: run `git lfs pull`");
+  return bytes;
+}
+
+/// Writes through to the disk, where the system has a way to ask for that.
+[[nodiscard]] inline std::error_code write_bytes(const std::filesystem::path& path, const char* mode,
+                                                 std::string_view bytes) {
+  const FileHandle file = open_file(path, mode);
+  if (!file || (!bytes.empty() && std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size()) ||
+      std::fflush(file.get()) != 0) {
+    return last_system_error();
+  }
+#if __has_include(<unistd.h>)
+  if (fsync(fileno(file.get())) != 0 && errno != EINVAL && errno != ENOTSUP) {
+    return last_system_error();
+  }
+#endif
+  return {};
+}
+
+/// Writes a temporary file beside `path` and renames it, so that a full disk or a crash leaves an earlier file whole.
+/// A link is followed, and a device or a pipe is written to directly.
+inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  std::error_code ignored;
+  const fs::file_status earlier = fs::status(path, ignored);
+  if (exists(earlier) && !is_regular_file(earlier)) {
+    error = write_bytes(path, "wb", bytes);
+  } else if (const fs::path target = exists(earlier) ? fs::canonical(path, error) : path; !error) {
+    static std::atomic<unsigned> serial = 0;
+    const auto now = std::chrono::system_clock::now().time_since_epoch().count();
+    const fs::path temporary = target.parent_path() / concatenate(".supple-", now, '-', serial++, ".tmp");
+    error = write_bytes(temporary, "wbx", bytes);
+    if (!error && exists(earlier)) {
+      fs::permissions(temporary, earlier.permissions(), ignored);
+    }
+    if (!error) {
+      fs::rename(temporary, target, error);
+    }
+    if (error && error != std::errc::file_exists) {
+      fs::remove(temporary, ignored);
+    }
+  }
+  require(!error, path.string(), ": cannot write the file: ", error.message());
+}
+
+/// Whether `path` lies in the folder of the file `owner`, or below it, once links are followed. A file may pull in
+/// side files from there alone.
+[[nodiscard]] inline bool is_side_file(const std::filesystem::path& path, const std::filesystem::path& owner) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::path folder = fs::canonical(owner.has_parent_path() ? owner.parent_path() : ".", error);
+  const fs::path side = error ? fs::path() : fs::weakly_canonical("." / path, error);
+  return !error && std::mismatch(folder.begin(), folder.end(), side.begin(), side.end()).first == folder.end();
+}
+
+}  // namespace supple::detail

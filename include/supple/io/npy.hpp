@@ -1,0 +1,184 @@
+#pragma once
+
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <limits>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+#include <xtensor/xarray.hpp>
+
+#include "supple/core/types.hpp"
+#include "supple/io/binary.hpp"
+#include "supple/io/file.hpp"
+#include "supple/io/scanner.hpp"
+
+// Arrays are xtensor's, but the 128 bytes of header are handled here. xtensor's own xnpy.hpp writes the shape in the
+// program's locale ("1.000"), allocates whatever a header claims, and returns garbage for a file that is cut short.
+
+namespace supple {
+
+template <class T>
+concept NpyNumber = Real<T> || std::same_as<T, int>;
+
+/// Writes a NumPy array of any shape, from its `values` in C order.
+template <NpyNumber T>
+void write_npy(const std::filesystem::path& path, std::span<const T> values, const std::vector<Index>& shape) {
+  std::string header =
+      detail::concatenate("{'descr': '<", Real<T> ? 'f' : 'i', sizeof(T), "', 'fortran_order': False, 'shape': (");
+  Index size = 1;
+  for (const Index extent : shape) {
+    header += std::to_string(extent) + ", ";
+    size *= extent;
+  }
+  detail::require(size == std::ssize(values), path.string(), ": the shape has ", size, " entries, but the array has ",
+                  values.size());
+  header += "), }";
+  header.append(63 - (header.size() + 10) % 64, ' ').push_back('\n');  // The data begins at a multiple of 64.
+
+  std::string bytes("\x93NUMPY\x01\x00", 8);
+  detail::append_binary(bytes, static_cast<std::uint16_t>(header.size()));
+  bytes += header;
+  detail::append_binary(bytes, values);
+  detail::write_file(path, bytes);
+}
+
+/// Writes a list, such as `Indices`, with shape (n).
+template <NpyNumber T>
+void write_npy(const std::filesystem::path& path, const std::vector<T>& values) {
+  write_npy<T>(path, values, {std::ssize(values)});
+}
+
+/// Writes a matrix with shape (rows, columns), or a column vector with shape (rows).
+template <class Derived>
+  requires NpyNumber<typename Derived::Scalar>
+void write_npy(const std::filesystem::path& path, const Eigen::DenseBase<Derived>& matrix) {
+  using T = typename Derived::Scalar;
+  const Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> rows = matrix;
+  std::vector<Index> shape{rows.rows(), rows.cols()};
+  shape.resize(Derived::ColsAtCompileTime == 1 ? 1 : 2);
+  write_npy<T>(path, {rows.data(), static_cast<std::size_t>(rows.size())}, shape);
+}
+
+/// Writes matrices of one size, such as frames of `Points`, with shape (frames, rows, columns).
+template <class Frame>
+  requires NpyNumber<typename Frame::Scalar>
+void write_npy(const std::filesystem::path& path, const std::vector<Frame>& frames) {
+  const Index rows = frames.empty() ? 0 : frames.front().rows();
+  const Index cols = frames.empty() ? 0 : frames.front().cols();
+  std::vector<typename Frame::Scalar> values;
+  for (const Frame& frame : frames) {
+    detail::require(frame.rows() == rows && frame.cols() == cols, path.string(), ": the frames differ in size");
+    for (Index i = 0; i < frame.size(); ++i) {
+      values.push_back(frame(i / cols, i % cols));
+    }
+  }
+  write_npy<typename Frame::Scalar>(path, values, {std::ssize(frames), rows, cols});
+}
+
+/// Writes an xtensor array of any rank.
+template <class Expression>
+  requires NpyNumber<typename Expression::value_type>
+void write_npy(const std::filesystem::path& path, const xt::xexpression<Expression>& array) {
+  using T = typename Expression::value_type;
+  const xt::xarray<T, xt::layout_type::row_major> rows = array.derived_cast();
+  write_npy<T>(path, {rows.data(), rows.size()}, std::vector<Index>(rows.shape().begin(), rows.shape().end()));
+}
+
+namespace detail {
+
+struct NpyHeader {
+  NumberType type;
+  std::endian order = std::endian::little;
+  bool fortran_order = false;
+  std::vector<std::size_t> shape;
+};
+
+/// Reads the header, a Python dictionary, and checks that the data which it promises follows.
+[[nodiscard]] inline NpyHeader read_npy_header(Scanner& in) {
+  in.set_binary(std::endian::little);
+  in.require(in.rest().starts_with("\x93NUMPY"), "this is not a NumPy .npy file");
+  const std::size_t length_size = in.bytes(8, "the version")[6] == 1 ? 2 : 4;
+  const auto length = static_cast<std::size_t>(in.count("the header's length", {NumberType::natural, length_size}));
+  const std::string_view text = in.bytes(length, "the header");
+  const auto entry = [&](std::string_view key) {
+    const std::size_t colon = text.find(':', text.find(key));
+    in.require(colon != std::string_view::npos, "the header has no ", key);
+    return trim(text.substr(colon + 1), " '\"(");
+  };
+
+  NpyHeader header;
+  const std::string_view type = entry("descr").substr(0, entry("descr").find_first_of("'\""));
+  in.require(type.size() == 3 && contains("<>|=", type.substr(0, 1)) &&
+                 contains("f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 b1", type.substr(1)) && !contains(type, " "),
+             "the array's type is ", excerpt(type), ", but only integers, float32 and float64 can be read");
+  header.type = {type[1] == 'i' ? NumberType::integer : NumberType::natural, static_cast<std::size_t>(type[2] - '0')};
+  header.type.kind = type[1] == 'f' ? NumberType::real : header.type.kind;
+  header.order = type[0] == '>' ? std::endian::big : std::endian::little;
+  header.fortran_order = entry("fortran_order").starts_with("True");
+
+  std::string extents(entry("shape").substr(0, entry("shape").find(')')));
+  std::erase(extents, 'L');  // Python 2 wrote "3L".
+  auto size = static_cast<double>(header.type.size);
+  double room = 1;  // The size without its zeros, which the strides must still hold.
+  for (Scanner shape(extents, in.name(), {.commas = true}); shape.has_word();) {
+    header.shape.push_back(static_cast<std::size_t>(shape.integer("an extent", 0, std::numeric_limits<int>::max())));
+    size *= static_cast<double>(header.shape.back());
+    room *= static_cast<double>(std::max<std::size_t>(header.shape.back(), 1));
+    in.require(header.shape.size() <= 32 && room < 0x1p53, "the shape is too large");
+  }
+  in.require(size <= static_cast<double>(in.rest().size()), "the shape needs ", size, " bytes, but only ",
+             in.rest().size(), " follow: the file is cut short");
+  return header;
+}
+
+template <NpyNumber T>
+[[nodiscard]] xt::xarray<T> parse_npy(std::string_view bytes, const std::string& name) {
+  Scanner in(bytes, name);
+  const NpyHeader header = read_npy_header(in);
+  in.set_binary(header.order);
+  const auto next = [&] {
+    if constexpr (Real<T>) {
+      const double value = in.number("a value", header.type);
+      in.require(std::abs(value) <= std::numeric_limits<T>::max(), "a value is ", value, ", which is not finite",
+                 std::isfinite(value) ? " in single precision" : "");
+      return static_cast<T>(value);
+    } else {
+      return in.integer("a value", std::numeric_limits<int>::min(), std::numeric_limits<int>::max(), header.type);
+    }
+  };
+  xt::xarray<T> array = xt::xarray<T>::from_shape(header.shape);
+  if (header.fortran_order && array.size() > 1) {
+    std::generate_n(array.template begin<xt::layout_type::column_major>(), array.size(), next);
+  } else {
+    std::generate_n(array.data(), array.size(), next);
+  }
+  return array;
+}
+
+}  // namespace detail
+
+/// Reads a NumPy array of any shape, order and plain type of number, as finite values of type `T` in C order.
+template <NpyNumber T>
+[[nodiscard]] xt::xarray<T> read_npy(const std::filesystem::path& path) {
+  return detail::parse_npy<T>(detail::read_file(path), path.string());
+}
+
+/// Reads an array of shape (rows, columns), or of shape (rows) as one column.
+template <NpyNumber T>
+[[nodiscard]] Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> read_npy_matrix(
+    const std::filesystem::path& path) {
+  const xt::xarray<T> array = read_npy<T>(path);
+  detail::require(array.dimension() == 1 || array.dimension() == 2, path.string(),
+                  ": expected an array of one or two dimensions, but it has ", array.dimension());
+  const auto cols = static_cast<Index>(array.dimension() == 2 ? array.shape(1) : 1);
+  return Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>::Map(
+      array.data(), static_cast<Index>(array.shape(0)), cols);
+}
+
+}  // namespace supple
