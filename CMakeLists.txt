@@ -42,6 +42,13 @@ if(SUPPLE_FORMATS OR SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS OR SUPPLE_BUILD
   target_compile_definitions(supple_formats INTERFACE SUPPLE_WITH_GLTF SUPPLE_WITH_ZLIB)
   target_link_libraries(supple_formats INTERFACE supple)
   supple_use(supple_formats TinyGLTF ZLIB)
+  # Only some .vtu files need it, so it is used where it is found and never fetched.
+  find_package(LibLZMA QUIET)
+  if(LibLZMA_FOUND)
+    target_compile_definitions(supple_formats INTERFACE SUPPLE_WITH_LZMA)
+    target_link_libraries(supple_formats INTERFACE LibLZMA::LibLZMA)
+    set_property(TARGET supple_formats APPEND PROPERTY SUPPLE_FOUND LibLZMA)
+  endif()
 endif()
 
 if(SUPPLE_INSTALL)

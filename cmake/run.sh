@@ -9,7 +9,7 @@ jobs=${SUPPLE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 source "$root/cmake/packages.sh"
 
 refuse() {
-  echo "$1" >&2
+  echo "${1//[[:cntrl:]]/?}" >&2
   exit 2
 }
 

@@ -1,0 +1,76 @@
+// The library's folders stand on floors, and each includes only what lies below it.
+#include <doctest/doctest.h>
+
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <string>
+
+namespace {
+
+constexpr int policy_floor = 4;
+
+const std::map<std::string, int> floors = {{"core", 0},        {"solve", 1},      {"rig", 1},           {"geometry", 2},
+                                           {"learn", 2},       {"body", 3},       {"deformer", 3},      {"io", 3},
+                                           {"subspace", 4},    {"elasticity", 4}, {"integrator", 4},    {"collider", 4},
+                                           {"correction", 4},  {"potential", 4},  {"simulator.hpp", 5}, {"train", 6},
+                                           {"methods.hpp", 7}, {"supple.hpp", 7}};
+
+std::string folder_of(const std::string& header) { return header.substr(0, header.find('/')); }
+
+/// Both paths are relative to include/supple.
+bool may_include(const std::string& header, const std::string& included) {
+  const std::string from = folder_of(header);
+  const std::string to = folder_of(included);
+  if (!floors.contains(from) || !floors.contains(to) || included.find("..") != std::string::npos) {
+    return false;
+  }
+  if (from == to || floors.at(to) < floors.at(from) || from == "supple.hpp") {
+    return true;
+  }
+  return floors.at(from) == policy_floor && floors.at(to) == policy_floor && included == to + "/concept.hpp";
+}
+
+}  // namespace
+
+TEST_CASE("the rule of floors allows and refuses what it should") {
+  CHECK(may_include("geometry/bvh.hpp", "core/types.hpp"));
+  CHECK(may_include("geometry/bvh.hpp", "geometry/mesh.hpp"));
+  CHECK(may_include("correction/sum.hpp", "subspace/concept.hpp"));
+  CHECK(may_include("supple.hpp", "methods.hpp"));
+  CHECK_FALSE(may_include("core/types.hpp", "geometry/mesh.hpp"));
+  CHECK_FALSE(may_include("learn/mlp.hpp", "geometry/mesh.hpp"));
+  CHECK_FALSE(may_include("correction/sum.hpp", "subspace/bgbc.hpp"));
+  CHECK_FALSE(may_include("body/body.hpp", "subspace/concept.hpp"));
+  CHECK_FALSE(may_include("methods.hpp", "supple.hpp"));
+  CHECK_FALSE(may_include("io/obj.hpp", "core/../train/fit.hpp"));
+  CHECK_FALSE(may_include("io/obj.hpp", "elsewhere/file.hpp"));
+}
+
+TEST_CASE("every header keeps to its floor") {
+  const std::filesystem::path root = SUPPLE_SOURCE_DIR "/include/supple";
+  int includes = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(root)) {
+    if (entry.path().extension() != ".hpp") {
+      continue;
+    }
+    const std::string header = entry.path().lexically_relative(root).generic_string();
+    CHECK_MESSAGE(floors.contains(folder_of(header)), header, " is on no floor");
+    std::ifstream file(entry.path());
+    for (std::string line; std::getline(file, line);) {
+      const std::size_t word = line.find_first_not_of("# \t");
+      const std::size_t open = line.find_first_of("\"<");
+      if (line.find('#') >= word || open == std::string::npos || line.compare(word, 7, "include") != 0) {
+        continue;
+      }
+      const std::string name = line.substr(open + 1, line.find_first_of("\">", open + 1) - open - 1);
+      if (name.starts_with("supple/")) {
+        CHECK_MESSAGE(may_include(header, name.substr(7)), header, " must not include ", name);
+        ++includes;
+      } else {
+        CHECK_MESSAGE(line[open] == '<', header, " must name ", name, " by its path from supple/");
+      }
+    }
+  }
+  CHECK(includes > 10);
+}
