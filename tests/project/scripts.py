@@ -59,6 +59,24 @@ class ScriptTest(unittest.TestCase):
             self.assertEqual((run.returncode, out, errors.count("\n")), (2, "", 1), errors)
         self.assertFalse((self.root / "build").exists())
 
+    def test_just_the_missing_packages_are_installed(self):
+        mocks = {"dpkg-query": "echo installed cmake; echo config-files ninja-build",
+                 "apt-cache": '[ "$2" = unheard-of ] || echo "  Candidate: 1.0"',
+                 "apt-get": 'echo "apt-get $*"', "sudo": '"$@"'}
+        for name, body in mocks.items():
+            (self.root / name).write_text(f"#!/bin/sh\n{body}\n")
+            (self.root / name).chmod(0o755)
+
+        def install(packages):
+            return subprocess.run(["bash", "-euc", f"source cmake/packages.sh; install_packages {packages}"],
+                                  cwd=self.root, env={"PATH": f"{self.root}:{os.environ['PATH']}"}, check=True,
+                                  capture_output=True, text=True).stderr
+
+        self.assertEqual(install("cmake"), "")
+        said = install("cmake ninja-build unheard-of g++")
+        self.assertIn("offers no unheard-of", said)
+        self.assertRegex(said, r"(?s)apt-get .* update\n.*apt-get .* install -y \S+ ninja-build g\+\+\n$")
+
     def test_only_the_librarys_warnings_count(self):
         def compile_with_warning_in(path):
             (self.root / path).parent.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,211 @@
+// Runs the figures through Google Benchmark, and holds each against its budget.
+#include <algorithm>
+#include <chrono>
+#include <ctime>
+#include <iostream>
+#include <map>
+#include <regex>
+#include <utility>
+#include <vector>
+
+#include "supple/core/parallel.hpp"
+#include "supple/io/file.hpp"
+#include "support/figure.hpp"
+#include "support/output.hpp"
+#include "support/report.hpp"
+
+namespace supple::bench {
+namespace {
+
+using detail::require;
+
+constexpr double reference_gflops = 210;
+
+constexpr const char* usage = R"(Usage: benchmarks/run [options]
+  --json FILE     Also write the figures as a list of {name, value, unit, budget, met}
+  --filter REGEX  Measure only the figures whose names match, and the machine's
+  --threads N     Use N threads in place of each figure's own number
+  --cpu-time      Count the program's CPU time, for one thread on a busy machine
+  --list          Print the figures' names
+)";
+
+struct Entry {
+  Target target;
+  std::function<void(Meter&)> body;
+};
+
+std::map<std::string, Entry>& registry() {
+  static std::map<std::string, Entry> entries;
+  return entries;
+}
+
+double wall_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+struct Settings {
+  std::filesystem::path json;
+  std::regex filter = std::regex("");
+  std::optional<int> threads;
+  double (*clock)() = wall_seconds;
+  bool list = false;
+  bool help = false;
+};
+
+Settings read_settings(const std::vector<std::string>& words) {
+  Settings settings;
+  for (auto word = words.begin(); word != words.end(); ++word) {
+    const auto value = [&]() -> const std::string& {
+      require(word + 1 != words.end(), *word, " needs a value");
+      return *++word;
+    };
+    if (*word == "--json") {
+      settings.json = value();
+      const auto folder = absolute(settings.json).parent_path();
+      require(is_directory(folder) && !is_directory(settings.json), "--json: cannot write ", settings.json.string());
+    } else if (*word == "--filter") {
+      try {
+        settings.filter = std::regex("^machine/|" + value());
+      } catch (const std::regex_error&) {
+        detail::fail("--filter must be a regular expression, but is '", *word, "'");
+      }
+    } else if (*word == "--threads") {
+      require(std::regex_match(value(), std::regex("[1-9][0-9]{0,2}")), "--threads must be from 1 to 999");
+      settings.threads = std::stoi(*word);
+    } else if (*word == "--cpu-time") {
+      settings.clock = cpu_seconds;
+    } else if (*word == "--list") {
+      settings.list = true;
+    } else {
+      require(*word == "--help" || *word == "-h", "there is no option ", *word);
+      settings.help = true;
+    }
+  }
+  return settings;
+}
+
+/// Runs one figure's body, and returns its line of the JSON list.
+nlohmann::json measure(const std::string& name, const Entry& entry, const Settings& settings, benchmark::State& state) {
+  static const std::map<std::string, double> per_second = {{"s", 1}, {"ms", 1e3}, {"us", 1e6}, {"ns", 1e9}};
+  const Target& target = entry.target;
+  const bool is_time = per_second.contains(target.unit);
+
+  set_thread_count(settings.threads.value_or(target.threads));
+  Meter meter(state, settings.clock);
+  entry.body(meter);
+  require(meter.value() || (is_time && meter.seconds()), "it recorded no value");
+  const double value = meter.value() ? *meter.value() : *meter.seconds() * per_second.at(target.unit);
+  require(std::isfinite(value), "its value is not finite");
+  if (!meter.seconds()) {
+    // Google Benchmark insists that its loop runs.
+    while (state.KeepRunning()) {
+    }
+  }
+
+  nlohmann::json result = {{"name", name}, {"value", value}, {"unit", target.unit}, {"budget", nullptr}, {"met", true}};
+  if (target.budget) {
+    const double budget = *target.budget * (is_time ? reference_gflops / peak_gflops() : 1);
+    result["budget"] = budget;
+    result["met"] = target.at_least ? value >= budget : value <= budget;
+  }
+  return result;
+}
+
+void print(const nlohmann::json& results) {
+  example::Table table = {{"Figure", "Value", "Budget here", ""}};
+  for (const auto& result : results) {
+    const auto quantity = [&](const char* key) {
+      return result[key].is_null() ? "" : example::number(result[key], result["unit"].get<std::string>());
+    };
+    table.push_back({result["name"], quantity("value"), quantity("budget"), result["met"] == true ? "" : "MISSED"});
+  }
+  example::print_table(table);
+}
+
+/// Google Benchmark's own table has means, where our figures are medians.
+class NoReport : public benchmark::BenchmarkReporter {
+ public:
+  bool ReportContext(const Context& /*context*/) override { return true; }
+  void ReportRuns(const std::vector<Run>& /*runs*/) override {}
+};
+
+/// Returns 1 if a figure could not be measured. A missed budget is a result, not a failure.
+int run(const Settings& settings) {
+  nlohmann::json results = nlohmann::json::array();
+  int status = 0;
+  for (const auto& figure : registry()) {
+    const std::string& name = figure.first;
+    if (!std::regex_search(name, settings.filter)) {
+      continue;
+    }
+    if (settings.list) {
+      std::cout << name << '\n';
+      continue;
+    }
+    const auto body = [&](benchmark::State& state) {
+      std::cerr << "Measuring " << name << '\n';
+      try {
+        results.push_back(measure(name, figure.second, settings, state));
+      } catch (const std::exception& error) {
+        std::cerr << name << " failed: " << error.what() << '\n';
+        state.SkipWithError(error.what());
+        status = 1;
+      }
+    };
+    // With a fixed count the body, and so its set-up, runs once.
+    benchmark::RegisterBenchmark(name.c_str(), body)->Iterations(figure.second.target.iterations)->UseManualTime();
+  }
+  if (!settings.list) {
+    NoReport reporter;
+    benchmark::RunSpecifiedBenchmarks(&reporter);
+    print(results);
+    if (!settings.json.empty()) {
+      detail::write_file(settings.json, example::report_text(results));
+    }
+  }
+  return status;
+}
+
+}  // namespace
+
+Figure::Figure(std::string name, Target target, std::function<void(Meter&)> body) {
+  const auto [place, added] = registry().try_emplace(std::move(name), Entry{std::move(target), std::move(body)});
+  require(added, "two figures are called ", place->first);
+}
+
+double Meter::time(const Work& work, double items, const Work& prepare) {
+  require(!seconds_, "a figure can be timed only once");
+  std::vector<double> times;
+  while (state_.KeepRunning()) {
+    if (prepare) {
+      prepare();
+    }
+    const double start = clock_();
+    work();
+    times.push_back(clock_() - start);
+    state_.SetIterationTime(times.back());
+  }
+  std::ranges::sort(times);
+  seconds_ = (times[(times.size() - 1) / 2] + times[times.size() / 2]) / 2 / items;
+  return *seconds_;
+}
+
+}  // namespace supple::bench
+
+int main(int argc, char** argv) {
+  try {
+    const auto settings = supple::bench::read_settings({argv + 1, argv + argc});
+    if (settings.help) {
+      std::cout << supple::bench::usage;
+      return 0;
+    }
+    int program_alone = 1;
+    benchmark::Initialize(&program_alone, argv);
+    return supple::bench::run(settings);
+  } catch (const std::exception& error) {
+    std::cerr << "benchmarks: " << supple::example::printable(error.what()) << '\n';
+    return 2;
+  }
+}
