@@ -1,5 +1,18 @@
 # Each NAME.cpp is the example NAME. CLI11 and the page writer are compiled apart, so that they build beside it.
 
+# These come first so that Ninja starts the longest compilation first.
+add_custom_target(examples)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} ${source})
+  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(example_${name} PRIVATE example_support)
+  supple_program(example_${name} -O3 -DNDEBUG)
+  supple_check_library(example_${name})
+  add_dependencies(examples example_${name})
+endforeach()
+
 add_library(supple_cli INTERFACE)
 supple_use(supple_cli CLI11)
 
@@ -17,15 +30,3 @@ target_include_directories(example_support PUBLIC .)
 target_link_libraries(example_support PRIVATE supple_cli)
 supple_program(example_support -O1 -DNDEBUG)
 set_source_files_properties(support/options.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O0>)
-
-add_custom_target(examples)
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-foreach(source IN LISTS sources)
-  cmake_path(GET source STEM name)
-  add_executable(example_${name} ${source})
-  set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
-  target_link_libraries(example_${name} PRIVATE example_support)
-  supple_program(example_${name} -O3 -DNDEBUG)
-  supple_check_library(example_${name})
-  add_dependencies(examples example_${name})
-endforeach()
