@@ -106,4 +106,15 @@ class SideGroups {
   Indices starts_;
 };
 
+/// The sets of cells that are joined through whole sides.
+[[nodiscard]] inline DisjointSets join_at_sides(const SideGroups& groups, Index cell_count) {
+  DisjointSets parts(cell_count);
+  for (Index group = 0; group < groups.size(); ++group) {
+    for (const Side side : groups[group].subspan(1)) {
+      parts.join(groups[group][0].cell, side.cell);
+    }
+  }
+  return parts;
+}
+
 }  // namespace supple::detail

@@ -170,11 +170,8 @@ template <int Corners>
 /// Counts the components, and finds where parts that share no side still share a vertex.
 template <int Corners>
 void find_parts(Draft<Corners>& draft, const SideGroups& groups) {
-  DisjointSets parts(draft.cells.rows());
+  DisjointSets parts = join_at_sides(groups, draft.cells.rows());
   for (Index group = 0; group < groups.size(); ++group) {
-    for (const Side side : groups[group].subspan(1)) {
-      parts.join(groups[group][0].cell, side.cell);
-    }
     draft.report.crowded_sides += groups[group].size() > 2 ? 1 : 0;
   }
   DisjointSets components = parts;

@@ -6,8 +6,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
+#include <utility>
+
+#include "supple/io/text.hpp"
 
 namespace supple::detail {
 
@@ -22,6 +27,37 @@ inline constexpr NumberType int32_type{NumberType::integer, 4};
 inline constexpr NumberType uint32_type{NumberType::natural, 4};
 inline constexpr NumberType float32_type{NumberType::real, 4};
 inline constexpr NumberType float64_type{NumberType::real, 8};
+
+/// A type by any of its names in PLY and VTK: "uchar", "unsigned_char", "UInt8", "vtktypeuint8".
+[[nodiscard]] inline std::optional<NumberType> number_type_named(std::string_view word) {
+  std::string name = to_lower(word.substr(0, 32));
+  NumberType::Kind kind = NumberType::integer;
+  for (const std::string_view prefix : {"vtktype", "signed_", "unsigned_", "u"}) {
+    if (name.starts_with(prefix)) {
+      name.erase(0, prefix.size());
+      kind = prefix.starts_with('u') ? NumberType::natural : kind;
+    }
+  }
+  constexpr std::array<std::pair<std::string_view, std::size_t>, 13> sizes{{{"char", 1},
+                                                                            {"int8", 1},
+                                                                            {"short", 2},
+                                                                            {"int16", 2},
+                                                                            {"int", 4},
+                                                                            {"int32", 4},
+                                                                            {"vtkidtype", 4},
+                                                                            {"long", 8},
+                                                                            {"int64", 8},
+                                                                            {"float", 4},
+                                                                            {"float32", 4},
+                                                                            {"double", 8},
+                                                                            {"float64", 8}}};
+  for (const auto& [known, size] : sizes) {
+    if (name == known) {
+      return NumberType{name.starts_with("float") || name == "double" ? NumberType::real : kind, size};
+    }
+  }
+  return {};
+}
 
 /// The number stored at `bytes`. A double holds every count and index exactly, as far as 2^53.
 [[nodiscard]] inline double load_number(const char* bytes, NumberType type, std::endian order) {

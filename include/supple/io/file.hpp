@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
@@ -96,16 +95,6 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
     }
   }
   require(!error, path.string(), ": cannot write the file: ", error.message());
-}
-
-/// Whether `path` lies in the folder of the file `owner`, or below it, once links are followed. A file may pull in
-/// side files from there alone.
-[[nodiscard]] inline bool is_side_file(const std::filesystem::path& path, const std::filesystem::path& owner) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  const fs::path folder = fs::canonical(owner.has_parent_path() ? owner.parent_path() : ".", error);
-  const fs::path side = error ? fs::path() : fs::weakly_canonical("." / path, error);
-  return !error && std::mismatch(folder.begin(), folder.end(), side.begin(), side.end()).first == folder.end();
 }
 
 }  // namespace supple::detail

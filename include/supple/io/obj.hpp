@@ -28,8 +28,7 @@ namespace supple::detail {
 
 /// Whether a word could be one of the many keywords that do not bear on the shape: "vn", "usemtl", "curv2".
 [[nodiscard]] inline bool is_obj_keyword(std::string_view word) {
-  return same_word(word, "curv2") ||
-         std::ranges::all_of(word, [](char c) { return c == '_' || (to_lower(c) >= 'a' && to_lower(c) <= 'z'); });
+  return same_word(word, "curv2") || std::ranges::all_of(word, [](char c) { return c == '_' || is_letter(c); });
 }
 
 /// Wavefront OBJ: its vertices and faces.

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <span>
 #include <string>
+#include <string_view>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -118,6 +120,21 @@ inline void add_face(const Scanner& in, RawMesh& mesh, std::span<const int> corn
   if (corners.size() >= 3) {
     add_cell(in, mesh, CellShape::polygon, corners);
   }
+}
+
+/// Adds the triangles of a strip, without those that only join one run to the next.
+inline void add_strip(const Scanner& in, RawMesh& mesh, std::span<const int> strip, int tag = 0) {
+  for (std::size_t k = 2; k < strip.size(); ++k) {
+    const std::array corners{strip[k - 2 + k % 2], strip[k - 1 - k % 2], strip[k]};
+    if (corners[0] != corners[1] && corners[1] != corners[2] && corners[2] != corners[0]) {
+      add_cell(in, mesh, CellShape::triangle, corners, tag);
+    }
+  }
+}
+
+/// An attribute as a tag: 0 unless it is a whole number.
+[[nodiscard]] inline int whole_tag(double value) {
+  return std::abs(value) < 0x1p31 && std::trunc(value) == value ? static_cast<int>(value) : 0;
 }
 
 /// Finds a file's vertices or cells by the numbers that it gives them, which may start anywhere and have gaps.

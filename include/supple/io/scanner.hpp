@@ -91,6 +91,19 @@ class Scanner {
     return trim(text);
   }
 
+  /// Leaves this line for the next that has content. False at the end of the file.
+  bool next_line() {
+    line();
+    return begin_line();
+  }
+
+  /// Moves past comment lines in text, for a format that has no comments elsewhere.
+  void skip_comments() {
+    while (!order_ && begin_line() && bytes_[at_] == '#') {
+      line();
+    }
+  }
+
   /// The next word, without moving past it. Empty at the end of the file, or of a record.
   [[nodiscard]] std::string_view peek() {
     skip_blanks(!syntax_.lines);
@@ -176,6 +189,16 @@ class Scanner {
     const std::int64_t value = integer(what, type);
     require(low <= value && value <= high, what, " is ", value, ", which is outside the range ", low, " to ", high);
     return static_cast<int>(value);
+  }
+
+  /// The name of a type of number.
+  NumberType number_type() {
+    const std::string_view name = word("a type of number");
+    const std::optional<NumberType> type = number_type_named(name);
+    if (!type) {
+      reject("a type of number", name);
+    }
+    return *type;
   }
 
   /// A region's number.

@@ -14,6 +14,8 @@ namespace supple::detail {
 
 [[nodiscard]] constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
+[[nodiscard]] constexpr bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
+
 [[nodiscard]] inline std::string to_lower(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) {

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "supple/core/error.hpp"
+#include "supple/core/types.hpp"
+
+namespace supple {
+
+/// Named arrays and notes: what a policy saves of itself, apart from any file format.
+struct Archive {
+  struct Array {
+    std::vector<Index> shape;
+    std::variant<std::vector<float>, std::vector<double>, std::vector<int>> values;  ///< The last index runs fastest.
+  };
+
+  std::map<std::string, Array> arrays;
+  std::map<std::string, std::string> notes;
+
+  /// A column vector is stored with one index, and anything else with two.
+  template <class Values>
+  void put(const std::string& name, const Eigen::MatrixBase<Values>& matrix) {
+    using Scalar = typename Values::Scalar;
+    std::vector<Scalar> values(static_cast<std::size_t>(matrix.size()));
+    Rows<Scalar>::Map(values.data(), matrix.rows(), matrix.cols()) = matrix;
+    std::vector<Index> shape{matrix.rows()};
+    if (Values::ColsAtCompileTime != 1) {
+      shape.push_back(matrix.cols());
+    }
+    arrays[name] = {std::move(shape), std::move(values)};
+  }
+
+  void put(const std::string& name, const Indices& indices) { arrays[name] = {{std::ssize(indices)}, indices}; }
+
+  /// Converts to T. Throws if the array is missing, is not finite or has another shape; a size of -1 allows any.
+  template <Real T>
+  [[nodiscard]] RowMatrix<T> matrix(const std::string& name, Index rows, Index cols = 1) const {
+    const Array& array = find(name);
+    const Index has_rows = array.shape.empty() ? 1 : array.shape[0];
+    const Index has_cols = array.shape.size() < 2 ? 1 : array.shape[1];
+    detail::require(array.shape.size() <= 2 && (rows < 0 || rows == has_rows) && (cols < 0 || cols == has_cols),
+                    "the array \"", name, "\" has the wrong shape");
+    RowMatrix<T> result = std::visit(
+        [&]<class Scalar>(const std::vector<Scalar>& values) -> RowMatrix<T> {
+          return Rows<Scalar>::Map(values.data(), has_rows, has_cols).template cast<T>();
+        },
+        array.values);
+    detail::require(result.allFinite(), "the array \"", name, "\" holds a value that is not finite");
+    return result;
+  }
+
+  /// Throws unless every entry is a whole number in 0 .. limit - 1.
+  [[nodiscard]] const Indices& indices(const std::string& name, Index limit) const {
+    const auto* const values = std::get_if<Indices>(&find(name).values);
+    detail::require(values != nullptr && std::ranges::all_of(*values, [&](int i) { return i >= 0 && i < limit; }),
+                    "the array \"", name, "\" must hold whole numbers from 0 to ", limit - 1);
+    return *values;
+  }
+
+  [[nodiscard]] const std::string& note(const std::string& name) const {
+    const auto found = notes.find(name);
+    detail::require(found != notes.end(), "the note \"", name, "\" is missing");
+    return found->second;
+  }
+
+ private:
+  template <class Scalar>
+  using Rows = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  [[nodiscard]] const Array& find(const std::string& name) const {
+    const auto found = arrays.find(name);
+    detail::require(found != arrays.end(), "the array \"", name, "\" is missing");
+    return found->second;
+  }
+};
+
+}  // namespace supple

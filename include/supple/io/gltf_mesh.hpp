@@ -1,0 +1,162 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "supple/io/gltf_document.hpp"
+#include "supple/io/raw_mesh.hpp"
+#include "supple/rig/skeleton.hpp"
+
+namespace supple::detail {
+
+#ifdef SUPPLE_WITH_GLTF
+
+/// A node's transform. glTF demands that a matrix be a product of translation, rotation and scale.
+[[nodiscard]] inline JointTransform gltf_transform(const GltfDocument& file, int index) {
+  const tinygltf::Node& node = at(file.model().nodes, index);
+  const auto has = [&](const std::vector<double>& values, std::size_t size) {
+    const auto is_finite = [](double value) { return std::abs(value) <= max_magnitude; };
+    file.require(values.empty() || (values.size() == size && std::ranges::all_of(values, is_finite)), "node ", index,
+                 " has a transform of the wrong length, or one that is not finite");
+    return !values.empty();
+  };
+  JointTransform transform;
+  if (has(node.matrix, 16)) {
+    const Matrix<double, 4> matrix(node.matrix.data());
+    const Matrix<double, 3> linear = matrix.topLeftCorner<3, 3>();
+    transform.translation = matrix.col(3).head<3>();
+    transform.scale = linear.colwise().norm() * (linear.determinant() < 0 ? -1 : 1);
+    if (transform.scale.cwiseAbs().minCoeff() > 1e-100) {
+      transform.rotation = Matrix<double, 3>(linear * transform.scale.cwiseInverse().asDiagonal());
+    }
+  }
+  if (has(node.translation, 3)) {
+    transform.translation = Vector<double, 3>(node.translation.data());
+  }
+  if (has(node.rotation, 4)) {
+    transform.rotation = Eigen::Quaterniond(node.rotation.data());
+  }
+  if (has(node.scale, 3)) {
+    transform.scale = Vector<double, 3>(node.scale.data());
+  }
+  transform.rotation = transform.rotation.norm() > 0 ? transform.rotation.normalized() : Eigen::Quaterniond::Identity();
+  return transform;
+}
+
+/// Each node's frame in the world, at rest.
+[[nodiscard]] inline std::vector<Affine> gltf_world_transforms(const GltfDocument& file) {
+  std::vector<Affine> world(file.nodes().size(), Affine::Identity());
+  for (const int node : file.nodes()) {
+    const Affine local = gltf_transform(file, node).matrix();
+    at(world, node) = file.parent(node) < 0 ? local : at(world, file.parent(node)) * local;
+  }
+  return world;
+}
+
+/// Triangles of one material, where one node shows them.
+struct GltfPart {
+  int node = 0;
+  const tinygltf::Primitive* primitive = nullptr;
+  Points<double, 3> vertices = {};  ///< In the mesh's own space.
+  Indices corners = {};             ///< Three a triangle.
+};
+
+[[nodiscard]] inline Points<double, 3> gltf_points(const GltfDocument& file, int accessor) {
+  const std::vector<double> xyz = file.values(accessor, 3);
+  return Points<double, 3>::Map(xyz.data(), std::ssize(xyz) / 3, 3);
+}
+
+[[nodiscard]] inline Indices gltf_triangles(const GltfDocument& file, const tinygltf::Primitive& primitive,
+                                            Index vertex_count) {
+  Indices list;
+  for (int vertex = 0; primitive.indices < 0 && vertex < vertex_count; ++vertex) {
+    list.push_back(vertex);
+  }
+  for (const double index : primitive.indices < 0 ? std::vector<double>() : file.values(primitive.indices, 1)) {
+    list.push_back(file.to_index(index, static_cast<std::size_t>(vertex_count), "a vertex"));
+  }
+  if (primitive.mode == TINYGLTF_MODE_TRIANGLES) {
+    file.require(list.size() % 3 == 0, "a list of triangles has ", list.size(), " corners, which is no multiple of 3");
+    return list;
+  }
+  Indices corners;
+  for (std::size_t k = 2; k < list.size(); ++k) {
+    const bool fan = primitive.mode == TINYGLTF_MODE_TRIANGLE_FAN;
+    corners.insert(corners.end(), {list[fan ? 0 : k - 2 + k % 2], list[fan ? k - 1 : k - 1 - k % 2], list[k]});
+  }
+  return corners;
+}
+
+/// The triangles of the file's scene. Points and lines are passed over.
+[[nodiscard]] inline std::vector<GltfPart> gltf_parts(const GltfDocument& file) {
+  std::vector<GltfPart> parts;
+  Index size = 0;
+  for (const int node : file.nodes()) {
+    const int mesh = at(file.model().nodes, node).mesh;
+    if (mesh < 0 || !file.is_in_scene(node)) {
+      continue;
+    }
+    for (const tinygltf::Primitive& primitive : file.item(file.model().meshes, mesh, "mesh").primitives) {
+      const auto positions = primitive.attributes.find("POSITION");
+      if (primitive.mode >= TINYGLTF_MODE_TRIANGLES && positions != primitive.attributes.end()) {
+        GltfPart& part = parts.emplace_back(GltfPart{node, &primitive, gltf_points(file, positions->second)});
+        part.corners = gltf_triangles(file, primitive, part.vertices.rows());
+        size += std::max(part.vertices.rows(), std::ssize(part.corners) / 3);
+        file.require(size <= max_count, "there are more vertices or faces than the limit of ", max_count);
+      }
+    }
+  }
+  return parts;
+}
+
+/// Moves a part's vertices, and keeps its faces outward under a mirroring.
+inline void transform_part(const GltfDocument& file, GltfPart& part, const Affine& transform) {
+  for (auto vertex : part.vertices.rowwise()) {
+    vertex = transform * Vector<double, 3>(vertex);
+    file.require((vertex.array().abs() <= max_magnitude).all(), "node ", part.node,
+                 " moves a vertex beyond the limit of 1e30");
+  }
+  for (std::size_t k = 0; k < part.corners.size() && transform.linear().determinant() < 0; k += 3) {
+    std::swap(part.corners[k + 1], part.corners[k + 2]);
+  }
+}
+
+/// All triangles of the scene, where its nodes put them. A skinned mesh is in its bind pose.
+[[nodiscard]] inline RawMesh parse_gltf(std::string_view bytes, const std::filesystem::path& path) {
+  const GltfDocument file(bytes, path);
+  const std::vector<Affine> world = gltf_world_transforms(file);
+  RawMesh mesh;
+  mesh.format = bytes.starts_with("glTF") ? "GLB" : "glTF";
+  for (GltfPart& part : gltf_parts(file)) {
+    if (at(file.model().nodes, part.node).skin < 0) {
+      transform_part(file, part, at(world, part.node));
+    }
+    for (const int corner : part.corners) {
+      mesh.polygons.push_back(vertex_count(mesh) + corner);
+    }
+    mesh.coordinates.insert(mesh.coordinates.end(), part.vertices.data(), part.vertices.data() + part.vertices.size());
+  }
+  mesh.polygon_sizes.assign(mesh.polygons.size() / 3, 3);
+  mesh.polygon_tags.assign(mesh.polygons.size() / 3, 0);
+  return mesh;
+}
+
+#else
+
+[[noreturn]] inline void fail_without_gltf(const std::filesystem::path& path) {
+  fail(path.string(), ": this is glTF, which this program was built without: link the CMake target supple::formats");
+}
+
+[[nodiscard]] inline RawMesh parse_gltf(std::string_view /*bytes*/, const std::filesystem::path& path) {
+  fail_without_gltf(path);
+}
+
+#endif
+
+}  // namespace supple::detail

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "supple/rig/motion.hpp"
+#include "supple/rig/skeleton.hpp"
+#include "supple/rig/skinning.hpp"
+
+namespace supple {
+
+/// A blend shape: offsets of some vertices in the bind pose, at a weight of 1.
+template <Real T>
+struct MorphTarget {
+  std::string name;
+  Indices vertices = {};
+  Points<T, 3> offsets = {};
+  double rest_weight = 0;
+};
+
+/// A skinned surface with its skeleton and its motions.
+///
+/// The vertices are in the bind pose, which need not be the rest posture, nor even upright: in a glTF file it is often
+/// z-up while the world is y-up. `skin(rig, rest_posture(rig))` gives the character as it stands in the world.
+template <Real T>
+struct Rig {
+  Points<T, 3> vertices;
+  Simplices<3> faces;
+  Skeleton skeleton;
+  std::vector<Affine> inverse_binds;  ///< For each joint, from the vertices' space to the joint's frame.
+  SkinWeights<T> weights;
+  std::vector<MorphTarget<T>> morphs = {};
+  std::vector<Motion> motions = {};
+
+  template <Real U>
+  [[nodiscard]] Rig<U> cast() const {
+    Rig<U> result{vertices.template cast<U>(), faces, skeleton, inverse_binds, weights.template cast<U>(), {}, motions};
+    for (const MorphTarget<T>& morph : morphs) {
+      result.morphs.push_back({morph.name, morph.vertices, morph.offsets.template cast<U>(), morph.rest_weight});
+    }
+    return result;
+  }
+};
+
+template <Real T>
+[[nodiscard]] Posture rest_posture(const Rig<T>& rig) {
+  Posture posture = rest_posture(rig.skeleton);
+  for (const MorphTarget<T>& morph : rig.morphs) {
+    posture.morphs.push_back(morph.rest_weight);
+  }
+  return posture;
+}
+
+/// Each joint's motion from the bind pose to `posture`: what the skinning functions take.
+template <Real T>
+[[nodiscard]] std::vector<Affine> skinning_transforms(const Rig<T>& rig, const Posture& posture) {
+  std::vector<Affine> transforms = world_transforms(rig.skeleton, posture);
+  detail::require(rig.inverse_binds.size() == transforms.size(), "the rig has ", transforms.size(), " joints, but ",
+                  rig.inverse_binds.size(), " inverse bind matrices");
+  for (std::size_t joint = 0; joint < transforms.size(); ++joint) {
+    transforms[joint] = transforms[joint] * rig.inverse_binds[joint];
+  }
+  return transforms;
+}
+
+/// The bind pose with the posture's morph targets added.
+template <Real T>
+[[nodiscard]] Points<T, 3> morphed_vertices(const Rig<T>& rig, const Posture& posture) {
+  detail::require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
+                  " morph targets, but the rig has ", rig.morphs.size());
+  Points<T, 3> vertices = rig.vertices;
+  for (std::size_t m = 0; m < posture.morphs.size(); ++m) {
+    const MorphTarget<T>& morph = rig.morphs[m];
+    for (Index i = 0; posture.morphs[m] != 0 && i < morph.offsets.rows(); ++i) {
+      vertices.row(detail::at(morph.vertices, i)) += static_cast<T>(posture.morphs[m]) * morph.offsets.row(i);
+    }
+  }
+  return vertices;
+}
+
+/// The vertices in the world, morphed and then skinned by linear blending, as glTF defines it.
+template <Real T>
+[[nodiscard]] Points<T, 3> skin(const Rig<T>& rig, const Posture& posture) {
+  return linear_blend_skinning(morphed_vertices(rig, posture), rig.weights, skinning_transforms(rig, posture));
+}
+
+}  // namespace supple
