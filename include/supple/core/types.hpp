@@ -1,6 +1,7 @@
 #pragma once
 
 // With AVX-512, g++ 12 warns about its own intrinsics wherever Eigen inlines them, unless they are read first.
+// That is why our headers include other parts of Eigen after this one.
 #if defined(__GNUC__) && !defined(__clang__) && defined(__AVX512F__)
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wuninitialized"

@@ -130,7 +130,7 @@ class MeshDistance {
           // Away from the surface the winding number is harmonic, so a clear verdict holds nearby.
           const T winding = std::abs(winding_number(point));
           inside = winding > T{0.5};
-          sign_holds_for = std::abs(winding - T{0.5}) > T{0.4} ? nearest.distance / 2 : T{0};
+          sign_holds_for = std::abs(winding - T{0.5}) > T(0.4) ? nearest.distance / 2 : T{0};
         }
         values(node) = inside ? -nearest.distance : nearest.distance;
       }

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "supple/body/body.hpp"
+#include "supple/geometry/biharmonic.hpp"
+#include "supple/geometry/farthest_points.hpp"
+
+namespace supple {
+
+/// Where a body is held. A point handle moves one vertex; a frame moves a region of vertices by one affine map.
+struct Handles {
+  Indices points = {};
+  std::vector<Indices> frames = {};
+};
+
+/// x = weights * rest, with a column of `weights` and a row of `rest` for each point, and Dim + 1 for each frame: its
+/// axes, scaled by `frame_scale`, and then its origin.
+template <int Dim>
+struct HandleWeights {
+  Matrix<double> weights;
+  Points<double, Dim> rest;
+  Vector<double> translation;  ///< One for the rows that are places, and zero for those that are axes.
+};
+
+namespace detail {
+
+/// Marks the vertices that belong to a handle. Throws if one is out of range, or in two handles.
+[[nodiscard]] inline std::vector<bool> held_vertices(const Handles& handles, Index vertex_count) {
+  std::vector<bool> held(static_cast<std::size_t>(vertex_count));
+  const auto hold = [&](int vertex) {
+    require(vertex >= 0 && vertex < vertex_count, "a handle names vertex ", vertex, ", but there are ", vertex_count);
+    require(!at(held, vertex), "vertex ", vertex, " is in two handles, or is both a handle and pinned");
+    at(held, vertex) = true;
+  };
+  std::ranges::for_each(handles.points, hold);
+  for (const Indices& frame : handles.frames) {
+    require(!frame.empty(), "a frame handle has no vertices");
+    std::ranges::for_each(frame, hold);
+  }
+  return held;
+}
+
+}  // namespace detail
+
+/// `count` point handles, each as far along the mesh as can be from the frames and the earlier ones. A part of the mesh
+/// that these leave without an affine span gets the few more that it needs.
+template <int Dim>
+[[nodiscard]] Indices place_handles(const VolumeMesh<double, Dim>& mesh, const std::vector<Indices>& frames,
+                                    int count) {
+  const std::vector<bool> framed = detail::held_vertices({{}, frames}, mesh.vertices.rows());
+  const auto available = std::ranges::count(framed, false);
+  detail::require(count > (frames.empty() ? Dim : 0), "too few handles: ", count,
+                  " were asked for, and the body needs at least ", frames.empty() ? Dim + 1 : 1);
+  detail::require(count <= available, count, " handles were asked for, but the body has ", available, " free vertices");
+  GeodesicDistance<double> distance(mesh.vertices, mesh.cells);
+  for (const Indices& frame : frames) {
+    distance.add_sources(frame);
+  }
+  Indices points = distance.add_farthest(count);
+  const std::vector<bool> held = detail::held_vertices({points, frames}, mesh.vertices.rows());
+  for (const Indices& part : facet_connected_parts(mesh)) {
+    for (const int vertex : missing_span(mesh.vertices, part, held)) {
+      if (std::ranges::find(points, vertex) == points.end()) {
+        points.push_back(vertex);
+      }
+    }
+  }
+  return points;
+}
+
+/// Biharmonic coordinates (Wang et al. 2015). They interpolate the handles, reproduce every affine motion, and go
+/// negative in places.
+template <int Dim>
+[[nodiscard]] HandleWeights<Dim> biharmonic_weights(const VolumeMesh<double, Dim>& mesh, const Handles& handles,
+                                                    double frame_scale = 1) {
+  const std::vector<bool> held = detail::held_vertices(handles, mesh.vertices.rows());
+  const Index count = std::ssize(handles.points) + (Dim + 1) * std::ssize(handles.frames);
+  HandleWeights<Dim> result{Matrix<double>::Zero(mesh.vertices.rows(), count), Points<double, Dim>(count, Dim),
+                            Vector<double>::Ones(count)};
+  Index column = 0;
+  for (const int vertex : handles.points) {
+    result.weights(vertex, column) = 1;
+    result.rest.row(column++) = mesh.vertices.row(vertex);
+  }
+  for (const Indices& frame : handles.frames) {
+    const Vector<double, Dim> origin = mesh.vertices(frame, Eigen::all).colwise().mean();
+    for (const int vertex : frame) {
+      result.weights.template block<1, Dim + 1>(vertex, column)
+          << (mesh.vertices.row(vertex) - origin.transpose()) / frame_scale,
+          1;
+    }
+    result.rest.template middleRows<Dim + 1>(column) << frame_scale * Matrix<double, Dim>::Identity(),
+        origin.transpose();
+    result.translation.template segment<Dim>(column).setZero();
+    column += Dim + 1;
+  }
+  result.weights = biharmonic_fields(mesh, held, std::move(result.weights));
+  return result;
+}
+
+}  // namespace supple

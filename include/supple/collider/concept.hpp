@@ -1,0 +1,113 @@
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <vector>
+
+#include "supple/core/error.hpp"
+#include "supple/core/types.hpp"
+
+namespace supple {
+
+/// A signed distance, negative inside, and its gradient, which points outwards.
+template <Real T, int Dim>
+struct Distance {
+  T value = 0;
+  Vector<T, Dim> gradient = Vector<T, Dim>::Zero();
+};
+
+/// How far is this point from me, and in which direction? A collider is rigid, and `query` works in its own frame.
+/// The gradient must be that of the value returned, and both should be continuous near the surface.
+template <class C>
+concept Collider = std::copyable<C> && Real<typename C::Scalar> &&
+                   requires(C collider, const C fixed, const Pose<typename C::Scalar, C::dim>& pose,
+                            std::span<const Vector<typename C::Scalar, C::dim>> points,
+                            std::span<Distance<typename C::Scalar, C::dim>> distances) {
+                     fixed.query(points, distances);
+                     { fixed.pose() } -> std::same_as<const Pose<typename C::Scalar, C::dim>&>;
+                     collider.move_to(pose);
+                   };
+
+/// A collider of finite extent, with a box around it in its own frame. Training needs one.
+template <class C>
+concept BoundedCollider = Collider<C> && requires(const C collider) {
+  { collider.bounds() } -> std::convertible_to<Box<typename C::Scalar, C::dim>>;
+};
+
+namespace detail {
+
+template <Real T, int Dim>
+void require_rigid(const Pose<T, Dim>& pose) {
+  require(pose.affine().allFinite(), "the pose is not finite");
+  const Matrix<T, Dim> rotation = pose.linear();
+  require((rotation.transpose() * rotation - Matrix<T, Dim>::Identity()).norm() < T(1e-3) && rotation.determinant() > 0,
+          "the pose is not rigid: it scales, shears or mirrors");
+}
+
+/// A batch of points and a collider's answers to them, in buffers that are kept.
+template <Real T, int Dim>
+class Queries {
+ public:
+  explicit Queries(Index capacity = 0) : points_(static_cast<std::size_t>(capacity)), distances_(points_.size()) {}
+
+  /// Asks about `point(i)`, in the collider's own frame, for i in 0 .. count - 1.
+  template <Collider C, std::invocable<Index> Point>
+  void ask(const C& collider, Index count, const Point& point) {
+    const auto size = static_cast<std::size_t>(count);
+    if (size > points_.size()) {
+      points_.resize(2 * size);
+      distances_.resize(2 * size);
+    }
+    for (Index i = 0; i < count; ++i) {
+      at(points_, i) = point(i);
+    }
+    collider.query(std::span<const Vector<T, Dim>>(points_.data(), size), std::span(distances_.data(), size));
+  }
+
+  /// Asks about displaced vertices, which are in the world's frame. The answers are still in the collider's.
+  template <Collider C, std::invocable<int> Displacement>
+  void ask(const C& collider, const Points<T, Dim>& rest, std::span<const int> vertices,
+           const Displacement& displacement) {
+    const Matrix<T, Dim> back = collider.pose().linear().transpose();
+    const Vector<T, Dim> origin = collider.pose().translation();
+    ask(collider, std::ssize(vertices), [&](Index i) -> Vector<T, Dim> {
+      const int vertex = at(vertices, i);
+      return back * ((rest.row(vertex) - origin.transpose()) + displacement(vertex)).transpose();
+    });
+  }
+
+  [[nodiscard]] const Vector<T, Dim>& point(Index i) const { return at(points_, i); }
+  [[nodiscard]] const Distance<T, Dim>& operator[](Index i) const { return at(distances_, i); }
+
+ private:
+  std::vector<Vector<T, Dim>> points_;
+  std::vector<Distance<T, Dim>> distances_;
+};
+
+}  // namespace detail
+
+/// Gives a collider its pose, so that it has only `query` left to write.
+template <Real T, int Dim>
+class Placed {
+ public:
+  using Scalar = T;
+  static constexpr int dim = Dim;
+
+  [[nodiscard]] const Pose<T, Dim>& pose() const { return pose_; }
+
+  void move_to(const Pose<T, Dim>& pose) {
+    detail::require_rigid(pose);
+    pose_ = pose;
+  }
+
+  /// Keeps the rotation.
+  void move_to(const Vector<T, Dim>& position) {
+    detail::require(position.allFinite(), "the position is not finite");
+    pose_.translation() = position;
+  }
+
+ private:
+  Pose<T, Dim> pose_ = Pose<T, Dim>::Identity();
+};
+
+}  // namespace supple

@@ -1,0 +1,154 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "supple/core/pack.hpp"
+
+namespace supple {
+
+/// A matrix whose rows are whole, aligned packs. Resizing keeps the memory, so a reused table stops allocating.
+/// The columns beyond `cols()` take part in every kernel: they start at zero, and must stay finite.
+template <Real T>
+class Table {
+ public:
+  using View = Eigen::Map<RowMatrix<T>, Eigen::Unaligned, Eigen::OuterStride<>>;
+  using ConstView = Eigen::Map<const RowMatrix<T>, Eigen::Unaligned, Eigen::OuterStride<>>;
+
+  Table() = default;
+  Table(Index rows, Index cols) { resize(rows, cols); }
+
+  template <class Values>
+  explicit Table(const Eigen::MatrixBase<Values>& values) : Table(values.rows(), values.cols()) {
+    view() = values;
+  }
+
+  /// The contents are unspecified afterwards.
+  void resize(Index rows, Index cols) {
+    rows_ = rows;
+    cols_ = cols;
+    packs_ = simd::padded<T>(cols) / pack_size<T>;
+    if (rows * packs_ > std::ssize(data_)) {
+      data_.resize(static_cast<std::size_t>(rows * packs_), Pack<T>(T{0}));
+    }
+  }
+
+  void set_zero(Index rows, Index cols) {
+    resize(rows, cols);
+    std::fill_n(data_.begin(), rows_ * packs_, Pack<T>(T{0}));
+  }
+
+  /// Zeroes the columns beyond `cols()`.
+  void clear_padding() {
+    for (Index col = cols_; col < packs_ * pack_size<T>; ++col) {
+      for (Index i = 0; i < rows_; ++i) {
+        simd::set(row(i)[packs_ - 1], col % pack_size<T>, T{0});
+      }
+    }
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index cols() const { return cols_; }
+  [[nodiscard]] Index packs() const { return packs_; }  ///< In a row.
+
+  [[nodiscard]] Pack<T>* row(Index i) { return data_.data() + i * packs_; }
+  [[nodiscard]] const Pack<T>* row(Index i) const { return data_.data() + i * packs_; }
+
+  [[nodiscard]] View view() {
+    return {static_cast<T*>(static_cast<void*>(data_.data())), rows_, cols_,
+            Eigen::OuterStride<>(packs_ * pack_size<T>)};
+  }
+  [[nodiscard]] ConstView view() const {
+    return {static_cast<const T*>(static_cast<const void*>(data_.data())), rows_, cols_,
+            Eigen::OuterStride<>(packs_ * pack_size<T>)};
+  }
+
+ private:
+  std::vector<Pack<T>> data_;
+  Index rows_ = 0;
+  Index cols_ = 0;
+  Index packs_ = 0;
+};
+
+// Eigen's products allocate, and round differently for each number of threads. These do neither.
+namespace detail {
+
+/// A matrix of scalars with any strides, so that a transpose is free.
+template <Real T>
+struct Strided {
+  const T* data = nullptr;
+  Index row_stride = 0;
+  Index col_stride = 1;
+
+  [[nodiscard]] Strided transposed() const { return {data, col_stride, row_stride}; }
+  [[nodiscard]] T operator()(Index row, Index col) const { return data[row * row_stride + col * col_stride]; }
+};
+
+/// A tile of sums is sized to fill the registers: 32 where a pack is 64 bytes, and 16 otherwise.
+inline constexpr int tile_rows = 4;
+template <Real T>
+inline constexpr int tile_packs = sizeof(Pack<T>) == 64 ? 4 : 2;
+
+/// Calls `tile.operator()<Rows, Cols>(row, col)` on tiles that cover a rows x cols matrix, the largest that fit.
+template <int Rows, int Cols, class Tile>
+void for_each_tile(Index rows, Index cols, const Tile& tile) {
+  const auto strip = [&]<int Width>(Index col) {
+    Index row = 0;
+    for (; row + Rows <= rows; row += Rows) {
+      tile.template operator()<Rows, Width>(row, col);
+    }
+    for (; row < rows; ++row) {
+      tile.template operator()<1, Width>(row, col);
+    }
+  };
+  Index col = 0;
+  for (; col + Cols <= cols; col += Cols) {
+    strip.template operator()<Cols>(col);
+  }
+  for (; col < cols; ++col) {
+    strip.template operator()<1>(col);
+  }
+}
+
+/// Works out the first `rows` rows of A B, and hands each pack of them to `finish(row, pack number, sum)`.
+template <Real T, class Finish>
+void multiply(Strided<T> a, Index rows, const Table<T>& b, const Finish& finish) {
+  for_each_tile<tile_rows, tile_packs<T>>(rows, b.packs(), [&]<int Rows, int Cols>(Index row, Index col) {
+    std::array<Pack<T>, std::size_t{Rows} * Cols> sums;
+    sums.fill(Pack<T>(T{0}));
+    for (Index k = 0; k < b.rows(); ++k) {
+      const Pack<T>* const from = b.row(k) + col;
+#pragma GCC unroll 16
+      for (int i = 0; i < Rows * Cols; ++i) {
+        at(sums, i) = simd::fma(Pack<T>(a(row + i / Cols, k)), from[i % Cols], at(sums, i));
+      }
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < Rows * Cols; ++i) {
+      finish(row + i / Cols, col + i % Cols, at(sums, i));
+    }
+  });
+}
+
+/// Adds A B^T to the row-major matrix at `sum`. Where a row is padded, one of the two must hold zeros there.
+template <Real T>
+void add_product_transposed(const Table<T>& a, const Table<T>& b, T* sum) {
+  for_each_tile<tile_rows, tile_packs<T>>(a.rows(), b.rows(), [&]<int Rows, int Cols>(Index row, Index col) {
+    std::array<Pack<T>, std::size_t{Rows} * Cols> sums;
+    sums.fill(Pack<T>(T{0}));
+    for (Index k = 0; k < a.packs(); ++k) {
+#pragma GCC unroll 16
+      for (int i = 0; i < Rows * Cols; ++i) {
+        at(sums, i) = simd::fma(a.row(row + i / Cols)[k], b.row(col + i % Cols)[k], at(sums, i));
+      }
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < Rows * Cols; ++i) {
+      sum[(row + i / Cols) * b.rows() + col + i % Cols] += simd::sum(at(sums, i));
+    }
+  });
+}
+
+}  // namespace detail
+}  // namespace supple

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <string_view>
+#include <tuple>
+
+#include "supple/body/shape.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/subspace/concept.hpp"
+
+namespace supple {
+
+/// What does the subspace miss at these points, and how does that move with q?
+///
+/// A correction acts in one of three places, and the refinements below say what each needs: inside the energy
+/// (`SmoothCorrection`, `DentCorrection`), on the target that the dynamics follow (`TargetCorrection`), or on the
+/// displayed mesh alone (`DisplayCorrection`). A correction made of others has `parts()`, a tuple of them.
+template <class R>
+concept Correction = std::copyable<R> && requires {
+  { R::name } -> std::convertible_to<std::string_view>;
+};
+
+/// Inside the energy, a function of the state alone, and smooth enough for cubature.
+template <class R, class S>
+concept SmoothCorrection =
+    Correction<R> && Subspace<S> &&
+    requires(const R correction, const Vector<typename S::Scalar>& q, Vector<typename S::Scalar>& sum,
+             std::span<const int> vertices, Points<typename S::Scalar, S::dim>& values) {
+      correction.add(q, vertices, values);             // to what the earlier parts gave
+      correction.pull_back(q, vertices, values, sum);  // adds its Jacobian's transpose
+    };
+
+/// Inside the energy, and local to a contact with the first collider. `base` is the subspace with its smooth
+/// corrections.
+///
+///   press      adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off
+///   `shape.coordinates` pull_back  adds to `slope.state` what comes through both, and returns the resulting force on
+///   the collider linearize  adds an estimate of the stiffness with which the dent resists the collider cushion    how
+///   far the contact potential should let a vertex give way, see `Contact`
+template <class R, class S, class C>
+concept DentCorrection =
+    Correction<R> && Subspace<S> && Collider<C> &&
+    requires(R correction, const S& base, const C& collider, Shape<typename S::Scalar, S::dim>& shape,
+             Slope<typename S::Scalar, S::dim>& slope, typename S::Hessian& hessian) {
+      correction.press(base, collider, shape);
+      { correction.pull_back(base, shape, slope) } -> std::same_as<Vector<typename S::Scalar, S::dim>>;
+      correction.linearize(hessian);
+      { correction.cushion() } -> std::same_as<typename S::Scalar>;
+    };
+
+/// On the target of an integrator that follows one: it moves the positions that the driven state asks for.
+template <class R, class S>
+concept TargetCorrection = Correction<R> && Subspace<S> &&
+                           requires(R correction, const Vector<typename S::Scalar>& q,
+                                    Points<typename S::Scalar, S::dim>& targets) { correction.retarget(q, targets); };
+
+/// On the displayed surface, after the step. Nothing feeds back.
+template <class R, class S, class C>
+concept DisplayCorrection =
+    Correction<R> && Subspace<S> && Collider<C> &&
+    requires(R correction, const Vector<typename S::Scalar>& q, std::span<const C> colliders,
+             SurfaceMesh<typename S::Scalar, S::dim>& surface) { correction.display(q, colliders, surface); };
+
+namespace detail {
+
+template <class R>
+concept HasParts = requires(R correction) { correction.parts(); };
+
+/// Calls `visit` on each elementary correction within `correction`, in order.
+template <class R, class Visit>
+void for_each_part(R& correction, const Visit& visit) {
+  if constexpr (HasParts<R>) {
+    std::apply([&](auto&... parts) { (for_each_part(parts, visit), ...); }, correction.parts());
+  } else {
+    visit(correction);
+  }
+}
+
+template <class R, class S, class C>
+inline constexpr bool acts_on = SmoothCorrection<R, S> || DentCorrection<R, S, C> || DisplayCorrection<R, S, C>;
+
+template <template <class...> class List, class... Parts, class S, class C>
+  requires HasParts<List<Parts...>>
+inline constexpr bool acts_on<List<Parts...>, S, C> = (acts_on<Parts, S, C> && ...);
+
+/// A subspace together with the smooth parts of a correction.
+template <Subspace S, Correction R>
+struct Corrected {
+  using Scalar = typename S::Scalar;
+  static constexpr int dim = S::dim;
+
+  const S* subspace;
+  const R* correction;
+
+  void displace(const Vector<Scalar>& q, std::span<const int> vertices, Points<Scalar, dim>& values) const {
+    subspace->displace(q, vertices, values);
+    for_each_part(*correction, [&]<class Part>(const Part& part) {
+      if constexpr (SmoothCorrection<Part, S>) {
+        part.add(q, vertices, values);
+      }
+    });
+  }
+
+  void pull_back(const Vector<Scalar>& q, std::span<const int> vertices, const Points<Scalar, dim>& values,
+                 Vector<Scalar>& sum) const {
+    subspace->pull_back(q, vertices, values, sum);
+    for_each_part(*correction, [&]<class Part>(const Part& part) {
+      if constexpr (SmoothCorrection<Part, S>) {
+        part.pull_back(q, vertices, values, sum);
+      }
+    });
+  }
+};
+
+}  // namespace detail
+}  // namespace supple

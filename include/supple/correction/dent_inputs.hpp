@@ -1,0 +1,203 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+#include <type_traits>
+
+#include "supple/core/table.hpp"
+#include "supple/correction/dent_site.hpp"
+#include "supple/learn/activation.hpp"
+
+namespace supple {
+namespace detail {
+
+/// Walks down one column of packs in a table, so that a network's rows can be named in order.
+template <class P>
+class Cursor {
+ public:
+  template <class AnyTable>
+  Cursor(AnyTable& table, Index pack) : first_(table.row(0) + pack), stride_(table.packs()) {}
+
+  P& next() { return first_[stride_ * row_++]; }
+
+  template <int Count>
+  auto next() {
+    row_ += Count;
+    return Tensor<std::remove_const_t<P>, Count, 1>::Map(first_ + stride_ * (row_ - Count),
+                                                         Eigen::InnerStride<>(stride_));
+  }
+
+ private:
+  P* first_;
+  Index stride_;
+  Index row_ = 0;
+};
+
+/// What is constant about a pack of vertices, and the handles as the collider sees them.
+template <Real T, int Dim>
+struct DentContext {
+  const Tensor<Pack<T>, 3, 1>& surroundings;  ///< Depth, crowding and pinning.
+  const Pack<T>* weights;                     ///< One for each handle, if the inputs read them.
+  const Points<T, Dim>& handles;
+};
+
+}  // namespace detail
+
+/// The inputs that Romero 2024 prints in (5.4): the point, and the handles times their weights at that point, all in
+/// the collider's frame. The network gives the dent in that frame.
+template <Real T, int Dim>
+struct PrintedInputs {
+  using Activation = Tanh;
+  using Site = detail::DentSite<T, Dim>;
+  using Context = detail::DentContext<T, Dim>;
+  using Vec = typename Site::Vec;
+  static constexpr std::string_view name = "printed";
+  static constexpr bool reads_handles = true;
+  static constexpr int outputs = Dim;
+
+  [[nodiscard]] static int inputs(Index handles) { return static_cast<int>(Dim * (1 + handles)); }
+
+  /// The sparsifying weight: the basis, faded smoothly to zero between 0.1 and 0.03 (3.6.1).
+  [[nodiscard]] static T sparsify(T weight) {
+    const T t = std::clamp((std::abs(weight) - T(0.03)) / T(0.07), T{0}, T{1});
+    return weight * t * t * (3 - 2 * t);
+  }
+
+  static void encode(const Site& site, const Context& context, detail::Cursor<Pack<T>> rows) {
+    rows.template next<Dim>() = site.place;
+    for (Index handle = 0; handle < context.handles.rows(); ++handle) {
+      rows.template next<Dim>() = simd::broadcast(context.handles.row(handle).transpose()) * context.weights[handle];
+    }
+  }
+
+  [[nodiscard]] static Vec decode(const Site& /*site*/, detail::Cursor<const Pack<T>> rows) {
+    return rows.template next<Dim>();
+  }
+
+  static void pull_back_decode(const Site& /*site*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+    by_rows.template next<Dim>() = by_dent;
+  }
+
+  static void pull_back(const Site& /*site*/, const Context& context, detail::Cursor<const Pack<T>> by_inputs,
+                        detail::Cursor<const Pack<T>> /*outputs*/, const Vec& /*by_dent*/, Site& slope,
+                        Points<T, Dim>& by_handles) {
+    slope.place += by_inputs.template next<Dim>();
+    for (Index handle = 0; handle < by_handles.rows(); ++handle) {
+      for (T& entry : by_handles.row(handle)) {
+        entry += simd::sum(by_inputs.next() * context.weights[handle]);
+      }
+    }
+  }
+};
+
+/// The default. Besides the point in the collider's frame, the network sees seven vectors: two normals, the way from
+/// the overlap at three scales, and the collider's push at two. It gets their dot products and answers with a factor
+/// for each, so what it learns at one rotation of the collider holds at all others.
+template <Real T, int Dim>
+struct PooledInputs {
+  using Activation = Silu;
+  using Site = detail::DentSite<T, Dim>;
+  using Context = detail::DentContext<T, Dim>;
+  using Vec = typename Site::Vec;
+  static constexpr std::string_view name = "pooled";
+  static constexpr bool reads_handles = false;
+  static constexpr int arrows = 7;
+  static constexpr int outputs = arrows + Dim;
+
+  [[nodiscard]] static int inputs(Index /*handles*/) { return arrows * (arrows + 1) / 2 + 2 * Dim + 11; }
+
+  static void encode(const Site& site, const Context& context, detail::Cursor<Pack<T>> rows) {
+    const Arrows vectors = arrows_of(site);
+    for (int a = 0; a < arrows; ++a) {
+      for (int b = 0; b <= a; ++b) {
+        rows.next() = inner(vectors.col(a), vectors.col(b));
+      }
+    }
+    rows.template next<Dim>() = site.place;
+    rows.template next<Dim>() = site.normal;
+    for (const auto& pool : site.pools) {
+      rows.next() = simd::log(pool.weight);
+    }
+    rows.next() = site.gate;
+    rows.next() = site.log_area;
+    rows.next() = site.mean_depth;
+    rows.next() = site.overlap / span(site.overlap, site);
+    rows.next() = site.distance / span(site.distance, site);
+    rows.template next<3>() = context.surroundings;
+  }
+
+  [[nodiscard]] static Vec decode(const Site& site, detail::Cursor<const Pack<T>> rows) {
+    const Vec along = arrows_of(site).lazyProduct(rows.template next<arrows>());
+    return along + rows.template next<Dim>();
+  }
+
+  /// The slope by the network's outputs.
+  static void pull_back_decode(const Site& site, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+    by_rows.template next<arrows>() = arrows_of(site).transpose().lazyProduct(by_dent);
+    by_rows.template next<Dim>() = by_dent;
+  }
+
+  /// The slope by the site, through both `encode` and `decode`.
+  static void pull_back(const Site& site, const Context& /*context*/, detail::Cursor<const Pack<T>> by_inputs,
+                        detail::Cursor<const Pack<T>> factors, const Vec& by_dent, Site& slope,
+                        Points<T, Dim>& /*by_handles*/) {
+    const Arrows vectors = arrows_of(site);
+    Arrows by;
+    for (int a = 0; a < arrows; ++a) {
+      by.col(a) = by_dent * factors.next();
+      for (int b = 0; b <= a; ++b) {
+        const Pack<T> by_product = by_inputs.next();
+        by.col(a) += vectors.col(b) * by_product;
+        by.col(b) += vectors.col(a) * by_product;
+      }
+    }
+    slope.place += by.col(2) + by_inputs.template next<Dim>();
+    slope.normal += by.col(0) - by.col(1) + by_inputs.template next<Dim>();
+    slope.broad += by.col(1);
+    slope.pools[0].place += by.col(3);
+    slope.pools[1].place -= by.col(2) + by.col(3) + by.col(4);
+    slope.pools[2].place += by.col(4);
+    slope.pools[0].push += by.col(6);
+    slope.pools[1].push += by.col(5) - by.col(6);
+
+    for (std::size_t k = 0; k < site.pools.size(); ++k) {
+      slope.pools[k].weight += by_inputs.next() / site.pools[k].weight;
+    }
+    slope.gate += by_inputs.next();
+    slope.log_area += by_inputs.next();
+    slope.mean_depth += by_inputs.next();
+    const auto pull_back_ratio = [&](const Pack<T>& length, Pack<T>& by_length) {
+      const Pack<T> total = span(length, site);
+      const Pack<T> common = by_inputs.next() * (T{4} * site.mean_depth / total) / total;
+      by_length += common * (site.mean_depth / total);
+      slope.mean_depth -= common * (length / total);
+    };
+    pull_back_ratio(site.overlap, slope.overlap);
+    pull_back_ratio(site.distance, slope.distance);
+  }
+
+ private:
+  using Arrows = Tensor<Pack<T>, Dim, arrows>;
+
+  /// Like vectors enter as differences, which the network can tell apart.
+  [[nodiscard]] static Arrows arrows_of(const Site& site) {
+    const auto& [fine, middle, wide] = site.pools;
+    Arrows vectors;
+    vectors.col(0) = site.normal;
+    vectors.col(1) = site.broad - site.normal;
+    vectors.col(2) = site.place - middle.place;
+    vectors.col(3) = fine.place - middle.place;
+    vectors.col(4) = wide.place - middle.place;
+    vectors.col(5) = middle.push;
+    vectors.col(6) = fine.push - middle.push;
+    return vectors;
+  }
+
+  /// Divides a length into a bounded measure of it against the mean depth.
+  [[nodiscard]] static Pack<T> span(const Pack<T>& length, const Site& site) {
+    return simd::sqrt(length * length + T{4} * site.mean_depth * site.mean_depth);
+  }
+};
+
+}  // namespace supple

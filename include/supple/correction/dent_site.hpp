@@ -1,0 +1,127 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "supple/core/tensor.hpp"
+
+namespace supple::detail {
+
+/// A weight, and a place and a push that it averages. For one source, or a derivative by them.
+template <Lanes V, int Dim>
+struct Pool {
+  V weight = simd::constant<V>(0);
+  Tensor<V, Dim, 1> place = Tensor<V, Dim, 1>::Zero();
+  Tensor<V, Dim, 1> push = Tensor<V, Dim, 1>::Zero();
+};
+
+/// The widths of the kernels with which a vertex sees the overlap, as shares of the reach.
+inline constexpr std::array<double, 3> pool_widths{0.1, 0.3, 0.9};
+
+/// What varies about a pack of vertices near a contact, or a derivative by it. Vectors are in the collider's frame, and
+/// lengths are shares of the dent's reach.
+template <Real T, int Dim>
+struct DentSite {
+  using V = Pack<T>;
+  using Vec = Tensor<V, Dim, 1>;
+
+  Vec place = Vec::Zero();
+  Vec normal = Vec::Zero();
+  Vec broad = Vec::Zero();
+  V distance = T{0};    ///< From the collider.
+  V overlap = T{0};     ///< The vertex's own depth in it.
+  V mean_depth = T{0};  ///< Of the whole overlap.
+  V log_area = T{0};
+  V gate = T{0};  ///< The share of the overlap that is within reach, by a smooth window.
+  std::array<Pool<V, Dim>, pool_widths.size()> pools;
+};
+
+/// A source of the overlap: where it is at rest, and its share, with its place and push times that share.
+template <Real T, int Dim>
+struct PooledSource {
+  Vector<T, Dim> rest;
+  Pool<T, Dim> sums;
+};
+
+/// Distances are taken at rest, so the kernels are constants of the state, and a dent stays on its own limb.
+template <Real T, int Dim>
+struct PoolKernels {
+  using V = Pack<T>;
+
+  V window;                                 ///< (1 - r^4)^2 within reach.
+  std::array<V, pool_widths.size()> tails;  ///< (1 + r^2 / width^2)^-2
+
+  PoolKernels(const Tensor<V, Dim, 1>& rest, const Vector<T, Dim>& source) {
+    const Tensor<V, Dim, 1> offset = rest - simd::broadcast(source);
+    const V square = inner(offset, offset);
+    window = simd::max(V(T{0}), T{1} - square * square);
+    window *= window;
+    // One division serves all three.
+    const auto spread = [&](std::size_t k) {
+      return T{1} + square * static_cast<T>(1 / (pool_widths[k] * pool_widths[k]));
+    };
+    const V inverse = T{1} / (spread(0) * spread(1) * spread(2));
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < 3; ++k) {
+      const V root = inverse * spread((k + 1) % 3) * spread((k + 2) % 3);
+      tails[k] = root * root;
+    }
+  }
+};
+
+/// Fills a site's gate and pools.
+template <Real T, int Dim>
+[[gnu::flatten]] void pool_overlap(std::span<const PooledSource<T, Dim>> sources, const Tensor<Pack<T>, Dim, 1>& rest,
+                                   DentSite<T, Dim>& site) {
+  Pack<T> gate = T{0};
+  std::array<Pool<Pack<T>, Dim>, pool_widths.size()> pools;
+  for (const PooledSource<T, Dim>& source : sources) {
+    const PoolKernels<T, Dim> kernels(rest, source.rest);
+    gate += kernels.window * source.sums.weight;
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < pools.size(); ++k) {
+      pools[k].weight += kernels.tails[k] * source.sums.weight;
+      pools[k].place += simd::broadcast(source.sums.place) * kernels.tails[k];
+      pools[k].push += simd::broadcast(source.sums.push) * kernels.tails[k];
+    }
+  }
+  site.gate = gate;
+  for (std::size_t k = 0; k < pools.size(); ++k) {
+    const Pack<T> inverse = T{1} / pools[k].weight;
+    site.pools[k] = {pools[k].weight, pools[k].place * inverse, pools[k].push * inverse};
+  }
+}
+
+/// Turns a slope by the pools' averages into one by their sums.
+template <Real T, int Dim>
+[[gnu::flatten]] void undo_averages(const DentSite<T, Dim>& site, DentSite<T, Dim>& slope) {
+  for (std::size_t k = 0; k < site.pools.size(); ++k) {
+    Pool<Pack<T>, Dim>& by = slope.pools[k];
+    const Pack<T> inverse = T{1} / site.pools[k].weight;
+    by.place *= inverse;
+    by.push *= inverse;
+    by.weight -= inner(by.place, site.pools[k].place) + inner(by.push, site.pools[k].push);
+  }
+}
+
+/// The slope by one source's sums, from the slopes of several sites after `undo_averages`.
+template <Real T, int Dim>
+[[nodiscard, gnu::flatten]] Pool<T, Dim> pull_back_pools(const Vector<T, Dim>& source,
+                                                         std::span<const Tensor<Pack<T>, Dim, 1>> rest,
+                                                         std::span<const DentSite<T, Dim>> slopes) {
+  Pool<Pack<T>, Dim> sums;
+  for (std::size_t i = 0; i < slopes.size(); ++i) {
+    const PoolKernels<T, Dim> kernels(rest[i], source);
+    sums.weight += kernels.window * slopes[i].gate;
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < pool_widths.size(); ++k) {
+      sums.weight += slopes[i].pools[k].weight * kernels.tails[k];
+      sums.place += slopes[i].pools[k].place * kernels.tails[k];
+      sums.push += slopes[i].pools[k].push * kernels.tails[k];
+    }
+  }
+  const auto total = [](const Pack<T>& pack) { return simd::sum(pack); };
+  return {total(sums.weight), sums.place.unaryExpr(total), sums.push.unaryExpr(total)};
+}
+
+}  // namespace supple::detail

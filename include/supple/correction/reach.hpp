@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "supple/body/body.hpp"
+#include "supple/core/tensor.hpp"
+#include "supple/correction/dent_site.hpp"
+#include "supple/geometry/bvh.hpp"
+
+namespace supple::detail {
+
+/// Finds the free vertices that lie, at rest, within one reach of any source. Lengths are shares of the reach.
+template <Real T, int Dim>
+class ReachSearch {
+ public:
+  ReachSearch(const Body<T, Dim>& body, T reach) {
+    Simplices<2> points(body.vertex_count(), 2);
+    points.colwise() = Eigen::VectorXi::LinSpaced(points.rows(), 0, static_cast<int>(points.rows()) - 1);
+    const Bvh<T, Dim> tree(body.rest(), points);
+    for (const int vertex : tree.items(tree.nodes().front())) {
+      if (!std::ranges::binary_search(body.pinned(), vertex)) {
+        const Index lane = std::ssize(vertices_) % pack_size<T>;
+        if (lane == 0) {
+          places_.push_back(Vec::Constant(T(1e15)));
+          boxes_.emplace_back();
+        }
+        const Vector<T, Dim> place = body.rest().row(vertex) / reach;
+        simd::set(places_.back(), lane, place);
+        boxes_.back().extend(place);
+        vertices_.push_back(vertex);
+      }
+    }
+  }
+
+  /// Neighbours in space come out near each other.
+  void find(std::span<const PooledSource<T, Dim>> sources, Indices& found) const {
+    found.clear();
+    Box<T, Dim> around;
+    for (const PooledSource<T, Dim>& source : sources) {
+      around.extend(source.rest);
+    }
+    for (Index k = 0; k < std::ssize(boxes_) && !sources.empty(); ++k) {
+      if (at(boxes_, k).squaredExteriorDistance(around) < 1) {
+        const Pack<T> squares = least_square(at(places_, k), sources);
+        for (Index lane = 0; lane < pack_size<T>; ++lane) {
+          if (simd::get(squares, lane) < 1) {
+            found.push_back(at(vertices_, k * pack_size<T> + lane));
+          }
+        }
+      }
+    }
+  }
+
+ private:
+  using Vec = Tensor<Pack<T>, Dim, 1>;
+
+  [[nodiscard, gnu::flatten]] static Pack<T> least_square(const Vec& places,
+                                                          std::span<const PooledSource<T, Dim>> sources) {
+    Pack<T> least = std::numeric_limits<T>::max();
+    for (const PooledSource<T, Dim>& source : sources) {
+      const Vec offset = places - simd::broadcast(source.rest);
+      least = simd::min(least, inner(offset, offset));
+    }
+    return least;
+  }
+
+  Indices vertices_;
+  std::vector<Vec> places_;
+  std::vector<Box<T, Dim>> boxes_;
+};
+
+}  // namespace supple::detail

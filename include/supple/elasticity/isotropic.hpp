@@ -1,0 +1,43 @@
+#pragma once
+
+#include "supple/core/tensor.hpp"
+#include "supple/elasticity/concept.hpp"
+
+namespace supple {
+
+/// The Hessian of an isotropic energy in the frames of F's singular vectors, where it splits into small blocks
+/// (Smith et al. 2019). Entry (p, q) with p < q of `twist` and `flip` is the eigenvalue of the mode that turns, or
+/// shears, the plane of those two axes.
+template <Lanes V, int Dim>
+struct PrincipalStiffness {
+  Tensor<V, Dim> scaling;  ///< d^2 psi / d sigma^2
+  Tensor<V, Dim> twist;
+  Tensor<V, Dim> flip;
+};
+
+/// The nearest positive semi-definite stiffness, as the sum of lambda m m^T over the modes m with lambda > 0.
+template <Lanes V, int Dim>
+[[nodiscard]] Stiffness<V, Dim> projected_stiffness(const RotationSvd<V, Dim>& svd,
+                                                    const PrincipalStiffness<V, Dim>& principal) {
+  const V zero = simd::constant<V>(0);
+  const V half = simd::constant<V>(0.5);
+  Stiffness<V, Dim> result = Stiffness<V, Dim>::Constant(zero);
+  const auto add_mode = [&](const V& value, const Tensor<V, Dim>& mode) {
+    for (int col = 0; col < Dim * Dim; ++col) {
+      result.col(col) += Eigen::Map<const Tensor<V, Dim * Dim, 1>>(mode.data()) * (simd::max(value, zero) * mode(col));
+    }
+  };
+  const SymmetricEigen<V, Dim> scaling = symmetric_eigen<V, Dim>(principal.scaling);
+  for (int k = 0; k < Dim; ++k) {
+    add_mode(scaling.values(k), (svd.u * scaling.vectors.col(k).asDiagonal()).lazyProduct(svd.v.transpose()));
+  }
+  detail::for_each_axis_pair<Dim>([&](int p, int q) {
+    const Tensor<V, Dim> one_way = svd.u.col(p).lazyProduct(svd.v.col(q).transpose());
+    const Tensor<V, Dim> other_way = svd.u.col(q).lazyProduct(svd.v.col(p).transpose());
+    add_mode(half * principal.twist(p, q), one_way - other_way);
+    add_mode(half * principal.flip(p, q), one_way + other_way);
+  });
+  return result;
+}
+
+}  // namespace supple

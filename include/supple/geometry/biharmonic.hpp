@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "supple/geometry/topology.hpp"
+#include "supple/solve/sparse_cholesky.hpp"
+
+#include <Eigen/SparseCore>
+
+namespace supple {
+
+/// The gradient of each corner's hat function within a cell, one a row.
+template <Real T, int Dim>
+[[nodiscard]] Matrix<T, Dim + 1, Dim> hat_gradients(const VolumeMesh<T, Dim>& mesh, Index cell) {
+  Matrix<T, Dim + 1, Dim> gradients;
+  gradients.template bottomRows<Dim>() = cell_edges(mesh, cell).inverse();
+  gradients.row(0) = -gradients.template bottomRows<Dim>().colwise().sum();
+  return gradients;
+}
+
+/// The linearly precise smoothness energy of Wang et al. 2015, in its corrected form:
+///
+///   Q = K^T M^-1 K
+///
+/// K has a row for each interior facet: the jump of the normal derivative across it, times its area. M holds the
+/// facets' shares of the volume. Q vanishes on just the functions that are affine on each facet-connected part.
+template <int Dim>
+[[nodiscard]] Eigen::SparseMatrix<double> biharmonic_energy(const VolumeMesh<double, Dim>& mesh) {
+  const Facets facets = find_facets(mesh.cells);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int facet = 0; const auto& sides : facets.interior) {
+    const double mass = (cell_volume(mesh, sides[0].cell) + cell_volume(mesh, sides[1].cell)) / (Dim + 1);
+    for (const Side side : sides) {
+      // A side's area times its outward normal is -Dim times the cell's volume times the opposite hat's gradient.
+      const Matrix<double, Dim + 1, Dim> gradients = hat_gradients(mesh, side.cell);
+      const double scale = Dim * cell_volume(mesh, side.cell) / std::sqrt(mass);
+      for (int corner = 0; corner <= Dim; ++corner) {
+        entries.emplace_back(facet, mesh.cells(side.cell, corner),
+                             scale * gradients.row(corner).dot(gradients.row(side.corner)));
+      }
+    }
+    ++facet;
+  }
+  Eigen::SparseMatrix<double> jumps(std::ssize(facets.interior), mesh.vertices.rows());
+  jumps.setFromTriplets(entries.begin(), entries.end());
+  return jumps.transpose() * jumps;
+}
+
+/// The vertices of each part of a solid, where cells belong together if they share a facet.
+template <Real T, int Dim>
+[[nodiscard]] std::vector<Indices> facet_connected_parts(const VolumeMesh<T, Dim>& mesh) {
+  const Facets facets = find_facets(mesh.cells);
+  Simplices<2> links(std::ssize(facets.interior), 2);
+  for (Index row = 0; const auto& sides : facets.interior) {
+    links.row(row++) << sides[0].cell, sides[1].cell;
+  }
+  const Components components = find_components(links, mesh.cells.rows());
+  std::vector<Indices> parts(static_cast<std::size_t>(components.count));
+  for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
+    Indices& part = detail::at(parts, detail::at(components.labels, cell));
+    part.insert(part.end(), mesh.cells.row(cell).begin(), mesh.cells.row(cell).end());
+  }
+  for (Indices& part : parts) {
+    std::ranges::sort(part);
+    part.erase(std::unique(part.begin(), part.end()), part.end());
+  }
+  return parts;
+}
+
+/// The vertices of `part` that must join the `held` ones before these span it affinely, each as far out as can be.
+template <int Dim>
+[[nodiscard]] Indices missing_span(const Points<double, Dim>& vertices, const Indices& part,
+                                   const std::vector<bool>& held) {
+  Indices missing;
+  const auto first_held = std::ranges::find_if(part, [&](int vertex) { return detail::at(held, vertex); });
+  if (first_held == part.end()) {
+    missing.push_back(part.front());
+  }
+  Points<double, Dim> offsets =
+      vertices(part, Eigen::all).rowwise() - vertices.row(missing.empty() ? *first_held : part.front());
+  for (int axis = 0; axis < Dim; ++axis) {
+    const Vector<double> lengths = offsets.rowwise().norm();
+    const Vector<double> held_lengths = Vector<double>::NullaryExpr(
+        lengths.size(), [&](Index i) { return detail::at(held, detail::at(part, i)) ? lengths(i) : 0.0; });
+    Index farthest = 0;
+    if (held_lengths.maxCoeff(&farthest) < 1e-4 * lengths.maxCoeff()) {
+      lengths.maxCoeff(&farthest);
+      missing.push_back(detail::at(part, farthest));
+    }
+    const Vector<double, Dim> direction = offsets.row(farthest).normalized();
+    for (auto offset : offsets.rowwise()) {
+      offset -= offset.dot(direction) * direction.transpose();
+    }
+  }
+  return missing;
+}
+
+/// The smoothest fields, under `biharmonic_energy`, that take the given `values` (a column each) at the `held`
+/// vertices. Throws unless these span each part of the mesh affinely.
+template <int Dim>
+[[nodiscard]] Matrix<double> biharmonic_fields(const VolumeMesh<double, Dim>& mesh, const std::vector<bool>& held,
+                                               Matrix<double> values) {
+  for (const Indices& part : facet_connected_parts(mesh)) {
+    const auto count = std::ranges::count_if(part, [&](int vertex) { return detail::at(held, vertex); });
+    detail::require(count > 0, "the component that holds vertex ", part.front(), " has no handle");
+    detail::require(count > Dim, "too few handles: the component that holds vertex ", part.front(), " has ", count,
+                    ", and needs ", Dim + 1);
+    detail::require(missing_span(mesh.vertices, part, held).empty(), "the handles of the component that holds vertex ",
+                    part.front(), " are ", Dim == 2 ? "collinear" : "coplanar");
+  }
+  return solve_with_fixed(biharmonic_energy(mesh), mesh.vertices, held, std::move(values));
+}
+
+}  // namespace supple

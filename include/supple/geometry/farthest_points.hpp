@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <functional>
+#include <limits>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "supple/geometry/topology.hpp"
+
+namespace supple {
+
+/// Greedy farthest-point sampling (Gonzalez 1985) of the items 0 .. size - 1, from item 0, under any `distance(i, j)`.
+/// Every prefix of the result is itself well spread.
+template <std::invocable<Index, Index> Distance>
+[[nodiscard]] Indices farthest_points(Index size, Index count, const Distance& distance) {
+  Indices chosen;
+  Vector<double> nearest = Vector<double>::Constant(size, std::numeric_limits<double>::infinity());
+  for (Index next = 0; std::ssize(chosen) < std::min(size, count); nearest.maxCoeff(&next)) {
+    chosen.push_back(static_cast<int>(next));
+    for (Index i = 0; i < size; ++i) {
+      nearest(i) = std::min(nearest(i), static_cast<double>(distance(next, i)));
+    }
+    nearest(next) = -1;
+  }
+  return chosen;
+}
+
+/// The distance along a mesh's edges to the nearest of a growing set of sources, by Dijkstra's algorithm.
+template <Real T>
+class GeodesicDistance {
+ public:
+  template <int Dim, int Corners>
+  GeodesicDistance(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices)
+      : neighbours_(static_cast<std::size_t>(vertices.rows())),
+        distances_(Vector<T>::Constant(vertices.rows(), std::numeric_limits<T>::max())) {
+    const Simplices<2> edges = find_edges(simplices);
+    for (const auto edge : edges.rowwise()) {
+      const T length = (vertices.row(edge(0)) - vertices.row(edge(1))).norm();
+      detail::at(neighbours_, edge(0)).emplace_back(length, edge(1));
+      detail::at(neighbours_, edge(1)).emplace_back(length, edge(0));
+    }
+  }
+
+  void add_sources(const Indices& sources) {
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    for (const int source : sources) {
+      queue.emplace(distances_(source) = 0, source);
+    }
+    while (!queue.empty()) {
+      const auto [distance, vertex] = queue.top();
+      queue.pop();
+      for (const auto& [length, neighbour] : detail::at(neighbours_, vertex)) {
+        if (distance + length < distances_(neighbour)) {
+          queue.emplace(distances_(neighbour) = distance + length, neighbour);
+        }
+      }
+    }
+  }
+
+  /// Adds the farthest vertex as a source, up to `count` times, and returns those added.
+  Indices add_farthest(Index count) {
+    Indices chosen;
+    for (int farthest = 0; std::ssize(chosen) < count && distances_.maxCoeff(&farthest) > 0;) {
+      chosen.push_back(farthest);
+      add_sources({farthest});
+    }
+    return chosen;
+  }
+
+  /// The largest finite T where no source can be reached.
+  [[nodiscard]] const Vector<T>& distances() const { return distances_; }
+
+ private:
+  using Entry = std::pair<T, int>;
+
+  std::vector<std::vector<Entry>> neighbours_;
+  Vector<T> distances_;
+};
+
+}  // namespace supple

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "supple/integrator/concept.hpp"
+
+namespace supple {
+
+struct BackwardEulerOptions {
+  double damping = 1;  ///< Drag in proportion to mass, in 1/s. The method also damps what it cannot resolve.
+  int max_iterations = 12;
+  double tolerance = 2e-4;  ///< On a Newton step, as a share of the body's size.
+};
+
+/// Backward Euler as a minimisation (Martin et al. 2011), with drag c:
+///
+///   q' = argmin (1 + c h) / (2 h^2) |q' - q - h v / (1 + c h)|_M^2 + V(q'),   v' = (q' - q) / h
+template <Real T>
+class BackwardEuler {
+ public:
+  using Scalar = T;
+
+  explicit BackwardEuler(const BackwardEulerOptions& options = {}) : options_(options) {
+    detail::require_non_negative(options.damping, "the damping");
+    detail::require_positive(options.tolerance, "the tolerance");
+    detail::require(options.max_iterations > 0, "the number of iterations must be positive, but is ",
+                    options.max_iterations);
+  }
+
+  [[nodiscard]] const BackwardEulerOptions& options() const { return options_; }
+
+  template <Mechanics M>
+  SolveReport step(M& system, Motion<T>& motion, T seconds) {
+    const T drag = 1 + static_cast<T>(options_.damping) * seconds;
+    change_ = (seconds / drag) * motion.velocity;
+    next_ = motion.state + change_;
+    system.set_inertia(next_, drag / (seconds * seconds));
+    system.predict(motion.state, change_, next_);
+    const SolveReport report = newton_.minimize(system, next_,
+                                                {.max_iterations = options_.max_iterations,
+                                                 .tolerance = options_.tolerance * system.scale(),
+                                                 .max_step = 0.25 * system.scale(),
+                                                 .refresh_interval = 6,
+                                                 .secants = !system.has_exact_hessian()});
+    motion.velocity = (next_ - motion.state) / seconds;
+    motion.state = next_;
+    return report;
+  }
+
+ private:
+  BackwardEulerOptions options_;
+  Newton<T> newton_;
+  Vector<T> change_;
+  Vector<T> next_;
+};
+
+static_assert(Integrator<BackwardEuler<float>>);
+
+}  // namespace supple

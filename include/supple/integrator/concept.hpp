@@ -1,0 +1,51 @@
+#pragma once
+
+#include <concepts>
+
+#include "supple/solve/newton.hpp"
+
+namespace supple {
+
+/// A state and its rate of change.
+template <Real T>
+struct Motion {
+  Vector<T> state;
+  Vector<T> velocity;
+};
+
+/// What an integrator sees of a body: an energy, to which it can add inertia, and none of its terms by name.
+template <class M>
+concept Mechanics = Objective<M> && requires(M system, Vector<typename M::Scalar>& q, typename M::Scalar weight) {
+  system.set_inertia(q, weight);  // adds weight/2 |x - x(q)|^2 in the mass norm
+  system.predict(q, q, q);        // a state, a change to it, and the admissible state that results
+  { system.scale() } -> std::same_as<typename M::Scalar>;
+  { system.has_exact_hessian() } -> std::same_as<bool>;
+};
+
+namespace detail {
+
+/// The least that `Mechanics` asks for, against which integrators are checked. Never defined.
+template <Real T>
+struct AnyMechanics {
+  using Scalar = T;
+  using State = Vector<T>;
+  double evaluate(const State& state, Vector<T>& gradient);
+  void linearize(bool afresh);
+  void solve(Vector<T>& vector);
+  void retract(const State& state, const Vector<T>& step, State& result);
+  void set_inertia(const State& target, T weight);
+  void predict(const State& state, const State& change, State& result);
+  T scale();
+  bool has_exact_hessian();
+};
+
+}  // namespace detail
+
+/// What is the next state? `step` leaves the system evaluated there. If it throws, the motion is as it was.
+template <class I>
+concept Integrator = std::copyable<I> && requires(I integrator, detail::AnyMechanics<typename I::Scalar>& system,
+                                                  Motion<typename I::Scalar>& motion, typename I::Scalar seconds) {
+  { integrator.step(system, motion, seconds) } -> std::same_as<SolveReport>;
+};
+
+}  // namespace supple

@@ -1,0 +1,154 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+#include "supple/core/parallel.hpp"
+#include "supple/core/progress.hpp"
+#include "supple/core/random.hpp"
+#include "supple/learn/adam.hpp"
+#include "supple/learn/mlp.hpp"
+
+namespace supple {
+
+struct FitOptions {
+  int epochs = 40;
+  int batch_size = 4;  ///< Items in a step. They are shared among the threads.
+  double learning_rate = 4e-3;
+  double validation_share = 0.05;  ///< Of the items, taken from the end so that neighbours in a sequence do not leak.
+  int patience = 15;               ///< Stops after this many epochs without a better validation loss.
+  std::uint64_t seed = 0;
+};
+
+namespace detail {
+
+inline void check(const FitOptions& options) {
+  require(options.epochs > 0 && options.batch_size > 0 && options.patience > 0,
+          "the epochs, batch size and patience must be positive");
+  require_positive(options.learning_rate, "the learning rate");
+  require(options.validation_share >= 0 && options.validation_share < 1,
+          "the validation share must be at least 0 and below 1");
+}
+
+}  // namespace detail
+
+/// Mean losses, one for each epoch run.
+struct FitReport {
+  std::vector<double> training_loss;
+  std::vector<double> validation_loss;  ///< The training loss, if no items were held out.
+  int best_epoch = 0;                   ///< Whose parameters were kept.
+};
+
+/// The loss of one item. It adds its gradient by the parameters to `gradient`, unless that is null. Calls that run at
+/// the same time have different slots, from 0 to batch_size - 1, for their scratch space.
+template <class L, class T>
+concept ItemLoss = requires(const L loss, Index slot, Index item, Vector<T>* gradient) {
+  { loss(slot, item, gradient) } -> std::convertible_to<double>;
+};
+
+/// Minimises the mean loss of `items` items by Adam on a cosine schedule, and keeps the parameters that did best on the
+/// held-out ones. The result does not depend on the number of threads.
+template <Real T, ItemLoss<T> Loss>
+FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, const FitOptions& options,
+              const ProgressCallback& progress = {}) {
+  detail::check(options);
+  detail::require(items > 0, "there is nothing to train on");
+  const Index training = items - static_cast<Index>(options.validation_share * static_cast<double>(items));
+  Indices order(static_cast<std::size_t>(items));
+  std::iota(order.begin(), order.end(), 0);
+
+  std::vector<Vector<T>> gradients(static_cast<std::size_t>(options.batch_size));
+  Vector<double> losses(options.batch_size);
+  const auto run_batch = [&](Index first, Index end, bool learning) {
+    const Index size = std::min<Index>(options.batch_size, end - first);
+    parallel_for(size, [&](Index slot) {
+      Vector<T>& gradient = detail::at(gradients, slot).setZero(parameters.size());
+      losses(slot) = loss(slot, detail::at(order, first + slot), learning ? &gradient : nullptr);
+    });
+    for (Index slot = 1; slot < size; ++slot) {
+      gradients[0] += detail::at(gradients, slot);
+    }
+    detail::require(losses.head(size).allFinite() && gradients[0].allFinite(),
+                    "the loss is not finite: check the data, or lower the learning rate");
+    return losses.head(size).sum();
+  };
+
+  FitReport report;
+  Adam<T> adam(parameters.size());
+  Vector<T> best = parameters;
+  T usual_norm = 0;
+  for (int epoch = 0; epoch < options.epochs && epoch <= report.best_epoch + options.patience; ++epoch) {
+    Indices shuffled(order.begin(), order.begin() + training);
+    Random(options.seed, static_cast<std::uint64_t>(epoch)).shuffle(shuffled);
+    std::ranges::copy(shuffled, order.begin());
+    double sum = 0;
+    for (Index first = 0; first < training; first += options.batch_size) {
+      const Progress now{"training", epoch * training + first, options.epochs * training};
+      detail::report(progress, now);
+      sum += run_batch(first, training, true);
+      // An outlier would swamp Adam's averages: clip it to a few times the running mean.
+      const T norm = gradients[0].norm();
+      const T clipped = usual_norm > 0 ? std::min(norm, 3 * usual_norm) : norm;
+      usual_norm += (usual_norm > 0 ? T(0.02) : T{1}) * (clipped - usual_norm);
+      gradients[0] *= norm > 0 ? clipped / norm : T{0};
+      adam.step(parameters, gradients[0],
+                options.learning_rate *
+                    cosine_schedule((static_cast<double>(now.done) + 0.5) / static_cast<double>(now.total)));
+    }
+    report.training_loss.push_back(sum / static_cast<double>(training));
+    sum = 0;
+    for (Index first = training; first < items; first += options.batch_size) {
+      sum += run_batch(first, items, false);
+    }
+    report.validation_loss.push_back(items > training ? sum / static_cast<double>(items - training)
+                                                      : report.training_loss.back());
+    if (report.validation_loss.back() <= detail::at(report.validation_loss, report.best_epoch)) {
+      report.best_epoch = epoch;
+      best = parameters;
+    }
+  }
+  parameters = best;
+  detail::report(progress, {"training", options.epochs * training, options.epochs * training});
+  return report;
+}
+
+/// Standardises a network to samples in columns, and fits it by least squares. An item is a run of 32 samples, so
+/// shuffle them first if their order has a trend. The loss is the mean square of the standardised error.
+template <Real T, Activation A>
+FitReport fit(Mlp<T, A>& network, const Matrix<T>& inputs, const Matrix<T>& targets, const FitOptions& options = {},
+              const ProgressCallback& progress = {}) {
+  detail::require(inputs.cols() == targets.cols(), "there are ", inputs.cols(), " inputs but ", targets.cols(),
+                  " targets");
+  network.standardize(Standardization<T>::of(inputs), Standardization<T>::of(targets));
+  const Vector<T> scale = network.output_standardization().deviation.cwiseInverse();
+
+  struct Scratch {
+    typename Mlp<T, A>::Tape tape;
+    Table<T> inputs;
+    Table<T> errors;
+  };
+  constexpr Index run = 32;
+  std::vector<Scratch> slots(static_cast<std::size_t>(std::max(0, options.batch_size)));
+  const auto loss = [&](Index slot, Index item, Vector<T>* gradient) {
+    Scratch& scratch = detail::at(slots, slot);
+    const Index count = std::min(run, inputs.cols() - item * run);
+    scratch.inputs.resize(inputs.rows(), count);
+    scratch.inputs.view() = inputs.middleCols(item * run, count);
+    network.forward(scratch.inputs, scratch.errors, scratch.tape);
+    auto errors = scratch.errors.view();
+    errors = scale.asDiagonal() * (errors - targets.middleCols(item * run, count));
+    const T mean_square = errors.squaredNorm() / static_cast<T>(errors.size());
+    if (gradient != nullptr) {
+      errors = (scale * (2 / static_cast<T>(errors.size()))).asDiagonal() * errors;
+      network.add_gradient(scratch.errors, *gradient, scratch.tape);
+    }
+    return mean_square;
+  };
+  return fit<T>(network.parameters(), (inputs.cols() + run - 1) / run, loss, options, progress);
+}
+
+}  // namespace supple

@@ -1,0 +1,147 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/body/element_pack.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/elasticity/concept.hpp"
+#include "supple/potential/concept.hpp"
+
+namespace supple {
+
+/// The strain energy. Cubature would sample a sharp dent badly, so it integrates only the smooth part, and the cells
+/// that the dent touches add the exact difference:
+///
+///   sum_cubature w psi(smooth) + sum_dented V (psi(smooth + dent) - psi(smooth))
+template <Subspace S, Elasticity E>
+class Elastic {
+ public:
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+  static constexpr bool abrupt = false;
+
+  Elastic(const S& subspace, E material)
+      : body_(subspace.body()), material_(std::move(material)), dented_(std::ssize(body_.elements())) {
+    const Cubature<T>& rule = subspace.cubature();
+    IndexSet vertices(body_.vertex_count());
+    for (Index first = 0; first < std::ssize(rule.cells); first += pack_size<T>) {
+      packs_.emplace_back().load(first, std::ssize(rule.cells), [&](Index i) {
+        Element<T, dim> element = detail::at(body_.elements(), detail::at(rule.cells, i));
+        element.volume = rule.weights(i);
+        vertices.insert(element.corners);
+        return element;
+      });
+    }
+    vertices_.assign(vertices.items().begin(), vertices.items().end());
+    std::ranges::sort(vertices_);
+  }
+
+  [[nodiscard]] const E& material() const { return material_; }
+
+  void mark(Shape<T, dim>& shape) {
+    shape.placed.insert(vertices_);
+    dented_.clear();
+    for (const int vertex : shape.dented.items()) {
+      dented_.insert(body_.cells_at(vertex));
+    }
+    for (const int cell : dented_.items()) {
+      shape.placed.insert(detail::at(body_.elements(), cell).corners);
+    }
+  }
+
+  /// Threads work out a batch of packs, whose forces are then added in order.
+  double evaluate(const Shape<T, dim>& shape, Slope<T, dim>& slope) {
+    const Index smooth_packs = std::ssize(packs_);
+    const Index total = smooth_packs + simd::padded<T>(dented_.size()) / pack_size<T>;
+    double energy = 0;
+    for (Index first = 0; first < total; first += std::ssize(staged_)) {
+      const Index count = std::min(std::ssize(staged_), total - first);
+      parallel_for(count, 16, [&](Index begin, Index end) {
+        for (Index k = begin; k < end; ++k) {
+          if (first + k < smooth_packs) {
+            stage_smooth(shape, detail::at(packs_, first + k), detail::at(staged_, k));
+          } else {
+            stage_dented(shape, (first + k - smooth_packs) * pack_size<T>, detail::at(staged_, k));
+          }
+        }
+      });
+      parallel_for(2, [&](Index part) {
+        for (Index k = part == 0 ? 0 : std::max<Index>(0, smooth_packs - first); k < count; ++k) {
+          scatter(detail::at(staged_, k), part, part == 0 ? slope.smooth : slope.dent);
+        }
+      });
+      for (Index k = 0; k < count; ++k) {
+        energy += detail::at(staged_, k).energy;
+      }
+    }
+    return energy;
+  }
+
+  /// Of the smooth part alone.
+  void linearize(const Shape<T, dim>& shape, typename S::Hessian& hessian) const {
+    hessian.add_cells(std::span(packs_), [&](const ElementPack<T, dim>& pack) -> Stiffness<V, dim> {
+      return material_.stiffness(deformation(shape, pack), pack.lame) * pack.volume;
+    });
+  }
+
+ private:
+  using V = Pack<T>;
+
+  struct Staged {
+    std::array<Tensor<V, dim, dim + 1>, 2> slopes;  ///< At each corner: by the smooth part, and by the dent.
+    decltype(ElementPack<T, dim>::corners) corners;
+    T energy = 0;
+  };
+
+  [[nodiscard]] static Tensor<V, dim> deformation(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack) {
+    return pack.gradient(shape.smooth) + Tensor<V, dim>::Identity();
+  }
+
+  [[gnu::flatten]] void stage_smooth(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack,
+                                     Staged& staged) const {
+    const Tensor<V, dim> f = deformation(shape, pack);
+    const Tensor<V, dim> stress = material_.stress(f, pack.lame) * pack.volume;
+    staged.slopes[0] = stress.lazyProduct(pack.hats());
+    staged.corners = pack.corners;
+    staged.energy = simd::sum(material_.energy(f, pack.lame) * pack.volume);
+  }
+
+  [[gnu::flatten]] void stage_dented(const Shape<T, dim>& shape, Index first, Staged& staged) const {
+    ElementPack<T, dim> pack;
+    const std::span<const int> cells = dented_.items();
+    pack.load(first, dented_.size(),
+              [&](Index i) -> const Element<T, dim>& { return detail::at(body_.elements(), detail::at(cells, i)); });
+    const Tensor<V, dim> before = deformation(shape, pack);
+    const Tensor<V, dim> after = before + pack.gradient(shape.dent);
+    const Tensor<V, dim> stress = material_.stress(after, pack.lame) * pack.volume;
+    const Tensor<V, dim> change = stress - material_.stress(before, pack.lame) * pack.volume;
+    staged.slopes[0] = change.lazyProduct(pack.hats());
+    staged.slopes[1] = stress.lazyProduct(pack.hats());
+    staged.corners = pack.corners;
+    staged.energy = simd::sum((material_.energy(after, pack.lame) - material_.energy(before, pack.lame)) * pack.volume);
+  }
+
+  [[gnu::flatten]] static void scatter(const Staged& staged, Index part, Points<T, dim>& sums) {
+    const Tensor<V, dim, dim + 1>& slopes = detail::at(staged.slopes, part);
+    T* const data = sums.data();
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+#pragma GCC unroll 12
+      for (int k = 0; k < dim * (dim + 1); ++k) {
+        data[detail::at(staged.corners, lane)(k / dim) * dim + k % dim] += simd::get(slopes(k), lane);
+      }
+    }
+  }
+
+  Body<T, dim> body_;
+  E material_;
+  std::vector<ElementPack<T, dim>> packs_;
+  Indices vertices_;
+  IndexSet dented_;  ///< Cells.
+  std::vector<Staged> staged_ = std::vector<Staged>(256);
+};
+
+}  // namespace supple

@@ -1,0 +1,175 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "supple/core/error.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/core/table.hpp"
+#include "supple/solve/dissection.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/SparseCore>
+
+namespace supple {
+
+/// A multifrontal Cholesky factorisation (Duff and Reid 1983) for the matrices of solid meshes. Its work is in dense
+/// blocks, where Eigen's own sparse solvers go entry by entry; the supernodal part of CHOLMOD is under the GPL.
+class SparseCholesky {
+ public:
+  /// `matrix` is symmetric positive definite, with both triangles stored. `places` says where each unknown lies, which
+  /// only guides the ordering.
+  SparseCholesky(const Eigen::SparseMatrix<double>& matrix, const Matrix<double>& places)
+      : tree_(matrix, places), rank_(tree_.order().size()), fronts_(tree_.nodes().size()) {
+    for (int i = 0; i < matrix.rows(); ++i) {
+      detail::at(rank_, detail::at(tree_.order(), i)) = i;
+    }
+    std::vector<Indices> levels(static_cast<std::size_t>(tree_.nodes().back().height) + 1);
+    for (int node = 0; node < std::ssize(fronts_); ++node) {
+      detail::at(levels, detail::at(tree_.nodes(), node).height).push_back(node);
+    }
+    std::vector<Matrix<double>> updates(fronts_.size());
+    for (const Indices& level : levels) {
+      parallel_for(std::ssize(level), [&](Index i) { eliminate(matrix, detail::at(level, i), updates); });
+    }
+  }
+
+  /// Solves for every column of `right`.
+  [[nodiscard]] Matrix<double> solve(const Matrix<double>& right) const {
+    Matrix<double> result(right.rows(), right.cols());
+    parallel_for(right.cols(), 32, [&](Index begin, Index end) {
+      Table<double> x(right(tree_.order(), Eigen::seq(begin, end - 1)));
+      substitute(x);
+      result.middleCols(begin, end - begin) = x.view()(rank_, Eigen::all);
+    });
+    return result;
+  }
+
+ private:
+  /// A node's columns of the factor: [L11; L21], on its own unknowns and then on `later`. L11 is stored inverted, which
+  /// turns substitution into products.
+  struct Front {
+    Indices later;
+    Matrix<double> inverse;
+    Matrix<double> below;
+  };
+
+  void eliminate(const Eigen::SparseMatrix<double>& matrix, int number, std::vector<Matrix<double>>& updates) {
+    const detail::Dissection::Node& node = detail::at(tree_.nodes(), number);
+    Front& front = detail::at(fronts_, number);
+    const auto for_each_entry = [&](const auto& visit) {
+      for (int col = node.begin; col < node.end; ++col) {
+        for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, detail::at(tree_.order(), col)); entry; ++entry) {
+          if (const int row = detail::at(rank_, entry.row()); row >= col) {
+            visit(row, col, entry.value());
+          }
+        }
+      }
+    };
+
+    Indices& later = front.later;
+    for_each_entry([&](int row, int /*col*/, double /*value*/) { later.push_back(row); });
+    for (const int child : node.children) {
+      later.insert(later.end(), detail::at(fronts_, child).later.begin(), detail::at(fronts_, child).later.end());
+    }
+    std::erase_if(later, [&](int row) { return row < node.end; });
+    std::ranges::sort(later);
+    later.erase(std::unique(later.begin(), later.end()), later.end());
+
+    const Index own = node.end - node.begin;
+    const Index rest = std::ssize(later);
+    const auto local = [&](int row) {
+      return static_cast<int>(row < node.end ? row - node.begin
+                                             : own + (std::ranges::lower_bound(later, row) - later.begin()));
+    };
+    Matrix<double> dense = Matrix<double>::Zero(own + rest, own + rest);
+    for_each_entry([&](int row, int col, double value) { dense(local(row), local(col)) = value; });
+    for (const int child : node.children) {
+      Indices rows = detail::at(fronts_, child).later;
+      std::ranges::transform(rows, rows.begin(), local);
+      const Matrix<double> update = std::move(detail::at(updates, child));
+      for (Index j = 0; j < update.cols(); ++j) {
+        for (Index i = j; i < update.rows(); ++i) {
+          dense(detail::at(rows, i), detail::at(rows, j)) += update(i, j);
+        }
+      }
+    }
+
+    Matrix<double>& update = detail::at(updates, number);
+    update = dense.bottomRightCorner(rest, rest);
+    front.inverse.setIdentity(own, own);
+    front.below = dense.bottomLeftCorner(rest, own);
+    if (own > 0) {
+      const Eigen::LLT<Matrix<double>> factor(dense.topLeftCorner(own, own));
+      detail::require(factor.info() == Eigen::Success && factor.matrixLLT().allFinite(),
+                      "the matrix is not positive definite");
+      factor.matrixL().solveInPlace(front.inverse);
+      if (rest > 0) {
+        factor.matrixU().solveInPlace<Eigen::OnTheRight>(front.below);
+        update.selfadjointView<Eigen::Lower>().rankUpdate(front.below, -1);
+      }
+    }
+  }
+
+  /// x <- L^-T L^-1 x, in the order of elimination.
+  void substitute(Table<double>& x) const {
+    Table<double> own;
+    Table<double> later;
+    const auto strided = [](const Matrix<double>& matrix) {
+      return detail::Strided<double>{matrix.data(), 1, matrix.rows()};
+    };
+    const auto apply_inverse = [&](detail::Strided<double> inverse, const detail::Dissection::Node& node) {
+      own.resize(node.end - node.begin, x.cols());
+      std::copy(x.row(node.begin), x.row(node.end), own.row(0));
+      detail::multiply(inverse, own.rows(), own,
+                       [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] = sum; });
+    };
+    for (std::size_t number = 0; number < fronts_.size(); ++number) {
+      const auto& node = tree_.nodes()[number];
+      const Front& front = fronts_[number];
+      apply_inverse(strided(front.inverse), node);
+      std::copy(x.row(node.begin), x.row(node.end), own.row(0));
+      detail::multiply(strided(front.below), front.below.rows(), own,
+                       [&](Index i, Index k, const Pack<double>& sum) { x.row(detail::at(front.later, i))[k] -= sum; });
+    }
+    for (std::size_t number = fronts_.size(); number-- > 0;) {
+      const auto& node = tree_.nodes()[number];
+      const Front& front = fronts_[number];
+      later.resize(front.below.rows(), x.cols());
+      for (Index i = 0; i < later.rows(); ++i) {
+        std::copy_n(x.row(detail::at(front.later, i)), x.packs(), later.row(i));
+      }
+      detail::multiply(strided(front.below).transposed(), front.below.cols(), later,
+                       [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] -= sum; });
+      apply_inverse(strided(front.inverse).transposed(), node);
+    }
+  }
+
+  detail::Dissection tree_;
+  Indices rank_;  ///< Each unknown's place in the order of elimination.
+  std::vector<Front> fronts_;
+};
+
+/// Solves A x = b on the unknowns that are not `fixed`. On entry those rows of `values` hold x, and the others b.
+[[nodiscard]] inline Matrix<double> solve_with_fixed(Eigen::SparseMatrix<double> matrix, const Matrix<double>& places,
+                                                     const std::vector<bool>& fixed, Matrix<double> values) {
+  for (Index col = 0; col < matrix.cols(); ++col) {
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, col); entry && detail::at(fixed, col); ++entry) {
+      if (!detail::at(fixed, entry.row())) {
+        values.row(entry.row()) -= entry.value() * values.row(col);
+      }
+    }
+  }
+  matrix.prune([&](Index row, Index col, double /*value*/) {
+    return row == col || !(detail::at(fixed, row) || detail::at(fixed, col));
+  });
+  for (Index i = 0; i < matrix.cols(); ++i) {
+    if (detail::at(fixed, i)) {
+      matrix.coeffRef(i, i) = 1;
+    }
+  }
+  return SparseCholesky(matrix, places).solve(values);
+}
+
+}  // namespace supple

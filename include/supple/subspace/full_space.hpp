@@ -1,0 +1,68 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include "supple/subspace/concept.hpp"
+#include "supple/subspace/sparse_hessian.hpp"
+
+namespace supple {
+
+/// No reduction: the state is every vertex's displacement.
+template <Real T, int Dim>
+class FullSpace {
+ public:
+  using Scalar = T;
+  using Hessian = detail::SparseHessian<T, Dim>;
+  static constexpr int dim = Dim;
+  static constexpr std::string_view name = "FullSpace";
+
+  explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(all_cells(body_)) {}
+
+  [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
+  [[nodiscard]] const Cubature<T>& cubature() const { return cubature_; }
+  [[nodiscard]] Index size() const { return body_.vertex_count() * Dim; }
+
+  static void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) {
+    for (const int vertex : vertices) {
+      displacements.row(vertex) = as_points<Dim>(q).row(vertex);
+    }
+  }
+
+  static void pull_back(const Vector<T>& /*q*/, std::span<const int> vertices, const Points<T, Dim>& values,
+                        Vector<T>& sum) {
+    for (const int vertex : vertices) {
+      as_points<Dim>(sum).row(vertex) += values.row(vertex);
+    }
+  }
+
+  static void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) { result = q + step; }
+
+  void restrict(const Vector<T>& /*q*/, const Vector<T>& slope, Vector<T>& result) const {
+    result = slope;
+    for (const int vertex : body_.pinned()) {
+      as_points<Dim>(result).row(vertex).setZero();
+    }
+  }
+
+  void drive(const Pose<T, Dim>& pins, Vector<T>& q) const {
+    for (const int vertex : body_.pinned()) {
+      const Vector<T, Dim> rest = body_.rest().row(vertex);
+      as_points<Dim>(q).row(vertex) = pins * rest - rest;
+    }
+  }
+
+  void momentum(const Vector<T>& velocity, Vector<T>& result) const {
+    result.resize(size());
+    as_points<Dim>(result) = body_.masses().asDiagonal() * as_points<Dim>(velocity);
+  }
+
+ private:
+  Body<T, Dim> body_;
+  Cubature<T> cubature_;
+};
+
+static_assert(Subspace<FullSpace<float, 3>>);
+
+}  // namespace supple
