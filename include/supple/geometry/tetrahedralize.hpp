@@ -4,14 +4,14 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "supple/geometry/adjacency.hpp"
-#include "supple/geometry/bvh.hpp"
-#include "supple/geometry/distance.hpp"
 #include "supple/geometry/embedding.hpp"
+#include "supple/geometry/enclosure.hpp"
 #include "supple/geometry/repair_surface.hpp"
 #include "supple/geometry/stuffing.hpp"
 
@@ -31,73 +31,6 @@ struct Solid {
 };
 
 namespace detail {
-
-/// What a surface encloses, by its winding number, together with all that is within `padding` of it.
-class Enclosure {
- public:
-  Enclosure(SurfaceMesh<double> surface, bool closed)
-      : distance_(std::move(surface)), tree_(mesh().vertices, mesh().faces), closed_(closed) {}
-
-  [[nodiscard]] const SurfaceMesh<double>& mesh() const { return distance_.mesh(); }
-  [[nodiscard]] int nearest_face(const Vector<double, 3>& point) const { return distance_.closest(point).face; }
-  void set_padding(double padding) { padding_ = padding; }
-
-  [[nodiscard]] bool contains(const Vector<double, 3>& point) const {
-    return (padding_ > 0 && distance_.closest(point).distance < padding_) || distance_.contains(point);
-  }
-
-  /// Across a hole the winding number changes without a surface, so it must be far from both that and the threshold.
-  [[nodiscard]] Overlap overlap(const Vector<double, 3>& centre, double radius) const {
-    const double clearance = distance_.closest(centre).distance - padding_;
-    if (clearance <= radius) {
-      return Overlap::unknown;
-    }
-    const double excess = std::abs(distance_.winding_number(centre)) - 0.5;
-    if (!closed_ && std::abs(excess) < radius / (clearance - radius)) {
-      return Overlap::unknown;
-    }
-    return excess > 0 ? Overlap::inside : Overlap::outside;
-  }
-
-  /// Exact where the segment passes through one face. At holes, and where parts overlap, by bisection.
-  [[nodiscard]] double crossing(const Vector<double, 3>& from, const Vector<double, 3>& to) const {
-    if (padding_ == 0) {
-      if (const auto [count, share] = intersect(from, to); count == 1) {
-        return share;
-      }
-    }
-    double share = 0.5;
-    for (int step = 2; step <= 10; ++step) {
-      share += std::ldexp(contains(from + share * (to - from)) ? 1.0 : -1.0, -step);
-    }
-    return share;
-  }
-
- private:
-  /// How many faces a segment passes through, and how far along it the last was (Moeller and Trumbore 1997).
-  [[nodiscard]] std::pair<int, double> intersect(const Vector<double, 3>& from, const Vector<double, 3>& to) const {
-    std::pair<int, double> hits{0, 0};
-    const Box<double, 3> reach(from.cwiseMin(to), from.cwiseMax(to));
-    tree_.traverse([&](int node) { return at(tree_.nodes(), node).box.intersects(reach); },
-                   [&](int face) {
-                     const auto corner = [&](int k) -> Vector<double, 3> {
-                       return mesh().vertices.row(mesh().faces(face, k));
-                     };
-                     Matrix<double, 3> frame;
-                     frame << corner(1) - corner(0), corner(2) - corner(0), from - to;
-                     const Vector<double, 3> x = frame.inverse() * (from - corner(0));
-                     if ((x.array() >= 0).all() && x(0) + x(1) <= 1 && x(2) <= 1) {
-                       hits = {hits.first + 1, x(2)};
-                     }
-                   });
-    return hits;
-  }
-
-  MeshDistance<double, 3> distance_;
-  Bvh<double, 3> tree_;
-  bool closed_;
-  double padding_ = 0;
-};
 
 /// Points spread evenly by area over a surface.
 [[nodiscard]] inline Points<double, 3> spread_points(const SurfaceMesh<double>& surface, double area, Index count) {
@@ -135,32 +68,44 @@ class Mesher {
 
   /// A `thickened` solid holds all that is within 0.6 spacings of the surface, which always includes a node.
   [[nodiscard]] Result fill(int cells, bool thickened) {
-    // The lattice has 12 cells a cube. Cutting adds about 2 for each square of the surface, and thickening 18.
+    // The lattice has 12 cells a cube. Cutting adds about 2 for each square of the surface, and thickening 14.
     const double enclosed = std::abs(volume(shape_.mesh()));
     double spacing = std::sqrt(area_ / cells);
-    while ((12 * enclosed / spacing + (thickened ? 18 : 2) * area_) / (spacing * spacing) > cells) {
+    while ((12 * enclosed / spacing + (thickened ? 14 : 2) * area_) / (spacing * spacing) > cells) {
       spacing *= 1.01;
     }
-    const double finest = std::sqrt(area_ / cells) / 2;
+    double too_fine = std::sqrt(area_ / cells) / 2;
+    double too_coarse = std::numeric_limits<double>::infinity();
     Result best;
     double best_miss = std::numeric_limits<double>::infinity();
-    for (int attempt = 0; attempt < 6 && best_miss > 0.08 && spacing >= finest; ++attempt) {
+    for (int attempt = 0; attempt < 8 && best_miss > 0.08; ++attempt) {
       Result result = fill_at(spacing, thickened ? 0.6 * spacing : 0);
       const double ratio = static_cast<double>(result.mesh.cells.rows()) / cells;
+      if (!thickened && attempt == 0 && ratio < 0.5 && lost_share(result) > 0.5) {
+        return {};  // Most of it is too thin, and no spacing near this one will mend that.
+      }
       if (std::abs(std::log(ratio)) < best_miss) {
         best_miss = std::abs(std::log(ratio));
         best = std::move(result);
       }
-      spacing *= std::clamp(std::cbrt(ratio), 0.6, 2.0);
+      // The count goes with the volume, or for a sheet with the area; but it jumps as flat sides pass lattice planes.
+      (ratio > 1 ? too_fine : too_coarse) = spacing;
+      spacing *= std::clamp(std::pow(ratio, thickened ? 0.5 : 0.36), 0.6, 2.0);
+      spacing = spacing > too_fine && spacing < too_coarse ? spacing : std::midpoint(too_fine, too_coarse);
     }
-    if (best.mesh.cells.rows() > 0) {
-      const Vector<double> gaps = embed(best.mesh, spread_points(shape_.mesh(), area_, 10'000)).gaps;
-      best.lost = (gaps.array() > best.spacing / 2).cast<double>().mean();
-    }
+    best.lost = lost_share(best);
     return best;
   }
 
  private:
+  [[nodiscard]] double lost_share(const Result& result) const {
+    if (result.mesh.cells.rows() == 0) {
+      return 1;
+    }
+    const Vector<double> gaps = embed(result.mesh, spread_points(shape_.mesh(), area_, 10'000)).gaps;
+    return (gaps.array() > result.spacing / 2).cast<double>().mean();
+  }
+
   [[nodiscard]] Result fill_at(double spacing, double padding) {
     shape_.set_padding(padding);
     Box<double, 3> box = bounding_box(shape_.mesh().vertices);
@@ -202,6 +147,17 @@ class Mesher {
   Components pieces_;
 };
 
+/// Edges at which more than two faces of the boundary meet.
+[[nodiscard]] inline int count_pinched_edges(const VolumeMesh<double, 3>& solid) {
+  const SurfaceMesh<double> boundary = find_boundary(solid).mesh;
+  const SideGroups edges(boundary.faces, boundary.vertices.rows());
+  int count = 0;
+  for (Index edge = 0; edge < edges.size(); ++edge) {
+    count += edges[edge].size() > 2 ? 1 : 0;
+  }
+  return count;
+}
+
 [[nodiscard]] inline std::string percent(double share) { return concatenate(std::round(1000 * share) / 10, '%'); }
 
 /// The mesh and the warnings, in double whatever the surface is in.
@@ -242,6 +198,10 @@ class Mesher {
         concatenate("the solid's volume is ", percent(std::abs(change)), change < 0 ? " less" : " more",
                     " than the surface's: it has parts or gaps that are thin beside cells of size ", result.spacing,
                     ", or parts that overlap"));
+  }
+  if (const int pinched = count_pinched_edges(solid.mesh); pinched > 0 && solid.warnings.empty()) {
+    solid.warnings.push_back("thin walls or gaps are pinched along " + counted(pinched, "edge") +
+                             "; ask for more cells");
   }
   if (const int parts = result.report.components + result.report.hanging_parts; parts > report.components) {
     solid.warnings.push_back(

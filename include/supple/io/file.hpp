@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <chrono>
@@ -30,8 +31,9 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
 [[nodiscard]] inline std::error_code last_system_error() { return {errno, std::generic_category()}; }
 
-/// A whole file. It is an error for it to be missing, a folder or a device, or to be a Git LFS pointer.
-[[nodiscard]] inline std::string read_file(const std::filesystem::path& path) {
+/// A whole file, or its first `most` bytes. It is an error for it to be missing, a folder, a device or a Git LFS
+/// pointer.
+[[nodiscard]] inline std::string read_file(const std::filesystem::path& path, std::uintmax_t most = max_file_size) {
   const std::string name = path.string();
   std::error_code error;
   const std::filesystem::file_status status = std::filesystem::status(path, error);
@@ -46,7 +48,7 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
   if (!file) {
     fail(name, ": cannot read the file: ", last_system_error().message());
   }
-  std::string bytes(static_cast<std::size_t>(size), '\0');
+  std::string bytes(static_cast<std::size_t>(std::min(size, most)), '\0');
   const std::size_t done = std::fread(bytes.data(), 1, bytes.size(), file.get());
   require(done == bytes.size(), name, ": reading failed at byte ", done, " of ", size);
   require(!bytes.starts_with("version https://git-lfs"), name,

@@ -72,6 +72,12 @@ template <Real T>
   return std::move(file.rig);
 }
 
+/// Whether a file is a BVH motion, by its content. Only its beginning is read.
+[[nodiscard]] inline bool is_bvh(const std::filesystem::path& path) {
+  const std::string head = detail::decode_text(detail::read_file(path, 4096));
+  return detail::Scanner(head, path.string()).accept("HIERARCHY");
+}
+
 /// Reads a BVH file, or the first animation of a glTF file. `retarget` puts it on another skeleton.
 [[nodiscard]] inline Clip read_clip(const std::filesystem::path& path) {
   const std::string bytes = detail::decode_text(detail::read_file(path));

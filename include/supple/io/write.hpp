@@ -41,6 +41,13 @@ void require_writable_cells(const std::filesystem::path& path, const Simplices<C
   }
 }
 
+template <Real T, int Dim>
+void require_writable_cells(const std::filesystem::path& path, const VolumeMesh<T, Dim>& mesh) {
+  require_writable_cells(path, mesh.cells, mesh.vertices.rows());
+  require(mesh.regions.empty() || std::ssize(mesh.regions) == mesh.cells.rows(), path.string(),
+          ": not written, because there are ", mesh.regions.size(), " tags for ", mesh.cells.rows(), " cells");
+}
+
 template <class Derived>
 [[nodiscard]] std::span<const typename Derived::Scalar> entries_of(const Eigen::PlainObjectBase<Derived>& matrix) {
   return {matrix.data(), static_cast<std::size_t>(matrix.size())};
@@ -89,9 +96,7 @@ template <Real T, int Dim>
 void write_gmsh(const std::filesystem::path& path, const VolumeMesh<T, Dim>& mesh,
                 std::span<const Region> regions = {}) {
   const Points<double, 3> points = detail::writable_points<double>(path, mesh.vertices);
-  detail::require_writable_cells(path, mesh.cells, points.rows());
-  detail::require(mesh.regions.empty() || std::ssize(mesh.regions) == mesh.cells.rows(), path.string(),
-                  ": not written, because there are ", mesh.regions.size(), " tags for ", mesh.cells.rows(), " cells");
+  detail::require_writable_cells(path, mesh);
   std::string names;
   int name_count = 0;
   for (const Region& region : regions) {

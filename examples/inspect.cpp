@@ -1,0 +1,87 @@
+// Says what a mesh, rig or motion file holds, and what had to be repaired.
+#include <algorithm>
+#include <array>
+#include <iostream>
+
+#include "supple/io/read.hpp"
+#include "supple/io/read_rig.hpp"
+#include "support/options.hpp"
+#include "support/report.hpp"
+
+using namespace supple;
+using namespace supple::example;
+using nlohmann::json;
+
+namespace {
+
+json describe_mesh(const MeshFile& file) {
+  constexpr std::array kinds{"solid", "planar", "surface"};
+  const bool has_volume =
+      file.kind == MeshKind::solid || (file.kind == MeshKind::surface && file.repair.open_edges == 0);
+  const Vector<double, 3> size = bounding_box(file.vertices).sizes();
+  json report{{"format", file.format},
+              {"kind", kinds.at(static_cast<std::size_t>(file.kind))},
+              {"vertices", file.vertices.rows()},
+              {"cells", file.repair.source_cells.size()},
+              {"measure", measure(file)},
+              {"measure_is", has_volume ? "volume" : "area"},
+              {"size", {size.x(), size.y(), size.z()}},
+              {"components", file.repair.components},
+              {"warnings", file.warnings}};
+  for (const Region& region : file.regions) {
+    json entry{{"tag", region.tag},
+               {"name", region.name},
+               {"dimension", region.dimension},
+               {"vertices", region.vertices.size()}};
+    if (const auto& material = region.material) {
+      entry["material"] = {{"name", material->name},
+                           {"density", material->density},
+                           {"young", material->young},
+                           {"poisson", material->poisson}};
+    }
+    report["regions"].push_back(entry);
+  }
+  return report;
+}
+
+void add_skeleton(json& report, const Skeleton& skeleton, const std::vector<Motion>& motions) {
+  report["joints"] = std::ranges::count_if(skeleton.joints, &Joint::is_bone);
+  report["motions"] = json::array();
+  for (const Motion& motion : motions) {
+    std::size_t frames = 0;
+    for (const Track& track : motion.tracks) {
+      frames = std::max(frames, track.times.size());
+    }
+    report["motions"].push_back({{"name", motion.name}, {"seconds", duration(motion)}, {"frames", frames}});
+  }
+}
+
+json inspect(const std::filesystem::path& path) {
+  if (is_bvh(path)) {
+    const Clip clip = read_clip(path);
+    json report{{"format", "BVH"}, {"kind", "motion"},         {"vertices", 0}, {"cells", 0}, {"measure", 0},
+                {"components", 0}, {"warnings", json::array()}};
+    add_skeleton(report, clip.skeleton, {clip.motion});
+    return report;
+  }
+  const MeshFile file = read_mesh(path);
+  json report = describe_mesh(file);
+  if (file.format == "glTF" || file.format == "GLB") {
+    const RigFile<double> scene = read_rig_file<double>(path);
+    add_skeleton(report, scene.has_skin ? scene.rig.skeleton : Skeleton{}, scene.rig.motions);
+    report["morph_targets"] = scene.rig.morphs.size();
+    if (scene.has_skin) {
+      report["warnings"] = scene.warnings;  // With those on its weights.
+    }
+  }
+  return report;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  std::filesystem::path path;
+  Options options("inspect", "Prints what a mesh, rig or motion file holds, as JSON.", Output::terminal);
+  options.add("FILE", path, "Gmsh, Medit, TetGen, Vega, VTK, VTU, OBJ, STL, PLY, OFF, glTF, GLB or BVH");
+  return options.run(argc, argv, [&](const Run& /*run*/) { std::cout << report_text(inspect(path)); });
+}

@@ -1,0 +1,11 @@
+#include "supple/io/medit.hpp"
+#include "fuzz/raw_mesh.hpp"
+
+using namespace supple;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  return fuzz::run(data, size, "input", [](std::string_view bytes) {
+    fuzz::check(detail::is_binary_medit(bytes) ? detail::parse_binary_medit(bytes, "input")
+                                               : detail::parse_medit(bytes, "input"));
+  });
+}
