@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "supple/deformer/frame.hpp"
+
+namespace supple {
+
+/// Resolves the overlap of animated surfaces, and returns the lost volume as a bulge, with no simulation (Brunel 2021).
+///
+/// It has no time and no state: a frame depends on its own input alone, so frames may come in any order and from any
+/// number of threads at once. Yet the result moves smoothly with the input, because every region ends at exact points
+/// on edges.
+///
+///   const ElasticContactDeformer deformer({{ball}, {finger}});
+///   const auto result = deformer.deform({{ball.vertices}, {moved_finger, {.stiffness = 4}}});
+///   draw(result.objects[0].vertices);
+template <deformer::Mapping Mapping, deformer::ContactZone ContactZone, deformer::DirectionField DirectionField>
+class Deformer {
+ public:
+  explicit Deformer(const std::vector<DeformerObject>& objects) {
+    objects_.reserve(objects.size());
+    for (const DeformerObject& object : objects) {
+      objects_.emplace_back(object, std::ssize(objects_));
+    }
+  }
+
+  /// One frame. `posed` has the objects in the order in which they were given.
+  template <Real T = double>
+  [[nodiscard]] DeformerResult<T> deform(const std::vector<Posed<T>>& posed,
+                                         const std::vector<PairOptions>& pairs = {}) const {
+    deformer::Frame<T> frame(objects_, posed, pairs);
+    frame.template find_zones<Mapping, ContactZone>();
+    frame.template displace<DirectionField>();
+    frame.separate();
+    return frame.finish();
+  }
+
+ private:
+  std::vector<deformer::Prepared> objects_;
+};
+
+/// Squashes two meshes against each other once. For an animation, keep a `Deformer`.
+template <class Method, Real T>
+[[nodiscard]] DeformerResult<T> squash(const SurfaceMesh<T>& first, const SurfaceMesh<T>& second,
+                                       const DeformerOptions& first_options = {},
+                                       const DeformerOptions& second_options = {}) {
+  const Method method({{first.template cast<double>()}, {second.template cast<double>()}});
+  return method.template deform<T>({{first.vertices, first_options}, {second.vertices, second_options}});
+}
+
+}  // namespace supple

@@ -1,0 +1,160 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <complex>
+#include <vector>
+
+#include "supple/deformer/cholesky.hpp"
+#include "supple/deformer/patch.hpp"
+
+namespace supple::deformer {
+
+/// What a patch keeps of an edge.
+struct Link {
+  int from = 0;  ///< The node of a vertex.
+  int to = 0;    ///< A later node: a vertex or a cut.
+  double weight = 0;
+  double t = 1;                 ///< How much of the edge it is.
+  std::array<int, 2> pieces{};  ///< On either side; the same one twice if there is only one.
+};
+
+/// The Dirichlet energy of a field f on a patch, as the sum over its links of weight (f(to) - f(from))^2.
+///
+/// A face that the border cuts gives its cotangents in proportion to the area that is kept (appendix B). The
+/// constraint on a cut edge, (1 - t) f(kept) + t f(lost) = f(cut), is met exactly, by giving each such edge its own
+/// copy of the lost vertex and eliminating it: hence a weight of cot / t^2 to the cut. The thesis shares that vertex
+/// and meets its constraints by least squares, which overshoots (section 5.3), and jumps when the
+/// border passes a vertex, as their number changes. Here one matrix serves every field.
+struct Stencil {
+  /// `conductivity` has a positive factor for each piece, or is empty.
+  explicit Stencil(const Patch& patch, const Vector<double>& conductivity = {})
+      : pattern(static_cast<int>(patch.vertex_count()), find_links(patch, conductivity)) {}
+
+  std::vector<Link> links;
+  Vector<double> weights;  ///< How much each piece counts.
+  CholeskyPattern pattern;
+
+ private:
+  static constexpr double tiny = 1e-7;
+
+  /// Fills in `links` and `weights`, and returns the links' ends.
+  [[nodiscard]] std::vector<std::pair<int, int>> find_links(const Patch& patch, const Vector<double>& conductivity) {
+    weights.resize(std::ssize(patch.pieces));
+    const Connectivity& mesh = *patch.surface->mesh;
+    Eigen::VectorXi edge_links = Eigen::VectorXi::Constant(mesh.edges.rows(), -1);
+    links.reserve(3 * static_cast<std::size_t>(patch.size()));
+    for (int number = 0; number < weights.size(); ++number) {
+      const Piece& piece = at(patch.pieces, number);
+      weights(number) = std::max(piece.share, tiny * tiny) * (conductivity.size() > 0 ? conductivity(number) : 1);
+      const Vector3 cotangents = half_cotangents(patch.surface->triangle(piece.face));
+      for (int k = 0; k < 3; ++k) {
+        const int edge = mesh.face_edges(piece.face, k);
+        const int kept = mesh.edges(edge, patch.vertex_nodes(mesh.edges(edge, 0)) >= 0 ? 0 : 1);
+        if (patch.vertex_nodes(kept) < 0) {
+          continue;
+        }
+        if (edge_links(edge) < 0) {
+          edge_links(edge) = static_cast<int>(links.size());
+          const int a = patch.vertex_nodes(kept);
+          const int b = patch.next_node(edge, kept);
+          const double t = b < patch.vertex_count() ? 1 : std::max(patch.cut(b).t, tiny);
+          links.push_back({std::min(a, b), std::max(a, b), 0, t, {number, number}});
+        }
+        Link& link = at(links, edge_links(edge));
+        link.weight += weights(number) * cotangents(k);
+        link.pieces[1] = number;
+      }
+    }
+    std::vector<std::pair<int, int>> ends;
+    ends.reserve(links.size());
+    for (Link& link : links) {
+      ends.emplace_back(link.from, link.to);
+      // A vertex that the border comes near must follow it, even along an edge whose weight is zero or negative.
+      const double least = (1e-6 + 0.1 * (1 - link.t)) * (weights(link.pieces[0]) + weights(link.pieces[1]));
+      link.weight =
+          std::max(link.weight, least) / (link.t * link.t) + std::min(link.weight, 0.0) * std::max(4 * link.t - 3, 0.0);
+    }
+    return ends;
+  }
+
+  /// Of the angles opposite the edges from each corner to the next. Slivers count as if no angle were over 120 degrees.
+  [[nodiscard]] static Vector3 half_cotangents(const Triangle& corners) {
+    const Vector3 a = corners[1] - corners[0];
+    const Vector3 b = corners[2] - corners[1];
+    const Vector3 c = corners[0] - corners[2];
+    const Vector3 products(-b.dot(c), -c.dot(a), -a.dot(b));
+    const double twice_area = std::max(a.cross(b).norm(), 1e-5 * products.sum());
+    return twice_area > 0 ? Vector3((products / (2 * twice_area)).cwiseMax(-0.3)) : Vector3::Zero();
+  }
+};
+
+/// Spreads values from the cuts of a patch over its vertices. It finds the field f with the least
+///
+///   sum over links of weight |f(from) - turn f(to)|^2  +  sum over vertices of loss |f|^2 - 2 source f
+///
+/// `turn` is 1 for real fields. Complex ones are tangent vectors, and it carries them from node to node.
+/// Elsewhere than at cuts the border is free. The patch's vertices should be `in_elimination_order`.
+template <class Scalar = double>
+class Diffusion {
+ public:
+  using Column = Eigen::VectorX<Scalar>;
+  using Field = Eigen::MatrixX<Scalar>;
+
+  /// `loss` has an entry for each vertex, and `turns` for each link, unless empty. It refers to `stencil`.
+  explicit Diffusion(const Stencil& stencil, const Vector<double>& loss = {}, const Column& turns = {})
+      : vertex_count_(stencil.pattern.size()), factor_(factorise(stencil, loss, turns)) {}
+
+  /// The field at all nodes, from a row for each cut and, optionally, a source for each vertex. An island without cuts
+  /// or sources comes out as zero.
+  [[nodiscard]] Field operator()(const Field& at_cuts, const Field& source = {}) const {
+    Field field = Field::Zero(vertex_count_ + at_cuts.rows(), at_cuts.cols());
+    if (source.size() > 0) {
+      field.topRows(vertex_count_) = source;
+    }
+    field.bottomRows(at_cuts.rows()) = at_cuts;
+    for (Index k = 0; k < field.cols(); ++k) {
+      for (const auto& [vertex, cut, weight] : pulls_) {
+        field(vertex, k) += weight * field(cut, k);
+      }
+      factor_.solve(field.col(k).data());
+    }
+    return field;
+  }
+
+ private:
+  struct Pull {
+    int vertex = 0;
+    int cut = 0;
+    Scalar weight;
+  };
+
+  [[nodiscard]] Cholesky<Scalar> factorise(const Stencil& stencil, const Vector<double>& loss, const Column& turns) {
+    Vector<double> diagonal = loss.size() > 0 ? loss : Vector<double>::Zero(vertex_count_);
+    Column lower(std::ssize(stencil.links));
+    for (Index number = 0; number < lower.size(); ++number) {
+      const Link& link = at(stencil.links, number);
+      const Scalar pull = link.weight * (turns.size() > 0 ? turns(number) : Scalar{1});
+      lower(number) = -Eigen::numext::conj(pull);
+      diagonal(link.from) += link.weight;
+      if (link.to < vertex_count_) {
+        diagonal(link.to) += link.weight;
+      } else {
+        pulls_.push_back({link.from, link.to, pull});
+      }
+    }
+    return {stencil.pattern, diagonal, lower};
+  }
+
+  Index vertex_count_;
+  std::vector<Pull> pulls_;
+  Cholesky<Scalar> factor_;
+};
+
+/// The harmonic field on a patch that has the given rows at its cuts.
+[[nodiscard]] inline Matrix<double> harmonic_field(const Patch& patch, const Matrix<double>& at_cuts) {
+  const Stencil stencil(patch);
+  return Diffusion<>(stencil)(at_cuts);
+}
+
+}  // namespace supple::deformer

@@ -1,0 +1,257 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/deformer/collision.hpp"
+#include "supple/deformer/result.hpp"
+#include "supple/deformer/separation.hpp"
+
+namespace supple::deformer {
+
+/// The work on one frame, stage by stage. It refers to its arguments.
+template <Real T>
+class Frame {
+ public:
+  Frame(std::span<const Prepared> objects, std::span<const Posed<T>> posed, std::span<const PairOptions> pairs)
+      : objects_(objects), posed_(posed), pairs_(pairs), states_(objects.size()) {
+    detail::require(posed.size() == objects.size(), "the deformer has ", objects.size(), " objects, but was given ",
+                    posed.size());
+    for (int object = 0; object < count(); ++object) {
+      const Points<T, 3>& vertices = at(posed, object).vertices;
+      const Index expected = at(objects, object).mesh.vertex_count;
+      detail::require(vertices.rows() == expected, "object ", object, " has ", expected, " vertices, but was given ",
+                      vertices.rows());
+      detail::require(vertices.allFinite(), "object ", object, ": a vertex is not finite");
+      detail::check(options(object), expected, object);
+      surfaces_.push_back(at(objects, object).pose(vertices.template cast<double>()));
+    }
+    for (const PairOptions& pair : pairs) {
+      check(pair, objects);
+    }
+    for (int object = 0; object < count(); ++object) {
+      state(object).extent = options(object).extent ? *options(object).extent : default_extent(object);
+    }
+    collisions_ = list_collisions(objects, surfaces_, pairs);
+  }
+
+  /// Chapter 4: finds where the surfaces overlap, matches their points, and picks those that stay in contact.
+  template <Mapping Map, ContactZone Criterion>
+  void find_zones() {
+    for (const Collision& collision : collisions_) {
+      const auto& [first, second] = collision.parts;
+      const Overlap overlap(first, second);
+      if (overlap.empty()) {
+        if (collision.object(0) != collision.object(1) && (swallowed(first, second) || swallowed(second, first))) {
+          report(DeformerStatus::swallowed);
+        }
+        continue;
+      }
+      report(DeformerStatus::resolved);
+      result_.depth_before = std::max(result_.depth_before, measure_depth(overlap));
+      for (Intersection& intersection : overlap.intersections()) {
+        add_zones<Map, Criterion>(collision, make_contact(collision, overlap, std::move(intersection)));
+      }
+    }
+  }
+
+  /// Chapters 5 and 6: dents each object, and returns the lost volume as a bulge.
+  template <DirectionField Directions>
+  void displace() {
+    for (int object = 0; object < count(); ++object) {
+      State& own = state(object);
+      if (own.zones.empty() && own.poked.empty()) {
+        continue;
+      }
+      Surface& surface = at(surfaces_, object);
+      const WorkingRegions& regions = at(objects_, object).regions;
+      const Zone zone = merge_zones(*surface.mesh, own.zones);
+      Displacement displacement(surface.mesh->vertex_count);
+      for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
+        displacement.dent.row(zone.vertices[k]) = zone.displacements[k];
+        displacement.u(zone.vertices[k]) = 0;
+      }
+      for (const WorkingRegion& region : regions.all()) {
+        add_profile<Directions>(displacement, surface, region, zone, options(object), own.extent);
+      }
+      if (!own.poked.empty()) {
+        add_poke(displacement, surface, regions.covered(), own.poked, own.extent, 1e-3 * result_.depth_before);
+      }
+      own.relaxation.emplace(surface, std::move(displacement), options(object).bulge, result_.depth_before);
+    }
+  }
+
+  /// Pushes out what still overlaps by more than 1.5% of the depth before: see `Relaxation`. If that stops gaining,
+  /// as it does on hooked objects, the best round stands.
+  void separate() {
+    constexpr int most_rounds = 40;
+    constexpr int patience = 6;
+    const double tolerance = 0.015 * result_.depth_before;
+    if (tolerance == 0) {
+      return;
+    }
+    result_.depth_after = infinity;
+    bool strayed = false;
+    for (int round = 0, best = 0; round <= std::min(most_rounds, best + patience) && !strayed; ++round) {
+      const double depth = request_separations(tolerance);
+      if (depth <= 1.001 * tolerance) {
+        result_.depth_after = depth;
+        return;
+      }
+      if (depth < result_.depth_after) {
+        result_.depth_after = depth;
+        best = round;
+        for_each_moving([](Relaxation& object) { object.remember(); });
+      }
+      for_each_moving([&](Relaxation& object) {
+        object.relax(tolerance);
+        strayed = strayed || object.strayed();
+      });
+    }
+    for_each_moving([](Relaxation& object) { object.restore(); });
+  }
+
+  [[nodiscard]] DeformerResult<T> finish() {
+    if (result_.depth_after > 0.02 * result_.depth_before) {
+      report(DeformerStatus::overlapping);
+    }
+    for (int object = 0; object < count(); ++object) {
+      const Surface& surface = at(surfaces_, object);
+      Deformed<T> deformed{at(posed_, object).vertices, Vector<T>::Ones(surface.vertices.rows()), state(object).extent};
+      if (const Relaxation* moved = state(object).moving()) {
+        for (const int vertex : moved->vertices()) {
+          deformed.vertices.row(vertex) = surface.vertices.row(vertex).template cast<T>();
+          deformed.u(vertex) = std::min(static_cast<T>(moved->u()(vertex)), std::nextafter(T{1}, T{0}));
+        }
+        if (std::abs(moved->owed()) > 1e-12 * surface.area * std::sqrt(surface.area)) {
+          report(DeformerStatus::volume_lost);
+        }
+      }
+      result_.objects.push_back(std::move(deformed));
+    }
+    return std::move(result_);
+  }
+
+ private:
+  struct State {
+    double extent = 0;
+    std::vector<Zone> zones;
+    Indices poked;  ///< The faces in contacts that have no zone on this object.
+    std::optional<Relaxation> relaxation;
+
+    [[nodiscard]] Relaxation* moving() { return relaxation ? &*relaxation : nullptr; }
+  };
+
+  [[nodiscard]] int count() const { return static_cast<int>(objects_.size()); }
+  [[nodiscard]] const DeformerOptions& options(int object) const { return at(posed_, object).options; }
+  [[nodiscard]] State& state(int object) { return at(states_, object); }
+  void report(DeformerStatus status) { result_.status = std::max(result_.status, status); }
+
+  template <std::invocable<Relaxation&> Action>
+  void for_each_moving(const Action& action) {
+    for (State& own : states_) {
+      if (own.relaxation) {
+        action(*own.relaxation);
+      }
+    }
+  }
+
+  /// Returns the depth that is left. A bulge may have run into something that its object did not touch before.
+  [[nodiscard]] double request_separations(double tolerance) {
+    double depth = 0;
+    for (const Collision& collision : collisions_) {
+      const Overlap overlap(collision.parts[0], collision.parts[1]);
+      const Both<Relaxation*> sides{state(collision.object(0)).moving(), state(collision.object(1)).moving()};
+      depth =
+          std::max(depth, request_separation(overlap, sides, shares(collision, given(collision, nullptr)), tolerance));
+    }
+    return depth;
+  }
+
+  /// 1.6 times the object's size, or 3 times that of the largest other one if that is less, where a size is the radius
+  /// of a sphere of the same area. On a coarse mesh it is at least two faces, or there would be nothing to bulge.
+  [[nodiscard]] double default_extent(int object) const {
+    const auto size = [&](int of) { return std::sqrt(at(surfaces_, of).area / (4 * std::numbers::pi)); };
+    double other = count() == 1 ? infinity : 0;
+    for (int k = 0; k < count(); ++k) {
+      other = k == object ? other : std::max(other, size(k));
+    }
+    const double extent = std::max(std::min(1.6 * size(object), 3 * other), 2 * at(surfaces_, object).face_length);
+    detail::require(extent > 0 && std::isfinite(extent), "object ", object, " has no area");
+    return extent;
+  }
+
+  /// What the user says about a collision, or about one `intersection` of it.
+  [[nodiscard]] PairOptions given(const Collision& collision, const Intersection* intersection) const {
+    return pair_options(pairs_, [&](int side, RegionId id) {
+      const RegionId own = at(collision.ids, side);
+      if (id.object != own.object || id.region == RegionId::all || own.region != RegionId::all || !intersection) {
+        return id.object == own.object && (id.region == RegionId::all || id.region == own.region);
+      }
+      const Prepared& object = at(objects_, id.object);
+      return std::ranges::any_of(at(intersection->crossed, side), [&](int face) {
+        return at(object.regions.all(), id.region).members(object.mesh.faces(face, 0));
+      });
+    });
+  }
+
+  /// How much of the overlap each side gives way by. A rigid object never does.
+  [[nodiscard]] Both<double> shares(const Collision& collision, const PairOptions& pair) const {
+    const double first = options(collision.object(0)).stiffness;
+    const double second = options(collision.object(1)).stiffness;
+    if (std::isinf(first) || std::isinf(second)) {
+      return {std::isinf(first) ? 0.0 : 1.0, std::isinf(second) ? 0.0 : 1.0};
+    }
+    const double relative = pair.stiffness.value_or(relative_stiffness(first, second));
+    return {1 - relative, relative};
+  }
+
+  [[nodiscard]] Contact make_contact(const Collision& collision, const Overlap& overlap, Intersection intersection) {
+    const PairOptions pair = given(collision, &intersection);
+    Contact contact{std::move(intersection), &overlap};
+    contact.direction = pair.direction.value_or(contact.direction);
+    for (int side = 0; side < 2; ++side) {
+      const int object = collision.object(side);
+      const Both<double> both = shares(collision, pair);
+      at(contact.parties, side) = {&at(objects_, object).uv, &options(object), state(object).extent, at(both, side)};
+    }
+    return contact;
+  }
+
+  template <Mapping Map, ContactZone Criterion>
+  void add_zones(const Collision& collision, const Contact& contact) {
+    result_.contacts.push_back({collision.ids[0], collision.ids[1], contact.direction});
+    if (contact.direction.isZero(0) || contact.party(0).share + contact.party(1).share == 0) {
+      return;
+    }
+    const auto map = [&](int side) {
+      return contact.party(side).share > 0 ? Map::map(contact, side)
+                                           : MappedRegion{{contact.surface(side), {}, {}}, {}};
+    };
+    const Both<MappedRegion> regions{map(0), map(1)};
+    const Both<Vector<double>> margins = Criterion::margins(contact, regions);
+    for (int side = 0; side < 2; ++side) {
+      State& own = state(collision.object(side));
+      if (Zone zone = cut_zone(contact, side, at(regions, side), at(margins, side)); !zone.vertices.empty()) {
+        own.zones.push_back(std::move(zone));
+      } else if (contact.party(side).share > 0) {
+        std::ranges::copy(at(contact.crossed, side), std::back_inserter(own.poked));
+      }
+    }
+  }
+
+  std::span<const Prepared> objects_;
+  std::span<const Posed<T>> posed_;
+  std::span<const PairOptions> pairs_;
+  std::vector<Surface> surfaces_;
+  std::vector<State> states_;
+  std::vector<Collision> collisions_;
+  DeformerResult<T> result_;
+};
+
+}  // namespace supple::deformer

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "supple/deformer/ball_testing.hpp"
+#include "supple/deformer/brush.hpp"
+#include "supple/deformer/deformer.hpp"
+#include "supple/deformer/direction_field.hpp"
+#include "supple/deformer/joint.hpp"
+#include "supple/deformer/shared_parametrisation.hpp"
+#include "supple/deformer/symmetric_criterion.hpp"
+#include "supple/deformer/unique_direction.hpp"
+
+namespace supple {
+
+/// Brunel's method A: an elastic surface against a rigid one.
+using RigidContactDeformer = Deformer<SharedParametrisation, BallTesting, TransportedDirections>;
+
+/// Brunel's method B: surfaces of any stiffness, and the joints of skinned characters.
+using ElasticContactDeformer = Deformer<UniqueDirection, SymmetricCriterion, BlendedDirections>;
+
+}  // namespace supple

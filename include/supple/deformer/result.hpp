@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "supple/deformer/options.hpp"
+
+namespace supple {
+
+/// How a frame came out, from best to worst.
+enum class DeformerStatus {
+  apart,        ///< Nothing touches, and nothing has moved.
+  resolved,     ///< At most 2% of the overlap's depth is left, and the volume is back.
+  volume_lost,  ///< The overlap is gone, but the bulge found too little room: try a larger extent.
+  overlapping,  ///< More overlap is left: an object is pierced or hooked, or too coarse, or both are rigid.
+  swallowed,    ///< An object lies wholly inside another, so there is no telling which way to push. It is left so.
+};
+
+[[nodiscard]] constexpr std::string_view to_string(DeformerStatus status) {
+  constexpr std::array<std::string_view, 5> names{"apart", "resolved", "volume lost", "overlapping", "swallowed"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+/// An object after one frame's deformation.
+template <Real T>
+struct Deformed {
+  Points<T, 3> vertices;
+  Vector<T> u;        ///< By vertex: 0 in contact, rising to 1 at the extent. Where it is 1 the vertex has not moved.
+  double extent = 0;  ///< The one that was used.
+};
+
+/// One connected contact.
+struct DeformerContact {
+  RegionId first;
+  RegionId second;
+  Vector<double, 3> direction;  ///< In which the first presses on the second.
+};
+
+template <Real T>
+struct DeformerResult {
+  std::vector<Deformed<T>> objects;
+  std::vector<DeformerContact> contacts;
+  DeformerStatus status = DeformerStatus::apart;
+  double depth_before = 0;  ///< How far the deepest vertex or edge lay inside another surface.
+  double depth_after = 0;   ///< The same afterwards. Under 1.5% of the depth before, it is only a bound.
+};
+
+}  // namespace supple

@@ -1,0 +1,252 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <utility>
+
+#include "supple/deformer/connectivity.hpp"
+#include "supple/geometry/distance.hpp"
+#include "supple/geometry/intersection.hpp"
+
+namespace supple::deformer {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+[[nodiscard]] inline Vector3 mix(const Vector3& a, const Vector3& b, double t) { return a + t * (b - a); }
+
+/// Rises from 0 at x = 0 to 1 at x = 1, and is flat at both.
+[[nodiscard]] inline double smoothstep(double x) {
+  x = std::clamp(x, 0.0, 1.0);
+  return x * x * (3 - 2 * x);
+}
+
+/// A point of a mesh.
+struct FacePoint {
+  int face = -1;
+  Vector3 weights = Vector3::Zero();  ///< Barycentric.
+};
+
+/// A mesh in one frame.
+struct Surface {
+  const Connectivity* mesh = nullptr;
+  Points3 vertices;
+  Bvh<double, 3> bvh;
+  Points3 normals = {};  ///< Unit, by vertex.
+  double area = 0;
+  double face_length = 0;  ///< The longest edge of a face, as a root mean square over the area.
+
+  /// Brings the boxes up to date with `vertices`.
+  void refit() { bvh.refit(vertices, mesh->faces); }
+
+  /// Brings the rest up to date.
+  void measure() {
+    normals.setZero(vertices.rows(), 3);
+    area = 0;
+    double moment = 0;
+    for (int face = 0; face < mesh->faces.rows(); ++face) {
+      const auto [a, b, c] = triangle(face);
+      const Vector3 normal = (b - a).cross(c - a) / 2;
+      area += normal.norm();
+      moment += normal.norm() * std::max({(b - a).squaredNorm(), (c - b).squaredNorm(), (a - c).squaredNorm()});
+      for (const int vertex : mesh->faces.row(face)) {
+        normals.row(vertex) += normal;
+      }
+    }
+    face_length = area > 0 ? std::sqrt(moment / area) : 0;
+    for (auto normal : normals.rowwise()) {
+      normal.normalize();
+    }
+  }
+
+  [[nodiscard]] Vector3 point(int vertex) const { return vertices.row(vertex); }
+  [[nodiscard]] Vector3 normal(int vertex) const { return normals.row(vertex); }
+
+  [[nodiscard]] Triangle triangle(int face) const {
+    return {point(mesh->faces(face, 0)), point(mesh->faces(face, 1)), point(mesh->faces(face, 2))};
+  }
+
+  [[nodiscard]] Vector3 area_normal(int face) const {
+    const auto [a, b, c] = triangle(face);
+    return (b - a).cross(c - a) / 2;
+  }
+
+  /// A point of a face, by its barycentric weights.
+  [[nodiscard]] FacePoint locate(int face, const Vector3& position) const {
+    const auto [a, b, c] = triangle(face);
+    const Vector3 weights((b - position).cross(c - position).norm(), (c - position).cross(a - position).norm(),
+                          (a - position).cross(b - position).norm());
+    return {face, weights.sum() > 0 ? Vector3(weights / weights.sum()) : Vector3::Constant(1.0 / 3)};
+  }
+
+  [[nodiscard]] double distance(int face, const Vector3& position) const {
+    const auto [a, b, c] = triangle(face);
+    return (closest_on_triangle(position, a, b, c) - position).norm();
+  }
+};
+
+/// Where a ray meets a face.
+struct Hit {
+  FacePoint where;
+  double distance = 0;
+  bool leaving = false;  ///< Whether the ray passes from the inside to the outside.
+};
+
+/// The point of a mesh that is nearest to another.
+struct Nearest {
+  int face = -1;
+  Vector3 point = Vector3::Zero();
+  double distance = infinity;
+};
+
+/// The piece of a surface that takes part in a collision.
+class Part {
+ public:
+  /// All of it.
+  explicit Part(const Surface& surface) : surface_(&surface) {}
+
+  /// The faces whose corners are all among `vertices`, unless that is empty.
+  Part(const Surface& surface, Flags vertices) : surface_(&surface), vertices_(std::move(vertices)) {
+    if (vertices_.size() == 0) {
+      return;
+    }
+    const auto& nodes = surface.bvh.nodes();
+    nodes_.resize(std::ssize(nodes));
+    for (Index number = nodes_.size() - 1; number >= 0; --number) {
+      const auto& node = at(nodes, number);
+      nodes_(number) = node.left != 0
+                           ? nodes_(node.left) || nodes_(node.left + 1)
+                           : std::ranges::any_of(surface.bvh.items(node), [&](int face) { return has_face(face); });
+    }
+  }
+
+  [[nodiscard]] const Surface& surface() const { return *surface_; }
+  [[nodiscard]] const Connectivity& mesh() const { return *surface_->mesh; }
+
+  [[nodiscard]] bool closed() const { return vertices_.size() == 0 && mesh().closed; }
+  [[nodiscard]] bool has_vertex(int vertex) const { return vertices_.size() == 0 || vertices_(vertex); }
+  [[nodiscard]] bool has_node(int node) const { return vertices_.size() == 0 || nodes_(node); }
+  [[nodiscard]] bool has_face(int face) const {
+    const auto corners = mesh().faces.row(face);
+    return vertices_.size() == 0 || (vertices_(corners(0)) && vertices_(corners(1)) && vertices_(corners(2)));
+  }
+
+  /// Calls `visit` for every hit of a ray, in any order. One that passes through an edge hits both faces.
+  template <std::invocable<const Hit&> Visit>
+  void cast(const Vector3& origin, const Vector3& direction, const Visit& visit) const {
+    constexpr double slack = 1e-10;
+    const auto& nodes = surface_->bvh.nodes();
+    const double margin = slack * nodes.front().box.sizes().sum();
+    const Eigen::Array3d inverse = (direction.array() == 0).select(1e-100, direction.array()).inverse();
+    const Eigen::Array3d low = origin.array() + margin;
+    const Eigen::Array3d high = origin.array() - margin;
+    const auto enter = [&](int node) {
+      const Eigen::Array3d a = (at(nodes, node).box.min().array() - low) * inverse;
+      const Eigen::Array3d b = (at(nodes, node).box.max().array() - high) * inverse;
+      return std::max(a.min(b).maxCoeff(), 0.0) <= a.max(b).minCoeff() && has_node(node);
+    };
+    surface_->bvh.traverse(enter, [&](int face) {
+      const auto [a, b, c] = surface_->triangle(face);
+      const Vector3 normal = (b - a).cross(c - a);
+      const Vector3 moment = (origin - a).cross(direction);
+      const double rate = normal.dot(direction);
+      const double second = -(c - a).dot(moment) / rate;
+      const double third = (b - a).dot(moment) / rate;
+      if (second >= -slack && third >= -slack && second + third <= 1 + slack && has_face(face)) {
+        if (const double distance = normal.dot(a - origin) / rate; distance >= 0) {
+          visit(Hit{{face, {1 - second - third, second, third}}, distance, rate > 0});
+        }
+      }
+    });
+  }
+
+  /// The mean normal of the faces that are less than `far` from a point; those at `near` count in full. It is
+  /// continuous in the point, whatever the mesh.
+  [[nodiscard]] Vector3 mean_normal(const Vector3& point, double near, double far) const {
+    Vector3 sum = Vector3::Zero();
+    const auto reaches = [&](int node) { return at(surface_->bvh.nodes(), node).box.exteriorDistance(point) < far; };
+    surface_->bvh.traverse(reaches, [&](int face) {
+      if (const double weight = (far - surface_->distance(face, point)) / (far - near); weight > 0 && has_face(face)) {
+        const Vector3 normal = surface_->area_normal(face);
+        sum += weight * weight / (1 + normal.norm() / (far * far)) * normal;  // Of a large face only a part is near.
+      }
+    });
+    return sum.normalized();
+  }
+
+  /// A continuous unit normal. It is interpolated where the mesh stands for something smooth. But that would make a
+  /// cube round, so at a crease of 40 degrees or more it turns within `width` of it.
+  [[nodiscard]] Vector3 smooth_normal(const FacePoint& where, double width) const {
+    const auto [a, b, c] = surface_->triangle(where.face);
+    const Vector3 point = where.weights(0) * a + where.weights(1) * b + where.weights(2) * c;
+    const Vector3 flat = (b - a).cross(c - a).normalized();
+    width = std::min(width, surface_->face_length / 2);
+    Vector3 interpolated = Vector3::Zero();
+    double to_crease = width;
+    for (int k = 0; k < 3; ++k) {
+      Vector3 corner = Vector3::Zero();
+      for (const int face : mesh().faces_at(mesh().faces(where.face, k))) {
+        const Vector3 normal = surface_->area_normal(face);
+        if (const double along = normal.dot(flat); along >= 0 && along * along >= 0.6 * normal.squaredNorm()) {
+          corner += normal;
+        } else {
+          to_crease = std::min(to_crease, surface_->distance(face, point));
+        }
+      }
+      interpolated += where.weights(k) * corner.normalized();
+    }
+    if (to_crease < width) {
+      interpolated = mix(mean_normal(point, 0, width), interpolated.normalized(), to_crease / width);
+    }
+    return interpolated.normalized();
+  }
+
+  /// Whether a closed part winds around a point. It does not where it has turned inside out.
+  [[nodiscard]] bool contains(const Vector3& point) const {
+    int winding = 0;
+    cast(point, Vector3(0.3731, 0.5179, 0.7698), [&](const Hit& hit) { winding += hit.leaving ? 1 : -1; });
+    return winding > 0;
+  }
+
+  /// The nearest point, or else the first one found within `enough`. The face `hint` is tried first.
+  [[nodiscard]] Nearest nearest(const Vector3& point, int hint, double enough) const {
+    Nearest best;
+    const auto offer = [&](int face) {
+      if (best.distance > enough && has_face(face)) {
+        const auto [a, b, c] = surface_->triangle(face);
+        const Vector3 candidate = closest_on_triangle(point, a, b, c);
+        if (const double distance = (candidate - point).norm(); distance < best.distance) {
+          best = {face, candidate, distance};
+        }
+      }
+      return best.distance > enough ? best.distance * best.distance : -1;
+    };
+    surface_->bvh.nearest(point, offer(hint), offer);
+    return best;
+  }
+
+ private:
+  const Surface* surface_;
+  Flags vertices_;
+  Flags nodes_;
+};
+
+/// A few hundred points, to measure distances from.
+class Landmarks {
+ public:
+  explicit Landmarks(const Points3& points) : points_(points) {}
+
+  [[nodiscard]] double distance(const Vector3& to) const {
+    if (points_.rows() == 0) {
+      return infinity;
+    }
+    const auto squared = [&](int axis) { return (points_.col(axis) - to(axis)).square(); };
+    return std::sqrt((squared(0) + squared(1) + squared(2)).minCoeff());
+  }
+
+ private:
+  Eigen::ArrayX3d points_;
+};
+
+}  // namespace supple::deformer

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "supple/deformer/concept.hpp"
+
+namespace supple {
+
+/// Keeps in contact what overlaps deeply and faces the other (Brunel 2021, section 4.4.2):
+///
+///   delta . n' >= mean + tau deviation,   and both surfaces are within 80 degrees of facing the mapping's direction
+///
+/// The mean and standard deviation are those of delta . n' over the mapped regions, so both sides get the same zone.
+/// Each side counts towards them, and towards tau, as much as it gives way.
+struct SymmetricCriterion {
+  [[nodiscard]] static deformer::Both<Vector<double>> margins(const deformer::Contact& contact,
+                                                              const deformer::Both<deformer::MappedRegion>& regions) {
+    using detail::at;
+    constexpr double cos_80 = 0.17364817766693035;
+
+    deformer::Both<Vector<double>> fields;
+    deformer::Vector3 moments = deformer::Vector3::Zero();
+    double tau = 0;
+    for (int side = 0; side < 2; ++side) {
+      const auto& [patch, matches] = at(regions, side);
+      at(fields, side).resize(patch.size());
+      std::ranges::transform(matches, at(fields, side).begin(), &deformer::Match::depth);
+      moments += contact.party(side).share * patch.moments(at(fields, side));
+      tau += contact.party(side).share * contact.party(side).options->apparent_stiffness;
+    }
+    const double mean = moments(0) > 0 ? moments(1) / moments(0) : 0;
+    const double deviation = moments(0) > 0 ? std::sqrt(std::max(moments(2) / moments(0) - mean * mean, 0.0)) : 0;
+
+    for (int side = 0; side < 2; ++side) {
+      const auto& [patch, matches] = at(regions, side);
+      Vector<double>& field = at(fields, side);
+      const double deepest = patch.vertices.empty() ? 0 : field.head(patch.vertex_count()).maxCoeff();
+      if (deepest <= 0) {
+        field.setZero();
+        continue;
+      }
+      // The thesis has no cap. Without one a zone is empty at first touch and then appears at a finite depth, and
+      // under a flat punch, where all depths equal the mean, rounding decides.
+      const double threshold = std::clamp(mean + tau * deviation, 0.05 * deepest, 0.8 * deepest);
+      for (Index node = 0; node < patch.size(); ++node) {
+        field(node) = std::min((field(node) - threshold) / deepest, at(matches, node).facing - cos_80);
+      }
+    }
+    return fields;
+  }
+};
+
+static_assert(deformer::ContactZone<SymmetricCriterion>);
+
+}  // namespace supple
