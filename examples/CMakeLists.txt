@@ -1,14 +1,16 @@
-# Each NAME.cpp is the example NAME. CLI11 and the page writer are compiled apart, so that they build beside it.
+# Each NAME.cpp is the example NAME. Its parts in NAME/, CLI11 and the page writer are compiled apart, so that they
+# build beside it.
 
 # These come first so that Ninja starts the longest compilation first.
 add_custom_target(examples)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)
   cmake_path(GET source STEM name)
-  add_executable(example_${name} ${source})
+  file(GLOB parts CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_executable(example_${name} ${source} ${parts})
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
   target_link_libraries(example_${name} PRIVATE example_support)
-  supple_program(example_${name} -O3 -DNDEBUG)
+  supple_program(example_${name} -O2 -DNDEBUG)
   supple_check_library(example_${name})
   add_dependencies(examples example_${name})
 endforeach()

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -46,15 +47,26 @@ class Simulator {
   }
 
   /// Advances by `seconds`. If it throws, the body is as it was.
-  SolveReport step(Scalar seconds) {
+  SolveReport step(Scalar seconds) { return step(seconds, integrator_); }
+
+  /// The same with another integrator, for this step only.
+  template <Integrator Other>
+  SolveReport step(Scalar seconds, Other& integrator) {
     detail::require_positive(seconds, "the time step");
-    return advance(integrator_, seconds);
+    try {
+      const SolveReport report = integrator.step(energy_, motion_, seconds);
+      update_surface();
+      return report;
+    } catch (const Error& error) {
+      energy_.evaluate(motion_.state, gradient_);
+      detail::fail("the step failed, and the state is unchanged: ", error.what());
+    }
   }
 
   /// Goes to the nearest equilibrium. Bring a collider in by small moves, or it may end up inside the body.
   SolveReport settle(const QuasistaticOptions& options = {}) {
     Quasistatic<Scalar> statics(options);
-    return advance(statics, 0);
+    return step(1, statics);
   }
 
   /// The deformed surface, whose vertex i is `body().boundary().vertices[i]`.
@@ -65,7 +77,9 @@ class Simulator {
     Points<Scalar, dim> result(body().vertex_count(), dim);
     energy_.displacements(all_vertices(body()), result);
     result += body().rest();
-    result(body().boundary().vertices, Eigen::all) = surface_.vertices;
+    for (Index i = 0; const int vertex : body().boundary().vertices) {
+      detail::set_point(result, vertex, detail::point(surface_.vertices, i++));
+    }
     return result;
   }
 
@@ -109,23 +123,12 @@ class Simulator {
     return number;
   }
 
-  template <Integrator Method>
-  SolveReport advance(Method& method, Scalar seconds) {
-    try {
-      const SolveReport report = method.step(energy_, motion_, seconds);
-      update_surface();
-      return report;
-    } catch (const Error& error) {
-      energy_.evaluate(motion_.state, gradient_);
-      detail::fail("the step failed, and the state is unchanged: ", error.what());
-    }
-  }
-
   void update_surface() {
     const Boundary<Scalar, dim>& boundary = body().boundary();
     energy_.displacements(boundary.vertices, displacements_);
     for (Index i = 0; const int vertex : boundary.vertices) {
-      surface_.vertices.row(i++) = body().rest().row(vertex) + displacements_.row(vertex);
+      detail::set_point(surface_.vertices, i++,
+                        detail::point(body().rest(), vertex) + detail::point(displacements_, vertex));
     }
     energy_.display(surface_);
   }

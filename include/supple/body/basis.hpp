@@ -24,10 +24,10 @@ class Basis {
   [[nodiscard]] typename Table<T>::ConstView matrix() const { return table_.view(); }
 
   /// Calls `receive(vertex, value)` for each of the vertices, from several threads.
-  template <std::invocable<int, const Vector<T, Dim>&> Receive>
+  template <std::invocable<int, const Tensor<T, Dim, 1>&> Receive>
   void evaluate(const Vector<T>& q, std::span<const int> vertices, const Receive& receive) const {
     const Table<T>& factors = spread(q);
-    parallel_for(std::ssize(vertices), grain, [&](Index begin, Index end) {
+    parallel_for(std::ssize(vertices), grain, [&](Index begin, Index end) SUPPLE_FLATTEN {
       for (Index i = begin; i < end; ++i) {
         receive(detail::at(vertices, i), value(factors, detail::at(vertices, i)));
       }
@@ -37,25 +37,25 @@ class Basis {
   /// Adds `scale` times the transpose, applied to the given rows of `loads`, to `sum`.
   void add_transposed(std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum, T scale = 1) const {
     reduce(
-        vertices, [&](int vertex, Index /*part*/) -> Vector<T, Dim> { return scale * loads.row(vertex); }, sum);
+        vertices, [&](int vertex, Index /*part*/) { return to_tensor<T>(detail::point(loads, vertex)) * scale; }, sum);
   }
 
-  /// The same for the loads that `load(vertex)` gives. Returns the sum of load value^T, with the values at q, while
-  /// the rows are in cache.
-  template <std::invocable<int> Load>
-  Matrix<T, Dim> add_transposed_and_moment(const Vector<T>& q, std::span<const int> vertices, const Load& load,
+  /// The same for the loads turned by `turn`. Returns the sum of load value^T, with the values at q, while the rows are
+  /// in cache.
+  Tensor<T, Dim> add_transposed_and_moment(const Vector<T>& q, std::span<const int> vertices,
+                                           const Points<T, Dim>& loads, const Tensor<T, Dim>& turn,
                                            Vector<T>& sum) const {
     struct alignas(64) Moment {
-      Matrix<T, Dim> sum = Matrix<T, Dim>::Zero();
+      Tensor<T, Dim> sum{};
     };
     const Table<T>& factors = spread(q);
     std::array<Moment, max_parts> moments;
     reduce(
         vertices,
         [&](int vertex, Index part) {
-          Vector<T, Dim> force = load(vertex);
-          detail::at(moments, part).sum += force.lazyProduct(value(factors, vertex).transpose());
-          return force;
+          const Tensor<T, Dim, 1> load = turn * to_tensor<T>(detail::point(loads, vertex));
+          detail::at(moments, part).sum += outer(load, value(factors, vertex));
+          return load;
         },
         sum);
     for (Index part = 1; part < max_parts; ++part) {
@@ -65,6 +65,7 @@ class Basis {
   }
 
  private:
+  using Packs = Tensor<Pack<T>, Dim, 1>;
   static constexpr int groups = PerAxis ? 1 : Dim;
   static constexpr Index grain = 256;
   static constexpr Index max_parts = 16;
@@ -74,25 +75,19 @@ class Basis {
   [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const {
     thread_local Table<T> factors;
     factors.set_zero(groups, table_.cols());
-    factors.view() = Matrix<T, groups, Eigen::Dynamic>::Map(q.data(), groups, table_.cols());
+    auto entries = factors.view();
+    for (Index k = 0; k < groups * table_.cols(); ++k) {
+      entries(k % groups, k / groups) = q(k);
+    }
     return factors;
   }
 
-  [[nodiscard, gnu::always_inline]] Vector<T, Dim> value(const Table<T>& factors, int vertex) const {
-    std::array<Pack<T>, Dim> sums;
-    sums.fill(Pack<T>(T{0}));
+  [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
+    Packs sums{};
     for (Index k = 0; k < table_.packs(); ++k) {
-#pragma GCC unroll 3
-      for (int axis = 0; axis < Dim; ++axis) {
-        detail::at(sums, axis) = simd::fma(row(vertex, axis)[k], factors.row(axis % groups)[k], detail::at(sums, axis));
-      }
+      sums += Packs::of([&](int axis) { return row(vertex, axis)[k] * factors.row(axis % groups)[k]; });
     }
-    Vector<T, Dim> result;
-#pragma GCC unroll 3
-    for (int axis = 0; axis < Dim; ++axis) {
-      result(axis) = simd::sum(detail::at(sums, axis));
-    }
-    return result;
+    return Tensor<T, Dim, 1>::of([&](int axis) { return simd::sum(sums[axis]); });
   }
 
   template <class Load>
@@ -101,25 +96,30 @@ class Basis {
     Table<T>& parts = scratch;
     parts.set_zero(max_parts * groups, table_.cols());
     const Index share = std::max(grain, (std::ssize(vertices) + max_parts - 1) / max_parts);
-    parallel_for(std::ssize(vertices), share, [&](Index begin, Index end) {
-      const Index part = begin / share;
+    parallel_for(std::ssize(vertices), share, [&](Index begin, Index end) SUPPLE_FLATTEN {
       const Index packs = table_.packs();
-      Pack<T>* const sums = parts.row(part * groups);
+      Pack<T>* const sums = parts.row(begin / share * groups);
       for (Index i = begin; i < end; ++i) {
         const Pack<T>* const rows = row(detail::at(vertices, i), 0);
-        const Tensor<Pack<T>, Dim, 1> force = simd::broadcast(load(detail::at(vertices, i), part));
+        const Tensor<T, Dim, 1> force = load(detail::at(vertices, i), begin / share);
+        const Packs forces = Packs::of([&](int axis) { return Pack<T>(force[axis]); });
         for (Index k = 0; k < packs; ++k) {
           if constexpr (PerAxis) {
-            sums[k] += inner(force, Tensor<Pack<T>, Dim, 1>::Map(rows + k, Eigen::InnerStride<>(packs)));
+            sums[k] += inner(forces, Packs::of([&](int axis) { return rows[axis * packs + k]; }));
           } else {
-            Tensor<Pack<T>, Dim, 1>::Map(sums + k, Eigen::InnerStride<>(packs)) += force * rows[k];
+#pragma GCC unroll 3
+            for (int axis = 0; axis < Dim; ++axis) {
+              sums[axis * packs + k] += forces[axis] * rows[k];
+            }
           }
         }
       }
     });
+    const auto totals = parts.view();
     for (Index part = 0; part * share < std::ssize(vertices); ++part) {
-      Matrix<T, groups, Eigen::Dynamic>::Map(sum.data(), groups, table_.cols()) +=
-          parts.view().middleRows(part * groups, groups);
+      for (Index k = 0; k < groups * table_.cols(); ++k) {
+        sum(k) += totals(part * groups + k % groups, k / groups);
+      }
     }
   }
 
@@ -136,15 +136,24 @@ using SkinningWeights = Basis<T, Dim, false>;
 template <Real T, int Dim>
 using VectorBasis = Basis<T, Dim, true>;
 
-/// Coordinates seen as one row for each handle or vertex.
+namespace detail {
+
+// Coordinates, seen as one point for each handle or vertex.
+
 template <int Dim, Real T>
-[[nodiscard]] Eigen::Map<Points<T, Dim>> as_points(Vector<T>& q) {
-  return {q.data(), q.size() / Dim, Dim};
+[[nodiscard]] Vector<T, Dim> point(const Vector<T>& q, Index row) {
+  return Vector<T, Dim>::Map(q.data() + row * Dim);
 }
 
 template <int Dim, Real T>
-[[nodiscard]] Eigen::Map<const Points<T, Dim>> as_points(const Vector<T>& q) {
-  return {q.data(), q.size() / Dim, Dim};
+void set_point(Vector<T>& q, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
+  Vector<T, Dim>::Map(q.data() + row * Dim) = value;
 }
 
+template <int Dim, Real T>
+void add_point(Vector<T>& q, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
+  Vector<T, Dim>::Map(q.data() + row * Dim) += value;
+}
+
+}  // namespace detail
 }  // namespace supple

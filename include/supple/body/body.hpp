@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -31,8 +32,8 @@ struct Lame {
 /// What a kernel needs to know of one cell.
 template <Real T, int Dim>
 struct Element {
-  Eigen::Matrix<int, Dim + 1, 1, Eigen::DontAlign> corners;
-  Eigen::Matrix<T, Dim, Dim, Eigen::DontAlign> inverse_edges;  ///< At rest, so that F = edges * inverse_edges.
+  std::array<int, Dim + 1> corners;
+  Matrix<T, Dim> inverse_edges;  ///< At rest, so that F = edges * inverse_edges.
   T volume;
   Lame<T> lame;
 };
@@ -53,8 +54,8 @@ class Body {
     data->cells_at.resize(static_cast<std::size_t>(mesh.vertices.rows()));
     for (int cell = 0; cell < mesh.cells.rows(); ++cell) {
       const T cell_size = cell_volume(mesh, cell);
-      data->elements.push_back({mesh.cells.row(cell), cell_edges(mesh, cell).inverse(), cell_size, lame});
-      for (const int vertex : mesh.cells.row(cell)) {
+      data->elements.push_back({corners_of(mesh.cells, cell), cell_edges(mesh, cell).inverse(), cell_size, lame});
+      for (const int vertex : data->elements.back().corners) {
         data->masses(vertex) += material.density * cell_size / (Dim + 1);
         detail::at(data->cells_at, vertex).push_back(cell);
       }
@@ -64,7 +65,10 @@ class Body {
     }
     data->boundary = find_boundary(mesh);
     data->areas = Vector<T>::Zero(mesh.vertices.rows());
-    data->areas(data->boundary.vertices) = vertex_areas(data->boundary.mesh);
+    const Vector<T> areas = vertex_areas(data->boundary.mesh);
+    for (Index i = 0; i < areas.size(); ++i) {
+      data->areas(detail::at(data->boundary.vertices, i)) = areas(i);
+    }
     data->size = std::pow(volume(mesh), T{1} / Dim);
     std::ranges::sort(pinned);
     pinned.erase(std::unique(pinned.begin(), pinned.end()), pinned.end());
@@ -79,6 +83,7 @@ class Body {
   [[nodiscard]] Index vertex_count() const { return rest().rows(); }
   [[nodiscard]] const Material<T>& material() const { return data_->material; }
   [[nodiscard]] const Indices& pinned() const { return data_->pinned; }  ///< Ascending.
+  [[nodiscard]] bool is_pinned(int vertex) const { return std::ranges::binary_search(pinned(), vertex); }
   [[nodiscard]] const Boundary<T, Dim>& boundary() const { return data_->boundary; }
   [[nodiscard]] const std::vector<Element<T, Dim>>& elements() const { return data_->elements; }
   [[nodiscard]] const Indices& cells_at(Index vertex) const { return detail::at(data_->cells_at, vertex); }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <numeric>
 #include <vector>
 
@@ -22,7 +24,7 @@ template <Real T, int Dim>
 [[nodiscard]] Cubature<T> all_cells(const Body<T, Dim>& body) {
   Cubature<T> rule{Indices(body.elements().size()), Vector<T>(std::ssize(body.elements()))};
   std::iota(rule.cells.begin(), rule.cells.end(), 0);
-  std::ranges::transform(body.elements(), rule.weights.begin(), &Element<T, Dim>::volume);
+  std::ranges::transform(body.elements(), rule.weights.data(), &Element<T, Dim>::volume);
   return rule;
 }
 
@@ -41,55 +43,51 @@ template <Real T, int Dim>
   Indices moving;
   Vector<double> volumes = Vector<double>::Zero(body.vertex_count());
   for (int cell = 0; cell < mesh.cells.rows(); ++cell) {
-    if (!std::ranges::all_of(mesh.cells.row(cell),
-                             [&](int vertex) { return std::ranges::binary_search(body.pinned(), vertex); })) {
+    if (!std::ranges::all_of(corners_of(mesh.cells, cell), [&](int vertex) { return body.is_pinned(vertex); })) {
       moving.push_back(cell);
-      volumes(mesh.cells.row(cell)).array() += cell_volume(mesh, cell) / (Dim + 1);
+      for (const int vertex : corners_of(mesh.cells, cell)) {
+        volumes(vertex) += cell_volume(mesh, cell) / (Dim + 1);
+      }
     }
   }
   if (2 * count >= std::ssize(moving)) {
-    return {moving, all_cells(body).weights(moving)};
+    return all_cells(body);
   }
 
   Points<double, Dim> centres(std::ssize(moving), Dim);
   for (Index i = 0; i < centres.rows(); ++i) {
-    centres.row(i) = mesh.vertices(mesh.cells.row(detail::at(moving, i)), Eigen::all).colwise().mean();
+    detail::set_point(centres, i, centroid(mesh.vertices, mesh.cells, detail::at(moving, i)));
   }
-  Indices cells = farthest_points(centres.rows(), count,
-                                  [&](Index i, Index j) { return (centres.row(i) - centres.row(j)).squaredNorm(); });
+  Indices cells = farthest_points(centres.rows(), count, [&](Index i, Index j) {
+    return (detail::point(centres, i) - detail::point(centres, j)).squaredNorm();
+  });
   std::ranges::sort(cells);
 
-  std::vector<Eigen::Triplet<double>> entries;
-  for (int row = 0; int& cell : cells) {
-    cell = detail::at(moving, cell);
-    for (const int vertex : mesh.cells.row(cell)) {
-      entries.emplace_back(row, vertex, 1.0 / (Dim + 1));
-    }
-    ++row;
-  }
-  Eigen::SparseMatrix<double> to_centres(count, body.vertex_count());
-  to_centres.setFromTriplets(entries.begin(), entries.end());
-
   // Q scales as length^(Dim - 4). This rho is a thousand times the cost of a bump as wide as the cells' spacing.
-  const double spacing = body.size() / std::pow(static_cast<double>(count), 1.0 / Dim);
-  const double rho = 1e3 * std::pow(spacing, Dim - 4);
+  const double rho = 1e3 * std::pow(body.size() / std::pow(static_cast<double>(count), 1.0 / Dim), Dim - 4);
   Eigen::SparseMatrix<double> matrix = biharmonic_energy(mesh);
-  matrix += rho * Eigen::SparseMatrix<double>(to_centres.transpose() * to_centres);
+  for (int& cell : cells) {
+    cell = detail::at(moving, cell);
+    for (int pair = 0; pair < (Dim + 1) * (Dim + 1); ++pair) {
+      matrix.coeffRef(mesh.cells(cell, pair / (Dim + 1)), mesh.cells(cell, pair % (Dim + 1))) +=
+          rho / ((Dim + 1) * (Dim + 1));
+    }
+  }
   // A part too small to get Dim + 1 cells would leave the matrix singular.
   for (Index vertex = 0; vertex < matrix.rows(); ++vertex) {
     matrix.coeffRef(vertex, vertex) += 1e-7 * rho;
   }
-  const Vector<double> weights = rho * (to_centres * SparseCholesky(matrix, mesh.vertices).solve(volumes));
+  const Matrix<double> field = SparseCholesky(matrix, mesh.vertices).solve(volumes);
 
-  Indices kept;
-  Cubature<T> rule;
-  for (int i = 0; i < count; ++i) {
-    if (weights(i) > 0) {
-      kept.push_back(i);
-      rule.cells.push_back(detail::at(cells, i));
-    }
-  }
-  rule.weights = (weights(kept) * (volumes.sum() / weights(kept).sum())).template cast<T>();
+  const auto weight = [&](int cell) {
+    const auto corners = corners_of(mesh.cells, cell);
+    return std::transform_reduce(corners.begin(), corners.end(), 0.0, std::plus<>(),
+                                 [&](int vertex) { return field(vertex); });
+  };
+  std::erase_if(cells, [&](int cell) { return weight(cell) <= 0; });
+  const double scale = volumes.sum() / std::transform_reduce(cells.begin(), cells.end(), 0.0, std::plus<>(), weight);
+  Cubature<T> rule{cells, Vector<T>(std::ssize(cells))};
+  std::ranges::transform(cells, rule.weights.data(), [&](int cell) { return static_cast<T>(scale * weight(cell)); });
   return rule;
 }
 

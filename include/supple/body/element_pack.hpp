@@ -5,9 +5,17 @@
 #include <concepts>
 
 #include "supple/body/body.hpp"
-#include "supple/core/pack.hpp"
+#include "supple/core/tensor.hpp"
 
 namespace supple {
+
+/// The gradient of each corner's hat function, one a column.
+template <Lanes V, int Dim>
+[[nodiscard]] Tensor<V, Dim, Dim + 1> hat_gradients(const Tensor<V, Dim>& inverse_edges) {
+  const Tensor<V, Dim> others = inverse_edges.transpose();
+  return Tensor<V, Dim, Dim + 1>::of(
+      [&](int k) { return k == 0 ? Tensor<V, Dim, 1>{} - others.sum() : others[k - 1]; });
+}
 
 /// Several elements, one in each lane. Lanes beyond `count` repeat the last, with no volume.
 template <Real T, int Dim>
@@ -17,7 +25,7 @@ struct ElementPack {
   Tensor<V, Dim> inverse_edges;
   V volume;
   Lame<V> lame;
-  std::array<Eigen::Matrix<int, Dim + 1, 1, Eigen::DontAlign>, V::size> corners;
+  std::array<std::array<int, Dim + 1>, V::size> corners;
   Index count = 0;
 
   /// Takes `element(i)` for i from `first` until the pack is full or i reaches `end`.
@@ -26,7 +34,7 @@ struct ElementPack {
     count = std::min(pack_size<T>, end - first);
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
       const Element<T, Dim>& one = element(first + std::min(lane, count - 1));
-      simd::set(inverse_edges, lane, one.inverse_edges);
+      simd::set(inverse_edges, lane, one.inverse_edges.data());
       simd::set(volume, lane, lane < count ? one.volume : T{0});
       simd::set(lame.mu, lane, one.lame.mu);
       simd::set(lame.lambda, lane, one.lame.lambda);
@@ -36,28 +44,17 @@ struct ElementPack {
 
   /// The gradient of a displacement field within each element, F - I.
   [[nodiscard]] Tensor<V, Dim> gradient(const Points<T, Dim>& field) const {
-    std::array<Tensor<V, Dim, 1>, Dim + 1> values;
+    Tensor<V, Dim, Dim + 1> values;
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
 #pragma GCC unroll 4
       for (int corner = 0; corner <= Dim; ++corner) {
-        simd::set(detail::at(values, corner), lane, field.row(detail::at(corners, lane)(corner)).transpose());
+        simd::set(values[corner], lane, field.data() + Index{detail::at(detail::at(corners, lane), corner)} * Dim);
       }
     }
-    Tensor<V, Dim> edges;
-#pragma GCC unroll 3
-    for (int k = 0; k < Dim; ++k) {
-      edges.col(k) = detail::at(values, k + 1) - values[0];
-    }
-    return edges.lazyProduct(inverse_edges);
+    return Tensor<V, Dim>::of([&](int k) { return values[k + 1] - values[0]; }) * inverse_edges;
   }
 
-  /// The gradient of each corner's hat function, one a column.
-  [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const {
-    Tensor<V, Dim, Dim + 1> result;
-    result.template rightCols<Dim>() = inverse_edges.transpose();
-    result.col(0) = -inverse_edges.colwise().sum().transpose();
-    return result;
-  }
+  [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const { return hat_gradients(inverse_edges); }
 };
 
 }  // namespace supple

@@ -78,24 +78,26 @@ template <int Dim>
                                                     double frame_scale = 1) {
   const std::vector<bool> held = detail::held_vertices(handles, mesh.vertices.rows());
   const Index count = std::ssize(handles.points) + (Dim + 1) * std::ssize(handles.frames);
-  HandleWeights<Dim> result{Matrix<double>::Zero(mesh.vertices.rows(), count), Points<double, Dim>(count, Dim),
+  HandleWeights<Dim> result{Matrix<double>::Zero(mesh.vertices.rows(), count), Points<double, Dim>::Zero(count, Dim),
                             Vector<double>::Ones(count)};
   Index column = 0;
   for (const int vertex : handles.points) {
     result.weights(vertex, column) = 1;
-    result.rest.row(column++) = mesh.vertices.row(vertex);
+    detail::set_point(result.rest, column++, detail::point(mesh.vertices, vertex));
   }
   for (const Indices& frame : handles.frames) {
-    const Vector<double, Dim> origin = mesh.vertices(frame, Eigen::all).colwise().mean();
-    for (const int vertex : frame) {
-      result.weights.template block<1, Dim + 1>(vertex, column)
-          << (mesh.vertices.row(vertex) - origin.transpose()) / frame_scale,
-          1;
+    const Vector<double, Dim> origin = bounding_box(select(mesh.vertices, frame)).center();
+    for (int axis = 0; axis < Dim; ++axis, ++column) {
+      for (const int vertex : frame) {
+        result.weights(vertex, column) = (mesh.vertices(vertex, axis) - origin(axis)) / frame_scale;
+      }
+      result.rest(column, axis) = frame_scale;
+      result.translation(column) = 0;
     }
-    result.rest.template middleRows<Dim + 1>(column) << frame_scale * Matrix<double, Dim>::Identity(),
-        origin.transpose();
-    result.translation.template segment<Dim>(column).setZero();
-    column += Dim + 1;
+    for (const int vertex : frame) {
+      result.weights(vertex, column) = 1;
+    }
+    detail::set_point(result.rest, column++, origin);
   }
   result.weights = biharmonic_fields(mesh, held, std::move(result.weights));
   return result;

@@ -19,17 +19,20 @@ template <Real T, int Dim>
   std::vector<Eigen::Triplet<double>> entries;
   entries.reserve(body.elements().size() * Dim * Dim * (Dim + 1) * (Dim + 1));
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
-    const Matrix<double, Dim + 1, Dim> hats = hat_gradients(mesh, cell);
+    const auto hats = hat_gradients(mesh, cell);
     const Lame<T>& lame = detail::at(body.elements(), cell).lame;
+    const double volume = cell_volume(mesh, cell);
     for (int pair = 0; pair < (Dim + 1) * (Dim + 1); ++pair) {
       const int i = pair / (Dim + 1);
       const int j = pair % (Dim + 1);
-      const Matrix<double, Dim> outer = cell_volume(mesh, cell) * hats.row(i).transpose() * hats.row(j);
-      const Matrix<double, Dim> block =
-          double{lame.lambda} * outer +
-          double{lame.mu} * (outer.transpose() + outer.trace() * Matrix<double, Dim>::Identity());
+      const Vector<double, Dim>& first = detail::at(hats, i);
+      const Vector<double, Dim>& second = detail::at(hats, j);
       for (int k = 0; k < Dim * Dim; ++k) {
-        entries.emplace_back(mesh.cells(cell, i) * Dim + k % Dim, mesh.cells(cell, j) * Dim + k / Dim, block(k));
+        const int a = k % Dim;
+        const int b = k / Dim;
+        entries.emplace_back(mesh.cells(cell, i) * Dim + a, mesh.cells(cell, j) * Dim + b,
+                             volume * (lame.lambda * first(a) * second(b) +
+                                       lame.mu * (first(b) * second(a) + (a == b ? first.dot(second) : 0))));
       }
     }
   }

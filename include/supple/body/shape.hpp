@@ -1,6 +1,5 @@
 #pragma once
 
-#include <ranges>
 #include <span>
 #include <vector>
 
@@ -20,8 +19,7 @@ class IndexSet {
     detail::at(held_, item) = 1;
   }
 
-  template <std::ranges::input_range Items>
-  void insert(const Items& items) {
+  void insert(std::span<const int> items) {
     for (const int item : items) {
       insert(item);
     }
@@ -62,7 +60,7 @@ struct Shape {
   void reset(const Vector<T>& q) {
     coordinates = state = q;
     for (const int vertex : dented.items()) {
-      dent.row(vertex).setZero();
+      detail::set_point(dent, vertex, Vector<T, Dim>::Zero());
     }
     placed.clear();
     dented.clear();

@@ -19,9 +19,7 @@ struct SurfacePatches {
 template <Real T, int Dim>
 [[nodiscard]] SurfacePatches<T> surface_patches(const Body<T, Dim>& body, int max_size = 12) {
   const Boundary<T, Dim>& boundary = body.boundary();
-  Simplices<2> points(std::ssize(boundary.vertices), 2);
-  points.colwise() = Eigen::Map<const Eigen::VectorXi>(boundary.vertices.data(), points.rows());
-  const Bvh<T, Dim> tree(body.rest(), points);
+  const Bvh<T, Dim> tree(boundary.mesh.vertices);
 
   SurfacePatches<T> patches;
   tree.traverse(
@@ -32,10 +30,13 @@ template <Real T, int Dim>
         }
         Indices members;
         for (const int item : tree.items(node)) {
-          members.push_back(points(item, 0));
+          members.push_back(detail::at(boundary.vertices, item));
         }
         const auto radius = [&](int centre) {
-          return (body.rest()(members, Eigen::all).rowwise() - body.rest().row(centre)).rowwise().norm().maxCoeff();
+          const auto distance = [&](int vertex) {
+            return (detail::point(body.rest(), vertex) - detail::point(body.rest(), centre)).norm();
+          };
+          return distance(std::ranges::max(members, {}, distance));
         };
         patches.centres.push_back(std::ranges::min(members, {}, radius));
         patches.radii.push_back(radius(patches.centres.back()));

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <span>
 #include <vector>
 
 #include "supple/core/error.hpp"
-#include "supple/core/types.hpp"
+#include "supple/core/tensor.hpp"
 
 namespace supple {
 
@@ -37,10 +38,16 @@ concept BoundedCollider = Collider<C> && requires(const C collider) {
 namespace detail {
 
 template <Real T, int Dim>
+[[nodiscard]] Matrix<T, Dim> rotation_of(const Pose<T, Dim>& pose) {
+  return pose.linear();
+}
+
+template <Real T, int Dim>
 void require_rigid(const Pose<T, Dim>& pose) {
-  require(pose.affine().allFinite(), "the pose is not finite");
-  const Matrix<T, Dim> rotation = pose.linear();
-  require((rotation.transpose() * rotation - Matrix<T, Dim>::Identity()).norm() < T(1e-3) && rotation.determinant() > 0,
+  require(std::isfinite(pose.matrix().sum()), "the pose is not finite");
+  const Tensor<T, Dim> rotation = to_tensor<T>(rotation_of(pose));
+  const Tensor<T, Dim> strain = rotation.transpose() * rotation - Tensor<T, Dim>::identity();
+  require(inner(strain, strain) < T(1e-6) && determinant(rotation) > 0,
           "the pose is not rigid: it scales, shears or mirrors");
 }
 
@@ -68,11 +75,11 @@ class Queries {
   template <Collider C, std::invocable<int> Displacement>
   void ask(const C& collider, const Points<T, Dim>& rest, std::span<const int> vertices,
            const Displacement& displacement) {
-    const Matrix<T, Dim> back = collider.pose().linear().transpose();
+    const Matrix<T, Dim> back = rotation_of(collider.pose()).transpose();
     const Vector<T, Dim> origin = collider.pose().translation();
     ask(collider, std::ssize(vertices), [&](Index i) -> Vector<T, Dim> {
-      const int vertex = at(vertices, i);
-      return back * ((rest.row(vertex) - origin.transpose()) + displacement(vertex)).transpose();
+      const Vector<T, Dim> moved = displacement(at(vertices, i));
+      return back * Vector<T, Dim>(detail::point(rest, at(vertices, i)) - origin + moved);
     });
   }
 

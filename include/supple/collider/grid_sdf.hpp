@@ -1,13 +1,17 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <memory>
+#include <numeric>
 #include <span>
-#include <utility>
 
 #include "supple/collider/concept.hpp"
+#include "supple/core/tensor.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/geometry/grid.hpp"
+#include "supple/io/archive.hpp"
 
 namespace supple {
 
@@ -30,15 +34,36 @@ class GridSdf : public Placed<T, Dim> {
                     ": it is flat, or thinner than a cell");
   }
 
-  /// From values at the nodes of a grid, which must reach at least two cells beyond `bounds`.
-  GridSdf(const Grid<T, Dim>& grid, Vector<T> values, const Box<T, Dim>& bounds)
-      : grid_(grid), bounds_(bounds), values_(std::make_shared<const Vector<T>>(std::move(values))) {
-    detail::require_positive(grid.spacing, "a grid's spacing");
-    detail::require(grid.counts.minCoeff() >= 3 &&
-                        grid.counts.template cast<double>().prod() == static_cast<double>(values_->size()),
+  explicit GridSdf(const Archive& archive)
+      : values_(std::make_shared<const Vector<T>>(archive.matrix<T>("collider.values", -1))) {
+    const Points<T, Dim> corners = archive.matrix<T>("collider.corners", 3, Dim);
+    const Indices& counts = archive.indices("collider.counts", values_->size());
+    detail::require(std::ssize(counts) == Dim && std::ranges::min(counts) >= 3 &&
+                        std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies<>()) ==
+                            static_cast<double>(values_->size()),
                     "a distance grid needs three nodes along each axis, and a value at each node");
-    detail::require(values_->allFinite() && grid.origin.allFinite(),
-                    "a distance grid holds a value that is not finite");
+    grid_ = {detail::point(corners, 0), archive.matrix<T>("collider.spacing", 1)(0),
+             Grid<T, Dim>::Counts::Map(counts.data())};
+    detail::require_positive(grid_.spacing, "a grid's spacing");
+    bounds_ = {detail::point(corners, 1), detail::point(corners, 2)};
+  }
+
+  void save(Archive& archive) const {
+    Points<T, Dim> corners(3, Dim);
+    detail::set_point(corners, 0, grid_.origin);
+    detail::set_point(corners, 1, bounds_.min());
+    detail::set_point(corners, 2, bounds_.max());
+    archive.put("collider.corners", corners);
+    archive.put("collider.spacing", Vector<double, 1>(grid_.spacing));
+    archive.put("collider.counts", Indices(grid_.counts.data(), grid_.counts.data() + Dim));
+    archive.put("collider.values", *values_);
+  }
+
+  /// Whether two fields are of one shape, up to rounding.
+  [[nodiscard]] bool same_shape(const GridSdf& other) const {
+    return grid_.counts == other.grid_.counts &&
+           (*values_ - *other.values_).cwiseAbs().mean() + (grid_.origin - other.grid_.origin).norm() <
+               grid_.spacing / 1000;
   }
 
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
@@ -47,14 +72,14 @@ class GridSdf : public Placed<T, Dim> {
 
   [[nodiscard]] const Box<T, Dim>& bounds() const { return bounds_; }
   [[nodiscard]] const Grid<T, Dim>& grid() const { return grid_; }
-  [[nodiscard]] const Vector<T>& values() const { return *values_; }
 
  private:
   /// Beyond the grid, the distance at its nearest point plus the way there: at most sqrt(2) too large.
   [[nodiscard, gnu::flatten]] Distance<T, Dim> distance(const Vector<T, Dim>& point) const {
-    Matrix<T, 3, Dim> weights;
-    Matrix<T, 3, Dim> slopes;
-    Vector<T, Dim> beyond;
+    using Triple = Tensor<T, 3, 1>;
+    Tensor<T, 3, Dim> weights;
+    Tensor<T, 3, Dim> slopes;
+    Tensor<T, Dim, 1> beyond;
     const T per_cell = 1 / grid_.spacing;
     const T* corner = values_->data();
     Index stride = 1;
@@ -65,44 +90,37 @@ class GridSdf : public Placed<T, Dim> {
       const T inside = std::min(static_cast<T>(grid_.counts(axis) - 2), std::max(T{1}, place));
       const int first = static_cast<int>(inside - T{0.5});
       const T t = inside - T{0.5} - static_cast<T>(first);
-      weights.col(axis) << (1 - t) * (1 - t) / 2, T{0.5} + t * (1 - t), t * t / 2;
-      slopes.col(axis) << t - 1, 1 - 2 * t, t;
-      beyond(axis) = place - inside;
+      weights[axis] = {{(1 - t) * (1 - t) / 2, T{0.5} + t * (1 - t), t * t / 2}};
+      slopes[axis] = Triple{{t - 1, 1 - 2 * t, t}} * per_cell;
+      beyond[axis] = place - inside;
       corner += first * stride;
       stride *= grid_.counts(axis);
     }
 
-    using Row = Eigen::Array<T, 3, 1>;
-    const auto line = [&](const T* start, const Vector<T, 3>& factors) -> Row {
-      const Index step = grid_.counts(0);
-      return factors(0) * Row::Map(start) + factors(1) * Row::Map(start + step) +
-             factors(2) * Row::Map(start + 2 * step);
+    // The nodes are contracted along z, then y, then x.
+    const Index width = grid_.counts(0);
+    const auto layer = [&](int k) {
+      return Tensor<T, 3>::generate([&](int i, int j) { return corner[i + width * (j + Index{k} * grid_.counts(1))]; });
     };
-    Row value = Row::Zero();
-    Eigen::Array<T, 3, Dim> gradient = Eigen::Array<T, 3, Dim>::Zero();
-    if constexpr (Dim == 2) {
-      value = line(corner, weights.col(1));
-      gradient.col(1) = line(corner, slopes.col(1));
-    } else {
-#pragma GCC unroll 3
-      for (int k = 0; k < 3; ++k) {
-        const T* const layer = corner + Index{k} * grid_.counts(0) * grid_.counts(1);
-        const Row along = line(layer, weights.col(1));
-        value += weights(k, 2) * along;
-        gradient.col(1) += weights(k, 2) * line(layer, slopes.col(1));
-        gradient.col(2) += slopes(k, 2) * along;
-      }
+    Tensor<T, 3> sheet = layer(0);
+    Tensor<T, Dim, 1> gradient;
+    if constexpr (Dim == 3) {
+      gradient[2] =
+          inner((sheet * slopes(0, 2) + layer(1) * slopes(1, 2) + layer(2) * slopes(2, 2)) * weights[1], weights[0]);
+      sheet = sheet * weights(0, 2) + layer(1) * weights(1, 2) + layer(2) * weights(2, 2);
     }
-    Distance<T, Dim> result{value.matrix().dot(weights.col(0)),
-                            gradient.matrix().transpose() * weights.col(0) * per_cell};
-    result.gradient(0) = value.matrix().dot(slopes.col(0)) * per_cell;
+    const Triple line = sheet * weights[1];
+    gradient[0] = inner(line, slopes[0]);
+    gradient[1] = inner(sheet * slopes[1], weights[0]);
+    T value = inner(line, weights[0]);
 
-    if (const T way2 = beyond.squaredNorm(); way2 != 0) {
+    if (const T way2 = inner(beyond, beyond); way2 != 0) {
       const T way = std::sqrt(way2);
-      result.value += way * grid_.spacing;
-      result.gradient = (beyond.array() == 0).select(result.gradient, beyond / way);
+      value += way * grid_.spacing;
+      gradient =
+          Tensor<T, Dim, 1>::of([&](int axis) { return beyond[axis] == 0 ? gradient[axis] : beyond[axis] / way; });
     }
-    return result;
+    return {value, to_matrix(gradient)};
   }
 
   Grid<T, Dim> grid_;

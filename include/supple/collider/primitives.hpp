@@ -4,6 +4,7 @@
 #include <span>
 
 #include "supple/collider/concept.hpp"
+#include "supple/io/archive.hpp"
 
 namespace supple {
 
@@ -23,6 +24,9 @@ template <Real T, int Dim>
 class Sphere : public Placed<T, Dim> {
  public:
   explicit Sphere(T radius) : radius_(radius) { detail::require_positive(radius, "a sphere's radius"); }
+  explicit Sphere(const Archive& archive) : Sphere(archive.matrix<T>("collider.radius", 1)(0)) {}
+
+  void save(Archive& archive) const { archive.put("collider.radius", Vector<double, 1>(radius_)); }
 
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) {

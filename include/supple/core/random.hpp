@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
@@ -35,9 +36,7 @@ class Random {
   template <Real T>
   Matrix<T> normal(Index rows, Index cols) {
     Matrix<T> result(rows, cols);
-    for (T& entry : result.reshaped()) {
-      entry = static_cast<T>(normal());
-    }
+    std::generate_n(result.data(), result.size(), [this] { return static_cast<T>(normal()); });
     return result;
   }
 
@@ -45,10 +44,9 @@ class Random {
   template <Real T, int Dim>
   Matrix<T, Dim> rotation() {
     if constexpr (Dim == 2) {
-      return Eigen::Rotation2Dd(uniform(0, 2 * std::numbers::pi)).matrix().cast<T>();
+      return Eigen::Rotation2D<T>(static_cast<T>(uniform(0, 2 * std::numbers::pi))).matrix();
     } else {
-      const Vector<double, 4> coefficients = normal<double>(4, 1);
-      return Eigen::Quaterniond(coefficients).normalized().toRotationMatrix().cast<T>();
+      return Eigen::Quaternion<T>(normal<T>(4, 1).data()).normalized().toRotationMatrix();
     }
   }
 

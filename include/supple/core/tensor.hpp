@@ -1,133 +1,196 @@
 #pragma once
 
-#include <limits>
+#include <array>
+#include <type_traits>
 
 #include "supple/core/pack.hpp"
 
-/// Decompositions of 2 x 2 and 3 x 3 matrices without branches, so that each lane of a pack can hold its own.
 namespace supple {
+
+/// A small matrix, or one in each lane of a pack. `Tensor{}` is zero.
+///
+/// Eigen's matrices can hold packs too, but its expression templates made the kernels several times slower to compile.
+template <Lanes V, int Rows, int Cols = Rows>
+struct Tensor {
+  /// A matrix is made of columns, and a column of entries.
+  using Part = std::conditional_t<Cols == 1, V, Tensor<V, Rows, 1>>;
+  static constexpr int size = Cols == 1 ? Rows : Cols;
+
+  std::array<Part, size> parts;
+
+  /// Builds part k as `part(k)`.
+  template <class Make>
+  [[nodiscard, gnu::always_inline]] static Tensor of(const Make& part) {
+    Tensor result;
+#pragma GCC unroll 16
+    for (int k = 0; k < size; ++k) {
+      result[k] = part(k);
+    }
+    return result;
+  }
+
+  /// Builds each entry as `entry(row, col)`.
+  template <class Make>
+  [[nodiscard, gnu::always_inline]] static Tensor generate(const Make& entry) {
+    Tensor result;
+#pragma GCC unroll 96
+    for (int k = 0; k < Rows * Cols; ++k) {
+      result(k % Rows, k / Rows) = entry(k % Rows, k / Rows);
+    }
+    return result;
+  }
+
+  [[nodiscard]] static Tensor identity() {
+    return generate([](int row, int col) { return simd::constant<V>(row == col ? 1 : 0); });
+  }
+
+  /// A matrix's column, or a column's entry.
+  [[nodiscard]] Part& operator[](int k) { return detail::at(parts, k); }
+  [[nodiscard]] const Part& operator[](int k) const { return detail::at(parts, k); }
+
+  [[nodiscard]] V& operator()(int row, int col) { return entry(*this, row, col); }
+  [[nodiscard]] const V& operator()(int row, int col) const { return entry(*this, row, col); }
+
+  [[nodiscard]] Tensor operator+(const Tensor& other) const {
+    return of([&](int k) { return (*this)[k] + other[k]; });
+  }
+  [[nodiscard]] Tensor operator-(const Tensor& other) const {
+    return of([&](int k) { return (*this)[k] - other[k]; });
+  }
+  [[nodiscard]] Tensor operator*(const V& factor) const {
+    return of([&](int k) { return (*this)[k] * factor; });
+  }
+  Tensor& operator+=(const Tensor& other) { return *this = *this + other; }
+  Tensor& operator-=(const Tensor& other) { return *this = *this - other; }
+  Tensor& operator*=(const V& factor) { return *this = *this * factor; }
+
+  template <int Others>
+  [[nodiscard]] Tensor<V, Rows, Others> operator*(const Tensor<V, Cols, Others>& other) const {
+    return Tensor<V, Rows, Others>::generate([&](int row, int col) {
+      V sum = (*this)(row, 0) * other(0, col);
+#pragma GCC unroll 16
+      for (int k = 1; k < Cols; ++k) {
+        sum += (*this)(row, k) * other(k, col);
+      }
+      return sum;
+    });
+  }
+
+  [[nodiscard]] Tensor<V, Cols, Rows> transpose() const
+    requires(Cols > 1)
+  {
+    return Tensor<V, Cols, Rows>::generate([&](int i, int j) { return (*this)(j, i); });
+  }
+
+  /// The sum of the parts.
+  [[nodiscard]] Part sum() const {
+    Part total = parts[0];
+#pragma GCC unroll 16
+    for (int k = 1; k < size; ++k) {
+      total += (*this)[k];
+    }
+    return total;
+  }
+
+ private:
+  template <class Self>
+  [[nodiscard]] static auto& entry(Self& self, int row, int col) {
+    if constexpr (Cols == 1) {
+      return self[row];
+    } else {
+      return self[col][row];
+    }
+  }
+};
+
+/// The sum of the products of matching entries.
+template <Lanes V, int Rows, int Cols>
+[[nodiscard]] V inner(const Tensor<V, Rows, Cols>& a, const Tensor<V, Rows, Cols>& b) {
+  V sum = a(0, 0) * b(0, 0);
+#pragma GCC unroll 96
+  for (int k = 1; k < Rows * Cols; ++k) {
+    sum += a(k % Rows, k / Rows) * b(k % Rows, k / Rows);
+  }
+  return sum;
+}
+
+/// a b^T
+template <Lanes V, int Dim>
+[[nodiscard]] Tensor<V, Dim> outer(const Tensor<V, Dim, 1>& a, const Tensor<V, Dim, 1>& b) {
+  return Tensor<V, Dim>::of([&](int k) { return a * b[k]; });
+}
+
+template <Lanes V, int Dim>
+[[nodiscard]] Tensor<V, Dim, 1> diagonal(const Tensor<V, Dim>& a) {
+  return Tensor<V, Dim, 1>::of([&](int k) { return a(k, k); });
+}
+
+template <Lanes V, int Dim>
+[[nodiscard]] V trace(const Tensor<V, Dim>& a) {
+  return diagonal(a).sum();
+}
 
 /// The derivative of the determinant: det(A) A^-T, which is defined for singular A too.
 template <Lanes V, int Dim>
 [[nodiscard]] Tensor<V, Dim> cofactor(const Tensor<V, Dim>& a) {
-  Tensor<V, Dim> result;
-  if constexpr (Dim == 2) {
-    result(0, 0) = a(1, 1);
-    result(0, 1) = -a(1, 0);
-    result(1, 0) = -a(0, 1);
-    result(1, 1) = a(0, 0);
-  } else {
-#pragma GCC unroll 9
-    for (int k = 0; k < 9; ++k) {
-      const int i = k % 3;
-      const int j = k / 3;
-      result(k) = a((i + 1) % 3, (j + 1) % 3) * a((i + 2) % 3, (j + 2) % 3) -
-                  a((i + 1) % 3, (j + 2) % 3) * a((i + 2) % 3, (j + 1) % 3);
+  return Tensor<V, Dim>::generate([&](int i, int j) -> V {
+    if constexpr (Dim == 2) {
+      return i == j ? a(1 - i, 1 - j) : -a(1 - i, 1 - j);
+    } else {
+      return a((i + 1) % 3, (j + 1) % 3) * a((i + 2) % 3, (j + 2) % 3) -
+             a((i + 1) % 3, (j + 2) % 3) * a((i + 2) % 3, (j + 1) % 3);
     }
-  }
-  return result;
-}
-
-/// The sum of the products of matching entries.
-template <class A, class B>
-[[nodiscard]] typename A::Scalar inner(const Eigen::MatrixBase<A>& a, const Eigen::MatrixBase<B>& b) {
-  return a.cwiseProduct(b).sum();
-}
-
-/// A = vectors diag(values) vectors^T, where `vectors` is a rotation. The values come in no order.
-template <Lanes V, int Dim>
-struct SymmetricEigen {
-  Tensor<V, Dim> vectors;
-  Tensor<V, Dim, 1> values;
-};
-
-/// A = u diag(sigma) v^T with rotations u and v. The sigmas fall in size, and the last has the sign of det A.
-template <Lanes V, int Dim>
-struct RotationSvd {
-  Tensor<V, Dim> u;
-  Tensor<V, Dim, 1> sigma;
-  Tensor<V, Dim> v;
-};
-
-namespace detail {
-
-/// Turns columns p and q of `a` through the angle whose cosine and sine are given.
-template <Lanes V, int Dim>
-void turn_columns(Tensor<V, Dim>& a, int p, int q, const V& cosine, const V& sine) {
-  const Tensor<V, Dim, 1> first = a.col(p) * cosine + a.col(q) * sine;
-  a.col(q) = a.col(q) * cosine - a.col(p) * sine;
-  a.col(p) = first;
-}
-
-template <Lanes V>
-[[nodiscard]] V tiny() {
-  return simd::constant<V>(1e-30);
-}
-
-/// Calls `visit(p, q)` for every p < q < Dim.
-template <int Dim, class Visit>
-void for_each_axis_pair(const Visit& visit) {
-  visit(0, 1);
-  if constexpr (Dim == 3) {
-    visit(0, 2);
-    visit(1, 2);
-  }
-}
-
-}  // namespace detail
-
-/// Cyclic Jacobi rotations (Golub and Van Loan 2013, 8.5). They converge quadratically: five sweeps reach rounding.
-template <Lanes V, int Dim>
-[[nodiscard, gnu::flatten]] SymmetricEigen<V, Dim> symmetric_eigen(Tensor<V, Dim> a) {
-  const V zero = simd::constant<V>(0);
-  const V one = simd::constant<V>(1);
-  const V scale = simd::sqrt(inner(a, a)) + detail::tiny<V>();
-  a *= one / scale;
-  Tensor<V, Dim> vectors = Tensor<V, Dim>::Identity();
-  for (int sweep = 0; sweep < (Dim == 2 ? 1 : 5); ++sweep) {
-    detail::for_each_axis_pair<Dim>([&](int p, int q) {
-      // Entries far below rounding are dropped, before their squares become subnormal and slow.
-      const V off = simd::select(simd::abs(a(p, q)) > simd::constant<V>(1e-17), a(p, q), zero);
-      const V half_gap = (a(p, p) - a(q, q)) * simd::constant<V>(0.5);
-      const V root = simd::sqrt(half_gap * half_gap + off * off) + detail::tiny<V>();
-      const V tangent = off / (half_gap + simd::select(half_gap < zero, -root, root));
-      const V cosine = one / simd::sqrt(one + tangent * tangent);
-      detail::turn_columns<V, Dim>(a, p, q, cosine, tangent * cosine);
-      a.transposeInPlace();
-      detail::turn_columns<V, Dim>(a, p, q, cosine, tangent * cosine);
-      a(p, q) = a(q, p) = zero;
-      detail::turn_columns<V, Dim>(vectors, p, q, cosine, tangent * cosine);
-    });
-  }
-  return {vectors, a.diagonal() * scale};
-}
-
-/// v from the eigenvectors of A^T A, then u from Givens rotations of A v (McAdams et al. 2011), which holds for flat
-/// and inverted A too.
-template <Lanes V, int Dim>
-[[nodiscard, gnu::flatten]] RotationSvd<V, Dim> rotation_svd(const Tensor<V, Dim>& a) {
-  const V zero = simd::constant<V>(0);
-  const V one = simd::constant<V>(1);
-  SymmetricEigen<V, Dim> squares = symmetric_eigen<V, Dim>(a.transpose() * a);
-  detail::for_each_axis_pair<Dim>([&](int p, int q) {
-    const V first = squares.values(p);
-    const V swap = simd::select(first < squares.values(q), one, zero);
-    detail::turn_columns<V, Dim>(squares.vectors, p, q, one - swap, swap);
-    squares.values(p) = simd::max(first, squares.values(q));
-    squares.values(q) = simd::min(first, squares.values(q));
   });
-
-  Tensor<V, Dim> rows = (a * squares.vectors).transpose();
-  Tensor<V, Dim> u = Tensor<V, Dim>::Identity();
-  detail::for_each_axis_pair<Dim>([&](int p, int q) {
-    const V length2 = rows(p, p) * rows(p, p) + rows(p, q) * rows(p, q);
-    const V inverse = one / simd::sqrt(simd::max(length2, detail::tiny<V>()));
-    const V cosine = simd::select(length2 > detail::tiny<V>(), rows(p, p) * inverse, one);
-    const V sine = simd::select(length2 > detail::tiny<V>(), rows(p, q) * inverse, zero);
-    detail::turn_columns<V, Dim>(rows, p, q, cosine, sine);
-    detail::turn_columns<V, Dim>(u, p, q, cosine, sine);
-  });
-  return {u, rows.diagonal(), squares.vectors};
 }
 
+template <Lanes V, int Dim>
+[[nodiscard]] V determinant(const Tensor<V, Dim>& a) {
+  return inner(a[0], cofactor(a)[0]);
+}
+
+/// An Eigen matrix as a tensor, the same in every lane of V.
+template <Lanes V, Real T, int Rows, int Cols, int Options>
+[[nodiscard]] Tensor<V, Rows, Cols> to_tensor(const Eigen::Matrix<T, Rows, Cols, Options>& matrix) {
+  return Tensor<V, Rows, Cols>::generate([&](int row, int col) { return V(matrix.coeff(row, col)); });
+}
+
+template <Real T, int Rows, int Cols>
+[[nodiscard]] Matrix<T, Rows, Cols> to_matrix(const Tensor<T, Rows, Cols>& tensor) {
+  Matrix<T, Rows, Cols> matrix;
+#pragma GCC unroll 96
+  for (int k = 0; k < Rows * Cols; ++k) {
+    matrix.coeffRef(k) = tensor(k % Rows, k / Rows);
+  }
+  return matrix;
+}
+
+namespace simd {
+
+/// The matrix in one lane.
+template <Real T, int Rows, int Cols>
+[[nodiscard]] Matrix<T, Rows, Cols> get(const Tensor<Pack<T>, Rows, Cols>& packs, Index lane) {
+  return to_matrix(Tensor<T, Rows, Cols>::generate([&](int row, int col) { return get(packs(row, col), lane); }));
+}
+
+/// Sets one lane from scalars that lie column by column.
+template <Real T, int Rows, int Cols>
+void set(Tensor<Pack<T>, Rows, Cols>& packs, Index lane, const T* values) {
+#pragma GCC unroll 16
+  for (int k = 0; k < Rows * Cols; ++k) {
+    set(packs(k % Rows, k / Rows), lane, values[k]);
+  }
+}
+
+template <Real T, int Rows>
+void set(Tensor<Pack<T>, Rows, 1>& packs, Index lane, const std::type_identity_t<Vector<T, Rows>>& values) {
+  set(packs, lane, values.data());
+}
+
+/// The sum over the lanes.
+template <Real T, int Rows>
+[[nodiscard]] Vector<T, Rows> sum(const Tensor<Pack<T>, Rows, 1>& packs) {
+  return to_matrix(Tensor<T, Rows, 1>::of([&](int k) { return sum(packs[k]); }));
+}
+
+}  // namespace simd
 }  // namespace supple

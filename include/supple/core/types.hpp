@@ -14,6 +14,7 @@
 #include <Eigen/Geometry>
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
 namespace supple {
@@ -60,6 +61,24 @@ namespace detail {
 template <class Container>
 [[nodiscard]] constexpr decltype(auto) at(Container& container, Index i) {
   return container[static_cast<std::size_t>(i)];
+}
+
+// Each distinct Eigen expression costs the compiler dearly, so code that goes point by point uses these, and plain
+// vectors.
+
+template <Real T, int Dim>
+[[nodiscard]] Vector<T, Dim> point(const Points<T, Dim>& points, Index row) {
+  return Vector<T, Dim>::Map(points.data() + row * Dim);
+}
+
+template <Real T, int Dim>
+void set_point(Points<T, Dim>& points, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
+  Vector<T, Dim>::Map(points.data() + row * Dim) = value;
+}
+
+template <Real T, int Dim>
+void add_point(Points<T, Dim>& points, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
+  Vector<T, Dim>::Map(points.data() + row * Dim) += value;
 }
 
 }  // namespace detail

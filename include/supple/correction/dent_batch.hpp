@@ -1,108 +1,211 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 #include <vector>
 
+#include "supple/collider/concept.hpp"
 #include "supple/correction/dent_inputs.hpp"
+#include "supple/correction/surroundings.hpp"
 #include "supple/learn/mlp.hpp"
 
 namespace supple::detail {
 
-/// One thread's share of a dent: the passes from sites to the dent and back, with all that they must remember.
+/// What the batches of one dent share. Arrays have a row for every vertex of the body, in the world's frame. A forward
+/// pass reads the first four and writes `dents`; a backward pass reads a slope from `dents`, and overwrites those four
+/// with the slopes by them.
+template <Real T, int Dim>
+struct DentFields {
+  Points<T, Dim> displacements;
+  Points<T, Dim> normals;
+  Points<T, Dim> broads;
+  Vector<T> overlaps;
+  Points<T, Dim> dents;
+
+  T reach = 1;
+  Matrix<T, Dim> rotation = Matrix<T, Dim>::Identity();  ///< Of the collider.
+  T mean_depth = 0;
+  T log_area = 0;
+  std::vector<PooledSource<T, Dim>> sources = {};
+  Points<T, Dim> handles = {};  ///< In the collider's frame, if the inputs read them.
+};
+
+/// One thread's share of a dent's vertices: the passes from them to the dent and back, with all that they must
+/// remember.
 ///
 ///   dent = gate * mean depth * decode(network(encode(site)))
 template <Real T, int Dim, class Inputs>
-struct DentBatch {
+class DentBatch {
+ public:
   using Network = Mlp<T, typename Inputs::Activation>;
-  using Site = DentSite<T, Dim>;
-  using Vec = typename Site::Vec;
-  using Sources = std::span<const PooledSource<T, Dim>>;
-
+  using Fields = DentFields<T, Dim>;
   static constexpr Index capacity = 128;
-  static constexpr std::size_t max_packs = capacity / pack_size<T>;
 
-  // The caller fills these.
-  Index packs = 0;
-  std::array<Site, max_packs> sites;
-  std::array<Vec, max_packs> rest;
-  std::array<Tensor<Pack<T>, 3, 1>, max_packs> surroundings;
-  std::vector<Pack<T>> weights;
-  std::array<Vec, max_packs> by_dents;
-
-  // The passes fill these.
-  std::array<Vec, max_packs> shapes;  ///< The dents, before the gate and the depth.
-  std::array<Site, max_packs> by_sites;
-  std::vector<Pool<T, Dim>> by_sources;
-  Points<T, Dim> by_handles;
-  Table<T> inputs;
-  Table<T> outputs;
-  Table<T> by_inputs;
-  Table<T> by_outputs;
-  typename Network::Tape tape;
-
-  [[nodiscard]] Vec dent(Index k) const { return at(shapes, k) * (at(sites, k).gate * at(sites, k).mean_depth); }
-
-  void forward(const Network& network, Sources sources, const Points<T, Dim>& handles) {
-    inputs.resize(network.widths().front(), packs * pack_size<T>);
-    for (Index k = 0; k < packs; ++k) {
-      pool_overlap<T, Dim>(sources, at(rest, k), at(sites, k));
-      encode(k, handles);
+  template <Collider C>
+  void forward(std::span<const int> vertices, const Network& network, const C& collider,
+               const Surroundings<T, Dim>& surroundings, Fields& fields) {
+    vertices_.assign(vertices.begin(), vertices.end());
+    queries_.ask(collider, surroundings.body().rest(), vertices,
+                 [&](int vertex) { return point(fields.displacements, vertex); });
+    inputs_.resize(network.widths().front(), packs() * pack_size<T>);
+    weights_.resize(max_packs * static_cast<std::size_t>(fields.handles.rows()));
+    for (Index k = 0; k < packs(); ++k) {
+      gather(k, surroundings, fields);
+      pool_overlap<T, Dim>(fields.sources, at(rest_, k), at(sites_, k));
+      encode(k, fields);
     }
-    network.forward(inputs, outputs, tape);
-    for (Index k = 0; k < packs; ++k) {
-      at(shapes, k) = Inputs::decode(at(sites, k), {outputs, k});
+    network.forward(inputs_, outputs_, tape_);
+    for (Index k = 0; k < packs(); ++k) {
+      decode(k, fields);
     }
   }
 
-  /// From `by_dents` to the network's parameters.
-  void add_gradient(const Network& network, Vector<T>& gradient) {
-    pull_back_decode();
-    network.add_gradient(by_outputs, gradient, tape);
+  /// To the network's parameters.
+  void add_gradient(const Network& network, const Fields& fields, Vector<T>& gradient) {
+    pull_back_decode(fields);
+    network.add_gradient(by_outputs_, gradient, tape_);
   }
 
-  /// From `by_dents` to the sites, the sources and the handles.
-  void pull_back(const Network& network, Sources sources, const Points<T, Dim>& handles) {
-    pull_back_decode();
-    network.vjp(by_outputs, by_inputs, tape);
-    by_handles.setZero(handles.rows(), Dim);
-    for (Index k = 0; k < packs; ++k) {
-      pull_back_site(k, handles);
+  /// To the fields, and to what the accessors below return.
+  void pull_back(const Network& network, Fields& fields) {
+    pull_back_decode(fields);
+    network.vjp(by_outputs_, by_inputs_, tape_);
+    by_handles_.setZero(fields.handles.rows(), Dim);
+    by_mean_depth_ = by_log_area_ = 0;
+    for (Index k = 0; k < packs(); ++k) {
+      pull_back_site(k, fields);
     }
-    by_sources.clear();
-    const auto count = static_cast<std::size_t>(packs);
-    for (const PooledSource<T, Dim>& source : sources) {
-      by_sources.push_back(pull_back_pools<T, Dim>(source.rest, {rest.data(), count}, {by_sites.data(), count}));
+    by_sources_.clear();
+    const auto count = static_cast<std::size_t>(packs());
+    for (const PooledSource<T, Dim>& source : fields.sources) {
+      by_sources_.push_back(pull_back_pools<T, Dim>(source.rest, {rest_.data(), count}, {by_sites_.data(), count}));
     }
   }
+
+  [[nodiscard]] const std::vector<Pool<T, Dim>>& by_sources() const { return by_sources_; }
+  [[nodiscard]] const Points<T, Dim>& by_handles() const { return by_handles_; }
+  [[nodiscard]] T by_mean_depth() const { return by_mean_depth_; }
+  [[nodiscard]] T by_log_area() const { return by_log_area_; }
+  [[nodiscard]] const Table<T>& inputs() const { return inputs_; }
 
  private:
-  [[nodiscard]] DentContext<T, Dim> context(Index k, const Points<T, Dim>& handles) const {
-    return {at(surroundings, k), weights.data() + k * handles.rows(), handles};
+  using Site = DentSite<T, Dim>;
+  using Vec = typename Site::Vec;
+  static constexpr std::size_t max_packs = capacity / pack_size<T>;
+
+  [[nodiscard]] Index packs() const { return simd::padded<T>(std::ssize(vertices_)) / pack_size<T>; }
+  [[nodiscard]] Pack<T> scale(Index k) const { return at(sites_, k).gate * at(sites_, k).mean_depth; }
+
+  [[nodiscard]] DentContext<T, Dim> context(Index k, const Fields& fields) const {
+    return {at(surroundings_, k), weights_.data() + k * fields.handles.rows(), fields.handles};
   }
 
-  [[nodiscard]] Vec by_shape(Index k) const { return at(by_dents, k) * (at(sites, k).gate * at(sites, k).mean_depth); }
-
-  [[gnu::flatten]] void encode(Index k, const Points<T, Dim>& handles) {
-    Inputs::encode(at(sites, k), context(k, handles), {inputs, k});
-  }
-
-  void pull_back_decode() {
-    by_outputs.resize(outputs.rows(), outputs.cols());
-    for (Index k = 0; k < packs; ++k) {
-      Inputs::pull_back_decode(at(sites, k), by_shape(k), {by_outputs, k});
+  /// Calls `visit(lane, vertex)` for the lanes of a pack that hold a vertex.
+  template <class Visit>
+  void for_each_lane(Index k, const Visit& visit) const {
+    for (Index i = k * pack_size<T>; i < std::min(std::ssize(vertices_), (k + 1) * pack_size<T>); ++i) {
+      visit(i % pack_size<T>, at(vertices_, i));
     }
   }
 
-  [[gnu::flatten]] void pull_back_site(Index k, const Points<T, Dim>& handles) {
-    const Site& site = at(sites, k);
-    Site& slope = at(by_sites, k) = Site();
-    const Pack<T> by_scale = inner(at(by_dents, k), at(shapes, k));
+  /// Lanes past the last vertex repeat it.
+  [[gnu::flatten]] void gather(Index k, const Surroundings<T, Dim>& surroundings, const Fields& fields) {
+    Site& site = at(sites_, k);
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      const Index i = std::min(k * pack_size<T> + lane, std::ssize(vertices_) - 1);
+      const int vertex = at(vertices_, i);
+      simd::set(site.place, lane, queries_.point(i));
+      simd::set(site.distance, lane, queries_[i].value);
+      simd::set(site.overlap, lane, fields.overlaps(vertex));
+      simd::set(site.normal, lane, &fields.normals(vertex, 0));
+      simd::set(site.broad, lane, &fields.broads(vertex, 0));
+      simd::set(at(rest_, k), lane, &surroundings.body().rest()(vertex, 0));
+      simd::set(at(surroundings_, k), lane, &surroundings.values()(vertex, Surroundings<T, Dim>::depth));
+      if constexpr (Inputs::reads_handles) {
+        for (Index handle = 0; handle < fields.handles.rows(); ++handle) {
+          simd::set(at(weights_, k * fields.handles.rows() + handle), lane,
+                    Inputs::sparsify(surroundings.skinning().matrix()(vertex, handle)));
+        }
+      }
+    }
+    const Pack<T> per_reach = 1 / fields.reach;
+    const Tensor<Pack<T>, Dim> back = to_tensor<Pack<T>>(fields.rotation).transpose();
+    at(rest_, k) *= per_reach;
+    site.place *= per_reach;
+    site.distance *= per_reach;
+    site.overlap *= per_reach;
+    site.normal = back * site.normal;
+    site.broad = back * site.broad;
+    site.mean_depth = fields.mean_depth * per_reach;
+    site.log_area = fields.log_area;
+  }
+
+  [[gnu::flatten]] void encode(Index k, const Fields& fields) {
+    Inputs::encode(at(sites_, k), context(k, fields), {inputs_, k});
+  }
+
+  [[gnu::flatten]] void decode(Index k, Fields& fields) {
+    at(shapes_, k) = Inputs::decode(at(sites_, k), {outputs_, k});
+    const Vec dent = to_tensor<Pack<T>>(fields.rotation) * at(shapes_, k) * (fields.reach * scale(k));
+    for_each_lane(k, [&](Index lane, int vertex) { set_point(fields.dents, vertex, simd::get(dent, lane)); });
+  }
+
+  [[gnu::flatten]] void pull_back_decode(const Fields& fields) {
+    by_outputs_.resize(outputs_.rows(), outputs_.cols());
+    for (Index k = 0; k < packs(); ++k) {
+      Vec slope{};
+      for_each_lane(k, [&](Index lane, int vertex) { simd::set(slope, lane, &fields.dents(vertex, 0)); });
+      at(by_dents_, k) = to_tensor<Pack<T>>(fields.rotation).transpose() * slope * Pack<T>(fields.reach);
+      Inputs::pull_back_decode(at(sites_, k), at(by_dents_, k) * scale(k), {by_outputs_, k});
+    }
+  }
+
+  [[gnu::flatten]] void pull_back_site(Index k, Fields& fields) {
+    const Site& site = at(sites_, k);
+    Site& slope = at(by_sites_, k) = Site();
+    const Pack<T> by_scale = inner(at(by_dents_, k), at(shapes_, k));
     slope.gate = by_scale * site.mean_depth;
     slope.mean_depth = by_scale * site.gate;
-    Inputs::pull_back(site, context(k, handles), {by_inputs, k}, {outputs, k}, by_shape(k), slope, by_handles);
+    Inputs::pull_back(site, context(k, fields), {by_inputs_, k}, {outputs_, k}, at(by_dents_, k) * scale(k), slope,
+                      by_handles_);
     undo_averages(site, slope);
+    by_mean_depth_ += simd::sum(slope.mean_depth) / fields.reach;
+    by_log_area_ += simd::sum(slope.log_area);
+
+    Vec gradient{};
+    for_each_lane(
+        k, [&](Index lane, int /*vertex*/) { simd::set(gradient, lane, queries_[k * pack_size<T> + lane].gradient); });
+    const Tensor<Pack<T>, Dim> rotation = to_tensor<Pack<T>>(fields.rotation);
+    const Vec by_place = rotation * (slope.place + gradient * slope.distance) * Pack<T>(1 / fields.reach);
+    const Vec by_normal = rotation * slope.normal;
+    const Vec by_broad = rotation * slope.broad;
+    for_each_lane(k, [&](Index lane, int vertex) {
+      set_point(fields.displacements, vertex, simd::get(by_place, lane));
+      set_point(fields.normals, vertex, simd::get(by_normal, lane));
+      set_point(fields.broads, vertex, simd::get(by_broad, lane));
+      fields.overlaps(vertex) = simd::get(slope.overlap, lane) / fields.reach;
+    });
   }
+
+  std::array<Site, max_packs> sites_;
+  std::array<Site, max_packs> by_sites_;
+  std::array<Vec, max_packs> rest_{};
+  std::array<Tensor<Pack<T>, 3, 1>, max_packs> surroundings_{};
+  std::array<Vec, max_packs> shapes_{};  ///< The dents, before the gate and the depth.
+  std::array<Vec, max_packs> by_dents_{};
+  Indices vertices_;
+  Queries<T, Dim> queries_{capacity};
+  std::vector<Pack<T>> weights_;
+  Table<T> inputs_;
+  Table<T> outputs_;
+  Table<T> by_inputs_;
+  Table<T> by_outputs_;
+  typename Network::Tape tape_;
+  std::vector<Pool<T, Dim>> by_sources_;
+  Points<T, Dim> by_handles_;
+  T by_mean_depth_ = 0;
+  T by_log_area_ = 0;
 };
 
 }  // namespace supple::detail

@@ -22,10 +22,15 @@ class Cursor {
   P& next() { return first_[stride_ * row_++]; }
 
   template <int Count>
-  auto next() {
-    row_ += Count;
-    return Tensor<std::remove_const_t<P>, Count, 1>::Map(first_ + stride_ * (row_ - Count),
-                                                         Eigen::InnerStride<>(stride_));
+  [[nodiscard]] Tensor<std::remove_const_t<P>, Count, 1> read() {
+    return Tensor<std::remove_const_t<P>, Count, 1>::of([&](int /*k*/) { return next(); });
+  }
+
+  template <int Count>
+  void write(const Tensor<std::remove_const_t<P>, Count, 1>& values) {
+    for (const P& value : values.parts) {
+      next() = value;
+    }
   }
 
  private:
@@ -65,28 +70,26 @@ struct PrintedInputs {
   }
 
   static void encode(const Site& site, const Context& context, detail::Cursor<Pack<T>> rows) {
-    rows.template next<Dim>() = site.place;
+    rows.write(site.place);
     for (Index handle = 0; handle < context.handles.rows(); ++handle) {
-      rows.template next<Dim>() = simd::broadcast(context.handles.row(handle).transpose()) * context.weights[handle];
+      rows.write(to_tensor<Pack<T>>(detail::point(context.handles, handle)) * context.weights[handle]);
     }
   }
 
   [[nodiscard]] static Vec decode(const Site& /*site*/, detail::Cursor<const Pack<T>> rows) {
-    return rows.template next<Dim>();
+    return rows.template read<Dim>();
   }
 
   static void pull_back_decode(const Site& /*site*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
-    by_rows.template next<Dim>() = by_dent;
+    by_rows.write(by_dent);
   }
 
   static void pull_back(const Site& /*site*/, const Context& context, detail::Cursor<const Pack<T>> by_inputs,
                         detail::Cursor<const Pack<T>> /*outputs*/, const Vec& /*by_dent*/, Site& slope,
                         Points<T, Dim>& by_handles) {
-    slope.place += by_inputs.template next<Dim>();
+    slope.place += by_inputs.template read<Dim>();
     for (Index handle = 0; handle < by_handles.rows(); ++handle) {
-      for (T& entry : by_handles.row(handle)) {
-        entry += simd::sum(by_inputs.next() * context.weights[handle]);
-      }
+      detail::add_point(by_handles, handle, simd::sum(by_inputs.template read<Dim>() * context.weights[handle]));
     }
   }
 };
@@ -111,11 +114,11 @@ struct PooledInputs {
     const Arrows vectors = arrows_of(site);
     for (int a = 0; a < arrows; ++a) {
       for (int b = 0; b <= a; ++b) {
-        rows.next() = inner(vectors.col(a), vectors.col(b));
+        rows.next() = inner(vectors[a], vectors[b]);
       }
     }
-    rows.template next<Dim>() = site.place;
-    rows.template next<Dim>() = site.normal;
+    rows.write(site.place);
+    rows.write(site.normal);
     for (const auto& pool : site.pools) {
       rows.next() = simd::log(pool.weight);
     }
@@ -124,18 +127,18 @@ struct PooledInputs {
     rows.next() = site.mean_depth;
     rows.next() = site.overlap / span(site.overlap, site);
     rows.next() = site.distance / span(site.distance, site);
-    rows.template next<3>() = context.surroundings;
+    rows.write(context.surroundings);
   }
 
   [[nodiscard]] static Vec decode(const Site& site, detail::Cursor<const Pack<T>> rows) {
-    const Vec along = arrows_of(site).lazyProduct(rows.template next<arrows>());
-    return along + rows.template next<Dim>();
+    const Vec along = arrows_of(site) * rows.template read<arrows>();
+    return along + rows.template read<Dim>();
   }
 
   /// The slope by the network's outputs.
   static void pull_back_decode(const Site& site, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
-    by_rows.template next<arrows>() = arrows_of(site).transpose().lazyProduct(by_dent);
-    by_rows.template next<Dim>() = by_dent;
+    by_rows.write(arrows_of(site).transpose() * by_dent);
+    by_rows.write(by_dent);
   }
 
   /// The slope by the site, through both `encode` and `decode`.
@@ -145,21 +148,21 @@ struct PooledInputs {
     const Arrows vectors = arrows_of(site);
     Arrows by;
     for (int a = 0; a < arrows; ++a) {
-      by.col(a) = by_dent * factors.next();
+      by[a] = by_dent * factors.next();
       for (int b = 0; b <= a; ++b) {
         const Pack<T> by_product = by_inputs.next();
-        by.col(a) += vectors.col(b) * by_product;
-        by.col(b) += vectors.col(a) * by_product;
+        by[a] += vectors[b] * by_product;
+        by[b] += vectors[a] * by_product;
       }
     }
-    slope.place += by.col(2) + by_inputs.template next<Dim>();
-    slope.normal += by.col(0) - by.col(1) + by_inputs.template next<Dim>();
-    slope.broad += by.col(1);
-    slope.pools[0].place += by.col(3);
-    slope.pools[1].place -= by.col(2) + by.col(3) + by.col(4);
-    slope.pools[2].place += by.col(4);
-    slope.pools[0].push += by.col(6);
-    slope.pools[1].push += by.col(5) - by.col(6);
+    slope.place += by[2] + by_inputs.template read<Dim>();
+    slope.normal += by[0] - by[1] + by_inputs.template read<Dim>();
+    slope.broad += by[1];
+    slope.pools[0].place += by[3];
+    slope.pools[1].place -= by[2] + by[3] + by[4];
+    slope.pools[2].place += by[4];
+    slope.pools[0].push += by[6];
+    slope.pools[1].push += by[5] - by[6];
 
     for (std::size_t k = 0; k < site.pools.size(); ++k) {
       slope.pools[k].weight += by_inputs.next() / site.pools[k].weight;
@@ -184,13 +187,13 @@ struct PooledInputs {
   [[nodiscard]] static Arrows arrows_of(const Site& site) {
     const auto& [fine, middle, wide] = site.pools;
     Arrows vectors;
-    vectors.col(0) = site.normal;
-    vectors.col(1) = site.broad - site.normal;
-    vectors.col(2) = site.place - middle.place;
-    vectors.col(3) = fine.place - middle.place;
-    vectors.col(4) = wide.place - middle.place;
-    vectors.col(5) = middle.push;
-    vectors.col(6) = fine.push - middle.push;
+    vectors[0] = site.normal;
+    vectors[1] = site.broad - site.normal;
+    vectors[2] = site.place - middle.place;
+    vectors[3] = fine.place - middle.place;
+    vectors[4] = wide.place - middle.place;
+    vectors[5] = middle.push;
+    vectors[6] = fine.push - middle.push;
     return vectors;
   }
 

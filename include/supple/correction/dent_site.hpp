@@ -7,12 +7,12 @@
 
 namespace supple::detail {
 
-/// A weight, and a place and a push that it averages. For one source, or a derivative by them.
+/// A weight, and a place and a push that it averages; or a derivative by them.
 template <Lanes V, int Dim>
 struct Pool {
   V weight = simd::constant<V>(0);
-  Tensor<V, Dim, 1> place = Tensor<V, Dim, 1>::Zero();
-  Tensor<V, Dim, 1> push = Tensor<V, Dim, 1>::Zero();
+  Tensor<V, Dim, 1> place{};
+  Tensor<V, Dim, 1> push{};
 };
 
 /// The widths of the kernels with which a vertex sees the overlap, as shares of the reach.
@@ -25,9 +25,9 @@ struct DentSite {
   using V = Pack<T>;
   using Vec = Tensor<V, Dim, 1>;
 
-  Vec place = Vec::Zero();
-  Vec normal = Vec::Zero();
-  Vec broad = Vec::Zero();
+  Vec place{};
+  Vec normal{};
+  Vec broad{};
   V distance = T{0};    ///< From the collider.
   V overlap = T{0};     ///< The vertex's own depth in it.
   V mean_depth = T{0};  ///< Of the whole overlap.
@@ -52,7 +52,7 @@ struct PoolKernels {
   std::array<V, pool_widths.size()> tails;  ///< (1 + r^2 / width^2)^-2
 
   PoolKernels(const Tensor<V, Dim, 1>& rest, const Vector<T, Dim>& source) {
-    const Tensor<V, Dim, 1> offset = rest - simd::broadcast(source);
+    const Tensor<V, Dim, 1> offset = rest - to_tensor<Pack<T>>(source);
     const V square = inner(offset, offset);
     window = simd::max(V(T{0}), T{1} - square * square);
     window *= window;
@@ -73,6 +73,7 @@ struct PoolKernels {
 template <Real T, int Dim>
 [[gnu::flatten]] void pool_overlap(std::span<const PooledSource<T, Dim>> sources, const Tensor<Pack<T>, Dim, 1>& rest,
                                    DentSite<T, Dim>& site) {
+  const auto spread = [](const Tensor<T, Dim, 1>& one) { return to_tensor<Pack<T>>(to_matrix(one)); };
   Pack<T> gate = T{0};
   std::array<Pool<Pack<T>, Dim>, pool_widths.size()> pools;
   for (const PooledSource<T, Dim>& source : sources) {
@@ -81,8 +82,8 @@ template <Real T, int Dim>
 #pragma GCC unroll 3
     for (std::size_t k = 0; k < pools.size(); ++k) {
       pools[k].weight += kernels.tails[k] * source.sums.weight;
-      pools[k].place += simd::broadcast(source.sums.place) * kernels.tails[k];
-      pools[k].push += simd::broadcast(source.sums.push) * kernels.tails[k];
+      pools[k].place += spread(source.sums.place) * kernels.tails[k];
+      pools[k].push += spread(source.sums.push) * kernels.tails[k];
     }
   }
   site.gate = gate;
@@ -120,8 +121,7 @@ template <Real T, int Dim>
       sums.push += slopes[i].pools[k].push * kernels.tails[k];
     }
   }
-  const auto total = [](const Pack<T>& pack) { return simd::sum(pack); };
-  return {total(sums.weight), sums.place.unaryExpr(total), sums.push.unaryExpr(total)};
+  return {simd::sum(sums.weight), to_tensor<T>(simd::sum(sums.place)), to_tensor<T>(simd::sum(sums.push))};
 }
 
 }  // namespace supple::detail

@@ -29,7 +29,7 @@ class Overlap {
     Vector<T, Dim> push;  ///< The collider's normal, by central differences wide enough to round its edges.
     Vector<T, Dim> depth_by_place;
     Vector<T, Dim> depth_by_normal;
-    Matrix<T, Dim> push_by_place;
+    Matrix<T, Dim> push_by_place;  ///< A column for each axis of the push.
   };
 
   /// The derivative of some energy by the fields of a source.
@@ -49,16 +49,17 @@ class Overlap {
   void find(const C& collider, const Surroundings<T, Dim>& surroundings, std::span<const int> near,
             const Points<T, Dim>& displacements, const Points<T, Dim>& normals) {
     const auto step = [&](int vertex) { return surroundings.values()(vertex, Surroundings<T, Dim>::probe_step); };
-    queries_.ask(collider, body_.rest(), near, [&](int vertex) { return displacements.row(vertex); });
+    queries_.ask(collider, body_.rest(), near, [&](int vertex) { return point(displacements, vertex); });
     sources_.clear();
+    const Matrix<T, Dim> back = rotation_of(collider.pose()).transpose();
     for (Index i = 0; i < std::ssize(near); ++i) {
       const int vertex = at(near, i);
-      if (step(vertex) > 0 && queries_[i].value < T{1.5} * probes * step(vertex) * normals.row(vertex).norm()) {
+      if (step(vertex) > 0 && queries_[i].value < T{1.5} * probes * step(vertex) * point(normals, vertex).norm()) {
         Source& source = sources_.emplace_back();
         source.vertex = vertex;
         source.area = body_.areas()(vertex);
         source.place = queries_.point(i);
-        source.normal = normals.row(vertex) * collider.pose().linear();
+        source.normal = back * point(normals, vertex);
       }
     }
 
@@ -103,8 +104,7 @@ class Overlap {
       const SourceSlope& slope = at(slopes, i++);
       const T by_depth =
           slope.depth + 2 * by_mean_depth * source.share + (slope.share + by_log_volume) * source.area / volume_;
-      receive(source.vertex,
-              slope.place + by_depth * source.depth_by_place + source.push_by_place.transpose() * slope.push,
+      receive(source.vertex, slope.place + by_depth * source.depth_by_place + source.push_by_place * slope.push,
               by_depth * source.depth_by_normal);
     }
   }
@@ -142,7 +142,7 @@ class Overlap {
     for (Index i = 0; Source & source : sources_) {
       for (int axis = 0; axis < Dim; ++axis, i += 2) {
         source.push(axis) = (queries_[i].value - queries_[i + 1].value) / (2 * width);
-        source.push_by_place.row(axis) = (queries_[i].gradient - queries_[i + 1].gradient) / (2 * width);
+        source.push_by_place.col(axis) = (queries_[i].gradient - queries_[i + 1].gradient) / (2 * width);
       }
     }
   }

@@ -17,17 +17,15 @@ template <Real T, int Dim>
 class ReachSearch {
  public:
   ReachSearch(const Body<T, Dim>& body, T reach) {
-    Simplices<2> points(body.vertex_count(), 2);
-    points.colwise() = Eigen::VectorXi::LinSpaced(points.rows(), 0, static_cast<int>(points.rows()) - 1);
-    const Bvh<T, Dim> tree(body.rest(), points);
+    const Bvh<T, Dim> tree(body.rest());
     for (const int vertex : tree.items(tree.nodes().front())) {
-      if (!std::ranges::binary_search(body.pinned(), vertex)) {
+      if (!body.is_pinned(vertex)) {
         const Index lane = std::ssize(vertices_) % pack_size<T>;
         if (lane == 0) {
-          places_.push_back(Vec::Constant(T(1e15)));
+          places_.push_back(Vec::of([](int /*axis*/) { return Pack<T>(T(1e15)); }));
           boxes_.emplace_back();
         }
-        const Vector<T, Dim> place = body.rest().row(vertex) / reach;
+        const Vector<T, Dim> place = point(body.rest(), vertex) / reach;
         simd::set(places_.back(), lane, place);
         boxes_.back().extend(place);
         vertices_.push_back(vertex);
@@ -61,7 +59,7 @@ class ReachSearch {
                                                           std::span<const PooledSource<T, Dim>> sources) {
     Pack<T> least = std::numeric_limits<T>::max();
     for (const PooledSource<T, Dim>& source : sources) {
-      const Vec offset = places - simd::broadcast(source.rest);
+      const Vec offset = places - to_tensor<Pack<T>>(source.rest);
       least = simd::min(least, inner(offset, offset));
     }
     return least;

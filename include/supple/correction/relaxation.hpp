@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -7,12 +8,11 @@
 #include <vector>
 
 #include "supple/body/rest_stiffness.hpp"
-#include "supple/core/tensor.hpp"
+#include "supple/core/decompositions.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/io/archive.hpp"
+#include "supple/solve/dense.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
-
-#include <Eigen/Cholesky>
 
 namespace supple {
 
@@ -40,44 +40,57 @@ class Relaxation {
   void save(Archive& archive) const { archive.put("relaxation.basis", data_->basis.matrix()); }
 
   void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
-    const Frame frame = unrotate(q);
-    data_->basis.evaluate(scratch().local, vertices, [&](int vertex, const Vector<T, Dim>& value) {
-      displacements.row(vertex) += frame.rotation * value;
+    const Square rotation = unrotate(q).rotation;
+    data_->basis.evaluate(scratch().local, vertices, [&](int vertex, const Column& value) {
+      detail::add_point(displacements, vertex, to_matrix(rotation * value));
     });
   }
 
-  /// For r = R B l with l = R^T h - rest, the loads g give B^T R^T g by l, and two moments by R: through l, and
-  /// through turning r itself.
+  /// For r = R B l with l = R^T h - rest, the loads g give B^T R^T g by l, and two moments by R: through turning r
+  /// itself, and through l.
   void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
     const Frame frame = unrotate(q);
     Scratch& work = scratch();
     work.slope.setZero(q.size());
-    Matrix<T, Dim> moment = data_->basis.add_transposed_and_moment(
-        work.local, vertices, [&](int vertex) -> Vector<T, Dim> { return loads.row(vertex) * frame.rotation; },
-        work.slope);
-    moment += (as_points<Dim>(work.local) + data_->handles).transpose().lazyProduct(as_points<Dim>(work.slope));
+    Square moment =
+        data_->basis.add_transposed_and_moment(work.local, vertices, loads, frame.rotation.transpose(), work.slope);
+    for (Index k = 0; const Handle& handle : data_->handles) {
+      moment += outer(column(work.local, k) + handle.rest, column(work.slope, k));
+      ++k;
+    }
 
     // R is the polar factor of A = R S. Then dR = R W, where W S + S W = R^T dA - dA^T R.
-    const Matrix<T, Dim> skew = frame.axes.transpose() * (moment - moment.transpose()) * frame.axes;
-    const Matrix<T, Dim> sums = frame.stretches.replicate(1, Dim) + frame.stretches.transpose().replicate(Dim, 1);
-    const Matrix<T, Dim> by_fit =
-        frame.rotation * frame.axes * skew.cwiseQuotient(sums.cwiseMax(T(1e-6))) * frame.axes.transpose();
-    as_points<Dim>(sum) +=
-        as_points<Dim>(work.slope).lazyProduct(frame.rotation.transpose()) + data_->fit.lazyProduct(by_fit.transpose());
+    const RotationSvd<T, Dim>& svd = frame.svd;
+    const Square skew = svd.v.transpose() * (moment - moment.transpose()) * svd.v;
+    const Square by_fit =
+        svd.u *
+        Square::generate([&](int i, int j) { return skew(i, j) / std::max(svd.sigma[i] + svd.sigma[j], T(1e-6)); }) *
+        svd.v.transpose();
+    for (Index k = 0; const Handle& handle : data_->handles) {
+      detail::add_point<Dim>(sum, k, to_matrix(frame.rotation * column(work.slope, k) + by_fit * handle.lever));
+      ++k;
+    }
   }
 
  private:
+  using Square = Tensor<T, Dim>;
+  using Column = Tensor<T, Dim, 1>;
+
+  /// The mass-weighted sum of x rest^T about the centre of mass is A = sum (rest + q) lever^T. It has unit trace at
+  /// rest.
+  struct Handle {
+    Column rest;
+    Column lever;
+  };
+
   struct Data {
     VectorBasis<T, Dim> basis;
-    Points<T, Dim> handles;  ///< At rest, about the centre of mass.
-    Points<T, Dim> fit;      ///< A = rest_fit + q^T fit is the mass-weighted sum of x rest^T, scaled to unit trace.
-    Matrix<T, Dim> rest_fit;
+    std::vector<Handle> handles;
   };
 
   struct Frame {
-    Matrix<T, Dim> rotation;
-    Matrix<T, Dim> axes;
-    Vector<T, Dim> stretches;
+    RotationSvd<T, Dim> svd;
+    Square rotation;
   };
 
   struct Scratch {
@@ -88,46 +101,75 @@ class Relaxation {
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Matrix<T>& basis) {
     const Body<T, Dim>& body = subspace.body();
-    const Vector<double> masses = body.masses().template cast<double>();
-    Points<double, Dim> offsets = body.rest().template cast<double>();
-    const Vector<double, Dim> centre = offsets.transpose().lazyProduct(masses) / masses.sum();
-    offsets.rowwise() -= centre.transpose();
-    const Points<double, Dim> weighted = masses.asDiagonal() * offsets / masses.dot(offsets.rowwise().squaredNorm());
-    data_ = std::make_shared<const Data>(
-        Data{VectorBasis<T, Dim>(basis),
-             subspace.rest_handles() - subspace.translation() * centre.template cast<T>().transpose(),
-             subspace.weights().matrix().template cast<double>().transpose().lazyProduct(weighted).template cast<T>(),
-             offsets.transpose().lazyProduct(weighted).template cast<T>()});
+    const T mass = body.masses().sum();
+    Vector<T, Dim> centre = Vector<T, Dim>::Zero();
+    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      centre += body.masses()(vertex) / mass * detail::point(body.rest(), vertex);
+    }
+    Points<T, Dim> moments = body.rest();
+    T inertia = 0;
+    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      const Vector<T, Dim> offset = detail::point(body.rest(), vertex) - centre;
+      detail::set_point(moments, vertex, body.masses()(vertex) / mass * offset);
+      inertia += body.masses()(vertex) / mass * offset.squaredNorm();
+    }
+    Vector<T> levers = Vector<T>::Zero(subspace.size());
+    subspace.weights().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
+
+    Data data{VectorBasis<T, Dim>(basis), {}};
+    for (Index k = 0; k < subspace.rest_handles().rows(); ++k) {
+      data.handles.push_back(
+          {to_tensor<T>(detail::point(subspace.rest_handles(), k)) - to_tensor<T>(centre) * subspace.translation()(k),
+           column(levers, k)});
+    }
+    data_ = std::make_shared<const Data>(std::move(data));
+  }
+
+  [[nodiscard]] static Column column(const Vector<T>& q, Index handle) {
+    return to_tensor<T>(detail::point<Dim>(q, handle));
   }
 
   /// r = K^-1 (U m - K U), with m chosen so that U^T r = 0.
   template <HandleSubspace S>
   [[nodiscard]] static Matrix<T> solve(const S& subspace) {
     const Body<T, Dim>& body = subspace.body();
+    const auto weights = subspace.weights().matrix();
+    const Index size = body.rest().size();
     const Index free = subspace.free_handles() * Dim;
-    Matrix<double> basis = Matrix<double>::Zero(body.rest().size(), subspace.size());
-    for (int axis = 0; axis < Dim; ++axis) {
-      basis(Eigen::seq(axis, Eigen::last, Dim), Eigen::seq(axis, Eigen::last, Dim)) =
-          subspace.weights().matrix().template cast<double>();
+    Matrix<double> basis = Matrix<double>::Zero(size, subspace.size());
+    Matrix<double> places(size, Dim);
+    std::vector<bool> fixed;
+    for (int row = 0; row < size; ++row) {
+      for (Index handle = 0; handle < weights.cols(); ++handle) {
+        basis(row, handle * Dim + row % Dim) = weights(row / Dim, handle);
+      }
+      for (int axis = 0; axis < Dim; ++axis) {
+        places(row, axis) = body.rest()(row / Dim, axis);
+      }
+      fixed.push_back(body.is_pinned(row / Dim));
     }
-    Eigen::SparseMatrix<double> stiffness = rest_stiffness(body);
-    Matrix<double> loads(basis.rows(), free + basis.cols());
-    loads << basis.leftCols(free), -(stiffness * basis);
+    const Matrix<double> movable = basis.leftCols(free);
 
-    std::vector<bool> fixed(static_cast<std::size_t>(basis.rows()));
-    for (const int vertex : body.pinned()) {
-      loads.middleRows(Index{vertex} * Dim, Dim).setZero();
-      std::fill_n(fixed.begin() + Index{vertex} * Dim, Dim, true);
+    Eigen::SparseMatrix<double> stiffness = rest_stiffness(body);
+    Matrix<double> loads(size, free + basis.cols());
+    loads.leftCols(free) = movable;
+    loads.rightCols(basis.cols()) = Matrix<double>(stiffness * basis);
+    for (Index row = 0; row < size; ++row) {
+      // A loose part has rigid modes. They lie in U, so the constraint removes them again after this slight shift.
+      stiffness.coeffRef(row, row) *= 1 + 1e-8;
+      if (detail::at(fixed, row)) {
+        loads.row(row).setZero();
+      }
     }
-    // A loose part has rigid modes. They lie in U, so the constraint removes them again after this slight shift.
-    stiffness.diagonal() *= 1 + 1e-8;
-    const Matrix<double> places =
-        body.rest().template cast<double>().transpose().replicate(Dim, 1).reshaped(Dim, basis.rows()).transpose();
     const Matrix<double> responses = solve_with_fixed(stiffness, places, fixed, std::move(loads));
-    const Matrix<double> overlaps = basis.leftCols(free).transpose().lazyProduct(responses);
-    const Matrix<double> multipliers =
-        Eigen::LLT<Matrix<double>>(overlaps.leftCols(free)).solve(overlaps.rightCols(basis.cols()));
-    return (responses.rightCols(basis.cols()) - responses.leftCols(free).lazyProduct(multipliers)).template cast<T>();
+    const Matrix<double> to_basis = responses.leftCols(free);
+    const Matrix<double> to_stress = responses.rightCols(basis.cols());
+    const auto inverse = detail::positive_inverse(detail::cross_product(movable, to_basis));
+    detail::require(inverse.has_value(), "the body's stiffness is singular in the subspace");
+    Matrix<double> result =
+        detail::product(to_basis, detail::product(*inverse, detail::cross_product(movable, to_stress)));
+    result -= to_stress;
+    return result.cast<T>();
   }
 
   [[nodiscard]] static Scratch& scratch() {
@@ -137,14 +179,19 @@ class Relaxation {
 
   /// Finds the best-fit rotation, and leaves the handles' displacements within it in `scratch().local`.
   [[nodiscard]] Frame unrotate(const Vector<T>& q) const {
-    const RotationSvd<T, Dim> svd =
-        rotation_svd<T, Dim>(data_->rest_fit + as_points<Dim>(q).transpose().lazyProduct(data_->fit));
-    const Matrix<T, Dim> rotation = svd.u * svd.v.transpose();
+    Square fit{};
+    for (Index k = 0; const Handle& handle : data_->handles) {
+      fit += outer(handle.rest + column(q, k++), handle.lever);
+    }
+    const RotationSvd<T, Dim> svd = rotation_svd(fit);
+    const Square back = svd.v * svd.u.transpose();
     Vector<T>& local = scratch().local;
     local.resize(q.size());
-    as_points<Dim>(local) = as_points<Dim>(q).lazyProduct(rotation) +
-                            data_->handles.lazyProduct(Matrix<T, Dim>(rotation - Matrix<T, Dim>::Identity()));
-    return {rotation, svd.v, svd.sigma};
+    for (Index k = 0; const Handle& handle : data_->handles) {
+      detail::set_point<Dim>(local, k, to_matrix(back * column(q, k) + (back - Square::identity()) * handle.rest));
+      ++k;
+    }
+    return {svd, back.transpose()};
   }
 
   std::shared_ptr<const Data> data_;

@@ -2,6 +2,7 @@
 
 #include <string_view>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 
 #include "supple/correction/concept.hpp"
@@ -27,5 +28,20 @@ class Sum {
 using NoCorrection = Sum<>;
 
 static_assert(Correction<NoCorrection>);
+
+namespace detail {
+
+/// Makes each elementary part of the correction R by `make(std::type_identity<Part>())`, in order.
+template <class R, class Make>
+[[nodiscard]] R assemble(std::type_identity<R> part, const Make& make) {
+  return make(part);
+}
+
+template <class... Parts, class Make>
+[[nodiscard]] Sum<Parts...> assemble(std::type_identity<Sum<Parts...>> /*sum*/, [[maybe_unused]] const Make& make) {
+  return Sum<Parts...>{assemble(std::type_identity<Parts>(), make)...};
+}
+
+}  // namespace detail
 
 }  // namespace supple

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "supple/core/parallel.hpp"
 #include "supple/geometry/distance.hpp"
+#include "supple/geometry/farthest_points.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple::detail {
@@ -31,47 +34,57 @@ class Surroundings {
 
   template <HandleSubspace S>
   Surroundings(const S& subspace, RowMatrix<T> values)
-      : values_(std::move(values)),
+      : body_(subspace.body()),
+        skinning_(subspace.weights()),
+        values_(std::move(values)),
         normal_weights_(derivative(subspace, normal)),
         broad_weights_(derivative(subspace, broad)) {}
 
   [[nodiscard]] static RowMatrix<T> measure(const Body<T, Dim>& body) {
     const SurfaceMesh<T, Dim>& surface = body.boundary().mesh;
     const MeshDistance<T, Dim> distance(surface);
-    const Matrix<T, Eigen::Dynamic, Dim> places = surface.vertices / body.size();
-    const Matrix<T, Eigen::Dynamic, Dim> pins = body.rest()(body.pinned(), Eigen::all) / body.size();
-    const Vector<T> areas = vertex_areas(surface) / std::pow(body.size(), T{Dim - 1});
-    const Matrix<T, Eigen::Dynamic, Dim> normals = vertex_normals(surface);
+    const Points<T, Dim> normals = vertex_normals(surface);
+    const T scale = 1 / body.size();
+    std::vector<Samples> samples(static_cast<std::size_t>(simd::padded<T>(normals.rows()) / pack_size<T>));
+    for (Index i = 0; const int vertex : body.boundary().vertices) {
+      Samples& pack = at(samples, i / pack_size<T>);
+      simd::set(pack.place, i % pack_size<T>, scale * point(surface.vertices, i));
+      simd::set(pack.normal, i % pack_size<T>, point(normals, i));
+      simd::set(pack.area, i % pack_size<T>, body.areas()(vertex) * std::pow(scale, T{Dim - 1}));
+      ++i;
+    }
+    GeodesicDistance<T> from_pins(body.rest(), body.mesh().cells);
+    from_pins.add_sources(body.pinned());
 
     RowMatrix<T> values(body.vertex_count(), Index{columns});
     parallel_for(body.vertex_count(), [&](Index vertex) {
-      const Vector<T, Dim> point = body.rest().row(vertex);
-      const auto squares = [&](const Matrix<T, Eigen::Dynamic, Dim>& others) {
-        Eigen::Array<T, Eigen::Dynamic, 1> sum = Eigen::Array<T, Eigen::Dynamic, 1>::Zero(others.rows());
-        for (int axis = 0; axis < Dim; ++axis) {
-          sum += (others.col(axis).array() - point(axis) / body.size()).square();
-        }
-        return sum;
-      };
-      const Eigen::Array<T, Eigen::Dynamic, 1> to_surface = squares(places);
-      for (const auto& [column, width] : {std::pair{normal, T(0.05)}, std::pair{broad, T(0.2)}}) {
-        const Vector<T> weights = areas.array() * (1 + to_surface / (width * width)).inverse().cube();
-        values.template block<1, Dim>(vertex, column) = weights.transpose().lazyProduct(normals) / weights.sum();
-        values(vertex, crowding) = std::log(weights.sum());
-      }
-      values(vertex, depth) = distance.closest(point).distance / body.size();
-      values(vertex, pinning) = pins.rows() == 0 ? T{0} : 1 / (1 + 25 * squares(pins).minCoeff());
-      const bool can_dent = body.areas()(vertex) > 0 && !std::ranges::binary_search(body.pinned(), vertex);
-      values(vertex, probe_step) =
-          can_dent ? longest_step(distance, point, values.template block<1, Dim>(vertex, normal), body.size() / 50)
-                   : T{0};
+      const Vector<T, Dim> place = point(body.rest(), vertex);
+      const Vector<T, Dim> outward = smooth(samples, scale * place, T(0.05)).first;
+      const auto [wide, area] = smooth(samples, scale * place, T(0.2));
+      std::copy_n(outward.data(), Dim, &values(vertex, normal));
+      std::copy_n(wide.data(), Dim, &values(vertex, broad));
+      values(vertex, depth) = scale * distance.closest(place).distance;
+      values(vertex, crowding) = std::log(area);
+      values(vertex, pinning) =
+          body.size() / (body.size() + 5 * std::min(from_pins.distances()(vertex), 1000 * body.size()));
+      const bool can_dent = body.areas()(vertex) > 0 && !body.is_pinned(static_cast<int>(vertex));
+      values(vertex, probe_step) = can_dent ? longest_step(distance, place, outward, body.size() / 50) : T{0};
     });
     return values;
   }
 
+  [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
+  [[nodiscard]] const SkinningWeights<T, Dim>& skinning() const { return skinning_; }
   [[nodiscard]] const RowMatrix<T>& values() const { return values_; }
   [[nodiscard]] Vector<T, Dim> at_rest(int vertex, Column column) const {
-    return values_.template block<1, Dim>(vertex, column);
+    return Vector<T, Dim>::Map(&values_(vertex, column));
+  }
+
+  /// Writes that direction as the subspace has deformed it, F n, to the vertices' rows.
+  void carry(const Vector<T>& q, std::span<const int> vertices, Column column, Points<T, Dim>& result) const {
+    weights(column).evaluate(q, vertices, [&](int vertex, const Tensor<T, Dim, 1>& change) {
+      set_point(result, vertex, at_rest(vertex, column) + to_matrix(change));
+    });
   }
 
   /// These take q to the change (F - I) n that the subspace makes to a direction.
@@ -80,13 +93,32 @@ class Surroundings {
   }
 
  private:
+  struct Samples {
+    Tensor<Pack<T>, Dim, 1> place{};
+    Tensor<Pack<T>, Dim, 1> normal{};
+    Pack<T> area = T{0};
+  };
+
+  /// The smoothed normal, and the area under the kernel (1 + r^2 / width^2)^-3.
+  [[nodiscard, gnu::flatten]] static std::pair<Vector<T, Dim>, T> smooth(const std::vector<Samples>& samples,
+                                                                         const Vector<T, Dim>& place, T width) {
+    Samples sum;
+    for (const Samples& pack : samples) {
+      const Tensor<Pack<T>, Dim, 1> offset = pack.place - to_tensor<Pack<T>>(place);
+      const Pack<T> root = T{1} / (T{1} + inner(offset, offset) * (1 / (width * width)));
+      sum.area += pack.area * root * root * root;
+      sum.normal += pack.normal * (pack.area * root * root * root);
+    }
+    return {simd::sum(sum.normal) / simd::sum(sum.area), simd::sum(sum.area)};
+  }
+
   /// A probe that came out on the far side of a thin part would feel a collider that is not touching.
-  [[nodiscard]] static T longest_step(const MeshDistance<T, Dim>& distance, const Vector<T, Dim>& point,
+  [[nodiscard]] static T longest_step(const MeshDistance<T, Dim>& distance, const Vector<T, Dim>& place,
                                       const Vector<T, Dim>& outward, T step) {
     const auto stays_inside = [&] {
       for (int k = 2; k < probes; ++k) {
         const Vector<T, Dim> offset = static_cast<T>(k) * step * outward;
-        if (distance.signed_distance(point - offset) > -offset.norm() / 4) {
+        if (distance.signed_distance(place - offset) > -offset.norm() / 4) {
           return false;
         }
       }
@@ -103,22 +135,26 @@ class Surroundings {
   [[nodiscard]] SkinningWeights<T, Dim> derivative(const S& subspace, Column column) const {
     const Body<T, Dim>& body = subspace.body();
     const auto weights = subspace.weights().matrix();
-    RowMatrix<T> result = RowMatrix<T>::Zero(weights.rows(), weights.cols());
+    Matrix<T> result = Matrix<T>::Zero(weights.rows(), weights.cols());
     for (int vertex = 0; vertex < result.rows(); ++vertex) {
-      T volume = 0;
+      const T volume = body.masses()(vertex) * (Dim + 1) / body.material().density;
       for (const int cell : body.cells_at(vertex)) {
         const Element<T, Dim>& element = at(body.elements(), cell);
-        const Vector<T, Dim> shares = element.volume * element.inverse_edges * at_rest(vertex, column);
-        for (int k = 0; k < Dim; ++k) {
-          result.row(vertex) += shares(k) * (weights.row(element.corners(k + 1)) - weights.row(element.corners(0)));
+        const Vector<T, Dim> shares = element.inverse_edges * at_rest(vertex, column);
+        for (Index handle = 0; handle < weights.cols(); ++handle) {
+          for (int k = 0; k < Dim; ++k) {
+            result(vertex, handle) +=
+                element.volume / volume * shares(k) *
+                (weights(at(element.corners, k + 1), handle) - weights(element.corners[0], handle));
+          }
         }
-        volume += element.volume;
       }
-      result.row(vertex) /= volume;
     }
     return SkinningWeights<T, Dim>(result);
   }
 
+  Body<T, Dim> body_;
+  SkinningWeights<T, Dim> skinning_;
   RowMatrix<T> values_;
   SkinningWeights<T, Dim> normal_weights_;
   SkinningWeights<T, Dim> broad_weights_;

@@ -3,7 +3,7 @@
 #include <concepts>
 
 #include "supple/body/body.hpp"
-#include "supple/core/pack.hpp"
+#include "supple/core/tensor.hpp"
 
 namespace supple {
 

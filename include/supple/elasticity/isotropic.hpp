@@ -1,6 +1,6 @@
 #pragma once
 
-#include "supple/core/tensor.hpp"
+#include "supple/core/decompositions.hpp"
 #include "supple/elasticity/concept.hpp"
 
 namespace supple {
@@ -17,23 +17,26 @@ struct PrincipalStiffness {
 
 /// The nearest positive semi-definite stiffness, as the sum of lambda m m^T over the modes m with lambda > 0.
 template <Lanes V, int Dim>
-[[nodiscard]] Stiffness<V, Dim> projected_stiffness(const RotationSvd<V, Dim>& svd,
-                                                    const PrincipalStiffness<V, Dim>& principal) {
+[[nodiscard, gnu::flatten]] Stiffness<V, Dim> projected_stiffness(const RotationSvd<V, Dim>& svd,
+                                                                  const PrincipalStiffness<V, Dim>& principal) {
   const V zero = simd::constant<V>(0);
   const V half = simd::constant<V>(0.5);
-  Stiffness<V, Dim> result = Stiffness<V, Dim>::Constant(zero);
+  Stiffness<V, Dim> result{};
   const auto add_mode = [&](const V& value, const Tensor<V, Dim>& mode) {
+    using Flat = Tensor<V, Dim * Dim, 1>;
+    const Flat flat = Flat::of([&](int k) { return mode(k % Dim, k / Dim); });
     for (int col = 0; col < Dim * Dim; ++col) {
-      result.col(col) += Eigen::Map<const Tensor<V, Dim * Dim, 1>>(mode.data()) * (simd::max(value, zero) * mode(col));
+      result[col] += flat * (simd::max(value, zero) * flat[col]);
     }
   };
   const SymmetricEigen<V, Dim> scaling = symmetric_eigen<V, Dim>(principal.scaling);
   for (int k = 0; k < Dim; ++k) {
-    add_mode(scaling.values(k), (svd.u * scaling.vectors.col(k).asDiagonal()).lazyProduct(svd.v.transpose()));
+    add_mode(scaling.values[k],
+             Tensor<V, Dim>::of([&](int i) { return svd.u[i] * scaling.vectors(i, k); }) * svd.v.transpose());
   }
   detail::for_each_axis_pair<Dim>([&](int p, int q) {
-    const Tensor<V, Dim> one_way = svd.u.col(p).lazyProduct(svd.v.col(q).transpose());
-    const Tensor<V, Dim> other_way = svd.u.col(q).lazyProduct(svd.v.col(p).transpose());
+    const Tensor<V, Dim> one_way = outer(svd.u[p], svd.v[q]);
+    const Tensor<V, Dim> other_way = outer(svd.u[q], svd.v[p]);
     add_mode(half * principal.twist(p, q), one_way - other_way);
     add_mode(half * principal.flip(p, q), one_way + other_way);
   });

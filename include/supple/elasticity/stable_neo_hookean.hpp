@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include "supple/core/tensor.hpp"
 #include "supple/elasticity/concept.hpp"
 #include "supple/elasticity/isotropic.hpp"
@@ -12,39 +14,38 @@ namespace supple {
 ///
 /// Finite for inverted elements. Adding mu to lambda makes small strains match linear elasticity.
 struct StableNeoHookean {
+  static constexpr std::string_view name = "StableNeoHookean";
+
   /// Written in H = F - I, where the terms of first order cancel on paper and not in floating point.
   template <Lanes V, int Dim>
   [[nodiscard]] static V energy(const Tensor<V, Dim>& f, const Lame<V>& lame) {
     const V half = simd::constant<V>(0.5);
-    const Tensor<V, Dim> h = f - Tensor<V, Dim>::Identity();
-    const Tensor<V, Dim> minors = cofactor(h);
-    V beyond_trace = inner(h.col(0), minors.col(0));  // J - 1 - tr H
+    const Tensor<V, Dim> h = f - Tensor<V, Dim>::identity();
+    V beyond_trace = determinant(h);  // J - 1 - tr H
     if constexpr (Dim == 3) {
-      beyond_trace += minors.trace();
+      beyond_trace += trace(cofactor(h));
     }
-    const V swelling = h.trace() + beyond_trace;
+    const V swelling = trace(h) + beyond_trace;
     return lame.mu * (half * inner(h, h) - beyond_trace) + half * (lame.lambda + lame.mu) * swelling * swelling;
   }
 
   template <Lanes V, int Dim>
   [[nodiscard]] static Tensor<V, Dim> stress(const Tensor<V, Dim>& f, const Lame<V>& lame) {
-    const Tensor<V, Dim> minors = cofactor(f);
-    return f * lame.mu + minors * tension(inner(f.col(0), minors.col(0)), lame);
+    return f * lame.mu + cofactor(f) * tension(determinant(f), lame);
   }
 
   template <Lanes V, int Dim>
   [[nodiscard]] static Stiffness<V, Dim> stiffness(const Tensor<V, Dim>& f, const Lame<V>& lame) {
     const RotationSvd<V, Dim> svd = rotation_svd(f);
-    const V pull = tension(svd.sigma.prod(), lame);
-    const Tensor<V, Dim, 1> areas = cofactor<V, Dim>(svd.sigma.asDiagonal()).diagonal();  // dJ / d sigma
+    const V pull = tension(determinant(f), lame);
+    const Tensor<V, Dim, 1> areas = diagonal(svd.u.transpose() * cofactor(f) * svd.v);  // dJ / d sigma
 
-    PrincipalStiffness<V, Dim> principal;
-    principal.scaling =
-        areas.lazyProduct(areas.transpose()) * (lame.lambda + lame.mu) + Tensor<V, Dim>::Identity() * lame.mu;
+    PrincipalStiffness<V, Dim> principal{};
+    principal.scaling = outer(areas, areas) * (lame.lambda + lame.mu) + Tensor<V, Dim>::identity() * lame.mu;
     detail::for_each_axis_pair<Dim>([&](int p, int q) {
       V coupling = pull;  // times d^2 J / d sigma_p d sigma_q
       if constexpr (Dim == 3) {
-        coupling *= svd.sigma(3 - p - q);
+        coupling *= svd.sigma[3 - p - q];
       }
       principal.scaling(p, q) += coupling;
       principal.scaling(q, p) += coupling;
@@ -57,8 +58,8 @@ struct StableNeoHookean {
  private:
   /// d psi / dJ
   template <Lanes V>
-  [[nodiscard]] static V tension(const V& determinant, const Lame<V>& lame) {
-    return (lame.lambda + lame.mu) * (determinant - simd::constant<V>(1)) - lame.mu;
+  [[nodiscard]] static V tension(const V& volume, const Lame<V>& lame) {
+    return (lame.lambda + lame.mu) * (volume - simd::constant<V>(1)) - lame.mu;
   }
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -11,12 +13,15 @@
 
 namespace supple {
 
-/// The gradient of each corner's hat function within a cell, one a row.
+/// The gradient of each corner's hat function within a cell.
 template <Real T, int Dim>
-[[nodiscard]] Matrix<T, Dim + 1, Dim> hat_gradients(const VolumeMesh<T, Dim>& mesh, Index cell) {
-  Matrix<T, Dim + 1, Dim> gradients;
-  gradients.template bottomRows<Dim>() = cell_edges(mesh, cell).inverse();
-  gradients.row(0) = -gradients.template bottomRows<Dim>().colwise().sum();
+[[nodiscard]] std::array<Vector<T, Dim>, Dim + 1> hat_gradients(const VolumeMesh<T, Dim>& mesh, Index cell) {
+  const Matrix<T, Dim> inverse = cell_edges(mesh, cell).inverse();
+  std::array<Vector<T, Dim>, Dim + 1> gradients;
+  gradients[0].setZero();
+  for (int k = 0; k < Dim; ++k) {
+    gradients[0] -= detail::at(gradients, k + 1) = inverse.row(k);
+  }
   return gradients;
 }
 
@@ -34,11 +39,11 @@ template <int Dim>
     const double mass = (cell_volume(mesh, sides[0].cell) + cell_volume(mesh, sides[1].cell)) / (Dim + 1);
     for (const Side side : sides) {
       // A side's area times its outward normal is -Dim times the cell's volume times the opposite hat's gradient.
-      const Matrix<double, Dim + 1, Dim> gradients = hat_gradients(mesh, side.cell);
+      const auto gradients = hat_gradients(mesh, side.cell);
       const double scale = Dim * cell_volume(mesh, side.cell) / std::sqrt(mass);
       for (int corner = 0; corner <= Dim; ++corner) {
         entries.emplace_back(facet, mesh.cells(side.cell, corner),
-                             scale * gradients.row(corner).dot(gradients.row(side.corner)));
+                             scale * detail::at(gradients, corner).dot(detail::at(gradients, side.corner)));
       }
     }
     ++facet;
@@ -54,13 +59,14 @@ template <Real T, int Dim>
   const Facets facets = find_facets(mesh.cells);
   Simplices<2> links(std::ssize(facets.interior), 2);
   for (Index row = 0; const auto& sides : facets.interior) {
-    links.row(row++) << sides[0].cell, sides[1].cell;
+    links(row, 0) = sides[0].cell;
+    links(row++, 1) = sides[1].cell;
   }
   const Components components = find_components(links, mesh.cells.rows());
   std::vector<Indices> parts(static_cast<std::size_t>(components.count));
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     Indices& part = detail::at(parts, detail::at(components.labels, cell));
-    part.insert(part.end(), mesh.cells.row(cell).begin(), mesh.cells.row(cell).end());
+    std::ranges::copy(corners_of(mesh.cells, cell), std::back_inserter(part));
   }
   for (Indices& part : parts) {
     std::ranges::sort(part);
@@ -78,21 +84,20 @@ template <int Dim>
   if (first_held == part.end()) {
     missing.push_back(part.front());
   }
-  Points<double, Dim> offsets =
-      vertices(part, Eigen::all).rowwise() - vertices.row(missing.empty() ? *first_held : part.front());
+  const Vector<double, Dim> origin = detail::point(vertices, missing.empty() ? *first_held : part.front());
+  Matrix<double, Dim> across = Matrix<double, Dim>::Identity();  // Projects off the directions spanned so far.
+  const auto offset = [&](int vertex) -> Vector<double, Dim> {
+    return across * Vector<double, Dim>(detail::point(vertices, vertex) - origin);
+  };
   for (int axis = 0; axis < Dim; ++axis) {
-    const Vector<double> lengths = offsets.rowwise().norm();
-    const Vector<double> held_lengths = Vector<double>::NullaryExpr(
-        lengths.size(), [&](Index i) { return detail::at(held, detail::at(part, i)) ? lengths(i) : 0.0; });
-    Index farthest = 0;
-    if (held_lengths.maxCoeff(&farthest) < 1e-4 * lengths.maxCoeff()) {
-      lengths.maxCoeff(&farthest);
-      missing.push_back(detail::at(part, farthest));
+    const int farthest = std::ranges::max(part, {}, [&](int vertex) { return offset(vertex).norm(); });
+    int chosen =
+        std::ranges::max(part, {}, [&](int vertex) { return detail::at(held, vertex) ? offset(vertex).norm() : -1; });
+    if (!detail::at(held, chosen) || offset(chosen).norm() < 1e-4 * offset(farthest).norm()) {
+      missing.push_back(chosen = farthest);
     }
-    const Vector<double, Dim> direction = offsets.row(farthest).normalized();
-    for (auto offset : offsets.rowwise()) {
-      offset -= offset.dot(direction) * direction.transpose();
-    }
+    const Vector<double, Dim> direction = offset(chosen).normalized();
+    across -= direction * direction.transpose();
   }
   return missing;
 }

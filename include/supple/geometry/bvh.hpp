@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/core/types.hpp"
+#include "supple/geometry/mesh.hpp"
 
 namespace supple {
 
@@ -30,7 +30,7 @@ class Bvh {
     std::iota(order_.begin(), order_.end(), 0);
     Points<T, Dim> centres(simplices.rows(), Dim);
     for (Index i = 0; i < simplices.rows(); ++i) {
-      centres.row(i) = vertices(simplices.row(i), Eigen::all).colwise().mean();
+      detail::set_point(centres, i, centroid(vertices, simplices, i));
     }
     nodes_.push_back({{}, 0, static_cast<int>(simplices.rows()), 0});
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
@@ -38,6 +38,11 @@ class Bvh {
     }
     refit(vertices, simplices);
   }
+
+  /// Over the points themselves.
+  explicit Bvh(const Points<T, Dim>& points)
+      : Bvh(points, Simplices<2>(Simplices<2>::NullaryExpr(
+                        points.rows(), 2, [](Index row, Index /*col*/) { return static_cast<int>(row); }))) {}
 
   /// Fits the boxes to moved vertices, and keeps the tree.
   template <int Corners>
@@ -49,8 +54,8 @@ class Bvh {
       }
       node->box.setEmpty();
       for (const int simplex : items(*node)) {
-        for (const int vertex : simplices.row(simplex)) {
-          node->box.extend(vertices.row(vertex).transpose());
+        for (const int vertex : corners_of(simplices, simplex)) {
+          node->box.extend(detail::point(vertices, vertex));
         }
       }
     }
@@ -116,7 +121,7 @@ class Bvh {
     }
     Box<T, Dim> spread;
     for (const int simplex : items(node)) {
-      spread.extend(centres.row(simplex).transpose());
+      spread.extend(detail::point(centres, simplex));
     }
     Index axis = 0;
     spread.sizes().maxCoeff(&axis);

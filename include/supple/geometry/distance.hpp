@@ -64,7 +64,7 @@ class MeshDistance {
       for (const int face : bvh_.items(node)) {
         const Vector<T, Dim> normal = area_normal(mesh_, face);
         dipole.moment += normal;
-        dipole.centre += normal.norm() * mesh_.vertices(mesh_.faces.row(face), Eigen::all).colwise().mean();
+        dipole.centre += normal.norm() * centroid(mesh_.vertices, mesh_.faces, face);
         area += normal.norm();
       }
       dipole.centre = area > 0 ? Vector<T, Dim>(dipole.centre / area) : node.box.center();
@@ -151,7 +151,9 @@ class MeshDistance {
     return mesh;
   }
 
-  [[nodiscard]] Vector<T, Dim> corner(int face, int k) const { return mesh_.vertices.row(mesh_.faces(face, k)); }
+  [[nodiscard]] Vector<T, Dim> corner(int face, int k) const {
+    return detail::point(mesh_.vertices, mesh_.faces(face, k));
+  }
 
   [[nodiscard]] Vector<T, Dim> closest_on_face(const Vector<T, Dim>& point, int face) const {
     if constexpr (Dim == 2) {

@@ -35,12 +35,14 @@ class GeodesicDistance {
   template <int Dim, int Corners>
   GeodesicDistance(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices)
       : neighbours_(static_cast<std::size_t>(vertices.rows())),
-        distances_(Vector<T>::Constant(vertices.rows(), std::numeric_limits<T>::max())) {
+        distances_(Vector<T>::Constant(vertices.rows(), std::numeric_limits<T>::max())),
+        nearest_(neighbours_.size(), -1) {
     const Simplices<2> edges = find_edges(simplices);
-    for (const auto edge : edges.rowwise()) {
-      const T length = (vertices.row(edge(0)) - vertices.row(edge(1))).norm();
-      detail::at(neighbours_, edge(0)).emplace_back(length, edge(1));
-      detail::at(neighbours_, edge(1)).emplace_back(length, edge(0));
+    for (Index edge = 0; edge < edges.rows(); ++edge) {
+      const auto [from, to] = corners_of(edges, edge);
+      const T length = (detail::point(vertices, from) - detail::point(vertices, to)).norm();
+      detail::at(neighbours_, from).emplace_back(length, to);
+      detail::at(neighbours_, to).emplace_back(length, from);
     }
   }
 
@@ -48,6 +50,7 @@ class GeodesicDistance {
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     for (const int source : sources) {
       queue.emplace(distances_(source) = 0, source);
+      detail::at(nearest_, source) = sources_++;
     }
     while (!queue.empty()) {
       const auto [distance, vertex] = queue.top();
@@ -55,6 +58,7 @@ class GeodesicDistance {
       for (const auto& [length, neighbour] : detail::at(neighbours_, vertex)) {
         if (distance + length < distances_(neighbour)) {
           queue.emplace(distances_(neighbour) = distance + length, neighbour);
+          detail::at(nearest_, neighbour) = detail::at(nearest_, vertex);
         }
       }
     }
@@ -73,11 +77,16 @@ class GeodesicDistance {
   /// The largest finite T where no source can be reached.
   [[nodiscard]] const Vector<T>& distances() const { return distances_; }
 
+  /// Each vertex's nearest source, counted in the order of adding; -1 where none can be reached.
+  [[nodiscard]] const Indices& nearest() const { return nearest_; }
+
  private:
   using Entry = std::pair<T, int>;
 
   std::vector<std::vector<Entry>> neighbours_;
   Vector<T> distances_;
+  Indices nearest_;
+  int sources_ = 0;
 };
 
 }  // namespace supple

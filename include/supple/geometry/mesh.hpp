@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <string_view>
 
 #include "supple/core/error.hpp"
@@ -32,15 +34,42 @@ struct SurfaceMesh {
   }
 };
 
+template <int Corners>
+[[nodiscard]] std::array<int, Corners> corners_of(const Simplices<Corners>& simplices, Index row) {
+  std::array<int, Corners> corners{};
+  std::copy_n(simplices.data() + row * Corners, Corners, corners.begin());
+  return corners;
+}
+
+/// The mean of a simplex's corners.
+template <Real T, int Dim, int Corners>
+[[nodiscard]] Vector<T, Dim> centroid(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices, Index row) {
+  Vector<T, Dim> sum = Vector<T, Dim>::Zero();
+  for (const int vertex : corners_of(simplices, row)) {
+    sum += detail::point(vertices, vertex);
+  }
+  return sum / T{Corners};
+}
+
+/// The chosen rows, in their order.
+template <Real T, int Dim>
+[[nodiscard]] Points<T, Dim> select(const Points<T, Dim>& points, const Indices& rows) {
+  Points<T, Dim> result(std::ssize(rows), Dim);
+  for (Index i = 0; i < result.rows(); ++i) {
+    detail::set_point(result, i, detail::point(points, detail::at(rows, i)));
+  }
+  return result;
+}
+
 /// Throws if a vertex is not finite, or if one of the simplices, each called a `noun`, names a vertex that is not
 /// there.
 template <Real T, int Dim, int Corners>
 void check_vertices(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices, std::string_view noun) {
   for (Index vertex = 0; vertex < vertices.rows(); ++vertex) {
-    detail::require(vertices.row(vertex).allFinite(), "vertex ", vertex, " is not finite");
+    detail::require(detail::point(vertices, vertex).allFinite(), "vertex ", vertex, " is not finite");
   }
   for (Index row = 0; row < simplices.rows(); ++row) {
-    for (const int vertex : simplices.row(row)) {
+    for (const int vertex : corners_of(simplices, row)) {
       detail::require(vertex >= 0 && vertex < vertices.rows(), noun, " ", row, " uses vertex ", vertex,
                       ", but there are ", vertices.rows());
     }
@@ -51,7 +80,7 @@ template <Real T, int Dim>
 [[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points) {
   Box<T, Dim> box;
   for (Index i = 0; i < points.rows(); ++i) {
-    box.extend(points.row(i).transpose());
+    box.extend(detail::point(points, i));
   }
   return box;
 }
@@ -61,7 +90,8 @@ template <Real T, int Dim>
 [[nodiscard]] Matrix<T, Dim> cell_edges(const VolumeMesh<T, Dim>& mesh, Index cell) {
   Matrix<T, Dim> edges;
   for (int k = 0; k < Dim; ++k) {
-    edges.col(k) = mesh.vertices.row(mesh.cells(cell, k + 1)) - mesh.vertices.row(mesh.cells(cell, 0));
+    edges.col(k) =
+        detail::point(mesh.vertices, mesh.cells(cell, k + 1)) - detail::point(mesh.vertices, mesh.cells(cell, 0));
   }
   return edges;
 }
@@ -85,7 +115,7 @@ template <Real T, int Dim>
 template <Real T, int Dim>
 [[nodiscard]] Vector<T, Dim> area_normal(const SurfaceMesh<T, Dim>& mesh, Index face) {
   const auto edge = [&](int k) -> Vector<T, Dim> {
-    return mesh.vertices.row(mesh.faces(face, k)) - mesh.vertices.row(mesh.faces(face, 0));
+    return detail::point(mesh.vertices, mesh.faces(face, k)) - detail::point(mesh.vertices, mesh.faces(face, 0));
   };
   if constexpr (Dim == 2) {
     return {edge(1).y(), -edge(1).x()};
@@ -112,12 +142,12 @@ template <Real T, int Dim>
   Points<T, Dim> normals = Points<T, Dim>::Zero(mesh.vertices.rows(), Dim);
   for (Index face = 0; face < mesh.faces.rows(); ++face) {
     const Vector<T, Dim> normal = area_normal(mesh, face);
-    for (const int vertex : mesh.faces.row(face)) {
-      normals.row(vertex) += normal;
+    for (const int vertex : corners_of(mesh.faces, face)) {
+      detail::add_point(normals, vertex, normal);
     }
   }
-  for (auto normal : normals.rowwise()) {
-    normal.stableNormalize();
+  for (Index vertex = 0; vertex < normals.rows(); ++vertex) {
+    detail::set_point(normals, vertex, detail::point(normals, vertex).stableNormalized());
   }
   return normals;
 }
@@ -128,7 +158,7 @@ template <Real T, int Dim>
   Vector<T> areas = Vector<T>::Zero(mesh.vertices.rows());
   for (Index face = 0; face < mesh.faces.rows(); ++face) {
     const T share = area_normal(mesh, face).norm() / T{Dim};
-    for (const int vertex : mesh.faces.row(face)) {
+    for (const int vertex : corners_of(mesh.faces, face)) {
       areas(vertex) += share;
     }
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -83,10 +84,10 @@ template <Real T, int Dim>
   used.assign(faces.data(), faces.data() + faces.size());
   std::ranges::sort(used);
   used.erase(std::unique(used.begin(), used.end()), used.end());
-  for (int& vertex : faces.reshaped()) {
+  for (int& vertex : std::span(faces.data(), static_cast<std::size_t>(faces.size()))) {
     vertex = static_cast<int>(std::ranges::lower_bound(used, vertex) - used.begin());
   }
-  boundary.mesh.vertices = solid.vertices(used, Eigen::all);
+  boundary.mesh.vertices = select(solid.vertices, used);
   return boundary;
 }
 
@@ -105,7 +106,7 @@ template <int Corners>
   pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
   Simplices<2> edges(std::ssize(pairs), 2);
   for (Index edge = 0; edge < edges.rows(); ++edge) {
-    edges.row(edge) << detail::at(pairs, edge).first, detail::at(pairs, edge).second;
+    std::tie(edges(edge, 0), edges(edge, 1)) = detail::at(pairs, edge);
   }
   return edges;
 }

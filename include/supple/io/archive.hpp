@@ -43,7 +43,8 @@ struct Archive {
     const Array& array = find(name);
     const Index has_rows = array.shape.empty() ? 1 : array.shape[0];
     const Index has_cols = array.shape.size() < 2 ? 1 : array.shape[1];
-    detail::require(array.shape.size() <= 2 && (rows < 0 || rows == has_rows) && (cols < 0 || cols == has_cols),
+    detail::require(array.shape.size() <= 2 && (has_cols > 0 || has_rows == 0) && (has_rows > 0 || has_cols <= 1) &&
+                        (rows < 0 || rows == has_rows) && (cols < 0 || cols == has_cols),
                     "the array \"", name, "\" has the wrong shape");
     RowMatrix<T> result = std::visit(
         [&]<class Scalar>(const std::vector<Scalar>& values) -> RowMatrix<T> {
@@ -54,12 +55,19 @@ struct Archive {
     return result;
   }
 
-  /// Throws unless every entry is a whole number in 0 .. limit - 1.
-  [[nodiscard]] const Indices& indices(const std::string& name, Index limit) const {
+  [[nodiscard]] const Indices& integers(const std::string& name) const {
     const auto* const values = std::get_if<Indices>(&find(name).values);
-    detail::require(values != nullptr && std::ranges::all_of(*values, [&](int i) { return i >= 0 && i < limit; }),
-                    "the array \"", name, "\" must hold whole numbers from 0 to ", limit - 1);
+    if (values == nullptr) {
+      detail::fail("the array \"", name, "\" must hold whole numbers");
+    }
     return *values;
+  }
+
+  /// Throws unless every entry is in 0 .. limit - 1.
+  [[nodiscard]] const Indices& indices(const std::string& name, Index limit) const {
+    detail::require(std::ranges::all_of(integers(name), [&](int i) { return i >= 0 && i < limit; }), "the array \"",
+                    name, "\" must hold numbers from 0 to ", limit - 1);
+    return integers(name);
   }
 
   [[nodiscard]] const std::string& note(const std::string& name) const {

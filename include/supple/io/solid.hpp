@@ -3,12 +3,26 @@
 #include <filesystem>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "supple/geometry/tetrahedralize.hpp"
 #include "supple/geometry/topology.hpp"
 #include "supple/io/read.hpp"
 
 namespace supple {
+
+/// A mesh with its own boundary as the surface.
+template <Real T, int Dim>
+[[nodiscard]] Solid<T, Dim> solid_of(VolumeMesh<T, Dim> mesh, std::vector<std::string> warnings = {}) {
+  Solid<T, Dim> solid{std::move(mesh), {}, {}, std::move(warnings)};
+  Boundary<T, Dim> boundary = find_boundary(solid.mesh);
+  const Index count = std::ssize(boundary.vertices);
+  solid.surface = std::move(boundary.mesh);
+  solid.embedding = {Eigen::VectorXi::Map(boundary.vertices.data(), count).template replicate<1, Dim + 1>(),
+                     Points<T, Dim + 1>::Zero(count, Dim + 1), Vector<T>::Zero(count)};
+  solid.embedding.weights.col(0).setOnes();
+  return solid;
+}
 
 /// The solid that a file holds, with its boundary as the surface; or in 3D, if it holds triangles, those filled with
 /// about `options.cells` tetrahedra. The warnings are the file's and the mesher's.
@@ -25,14 +39,7 @@ template <Real T, int Dim = 3>
       }
     }
   }
-  Solid<T, Dim> solid{to_volume_mesh<T, Dim>(file), {}, {}, file.warnings};
-  Boundary<T, Dim> boundary = find_boundary(solid.mesh);
-  const Index count = std::ssize(boundary.vertices);
-  solid.surface = std::move(boundary.mesh);
-  solid.embedding = {Eigen::VectorXi::Map(boundary.vertices.data(), count).template replicate<1, Dim + 1>(),
-                     Points<T, Dim + 1>::Zero(count, Dim + 1), Vector<T>::Zero(count)};
-  solid.embedding.weights.col(0).setOnes();
-  return solid;
+  return solid_of(to_volume_mesh<T, Dim>(file), file.warnings);
 }
 
 /// Turns any mesh file into a solid.

@@ -24,10 +24,15 @@ struct Standardization {
   [[nodiscard]] static Standardization of(const Matrix<T>& samples) {
     detail::require(samples.cols() > 0 && samples.allFinite(),
                     "standardising needs at least one sample, and finite values");
-    const Vector<double> mean = samples.template cast<double>().rowwise().mean();
-    const Vector<double> deviation =
-        (samples.template cast<double>().colwise() - mean).array().square().rowwise().mean().sqrt();
-    return {mean.cast<T>(), (deviation.array() > 1e-6 * mean.array().abs()).select(deviation, 1).template cast<T>()};
+    Standardization result{Vector<T>(samples.rows()), Vector<T>(samples.rows())};
+    for (Index i = 0; i < samples.rows(); ++i) {
+      const Vector<double> values = samples.row(i).template cast<double>();
+      const double mean = values.mean();
+      const double deviation = std::sqrt((values.array() - mean).square().mean());
+      result.mean(i) = static_cast<T>(mean);
+      result.deviation(i) = static_cast<T>(deviation > 1e-5 * std::abs(mean) ? deviation : 1);
+    }
+    return result;
   }
 };
 

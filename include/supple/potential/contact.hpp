@@ -27,9 +27,14 @@ class Contact {
 
   /// With a `cushion`, each vertex gives way like a column of the material that is that many times as high as wide.
   Contact(const Body<T, dim>& body, const ContactOptions& options, T cushion = 0)
-      : body_(body), stiffness_(contact_stiffness(body, options)), queries_(std::ssize(body.boundary().vertices)) {
+      : body_(body),
+        stiffness_(contact_stiffness(body, options)),
+        compliance_(Vector<T>::Zero(body.vertex_count())),
+        queries_(std::ssize(body.boundary().vertices)) {
     // A column of width w has the area w^(dim - 1), and the compliance cushion w / (E area).
-    compliance_ = cushion / body.material().young * body.areas().array().pow(T{2 - dim} / (dim - 1));
+    for (const int vertex : body.boundary().vertices) {
+      compliance_(vertex) = cushion / (body.material().young * (dim == 2 ? 1 : std::sqrt(body.areas()(vertex))));
+    }
     touches_.reserve(body.boundary().vertices.size());
   }
 
@@ -41,12 +46,13 @@ class Contact {
     touches_.clear();
     const std::span<const int> near = shape.near.items();
     for (int number = 0; const C& collider : colliders) {
-      queries_.ask(collider, body_.rest(), near,
-                   [&](int vertex) { return shape.smooth.row(vertex) + shape.dent.row(vertex); });
+      queries_.ask(collider, body_.rest(), near, [&](int vertex) {
+        return Vector<T, dim>(detail::point(shape.smooth, vertex) + detail::point(shape.dent, vertex));
+      });
       for (Index i = 0; i < std::ssize(near); ++i) {
         // Written so that a distance which is not a number counts, and fails the step.
         if (const int vertex = detail::at(near, i); !(queries_[i].value >= 0)) {
-          touches_.push_back({vertex, number, collider.pose().linear() * queries_[i].gradient,
+          touches_.push_back({vertex, number, detail::rotation_of(collider.pose()) * queries_[i].gradient,
                               ContactResponse<T>::of(-queries_[i].value, stiffness_(vertex), compliance_(vertex))});
         }
       }
@@ -60,8 +66,8 @@ class Contact {
     double energy = 0;
     for (const Touch& touch : touches_) {
       energy += touch.response.energy;
-      slope.smooth.row(touch.vertex) -= touch.response.force * touch.gradient;
-      slope.dent.row(touch.vertex) -= touch.response.force * touch.gradient;
+      detail::add_point(slope.smooth, touch.vertex, -touch.response.force * touch.gradient);
+      detail::add_point(slope.dent, touch.vertex, -touch.response.force * touch.gradient);
     }
     return energy;
   }
@@ -70,7 +76,8 @@ class Contact {
   void linearize(const Shape<T, dim>& shape, typename S::Hessian& hessian) const {
     for (const Touch& touch : touches_) {
       if (touch.collider > 0 || !shape.dented.contains(touch.vertex)) {
-        hessian.add_vertex(touch.vertex, touch.response.stiffness * touch.gradient * touch.gradient.transpose());
+        const Tensor<T, dim, 1> normal = to_tensor<T>(touch.gradient);
+        hessian.add_vertex(touch.vertex, outer(normal, normal) * touch.response.stiffness);
       }
     }
   }

@@ -83,7 +83,7 @@ class Elastic {
 
   /// Of the smooth part alone.
   void linearize(const Shape<T, dim>& shape, typename S::Hessian& hessian) const {
-    hessian.add_cells(std::span(packs_), [&](const ElementPack<T, dim>& pack) -> Stiffness<V, dim> {
+    hessian.add_cells(std::span(packs_), [&](const ElementPack<T, dim>& pack) SUPPLE_FLATTEN {
       return material_.stiffness(deformation(shape, pack), pack.lame) * pack.volume;
     });
   }
@@ -98,14 +98,14 @@ class Elastic {
   };
 
   [[nodiscard]] static Tensor<V, dim> deformation(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack) {
-    return pack.gradient(shape.smooth) + Tensor<V, dim>::Identity();
+    return pack.gradient(shape.smooth) + Tensor<V, dim>::identity();
   }
 
   [[gnu::flatten]] void stage_smooth(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack,
                                      Staged& staged) const {
     const Tensor<V, dim> f = deformation(shape, pack);
     const Tensor<V, dim> stress = material_.stress(f, pack.lame) * pack.volume;
-    staged.slopes[0] = stress.lazyProduct(pack.hats());
+    staged.slopes[0] = stress * pack.hats();
     staged.corners = pack.corners;
     staged.energy = simd::sum(material_.energy(f, pack.lame) * pack.volume);
   }
@@ -119,8 +119,8 @@ class Elastic {
     const Tensor<V, dim> after = before + pack.gradient(shape.dent);
     const Tensor<V, dim> stress = material_.stress(after, pack.lame) * pack.volume;
     const Tensor<V, dim> change = stress - material_.stress(before, pack.lame) * pack.volume;
-    staged.slopes[0] = change.lazyProduct(pack.hats());
-    staged.slopes[1] = stress.lazyProduct(pack.hats());
+    staged.slopes[0] = change * pack.hats();
+    staged.slopes[1] = stress * pack.hats();
     staged.corners = pack.corners;
     staged.energy = simd::sum((material_.energy(after, pack.lame) - material_.energy(before, pack.lame)) * pack.volume);
   }
@@ -131,7 +131,8 @@ class Elastic {
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
 #pragma GCC unroll 12
       for (int k = 0; k < dim * (dim + 1); ++k) {
-        data[detail::at(staged.corners, lane)(k / dim) * dim + k % dim] += simd::get(slopes(k), lane);
+        data[detail::at(detail::at(staged.corners, lane), k / dim) * dim + k % dim] +=
+            simd::get(slopes(k % dim, k / dim), lane);
       }
     }
   }

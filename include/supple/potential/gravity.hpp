@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "supple/potential/concept.hpp"
 
 namespace supple {
@@ -12,20 +14,27 @@ class Gravity {
   static constexpr int dim = S::dim;
   static constexpr bool abrupt = false;
 
-  explicit Gravity(const S& subspace) : unit_loads_(subspace.size(), dim), load_(Vector<T>::Zero(subspace.size())) {
+  explicit Gravity(const S& subspace) : load_(Vector<T>::Zero(subspace.size())) {
     const Body<T, dim>& body = subspace.body();
     const Indices vertices = all_vertices(body);
     for (int axis = 0; axis < dim; ++axis) {
       Vector<T> load = load_;
-      subspace.pull_back(load_, vertices, body.masses() * Vector<T, dim>::Unit(axis).transpose(), load);
-      unit_loads_.col(axis) = load;
+      Points<T, dim> weights = Points<T, dim>::Zero(body.vertex_count(), dim);
+      for (const int vertex : vertices) {
+        weights(vertex, axis) = body.masses()(vertex);
+      }
+      subspace.pull_back(load_, vertices, weights, load);
+      detail::at(unit_loads_, axis) = load;
     }
   }
 
   /// In m/s^2.
   void set(const Vector<T, dim>& acceleration) {
     detail::require(acceleration.allFinite(), "gravity is not finite");
-    load_ = unit_loads_.lazyProduct(acceleration);
+    load_.setZero();
+    for (int axis = 0; axis < dim; ++axis) {
+      load_ += acceleration(axis) * detail::at(unit_loads_, axis);
+    }
   }
 
   static void mark(Shape<T, dim>& /*shape*/) {}
@@ -38,7 +47,7 @@ class Gravity {
   static void linearize(const Shape<T, dim>& /*shape*/, typename S::Hessian& /*hessian*/) {}
 
  private:
-  Matrix<T, Eigen::Dynamic, dim> unit_loads_;
+  std::array<Vector<T>, dim> unit_loads_;
   Vector<T> load_;
 };
 

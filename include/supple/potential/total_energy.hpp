@@ -78,8 +78,8 @@ class TotalEnergy {
     slope_.state.setZero(state.size());
     slope_.coordinates.setZero(state.size());
     for (const int vertex : shape_.placed.items()) {
-      slope_.smooth.row(vertex).setZero();
-      slope_.dent.row(vertex).setZero();
+      detail::set_point(slope_.smooth, vertex, Vector<Scalar, dim>::Zero());
+      detail::set_point(slope_.dent, vertex, Vector<Scalar, dim>::Zero());
     }
     double energy = 0;
     for_each_potential([&](auto& term) { energy += term.evaluate(shape_, slope_); });
@@ -101,7 +101,7 @@ class TotalEnergy {
       });
     };
     if (afresh) {
-      hessian_.clear();
+      hessian_.clear(shape_.state);
       add(false);
       hessian_.keep();
     } else {
@@ -118,10 +118,10 @@ class TotalEnergy {
   void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
     base().displace(shape_.coordinates, vertices, result);
     for (const int vertex : shape_.dented.items()) {
-      result.row(vertex) += shape_.dent.row(vertex);
+      detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
     }
     for (const auto& touch : touches()) {
-      result.row(touch.vertex) += touch.response.give * touch.gradient;
+      detail::add_point(result, touch.vertex, touch.response.give * touch.gradient);
     }
   }
 
@@ -186,7 +186,7 @@ class TotalEnergy {
     subspace_.displace(shape_.state, patches_.centres, shape_.smooth);
     for (const C& collider : colliders_) {
       queries_.ask(collider, subspace_.body().rest(), patches_.centres,
-                   [&](int vertex) { return shape_.smooth.row(vertex); });
+                   [&](int vertex) { return detail::point(shape_.smooth, vertex); });
       for (Index patch = 0; patch < std::ssize(patches_.centres); ++patch) {
         if (!(queries_[patch].value > 2 * detail::at(patches_.radii, patch) + scale() / 50)) {
           shape_.near.insert(detail::at(patches_.members, patch));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -39,9 +40,18 @@ class SparseCholesky {
   [[nodiscard]] Matrix<double> solve(const Matrix<double>& right) const {
     Matrix<double> result(right.rows(), right.cols());
     parallel_for(right.cols(), 32, [&](Index begin, Index end) {
-      Table<double> x(right(tree_.order(), Eigen::seq(begin, end - 1)));
+      Table<double> x(right.rows(), end - begin);
+      Table<double>::View ordered = x.view();
+      const auto for_each_entry = [&](const auto& visit) {
+        for (Index col = begin; col < end; ++col) {
+          for (Index row = 0; row < right.rows(); ++row) {
+            visit(ordered(detail::at(rank_, row), col - begin), row, col);
+          }
+        }
+      };
+      for_each_entry([&](double& entry, Index row, Index col) { entry = right(row, col); });
       substitute(x);
-      result.middleCols(begin, end - begin) = x.view()(rank_, Eigen::all);
+      for_each_entry([&](double entry, Index row, Index col) { result(row, col) = entry; });
     });
     return result;
   }
@@ -101,8 +111,8 @@ class SparseCholesky {
     front.inverse.setIdentity(own, own);
     front.below = dense.bottomLeftCorner(rest, own);
     if (own > 0) {
-      const Eigen::LLT<Matrix<double>> factor(dense.topLeftCorner(own, own));
-      detail::require(factor.info() == Eigen::Success && factor.matrixLLT().allFinite(),
+      const Eigen::LLT<Matrix<double>> factor(Matrix<double>(dense.topLeftCorner(own, own)));
+      detail::require(factor.info() == Eigen::Success && std::isfinite(factor.matrixLLT().sum()),
                       "the matrix is not positive definite");
       factor.matrixL().solveInPlace(front.inverse);
       if (rest > 0) {

@@ -7,10 +7,9 @@
 
 #include "supple/body/handles.hpp"
 #include "supple/io/archive.hpp"
+#include "supple/solve/dense.hpp"
 #include "supple/subspace/concept.hpp"
 #include "supple/subspace/dense_hessian.hpp"
-
-#include <Eigen/Cholesky>
 
 namespace supple {
 
@@ -78,8 +77,9 @@ class Bgbc {
   [[nodiscard]] const Matrix<T>& mass() const { return data_->mass; }  ///< W^T M W
 
   void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
-    weights().evaluate(q, vertices,
-                       [&](int vertex, const Vector<T, Dim>& value) { displacements.row(vertex) = value; });
+    weights().evaluate(q, vertices, [&](int vertex, const Tensor<T, Dim, 1>& value) {
+      detail::set_point(displacements, vertex, to_matrix(value));
+    });
   }
 
   void pull_back(const Vector<T>& /*q*/, std::span<const int> vertices, const Points<T, Dim>& values,
@@ -98,14 +98,19 @@ class Bgbc {
 
   void drive(const Pose<T, Dim>& pins, Vector<T>& q) const {
     for (Index handle = free_handles(); handle < rest_handles().rows(); ++handle) {
-      const Vector<T, Dim> rest = rest_handles().row(handle);
-      as_points<Dim>(q).row(handle) = pins.linear() * rest + translation()(handle) * pins.translation() - rest;
+      const Vector<T, Dim> rest = detail::point(rest_handles(), handle);
+      const Vector<T, Dim> turned = Matrix<T, Dim>(pins.linear()) * rest;
+      detail::set_point<Dim>(q, handle, turned - rest + translation()(handle) * Vector<T, Dim>(pins.translation()));
     }
   }
 
   void momentum(const Vector<T>& velocity, Vector<T>& result) const {
-    result.resize(size());
-    as_points<Dim>(result) = mass().lazyProduct(as_points<Dim>(velocity));
+    result.setZero(size());
+    for (Index col = 0; col < mass().cols(); ++col) {
+      for (Index row = 0; row < mass().rows(); ++row) {
+        detail::add_point<Dim>(result, row, mass()(row, col) * detail::point<Dim>(velocity, col));
+      }
+    }
   }
 
   /// The state that fits the displacements of all vertices best, by least squares, with the pins at rest.
@@ -136,15 +141,16 @@ class Bgbc {
                     "the subspace needs a free handle, and no more handles than vertices");
     const Matrix<double> blend = weights.template cast<double>();
     const Matrix<double> weighted = body_.masses().template cast<double>().asDiagonal() * blend;
-    const Eigen::LLT<Matrix<double>> gram(blend.leftCols(free).transpose().lazyProduct(blend.leftCols(free)));
-    detail::require(gram.info() == Eigen::Success && gram.matrixLLT().diagonal().minCoeff() > 1e-6,
-                    "the vertices of a frame handle are ", Dim == 2 ? "collinear" : "coplanar");
-    Matrix<T> projector = Matrix<T>::Zero(weights.rows(), weights.cols());
-    projector.leftCols(free) =
-        gram.solve(Matrix<double>(blend.leftCols(free).transpose())).transpose().template cast<T>();
-    data_ = std::make_shared<const Data>(Data{
-        free, std::move(points), SkinningWeights<T, Dim>(weights), SkinningWeights<T, Dim>(projector), std::move(rest),
-        std::move(translation), blend.transpose().lazyProduct(weighted).template cast<T>(), std::move(cubature)});
+    const Matrix<double> movable = blend.leftCols(free);
+    const auto inverse = detail::positive_inverse(detail::cross_product(movable, movable));
+    detail::require(inverse && inverse->maxCoeff() < 1e12, "the vertices of a frame handle are ",
+                    Dim == 2 ? "collinear" : "coplanar");
+    Matrix<double> projector = detail::product(movable, *inverse);
+    projector.conservativeResizeLike(Matrix<double>::Zero(blend.rows(), blend.cols()));
+    data_ = std::make_shared<const Data>(
+        Data{free, std::move(points), SkinningWeights<T, Dim>(weights), SkinningWeights<T, Dim>(projector.cast<T>()),
+             std::move(rest), std::move(translation), detail::cross_product(blend, weighted).template cast<T>(),
+             std::move(cubature)});
   }
 
   Body<T, Dim> body_;

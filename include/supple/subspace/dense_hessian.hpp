@@ -1,16 +1,16 @@
 #pragma once
 
 #include <algorithm>
+
 #include <concepts>
-#include <limits>
+
 #include <span>
 #include <vector>
 
 #include "supple/body/element_pack.hpp"
 #include "supple/core/parallel.hpp"
 #include "supple/core/table.hpp"
-
-#include <Eigen/Cholesky>
+#include "supple/solve/dense.hpp"
 
 namespace supple::detail {
 
@@ -21,27 +21,31 @@ class DenseHessian {
   template <class S>
   explicit DenseHessian(const S& subspace)
       : handles_(subspace.free_handles()),
-        weights_(subspace.weights().matrix().leftCols(handles_)),
-        mass_(subspace.mass().topLeftCorner(handles_, handles_)),
+        weights_(subspace.weights().matrix()),
+        mass_(subspace.mass()),
         matrix_(Matrix<T>::Zero(handles_ * Dim, handles_ * Dim)),
         spread_(handles_ * Dim, Dim) {}
 
-  void clear() { matrix_.setZero(); }
+  void clear(const Vector<T>& /*state*/) { matrix_.setZero(); }
   void keep() { kept_ = matrix_; }
   void revert() { matrix_ = kept_; }
 
   void add_mass(T scale) {
-    for (int axis = 0; axis < Dim; ++axis) {
-      block(axis, axis) += scale * mass_;
+    for (Index row = 0; row < matrix_.rows(); ++row) {
+      for (Index handle = 0; handle < handles_; ++handle) {
+        matrix_(handle * Dim + row % Dim, row) += scale * mass_(handle, row / Dim);
+      }
     }
   }
 
-  void add_vertex(int vertex, const Matrix<T, Dim>& stiffness) {
-    for (Index handle = 0; handle < handles_; ++handle) {
-      spread_.template middleRows<Dim>(handle * Dim) = weights_(vertex, handle) * stiffness;
+  void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) {
+    for (int row = 0; row < matrix_.rows(); ++row) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        spread_(row, axis) = weights_(vertex, row / Dim) * stiffness(row % Dim, axis);
+      }
     }
-    for (Index handle = 0; handle < handles_; ++handle) {
-      matrix_.template middleCols<Dim>(handle * Dim) += weights_(vertex, handle) * spread_;
+    for (Index col = 0; col < matrix_.cols(); ++col) {
+      matrix_.col(col) += weights_(vertex, col / Dim) * spread_.col(col % Dim);
     }
   }
 
@@ -63,32 +67,19 @@ class DenseHessian {
     });
     for (const Part& part : parts_) {
       for_each_pair([&](int pair, int a, int b) {
-        block(a, b) += part.sum.middleRows(pair * handles_, handles_).transpose();
-        if (a != b) {
-          block(b, a) += part.sum.middleRows(pair * handles_, handles_);
+        for (Index i = 0; i < handles_; ++i) {
+          for (Index j = 0; j < handles_; ++j) {
+            const T value = part.sum(pair * handles_ + j, i);
+            matrix_(i * Dim + a, j * Dim + b) += value;
+            matrix_(j * Dim + b, i * Dim + a) += a == b ? 0 : value;
+          }
         }
       });
     }
   }
 
-  /// A free body at rest has no stiffness against rigid motion, so the diagonal is raised until it factors.
-  void factor() {
-    require(matrix_.allFinite(), "the Hessian is not finite");
-    for (double shift = std::numeric_limits<T>::epsilon(); shift < 1; shift *= 10) {
-      shifted_ = matrix_.template cast<double>();
-      shifted_.diagonal() *= 1 + shift;
-      if (factor_.compute(shifted_).info() == Eigen::Success) {
-        return;
-      }
-    }
-    fail("the Hessian is singular: a handle moves nothing that has mass or stiffness");
-  }
-
-  void solve(Vector<T>& vector) {
-    solution_ = vector.template cast<double>();
-    factor_.solveInPlace(solution_);
-    vector = solution_.cast<T>();
-  }
+  void factor() { factor_.compute(matrix_); }
+  void solve(Vector<T>& vector) { factor_.solve(vector); }
 
  private:
   struct Part {
@@ -109,10 +100,6 @@ class DenseHessian {
     }
   }
 
-  [[nodiscard]] auto block(int a, int b) {
-    return matrix_(Eigen::seqN(a, handles_, Dim), Eigen::seqN(b, handles_, Dim));
-  }
-
   [[gnu::flatten]] void fill(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness, Index column,
                              Part& part) const {
     using Column = Tensor<Pack<T>, Dim, 1>;
@@ -120,15 +107,17 @@ class DenseHessian {
     for (Index handle = 0; handle < handles_; ++handle) {
       Tensor<Pack<T>, Dim + 1, 1> weights;
       for (Index lane = 0; lane < pack_size<T>; ++lane) {
-        simd::set(weights, lane,
-                  at(pack.corners, lane).unaryExpr([&](int vertex) { return weights_(vertex, handle); }));
+#pragma GCC unroll 4
+        for (int corner = 0; corner <= Dim; ++corner) {
+          simd::set(weights[corner], lane, weights_(at(at(pack.corners, lane), corner), handle));
+        }
       }
-      const Column gradient = hats.lazyProduct(weights);
-      Column::Map(part.gradients.row(handle) + column) = gradient;
+      const Column gradient = hats * weights;
+      std::ranges::copy(gradient.parts, part.gradients.row(handle) + column);
       for_each_pair([&](int pair, int a, int b) {
-        using Strides = Eigen::Stride<Dim * Dim * Dim, Dim>;
-        const Eigen::Map<const Tensor<Pack<T>, Dim>, Eigen::Unaligned, Strides> between(&stiffness(a, b));
-        Column::Map(part.stresses.row(pair * handles_ + handle) + column) = between.lazyProduct(gradient);
+        const auto between =
+            Tensor<Pack<T>, Dim>::generate([&](int k, int l) { return stiffness(a + Dim * k, b + Dim * l); });
+        std::ranges::copy((between * gradient).parts, part.stresses.row(pair * handles_ + handle) + column);
       });
     }
   }
@@ -138,11 +127,9 @@ class DenseHessian {
   Matrix<T> mass_;
   Matrix<T> matrix_;
   Matrix<T> kept_;
-  Matrix<T, Eigen::Dynamic, Dim> spread_;
+  Matrix<T> spread_;
   std::vector<Part> parts_;
-  Matrix<double> shifted_;
-  Eigen::LLT<Matrix<double>> factor_;
-  Vector<double> solution_;
+  ShiftedCholesky factor_;
 };
 
 }  // namespace supple::detail

@@ -26,14 +26,14 @@ class FullSpace {
 
   static void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) {
     for (const int vertex : vertices) {
-      displacements.row(vertex) = as_points<Dim>(q).row(vertex);
+      detail::set_point(displacements, vertex, detail::point<Dim>(q, vertex));
     }
   }
 
   static void pull_back(const Vector<T>& /*q*/, std::span<const int> vertices, const Points<T, Dim>& values,
                         Vector<T>& sum) {
     for (const int vertex : vertices) {
-      as_points<Dim>(sum).row(vertex) += values.row(vertex);
+      detail::add_point<Dim>(sum, vertex, detail::point(values, vertex));
     }
   }
 
@@ -42,20 +42,22 @@ class FullSpace {
   void restrict(const Vector<T>& /*q*/, const Vector<T>& slope, Vector<T>& result) const {
     result = slope;
     for (const int vertex : body_.pinned()) {
-      as_points<Dim>(result).row(vertex).setZero();
+      detail::set_point<Dim>(result, vertex, Vector<T, Dim>::Zero());
     }
   }
 
   void drive(const Pose<T, Dim>& pins, Vector<T>& q) const {
     for (const int vertex : body_.pinned()) {
-      const Vector<T, Dim> rest = body_.rest().row(vertex);
-      as_points<Dim>(q).row(vertex) = pins * rest - rest;
+      const Vector<T, Dim> rest = detail::point(body_.rest(), vertex);
+      detail::set_point<Dim>(q, vertex, pins * rest - rest);
     }
   }
 
   void momentum(const Vector<T>& velocity, Vector<T>& result) const {
     result.resize(size());
-    as_points<Dim>(result) = body_.masses().asDiagonal() * as_points<Dim>(velocity);
+    for (Index k = 0; k < size(); ++k) {
+      result(k) = body_.masses()(k / Dim) * velocity(k);
+    }
   }
 
  private:

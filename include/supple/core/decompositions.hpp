@@ -1,0 +1,104 @@
+#pragma once
+
+#include "supple/core/tensor.hpp"
+
+/// Decompositions of 2 x 2 and 3 x 3 matrices without branches, so that each lane of a pack can hold its own.
+namespace supple {
+
+/// A = vectors diag(values) vectors^T, where `vectors` is a rotation. The values come in no order.
+template <Lanes V, int Dim>
+struct SymmetricEigen {
+  Tensor<V, Dim> vectors;
+  Tensor<V, Dim, 1> values;
+};
+
+/// A = u diag(sigma) v^T with rotations u and v. The sigmas fall in size, and the last has the sign of det A.
+template <Lanes V, int Dim>
+struct RotationSvd {
+  Tensor<V, Dim> u;
+  Tensor<V, Dim, 1> sigma;
+  Tensor<V, Dim> v;
+};
+
+namespace detail {
+
+/// Turns columns p and q of `a` through the angle whose cosine and sine are given.
+template <Lanes V, int Dim>
+void turn_columns(Tensor<V, Dim>& a, int p, int q, const V& cosine, const V& sine) {
+  const Tensor<V, Dim, 1> first = a[p] * cosine + a[q] * sine;
+  a[q] = a[q] * cosine - a[p] * sine;
+  a[p] = first;
+}
+
+template <Lanes V>
+[[nodiscard]] V tiny() {
+  return simd::constant<V>(1e-30);
+}
+
+/// Calls `visit(p, q)` for every p < q < Dim.
+template <int Dim, class Visit>
+void for_each_axis_pair(const Visit& visit) {
+  visit(0, 1);
+  if constexpr (Dim == 3) {
+    visit(0, 2);
+    visit(1, 2);
+  }
+}
+
+}  // namespace detail
+
+/// Cyclic Jacobi rotations (Golub and Van Loan 2013, 8.5). They converge quadratically: five sweeps reach rounding.
+template <Lanes V, int Dim>
+[[nodiscard, gnu::flatten]] SymmetricEigen<V, Dim> symmetric_eigen(Tensor<V, Dim> a) {
+  const V zero = simd::constant<V>(0);
+  const V one = simd::constant<V>(1);
+  const V scale = simd::sqrt(inner(a, a)) + detail::tiny<V>();
+  a *= one / scale;
+  Tensor<V, Dim> vectors = Tensor<V, Dim>::identity();
+  for (int sweep = 0; sweep < (Dim == 2 ? 1 : 5); ++sweep) {
+    detail::for_each_axis_pair<Dim>([&](int p, int q) {
+      // Entries far below rounding are dropped, before their squares become subnormal and slow.
+      const V off = simd::select(simd::abs(a(p, q)) > simd::constant<V>(1e-17), a(p, q), zero);
+      const V half_gap = (a(p, p) - a(q, q)) * simd::constant<V>(0.5);
+      const V root = simd::sqrt(half_gap * half_gap + off * off) + detail::tiny<V>();
+      const V tangent = off / (half_gap + simd::select(half_gap < zero, -root, root));
+      const V cosine = one / simd::sqrt(one + tangent * tangent);
+      detail::turn_columns<V, Dim>(a, p, q, cosine, tangent * cosine);
+      a = a.transpose();
+      detail::turn_columns<V, Dim>(a, p, q, cosine, tangent * cosine);
+      a(p, q) = a(q, p) = zero;
+      detail::turn_columns<V, Dim>(vectors, p, q, cosine, tangent * cosine);
+    });
+  }
+  return {vectors, diagonal(a) * scale};
+}
+
+/// v from the eigenvectors of A^T A, then u from Givens rotations of A v (McAdams et al. 2011), which holds for flat
+/// and inverted A too.
+template <Lanes V, int Dim>
+[[nodiscard, gnu::flatten]] RotationSvd<V, Dim> rotation_svd(const Tensor<V, Dim>& a) {
+  const V zero = simd::constant<V>(0);
+  const V one = simd::constant<V>(1);
+  SymmetricEigen<V, Dim> squares = symmetric_eigen<V, Dim>(a.transpose() * a);
+  detail::for_each_axis_pair<Dim>([&](int p, int q) {
+    const V first = squares.values[p];
+    const V swap = simd::select(first < squares.values[q], one, zero);
+    detail::turn_columns<V, Dim>(squares.vectors, p, q, one - swap, swap);
+    squares.values[p] = simd::max(first, squares.values[q]);
+    squares.values[q] = simd::min(first, squares.values[q]);
+  });
+
+  Tensor<V, Dim> rows = (a * squares.vectors).transpose();
+  Tensor<V, Dim> u = Tensor<V, Dim>::identity();
+  detail::for_each_axis_pair<Dim>([&](int p, int q) {
+    const V length2 = rows(p, p) * rows(p, p) + rows(p, q) * rows(p, q);
+    const V inverse = one / simd::sqrt(simd::max(length2, detail::tiny<V>()));
+    const V cosine = simd::select(length2 > detail::tiny<V>(), rows(p, p) * inverse, one);
+    const V sine = simd::select(length2 > detail::tiny<V>(), rows(p, q) * inverse, zero);
+    detail::turn_columns<V, Dim>(rows, p, q, cosine, sine);
+    detail::turn_columns<V, Dim>(u, p, q, cosine, sine);
+  });
+  return {u, diagonal(rows), squares.vectors};
+}
+
+}  // namespace supple

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <nlohmann/json.hpp>
+
+#include "supple/io/archive.hpp"
+#include "supple/io/binary.hpp"
+#include "supple/io/file.hpp"
+
+/// The safetensors format: the length of a JSON header in eight bytes, that header, and then the arrays, little-endian
+/// and with no gaps. F32, F64 and I32 are supported.
+namespace supple {
+namespace detail {
+
+template <class Scalar>
+inline constexpr std::string_view tensor_type =
+    std::same_as<Scalar, int> ? "I32" : (sizeof(Scalar) == 4 ? "F32" : "F64");
+
+[[nodiscard]] inline std::string encode_safetensors(const Archive& archive) {
+  nlohmann::json header = {{"__metadata__", archive.notes}};
+  std::string data;
+  for (const auto& named : archive.arrays) {
+    std::visit(
+        [&]<class Scalar>(const std::vector<Scalar>& values) {
+          const std::size_t begin = data.size();
+          append_binary(data, std::span<const Scalar>(values));
+          header[named.first] = {
+              {"dtype", tensor_type<Scalar>}, {"shape", named.second.shape}, {"data_offsets", {begin, data.size()}}};
+        },
+        named.second.values);
+  }
+  std::string text = header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  text.resize((text.size() + 7) / 8 * 8, ' ');
+  std::string bytes;
+  append_binary(bytes, std::uint64_t{text.size()});
+  return bytes + text + data;
+}
+
+template <class Scalar>
+[[nodiscard]] std::vector<Scalar> decode_values(std::string_view bytes) {
+  constexpr NumberType type{std::same_as<Scalar, int> ? NumberType::integer : NumberType::real, sizeof(Scalar)};
+  std::vector<Scalar> values(bytes.size() / sizeof(Scalar));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] = static_cast<Scalar>(load_number(bytes.data() + i * sizeof(Scalar), type, std::endian::little));
+  }
+  return values;
+}
+
+/// Takes the array's bytes off `unclaimed`, so that overlapping arrays cannot multiply the memory that a file needs.
+[[nodiscard]] inline Archive::Array decode_array(const std::string& name, const nlohmann::json& entry,
+                                                 std::string_view data, std::size_t& unclaimed) {
+  const auto counts = [&](const char* key) {
+    const auto list = entry.find(key);
+    require(list != entry.end() && list->is_array() &&
+                std::all_of(list->begin(), list->end(),
+                            [](const nlohmann::json& n) {
+                              return n.is_number_unsigned() && n.get<std::uint64_t>() <= max_file_size;
+                            }),
+            "the array \"", name, "\" has no valid ", key);
+    return list->get<std::vector<Index>>();
+  };
+  Archive::Array array{counts("shape"), {}};
+  const std::vector<Index> offsets = counts("data_offsets");
+  require(offsets.size() == 2 && offsets[0] <= offsets[1] && offsets[1] <= std::ssize(data), "the array \"", name,
+          "\" lies beyond the end of the file: is it cut short?");
+  const std::string_view bytes =
+      data.substr(static_cast<std::size_t>(offsets[0]), static_cast<std::size_t>(offsets[1] - offsets[0]));
+  require(bytes.size() <= unclaimed, "the array \"", name, "\" overlaps another");
+  unclaimed -= bytes.size();
+
+  const auto found = entry.find("dtype");
+  const std::string type = found != entry.end() && found->is_string() ? found->get<std::string>() : "";
+  double size = type == tensor_type<double> ? 8 : 4;
+  for (const Index count : array.shape) {
+    size *= static_cast<double>(count);
+  }
+  if (type == tensor_type<float>) {
+    array.values = decode_values<float>(bytes);
+  } else if (type == tensor_type<double>) {
+    array.values = decode_values<double>(bytes);
+  } else {
+    require(type == tensor_type<int>, "the array \"", name, "\" is not F32, F64 or I32");
+    array.values = decode_values<int>(bytes);
+  }
+  require(size == static_cast<double>(bytes.size()), "the array \"", name,
+          "\" does not have the size that its shape says");
+  return array;
+}
+
+[[nodiscard]] inline Archive decode_safetensors(std::string_view bytes) {
+  require(bytes.size() > 8 && bytes[8] == '{', "this is not a safetensors file");
+  const double length = load_number(bytes.data(), {NumberType::natural, 8}, std::endian::little);
+  require(length <= static_cast<double>(bytes.size() - 8) && length <= 1e8,
+          "the header is longer than the file or than 100 MB: is it cut short?");
+  const std::string_view text = bytes.substr(8, static_cast<std::size_t>(length));
+  const std::string_view data = bytes.substr(8 + text.size());
+  const nlohmann::json header = nlohmann::json::parse(text.begin(), text.end(), nullptr, false);
+  require(header.is_object(), "the header is not a JSON object");
+
+  Archive archive;
+  std::size_t unclaimed = data.size();
+  for (auto entry = header.begin(); entry != header.end(); ++entry) {
+    require(entry->is_object(), "the header's entry \"", entry.key(), "\" is not an object");
+    if (entry.key() != "__metadata__") {
+      archive.arrays[entry.key()] = decode_array(entry.key(), *entry, data, unclaimed);
+      continue;
+    }
+    for (auto note = entry->begin(); note != entry->end(); ++note) {
+      require(note->is_string(), "the note \"", note.key(), "\" is not text");
+      archive.notes[note.key()] = note->get<std::string>();
+    }
+  }
+  return archive;
+}
+
+}  // namespace detail
+
+/// Atomically: if it fails, an earlier file of that name stays whole.
+inline void write_safetensors(const std::filesystem::path& path, const Archive& archive) {
+  detail::write_file(path, detail::encode_safetensors(archive));
+}
+
+[[nodiscard]] inline Archive read_safetensors(const std::filesystem::path& path) {
+  const std::string bytes = detail::read_file(path);
+  try {
+    return detail::decode_safetensors(bytes);
+  } catch (const Error& error) {
+    detail::fail(path.string(), ": ", detail::printable(error.what()));
+  }
+}
+
+}  // namespace supple

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "supple/collider/grid_sdf.hpp"
+#include "supple/correction/contact_centric.hpp"
+#include "supple/correction/relaxation.hpp"
+#include "supple/correction/sum.hpp"
+#include "supple/elasticity/stable_neo_hookean.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/simulator.hpp"
+#include "supple/subspace/bgbc.hpp"
+#include "supple/subspace/full_space.hpp"
+
+namespace supple {
+
+/// Finite elements on every vertex: the ground truth.
+template <Real T, int Dim>
+using FullFem = Simulator<FullSpace<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+/// A few handles carry the motion (Wang et al. 2015): fast, and too smooth to dent.
+template <Real T, int Dim>
+using LinearSubspace = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+/// The same handles, and a dent that is learned for one collider (Romero 2024, chapter 5).
+template <Real T, int Dim>
+using ContactCentricLearning = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>,
+                                         Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>>;
+
+}  // namespace supple

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "supple/body/basis.hpp"
+#include "supple/body/body.hpp"
+#include "supple/geometry/farthest_points.hpp"
+#include "supple/solve/dense.hpp"
+
+namespace supple::detail {
+
+/// The coarse level of a preconditioner (Vaněk et al. 1996, unsmoothed): P (P^T H P)^-1 P^T, where P holds the rigid
+/// motions of clusters of vertices. Without it, conjugate gradients take thousands of iterations to bend a limb.
+template <Real T, int Dim>
+class RigidClusters {
+ public:
+  explicit RigidClusters(const Body<T, Dim>& body) : body_(body), arms_(body.rest()) {
+    GeodesicDistance<T> distance(body.rest(), body.mesh().cells);
+    centres_ = distance.add_farthest(std::clamp<Index>(body.vertex_count() / 100, 1, 96));
+    labels_ = distance.nearest();
+    for (const int vertex : body.pinned()) {
+      at(labels_, vertex) = -1;
+    }
+  }
+
+  /// Rotations are about the displaced vertices, or they would strain a body that has turned.
+  void move_to(const Vector<T>& displacements) {
+    const auto place = [&](int vertex) -> Vector<T, Dim> {
+      return point(body_.rest(), vertex) + point<Dim>(displacements, vertex);
+    };
+    for_each_member([&](int vertex, Index cluster) {
+      set_point(arms_, vertex, (place(vertex) - place(at(centres_, cluster))) / body_.size());
+    });
+  }
+
+  /// `row(vertex, visit)` calls `visit(other vertex, block)` for each block of H in that vertex's row.
+  template <class Row>
+  [[gnu::flatten]] void factor(const Row& row) {
+    matrix_.setZero(modes * std::ssize(centres_), modes * std::ssize(centres_));
+    for_each_member([&](int vertex, Index cluster) {
+      // Neighbours mostly share a cluster, so their blocks are summed before the left product.
+      Modes sum{};
+      Index current = cluster;
+      const auto flush = [&] {
+        const Tensor<T, modes> block = motions(vertex).transpose() * sum;
+        for (int k = 0; k < modes * modes; ++k) {
+          matrix_(cluster * modes + k % modes, current * modes + k / modes) += block(k % modes, k / modes);
+        }
+        sum = {};
+      };
+      row(vertex, [&](int other, const Tensor<T, Dim>& block) {
+        if (const int label = at(labels_, other); label >= 0) {
+          if (label != current) {
+            flush();
+            current = label;
+          }
+          sum += block * motions(other);
+        }
+      });
+      flush();
+    });
+    // A cluster may be all pinned, or too small to turn.
+    for (Index i = 0; i < matrix_.rows(); ++i) {
+      matrix_(i, i) = matrix_(i, i) > 0 ? matrix_(i, i) : 1;
+    }
+    factor_.compute(matrix_);
+  }
+
+  void add_correction(const Vector<T>& residual, Vector<T>& result) {
+    amounts_.setZero(matrix_.rows());
+    for_each_member([&](int vertex, Index cluster) SUPPLE_FLATTEN {
+      const Tensor<T, modes, 1> load = motions(vertex).transpose() * to_tensor<T>(point<Dim>(residual, vertex));
+      add_point<modes>(amounts_, cluster, to_matrix(load));
+    });
+    factor_.solve(amounts_);
+    for_each_member([&](int vertex, Index cluster) SUPPLE_FLATTEN {
+      add_point<Dim>(result, vertex, to_matrix(motions(vertex) * to_tensor<T>(point<modes>(amounts_, cluster))));
+    });
+  }
+
+ private:
+  static constexpr int modes = Dim * (Dim + 1) / 2;
+  using Modes = Tensor<T, Dim, modes>;
+
+  template <class Visit>
+  void for_each_member(const Visit& visit) const {
+    for (int vertex = 0; vertex < std::ssize(labels_); ++vertex) {
+      if (at(labels_, vertex) >= 0) {
+        visit(vertex, at(labels_, vertex));
+      }
+    }
+  }
+
+  /// A vertex's rows of P: the translations, and then a turn in each plane of two axes.
+  [[nodiscard]] Modes motions(int vertex) const {
+    Modes result = Modes::identity();
+#pragma GCC unroll 3
+    for (int turn = 0; turn < modes - Dim; ++turn) {
+      result(turn, Dim + turn) = -arms_(vertex, (turn + 1) % Dim);
+      result((turn + 1) % Dim, Dim + turn) = arms_(vertex, turn);
+    }
+    return result;
+  }
+
+  Body<T, Dim> body_;
+  Indices centres_;
+  Indices labels_;  ///< -1 where pinned.
+  Points<T, Dim> arms_;
+  Matrix<T> matrix_;
+  ShiftedCholesky factor_;
+  Vector<T> amounts_;
+};
+
+}  // namespace supple::detail

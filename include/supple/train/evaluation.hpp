@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/train/press.hpp"
+
+/// Measures methods against each other on the same presses.
+namespace supple {
+
+/// Presses over the free surface, with random rotations, and a travel that is uniform up to half the collider's longest
+/// side. They are drawn from streams that training never uses.
+template <BoundedCollider C>
+[[nodiscard]] std::vector<Press<typename C::Scalar, C::dim>> test_presses(const Body<typename C::Scalar, C::dim>& body,
+                                                                          const C& collider, int count,
+                                                                          std::uint64_t seed) {
+  using T = typename C::Scalar;
+  const PressSampler<C> sampler(body, collider);
+  std::vector<Press<T, C::dim>> presses;
+  for (int i = 0; i < count; ++i) {
+    Random random(seed, (std::uint64_t{1} << 48U) + static_cast<std::uint64_t>(i));
+    const T travel = static_cast<T>(1 - random.uniform()) * sampler.max_travel();
+    presses.push_back(sampler.draw(random, body.boundary().mesh, {travel}));
+  }
+  return presses;
+}
+
+/// Pushes a simulator's first collider slowly from first touch to the press's last stop, and settles there. The body
+/// must be pinned, and at rest.
+template <class Method>
+void press_into(Method& simulator, const Press<typename Method::Scalar, Method::dim>& press) {
+  using T = typename Method::Scalar;
+  const auto& body = simulator.body();
+  const T travel = press.travels.back() / body.size();
+  const int steps = 1 + static_cast<int>(40 * travel);
+  // Steps too long for inertia to matter, whose velocity still predicts the next.
+  BackwardEuler<T> creep({.damping = 0, .max_iterations = 5, .tolerance = 1e-3});
+  const T seconds = 1000 * body.size() * std::sqrt(body.material().density / body.material().young);
+  for (int step = 1; step <= steps; ++step) {
+    simulator.collider(0).move_to(press.pose(press.travels.back() * static_cast<T>(step) / static_cast<T>(steps)));
+    simulator.step(seconds, creep);
+  }
+  simulator.settle({.tolerance = std::max(1e-6, 1e-3 * travel)});
+}
+
+/// The root-mean-square ratio |result - truth| / |baseline - truth| over some vertices of all frames. A result that
+/// does no better than the baseline scores 1.
+template <Real T, int Dim>
+[[nodiscard]] double relative_error(const std::vector<Points<T, Dim>>& result,
+                                    const std::vector<Points<T, Dim>>& baseline,
+                                    const std::vector<Points<T, Dim>>& truth, const Indices& vertices) {
+  detail::require(result.size() == truth.size() && baseline.size() == truth.size(),
+                  "the three need the same number of frames");
+  const auto squares = [&](const std::vector<Points<T, Dim>>& frames) {
+    double sum = 0;
+    for (std::size_t frame = 0; frame < truth.size(); ++frame) {
+      for (const int vertex : vertices) {
+        sum += (detail::point(frames[frame], vertex) - detail::point(truth[frame], vertex)).squaredNorm();
+      }
+    }
+    return sum;
+  };
+  detail::require(squares(baseline) > 0, "the baseline has no error to compare with");
+  return std::sqrt(squares(result) / squares(baseline));
+}
+
+}  // namespace supple

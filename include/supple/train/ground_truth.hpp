@@ -1,0 +1,190 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <optional>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "supple/core/parallel.hpp"
+#include "supple/core/progress.hpp"
+#include "supple/train/lane_solver.hpp"
+#include "supple/train/press.hpp"
+
+namespace supple {
+
+struct GroundTruthOptions {
+  ContactOptions contact = {};
+  double tolerance = 1e-3;      ///< On the forces left over, as a share of the contact forces.
+  int max_iterations = 30'000;  ///< At each stop.
+};
+
+/// A press on the full model, and what holds the body meanwhile.
+template <Real T, int Dim>
+struct Trial {
+  Press<T, Dim> press;
+  Points<T, Dim> start = {};  ///< Displacements; none for the rest state.
+
+  /// Holds the start's least-squares projection on the basis, so that only the null space moves (Romero 2024, 5.3.3).
+  bool held = false;
+
+  /// Lets a held body go for so many iterations at the first stop, and then holds it where it has got to. Any state
+  /// makes an exact sample, and this brings it near the states that contact really leads to.
+  int free_iterations = 0;
+};
+
+/// The full model's equilibrium at one stop of a trial.
+template <Real T, int Dim>
+struct Equilibrium {
+  Index trial = 0;
+  Index stop = 0;
+  Pose<T, Dim> pose;
+  Points<T, Dim> displacements;
+  Vector<T, Dim> force;  ///< On the collider.
+  int iterations = 0;
+  bool converged = false;
+};
+
+namespace detail {
+
+/// Steers one lane of a solver through the stops of a trial.
+template <class Solver>
+class TrialRun {
+ public:
+  using T = typename Solver::T;
+  static constexpr int dim = Solver::dim;
+
+  TrialRun(Solver& solver, Index lane, Index number, Trial<T, dim> trial, const Body<T, dim>& body)
+      : lane_(lane), number_(number), trial_(std::move(trial)) {
+    require(!trial_.press.travels.empty(), "a press needs at least one stop");
+    require(trial_.start.size() == 0 || trial_.start.rows() == body.vertex_count(),
+            "a trial's start needs a displacement for each vertex");
+    solver.load(lane, trial_.start.size() == 0 ? Points<T, dim>::Zero(body.vertex_count(), dim).eval() : trial_.start);
+    solver.hold(lane, trial_.held);
+    // A wave crosses about half a cell in an iteration, and the collider moves far more slowly.
+    const T cell = body.size() / std::pow(static_cast<T>(body.vertex_count()), T{1} / dim);
+    stride_ = T(0.04) * cell * Solver::run_length;
+    // What the rounding of the strains leaves.
+    const T strain = 3 * std::numeric_limits<T>::epsilon();
+    least_load_ = strain * std::sqrt(body.material().young * std::pow(body.size(), T{dim}));
+    least_force_ = strain * body.material().young * std::pow(body.size(), T{dim - 1}) / 10;
+  }
+
+  [[nodiscard]] bool finished() const { return stop_ == std::ssize(trial_.press.travels); }
+
+  void before_run(Solver& solver) {
+    const T next = std::min(goal(), travel_ + stride_);
+    solver.move(lane_, trial_.press.pose(travel_), (next - travel_) * trial_.press.direction);
+    waited_ = next > travel_ ? 0 : waited_ + Solver::run_length;
+    iterations_ += Solver::run_length;
+    travel_ = next;
+  }
+
+  /// Gives the equilibrium, if a stop has ended.
+  std::optional<Equilibrium<T, dim>> after_run(Solver& solver, const GroundTruthOptions& options) {
+    if (trial_.held && stop_ == 0 && trial_.free_iterations > 0 && travel_ >= goal()) {
+      trial_.free_iterations -= waited_ == 0 ? 0 : Solver::run_length;
+      if (waited_ == 0 || trial_.free_iterations <= 0) {
+        solver.hold(lane_, waited_ > 0);
+      }
+      return {};
+    }
+    const T residual = solver.residual(lane_);
+    const bool small =
+        waited_ > 0 && residual <= options.tolerance * solver.load_size(lane_) + least_load_ &&
+        (trial_.held || solver.imbalance(lane_) <= 5 * options.tolerance * solver.force(lane_).norm() + least_force_);
+    const bool converged = std::exchange(was_small_, small) && small;
+    if (!converged && std::isfinite(residual) && iterations_ < options.max_iterations) {
+      return {};
+    }
+    return Equilibrium<T, dim>{number_,
+                               stop_++,
+                               trial_.press.pose(travel_),
+                               solver.displacements(lane_),
+                               solver.force(lane_),
+                               std::exchange(iterations_, 0),
+                               converged};
+  }
+
+ private:
+  [[nodiscard]] T goal() const { return at(trial_.press.travels, stop_); }
+
+  Index lane_;
+  Index number_;
+  Trial<T, dim> trial_;
+  T stride_ = 0;
+  T least_load_ = 0;
+  T least_force_ = 0;
+  T travel_ = 0;
+  Index stop_ = 0;
+  int waited_ = 0;
+  int iterations_ = 0;
+  bool was_small_ = false;
+};
+
+}  // namespace detail
+
+/// Solves full-space statics for `trial(0)` to `trial(count - 1)`, on all lanes and threads, and passes each stop's
+/// equilibrium to `receive`. Both are called from several threads, in any order; the results do not depend on it.
+/// `basis` holds the skinning weights whose projection a trial may hold.
+template <Elasticity E, Collider C, std::invocable<Index> MakeTrial,
+          std::invocable<Equilibrium<typename C::Scalar, C::dim>> Receive>
+void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& material, const C& collider,
+                  const Matrix<typename C::Scalar>& basis, Index count, const MakeTrial& trial, const Receive& receive,
+                  const GroundTruthOptions& options = {}, const ProgressCallback& progress = {}) {
+  using Solver = detail::LaneSolver<E, C>;
+  detail::require_positive(options.tolerance, "the tolerance");
+  detail::require(basis.rows() == body.vertex_count(), "the basis needs a row for each vertex");
+  std::atomic<Index> next = 0;
+  std::atomic<Index> done = 0;
+  std::atomic<bool> failed = false;
+  const std::thread::id caller = std::this_thread::get_id();
+
+  const auto work = [&] {
+    Solver solver(body, material, collider, options.contact, basis);
+    std::vector<std::optional<detail::TrialRun<Solver>>> runs(Solver::lanes);
+    for (bool busy = true; busy && !failed;) {
+      busy = false;
+      for (Index lane = 0; auto& run : runs) {
+        if (const Index number = run || next >= count ? count : next++; number < count) {
+          run.emplace(solver, lane, number, trial(number), body);
+        }
+        if (run) {
+          run->before_run(solver);
+          busy = true;
+        }
+        ++lane;
+      }
+      solver.run();
+      for (Index lane = 0; auto& run : runs) {
+        if (auto equilibrium = run ? run->after_run(solver, options) : std::nullopt) {
+          receive(std::move(*equilibrium));
+          if (run->finished()) {
+            run.reset();
+            solver.load(lane, body.rest() * 0);
+            ++done;
+          }
+        }
+        ++lane;
+      }
+      if (std::this_thread::get_id() == caller) {
+        detail::report(progress, {"ground truth", done, count});
+      }
+    }
+  };
+  parallel_for(std::min<Index>(thread_count(), (count + Solver::lanes - 1) / Solver::lanes), [&](Index /*worker*/) {
+    try {
+      work();
+    } catch (...) {
+      failed = true;
+      throw;
+    }
+  });
+  detail::report(progress, {"ground truth", count, count});
+}
+
+}  // namespace supple

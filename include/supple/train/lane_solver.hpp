@@ -1,0 +1,348 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/body/contact_law.hpp"
+#include "supple/body/element_pack.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/core/table.hpp"
+#include "supple/core/tensor.hpp"
+#include "supple/elasticity/concept.hpp"
+#include "supple/geometry/bvh.hpp"
+#include "supple/solve/dense.hpp"
+
+namespace supple::detail {
+
+/// Full-space statics for one contact in each SIMD lane. All lanes share the mesh, so nothing is gathered, and none
+/// reads another, so a result does not depend on its lane or its neighbours.
+///
+/// The method is accelerated proximal gradient (Beck and Teboulle 2009) with adaptive restart (O'Donoghue and Candes
+/// 2015), under a diagonal metric D. The stiff contact potential is the proximal term, so it does not limit the step.
+/// A lane can hold the body's least-squares projection on a basis W, by an augmented Lagrangian.
+template <Elasticity E, Collider C>
+class LaneSolver {
+ public:
+  using T = typename C::Scalar;
+  static constexpr int dim = C::dim;
+  static constexpr Index lanes = pack_size<T>;
+
+  /// Iterations in a `run`. Lanes may be changed between runs.
+  static constexpr int run_length = 10;
+
+  /// `basis` has a row of weights for each vertex, and may have no columns.
+  LaneSolver(const Body<T, dim>& body, E material, C collider, const ContactOptions& contact, const Matrix<T>& basis)
+      : body_(body),
+        material_(std::move(material)),
+        collider_(std::move(collider)),
+        stiffness_(contact_stiffness(body, contact)),
+        basis_(basis),
+        nodes_(static_cast<std::size_t>(body.vertex_count())) {
+    const Bvh<T, dim> tree(body.rest(), body.mesh().cells);
+    for (const int cell : tree.items(tree.nodes().front())) {
+      elements_.push_back(at(body.elements(), cell));
+    }
+    update_metric();
+    Matrix<double> scaled = basis.template cast<double>();
+    for (Index vertex = 0; vertex < scaled.rows(); ++vertex) {
+      scaled.row(vertex) *= simd::get(at(nodes_, vertex).mobility, 0);
+    }
+    const auto inverse = positive_inverse(cross_product(scaled, basis.template cast<double>()));
+    require(inverse.has_value(), "the columns of the basis are not independent on the free vertices");
+    spring_ = T(0.3) * inverse->template cast<T>();
+    for (std::vector<Vec>* list : {&overlaps_, &goals_, &anchors_, &loads_}) {
+      list->assign(static_cast<std::size_t>(basis.cols()), Vec{});
+    }
+  }
+
+  /// Starts a lane afresh, not held.
+  void load(Index lane, const Points<T, dim>& displacements) {
+    for (Index vertex = 0; vertex < displacements.rows(); ++vertex) {
+      Node& node = at(nodes_, vertex);
+      simd::set(node.ahead, lane, point(displacements, vertex));
+      simd::set(node.place, lane, point(displacements, vertex));
+    }
+    at(lanes_, lane) = {};
+    simd::set(held_, lane, T{0});
+  }
+
+  /// During the next run, the lane's collider moves steadily from `pose` by `shift`.
+  void move(Index lane, const Pose<T, dim>& pose, const Vector<T, dim>& shift) {
+    at(lanes_, lane).pose = pose;
+    at(lanes_, lane).shift = shift / T{run_length};
+    at(lanes_, lane).has_collider = true;
+  }
+
+  /// Holds the lane's projection where it now is, or lets it go.
+  void hold(Index lane, bool held) {
+    simd::set(held_, lane, held ? T{1} : T{0});
+    at(lanes_, lane).momentum = 0;
+    project();
+    for (std::size_t k = 0; k < goals_.size(); ++k) {
+      simd::set(goals_[k], lane, simd::get(overlaps_[k], lane));
+      simd::set(anchors_[k], lane, simd::get(overlaps_[k], lane));
+    }
+  }
+
+  void run() {
+    update_metric();
+    find_candidates();
+    const bool any_held = simd::sum(held_) > 0;
+    for (int iteration = 0; iteration < run_length; ++iteration) {
+      add_elastic_forces();
+      if (any_held) {
+        add_holding_forces(iteration == 0);
+      }
+      for (Index lane = 0; lane < lanes; ++lane) {
+        add_contact_forces(lane);
+      }
+      advance();
+    }
+  }
+
+  /// The forces left over and the contact forces in the last iteration, both in the norm of D^-1.
+  [[nodiscard]] T residual(Index lane) const { return std::sqrt(at(lanes_, lane).residual2); }
+  [[nodiscard]] T load_size(Index lane) const { return std::sqrt(at(lanes_, lane).load2); }
+
+  /// The size of the sum of the forces left over. A slow bending mode hardly shows in their norm, but it does here.
+  [[nodiscard]] T imbalance(Index lane) const { return simd::get(imbalance_, lane).norm(); }
+
+  /// On the collider.
+  [[nodiscard]] const Vector<T, dim>& force(Index lane) const { return at(lanes_, lane).force; }
+
+  [[nodiscard]] Points<T, dim> displacements(Index lane) const {
+    Points<T, dim> result(body_.vertex_count(), dim);
+    for (Index vertex = 0; vertex < result.rows(); ++vertex) {
+      set_point(result, vertex, simd::get(at(nodes_, vertex).place, lane));
+    }
+    return result;
+  }
+
+ private:
+  using V = Pack<T>;
+  using Vec = Tensor<V, dim, 1>;
+
+  struct Node {
+    Vec ahead{};  ///< The extrapolated displacement, where forces are taken.
+    Vec slope{};
+    Vec place{};
+    V mobility = T{0};  ///< D^-1; zero where pinned.
+  };
+
+  struct Lane {
+    Pose<T, dim> pose = Pose<T, dim>::Identity();
+    Vector<T, dim> shift = Vector<T, dim>::Zero();
+    Vector<T, dim> force = Vector<T, dim>::Zero();
+    Indices candidates;
+    bool has_collider = false;
+    int momentum = 0;  ///< Iterations since the last restart.
+    int restarts = 0;  ///< In quick succession.
+    T step = 1;
+    T residual2 = 0;
+    T load2 = 0;
+  };
+
+  [[nodiscard]] Tensor<V, dim> deformation(const Element<T, dim>& element, const Tensor<V, dim>& inverse_edges) const {
+    const auto edge = [&](int k) {
+      return at(nodes_, at(element.corners, k + 1)).ahead - at(nodes_, element.corners[0]).ahead;
+    };
+    return Tensor<V, dim>::of(edge) * inverse_edges + Tensor<V, dim>::identity();
+  }
+
+  /// D bounds each vertex's stiffness: mu |g|^2 + (lambda + mu) |cof F g|^2 for the hat gradients g of its cells.
+  [[gnu::flatten]] void update_metric() {
+    for (Node& node : nodes_) {
+      node.mobility = T{0};
+    }
+    for (const Element<T, dim>& element : elements_) {
+      const Tensor<V, dim> inverse_edges = to_tensor<V>(element.inverse_edges);
+      const Tensor<V, dim, dim + 1> hats = hat_gradients(inverse_edges);
+      const Tensor<V, dim> minors = cofactor(deformation(element, inverse_edges));
+#pragma GCC unroll 4
+      for (int corner = 0; corner <= dim; ++corner) {
+        const Vec turned = minors * hats[corner];
+        const V plain = inner(hats[corner], hats[corner]);
+        at(nodes_, at(element.corners, corner)).mobility +=
+            element.volume * (element.lame.mu * plain +
+                              (element.lame.lambda + element.lame.mu) * simd::max(plain, inner(turned, turned)));
+      }
+    }
+    V steps;
+    for (Index lane = 0; lane < lanes; ++lane) {
+      simd::set(steps, lane, T(0.4) * at(lanes_, lane).step);
+    }
+    for (Node& node : nodes_) {
+      node.mobility = steps / node.mobility;
+    }
+    for (const int vertex : body_.pinned()) {
+      at(nodes_, vertex).mobility = T{0};
+    }
+  }
+
+  [[gnu::flatten]] void add_elastic_forces() {
+    for (const Element<T, dim>& element : elements_) {
+      const Tensor<V, dim> inverse_edges = to_tensor<V>(element.inverse_edges);
+      // Stress is linear in Lamé's parameters, so they can carry the volume.
+      const Lame<V> lame{element.volume * element.lame.mu, element.volume * element.lame.lambda};
+      const Tensor<V, dim> slopes =
+          material_.stress(deformation(element, inverse_edges), lame) * inverse_edges.transpose();
+      const std::array<int, dim + 1> corners = element.corners;
+      Node* const nodes = nodes_.data();
+      nodes[corners[0]].slope -= slopes.sum();
+#pragma GCC unroll 3
+      for (int k = 0; k < dim; ++k) {
+        nodes[at(corners, k + 1)].slope += slopes[k];
+      }
+    }
+  }
+
+  /// overlaps = W^T ahead, a few columns at a time so that the sums stay in registers.
+  [[gnu::flatten]] void project() {
+    std::ranges::fill(overlaps_, Vec{});
+    for (Index first = 0; first < basis_.rows(); first += 64) {
+      for_each_tile<6, 1>(basis_.cols(), 1, [&]<int Count, int>(Index column, Index /*unused*/) {
+        std::array<Vec, Count> sums;
+        sums.fill(Vec{});
+        for (Index vertex = first; vertex < std::min(first + 64, basis_.rows()); ++vertex) {
+#pragma GCC unroll 6
+          for (int k = 0; k < Count; ++k) {
+            at(sums, k) += at(nodes_, vertex).ahead * V(basis_(vertex, column + k));
+          }
+        }
+        for (int k = 0; k < Count; ++k) {
+          at(overlaps_, column + k) += at(sums, k);
+        }
+      });
+    }
+  }
+
+  /// A spring on the projection, as stiff as D allows. Moving its anchor against the stretch makes it exact.
+  [[gnu::flatten]] void add_holding_forces(bool move_anchors) {
+    project();
+    for (std::size_t k = 0; k < anchors_.size(); ++k) {
+      if (move_anchors) {
+        anchors_[k] -= (overlaps_[k] - goals_[k]) * (T(0.5) * held_);
+      }
+      overlaps_[k] = (overlaps_[k] - anchors_[k]) * held_;
+    }
+    for (Index k = 0; k < basis_.cols(); ++k) {
+      at(loads_, k) = {};
+      for (Index other = 0; other < basis_.cols(); ++other) {
+        at(loads_, k) += at(overlaps_, other) * V(spring_(k, other));
+      }
+    }
+    for (Index vertex = 0; vertex < basis_.rows(); ++vertex) {
+      Vec slope = at(nodes_, vertex).slope;
+      for (Index k = 0; k < basis_.cols(); ++k) {
+        slope += at(loads_, k) * V(basis_(vertex, k));
+      }
+      at(nodes_, vertex).slope = slope;
+    }
+  }
+
+  void ask(Index lane, std::span<const int> vertices) {
+    collider_.move_to(at(lanes_, lane).pose);
+    queries_.ask(collider_, body_.rest(), vertices,
+                 [&](int vertex) { return simd::get(at(nodes_, vertex).ahead, lane); });
+  }
+
+  /// The vertices that could touch within a run.
+  void find_candidates() {
+    const Indices& surface = body_.boundary().vertices;
+    for (Index lane = 0; lane < lanes; ++lane) {
+      Lane& state = at(lanes_, lane);
+      state.candidates.clear();
+      if (state.has_collider) {
+        ask(lane, surface);
+        for (Index i = 0; i < std::ssize(surface); ++i) {
+          if (queries_[i].value < body_.size() / 50 + 2 * run_length * state.shift.norm()) {
+            state.candidates.push_back(at(surface, i));
+          }
+        }
+      }
+    }
+  }
+
+  /// The proximal step, against the collider's tangent plane: the force with which the vertex, giving way by D^-1, will
+  /// end this iteration.
+  void add_contact_forces(Index lane) {
+    Lane& state = at(lanes_, lane);
+    state.pose.translation() += state.shift;
+    state.force.setZero();
+    state.load2 = 0;
+    ask(lane, state.candidates);
+    const Matrix<T, dim> rotation = rotation_of(state.pose);
+    for (Index i = 0; i < std::ssize(state.candidates); ++i) {
+      Node& node = at(nodes_, at(state.candidates, i));
+      const Vector<T, dim> normal = rotation * queries_[i].gradient;
+      const Vector<T, dim> slope = simd::get(node.slope, lane);
+      const T mobility = simd::get(node.mobility, lane);
+      const T overlap = mobility * normal.dot(slope) - queries_[i].value;
+      if (overlap > 0) {
+        const T force =
+            ContactResponse<T>::of(overlap, stiffness_(at(state.candidates, i)), mobility * normal.squaredNorm()).force;
+        simd::set(node.slope, lane, slope - force * normal);
+        state.force -= force * normal;
+        state.load2 += mobility * force * force;
+      }
+    }
+  }
+
+  [[gnu::flatten]] void advance() {
+    V carry;
+    for (Index lane = 0; lane < lanes; ++lane) {
+      const auto count = static_cast<T>(at(lanes_, lane).momentum);
+      simd::set(carry, lane, count / (count + 3));
+    }
+    V residual2 = T{0};
+    V uphill = T{0};
+    Vec imbalance{};
+    for (Node& node : nodes_) {
+      const Vec place = node.ahead - node.slope * node.mobility;
+      const Vec velocity = place - node.place;
+      residual2 += inner(node.slope, node.slope) * node.mobility;
+      uphill += inner(node.slope, velocity);
+      imbalance += node.slope * simd::select(node.mobility > V(T{0}), V(T{1}), V(T{0}));
+      node = {place + velocity * carry, Vec{}, place, node.mobility};
+    }
+    imbalance_ = imbalance;
+    for (Index lane = 0; lane < lanes; ++lane) {
+      Lane& state = at(lanes_, lane);
+      state.residual2 = simd::get(residual2, lane);
+      if (simd::get(uphill, lane) > 0) {
+        // Restarts that come soon after each other mean that some mode is too stiff for the step.
+        state.restarts = state.momentum < 12 ? state.restarts + 1 : 0;
+        state.momentum = 0;
+        if (state.restarts == 3) {
+          state.restarts = 0;
+          state.step = std::max(T(0.05), T(0.8) * state.step);
+        }
+      } else {
+        ++state.momentum;
+      }
+    }
+  }
+
+  Body<T, dim> body_;
+  E material_;
+  C collider_;
+  Vector<T> stiffness_;
+  RowMatrix<T> basis_;
+  Matrix<T> spring_;
+  std::vector<Element<T, dim>> elements_;  ///< Neighbours together.
+  std::vector<Node> nodes_;
+  std::array<Lane, V::size> lanes_;
+  V held_ = T{0};
+  Vec imbalance_{};
+  std::vector<Vec> overlaps_;
+  std::vector<Vec> goals_;
+  std::vector<Vec> anchors_;
+  std::vector<Vec> loads_;
+  Queries<T, dim> queries_;
+};
+
+}  // namespace supple::detail

@@ -1,0 +1,167 @@
+#pragma once
+
+#include <bit>
+#include <concepts>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+#include "supple/io/safetensors.hpp"
+#include "supple/simulator.hpp"
+
+/// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape.
+namespace supple {
+
+inline constexpr int model_format_version = 1;
+
+/// FNV-1a over the mesh, the pins and the material, with numbers in single precision, as 16 hexadecimal digits.
+template <Real T, int Dim>
+[[nodiscard]] std::string fingerprint(const Body<T, Dim>& body) {
+  std::uint64_t hash = 0xCBF29CE484222325U;
+  const auto mix = [&]<class Number>(const Number* values, Index count) {
+    for (const Number value : std::span(values, static_cast<std::size_t>(count))) {
+      using Word = std::conditional_t<std::integral<Number>, int, float>;
+      // Adding zero makes a negative zero positive.
+      const auto word = std::bit_cast<std::uint32_t>(static_cast<Word>(value) + 0);
+      for (unsigned shift = 0; shift < 32; shift += 8) {
+        hash = (hash ^ ((word >> shift) & 0xFFU)) * 0x100000001B3U;
+      }
+    }
+  };
+  mix(body.rest().data(), body.rest().size());
+  mix(body.mesh().cells.data(), body.mesh().cells.size());
+  mix(body.pinned().data(), std::ssize(body.pinned()));
+  for (const T value : {body.material().young, body.material().poisson, body.material().density}) {
+    mix(&value, 1);
+  }
+  std::string digits;
+  for (int shift = 60; shift >= 0; shift -= 4) {
+    digits += "0123456789abcdef"[(hash >> static_cast<unsigned>(shift)) & 0xFU];
+  }
+  return digits;
+}
+
+namespace detail {
+
+/// The policies that shape what is stored. The integrator and the precision do not, and may differ on loading.
+template <class Method>
+[[nodiscard]] std::string method_name() {
+  std::string name = concatenate(Method::dim, "D ", Method::SubspaceType::name, " ", Method::ElasticityType::name);
+  const auto add = [&]<class R>(const auto& self, std::type_identity<R> /*correction*/) {
+    if constexpr (HasParts<R>) {
+      [&]<class... Parts>(std::type_identity<Sum<Parts...>> /*sum*/) {
+        (self(self, std::type_identity<Parts>()), ...);
+      }(std::type_identity<R>());
+    } else {
+      name += concatenate(" + ", R::name);
+    }
+  };
+  add(add, std::type_identity<typename Method::CorrectionType>());
+  return name;
+}
+
+template <class Policy>
+void save_if_any(const Policy& policy, Archive& archive) {
+  if constexpr (requires { policy.save(archive); }) {
+    policy.save(archive);
+  }
+}
+
+/// A policy that stores nothing is made afresh.
+template <class Policy, class Owner>
+[[nodiscard]] Policy restore(const Owner& owner, const Archive& archive) {
+  if constexpr (std::constructible_from<Policy, Owner, Archive>) {
+    return Policy(owner, archive);
+  } else if constexpr (std::constructible_from<Policy, Owner>) {
+    return Policy(owner);
+  } else {
+    return Policy();
+  }
+}
+
+template <class Method>
+[[nodiscard]] Archive pack_model(const Method& simulator) {
+  const auto& body = simulator.body();
+  Archive archive;
+  archive.notes = {{"format", "supple model"},
+                   {"version", concatenate(model_format_version)},
+                   {"method", method_name<Method>()},
+                   {"body", fingerprint(body)}};
+  archive.put("body.vertices", body.rest());
+  archive.put("body.cells", body.mesh().cells);
+  archive.put("body.regions", body.mesh().regions);
+  archive.put("body.pinned", body.pinned());
+  archive.put("body.material", Vector<typename Method::Scalar, 3>(body.material().young, body.material().poisson,
+                                                                  body.material().density));
+  archive.put("contact.softness", Vector<double, 1>(simulator.contact().softness));
+  require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
+  simulator.colliders().front().save(archive);
+  save_if_any(simulator.subspace(), archive);
+  for_each_part(simulator.correction(), [&](const auto& part) { save_if_any(part, archive); });
+  return archive;
+}
+
+template <Real T, int Dim>
+[[nodiscard]] Body<T, Dim> unpack_body(const Archive& archive) {
+  VolumeMesh<T, Dim> mesh{archive.matrix<T>("body.vertices", -1, Dim), {}, archive.integers("body.regions")};
+  const Indices& corners = archive.indices("body.cells", mesh.vertices.rows());
+  mesh.cells = Simplices<Dim + 1>::Map(corners.data(), std::ssize(corners) / (Dim + 1), Dim + 1);
+  const RowMatrix<T> material = archive.matrix<T>("body.material", 3);
+  return {mesh, {material(0), material(1), material(2)}, archive.indices("body.pinned", mesh.vertices.rows())};
+}
+
+/// `expected` is the fingerprint of the body that the caller has, or empty.
+template <class Method>
+[[nodiscard]] Method unpack_model(const Archive& archive, const std::string& expected = {}) {
+  require(archive.notes.contains("format") && archive.note("format") == "supple model", "this is not a supple model");
+  require(archive.note("version") == concatenate(model_format_version), "the model has format version ",
+          archive.note("version"), ", but this version of supple reads up to ", model_format_version);
+  require(archive.note("method") == method_name<Method>(), "the model is for another method: ", archive.note("method"),
+          ", not ", method_name<Method>());
+  require(expected.empty() || archive.note("body") == expected,
+          "the model is for another body: its mesh, pins or material differ");
+  const auto body = unpack_body<typename Method::Scalar, Method::dim>(archive);
+  require(archive.note("body") == fingerprint(body),
+          "the stored body does not match its fingerprint: the file is damaged");
+
+  const auto subspace = restore<typename Method::SubspaceType>(body, archive);
+  return Method(
+      subspace, {typename Method::ColliderType(archive)},
+      assemble(std::type_identity<typename Method::CorrectionType>(),
+               [&]<class Part>(std::type_identity<Part> /*part*/) { return restore<Part>(subspace, archive); }),
+      {archive.matrix<double>("contact.softness", 1)(0)});
+}
+
+template <class Method>
+[[nodiscard]] Method decode_model(std::string_view bytes, const std::string& name, const std::string& expected) {
+  try {
+    return unpack_model<Method>(decode_safetensors(bytes), expected);
+  } catch (const Error& error) {
+    fail(name, ": ", printable(error.what()));
+  }
+}
+
+}  // namespace detail
+
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored.
+template <class... Policies>
+void save(const Simulator<Policies...>& simulator, const std::filesystem::path& path) {
+  write_safetensors(path, detail::pack_model(simulator));
+}
+
+/// A simulator at rest, with the stored body and collider. Throws if the model is for another method.
+template <class Method>
+[[nodiscard]] Method load(const std::filesystem::path& path) {
+  return detail::decode_model<Method>(detail::read_file(path), path.string(), {});
+}
+
+/// Also throws if the model is for another body.
+template <class Method>
+[[nodiscard]] Method load(const std::filesystem::path& path, const Body<typename Method::Scalar, Method::dim>& body) {
+  return detail::decode_model<Method>(detail::read_file(path), path.string(), fingerprint(body));
+}
+
+}  // namespace supple

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "supple/body/body.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/core/random.hpp"
+
+namespace supple {
+
+/// A collider that moves in a straight line from where it first touches a body.
+template <Real T, int Dim>
+struct Press {
+  Pose<T, Dim> touch;
+  Vector<T, Dim> direction;  ///< A unit vector.
+  std::vector<T> travels;    ///< The distances past first touch at which it stops, ascending.
+
+  [[nodiscard]] Pose<T, Dim> pose(T travel) const {
+    Pose<T, Dim> result = touch;
+    result.translation() += travel * direction;
+    return result;
+  }
+};
+
+/// Aims presses at a body's free surface (Romero 2024, 5.3.2).
+template <BoundedCollider C>
+class PressSampler {
+ public:
+  using T = typename C::Scalar;
+  static constexpr int dim = C::dim;
+
+  PressSampler(const Body<T, dim>& body, C collider) : body_(body), collider_(std::move(collider)) {
+    const Boundary<T, dim>& boundary = body.boundary();
+    double sum = 0;
+    for (const int vertex : boundary.vertices) {
+      areas_.push_back(sum += body.is_pinned(vertex) ? T{0} : body.areas()(vertex));
+    }
+    detail::require(sum > 0, "the whole surface is pinned, so nothing can be pressed");
+  }
+
+  /// Half the collider's longest side.
+  [[nodiscard]] T max_travel() const { return collider_.bounds().sizes().maxCoeff() / 2; }
+
+  /// A press along the inward normal at a random point of the surface, by area, with a random rotation. `surface` is
+  /// the body's, deformed or not. Presses that would miss, or reach a pinned vertex, are drawn again.
+  [[nodiscard]] Press<T, dim> draw(Random& random, const SurfaceMesh<T, dim>& surface, std::vector<T> travels) const {
+    const Points<T, dim> normals = vertex_normals(surface);
+    const T radius = collider_.bounds().sizes().norm() / 2;
+    for (int attempt = 0; attempt < 1000; ++attempt) {
+      const Index vertex = std::ranges::upper_bound(areas_, random.uniform(0, areas_.back())) - areas_.begin();
+      // The normal is smoothed over the collider's width, and the aim jittered so as not to favour vertices.
+      const Vector<T, dim> centre = detail::point(surface.vertices, vertex);
+      Vector<T, dim> outward = detail::point(normals, vertex);
+      for (Index other = 0; other < normals.rows(); ++other) {
+        outward += std::max(T{0}, 1 - 16 * (detail::point(surface.vertices, other) - centre).squaredNorm() /
+                                          (radius * radius)) *
+                   detail::point(normals, other);
+      }
+      outward.normalize();
+      const T jitter = std::pow(body_.areas()(detail::at(body_.boundary().vertices, vertex)), T{1} / (dim - 1)) / 2;
+      const Vector<T, dim> target = centre + jitter * Vector<T, dim>(random.normal<T>(dim, 1));
+
+      Press<T, dim> press{Pose<T, dim>::Identity(), -outward, {}};
+      press.touch.linear() = random.rotation<T, dim>();
+      press.touch.translation() = target + T{1.5} * radius * outward -
+                                  detail::rotation_of(press.touch) * Vector<T, dim>(collider_.bounds().center());
+      if (const std::optional<T> way = free_way(press, surface.vertices, 2 * radius); way && *way > 0) {
+        press.touch = press.pose(*way);
+        if (!free_way(press, select(body_.rest(), body_.pinned()), travels.back())) {
+          press.travels = std::move(travels);
+          return press;
+        }
+      }
+    }
+    detail::fail("the collider cannot reach the free surface without hitting the pinned vertices: it is too large");
+  }
+
+  /// The press that ends as `press` does, but begins at first touch with a surface that has since been deformed.
+  [[nodiscard]] std::optional<Press<T, dim>> resume(Press<T, dim> press, const SurfaceMesh<T, dim>& surface) const {
+    const std::optional<T> way = free_way(press, surface.vertices, press.travels.back());
+    if (!way) {
+      return {};
+    }
+    press.touch = press.pose(*way);
+    press.travels = {press.travels.back() - *way};
+    return press;
+  }
+
+ private:
+  /// How far the press goes before it touches one of the points, by sphere tracing; nothing if beyond `limit`.
+  [[nodiscard]] std::optional<T> free_way(const Press<T, dim>& press, const Points<T, dim>& points, T limit) const {
+    const Vector<T, dim> along = Matrix<T, dim>(detail::rotation_of(press.touch).transpose()) * press.direction;
+    const T close = T(1e-4) * max_travel();
+    const Pose<T, dim> back = press.touch.inverse();
+    std::optional<T> least;
+    for (Index i = 0; i < points.rows(); ++i) {
+      const Vector<T, dim> start = back * detail::point(points, i);
+      for (T way = 0; way < least.value_or(limit);) {
+        const Vector<T, dim> point = start - way * along;
+        Distance<T, dim> distance{collider_.bounds().exteriorDistance(point)};
+        if (distance.value < max_travel() / 20) {
+          collider_.query({&point, 1}, {&distance, 1});
+        }
+        if (distance.value < close) {
+          least = way;
+        }
+        way += std::max(close, T(0.8) * distance.value);
+      }
+    }
+    return least;
+  }
+
+  Body<T, dim> body_;
+  C collider_;
+  std::vector<double> areas_;  ///< Cumulative, over the surface's vertices.
+};
+
+}  // namespace supple

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "supple/geometry/farthest_points.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/simulator.hpp"
+#include "supple/train/ground_truth.hpp"
+
+namespace supple {
+
+struct SamplingOptions {
+  int presses = 1400;         ///< Each gives two samples.
+  int states = 5;             ///< Deformed states, besides rest, to press into.
+  double state_share = 0.25;  ///< Of the presses. The others bend the body themselves, as a user's would.
+  double tolerance = 3e-3;    ///< Of the ground truth. It leaves about 2% of the correction.
+};
+
+namespace detail {
+
+inline void check(const SamplingOptions& options) {
+  require(options.presses > 0, "the number of presses must be positive, but is ", options.presses);
+  require(options.states >= 0, "the number of states must not be negative, but is ", options.states);
+  require(options.state_share >= 0 && options.state_share <= 1, "the states' share must lie between 0 and 1, but is ",
+          options.state_share);
+  require_positive(options.tolerance, "the ground truth's tolerance");
+}
+
+}  // namespace detail
+
+/// Draws the contacts that a dent is trained on, over deformed states, surface points, rotations and depths (Romero
+/// 2024, 5.3.2). Trial i depends on the seed and i alone.
+///
+/// The thesis draws the state apart from the contact. In use they go together, because the contact is what bends the
+/// body, so most trials take their state from the linear subspace under that same press.
+template <HandleSubspace S, Elasticity E, BoundedCollider C, Kinematics K>
+class TrialSampler {
+ public:
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+
+  /// `base` gives the shape that a state starts from.
+  TrialSampler(const S& subspace, const E& material, const C& collider, K base, const SamplingOptions& options,
+               std::uint64_t seed)
+      : base_(std::move(base)),
+        options_(options),
+        seed_(seed),
+        presses_(subspace.body(), collider),
+        linear_(subspace, {collider}, {}, {.softness = 0.05}, material) {
+    detail::check(options);
+    // Farthest points in the lengths between handles, which no rigid motion changes. The first state is rest.
+    std::vector<Vector<T>> states(static_cast<std::size_t>(8 * options.states) + 1, linear_.motion().state);
+    parallel_for(std::ssize(states) - 1, [&](Index i) {
+      Random random(seed, state_streams + static_cast<std::uint64_t>(i));
+      detail::at(states, i + 1) = bend(presses_.draw(random, body().boundary().mesh, {presses_.max_travel() / 2}));
+    });
+    std::vector<Vector<T>> lengths;
+    for (const Vector<T>& state : states) {
+      const auto handle = [&](Index k) -> Vector<T, dim> {
+        return detail::point(subspace.rest_handles(), k) + detail::point<dim>(state, k);
+      };
+      const Index count = subspace.rest_handles().rows();
+      Vector<T>& pairs = lengths.emplace_back(count * count);
+      for (Index k = 0; k < pairs.size(); ++k) {
+        pairs(k) = subspace.translation()(k / count) * subspace.translation()(k % count) *
+                   (handle(k / count) - handle(k % count)).norm();
+      }
+    }
+    for (const int i : farthest_points(std::ssize(states), options.states + 1, [&](Index a, Index b) {
+           return (detail::at(lengths, a) - detail::at(lengths, b)).norm();
+         })) {
+      states_.push_back(detail::at(states, i));
+    }
+  }
+
+  [[nodiscard]] Trial<T, dim> operator()(Index number) const {
+    Random random(seed_, static_cast<std::uint64_t>(number));
+    const auto uniform = [&](double low, double high) { return static_cast<T>(random.uniform(low, high)); };
+    // A loose body gives way to a slow press without a dent.
+    while (!body().pinned().empty() && random.uniform() >= options_.state_share) {
+      const Press<T, dim> press =
+          presses_.draw(random, body().boundary().mesh, {uniform(0, 1.1) * presses_.max_travel()});
+      Points<T, dim> start = displacements(bend(press));
+      if (auto resumed = presses_.resume(press, surface(start))) {
+        // A second, deeper stop at the same state shows how the dent grows when the body has no time to yield.
+        resumed->travels.push_back(resumed->travels[0] * uniform(1.2, 1.8));
+        return {*resumed, std::move(start), true, 80};
+      }
+    }
+    Points<T, dim> start = displacements(detail::at(states_, random.below(std::ssize(states_))));
+    const T step = T(0.4) * presses_.max_travel() / 2;
+    const T first = uniform(0, 1) * step;
+    return {presses_.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true};
+  }
+
+ private:
+  using Linear = Simulator<S, E, BackwardEuler<T>, C, NoCorrection>;
+  static constexpr std::uint64_t state_streams = std::uint64_t{1} << 32U;
+
+  [[nodiscard]] const Body<T, dim>& body() const { return linear_.body(); }
+
+  /// The linear subspace's state after a press. Its contact is soft, to stand in for the dent.
+  [[nodiscard]] Vector<T> bend(const Press<T, dim>& press) const {
+    Linear linear = linear_;
+    linear.integrator() = BackwardEuler<T>({.damping = 0, .max_iterations = 8, .tolerance = 1e-3});
+    const T wave_time = body().size() * std::sqrt(body().material().density / body().material().young);
+    constexpr int steps = 6;
+    for (int step = 1; step <= steps; ++step) {
+      linear.collider(0).move_to(press.pose(press.travels.back() * static_cast<T>(step) / steps));
+      linear.step(body().pinned().empty() ? wave_time / steps : 1000 * wave_time);
+    }
+    return linear.motion().state;
+  }
+
+  [[nodiscard]] Points<T, dim> displacements(const Vector<T>& state) const {
+    Points<T, dim> result(body().vertex_count(), dim);
+    base_.displace(state, all_vertices(body()), result);
+    return result;
+  }
+
+  [[nodiscard]] SurfaceMesh<T, dim> surface(const Points<T, dim>& displacements) const {
+    SurfaceMesh<T, dim> mesh = body().boundary().mesh;
+    mesh.vertices += select(displacements, body().boundary().vertices);
+    return mesh;
+  }
+
+  K base_;
+  SamplingOptions options_;
+  std::uint64_t seed_;
+  PressSampler<C> presses_;
+  Linear linear_;
+  std::vector<Vector<T>> states_;
+};
+
+}  // namespace supple
