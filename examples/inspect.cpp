@@ -44,15 +44,15 @@ json describe_mesh(const MeshFile& file) {
   return report;
 }
 
-void add_skeleton(json& report, const Skeleton& skeleton, const std::vector<Motion>& motions) {
+void add_skeleton(json& report, const Skeleton& skeleton, const std::vector<Animation>& animations) {
   report["joints"] = std::ranges::count_if(skeleton.joints, &Joint::is_bone);
-  report["motions"] = json::array();
-  for (const Motion& motion : motions) {
+  report["animations"] = json::array();
+  for (const Animation& animation : animations) {
     std::size_t frames = 0;
-    for (const Track& track : motion.tracks) {
+    for (const Track& track : animation.tracks) {
       frames = std::max(frames, track.times.size());
     }
-    report["motions"].push_back({{"name", motion.name}, {"seconds", duration(motion)}, {"frames", frames}});
+    report["animations"].push_back({{"name", animation.name}, {"seconds", duration(animation)}, {"frames", frames}});
   }
 }
 
@@ -61,14 +61,14 @@ json inspect(const std::filesystem::path& path) {
     const Clip clip = read_clip(path);
     json report{{"format", "BVH"}, {"kind", "motion"},         {"vertices", 0}, {"cells", 0}, {"measure", 0},
                 {"components", 0}, {"warnings", json::array()}};
-    add_skeleton(report, clip.skeleton, {clip.motion});
+    add_skeleton(report, clip.skeleton, {clip.animation});
     return report;
   }
   const MeshFile file = read_mesh(path);
   json report = describe_mesh(file);
   if (file.format == "glTF" || file.format == "GLB") {
     const RigFile<double> scene = read_rig_file<double>(path);
-    add_skeleton(report, scene.has_skin ? scene.rig.skeleton : Skeleton{}, scene.rig.motions);
+    add_skeleton(report, scene.has_skin ? scene.rig.skeleton : Skeleton{}, scene.rig.animations);
     report["morph_targets"] = scene.rig.morphs.size();
     if (scene.has_skin) {
       report["warnings"] = scene.warnings;  // With those on its weights.

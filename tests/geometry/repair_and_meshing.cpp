@@ -75,8 +75,8 @@ struct Noise {
     return x - std::floor(x);
   }
   [[nodiscard]] static bool contains(const Vector3d& point) { return point.norm() < 1 && hash(point) < 0.5; }
-  [[nodiscard]] static detail::Overlap overlap(const Vector3d& /*centre*/, double /*radius*/) {
-    return detail::Overlap::unknown;
+  [[nodiscard]] static detail::Coverage coverage(const Vector3d& /*centre*/, double /*radius*/) {
+    return detail::Coverage::unknown;
   }
   [[nodiscard]] double crossing(const Vector3d& from, const Vector3d& to) const {
     return margin + (1 - 2 * margin) * hash(from + 2 * to);

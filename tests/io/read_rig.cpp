@@ -99,15 +99,15 @@ TEST_CASE("a glTF skin, a morph target and all three interpolations") {
   CHECK(rig.skeleton.size() == 3);
   CHECK(!rig.skeleton[0].is_bone);
   CHECK(rig.morphs.at(0).name == "tall");
-  const auto tip = [&](int motion, double time) -> RowVector3d {
-    return skin(rig, sample(rig.motions.at(motion), rest_posture(rig), time)).row(3);
+  const auto tip = [&](int animation, double time) -> RowVector3d {
+    return skin(rig, sample(rig.animations.at(animation), rest_posture(rig), time)).row(3);
   };
   CHECK((skin(rig, rest_posture(rig)).row(2) - RowVector3d(5, 2, 0)).norm() < 1e-12);
   CHECK((tip(0, 2.0 / 3) - RowVector3d(5, -1, std::sqrt(3))).norm() < 1e-6);
   CHECK((tip(1, 1.9) - RowVector3d(5, 0, 6)).norm() < 1e-12);
   CHECK((tip(2, 0.5) - RowVector3d(5, 0, 2.25)).norm() < 1e-12);
   CHECK(std::abs(measure(read_mesh(folder / "model/a.gltf")) - 1.0 / 6) < 1e-12);
-  CHECK(read_clip(folder / "model/a.gltf").motion.name == "rotation");
+  CHECK(read_clip(folder / "model/a.gltf").animation.name == "rotation");
 }
 
 TEST_CASE("several skins and a rigid prop make one rig") {
@@ -122,7 +122,7 @@ TEST_CASE("several skins and a rigid prop make one rig") {
   const RigFile<double> scene = read_rig_file<double>(file.write(folder));
   CHECK(scene.repair.flipped_cells == 0);
   // The prop comes first, with the nodes that carry it.
-  const Points<double, 3> posed = skin(scene.rig, sample(scene.rig.motions.at(1), scene.rig.skeleton, 0));
+  const Points<double, 3> posed = skin(scene.rig, sample(scene.rig.animations.at(1), scene.rig.skeleton, 0));
   CHECK((posed.row(1) - RowVector3d(3, 40, 6)).norm() < 1e-12);
   CHECK((posed.row(7) - RowVector3d(5, 0, 6)).norm() < 1e-12);
   CHECK((posed.row(11) - RowVector3d(5, 14, 6)).norm() < 1e-12);
@@ -138,7 +138,7 @@ TEST_CASE("an animated GLB plays back its frames and poses") {
       10);
   const Rig<double> rig = read_rig_file<double>(folder / "a.glb").rig;
   const Points<double, 3> expected = (moved * (3 * ball.vertices).transpose()).transpose();
-  CHECK((skin(rig, sample(rig.motions.at(0), rig.skeleton, 0.15)) - expected).norm() < 1e-4);
+  CHECK((skin(rig, sample(rig.animations.at(0), rig.skeleton, 0.15)) - expected).norm() < 1e-4);
   CHECK_ERROR(read_rig<float>(folder / "a.glb"), "a.glb: the file has no skin");
 
   const std::string bytes = contents(folder / "a.glb");
@@ -176,9 +176,9 @@ TEST_CASE("BVH channels apply in their order") {
   for (const std::string& text : {bvh, "\xEF\xBB\xBF" + replaced(bvh, "\n", "\r\n"), replaced(bvh, ".5", ",5"),
                                   edited(bvh, "Frames: ", "frames :")}) {
     const Clip clip = read_clip(folder.write("walk.BVH", text));
-    CHECK(clip.motion.name == "walk");
-    CHECK(duration(clip.motion) == 0.5);
-    const auto world = world_transforms(clip.skeleton, sample(clip.motion, clip.skeleton, 0.5));
+    CHECK(clip.animation.name == "walk");
+    CHECK(duration(clip.animation) == 0.5);
+    const auto world = world_transforms(clip.skeleton, sample(clip.animation, clip.skeleton, 0.5));
     CHECK((world.at(find_joint(clip.skeleton, "Left Leg")).translation() - Vector3d(1, 2, 4.5)).norm() < 1e-12);
     CHECK((world.at(find_joint(clip.skeleton, "Left Leg end")).translation() - Vector3d(1, 2, 5.5)).norm() < 1e-12);
   }
@@ -207,17 +207,17 @@ CORPUS_TEST_CASE("the rigs of the corpus load, and their weights sum to 1") {
     const Rig<float> rig = read_rig<float>(corpus("data/rigs/gltf/" + name));
     CHECK(std::ranges::count_if(rig.skeleton.joints, &Joint::is_bone) == bones);
     CHECK(((rig.weights * Eigen::VectorXf::Ones(rig.weights.cols())).array() - 1).abs().maxCoeff() < 1e-6);
-    CHECK(skin(rig, sample(rig.motions.at(0), rig.skeleton, 0.5)).allFinite());
+    CHECK(skin(rig, sample(rig.animations.at(0), rig.skeleton, 0.5)).allFinite());
   }
 }
 
 CORPUS_TEST_CASE("CMU's motions go onto rigs whose joints have no names") {
-  for (const auto& [motion, frames] : std::map<std::string, int>{{"cmu_walk.bvh", 344}, {"cmu_jump.bvh", 2752}}) {
-    const Clip clip = read_clip(corpus("data/rigs/bvh/" + motion));
+  for (const auto& [animation, frames] : std::map<std::string, int>{{"cmu_walk.bvh", 344}, {"cmu_jump.bvh", 2752}}) {
+    const Clip clip = read_clip(corpus("data/rigs/bvh/" + animation));
     CHECK(std::ranges::count_if(clip.skeleton.joints, &Joint::is_bone) == 31);
-    CHECK(std::abs(duration(clip.motion) - (frames - 1) * 0.0083333) < 1e-9);
+    CHECK(std::abs(duration(clip.animation) - (frames - 1) * 0.0083333) < 1e-9);
     const Humanoid actor = find_humanoid(clip.skeleton).value();
-    const auto captured = world_transforms(clip.skeleton, sample(clip.motion, clip.skeleton, 200 * 0.0083333));
+    const auto captured = world_transforms(clip.skeleton, sample(clip.animation, clip.skeleton, 200 * 0.0083333));
     for (const char* name : {"CesiumMan.glb", "RiggedFigure.glb"}) {
       const Rig<float> rig = read_rig<float>(corpus(std::string("data/rigs/gltf/") + name));
       const Humanoid body = find_humanoid(rig.skeleton).value();

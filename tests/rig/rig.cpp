@@ -85,17 +85,18 @@ Skeleton with_random_axes(Skeleton skeleton, Random& random) {
 }
 
 /// Every joint turns from rest to a random rotation in a second, while the hips go 2 forward.
-Motion random_motion(const Skeleton& skeleton, Random& random) {
-  Motion motion{"dance", {{0, Track::Property::translation, Track::Interpolation::linear, {0, 1}, {0, 1, 0, 0, 1, 2}}}};
+Animation random_animation(const Skeleton& skeleton, Random& random) {
+  Animation animation{"dance",
+                      {{0, Track::Property::translation, Track::Interpolation::linear, {0, 1}, {0, 1, 0, 0, 1, 2}}}};
   for (int joint = 0; joint < skeleton.size(); ++joint) {
     const Quaterniond q(random.rotation<double, 3>());
-    motion.tracks.push_back({joint,
-                             Track::Property::rotation,
-                             Track::Interpolation::linear,
-                             {0, 1},
-                             {0, 0, 0, 1, q.x(), q.y(), q.z(), q.w()}});
+    animation.tracks.push_back({joint,
+                                Track::Property::rotation,
+                                Track::Interpolation::linear,
+                                {0, 1},
+                                {0, 0, 0, 1, q.x(), q.y(), q.z(), q.w()}});
   }
-  return motion;
+  return animation;
 }
 
 }  // namespace
@@ -172,7 +173,7 @@ TEST_CASE("a humanoid is found in every scheme of names, and without names") {
 TEST_CASE("a retargeted figure moves as its source does, whatever its rest pose, axes and size") {
   Random random(2);
   const Skeleton actor = make_figure(schemes[0]);
-  const Clip clip{actor, random_motion(actor, random)};
+  const Clip clip{actor, random_animation(actor, random)};
   Skeleton figure = with_random_axes(make_figure(schemes[5], 0.8), random);
   const Affine stage = AngleAxisd(std::numbers::pi / 2, Vector3d::UnitY()) * Affine(Eigen::Scaling(100.0));
   for (Joint& joint : figure.joints) {
@@ -182,10 +183,10 @@ TEST_CASE("a retargeted figure moves as its source does, whatever its rest pose,
       figure.joints.begin(),
       {"stage", -1, {Vector3d::Zero(), Quaterniond(stage.rotation()), Vector3d::Constant(100)}, false});
 
-  const Motion motion = retarget(clip, figure, {.stand_on_floor = false});
+  const Animation animation = retarget(clip, figure, {.stand_on_floor = false});
   for (const double time : {0.0, 0.5, 1.0}) {
-    const auto wanted = world_transforms(actor, sample(clip.motion, actor, time));
-    const auto got = world_transforms(figure, sample(motion, figure, time));
+    const auto wanted = world_transforms(actor, sample(clip.animation, actor, time));
+    const auto got = world_transforms(figure, sample(animation, figure, time));
     for (int joint = 0; joint < actor.size(); ++joint) {
       CHECK((got[joint + 1].translation() - stage * wanted[joint].translation()).norm() < 1e-9);
     }
@@ -198,9 +199,9 @@ TEST_CASE("a retargeted figure stands on the floor") {
       figure,
       {"landing",
        {{0, Track::Property::translation, Track::Interpolation::linear, {0, 1, 3}, {0, 5, 0, 0, 3, 0, 0, 3, 0}}}}};
-  const Motion motion = retarget(landing, figure);
-  CHECK(std::abs(sample(motion, figure, 0).joints[0].translation.y() - 3) < 1e-12);
-  CHECK(std::abs(sample(motion, figure, 2).joints[0].translation.y() - 1) < 1e-12);
+  const Animation animation = retarget(landing, figure);
+  CHECK(std::abs(sample(animation, figure, 0).joints[0].translation.y() - 3) < 1e-12);
+  CHECK(std::abs(sample(animation, figure, 2).joints[0].translation.y() - 1) < 1e-12);
 }
 
 TEST_CASE("a user's map carries a motion between any skeletons") {
@@ -210,8 +211,9 @@ TEST_CASE("a user's map carries a motion between any skeletons") {
       arm,
       {"wave",
        {{0, Track::Property::rotation, Track::Interpolation::step, {0}, {0, 0, std::sin(0.25), std::cos(0.25)}}}}};
-  const Motion motion = retarget(clip, tail, {.map = {{"base", "upper"}, {"tip", "lower"}}, .stand_on_floor = false});
-  const Vector3d tip = world_transforms(tail, sample(motion, tail, 0)).back().translation();
+  const Animation animation =
+      retarget(clip, tail, {.map = {{"base", "upper"}, {"tip", "lower"}}, .stand_on_floor = false});
+  const Vector3d tip = world_transforms(tail, sample(animation, tail, 0)).back().translation();
   CHECK((tip - 2 * Vector3d(std::cos(0.5), std::sin(0.5), 0)).norm() < 1e-12);
   CHECK_ERROR(retarget(clip, tail), "give a map of its joints");
   CHECK_ERROR((retarget(clip, tail, {.map = {{"base", "elbow"}}})), "no joint \"elbow\"");

@@ -25,15 +25,15 @@ class Enclosure {
   }
 
   /// Across a hole the winding number changes without a surface, so it must be far from both that and the threshold.
-  [[nodiscard]] Overlap overlap(const Vector<double, 3>& centre, double radius) const {
+  [[nodiscard]] Coverage coverage(const Vector<double, 3>& centre, double radius) const {
     const double clearance = distance_.closest(centre).distance - padding_;
     if (clearance <= radius) {
-      return Overlap::unknown;
+      return Coverage::unknown;
     }
     if (!closed_ && std::abs(std::abs(distance_.winding_number(centre)) - 0.5) < radius / (clearance - radius)) {
-      return Overlap::unknown;
+      return Coverage::unknown;
     }
-    return contains(centre) ? Overlap::inside : Overlap::outside;
+    return contains(centre) ? Coverage::inside : Coverage::outside;
   }
 
   /// Exact where the segment passes through one face. At holes, and where parts overlap, by bisection.

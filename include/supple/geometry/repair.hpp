@@ -131,18 +131,16 @@ template <int Corners>
 /// Welds those of the `eligible` vertices that coincide, each to the first of them.
 template <int Corners>
 void weld(Draft<Corners>& draft, const std::vector<bool>& eligible, double distance) {
-  Indices numbers;
-  std::vector<double> xyz;
+  PointWelder welder(distance);
+  Indices firsts;
   for (int vertex = 0; vertex < draft.vertices.rows() && distance >= 0; ++vertex) {
     if (at(eligible, vertex)) {
-      numbers.push_back(vertex);
-      xyz.insert(xyz.end(), &draft.vertices(vertex, 0), &draft.vertices(vertex, 0) + 3);
+      const int number =
+          welder.number({draft.vertices(vertex, 0), draft.vertices(vertex, 1), draft.vertices(vertex, 2)});
+      firsts.resize(static_cast<std::size_t>(welder.size()), vertex);
+      at(draft.report.vertex_map, vertex) = at(firsts, number);
+      draft.report.welded_vertices += at(firsts, number) != vertex ? 1 : 0;
     }
-  }
-  const Indices first = find_coincident(xyz, distance);
-  for (Index i = 0; i < std::ssize(numbers); ++i) {
-    at(draft.report.vertex_map, at(numbers, i)) = at(numbers, at(first, i));
-    draft.report.welded_vertices += at(first, i) != i ? 1 : 0;
   }
   for (Index i = 0; i < draft.cells.size(); ++i) {
     draft.cells.data()[i] = at(draft.report.vertex_map, draft.cells.data()[i]);
@@ -236,7 +234,8 @@ template <int Corners>
     widest2 = std::max({a.cross(b).squaredNorm(), b.cross(c).squaredNorm(), c.cross(a).squaredNorm(),
                         (b - a).cross(c - a).squaredNorm()});
   }
-  const double scale = std::sqrt(widest2 * longest2);
+  // A needle is thin in two directions, so it counts as flat sooner.
+  const double scale = std::sqrt(std::max(widest2, Corners == 4 ? 1e-6 * longest2 * longest2 : 0) * longest2);
   return scale > 0 ? content / scale : 0;
 }
 

@@ -77,7 +77,7 @@ template <Real T>
                 rig.inverse_binds,
                 detail::pick_rows(rig.weights, report.source_vertices),
                 rig.morphs,
-                rig.motions};
+                rig.animations};
   for (MorphTarget<T>& morph : result.morphs) {
     detail::require(std::ssize(morph.vertices) == morph.offsets.rows() && morph.offsets.allFinite(),
                     "the morph target \"", morph.name, "\" needs a finite offset for each of its vertices");

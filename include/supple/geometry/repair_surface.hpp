@@ -16,7 +16,7 @@
 namespace supple {
 namespace detail {
 
-[[nodiscard]] inline SideGroups edges_of(const Draft<3>& draft) { return {draft.cells, draft.vertices.rows()}; }
+// Each step is given the faces at each edge, and returns whether it changed them.
 
 /// The vertices that a face runs from and to, along one of its edges.
 [[nodiscard]] inline std::array<int, 2> ends_of(const Draft<3>& draft, Side side) {
@@ -24,9 +24,8 @@ namespace detail {
 }
 
 /// Welds along open edges and across collapsed ones. Closed shells that merely touch stay apart.
-inline void weld_seams(Draft<3>& draft, const RepairOptions& options) {
+inline bool weld_seams(Draft<3>& draft, const SideGroups& edges, const RepairOptions& options) {
   const double distance = weld_distance(draft, options);
-  const SideGroups edges = edges_of(draft);
   std::vector<bool> eligible(draft.report.vertex_map.size());
   for (Index edge = 0; edge < edges.size(); ++edge) {
     const auto [from, to] = ends_of(draft, edges[edge][0]);
@@ -42,12 +41,12 @@ inline void weld_seams(Draft<3>& draft, const RepairOptions& options) {
     at(collapsed, face) = corners(0) == corners(1) || corners(1) == corners(2) || corners(2) == corners(0);
   }
   draft.report.flat_cells += drop_cells(draft, collapsed);
+  return draft.report.welded_vertices + draft.report.flat_cells > 0;
 }
 
 /// Keeps one of each set of equal faces. Where that leaves a surface open, and pairs that face each other are the walls
 /// between closed parts, it keeps neither of those.
-inline void drop_duplicate_faces(Draft<3>& draft) {
-  const SideGroups edges = edges_of(draft);
+inline bool drop_duplicate_faces(Draft<3>& draft, const SideGroups& edges) {
   const Indices original = find_originals(draft.cells, edges, draft.vertices.rows());
   const auto ascends = [&](Index face) {
     const auto corners = draft.cells.row(face);
@@ -74,11 +73,11 @@ inline void drop_duplicate_faces(Draft<3>& draft) {
   };
   const bool walls = !closed_without(copies) && closed_without(copies_and_walls);
   draft.report.duplicate_cells = drop_cells(draft, walls ? copies_and_walls : copies);
+  return draft.report.duplicate_cells > 0;
 }
 
 /// Drops each face that has two open edges, and a third at which two other faces meet.
-inline void drop_fins(Draft<3>& draft) {
-  const SideGroups edges = edges_of(draft);
+inline bool drop_fins(Draft<3>& draft, const SideGroups& edges) {
   Indices open_edges(draft.report.source_cells.size());
   for (Index edge = 0; edge < edges.size(); ++edge) {
     for (const Side side : edges[edge]) {
@@ -95,6 +94,7 @@ inline void drop_fins(Draft<3>& draft) {
     }
   }
   draft.report.stray_faces = drop_cells(draft, fins);
+  return draft.report.stray_faces > 0;
 }
 
 /// Whether a face has no area, and this is its longest edge.
@@ -105,9 +105,8 @@ inline void drop_fins(Draft<3>& draft) {
 }
 
 /// A face without area has no normal, but closes a T-junction. Flipping its longest edge splits the neighbour there
-/// instead, and leaves the shape as it is. Without a neighbour the face is dropped. Returns whether it did either.
-inline bool remove_flat_faces(Draft<3>& draft) {
-  const SideGroups edges = edges_of(draft);
+/// instead, and leaves the shape as it is. Without a neighbour the face is dropped.
+inline bool remove_flat_faces(Draft<3>& draft, const SideGroups& edges) {
   std::vector<bool> changed(draft.report.source_cells.size());
   std::vector<bool> loose(changed.size());
   const int before = draft.report.flat_cells;
@@ -140,15 +139,15 @@ inline bool remove_flat_faces(Draft<3>& draft) {
 }
 
 /// Faces that are joined across edges of exactly two faces, and so can agree on an outside.
-struct Patch {
+struct FacePatch {
   Indices faces;
   bool closed = true;
   double volume = 0;  ///< Six times the volume, as the faces are to be turned.
 };
 
 /// Finds the patches, and marks in `turn` the faces that disagree with most of their patch.
-[[nodiscard]] inline std::vector<Patch> find_patches(const Draft<3>& draft, const SideGroups& edges,
-                                                     std::vector<bool>& turn) {
+[[nodiscard]] inline std::vector<FacePatch> find_patches(const Draft<3>& draft, const SideGroups& edges,
+                                                         std::vector<bool>& turn) {
   std::vector<std::array<Side, 3>> across(turn.size(), {{{-1, 0}, {-1, 0}, {-1, 0}}});
   for (Index edge = 0; edge < edges.size(); ++edge) {
     if (const std::span<const Side> pair = edges[edge]; pair.size() == 2) {
@@ -156,13 +155,13 @@ struct Patch {
       at(at(across, pair[1].cell), pair[1].corner) = pair[0];
     }
   }
-  std::vector<Patch> patches;
+  std::vector<FacePatch> patches;
   std::vector<bool> reached(turn.size());
   for (int seed = 0; seed < draft.cells.rows(); ++seed) {
     if (at(reached, seed)) {
       continue;
     }
-    Patch patch{{seed}};
+    FacePatch patch{{seed}};
     at(reached, seed) = true;
     for (std::size_t i = 0; i < 3 * patch.faces.size(); ++i) {
       const Side side{patch.faces[i / 3], static_cast<int>(i % 3)};
@@ -188,7 +187,7 @@ struct Patch {
   return patches;
 }
 
-inline void turn_patch(Patch& patch, std::vector<bool>& turn) {
+inline void turn_patch(FacePatch& patch, std::vector<bool>& turn) {
   patch.volume = -patch.volume;
   for (const int face : patch.faces) {
     at(turn, face).flip();
@@ -196,14 +195,14 @@ inline void turn_patch(Patch& patch, std::vector<bool>& turn) {
 }
 
 /// Turns the closed shells that face inward, unless they lie inside the rest: those are the walls of voids.
-inline void turn_stray_shells(const Draft<3>& draft, std::vector<Patch>& patches, std::vector<bool>& turn) {
-  const auto faces_inward = [](const Patch& patch) { return patch.closed && patch.volume < 0; };
+inline void turn_stray_shells(const Draft<3>& draft, std::vector<FacePatch>& patches, std::vector<bool>& turn) {
+  const auto faces_inward = [](const FacePatch& patch) { return patch.closed && patch.volume < 0; };
   if (std::ranges::none_of(patches, faces_inward)) {
     return;
   }
   SurfaceMesh<double> rest{draft.vertices, draft.cells};
   Index count = 0;
-  for (const Patch& patch : patches) {
+  for (const FacePatch& patch : patches) {
     for (const int face : faces_inward(patch) ? std::span<const int>() : patch.faces) {
       const int second = at(turn, face) ? 2 : 1;
       rest.faces.row(count++) =
@@ -213,7 +212,7 @@ inline void turn_stray_shells(const Draft<3>& draft, std::vector<Patch>& patches
   rest.faces.conservativeResize(count, 3);
   const std::optional<MeshDistance<double, 3>> solid =
       count > 0 ? std::make_optional<MeshDistance<double, 3>>(std::move(rest)) : std::nullopt;
-  for (Patch& patch : patches) {
+  for (FacePatch& patch : patches) {
     constexpr Index probes = 9;
     Index inside = 0;
     for (Index k = 0; k < probes && solid && faces_inward(patch); ++k) {
@@ -229,14 +228,14 @@ inline void turn_stray_shells(const Draft<3>& draft, std::vector<Patch>& patches
 /// Makes neighbours agree, and closed shells face outward. An open sheet keeps the side that most of its faces have.
 inline void orient_faces(Draft<3>& draft, const SideGroups& edges) {
   std::vector<bool> turn(draft.report.source_cells.size());
-  std::vector<Patch> patches = find_patches(draft, edges, turn);
+  std::vector<FacePatch> patches = find_patches(draft, edges, turn);
   double volume = 0;
   bool closed = true;
-  for (const Patch& patch : patches) {
+  for (const FacePatch& patch : patches) {
     volume += patch.volume;
     closed = closed && patch.closed;
   }
-  for (Patch& patch : patches) {
+  for (FacePatch& patch : patches) {
     if (closed && volume < 0) {
       turn_patch(patch, turn);  // A mirrored model, voids and all.
     }
@@ -261,12 +260,18 @@ inline void orient_faces(Draft<3>& draft, const SideGroups& edges) {
 }
 
 inline void repair_surface(Draft<3>& draft, const RepairOptions& options) {
-  weld_seams(draft, options);
-  for (int round = 0; round < 8 && remove_flat_faces(draft); ++round) {
+  SideGroups edges(draft.cells, draft.vertices.rows());
+  const auto refresh = [&](bool changed) {
+    if (changed) {
+      edges = SideGroups(draft.cells, draft.vertices.rows());
+    }
+    return changed;
+  };
+  refresh(weld_seams(draft, edges, options));
+  for (int round = 0; round < 8 && refresh(remove_flat_faces(draft, edges)); ++round) {
   }
-  drop_duplicate_faces(draft);
-  drop_fins(draft);
-  const SideGroups edges = edges_of(draft);
+  refresh(drop_duplicate_faces(draft, edges));
+  refresh(drop_fins(draft, edges));
   find_parts(draft, edges);
   orient_faces(draft, edges);
 }

@@ -46,14 +46,14 @@ template <Real T>
 
 namespace detail {
 
-enum class Overlap : std::uint8_t { outside, inside, unknown };
+enum class Coverage : std::uint8_t { outside, inside, unknown };
 
 /// A region of space that can be filled with tetrahedra.
 template <class F>
 concept Fillable = requires(const F& shape, const Vector<double, 3>& point, double radius) {
   { shape.contains(point) } -> std::same_as<bool>;
   /// Where a ball lies. `unknown` is always a safe answer.
-  { shape.overlap(point, radius) } -> std::same_as<Overlap>;
+  { shape.coverage(point, radius) } -> std::same_as<Coverage>;
   /// How far along from a point inside to one outside the surface is, from 0 to 1.
   { shape.crossing(point, point) } -> std::same_as<double>;
 };
@@ -145,36 +145,36 @@ class Stuffing {
     struct Block {
       Site corner;
       int cubes = 0;
-      Overlap overlap = Overlap::unknown;
+      Coverage coverage = Coverage::unknown;
     };
     std::vector<Site> candidates;
-    std::vector<Overlap> overlaps;
+    std::vector<Coverage> coverages;
     for (std::vector<Block> stack{{Site::Zero(), cubes}}; !stack.empty();) {
       Block block = stack.back();
       stack.pop_back();
       if (block.cubes == 1) {
         candidates.insert(candidates.end(), {block.corner, block.corner + Site::Ones()});
-        overlaps.insert(overlaps.end(), 2, block.overlap);
+        coverages.insert(coverages.end(), 2, block.coverage);
         continue;
       }
-      if (block.overlap == Overlap::unknown) {
+      if (block.coverage == Coverage::unknown) {
         const Vector<double, 3> diagonal =
             position(block.corner + Site::Constant(2 * block.cubes - 1)) - position(block.corner);
-        block.overlap = shape_->overlap(position(block.corner) + diagonal / 2, diagonal.norm() / 2);
+        block.coverage = shape_->coverage(position(block.corner) + diagonal / 2, diagonal.norm() / 2);
       }
-      for (int k = 7; k >= 0 && block.overlap != Overlap::outside; --k) {
-        stack.push_back({block.corner + block.cubes * Site(k % 2, k / 2 % 2, k / 4), block.cubes / 2, block.overlap});
+      for (int k = 7; k >= 0 && block.coverage != Coverage::outside; --k) {
+        stack.push_back({block.corner + block.cubes * Site(k % 2, k / 2 % 2, k / 4), block.cubes / 2, block.coverage});
       }
     }
     parallel_for(std::ssize(candidates), 512, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        if (at(overlaps, i) == Overlap::unknown && shape_->contains(position(at(candidates, i)))) {
-          at(overlaps, i) = Overlap::inside;
+        if (at(coverages, i) == Coverage::unknown && shape_->contains(position(at(candidates, i)))) {
+          at(coverages, i) = Coverage::inside;
         }
       }
     });
     for (std::size_t i = 0; i < candidates.size(); ++i) {
-      if (overlaps[i] == Overlap::inside) {
+      if (coverages[i] == Coverage::inside) {
         node_at(candidates[i], Sign::inside);
       }
     }

@@ -6,65 +6,64 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
+#include <utility>
 #include <vector>
 
 namespace supple::detail {
 
-/// A hash table of points, by the cell of a grid that they lie in.
-class PointTable {
+/// Numbers points in the order that they first appear. One that is within a tolerance of an earlier one on every axis
+/// gets that one's number. A hash table by the cells of a grid makes it constant time a point.
+class PointWelder {
  public:
-  PointTable(std::span<const double> xyz, double tolerance)
-      : xyz_(xyz), tolerance_(tolerance), heads_(std::bit_ceil(xyz.size() / 3 + 1), -1), next_(xyz.size() / 3, -1) {}
+  using Point = std::array<double, 3>;
 
-  /// A point in the table that is within the tolerance of `point` on every axis; or `point`, which is then added.
-  int find_or_add(int point) {
-    const Cell low = cell(point, -tolerance_);
-    const Cell high = cell(point, tolerance_);
-    for (unsigned corner = 0; corner < 8; ++corner) {
-      Cell near = low;
-      bool repeated = false;
-      for (unsigned k = 0; k < 3; ++k) {
-        if ((corner >> k & 1U) != 0) {
-          near.at(k) = high.at(k);
-          repeated = repeated || low.at(k) == high.at(k);
-        }
-      }
-      for (int other = repeated ? -1 : head(near); other >= 0; other = next_[static_cast<std::size_t>(other)]) {
-        if (are_close(point, other)) {
+  explicit PointWelder(double tolerance) : tolerance_(tolerance) {}
+
+  [[nodiscard]] int size() const { return static_cast<int>(entries_.size()); }
+
+  /// `size()` as it was before the call, if the point is new.
+  int number(const Point& point) {
+    const Point low = cell(point, -tolerance_);
+    const Point high = cell(point, tolerance_);
+    const unsigned crossed =
+        (low[0] != high[0] ? 1U : 0U) | (low[1] != high[1] ? 2U : 0U) | (low[2] != high[2] ? 4U : 0U);
+    for (unsigned axes = 0; axes <= crossed; ++axes) {
+      const auto pick = [&](unsigned k) { return (axes >> k & 1U) != 0 ? high.at(k) : low.at(k); };
+      for (int other = head({pick(0), pick(1), pick(2)}); other >= 0; other = entry(other).next) {
+        const auto gap = [&](std::size_t k) { return std::abs(point.at(k) - entry(other).point.at(k)); };
+        if (std::max({gap(0), gap(1), gap(2)}) <= tolerance_) {
           return other;
         }
       }
     }
-    int& first = head(cell(point, 0));
-    next_[static_cast<std::size_t>(point)] = first;
-    first = point;
-    return point;
+    entries_.push_back({point});
+    const bool grows = 2 * entries_.size() > heads_.size();
+    if (grows) {
+      heads_.assign(4 * heads_.size(), -1);
+    }
+    for (int added = grows ? 0 : size() - 1; added < size(); ++added) {
+      entry(added).next = std::exchange(head(cell(entry(added).point, 0)), added);
+    }
+    return size() - 1;
   }
 
  private:
-  using Cell = std::array<double, 3>;
+  struct Entry {
+    Point point;
+    int next = -1;
+  };
 
-  [[nodiscard]] double coordinate(int point, std::size_t k) const {
-    return xyz_[3 * static_cast<std::size_t>(point) + k];
-  }
-
-  [[nodiscard]] bool are_close(int a, int b) const {
-    const auto gap = [&](std::size_t k) { return std::abs(coordinate(a, k) - coordinate(b, k)); };
-    return std::max({gap(0), gap(1), gap(2)}) <= tolerance_;
-  }
+  [[nodiscard]] Entry& entry(int number) { return entries_[static_cast<std::size_t>(number)]; }
 
   /// Cells are 16 tolerances wide, so that few searches cross into a neighbour. Adding zero turns -0 into 0.
-  [[nodiscard]] Cell cell(int point, double shift) const {
-    Cell result{};
-    for (std::size_t k = 0; k < 3; ++k) {
-      const double x = coordinate(point, k) + shift;
-      result.at(k) = (tolerance_ > 0 ? std::floor(x / (16 * tolerance_) + 0.5) : x) + 0.0;
+  [[nodiscard]] Point cell(Point point, double shift) const {
+    for (double& x : point) {
+      x = (tolerance_ > 0 ? std::floor((x + shift) / (16 * tolerance_) + 0.5) : x) + 0.0;
     }
-    return result;
+    return point;
   }
 
-  [[nodiscard]] int& head(const Cell& cell) {
+  [[nodiscard]] int& head(const Point& cell) {
     std::uint64_t hash = 0;
     for (const double x : cell) {
       hash ^= std::bit_cast<std::uint64_t>(x);
@@ -73,21 +72,9 @@ class PointTable {
     return heads_[(hash >> 32U) & (heads_.size() - 1)];
   }
 
-  std::span<const double> xyz_;
   double tolerance_;
-  std::vector<int> heads_;
-  std::vector<int> next_;
+  std::vector<int> heads_ = std::vector<int>(256, -1);
+  std::vector<Entry> entries_;
 };
-
-/// For each of the points x y z x y z, an earlier one within `tolerance` of it on every axis, or else itself. A point
-/// that others are mapped to is mapped to itself. Takes linear time.
-[[nodiscard]] inline std::vector<int> find_coincident(std::span<const double> xyz, double tolerance) {
-  PointTable table(xyz, tolerance);
-  std::vector<int> first(xyz.size() / 3);
-  for (std::size_t point = 0; point < first.size(); ++point) {
-    first[point] = table.find_or_add(static_cast<int>(point));
-  }
-  return first;
-}
 
 }  // namespace supple::detail

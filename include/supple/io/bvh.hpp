@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "supple/io/scanner.hpp"
-#include "supple/rig/motion.hpp"
+#include "supple/rig/animation.hpp"
 
 namespace supple::detail {
 
@@ -41,7 +41,7 @@ class BvhReader {
     for (MovingJoint& joint : moving_) {
       for (Track* track : {&joint.translation, &joint.rotation}) {
         if (!track->times.empty()) {
-          clip_.motion.tracks.push_back(std::move(*track));
+          clip_.animation.tracks.push_back(std::move(*track));
         }
       }
     }

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cerrno>
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <filesystem>
@@ -14,6 +15,9 @@
 
 #if __has_include(<unistd.h>)
 #include <unistd.h>
+#endif
+#ifdef __linux__
+#include <sys/mman.h>
 #endif
 
 #include "supple/core/error.hpp"
@@ -30,6 +34,21 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 }
 
 [[nodiscard]] inline std::error_code last_system_error() { return {errno, std::generic_category()}; }
+
+/// Zeros, in large pages where Linux offers them: page faults are otherwise a third of the time to read a large file.
+[[nodiscard]] inline std::string make_buffer(std::size_t size) {
+  std::string bytes;
+  bytes.reserve(size);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{2} << 20U;
+  void* start = bytes.data();
+  if (std::size_t room = size; std::align(page, page, start, room) != nullptr) {
+    madvise(start, room / page * page, MADV_HUGEPAGE);
+  }
+#endif
+  bytes.resize(size);
+  return bytes;
+}
 
 /// A whole file, or its first `most` bytes. It is an error for it to be missing, a folder, a device or a Git LFS
 /// pointer.
@@ -48,7 +67,7 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
   if (!file) {
     fail(name, ": cannot read the file: ", last_system_error().message());
   }
-  std::string bytes(static_cast<std::size_t>(std::min(size, most)), '\0');
+  std::string bytes = make_buffer(static_cast<std::size_t>(std::min(size, most)));
   const std::size_t done = std::fread(bytes.data(), 1, bytes.size(), file.get());
   require(done == bytes.size(), name, ": reading failed at byte ", done, " of ", size);
   require(!bytes.starts_with("version https://git-lfs"), name,

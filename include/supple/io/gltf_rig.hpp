@@ -50,7 +50,7 @@ class GltfRigReader {
       rig_.weights.setFromTriplets(weights_.begin(), weights_.end());
     }
     for (const tinygltf::Animation& animation : model().animations) {
-      rig_.motions.push_back({printable(animation.name)});
+      rig_.animations.push_back({printable(animation.name)});
       for (const tinygltf::AnimationChannel& channel : animation.channels) {
         read_channel(channel, file_->item(animation.samplers, channel.sampler, "sampler"));
       }
@@ -94,9 +94,9 @@ class GltfRigReader {
       }
     }
     std::vector<bool> needed = is_bone;
-    for (auto node = file_->nodes().rbegin(); node != file_->nodes().rend(); ++node) {
-      if (at(needed, *node) && file_->parent(*node) >= 0) {
-        at(needed, file_->parent(*node)) = true;
+    for (Index i = std::ssize(needed) - 1; i >= 0; --i) {
+      if (const int node = at(file_->nodes(), i); at(needed, node) && file_->parent(node) >= 0) {
+        at(needed, file_->parent(node)) = true;
       }
     }
     joint_of_.assign(world_.size(), -1);
@@ -217,7 +217,7 @@ class GltfRigReader {
     return printable(mesh.name) + '#' + std::to_string(k);
   }
 
-  /// Adds a channel to the last motion, unless it moves something that is not of the rig.
+  /// Adds a channel to the last animation, unless it moves something that is not of the rig.
   void read_channel(const tinygltf::AnimationChannel& channel, const tinygltf::AnimationSampler& sampler) {
     using enum Track::Property;
     using enum Track::Interpolation;
@@ -247,7 +247,7 @@ class GltfRigReader {
     file_->require(values.size() == size * count, "accessor ", sampler.output, " has ", values.size(),
                    " values, but its times need ", size * count);
     for (std::size_t k = 0; k < count; ++k) {  // The weights of a node's morph targets are interleaved.
-      Track& added = rig_.motions.back().tracks.emplace_back(track);
+      Track& added = rig_.animations.back().tracks.emplace_back(track);
       added.target = static_cast<int>(first + k);
       for (std::size_t i = k; i < values.size(); i += count) {
         added.values.push_back(values[i]);

@@ -42,12 +42,13 @@ struct MeshFile {
 /// The region of a file with this name, or with this tag in digits; of several, the one of the highest dimension.
 [[nodiscard]] inline const Region& find_region(const MeshFile& file, std::string_view name) {
   std::string known;
-  for (auto region = file.regions.rbegin(); region != file.regions.rend(); ++region) {
-    if (region->name == name || std::to_string(region->tag) == name) {
-      return *region;
+  for (Index i = std::ssize(file.regions) - 1; i >= 0; --i) {
+    const Region& region = detail::at(file.regions, i);
+    if (region.name == name || std::to_string(region.tag) == name) {
+      return region;
     }
     if (known.size() < 200) {
-      known += (known.empty() ? "" : ", ") + (region->name.empty() ? std::to_string(region->tag) : region->name);
+      known += (known.empty() ? "" : ", ") + (region.name.empty() ? std::to_string(region.tag) : region.name);
     }
   }
   detail::fail(file.name, ": there is no region ", detail::excerpt(name), "; it has ", known.empty() ? "none" : known);

@@ -83,12 +83,12 @@ template <Real T>
   const std::string bytes = detail::decode_text(detail::read_file(path));
   if (detail::same_word(detail::first_word(bytes, path), "HIERARCHY")) {
     Clip clip = detail::parse_bvh(bytes, path.string());
-    clip.motion.name = detail::printable(path.stem().string());
+    clip.animation.name = detail::printable(path.stem().string());
     return clip;
   }
   Rig<double> rig = detail::parse_raw_rig(bytes, path, "a motion in BVH, glTF or GLB").rig;
-  detail::require(!rig.motions.empty(), path.string(), ": the file has no animation");
-  return {std::move(rig.skeleton), std::move(rig.motions.front())};
+  detail::require(!rig.animations.empty(), path.string(), ": the file has no animation");
+  return {std::move(rig.skeleton), std::move(rig.animations.front())};
 }
 
 }  // namespace supple

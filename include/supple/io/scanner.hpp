@@ -108,7 +108,8 @@ class Scanner {
   [[nodiscard]] std::string_view peek() {
     skip_blanks(!syntax_.lines);
     std::size_t end = at_;
-    while (end < bytes_.size() && !is_blank(bytes_[end]) && !begins_comment(end)) {
+    // All that can end a word comes before "-" in ASCII, so most characters take one comparison.
+    while (end < bytes_.size() && (bytes_[end] >= '-' || (!is_blank(bytes_[end]) && !begins_comment(end)))) {
       ++end;
     }
     return bytes_.substr(at_, end - at_);
@@ -136,7 +137,8 @@ class Scanner {
 
   /// Moves past `keyword`, in any case, if it comes next.
   bool accept(std::string_view keyword) {
-    const bool found = same_word(peek(), keyword);
+    const std::string_view next = peek();
+    const bool found = next == keyword || same_word(next, keyword);
     at_ += found ? keyword.size() : 0;
     return found;
   }
@@ -243,6 +245,17 @@ class Scanner {
   }
 
   void skip_blanks(bool line_ends) {
+    std::size_t at = at_;  // The usual case first: spaces, and then a word.
+    while (at < bytes_.size() && (bytes_[at] == ' ' || (line_ends && bytes_[at] == '\n'))) {
+      ++at;
+    }
+    at_ = mark_ = at;
+    if (at < bytes_.size() && (bytes_[at] < '-' || bytes_[at] == '\\' || bytes_[at] > 'z')) {
+      skip_unusual_blanks(line_ends);
+    }
+  }
+
+  void skip_unusual_blanks(bool line_ends) {
     while (at_ < bytes_.size()) {
       const char c = bytes_[at_];
       if (is_blank(c) && (line_ends || !is_line_end(c))) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -25,24 +24,12 @@ inline constexpr std::size_t stl_triangle_size = 50;
 }
 
 /// STL repeats a vertex in each of its triangles. Equal ones become one, numbered in the order that they first appear.
-inline void share_equal_vertices(RawMesh& mesh) {
-  const std::vector<int> first = find_coincident(mesh.coordinates, 0);
-  std::vector<int> number(first.size());
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < first.size(); ++i) {
-    if (const auto original = static_cast<std::size_t>(first[i]); original != i) {
-      number[i] = number[original];
-      continue;
-    }
-    for (std::size_t k = 0; k < 3; ++k) {
-      mesh.coordinates[3 * kept + k] = mesh.coordinates[3 * i + k];
-    }
-    number[i] = static_cast<int>(kept++);
-  }
-  mesh.coordinates.resize(3 * kept);
-  for (int& corner : mesh.polygons) {
-    corner = number[static_cast<std::size_t>(corner)];
-  }
+[[nodiscard]] inline int read_stl_corner(Scanner& in, RawMesh& mesh, PointWelder& welder) {
+  read_vertex(in, mesh, 3, float32_type);
+  const auto last = mesh.coordinates.end() - 3;
+  const int number = welder.number({last[0], last[1], last[2]});
+  mesh.coordinates.resize(3 * static_cast<std::size_t>(welder.size()));
+  return number;
 }
 
 [[nodiscard]] inline RawMesh parse_binary_stl(std::string_view bytes, const std::string& name) {
@@ -61,16 +48,16 @@ inline void share_equal_vertices(RawMesh& mesh) {
     mesh.warnings.push_back(concatenate("passed over ", in.rest().size() - count * stl_triangle_size,
                                         " bytes after the triangles that the header counts"));
   }
+  PointWelder welder(0);
+  std::array<int, 3> corners{};
   for (; count > 0; --count) {
     in.bytes(12, "a normal");
-    const int first = vertex_count(mesh);
-    for (int k = 0; k < 3; ++k) {
-      read_vertex(in, mesh, 3, float32_type);
+    for (int& corner : corners) {
+      corner = read_stl_corner(in, mesh, welder);
     }
-    add_face(in, mesh, std::array{first, first + 1, first + 2});
+    add_face(in, mesh, corners);
     in.bytes(2, "a triangle's attributes");
   }
-  share_equal_vertices(mesh);
   return mesh;
 }
 
@@ -79,23 +66,21 @@ inline void share_equal_vertices(RawMesh& mesh) {
   Scanner in(text, name);
   RawMesh mesh;
   mesh.format = "STL ASCII";
+  PointWelder welder(0);
   std::vector<int> corners;
   do {
     in.expect("solid");
     in.line();
     while (in.accept("facet")) {
-      for (int k = 0; k < 4 && !same_word(in.peek(), "outer"); ++k) {
-        in.word("a normal");
+      for (int words = 0; !same_word(in.word("a normal"), "outer"); ++words) {
+        in.require(words < 4, "expected \"outer loop\" after the normal");
       }
-      in.expect("outer");
       in.expect("loop");
-      for (corners.clear(); corners.size() < 3 || same_word(in.peek(), "vertex");) {
-        in.expect("vertex");
-        corners.push_back(vertex_count(mesh));
-        read_vertex(in, mesh);
+      for (corners.clear(); in.accept("vertex");) {
+        corners.push_back(read_stl_corner(in, mesh, welder));
       }
-      add_face(in, mesh, corners);
       in.expect("endloop");
+      add_cell(in, mesh, CellShape::polygon, corners);
       in.expect("endfacet");
     }
     if (!in.accept("end") || !in.accept("solid")) {
@@ -103,7 +88,6 @@ inline void share_equal_vertices(RawMesh& mesh) {
     }
     in.line();
   } while (in.has_word() && !in.rest().starts_with('\0'));
-  share_equal_vertices(mesh);
   return mesh;
 }
 

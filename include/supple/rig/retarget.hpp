@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "supple/rig/animation.hpp"
 #include "supple/rig/humanoid.hpp"
-#include "supple/rig/motion.hpp"
 
 namespace supple {
 namespace detail {
@@ -192,11 +192,11 @@ class Retargeter {
   double scale_ = 1;
 };
 
-/// Even times over a motion: as many as its busiest track has keys, and 30 a second at least.
-[[nodiscard]] inline std::vector<double> frame_times(const Motion& motion) {
-  const double length = duration(motion);
+/// Even times over an animation: as many as its busiest track has keys, and 30 a second at least.
+[[nodiscard]] inline std::vector<double> frame_times(const Animation& animation) {
+  const double length = duration(animation);
   auto count = static_cast<std::size_t>(std::min(30 * length, 1e5)) + 1;
-  for (const Track& track : motion.tracks) {
+  for (const Track& track : animation.tracks) {
     count = std::max(count, track.times.size());
   }
   std::vector<double> times(length > 0 ? count : 1);
@@ -214,28 +214,28 @@ struct RetargetOptions {
   bool stand_on_floor = true;
 };
 
-/// A motion for `target` in which its bones point as the clip's do, whatever the two skeletons' rest poses, axes and
-/// units. It starts over the target's rest position, and its travel is scaled to the target's legs.
-[[nodiscard]] inline Motion retarget(const Clip& clip, const Skeleton& target, const RetargetOptions& options = {}) {
+/// An animation for `target` in which its bones point as the clip's do, whatever the two skeletons' rest poses, axes
+/// and units. It starts over the target's rest position, and its travel is scaled to the target's legs.
+[[nodiscard]] inline Animation retarget(const Clip& clip, const Skeleton& target, const RetargetOptions& options = {}) {
   const detail::Retargeter carry(clip.skeleton, target,
                                  options.map.empty() ? match_humanoids(clip.skeleton, target) : options.map);
-  const std::vector<double> times = detail::frame_times(clip.motion);
-  const detail::WorldPosture origin(clip.skeleton, sample(clip.motion, clip.skeleton, 0));
+  const std::vector<double> times = detail::frame_times(clip.animation);
+  const detail::WorldPosture origin(clip.skeleton, sample(clip.animation, clip.skeleton, 0));
   double lift = 0;
   if (options.stand_on_floor) {
     std::vector<double> heights;
     heights.reserve(times.size());
     for (const double time : times) {
-      heights.push_back(carry.lowest(carry(sample(clip.motion, clip.skeleton, time), origin, 0)));
+      heights.push_back(carry.lowest(carry(sample(clip.animation, clip.skeleton, time), origin, 0)));
     }
     std::ranges::sort(heights);
     lift = carry.lowest(rest_posture(target)) - heights[heights.size() / 10];  // Captures have outliers.
   }
 
-  Motion motion{clip.motion.name, carry.tracks()};
+  Animation animation{clip.animation.name, carry.tracks()};
   for (const double time : times) {
-    const Posture posture = carry(sample(clip.motion, clip.skeleton, time), origin, lift);
-    for (Track& track : motion.tracks) {
+    const Posture posture = carry(sample(clip.animation, clip.skeleton, time), origin, lift);
+    for (Track& track : animation.tracks) {
       const JointTransform& joint = detail::at(posture.joints, track.target);
       const bool turns = track.property == Track::Property::rotation;
       const double* const value = turns ? joint.rotation.coeffs().data() : joint.translation.data();
@@ -243,7 +243,7 @@ struct RetargetOptions {
       track.values.insert(track.values.end(), value, value + track.width());
     }
   }
-  return motion;
+  return animation;
 }
 
 }  // namespace supple

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "supple/rig/motion.hpp"
+#include "supple/rig/animation.hpp"
 #include "supple/rig/skeleton.hpp"
 #include "supple/rig/skinning.hpp"
 
@@ -19,7 +19,7 @@ struct MorphTarget {
   double rest_weight = 0;
 };
 
-/// A skinned surface with its skeleton and its motions.
+/// A skinned surface with its skeleton and its animations.
 ///
 /// The vertices are in the bind pose, which need not be the rest posture, nor even upright: in a glTF file it is often
 /// z-up while the world is y-up. `skin(rig, rest_posture(rig))` gives the character as it stands in the world.
@@ -31,11 +31,12 @@ struct Rig {
   std::vector<Affine> inverse_binds;  ///< For each joint, from the vertices' space to the joint's frame.
   SkinWeights<T> weights;
   std::vector<MorphTarget<T>> morphs = {};
-  std::vector<Motion> motions = {};
+  std::vector<Animation> animations = {};
 
   template <Real U>
   [[nodiscard]] Rig<U> cast() const {
-    Rig<U> result{vertices.template cast<U>(), faces, skeleton, inverse_binds, weights.template cast<U>(), {}, motions};
+    Rig<U> result{vertices.template cast<U>(), faces, skeleton,  inverse_binds,
+                  weights.template cast<U>(),  {},    animations};
     for (const MorphTarget<T>& morph : morphs) {
       result.morphs.push_back({morph.name, morph.vertices, morph.offsets.template cast<U>(), morph.rest_weight});
     }

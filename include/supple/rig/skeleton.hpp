@@ -8,7 +8,7 @@
 #include "supple/core/error.hpp"
 #include "supple/core/types.hpp"
 
-// Skeletons and motions are small, so they are always in double. Only what has a value a vertex takes a scalar type.
+// Skeletons and animations are small, so they are always in double. Only what has a value a vertex takes a scalar type.
 
 namespace supple {
 

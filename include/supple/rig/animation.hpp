@@ -33,21 +33,21 @@ struct Track {
   }
 };
 
-struct Motion {
+struct Animation {
   std::string name;
   std::vector<Track> tracks = {};
 };
 
-/// A motion, and the skeleton that it is for.
+/// An animation, and the skeleton that it is for.
 struct Clip {
   Skeleton skeleton;
-  Motion motion;
+  Animation animation;
 };
 
 /// The time of the last key, in seconds.
-[[nodiscard]] inline double duration(const Motion& motion) {
+[[nodiscard]] inline double duration(const Animation& animation) {
   double last = 0;
-  for (const Track& track : motion.tracks) {
+  for (const Track& track : animation.tracks) {
     last = std::max(last, track.times.empty() ? 0 : track.times.back());
   }
   return last;
@@ -86,13 +86,13 @@ struct Clip {
 }
 
 /// The posture at `time`. What no track moves stays as it is in `posture`.
-[[nodiscard]] inline Posture sample(const Motion& motion, Posture posture, double time) {
-  for (const Track& track : motion.tracks) {
+[[nodiscard]] inline Posture sample(const Animation& animation, Posture posture, double time) {
+  for (const Track& track : animation.tracks) {
     const Vector<double, 4> value = sample(track, time);
     const auto target = static_cast<std::size_t>(track.target);
     const bool is_morph = track.property == Track::Property::morph;
-    detail::require(track.target >= 0 && (is_morph || target < posture.joints.size()), "the motion \"", motion.name,
-                    "\" moves joint ", track.target, ", but the skeleton has ", posture.joints.size());
+    detail::require(track.target >= 0 && (is_morph || target < posture.joints.size()), "the animation \"",
+                    animation.name, "\" moves joint ", track.target, ", but the skeleton has ", posture.joints.size());
     if (is_morph) {
       posture.morphs.resize(std::max(posture.morphs.size(), target + 1));
       posture.morphs[target] = value(0);
@@ -108,8 +108,8 @@ struct Clip {
 }
 
 /// The posture at `time`. What no track moves is at rest.
-[[nodiscard]] inline Posture sample(const Motion& motion, const Skeleton& skeleton, double time) {
-  return sample(motion, rest_posture(skeleton), time);
+[[nodiscard]] inline Posture sample(const Animation& animation, const Skeleton& skeleton, double time) {
+  return sample(animation, rest_posture(skeleton), time);
 }
 
 }  // namespace supple
