@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -65,8 +66,8 @@ class CholeskyPattern {
     Eigen::VectorXi next_child(size);
     Eigen::VectorXi marks = first_child;  // The last supernode that has each row.
     const auto below = [&](const Supernode& node) {
-      return std::span(rows_).subspan(static_cast<std::size_t>(node.rows + node.width),
-                                      static_cast<std::size_t>(node.height - node.width));
+      const auto start = rows_.begin() + node.rows;
+      return std::span<const int>(start + node.width, start + node.height);
     };
     Indices found;
     for (int column = 0; column < size; ++column) {
@@ -170,6 +171,9 @@ class Cholesky {
     for (const Supernode& node : nodes) {
       const int* rows = pattern_->rows(node);
       for (int j = 0; j < node.width; ++j) {
+        if (x[rows[j]] == Scalar{0}) {  // Most are, when the values come from the cuts alone.
+          continue;
+        }
         const Scalar* entries = column(node, j);
         const Scalar known = x[rows[j]] *= entries[j];
         for (int i = j + 1; i < node.height; ++i) {
@@ -177,12 +181,13 @@ class Cholesky {
         }
       }
     }
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-      const int* rows = pattern_->rows(*node);
-      for (int j = node->width - 1; j >= 0; --j) {
-        const Scalar* entries = column(*node, j);
+    for (Index number = std::ssize(nodes) - 1; number >= 0; --number) {
+      const Supernode& node = at(nodes, number);
+      const int* rows = pattern_->rows(node);
+      for (int j = node.width - 1; j >= 0; --j) {
+        const Scalar* entries = column(node, j);
         Scalar sum = x[rows[j]];
-        for (int i = node->height - 1; i > j; --i) {
+        for (int i = node.height - 1; i > j; --i) {
           sum -= Eigen::numext::conj(entries[i]) * x[rows[i]];
         }
         x[rows[j]] = sum * entries[j];
@@ -204,11 +209,25 @@ class Cholesky {
   template <class Take>
   void products(const Supernode& node, int width, int j, const Take& take) const {
     using Pack = Eigen::Vector<Scalar, pack>;
+    if (width == 1) {  // Most are, and small too.
+      const Scalar* entries = column(node, 0);
+      const Scalar factor = Eigen::numext::conj(entries[j]);
+      for (int i = j; i < node.height; ++i) {
+        take(i, entries[i] * factor);
+      }
+      return;
+    }
     for (int i = j; i < node.height; i += pack) {
+      const auto term = [&](int c) -> Pack {
+        return Eigen::Map<const Pack>(column(node, c) + i) * Eigen::numext::conj(column(node, c)[j]);
+      };
       Pack sum = Pack::Zero();
-      for (int c = 0; c < width; ++c) {
-        const Scalar* entries = column(node, c);
-        sum += Eigen::Map<const Pack>(entries + i) * Eigen::numext::conj(entries[j]);
+      int c = 0;
+      for (; c + 4 <= width; c += 4) {  // Four at a time, so that each need not wait for the last.
+        sum += (term(c) + term(c + 1)) + (term(c + 2) + term(c + 3));
+      }
+      for (; c < width; ++c) {
+        sum += term(c);
       }
       for (int k = 0; k < std::min(pack, node.height - i); ++k) {
         take(i + k, sum(k));

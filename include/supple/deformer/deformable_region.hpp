@@ -121,11 +121,9 @@ class DeformableRegion {
     // The length over which heat decays. The thesis ties it to the mean edge, which changes with the working region.
     const double decay = extent / 6;
     Vector<double> loss = Vector<double>::Zero(patch.size());
-    Points3 flow(stencil.weights.size(), 3);  // For now the faces' area normals.
     for (Index number = 0; number < stencil.weights.size(); ++number) {
       const Piece& piece = at(patch.pieces, number);
-      flow.row(number) = patch.surface->area_normal(piece.face);
-      const double mass = stencil.weights(number) * flow.row(number).norm() / 3;
+      const double mass = stencil.weights(number) * patch.surface->area_normals.row(piece.face).norm() / 3;
       for (const int node : piece.nodes()) {
         loss(node) += mass / (decay * decay);
       }
@@ -135,8 +133,9 @@ class DeformableRegion {
     }
     const Vector<double> heat =
         Diffusion<>(stencil, loss.head(patch.vertex_count()))(Vector<double>::Ones(patch.cut_count()));
-    for (Index number = 0; number < stencil.weights.size(); ++number) {
-      flow.row(number) = heat_flow(at(patch.pieces, number), flow.row(number), heat, decay);
+    Points3 flow(stencil.weights.size(), 3);
+    for (Index number = 0; number < flow.rows(); ++number) {
+      flow.row(number) = heat_flow(at(patch.pieces, number), heat, decay);
     }
 
     Vector<double> source = Vector<double>::Zero(patch.size());
@@ -153,18 +152,18 @@ class DeformableRegion {
 
   /// The unit vector down the heat's gradient. It shortens where the flows from two sides meet and cancel, which
   /// rounds the ridge that a true distance has there, and that would show as a crease between two contacts.
-  [[nodiscard]] Vector3 heat_flow(const Piece& piece, const Vector3& area_normal, const Vector<double>& heat,
-                                  double decay) const {
+  [[nodiscard]] Vector3 heat_flow(const Piece& piece, const Vector<double>& heat, double decay) const {
     Vector3 circulation = Vector3::Zero();
     for (int k = 1; k < piece.size; ++k) {
       const Vector3 chord =
-          patch.point(at(piece.corners, (k + 1) % piece.size)) - patch.point(at(piece.corners, k - 1));
+          patch.point(at(piece.corners, k + 1 < piece.size ? k + 1 : 0)) - patch.point(at(piece.corners, k - 1));
       circulation += (heat(at(piece.corners, k)) - heat(piece.corners[0])) / 2 * chord;
     }
     double level = 0;
     for (const int vertex : patch.surface->mesh->faces.row(piece.face)) {
       level += (patch.vertex_nodes(vertex) >= 0 ? heat(patch.vertex_nodes(vertex)) : 1) / 3;
     }
+    const Vector3 area_normal = patch.surface->area_normals.row(piece.face);
     const Vector3 down = area_normal.cross(circulation);  // Times the face's area and the piece's.
     const double length = down.norm();
     if (!(length > 0)) {

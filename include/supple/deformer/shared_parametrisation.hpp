@@ -130,19 +130,19 @@ class Chart {
     return (*uv_)(surface_->mesh->faces.row(face), Eigen::all).transpose() * weights;
   }
 
-  /// The point that has these coordinates, or the nearest to them. Where the chart folds over itself, the one that is
-  /// nearest to `near` in space.
-  [[nodiscard]] Nearest find(const Vector2& target, const Vector3& near) const {
-    Nearest best;
+  /// The face and point that have these coordinates, or the nearest to them. Where the chart folds over itself, under
+  /// an overhang, it is the point that lies farthest along `ahead`.
+  [[nodiscard]] std::pair<int, Vector3> find(const Vector2& target, const Vector3& ahead) const {
+    std::pair<int, Vector3> best{triangles_.front().face, triangles_.front().corners[0].point};
     double least = infinity;
     bvh_.nearest(target, infinity, [&](int number) {
       const auto& [face, corners] = at(triangles_, number);
       const auto [weights, miss] = nearest_weights(corners, target);
       const Vector3 point =
           weights(0) * corners[0].point + weights(1) * corners[1].point + weights(2) * corners[2].point;
-      if (const double distance = (point - near).norm(); miss < least || (miss == least && distance < best.distance)) {
+      if (miss < least || (miss == least && (point - best.second).dot(ahead) > 0)) {
         least = miss;
-        best = {face, point, distance};
+        best = {face, point};
       }
       return least;
     });
@@ -264,9 +264,9 @@ struct SharedParametrisation {
         where = detail::at(crossings, node - patch.vertex_count());
       }
       if (where.face < 0) {
-        const deformer::Nearest found = chart.find(uv.row(node), patch.point(node));
-        offset = found.point - patch.point(node);
-        where = other.locate(found.face, found.point);
+        const auto [face, point] = chart.find(uv.row(node), contact.forward(1 - side));
+        offset = point - patch.point(node);
+        where = other.locate(face, point);
       }
       const Vector3 direction = offset.isZero(0) ? contact.forward(side) : Vector3(-offset.normalized());
       matches.push_back(deformer::make_match(offset, direction, patch.normal(node), contact.other_normal(side, where),

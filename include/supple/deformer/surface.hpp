@@ -33,7 +33,8 @@ struct Surface {
   const Connectivity* mesh = nullptr;
   Points3 vertices;
   Bvh<double, 3> bvh;
-  Points3 normals = {};  ///< Unit, by vertex.
+  Points3 normals = {};       ///< Unit, by vertex.
+  Points3 area_normals = {};  ///< By face.
   double area = 0;
   double face_length = 0;  ///< The longest edge of a face, as a root mean square over the area.
 
@@ -43,11 +44,13 @@ struct Surface {
   /// Brings the rest up to date.
   void measure() {
     normals.setZero(vertices.rows(), 3);
+    area_normals.resize(mesh->faces.rows(), 3);
     area = 0;
     double moment = 0;
     for (int face = 0; face < mesh->faces.rows(); ++face) {
       const auto [a, b, c] = triangle(face);
       const Vector3 normal = (b - a).cross(c - a) / 2;
+      area_normals.row(face) = normal;
       area += normal.norm();
       moment += normal.norm() * std::max({(b - a).squaredNorm(), (c - b).squaredNorm(), (a - c).squaredNorm()});
       for (const int vertex : mesh->faces.row(face)) {
@@ -187,7 +190,7 @@ class Part {
     for (int k = 0; k < 3; ++k) {
       Vector3 corner = Vector3::Zero();
       for (const int face : mesh().faces_at(mesh().faces(where.face, k))) {
-        const Vector3 normal = surface_->area_normal(face);
+        const Vector3 normal = surface_->area_normals.row(face);
         if (const double along = normal.dot(flat); along >= 0 && along * along >= 0.6 * normal.squaredNorm()) {
           corner += normal;
         } else {
