@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -7,39 +10,54 @@
 
 namespace supple {
 
-/// A set of vertex or cell numbers, in the order of insertion. It allocates only when it is made.
+/// A set of vertex or cell numbers. It allocates only when it is made.
+///
+/// Inserting only sets a flag, and `items` lists the flags in ascending order, which is also the order of memory.
 class IndexSet {
  public:
   explicit IndexSet(Index limit = 0)
-      : items_(static_cast<std::size_t>(limit) + 1), held_(static_cast<std::size_t>(limit), 0) {}
-
-  void insert(int item) {
-    detail::at(items_, size_) = item;
-    size_ += 1 - detail::at(held_, item);
-    detail::at(held_, item) = 1;
-  }
+      : flags_(static_cast<std::size_t>(limit / word + 1) * word, 0), items_(flags_.size() + 1) {}
 
   void insert(std::span<const int> items) {
+    unsigned char* const flags = flags_.data();
     for (const int item : items) {
-      insert(item);
+      flags[item] = 1;
     }
+    size_ = stale;
   }
 
   void clear() {
-    for (const int item : items()) {
-      detail::at(held_, item) = 0;
-    }
+    std::ranges::fill(flags_, 0);
     size_ = 0;
   }
 
-  [[nodiscard]] bool contains(int item) const { return detail::at(held_, item) != 0; }
-  [[nodiscard]] Index size() const { return size_; }
-  [[nodiscard]] std::span<const int> items() const { return {items_.begin(), items_.begin() + size_}; }
+  [[nodiscard]] bool contains(int item) const { return detail::at(flags_, item) != 0; }
+  [[nodiscard]] Index size() const { return std::ssize(items()); }
+
+  /// The first call after an insertion rebuilds the list, and so must not race with another.
+  [[nodiscard]] std::span<const int> items() const {
+    if (size_ == stale) {
+      int* end = items_.data();
+      for (int first = 0; first < std::ssize(flags_); first += word) {
+        std::uint64_t any = 0;
+        std::memcpy(&any, flags_.data() + first, word);
+        for (int item = first; any != 0 && item < first + word; ++item) {
+          *end = item;
+          end += detail::at(flags_, item);
+        }
+      }
+      size_ = end - items_.data();
+    }
+    return {items_.begin(), items_.begin() + size_};
+  }
 
  private:
-  Indices items_;
-  std::vector<short> held_;  // Not char, which may alias anything, and so would keep `size_` out of a register.
-  Index size_ = 0;
+  static constexpr int word = 8;
+  static constexpr Index stale = -1;
+
+  std::vector<unsigned char> flags_;
+  mutable Indices items_;
+  mutable Index size_ = 0;
 };
 
 /// The body at one state, on just the vertices that are needed:

@@ -67,18 +67,28 @@ template <class Container>
 // vectors.
 
 template <Real T, int Dim>
-[[nodiscard]] Vector<T, Dim> point(const Points<T, Dim>& points, Index row) {
-  return Vector<T, Dim>::Map(points.data() + row * Dim);
+[[nodiscard, gnu::always_inline]] inline Vector<T, Dim> point(const Points<T, Dim>& points, Index row) {
+  Vector<T, Dim> value;
+#pragma GCC unroll 4
+  for (int axis = 0; axis < Dim; ++axis) {
+    value.data()[axis] = points.data()[row * Dim + axis];
+  }
+  return value;
 }
 
 template <Real T, int Dim>
-void set_point(Points<T, Dim>& points, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
-  Vector<T, Dim>::Map(points.data() + row * Dim) = value;
+[[gnu::always_inline]] inline void set_point(Points<T, Dim>& points, Index row,
+                                             const std::type_identity_t<Vector<T, Dim>>& value) {
+#pragma GCC unroll 4
+  for (int axis = 0; axis < Dim; ++axis) {
+    points.data()[row * Dim + axis] = value.data()[axis];
+  }
 }
 
 template <Real T, int Dim>
-void add_point(Points<T, Dim>& points, Index row, const std::type_identity_t<Vector<T, Dim>>& value) {
-  Vector<T, Dim>::Map(points.data() + row * Dim) += value;
+[[gnu::always_inline]] inline void add_point(Points<T, Dim>& points, Index row,
+                                             const std::type_identity_t<Vector<T, Dim>>& value) {
+  set_point(points, row, point(points, row) + value);
 }
 
 }  // namespace detail

@@ -34,10 +34,10 @@ concept SmoothCorrection =
 /// Inside the energy, and local to a contact with the first collider. `base` is the subspace with its smooth
 /// corrections.
 ///
-///   press      adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off
-///   `shape.coordinates` pull_back  adds to `slope.state` what comes through both, and returns the resulting force on
-///   the collider linearize  adds an estimate of the stiffness with which the dent resists the collider cushion    how
-///   far the contact potential should let a vertex give way, see `Contact`
+/// - `press` adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off the coordinates.
+/// - `pull_back` adds to `slope.state` what comes through both, and returns the resulting force on the collider.
+/// - `linearize` adds an estimate of the stiffness with which the dent resists the collider.
+/// - `cushion` is how far the contact potential should let a vertex give way: see `Contact`.
 template <class R, class S, class C>
 concept DentCorrection =
     Correction<R> && Subspace<S> && Collider<C> &&

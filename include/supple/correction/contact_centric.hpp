@@ -19,7 +19,7 @@ namespace supple {
 
 struct ContactCentricOptions {
   Indices hidden = {64, 64};  ///< The widths of the network's hidden layers.
-  double reach = 0.33;        ///< Of the dent around the overlap, as a share of the body's size.
+  double reach = 0.3;         ///< Of the dent around the overlap, as a share of the body's size.
   double cushion = 0.5;       ///< See `Contact`. It takes up what the network leaves of the overlap.
 };
 
@@ -81,46 +81,47 @@ class ContactCentric {
     surroundings.carry(shape.state, shape.near.items(), Surroundings::normal, fields_.normals);
     overlap_.find(collider, surroundings, shape.near.items(), fields_.displacements, fields_.normals);
     share_overlap();
-    fixed_->search.find(fields_.sources, active_);
-    if (active_.empty()) {
+    fixed_->search.find(fields_.sources, reached_);
+    if (active().empty()) {
       return;
     }
 
-    base.displace(shape.state, active_, fields_.displacements);
-    surroundings.carry(shape.state, active_, Surroundings::normal, fields_.normals);
-    surroundings.carry(shape.state, active_, Surroundings::broad, fields_.broads);
+    base.displace(shape.state, active(), fields_.displacements);
+    surroundings.carry(shape.state, active(), Surroundings::normal, fields_.normals);
+    surroundings.carry(shape.state, active(), Surroundings::broad, fields_.broads);
     fields_.rotation = detail::rotation_of(collider.pose());
+    fields_.origin = collider.pose().translation();
     if constexpr (Inputs::reads_handles) {
-      share_handles(shape.state, collider.pose().translation());
+      share_handles(shape.state);
     }
     batches_.resize(std::max(batches_.size(), static_cast<std::size_t>(batch_count())));
-    parallel_for(std::ssize(active_), Batch::capacity, [&](Index begin, Index end) {
+    parallel_for(std::ssize(active()), Batch::capacity, [&](Index begin, Index end) {
       batch(begin / Batch::capacity)
-          .forward({active_.begin() + begin, active_.begin() + end}, network_, collider, surroundings, fields_);
+          .forward({active().begin() + begin, active().begin() + end}, network_, collider, surroundings, fields_);
     });
 
-    for (const int vertex : active_) {
+    for (const int vertex : active()) {
       detail::add_point(shape.dent, vertex, detail::point(fields_.dents, vertex));
     }
-    shape.dented.insert(active_);
-    fixed_->projector.add_transposed(active_, fields_.dents, shape.coordinates, -1);
+    shape.dented.insert(active());
+    fixed_->projector.add_transposed(active(), fields_.dents, shape.coordinates, -1);
   }
 
   template <Kinematics K>
   Vector<T, Dim> pull_back(const K& base, const Shape<T, Dim>& shape, Slope<T, Dim>& slope) {
     Vector<T, Dim> force = Vector<T, Dim>::Zero();
-    if (active_.empty()) {
+    if (active().empty()) {
       return force;
     }
     project_slope(slope);
     parallel_for(batch_count(), [&](Index i) { batch(i).pull_back(network_, fields_); });
     pull_back_overlap();
 
-    base.pull_back(shape.state, active_, fields_.displacements, slope.state);
-    fixed_->surroundings.weights(Surroundings::normal).add_transposed(active_, fields_.normals, slope.state);
-    fixed_->surroundings.weights(Surroundings::broad).add_transposed(active_, fields_.broads, slope.state);
+    base.pull_back(shape.state, active(), fields_.displacements, slope.state);
+    fixed_->surroundings.weights(Surroundings::normal).add_transposed(active(), fields_.normals, slope.state);
+    fixed_->surroundings.weights(Surroundings::broad).add_transposed(active(), fields_.broads, slope.state);
     // Places enter only relative to the collider, so the slopes by them sum to the force on it.
-    for (const int vertex : active_) {
+    for (const int vertex : active()) {
       force += detail::point(fields_.displacements, vertex);
     }
     for (Index i = 0; i < batch_count(); ++i) {
@@ -172,7 +173,8 @@ class ContactCentric {
   };
 
   template <HandleSubspace S>
-  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings) : overlap_(subspace.body()) {
+  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings)
+      : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
     detail::require_positive(options.reach, "the dent's reach");
     detail::require_non_negative(options.cushion, "the cushion");
     const Body<T, Dim>& body = subspace.body();
@@ -183,11 +185,12 @@ class ContactCentric {
                                                  subspace.rest_handles(), subspace.translation()});
   }
 
-  [[nodiscard]] Index batch_count() const { return (std::ssize(active_) + Batch::capacity - 1) / Batch::capacity; }
+  [[nodiscard]] std::span<const int> active() const { return reached_.items(); }
+  [[nodiscard]] Index batch_count() const { return (std::ssize(active()) + Batch::capacity - 1) / Batch::capacity; }
   [[nodiscard]] Batch& batch(Index i) { return detail::at(batches_, i); }
 
   void share_overlap() {
-    for (const int vertex : active_) {
+    for (const int vertex : active()) {
       fields_.overlaps(vertex) = 0;
     }
     fields_.sources.clear();
@@ -203,19 +206,19 @@ class ContactCentric {
     }
   }
 
-  void share_handles(const Vector<T>& q, const Vector<T, Dim>& origin) {
+  void share_handles(const Vector<T>& q) {
     const Matrix<T, Dim> back = fields_.rotation.transpose() / fields_.reach;
     fields_.handles.resize(fixed_->handles.rows(), Dim);
     for (Index k = 0; k < fields_.handles.rows(); ++k) {
       const Vector<T, Dim> handle =
-          detail::point(fixed_->handles, k) - fixed_->translation(k) * origin + detail::point<Dim>(q, k);
+          detail::point(fixed_->handles, k) - fixed_->translation(k) * fields_.origin + detail::point<Dim>(q, k);
       detail::set_point(fields_.handles, k, back * handle);
     }
   }
 
   /// Leaves the whole slope by the dent in the fields: the direct one, and that through the projection.
   void project_slope(const Slope<T, Dim>& slope) {
-    fixed_->projector.evaluate(slope.coordinates, active_, [&](int vertex, const Tensor<T, Dim, 1>& value) {
+    fixed_->projector.evaluate(slope.coordinates, active(), [&](int vertex, const Tensor<T, Dim, 1>& value) {
       detail::set_point(fields_.dents, vertex, detail::point(slope.dent, vertex) - to_matrix(value));
     });
   }
@@ -250,7 +253,7 @@ class ContactCentric {
 
   // The last press.
   detail::Overlap<T, Dim> overlap_;
-  Indices active_;
+  IndexSet reached_;
   detail::DentFields<T, Dim> fields_;
   std::vector<Batch> batches_;
   std::vector<typename detail::Overlap<T, Dim>::SourceSlope> by_sources_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <span>
 #include <vector>
 
@@ -25,6 +26,7 @@ struct DentFields {
 
   T reach = 1;
   Matrix<T, Dim> rotation = Matrix<T, Dim>::Identity();  ///< Of the collider.
+  Vector<T, Dim> origin = Vector<T, Dim>::Zero();
   T mean_depth = 0;
   T log_area = 0;
   std::vector<PooledSource<T, Dim>> sources = {};
@@ -46,8 +48,18 @@ class DentBatch {
   void forward(std::span<const int> vertices, const Network& network, const C& collider,
                const Surroundings<T, Dim>& surroundings, Fields& fields) {
     vertices_.assign(vertices.begin(), vertices.end());
-    queries_.ask(collider, surroundings.body().rest(), vertices,
+    // Only the surface is told its distance from the collider, which saves most of the queries.
+    surface_.clear();
+    std::ranges::copy_if(vertices, std::back_inserter(surface_),
+                         [&](int vertex) { return surroundings.body().areas()(vertex) > 0; });
+    queries_.ask(collider, surroundings.body().rest(), surface_,
                  [&](int vertex) { return point(fields.displacements, vertex); });
+    distances_.fill({});
+    for (Index i = 0, next = 0; next < std::ssize(surface_); ++i) {
+      if (at(vertices, i) == at(surface_, next)) {
+        at(distances_, i) = queries_[next++];
+      }
+    }
     inputs_.resize(network.widths().front(), packs() * pack_size<T>);
     weights_.resize(max_packs * static_cast<std::size_t>(fields.handles.rows()));
     for (Index k = 0; k < packs(); ++k) {
@@ -115,8 +127,8 @@ class DentBatch {
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
       const Index i = std::min(k * pack_size<T> + lane, std::ssize(vertices_) - 1);
       const int vertex = at(vertices_, i);
-      simd::set(site.place, lane, queries_.point(i));
-      simd::set(site.distance, lane, queries_[i].value);
+      simd::set(site.place, lane, &fields.displacements(vertex, 0));
+      simd::set(site.distance, lane, at(distances_, i).value);
       simd::set(site.overlap, lane, fields.overlaps(vertex));
       simd::set(site.normal, lane, &fields.normals(vertex, 0));
       simd::set(site.broad, lane, &fields.broads(vertex, 0));
@@ -131,8 +143,8 @@ class DentBatch {
     }
     const Pack<T> per_reach = 1 / fields.reach;
     const Tensor<Pack<T>, Dim> back = to_tensor<Pack<T>>(fields.rotation).transpose();
+    site.place = back * (at(rest_, k) - to_tensor<Pack<T>>(fields.origin) + site.place) * per_reach;
     at(rest_, k) *= per_reach;
-    site.place *= per_reach;
     site.distance *= per_reach;
     site.overlap *= per_reach;
     site.normal = back * site.normal;
@@ -174,8 +186,9 @@ class DentBatch {
     by_log_area_ += simd::sum(slope.log_area);
 
     Vec gradient{};
-    for_each_lane(
-        k, [&](Index lane, int /*vertex*/) { simd::set(gradient, lane, queries_[k * pack_size<T> + lane].gradient); });
+    for_each_lane(k, [&](Index lane, int /*vertex*/) {
+      simd::set(gradient, lane, at(distances_, k * pack_size<T> + lane).gradient);
+    });
     const Tensor<Pack<T>, Dim> rotation = to_tensor<Pack<T>>(fields.rotation);
     const Vec by_place = rotation * (slope.place + gradient * slope.distance) * Pack<T>(1 / fields.reach);
     const Vec by_normal = rotation * slope.normal;
@@ -194,7 +207,9 @@ class DentBatch {
   std::array<Tensor<Pack<T>, 3, 1>, max_packs> surroundings_{};
   std::array<Vec, max_packs> shapes_{};  ///< The dents, before the gate and the depth.
   std::array<Vec, max_packs> by_dents_{};
+  std::array<Distance<T, Dim>, capacity> distances_;
   Indices vertices_;
+  Indices surface_;
   Queries<T, Dim> queries_{capacity};
   std::vector<Pack<T>> weights_;
   Table<T> inputs_;

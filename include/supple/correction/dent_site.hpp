@@ -28,7 +28,7 @@ struct DentSite {
   Vec place{};
   Vec normal{};
   Vec broad{};
-  V distance = T{0};    ///< From the collider.
+  V distance = T{0};    ///< From the collider; zero under the surface.
   V overlap = T{0};     ///< The vertex's own depth in it.
   V mean_depth = T{0};  ///< Of the whole overlap.
   V log_area = T{0};

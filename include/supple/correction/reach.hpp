@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "supple/body/body.hpp"
+#include "supple/body/shape.hpp"
 #include "supple/core/tensor.hpp"
 #include "supple/correction/dent_site.hpp"
 #include "supple/geometry/bvh.hpp"
@@ -33,8 +34,7 @@ class ReachSearch {
     }
   }
 
-  /// Neighbours in space come out near each other.
-  void find(std::span<const PooledSource<T, Dim>> sources, Indices& found) const {
+  void find(std::span<const PooledSource<T, Dim>> sources, IndexSet& found) const {
     found.clear();
     Box<T, Dim> around;
     for (const PooledSource<T, Dim>& source : sources) {
@@ -45,7 +45,7 @@ class ReachSearch {
         const Pack<T> squares = least_square(at(places_, k), sources);
         for (Index lane = 0; lane < pack_size<T>; ++lane) {
           if (simd::get(squares, lane) < 1) {
-            found.push_back(at(vertices_, k * pack_size<T> + lane));
+            found.insert({&at(vertices_, k * pack_size<T> + lane), 1});
           }
         }
       }

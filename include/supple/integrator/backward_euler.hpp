@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "supple/integrator/concept.hpp"
 
 namespace supple {
@@ -7,7 +9,10 @@ namespace supple {
 struct BackwardEulerOptions {
   double damping = 1;  ///< Drag in proportion to mass, in 1/s. The method also damps what it cannot resolve.
   int max_iterations = 12;
-  double tolerance = 2e-4;  ///< On a Newton step, as a share of the body's size.
+
+  /// On a Newton step, as a share of the body's size. By default 1e-4, which a stiff contact needs, or 1e-3 where a
+  /// correction inside the energy softens it.
+  std::optional<double> tolerance = {};
 };
 
 /// Backward Euler as a minimisation (Martin et al. 2011), with drag c:
@@ -20,7 +25,7 @@ class BackwardEuler {
 
   explicit BackwardEuler(const BackwardEulerOptions& options = {}) : options_(options) {
     detail::require_non_negative(options.damping, "the damping");
-    detail::require_positive(options.tolerance, "the tolerance");
+    detail::require_positive(options.tolerance.value_or(1), "the tolerance");
     detail::require(options.max_iterations > 0, "the number of iterations must be positive, but is ",
                     options.max_iterations);
   }
@@ -34,12 +39,13 @@ class BackwardEuler {
     next_ = motion.state + change_;
     system.set_inertia(next_, drag / (seconds * seconds));
     system.predict(motion.state, change_, next_);
-    const SolveReport report = newton_.minimize(system, next_,
-                                                {.max_iterations = options_.max_iterations,
-                                                 .tolerance = options_.tolerance * system.scale(),
-                                                 .max_step = 0.25 * system.scale(),
-                                                 .refresh_interval = 6,
-                                                 .secants = !system.has_exact_hessian()});
+    const SolveReport report = newton_.minimize(
+        system, next_,
+        {.max_iterations = options_.max_iterations,
+         .tolerance = options_.tolerance.value_or(system.has_exact_hessian() ? 1e-4 : 1e-3) * system.scale(),
+         .max_step = 0.25 * system.scale(),
+         .refresh_interval = 6,
+         .secants = !system.has_exact_hessian()});
     motion.velocity = (next_ - motion.state) / seconds;
     motion.state = next_;
     return report;

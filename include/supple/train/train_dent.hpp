@@ -16,7 +16,7 @@ namespace supple {
 
 struct DentTrainingOptions {
   SamplingOptions sampling = {};
-  FitOptions fit = {.epochs = 30};
+  FitOptions fit = {.epochs = 16};
   double edge_weight = 1;  ///< Of the edge loss, against the vertex loss.
 };
 

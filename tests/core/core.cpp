@@ -1,0 +1,99 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "supple/core/decompositions.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/core/random.hpp"
+#include "supple/core/table.hpp"
+#include "support/errors.hpp"
+
+using namespace supple;
+
+namespace {
+
+template <int Dim>
+void check_svd(const Matrix<double, Dim>& a) {
+  const auto svd = rotation_svd(to_tensor<double>(a));
+  const Matrix<double, Dim> u = to_matrix(svd.u);
+  const Matrix<double, Dim> v = to_matrix(svd.v);
+  const Vector<double, Dim> sigma = to_matrix(svd.sigma);
+  CHECK((u * sigma.asDiagonal() * v.transpose() - a).norm() <= 1e-9 * a.norm());
+  for (const Matrix<double, Dim>& rotation : {u, v}) {
+    CHECK((rotation * rotation.transpose()).isIdentity(1e-12));
+    CHECK(rotation.determinant() > 0);
+  }
+  CHECK(sigma(0) + 1e-12 >= sigma(1));
+  CHECK(sigma(Dim - 2) + 1e-12 >= std::abs(sigma(Dim - 1)));
+}
+
+}  // namespace
+
+TEST_CASE("the rotation SVD holds for random, flat, repeated and inverted matrices") {
+  Random random(1);
+  for (int trial = 0; trial < 100; ++trial) {
+    check_svd<2>(random.normal<double>(2, 2));
+    check_svd<3>(random.normal<double>(3, 3));
+    for (const auto& sigma : {Vector<double, 3>(1, 1, 1), {2, 1, 0}, {3, 0, 0}, {0, 0, 0}, {1, 1, -1}}) {
+      check_svd<3>(random.rotation<double, 3>() * sigma.asDiagonal() * random.rotation<double, 3>());
+    }
+  }
+}
+
+TEST_CASE("each lane of a tensor agrees with Eigen") {
+  Random random(2);
+  Tensor<Pack<float>, 3> packs{};
+  std::vector<Matrix<float, 3>> matrices;
+  for (Index lane = 0; lane < pack_size<float>; ++lane) {
+    simd::set(packs, lane, matrices.emplace_back(random.normal<float>(3, 3)).data());
+  }
+  for (Index lane = 0; const Matrix<float, 3>& a : matrices) {
+    CHECK(simd::get(packs * packs.transpose() - packs, lane).isApprox(a * a.transpose() - a));
+    CHECK(std::abs(simd::get(determinant(packs), lane) - a.determinant()) < 1e-5);
+    CHECK((a.transpose() * simd::get(cofactor(packs), lane) - a.determinant() * Matrix<float, 3>::Identity()).norm() <
+          1e-5);
+    CHECK(std::abs(simd::get(rotation_svd(packs).sigma, lane).prod() - a.determinant()) < 1e-4);
+    ++lane;
+  }
+}
+
+TEST_CASE("the tables' products agree with Eigen at sizes that fill no tile") {
+  Random random(3);
+  for (const Index size : {1, 7, 37, 70}) {
+    const Matrix<double> a = random.normal<double>(size + 2, 5);
+    const Matrix<double> b = random.normal<double>(5, size);
+    Table<double> product(a.rows(), b.cols());
+    detail::multiply<double>({a.data(), 1, a.rows()}, a.rows(), Table<double>(b),
+                             [&](Index i, Index k, const Pack<double>& sum) { product.row(i)[k] = sum; });
+    CHECK(Matrix<double>(product.view()).isApprox(a * b));
+
+    RowMatrix<double> sum = RowMatrix<double>::Zero(a.rows(), b.rows());
+    detail::add_product_transposed(product, Table<double>(b), sum.data());
+    CHECK(sum.isApprox(a * b * b.transpose()));
+  }
+}
+
+TEST_CASE("random numbers have the right moments, and streams differ") {
+  Random random(4);
+  const Matrix<double> samples = random.normal<double>(20'000, 1);
+  CHECK(std::abs(samples.mean()) < 0.03);
+  CHECK(std::abs(samples.squaredNorm() / 20'000 - 1) < 0.03);
+  Matrix<double, 3> mean = Matrix<double, 3>::Zero();
+  for (int i = 0; i < 5000; ++i) {
+    mean += random.rotation<double, 3>() / 5000;
+  }
+  CHECK(mean.norm() < 0.06);
+  CHECK(Random(4, 1).uniform() == Random(4, 1).uniform());
+  CHECK(Random(4, 1).uniform() != Random(4, 2).uniform());
+}
+
+TEST_CASE("parallel_for visits each item once, and passes on the first error") {
+  std::vector<int> visits(1000);
+  parallel_for(1000, 7, [&](Index begin, Index end) {
+    std::for_each(visits.begin() + begin, visits.begin() + end, [](int& count) { ++count; });
+  });
+  CHECK(std::ranges::count(visits, 1) == 1000);
+  CHECK_ERROR(parallel_for(100, [](Index i) { detail::require(i < 41, "item ", i); }), "item 41");
+  CHECK_ERROR(set_thread_count(0), "at least 1");
+}

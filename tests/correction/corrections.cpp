@@ -1,0 +1,158 @@
+// The corrections inside the energy, with random networks: derivatives and symmetries do not depend on training.
+#include <doctest/doctest.h>
+
+#include "supple/geometry/shapes.hpp"
+#include "supple/methods.hpp"
+#include "supple/train/dent_loss.hpp"
+#include "support/derivatives.hpp"
+
+using namespace supple;
+
+namespace {
+
+template <int Dim, template <class, int> class Inputs>
+struct Setting {
+  static constexpr int dim = Dim;
+  using Vec = Vector<double, Dim>;
+  using Dent = ContactCentric<double, Dim, Inputs>;
+  using Both = Sum<Relaxation<double, Dim>, Dent>;
+  using Method = Simulator<Bgbc<double, Dim>, StableNeoHookean, BackwardEuler<double>, GridSdf<double, Dim>, Both>;
+
+  Bgbc<double, Dim> subspace{make_body(shapes::jelly<double, Dim>(Dim == 2 ? 800 : 6000)),
+                             {.handle_count = 7, .cubature_cells = 100}};
+  GridSdf<double, Dim> star{shapes::star<double, Dim>(), 24};
+  Relaxation<double, Dim> relaxation{subspace};
+  Dent dent{subspace, {.hidden = {12, 9}}};
+  Vector<double> state = Vector<double>::Zero(subspace.size());
+  Pose<double, Dim> pose = Pose<double, Dim>::Identity();
+
+  /// A bent body, with the star pushed into its top.
+  Setting() {
+    Random random(3);
+    dent.network().parameters() = 0.2 * random.normal<double>(dent.network().parameters().size(), 1);
+    state.head(subspace.free_handles() * Dim) = 4e-3 * random.normal<double>(subspace.free_handles() * Dim, 1);
+    pose.linear() = random.rotation<double, Dim>();
+    pose.translation().template head<2>() << 0.012, 0.102;
+  }
+
+  [[nodiscard]] Method simulator() const { return Method(subspace, {star}, Both(relaxation, dent)); }
+
+  static Points<double, Dim> shape(Method& simulator, const Vector<double>& q, const Pose<double, Dim>& at) {
+    simulator.collider(0).move_to(at);
+    simulator.set_motion({q, 0 * q});
+    return simulator.positions();
+  }
+};
+
+using Pooled3 = Setting<3, PooledInputs>;
+using Printed2 = Setting<2, PrintedInputs>;
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("the corrected gradient and the force on the collider match finite differences", S, Pooled3,
+                   Printed2) {
+  const S setting;
+  auto simulator = setting.simulator();
+  simulator.set_gravity(S::Vec::Ones());
+  simulator.step(0.01);
+  simulator.collider(0).move_to(setting.pose);
+  auto energy = simulator.energy();
+  test::check_energy_gradient(energy, setting.state, 1e-8, 1e-5);
+
+  Vector<double> gradient;
+  energy.evaluate(setting.state, gradient);
+  const typename S::Vec force = energy.force(0);
+  const auto moved = [&](const Vector<double>& position) {
+    energy.colliders()[0].move_to(typename S::Vec(position));
+    return energy.evaluate(setting.state, gradient);
+  };
+  test::check_gradient(moved, setting.pose.translation(), -force, 1e-8, 1e-5);
+}
+
+TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2) {
+  const S setting;
+  using Base = detail::Corrected<Bgbc<double, S::dim>, Relaxation<double, S::dim>>;
+  detail::DentLoss loss(setting.subspace, Base{&setting.subspace, &setting.relaxation}, setting.star, setting.dent,
+                        1.0);
+  const Points<double, S::dim> noise = 1e-3 * Random(4).normal<double>(setting.subspace.body().vertex_count(), S::dim);
+  const auto sample = loss.reduce({.pose = setting.pose, .displacements = noise, .force = {}}, Random(5)).value();
+  const Vector<double> parameters = setting.dent.network().parameters();
+  Vector<double> gradient = 0 * parameters;
+  loss(sample, 3, &gradient);
+  const auto value = [&](const Vector<double>& at) {
+    loss.dent().network().parameters() = at;
+    return loss(sample, 3, nullptr);
+  };
+  test::check_gradient(value, parameters, gradient);
+}
+
+TEST_CASE_TEMPLATE("the correction is orthogonal to the subspace, and turns with the scene", S, Pooled3, Printed2) {
+  constexpr int dim = S::dim;
+  const S setting;
+  const auto& body = setting.subspace.body();
+  // Without a cushion, which moves the touching vertices after the projection.
+  typename S::Dent dent(setting.subspace, {.hidden = {12, 9}, .cushion = 0});
+  dent.network() = setting.dent.network();
+  typename S::Method simulator(setting.subspace, {setting.star}, typename S::Both(setting.relaxation, dent));
+  Pose<double, dim> away = setting.pose;
+  away.translation().y() = 1;
+  const Points<double, dim> dented = S::shape(simulator, setting.state, setting.pose);
+  CHECK((dented - S::shape(simulator, setting.state, away)).norm() > 1e-3);
+  CHECK(setting.subspace.project(dented - body.rest()).isApprox(setting.state, 1e-9));
+  CHECK((select(dented, body.pinned()) - select(body.rest(), body.pinned())).norm() < 1e-14);
+
+  Pose<double, dim> motion = Pose<double, dim>::Identity();
+  motion.linear() = Random(6).rotation<double, dim>();
+  motion.translation().x() = 0.3;
+  Vector<double> turned = setting.state;
+  for (Index k = 0; k < setting.subspace.rest_handles().rows(); ++k) {
+    const typename S::Vec rest = detail::point(setting.subspace.rest_handles(), k);
+    detail::set_point<dim>(turned, k,
+                           motion.linear() * (rest + detail::point<dim>(setting.state, k)) +
+                               setting.subspace.translation()(k) * motion.translation() - rest);
+  }
+  CHECK((S::shape(simulator, turned, motion * setting.pose) - (motion * dented.transpose()).transpose()).norm() < 1e-7);
+}
+
+TEST_CASE_TEMPLATE("the dent is zero out of contact, and never moves much faster than the collider", S, Pooled3,
+                   Printed2) {
+  const S setting;
+  auto simulator = setting.simulator();
+  const Vector<double> rest = 0 * setting.state;
+  Pose<double, S::dim> pose = setting.pose;
+  pose.translation().y() = 0.123;
+  Points<double, S::dim> before = S::shape(simulator, rest, pose);
+  CHECK((before - simulator.body().rest()).norm() < 1e-12);
+  for (int step = 0; step < 400; ++step) {
+    pose.translation().y() -= 5e-5;
+    const Points<double, S::dim> after = S::shape(simulator, rest, pose);
+    CHECK((after - before).cwiseAbs().maxCoeff() < 5 * 5e-5);
+    before = after;
+  }
+  CHECK((before - simulator.body().rest()).norm() > 1e-3);
+}
+
+TEST_CASE("relaxation gives the exact linear response to any load that the subspace can express") {
+  const Pooled3 setting;
+  const auto& body = setting.subspace.body();
+  const Indices vertices = all_vertices(body);
+  Points<double, 3> loads = body.rest();
+  setting.subspace.displace(1e-4 * setting.state, vertices, loads);
+  std::vector<bool> fixed;
+  Matrix<double> places(loads.size(), 3);
+  for (int row = 0; row < loads.size(); ++row) {
+    fixed.push_back(body.is_pinned(row / 3));
+    places.row(row) = body.rest().row(row / 3);
+  }
+  const Matrix<double> solution =
+      solve_with_fixed(rest_stiffness(body), places, fixed, Vector<double>::Map(loads.data(), loads.size()));
+  const Points<double, 3> truth = Points<double, 3>::Map(solution.data(), loads.rows(), 3);
+
+  const Vector<double> state = setting.subspace.project(truth);
+  Points<double, 3> result = truth;
+  setting.subspace.displace(state, vertices, result);
+  const double linear_error = (result - truth).norm();
+  setting.relaxation.add(state, vertices, result);
+  CHECK(linear_error > 0.01 * truth.norm());
+  CHECK((result - truth).norm() < 1e-3 * linear_error);
+}

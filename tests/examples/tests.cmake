@@ -1,0 +1,7 @@
+# poke's output is checked by NumPy, which Debian installs for its own Python alone.
+find_program(SUPPLE_SYSTEM_PYTHON python3 HINTS /usr/bin)
+if(SUPPLE_SYSTEM_PYTHON AND UNIX)
+  add_test(NAME examples/poke COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/poke.py
+                                      $<TARGET_FILE:example_poke>)
+  set_tests_properties(examples/poke PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)
+endif()
