@@ -16,7 +16,7 @@ add_library(supple::supple ALIAS supple)
 target_compile_features(supple INTERFACE cxx_std_20)
 target_include_directories(supple INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-supple_use(supple Eigen3 xtl xtensor xsimd nanoflann nlohmann_json)
+supple_use(supple Eigen3 xtl xtensor xsimd nanoflann nlohmann_json Spectra)
 
 find_package(Threads REQUIRED)
 target_link_libraries(supple INTERFACE Threads::Threads)

@@ -85,8 +85,8 @@ std::vector<Equilibrium> solve(Index count, const MakeTrial& trial, double toler
   const auto& subspace = model().subspace();
   std::vector<Equilibrium> results(static_cast<std::size_t>(2 * count));
   supple::solve_trials(subspace.body(), supple::StableNeoHookean(), star(),
-                       supple::Matrix<float>(subspace.weights().matrix().leftCols(subspace.free_handles())), count,
-                       trial, [&](const Equilibrium& result) { at(results, 2 * result.trial + result.stop) = result; },
+                       subspace.basis().leading(subspace.movable_size()), count, trial,
+                       [&](const Equilibrium& result) { at(results, 2 * result.trial + result.stop) = result; },
                        {.tolerance = tolerance, .max_iterations = 3000});
   return results;
 }

@@ -21,6 +21,7 @@ supple_pin(nanoflann 1.4 nanoflann::nanoflann ${github}/jlblancoc/nanoflann/arch
            include/nanoflann.hpp)
 supple_pin(nlohmann_json 3.10 nlohmann_json::nlohmann_json ${github}/nlohmann/json/archive/refs/tags/v3.11.2.tar.gz
            include/nlohmann)
+supple_pin(Spectra 1.0 Spectra::Spectra ${github}/yixuan/spectra/archive/refs/tags/v1.0.1.tar.gz include/Spectra)
 supple_pin(TinyGLTF 2.5 TinyGLTF::TinyGLTF ${github}/syoyo/tinygltf/archive/refs/tags/v2.7.0.tar.gz tiny_gltf.h)
 supple_pin(ZLIB 1.2 ZLIB::ZLIB ${github}/madler/zlib/archive/refs/tags/v1.3.1.tar.gz zlib.h zconf.h)
 supple_pin(CLI11 2.1 CLI11::CLI11 ${github}/CLIUtils/CLI11/archive/refs/tags/v2.1.2.tar.gz include/CLI)

@@ -19,7 +19,7 @@ using supple::detail::require;
 using Method = supple::ContactCentricLearning<float, 3>;
 
 /// Loads the model if there is one, and otherwise trains it, and saves it if asked to.
-Method prepare(poke::Scene& scene, const std::filesystem::path& model, const supple::TrainOptions& options) {
+Method prepare(poke::Scene& scene, const std::filesystem::path& model, supple::TrainOptions options) {
   if (std::error_code error; !model.empty() && std::filesystem::exists(model, error)) {
     auto simulator = supple::load<Method>(model, scene.body);
     require(simulator.collider(0).same_shape(scene.collider), model.string(), ": the model is for another collider");
@@ -28,12 +28,13 @@ Method prepare(poke::Scene& scene, const std::filesystem::path& model, const sup
   if (!model.empty()) {
     example::prepare_folder(std::filesystem::absolute(model).parent_path());
   }
-  supple::DentTrainingReport report;
-  auto simulator = supple::train<Method>(scene.body, scene.collider, options, report);
-  if (report.unconverged > report.samples / 10) {
-    scene.warnings.push_back(std::to_string(report.unconverged) +
-                             " training samples did not converge, and were left out");
-  }
+  options.report = [&](const supple::DentTrainingReport& report) {
+    if (report.unconverged > report.samples / 10) {
+      scene.warnings.push_back(std::to_string(report.unconverged) +
+                               " training samples did not converge, and were left out");
+    }
+  };
+  auto simulator = supple::train<Method>(scene.body, scene.collider, options);
   if (!model.empty()) {
     supple::save(simulator, model);
   }

@@ -32,7 +32,7 @@ void write_arrays(const std::filesystem::path& folder, const Scene& scene, const
   supple::write_npy(folder / "rest.npy", scene.body.rest());
   supple::write_npy(folder / "cells.npy", scene.body.mesh().cells);
   supple::write_npy(folder / "pinned.npy", scene.body.pinned());
-  supple::write_npy(folder / "basis.npy", subspace.weights().matrix().leftCols(std::ssize(subspace.points())));
+  supple::write_npy(folder / "basis.npy", subspace.basis().matrix().leftCols(std::ssize(subspace.points())));
   supple::write_obj(folder / "collider.obj", scene.collider_mesh);
   supple::write_npy(folder / "poses.npy", poses);
   supple::write_npy(folder / "full.npy", comparison.full.equilibria.positions);

@@ -9,6 +9,7 @@
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/subspace/full_space.hpp"
+#include "supple/subspace/modal.hpp"
 
 namespace supple {
 
@@ -20,7 +21,11 @@ using FullFem = Simulator<FullSpace<T, Dim>, StableNeoHookean, BackwardEuler<T>,
 template <Real T, int Dim>
 using LinearSubspace = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
 
-/// The same handles, and a dent that is learned for one collider (Romero 2024, chapter 5).
+/// The lowest modes of vibration (Pentland and Williams 1989): the classical reduced model.
+template <Real T, int Dim>
+using ModalSubspace = Simulator<Modal<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+/// The handles of `LinearSubspace`, and a dent that is learned for one collider (Romero 2024, chapter 5).
 template <Real T, int Dim>
 using ContactCentricLearning = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>,
                                          Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>>;

@@ -1,20 +1,51 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "supple/collider/concept.hpp"
 #include "supple/correction/sum.hpp"
 #include "supple/elasticity/concept.hpp"
+#include "supple/elasticity/fields.hpp"
 #include "supple/integrator/quasistatic.hpp"
 #include "supple/potential/elastic.hpp"
 #include "supple/potential/gravity.hpp"
+#include "supple/potential/loads.hpp"
+#include "supple/potential/saved_state.hpp"
+#include "supple/potential/self_contact.hpp"
 #include "supple/potential/total_energy.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple {
+
+// A combination that cannot work fails on one of these, by name.
+
+template <class I, class S>
+concept IntegratorHasTheSubspacesScalar = std::same_as<typename I::Scalar, typename S::Scalar>;
+
+template <class C, class S>
+concept ColliderHasTheSubspacesScalarAndDimension =
+    std::same_as<typename C::Scalar, typename S::Scalar> && (C::dim == S::dim);
+
+template <class R, class S, class C>
+concept CorrectionActsOnThisSubspaceAndCollider = detail::acts_on<R, S, C>;
+
+namespace detail {
+
+template <Integrator I>
+[[nodiscard]] consteval auto solver_of() {
+  if constexpr (requires { typename I::Solver; }) {
+    return typename I::Solver();
+  } else {
+    return DefaultSolver();
+  }
+}
+
+}  // namespace detail
 
 /// A soft body among rigid colliders, composed of five policies:
 ///
@@ -22,8 +53,8 @@ namespace supple {
 ///
 /// It starts at rest, without gravity. Copies are independent, and may run on separate threads.
 template <Subspace S, Elasticity E, Integrator I, Collider C, Correction R>
-  requires std::same_as<typename I::Scalar, typename S::Scalar> &&
-           std::same_as<typename C::Scalar, typename S::Scalar> && (C::dim == S::dim) && detail::acts_on<R, S, C>
+  requires IntegratorHasTheSubspacesScalar<I, S> && ColliderHasTheSubspacesScalarAndDimension<C, S> &&
+           CorrectionActsOnThisSubspaceAndCollider<R, S, C>
 class Simulator {
  public:
   using Scalar = typename S::Scalar;
@@ -33,28 +64,38 @@ class Simulator {
   using IntegratorType = I;
   using ColliderType = C;
   using CorrectionType = R;
-  using Energy = TotalEnergy<S, C, R, Elastic<S, E>, Gravity<S>>;
+
+  template <class... More>
+  using EnergyWith =
+      TotalEnergy<S, decltype(detail::solver_of<I>()), C, R, Elastic<S, E>, Gravity<S>, Loads<Scalar, dim>, More...>;
+  using Energy = std::conditional_t<NodalSubspace<S>, EnergyWith<SelfContact<Scalar, dim>>, EnergyWith<>>;
 
   explicit Simulator(const S& subspace, std::vector<C> colliders = {}, R correction = R(),
                      const ContactOptions& contact = {}, const E& elasticity = E())
-      : energy_(subspace, std::move(colliders), std::move(correction), contact, {subspace, elasticity},
-                Gravity<S>(subspace)),
+      : energy_(make_energy(subspace, std::move(correction), contact, elasticity)),
         contact_(contact),
         motion_{Vector<Scalar>::Zero(subspace.size()), Vector<Scalar>::Zero(subspace.size())},
         surface_(subspace.body().boundary().mesh),
         displacements_(Points<Scalar, dim>::Zero(subspace.body().vertex_count(), dim)) {
-    set_motion(motion_);
+    for (C& collider : colliders) {
+      energy_.colliders().add(std::move(collider), {});
+    }
+    show();
   }
+
+  // Stepping.
 
   /// Advances by `seconds`. If it throws, the body is as it was.
   SolveReport step(Scalar seconds) { return step(seconds, integrator_); }
 
-  /// The same with another integrator, for this step only.
+  /// The same with another integrator, for this step only. The linear solver stays that of I.
   template <Integrator Other>
   SolveReport step(Scalar seconds, Other& integrator) {
     detail::require_positive(seconds, "the time step");
+    energy_.colliders().adopt_poses(motion_.state);
     try {
       const SolveReport report = integrator.step(energy_, motion_, seconds);
+      energy_.accept();
       update_surface();
       return report;
     } catch (const Error& error) {
@@ -69,47 +110,162 @@ class Simulator {
     return step(1, statics);
   }
 
-  /// The deformed surface, whose vertex i is `body().boundary().vertices[i]`.
+  // The result.
+
+  /// The deformed surface, whose vertex i is `body().boundary().vertices[i]`. Steps write it in place.
   [[nodiscard]] const SurfaceMesh<Scalar, dim>& surface() const { return surface_; }
+  [[nodiscard]] Points<Scalar, dim> normals() const {
+    return vertex_normals(surface_);
+  }  ///< Of the surface's vertices.
 
   /// Every vertex, inner ones too. A step does not need them all, so they are worked out here.
   [[nodiscard]] Points<Scalar, dim> positions() const {
-    Points<Scalar, dim> result(body().vertex_count(), dim);
-    energy_.displacements(all_vertices(body()), result);
+    Points<Scalar, dim> result;
+    write_positions(result);
+    return result;
+  }
+
+  /// The same, in the caller's own array.
+  void write_positions(Points<Scalar, dim>& result) const {
+    result.setZero(body().vertex_count(), dim);
+    energy_.displacements(vertices_, result);
     result += body().rest();
     for (Index i = 0; const int vertex : body().boundary().vertices) {
       detail::set_point(result, vertex, detail::point(surface_.vertices, i++));
     }
-    return result;
   }
 
-  /// What the body exerts on a collider, in N and in the world's frame.
-  [[nodiscard]] Vector<Scalar, dim> force(Index number) const { return energy_.force(checked(number)); }
+  [[nodiscard]] std::vector<Matrix<Scalar, dim>> strains() const { return strain_field(body(), positions()); }
+  [[nodiscard]] std::vector<Matrix<Scalar, dim>> stresses() const {
+    return stress_field(body(), elasticity(), positions());
+  }
 
-  [[nodiscard]] C& collider(Index number) { return energy_.colliders()[static_cast<std::size_t>(checked(number))]; }
-  [[nodiscard]] std::span<const C> colliders() const { return energy_.colliders(); }
+  /// The vertices that colliders press on, with the normal forces.
+  [[nodiscard]] std::span<const Touch<Scalar, dim>> touches() const { return energy_.touches().list; }
 
+  /// What the body exerts on a collider, in the world's frame, with the torque about the collider's origin.
+  [[nodiscard]] Wrench<Scalar, dim> wrench(Index number) const {
+    return energy_.wrench(number, detail::at(colliders(), energy_.colliders().checked(number)).pose().translation());
+  }
+
+  [[nodiscard]] Vector<Scalar, dim> force(Index number) const { return wrench(number).force; }
+
+  // Colliders.
+
+  [[nodiscard]] C& collider(Index number) {
+    return detail::at(energy_.colliders().all(), energy_.colliders().checked(number));
+  }
+  [[nodiscard]] std::span<const C> colliders() const { return energy_.colliders().all(); }
+
+  /// Returns its number. It acts from the next step on.
+  Index add_collider(C collider, const ColliderOptions<Scalar, dim>& options = {}) {
+    const Pose<Scalar, dim> pose = collider.pose();
+    energy_.colliders().add(std::move(collider), options);
+    if (options.body) {
+      resize_motion(motion_.state.size(), Frame::coordinates);
+      rigid().set_pose(pose, rigid().count() - 1, motion_.state);
+    }
+    return std::ssize(colliders()) - 1;
+  }
+
+  /// Later colliders move down by one.
+  void remove_collider(Index number) {
+    energy_.colliders().adopt_poses(motion_.state);
+    if (const Index k = rigid().find(number); k < rigid().count()) {
+      resize_motion(rigid().place(k), -Frame::coordinates);
+    }
+    energy_.colliders().remove(number);
+    friction().remove_collider(static_cast<int>(number));
+    show();
+  }
+
+  void set_friction(Index number, double coefficient) { energy_.colliders().set_friction(number, coefficient); }
+
+  /// Of a simulated collider.
+  [[nodiscard]] Twist<Scalar, dim> velocity(Index number) const {
+    const Index k = simulated(number);
+    return rigid().frame(motion_.state, k).twist(motion_.velocity.data() + rigid().place(k));
+  }
+
+  void set_velocity(Index number, const Twist<Scalar, dim>& twist) {
+    const Index k = simulated(number);
+    detail::require(twist.linear.allFinite() && twist.angular.allFinite(), "the velocity is not finite");
+    energy_.colliders().adopt_poses(motion_.state);
+    rigid().frame(motion_.state, k).store_twist(twist, &motion_.velocity(rigid().place(k)));
+    motion_.last_seconds = 0;
+  }
+
+  // Other loads.
+
+  /// In m/s^2.
   void set_gravity(const Vector<Scalar, dim>& acceleration) {
     energy_.template potential<Gravity<S>>().set(acceleration);
+    energy_.colliders().rigid().set_gravity(acceleration);
   }
 
-  /// The next step takes the pinned vertices to `pose` times their rest positions.
-  void move_pins(const Pose<Scalar, dim>& pose) { energy_.move_pins(pose); }
+  /// Forces and springs on single vertices.
+  [[nodiscard]] Loads<Scalar, dim>& loads() { return energy_.template potential<Loads<Scalar, dim>>(); }
 
+  /// The next step takes a group of pinned vertices to `pose` times their rest positions.
+  void move_pins(const Pose<Scalar, dim>& pose, Index group = 0) {
+    detail::require(group >= 0 && group < std::ssize(energy_.pins()), "there is no group of pins ", group);
+    detail::require_rigid(pose);
+    detail::at(energy_.pins(), group) = pose;
+  }
+
+  void set_self_contact(bool on)
+    requires NodalSubspace<S>
+  {
+    energy_.template potential<SelfContact<Scalar, dim>>().enable(on);
+  }
+
+  // The state.
+
+  /// The subspace's coordinates, followed by those of the simulated colliders.
   [[nodiscard]] const Motion<Scalar>& motion() const { return motion_; }
 
   /// Also shows that state against the colliders where they are now, without solving anything.
   void set_motion(const Motion<Scalar>& motion) {
-    detail::require(motion.state.size() == subspace().size() && motion.velocity.size() == subspace().size(),
-                    "a state and its velocity need ", subspace().size(), " coordinates");
-    detail::require(motion.state.allFinite() && motion.velocity.allFinite(), "the state or its velocity is not finite");
+    check(motion);
     motion_ = motion;
-    energy_.evaluate(motion_.state, gradient_);
-    update_surface();
+    show();
   }
+
+  /// All that stepping changes, with the poses of the pins and colliders. `write_safetensors` puts it in a file.
+  [[nodiscard]] Archive save_state() const {
+    Archive archive;
+    Motion<Scalar> motion = motion_;
+    energy_.colliders().adopt_poses(motion.state);
+    detail::put_motion(archive, motion);
+    std::vector<Pose<Scalar, dim>> poses;
+    for (const C& collider : colliders()) {
+      poses.push_back(collider.pose());
+    }
+    detail::put_poses<Scalar, dim>(archive, "colliders", poses);
+    detail::put_poses<Scalar, dim>(archive, "pin groups", energy_.pins());
+    energy_.template potential<Friction<Scalar, dim>>().save(archive);
+    return archive;
+  }
+
+  /// The simulator must have the same subspace and colliders. If it throws, nothing has changed.
+  void restore_state(const Archive& archive) {
+    const Motion<Scalar> motion = detail::get_motion<Scalar>(archive);
+    const auto poses = detail::get_poses<Scalar, dim>(archive, "colliders", std::ssize(colliders()));
+    const auto pins = detail::get_poses<Scalar, dim>(archive, "pin groups", std::ssize(energy_.pins()));
+    check(motion);
+    friction().restore(archive, std::ssize(poses));
+    for (Index k = 0; k < std::ssize(poses); ++k) {
+      collider(k).move_to(detail::at(poses, k));
+    }
+    std::ranges::copy(pins, energy_.pins().begin());
+    set_motion(motion);
+  }
+
+  // The policies.
 
   [[nodiscard]] const Body<Scalar, dim>& body() const { return subspace().body(); }
   [[nodiscard]] const S& subspace() const { return energy_.subspace(); }
+  [[nodiscard]] const E& elasticity() const { return energy_.template potential<Elastic<S, E>>().material(); }
   [[nodiscard]] const R& correction() const { return energy_.correction(); }
   [[nodiscard]] const ContactOptions& contact() const { return contact_; }
   [[nodiscard]] I& integrator() { return integrator_; }
@@ -118,9 +274,63 @@ class Simulator {
   [[nodiscard]] Energy energy() const { return energy_; }
 
  private:
-  [[nodiscard]] Index checked(Index number) const {
-    detail::require(number >= 0 && number < std::ssize(colliders()), "there is no collider ", number);
-    return number;
+  using Frame = detail::RigidFrame<Scalar, dim>;
+
+  [[nodiscard]] static Energy make_energy(const S& subspace, R correction, const ContactOptions& contact,
+                                          const E& elasticity) {
+    const auto with = [&](auto... more) {
+      return Energy(subspace, std::move(correction), contact, {subspace, elasticity}, Gravity<S>(subspace),
+                    Loads<Scalar, dim>(subspace.body()), std::move(more)...);
+    };
+    if constexpr (NodalSubspace<S>) {
+      return with(SelfContact<Scalar, dim>(subspace.body(), contact));
+    } else {
+      return with();
+    }
+  }
+
+  [[nodiscard]] const detail::RigidColliders<Scalar, dim>& rigid() const { return energy_.colliders().rigid(); }
+  [[nodiscard]] Friction<Scalar, dim>& friction() { return energy_.template potential<Friction<Scalar, dim>>(); }
+
+  [[nodiscard]] Index simulated(Index number) const {
+    const Index k = rigid().find(energy_.colliders().checked(number));
+    detail::require(k < rigid().count(), "collider ", number, " is not simulated: it was given no mass");
+    return k;
+  }
+
+  void check(const Motion<Scalar>& motion) const {
+    const auto fits = [&](const Vector<Scalar>& vector) {
+      detail::require(vector.size() == motion_.state.size(), "a state and its velocity need ", motion_.state.size(),
+                      " coordinates");
+      detail::require(vector.allFinite(), "the state or its velocity is not finite");
+    };
+    fits(motion.state);
+    fits(motion.velocity);
+    detail::require_non_negative(motion.last_seconds, "the last step's length");
+    if (motion.last_seconds > 0) {
+      fits(motion.last_move);
+      fits(motion.last_kick);
+    }
+    for (Index k = 0; k < rigid().count(); ++k) {
+      detail::require_rigid(rigid().pose(motion.state, k));
+    }
+  }
+
+  /// Adds so many zeros at the end, or takes so many coordinates out at `place`.
+  void resize_motion(Index place, Index more) {
+    for (Vector<Scalar>* vector : {&motion_.state, &motion_.velocity}) {
+      if (more < 0) {
+        std::copy(vector->begin() + place - more, vector->end(), vector->begin() + place);
+      }
+      vector->conservativeResizeLike(Vector<Scalar>::Zero(vector->size() + more));
+    }
+    motion_.last_seconds = 0;
+    energy_.set_inertia(motion_.state, 0);
+  }
+
+  void show() {
+    energy_.evaluate(motion_.state, gradient_);
+    update_surface();
   }
 
   void update_surface() {
@@ -138,6 +348,7 @@ class Simulator {
   ContactOptions contact_;
   Motion<Scalar> motion_;
   SurfaceMesh<Scalar, dim> surface_;
+  Indices vertices_ = all_vertices(body());
   Points<Scalar, dim> displacements_;
   Vector<Scalar> gradient_;
 };

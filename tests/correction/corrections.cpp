@@ -18,8 +18,8 @@ struct Setting {
   using Both = Sum<Relaxation<double, Dim>, Dent>;
   using Method = Simulator<Bgbc<double, Dim>, StableNeoHookean, BackwardEuler<double>, GridSdf<double, Dim>, Both>;
 
-  Bgbc<double, Dim> subspace{make_body(shapes::jelly<double, Dim>(Dim == 2 ? 800 : 6000)),
-                             {.handle_count = 7, .cubature_cells = 100}};
+  Bgbc<double, Dim> subspace{
+      make_body(shapes::jelly<double, Dim>(Dim == 2 ? 800 : 6000)), {.handle_count = 7}, {.cells = 100}};
   GridSdf<double, Dim> star{shapes::star<double, Dim>(), 24};
   Relaxation<double, Dim> relaxation{subspace};
   Dent dent{subspace, {.hidden = {12, 9}}};
@@ -30,7 +30,7 @@ struct Setting {
   Setting() {
     Random random(3);
     dent.network().parameters() = 0.2 * random.normal<double>(dent.network().parameters().size(), 1);
-    state.head(subspace.free_handles() * Dim) = 4e-3 * random.normal<double>(subspace.free_handles() * Dim, 1);
+    state.head(subspace.movable_size()) = 4e-3 * random.normal<double>(subspace.movable_size(), 1);
     pose.linear() = random.rotation<double, Dim>();
     pose.translation().template head<2>() << 0.012, 0.102;
   }
@@ -49,7 +49,7 @@ using Printed2 = Setting<2, PrintedInputs>;
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("the corrected gradient and the force on the collider match finite differences", S, Pooled3,
+TEST_CASE_TEMPLATE("the corrected gradient and the wrench on the collider match finite differences", S, Pooled3,
                    Printed2) {
   const S setting;
   auto simulator = setting.simulator();
@@ -59,14 +59,7 @@ TEST_CASE_TEMPLATE("the corrected gradient and the force on the collider match f
   auto energy = simulator.energy();
   test::check_energy_gradient(energy, setting.state, 1e-8, 1e-5);
 
-  Vector<double> gradient;
-  energy.evaluate(setting.state, gradient);
-  const typename S::Vec force = energy.force(0);
-  const auto moved = [&](const Vector<double>& position) {
-    energy.colliders()[0].move_to(typename S::Vec(position));
-    return energy.evaluate(setting.state, gradient);
-  };
-  test::check_gradient(moved, setting.pose.translation(), -force, 1e-8, 1e-5);
+  test::check_wrench(energy, setting.state, 0, 1e-8, 1e-5);
 }
 
 TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2) {

@@ -5,7 +5,7 @@
 
 #include <numbers>
 
-#include "supple/body/rest_stiffness.hpp"
+#include "supple/body/rest_matrices.hpp"
 #include "supple/collider/one_of.hpp"
 #include "supple/collider/primitives.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
@@ -60,18 +60,8 @@ TEST_CASE_TEMPLATE("the step's gradient and the colliders' forces are derivative
   energy.predict(simulator.motion().state, 2e-3 * Random(1).normal<double>(simulator.subspace().size(), 1), state);
   test::check_energy_gradient(energy, state, 1e-8);
 
-  Vector<double> gradient;
-  for (Index number = 0; Obstacle & collider : energy.colliders()) {
-    const Pose<double, 3> pose = collider.pose();
-    energy.evaluate(state, gradient);
-    const Vec force = energy.force(number++);
-    const auto moved = [&](const Vector<double>& shift) {
-      collider.move_to(placed_at(shift) * pose);
-      return energy.evaluate(state, gradient);
-    };
-    test::check_gradient(moved, Vec::Zero(), -force, 1e-8);
-    collider.move_to(pose);
-  }
+  test::check_wrench(energy, state, 0, 1e-8);
+  test::check_wrench(energy, state, 1, 1e-8);
 }
 
 TEST_CASE_TEMPLATE("where nothing is projected away, the Hessian is the gradient's derivative", S, Full, Reduced) {

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "supple/core/random.hpp"
+#include "supple/core/rigid.hpp"
 
 namespace supple::test {
 
@@ -42,6 +43,28 @@ void check_energy_gradient(Energy& energy, const Vector<double>& state, double s
     return energy.evaluate(moved, unused);
   };
   check_gradient(value, Vector<double>::Zero(gradient.size()), gradient, step, tolerance);
+}
+
+/// Checks the wrench on a collider against the energy's derivatives by that collider's pose.
+template <class Energy>
+void check_wrench(Energy& energy, const Vector<double>& state, Index number, double step, double tolerance = 1e-6) {
+  constexpr int dim = Energy::dim;
+  auto& collider = detail::at(energy.colliders().all(), number);
+  const Pose<double, dim> pose = collider.pose();
+  Vector<double> unused;
+  energy.evaluate(state, unused);
+  const Wrench<double, dim> wrench = energy.wrench(number, Vector<double, dim>::Zero());
+  Vector<double> gradient(dim + turns<dim>);
+  gradient << -wrench.force, -wrench.torque;
+  const auto value = [&](const Vector<double>& twist) {
+    Pose<double, dim> motion = Pose<double, dim>::Identity();
+    motion.linear() += to_matrix(detail::spin<dim>(detail::read<turns<dim>>(twist.data() + dim)));
+    motion.translation() = Vector<double, dim>(twist.data());
+    collider.move_to(motion * pose);
+    return energy.evaluate(state, unused);
+  };
+  check_gradient(value, Vector<double>::Zero(gradient.size()), gradient, step, tolerance);
+  collider.move_to(pose);
 }
 
 }  // namespace supple::test

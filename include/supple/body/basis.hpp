@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
+#include <cstdint>
+#include <functional>
 #include <span>
 
 #include "supple/core/parallel.hpp"
@@ -11,17 +13,44 @@
 
 namespace supple {
 
+/// What the matrix of a `Basis` holds.
+enum class Layout : std::uint8_t {
+  weights,  ///< A row for each vertex and a column for each handle, which has Dim coordinates.
+  vectors,  ///< A row for each axis of each vertex, and a column for each coordinate.
+};
+
 /// A vector at each vertex that is linear in the coordinates q, and the transpose of that map, on chosen vertices.
-///
-/// With `PerAxis`, the matrix has a row for each axis of each vertex and a column for each coordinate. Without, it is
-/// a matrix of skinning weights, a row a vertex and a column a handle, and q holds Dim coordinates for each handle.
-template <Real T, int Dim, bool PerAxis>
+template <Real T, int Dim>
 class Basis {
  public:
   Basis() = default;
-  explicit Basis(const Matrix<T>& matrix) : table_(matrix) {}
+  Basis(const Matrix<T>& matrix, Layout layout) : table_(matrix), layout_(layout) {}
 
   [[nodiscard]] typename Table<T>::ConstView matrix() const { return table_.view(); }
+  [[nodiscard]] const Table<T>& table() const { return table_; }
+  [[nodiscard]] Layout layout() const { return layout_; }
+  [[nodiscard]] int rows_per_vertex() const { return layout_ == Layout::vectors ? Dim : 1; }
+  [[nodiscard]] int coordinates_per_column() const { return Dim / rows_per_vertex(); }
+  [[nodiscard]] Index vertex_count() const { return table_.rows() / rows_per_vertex(); }
+  [[nodiscard]] Index size() const { return table_.cols() * coordinates_per_column(); }
+
+  /// The basis of the first `count` coordinates.
+  [[nodiscard]] Basis leading(Index count) const {
+    return {matrix().leftCols(count / coordinates_per_column()), layout_};
+  }
+
+  /// The matrix in the layout `vectors`.
+  [[nodiscard]] Matrix<double> expanded() const {
+    const auto entries = matrix();
+    const int copies = coordinates_per_column();
+    Matrix<double> result = Matrix<double>::Zero(vertex_count() * Dim, size());
+    for (Index col = 0; col < result.cols(); ++col) {
+      for (Index row = col % copies; row < result.rows(); row += copies) {
+        result(row, col) = entries(row / copies, col / copies);
+      }
+    }
+    return result;
+  }
 
   /// Calls `receive(vertex, value)` for each of the vertices, from several threads.
   template <std::invocable<int, const Tensor<T, Dim, 1>&> Receive>
@@ -46,7 +75,7 @@ class Basis {
                                            const Points<T, Dim>& loads, const Tensor<T, Dim>& turn,
                                            Vector<T>& sum) const {
     struct alignas(64) Moment {
-      Tensor<T, Dim> sum{};
+      Tensor<Pack<T>, Dim> sum{};
     };
     const Table<T>& factors = spread(q);
     std::array<Moment, max_parts> moments;
@@ -54,39 +83,55 @@ class Basis {
         vertices,
         [&](int vertex, Index part) {
           const Tensor<T, Dim, 1> load = turn * to_tensor<T>(detail::point(loads, vertex));
-          detail::at(moments, part).sum += outer(load, value(factors, vertex));
+          detail::at(moments, part).sum += outer(broadcast(load), terms(factors, vertex));
           return load;
         },
         sum);
     for (Index part = 1; part < max_parts; ++part) {
       moments[0].sum += detail::at(moments, part).sum;
     }
-    return moments[0].sum;
+    return Tensor<T, Dim>::generate([&](int i, int j) { return simd::sum(moments[0].sum(i, j)); });
   }
 
  private:
   using Packs = Tensor<Pack<T>, Dim, 1>;
-  static constexpr int groups = PerAxis ? 1 : Dim;
   static constexpr Index grain = 256;
   static constexpr Index max_parts = 16;
 
-  /// q in rows that line up with the table's. Scratch belongs to the calling thread, so that const calls neither
-  /// allocate nor collide.
+  [[nodiscard]] static Packs broadcast(const Tensor<T, Dim, 1>& vector) {
+    return Packs::of([&](int axis) { return Pack<T>(vector[axis]); });
+  }
+
+  /// q in a row for each axis, which lines up with the table's. Scratch belongs to the calling thread, so that const
+  /// calls neither allocate nor collide.
   [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const {
     thread_local Table<T> factors;
-    factors.set_zero(groups, table_.cols());
+    factors.set_zero(Dim, table_.cols());
     auto entries = factors.view();
-    for (Index k = 0; k < groups * table_.cols(); ++k) {
-      entries(k % groups, k / groups) = q(k);
+    for (Index col = 0; col < table_.cols(); ++col) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        entries(axis, col) = q(layout_ == Layout::vectors ? col : col * Dim + axis);
+      }
     }
     return factors;
   }
 
-  [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
+  /// The packs from one axis's row to the next.
+  [[nodiscard]] Index axis_stride() const { return layout_ == Layout::vectors ? table_.packs() : 0; }
+
+  /// A vertex's value, not yet summed over the lanes.
+  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const {
+    const Pack<T>* const rows = table_.row(Index{vertex} * rows_per_vertex());
+    const Index stride = axis_stride();
     Packs sums{};
     for (Index k = 0; k < table_.packs(); ++k) {
-      sums += Packs::of([&](int axis) { return row(vertex, axis)[k] * factors.row(axis % groups)[k]; });
+      sums += Packs::of([&](int axis) { return rows[axis * stride + k] * factors.row(axis)[k]; });
     }
+    return sums;
+  }
+
+  [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
+    const Packs sums = terms(factors, vertex);
     return Tensor<T, Dim, 1>::of([&](int axis) { return simd::sum(sums[axis]); });
   }
 
@@ -94,47 +139,38 @@ class Basis {
   void reduce(std::span<const int> vertices, const Load& load, Vector<T>& sum) const {
     thread_local Table<T> scratch;
     Table<T>& parts = scratch;
-    parts.set_zero(max_parts * groups, table_.cols());
+    parts.set_zero(max_parts * Dim, table_.cols());
     const Index share = std::max(grain, (std::ssize(vertices) + max_parts - 1) / max_parts);
     parallel_for(std::ssize(vertices), share, [&](Index begin, Index end) SUPPLE_FLATTEN {
       const Index packs = table_.packs();
-      Pack<T>* const sums = parts.row(begin / share * groups);
+      const Index stride = axis_stride();
+      const Index part = begin / share;
+      Pack<T>* const sums = parts.row(part * Dim);
       for (Index i = begin; i < end; ++i) {
-        const Pack<T>* const rows = row(detail::at(vertices, i), 0);
-        const Tensor<T, Dim, 1> force = load(detail::at(vertices, i), begin / share);
-        const Packs forces = Packs::of([&](int axis) { return Pack<T>(force[axis]); });
+        const Pack<T>* const rows = table_.row(Index{detail::at(vertices, i)} * rows_per_vertex());
+        const Packs forces = broadcast(load(detail::at(vertices, i), part));
         for (Index k = 0; k < packs; ++k) {
-          if constexpr (PerAxis) {
-            sums[k] += inner(forces, Packs::of([&](int axis) { return rows[axis * packs + k]; }));
-          } else {
 #pragma GCC unroll 3
-            for (int axis = 0; axis < Dim; ++axis) {
-              sums[axis * packs + k] += forces[axis] * rows[k];
-            }
+          for (int axis = 0; axis < Dim; ++axis) {
+            sums[axis * packs + k] += forces[axis] * rows[axis * stride + k];
           }
         }
       }
     });
+    for (Index row = Dim; row / Dim * share < std::ssize(vertices); ++row) {
+      std::transform(parts.row(row), parts.row(row + 1), parts.row(row % Dim), parts.row(row % Dim), std::plus<>());
+    }
     const auto totals = parts.view();
-    for (Index part = 0; part * share < std::ssize(vertices); ++part) {
-      for (Index k = 0; k < groups * table_.cols(); ++k) {
-        sum(k) += totals(part * groups + k % groups, k / groups);
+    for (Index col = 0; col < table_.cols(); ++col) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        sum(layout_ == Layout::vectors ? col : col * Dim + axis) += totals(axis, col);
       }
     }
   }
 
-  [[nodiscard]] const Pack<T>* row(Index vertex, int axis) const {
-    return table_.row(PerAxis ? vertex * Dim + axis : vertex);
-  }
-
   Table<T> table_;
+  Layout layout_ = Layout::weights;
 };
-
-template <Real T, int Dim>
-using SkinningWeights = Basis<T, Dim, false>;
-
-template <Real T, int Dim>
-using VectorBasis = Basis<T, Dim, true>;
 
 namespace detail {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <functional>
 #include <numeric>
 #include <vector>
@@ -90,5 +91,29 @@ template <Real T, int Dim>
   std::ranges::transform(cells, rule.weights.data(), [&](int cell) { return static_cast<T>(scale * weight(cell)); });
   return rule;
 }
+
+/// Chooses the cells on which a reduced subspace S integrates its strain energy. S has no cubature yet.
+template <class R, class S>
+concept CubatureRule = requires(const R rule, const S& subspace) {
+  { rule(subspace) } -> std::same_as<Cubature<typename S::Scalar>>;
+};
+
+/// Exact, and as slow as the mesh is large.
+struct AllCells {
+  template <class S>
+  [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
+    return all_cells(subspace.body());
+  }
+};
+
+/// Needs no training: see `oblivious_cubature`.
+struct ObliviousCubature {
+  int cells = 512;
+
+  template <class S>
+  [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
+    return oblivious_cubature(subspace.body(), cells);
+  }
+};
 
 }  // namespace supple

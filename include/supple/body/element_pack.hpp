@@ -26,6 +26,7 @@ struct ElementPack {
   V volume;
   Lame<V> lame;
   std::array<std::array<int, Dim + 1>, V::size> corners;
+  std::array<int, V::size> cells;
   Index count = 0;
 
   /// Takes `element(i)` for i from `first` until the pack is full or i reaches `end`.
@@ -39,6 +40,7 @@ struct ElementPack {
       simd::set(lame.mu, lane, one.lame.mu);
       simd::set(lame.lambda, lane, one.lame.lambda);
       detail::at(corners, lane) = one.corners;
+      detail::at(cells, lane) = one.cell;
     }
   }
 
@@ -57,4 +59,20 @@ struct ElementPack {
   [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const { return hat_gradients(inverse_edges); }
 };
 
+namespace detail {
+
+/// Adds each lane's vectors at its corners to the rows of `sums`.
+template <Real T, int Dim>
+[[gnu::flatten]] void scatter(const Tensor<Pack<T>, Dim, Dim + 1>& values,
+                              const decltype(ElementPack<T, Dim>::corners)& corners, Points<T, Dim>& sums) {
+  T* const data = sums.data();
+  for (Index lane = 0; lane < pack_size<T>; ++lane) {
+#pragma GCC unroll 12
+    for (int k = 0; k < Dim * (Dim + 1); ++k) {
+      data[at(at(corners, lane), k / Dim) * Dim + k % Dim] += simd::get(values(k % Dim, k / Dim), lane);
+    }
+  }
+}
+
+}  // namespace detail
 }  // namespace supple

@@ -10,13 +10,22 @@
 
 namespace supple {
 
-/// Where a body is held. A point handle moves one vertex; a frame moves a region of vertices by one affine map.
+/// Where a body is held. A point handle moves one vertex; a frame moves a region of vertices by one affine map, and a
+/// bone by a rigid one.
 struct Handles {
   Indices points = {};
   std::vector<Indices> frames = {};
+  std::vector<Indices> bones = {};
+
+  /// The frames, and then the bones.
+  [[nodiscard]] std::vector<Indices> regions() const {
+    std::vector<Indices> all = frames;
+    all.insert(all.end(), bones.begin(), bones.end());
+    return all;
+  }
 };
 
-/// x = weights * rest, with a column of `weights` and a row of `rest` for each point, and Dim + 1 for each frame: its
+/// x = weights * rest, with a column of `weights` and a row of `rest` for each point, and Dim + 1 for each region: its
 /// axes, scaled by `frame_scale`, and then its origin.
 template <int Dim>
 struct HandleWeights {
@@ -36,7 +45,7 @@ namespace detail {
     at(held, vertex) = true;
   };
   std::ranges::for_each(handles.points, hold);
-  for (const Indices& frame : handles.frames) {
+  for (const Indices& frame : handles.regions()) {
     require(!frame.empty(), "a frame handle has no vertices");
     std::ranges::for_each(frame, hold);
   }
@@ -77,7 +86,7 @@ template <int Dim>
 [[nodiscard]] HandleWeights<Dim> biharmonic_weights(const VolumeMesh<double, Dim>& mesh, const Handles& handles,
                                                     double frame_scale = 1) {
   const std::vector<bool> held = detail::held_vertices(handles, mesh.vertices.rows());
-  const Index count = std::ssize(handles.points) + (Dim + 1) * std::ssize(handles.frames);
+  const Index count = std::ssize(handles.points) + (Dim + 1) * std::ssize(handles.regions());
   HandleWeights<Dim> result{Matrix<double>::Zero(mesh.vertices.rows(), count), Points<double, Dim>::Zero(count, Dim),
                             Vector<double>::Ones(count)};
   Index column = 0;
@@ -85,7 +94,7 @@ template <int Dim>
     result.weights(vertex, column) = 1;
     detail::set_point(result.rest, column++, detail::point(mesh.vertices, vertex));
   }
-  for (const Indices& frame : handles.frames) {
+  for (const Indices& frame : handles.regions()) {
     const Vector<double, Dim> origin = bounding_box(select(mesh.vertices, frame)).center();
     for (int axis = 0; axis < Dim; ++axis, ++column) {
       for (const int vertex : frame) {

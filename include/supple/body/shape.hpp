@@ -85,6 +85,11 @@ struct Shape {
     near.clear();
   }
 
+  /// Of a placed vertex.
+  [[nodiscard]] Vector<T, Dim> displacement(int vertex) const {
+    return detail::point(smooth, vertex) + detail::point(dent, vertex);
+  }
+
   Vector<T> state;
   Vector<T> coordinates;  ///< Of the smooth part: the state, less what a dent has taken over from it.
   Points<T, Dim> smooth;  ///< The subspace and its smooth corrections, which cubature can integrate. Valid on `placed`.
@@ -98,6 +103,12 @@ struct Shape {
 template <Real T, int Dim>
 struct Slope {
   explicit Slope(Index vertex_count) : smooth(Points<T, Dim>::Zero(vertex_count, Dim)), dent(smooth) {}
+
+  /// Of a force on a placed vertex.
+  void add_force(int vertex, const Vector<T, Dim>& force) {
+    detail::add_point(smooth, vertex, -force);
+    detail::add_point(dent, vertex, -force);
+  }
 
   Vector<T> state;
   Vector<T> coordinates;

@@ -42,6 +42,13 @@ template <Real T, int Dim>
   return pose.linear();
 }
 
+/// A point of the world, in the frame that has this pose.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<T, Dim, 1> to_local(const Pose<T, Dim>& pose, const Vector<T, Dim>& point) {
+  return to_tensor<T>(rotation_of(pose)).transpose() *
+         (to_tensor<T>(point) - to_tensor<T>(Vector<T, Dim>(pose.translation())));
+}
+
 template <Real T, int Dim>
 void require_rigid(const Pose<T, Dim>& pose) {
   require(std::isfinite(pose.matrix().sum()), "the pose is not finite");

@@ -34,6 +34,19 @@ class OneOf {
     std::visit([&](auto& collider) { collider.move_to(pose); }, held_);
   }
 
+  /// Keeps the rotation.
+  void move_to(const Vector<Scalar, dim>& position) {
+    Pose<Scalar, dim> moved = pose();
+    moved.translation() = position;
+    move_to(moved);
+  }
+
+  [[nodiscard]] Box<Scalar, dim> bounds() const
+    requires(BoundedCollider<First> && ... && BoundedCollider<Others>)
+  {
+    return std::visit([](const auto& collider) -> Box<Scalar, dim> { return collider.bounds(); }, held_);
+  }
+
   [[nodiscard]] const std::variant<First, Others...>& held() const { return held_; }
 
  private:

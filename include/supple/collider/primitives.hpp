@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 
 #include "supple/collider/concept.hpp"
@@ -42,7 +43,71 @@ class Sphere : public Placed<T, Dim> {
   T radius_;
 };
 
+/// A box about its own origin, whose edges are rounded.
+template <Real T, int Dim>
+class RoundedBox : public Placed<T, Dim> {
+ public:
+  /// `size` is the outer one. A `radius` of zero leaves the edges sharp.
+  RoundedBox(const Vector<T, Dim>& size, T radius) : size_(size), radius_(radius) {
+    detail::require(size.allFinite() && size.minCoeff() > 0, "a box's sides must be positive and finite");
+    detail::require(radius >= 0 && 2 * radius <= size.minCoeff(),
+                    "a box's radius must lie between 0 and half its shortest side, but is ", radius);
+  }
+  explicit RoundedBox(const Archive& archive)
+      : RoundedBox(Vector<T, Dim>(archive.matrix<T>("collider.size", Dim).data()),
+                   archive.matrix<T>("collider.rounding", 1)(0)) {}
+
+  void save(Archive& archive) const {
+    archive.put("collider.size", size_);
+    archive.put("collider.rounding", Vector<double, 1>(radius_));
+  }
+
+  void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
+    std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) { return distance(point); });
+  }
+
+  [[nodiscard]] Box<T, Dim> bounds() const { return {Vector<T, Dim>(size_ / -2), Vector<T, Dim>(size_ / 2)}; }
+
+ private:
+  /// From the sharp box that is smaller by the radius all round.
+  [[nodiscard]] Distance<T, Dim> distance(const Vector<T, Dim>& point) const {
+    Vector<T, Dim> beyond;
+    Vector<T, Dim> outside;
+    for (int axis = 0; axis < Dim; ++axis) {
+      beyond(axis) = std::abs(point(axis)) - size_(axis) / 2 + radius_;
+      outside(axis) = std::copysign(std::max(beyond(axis), T{0}), point(axis));
+    }
+    if (const T length = outside.norm(); length != 0) {
+      return {length - radius_, outside / length};
+    }
+    const Index axis = std::max_element(beyond.data(), beyond.data() + Dim) - beyond.data();
+    outside(axis) = std::copysign(T{1}, point(axis));
+    return {beyond(axis) - radius_, outside};
+  }
+
+  Vector<T, Dim> size_;
+  T radius_;
+};
+
+/// All within `radius` of a segment of `length` along y, about its own origin.
+template <Real T, int Dim>
+class Capsule : public RoundedBox<T, Dim> {
+ public:
+  Capsule(T radius, T length) : RoundedBox<T, Dim>(size(radius, length), radius) {}
+  explicit Capsule(const Archive& archive) : RoundedBox<T, Dim>(archive) {}
+
+ private:
+  [[nodiscard]] static Vector<T, Dim> size(T radius, T length) {
+    detail::require_positive(radius, "a capsule's radius");
+    detail::require_non_negative(length, "a capsule's length");
+    Vector<T, Dim> sides = Vector<T, Dim>::Constant(2 * radius);
+    sides.y() += length;
+    return sides;
+  }
+};
+
 static_assert(Collider<Plane<float, 3>>);
+static_assert(BoundedCollider<RoundedBox<float, 3>> && BoundedCollider<Capsule<float, 3>>);
 static_assert(BoundedCollider<Sphere<float, 3>>);
 
 }  // namespace supple

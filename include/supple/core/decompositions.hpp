@@ -2,7 +2,7 @@
 
 #include "supple/core/tensor.hpp"
 
-/// Decompositions of 2 x 2 and 3 x 3 matrices without branches, so that each lane of a pack can hold its own.
+/// Decompositions of small matrices without branches, so that each lane of a pack can hold its own.
 namespace supple {
 
 /// A = vectors diag(values) vectors^T, where `vectors` is a rotation. The values come in no order.
@@ -35,6 +35,17 @@ template <Lanes V>
   return simd::constant<V>(1e-30);
 }
 
+/// The tangent of the Jacobi rotation that zeroes entry (p, q) of a symmetric matrix of unit norm.
+template <Lanes V, int Size>
+[[nodiscard]] V jacobi_tangent(const Tensor<V, Size>& a, int p, int q) {
+  const V zero = simd::constant<V>(0);
+  // Entries far below rounding are dropped, before their squares become subnormal and slow.
+  const V off = simd::select(simd::abs(a(p, q)) > simd::constant<V>(1e-17), a(p, q), zero);
+  const V half_gap = (a(p, p) - a(q, q)) * simd::constant<V>(0.5);
+  const V root = simd::sqrt(half_gap * half_gap + off * off) + tiny<V>();
+  return off / (half_gap + simd::select(half_gap < zero, -root, root));
+}
+
 /// Calls `visit(p, q)` for every p < q < Dim.
 template <int Dim, class Visit>
 void for_each_axis_pair(const Visit& visit) {
@@ -57,11 +68,7 @@ template <Lanes V, int Dim>
   Tensor<V, Dim> vectors = Tensor<V, Dim>::identity();
   for (int sweep = 0; sweep < (Dim == 2 ? 1 : 5); ++sweep) {
     detail::for_each_axis_pair<Dim>([&](int p, int q) {
-      // Entries far below rounding are dropped, before their squares become subnormal and slow.
-      const V off = simd::select(simd::abs(a(p, q)) > simd::constant<V>(1e-17), a(p, q), zero);
-      const V half_gap = (a(p, p) - a(q, q)) * simd::constant<V>(0.5);
-      const V root = simd::sqrt(half_gap * half_gap + off * off) + detail::tiny<V>();
-      const V tangent = off / (half_gap + simd::select(half_gap < zero, -root, root));
+      const V tangent = detail::jacobi_tangent<V, Dim>(a, p, q);
       const V cosine = one / simd::sqrt(one + tangent * tangent);
       detail::turn_columns<V, Dim>(a, p, q, cosine, tangent * cosine);
       a = a.transpose();
@@ -71,6 +78,47 @@ template <Lanes V, int Dim>
     });
   }
   return {vectors, diagonal(a) * scale};
+}
+
+/// A symmetric matrix of up to nine rows, with its negative eigenvalues raised to zero.
+template <Lanes V, int Size>
+[[nodiscard, gnu::noinline]] Tensor<V, Size> positive_part(Tensor<V, Size> a) {
+  const V one = simd::constant<V>(1);
+  V scale = detail::tiny<V>();
+  for (int k = 0; k < Size; ++k) {
+    scale += simd::sqrt(inner(a[k], a[k]));
+  }
+  Tensor<V, Size> vectors{};
+  for (int k = 0; k < Size; ++k) {
+    a[k] *= one / scale;
+    vectors(k, k) = one;
+  }
+  for (int pair = 0; pair < 7 * Size * Size; ++pair) {
+    const int p = pair / Size % Size;
+    if (const int q = pair % Size; p < q) {
+      const V tangent = detail::jacobi_tangent<V, Size>(a, p, q);
+      const V cosine = one / simd::sqrt(one + tangent * tangent);
+      const V first = a(p, p) + tangent * a(p, q);
+      const V second = a(q, q) - tangent * a(p, q);
+      detail::turn_columns<V, Size>(a, p, q, cosine, tangent * cosine);
+      detail::turn_columns<V, Size>(vectors, p, q, cosine, tangent * cosine);
+      a(p, p) = first;
+      a(q, q) = second;
+      a(p, q) = a(q, p) = simd::constant<V>(0);
+      for (int k = 0; k < Size; ++k) {
+        a(p, k) = a(k, p);
+        a(q, k) = a(k, q);
+      }
+    }
+  }
+  Tensor<V, Size> result{};
+  for (int k = 0; k < Size; ++k) {
+    const V value = scale * simd::max(a(k, k), simd::constant<V>(0));
+    for (int col = 0; col < Size; ++col) {
+      result[col] += vectors[k] * (value * vectors(col, k));
+    }
+  }
+  return result;
 }
 
 /// v from the eigenvectors of A^T A, then u from Givens rotations of A v (McAdams et al. 2011), which holds for flat

@@ -24,14 +24,16 @@ using Pack = xsimd::batch<T>;
 template <Real T>
 inline constexpr Index pack_size = static_cast<Index>(Pack<T>::size);
 
-/// A scalar, or a pack of them.
+/// A scalar, a pack of them, or a `Dual` of either.
 template <class V>
-concept Lanes = Real<V> || std::same_as<V, Pack<float>> || std::same_as<V, Pack<double>>;
+concept Lanes =
+    Real<V> || std::same_as<V, Pack<float>> || std::same_as<V, Pack<double>> || requires { typename V::Primal; };
 
 namespace simd {
 
 using xsimd::abs;
 using xsimd::exp;
+using xsimd::expm1;
 using xsimd::fma;
 using xsimd::log;
 using xsimd::max;
@@ -54,6 +56,8 @@ template <Lanes V>
 [[nodiscard]] V constant(double value) {
   if constexpr (Real<V>) {
     return static_cast<V>(value);
+  } else if constexpr (requires { typename V::Primal; }) {
+    return V(value);
   } else {
     return V(static_cast<typename V::value_type>(value));
   }

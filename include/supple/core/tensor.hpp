@@ -148,6 +148,14 @@ template <Lanes V, int Dim>
   return inner(a[0], cofactor(a)[0]);
 }
 
+/// Scaled first, so that the determinant neither overflows nor vanishes in single precision. The trace must not be
+/// zero.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<T, Dim> inverse(const Tensor<T, Dim>& a) {
+  const Tensor<T, Dim> unit = a * (1 / trace(a));
+  return cofactor(unit).transpose() * (1 / (trace(a) * determinant(unit)));
+}
+
 /// An Eigen matrix as a tensor, the same in every lane of V.
 template <Lanes V, Real T, int Rows, int Cols, int Options>
 [[nodiscard]] Tensor<V, Rows, Cols> to_tensor(const Eigen::Matrix<T, Rows, Cols, Options>& matrix) {

@@ -59,7 +59,7 @@ namespace detail {
 
 /// Element `i` of a standard container, for a signed `i`.
 template <class Container>
-[[nodiscard]] constexpr decltype(auto) at(Container& container, Index i) {
+[[nodiscard]] constexpr decltype(auto) at(Container&& container, Index i) {
   return container[static_cast<std::size_t>(i)];
 }
 

@@ -7,6 +7,7 @@
 
 #include "supple/body/shape.hpp"
 #include "supple/collider/concept.hpp"
+#include "supple/potential/concept.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple {
@@ -24,7 +25,7 @@ concept Correction = std::copyable<R> && requires {
 /// Inside the energy, a function of the state alone, and smooth enough for cubature.
 template <class R, class S>
 concept SmoothCorrection =
-    Correction<R> && Subspace<S> &&
+    Correction<R> && ReducedSubspace<S> &&
     requires(const R correction, const Vector<typename S::Scalar>& q, Vector<typename S::Scalar>& sum,
              std::span<const int> vertices, Points<typename S::Scalar, S::dim>& values) {
       correction.add(q, vertices, values);             // to what the earlier parts gave
@@ -35,16 +36,16 @@ concept SmoothCorrection =
 /// corrections.
 ///
 /// - `press` adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off the coordinates.
-/// - `pull_back` adds to `slope.state` what comes through both, and returns the resulting force on the collider.
+/// - `pull_back` adds to `slope.state` what comes through both, and returns the wrench on the collider's origin.
 /// - `linearize` adds an estimate of the stiffness with which the dent resists the collider.
 /// - `cushion` is how far the contact potential should let a vertex give way: see `Contact`.
 template <class R, class S, class C>
 concept DentCorrection =
-    Correction<R> && Subspace<S> && Collider<C> &&
+    Correction<R> && ReducedSubspace<S> && Collider<C> &&
     requires(R correction, const S& base, const C& collider, Shape<typename S::Scalar, S::dim>& shape,
-             Slope<typename S::Scalar, S::dim>& slope, typename S::Hessian& hessian) {
+             Slope<typename S::Scalar, S::dim>& slope, detail::AnyHessian<typename S::Scalar, S::dim>& hessian) {
       correction.press(base, collider, shape);
-      { correction.pull_back(base, shape, slope) } -> std::same_as<Vector<typename S::Scalar, S::dim>>;
+      { correction.pull_back(base, shape, slope) } -> std::same_as<Wrench<typename S::Scalar, S::dim>>;
       correction.linearize(hessian);
       { correction.cushion() } -> std::same_as<typename S::Scalar>;
     };

@@ -9,8 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include "supple/body/contact_law.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/correction/dent_batch.hpp"
+#include "supple/correction/handle_view.hpp"
 #include "supple/correction/overlap.hpp"
 #include "supple/correction/reach.hpp"
 #include "supple/io/network.hpp"
@@ -40,17 +42,17 @@ class ContactCentric {
   static constexpr std::string_view name = "ContactCentric";
 
   /// Untrained: the last layer is zero, so it makes no dent.
-  template <HandleSubspace S>
+  template <ReducedSubspace S>
   explicit ContactCentric(const S& subspace, const Options& options = {}, Random random = Random(0))
       : ContactCentric(subspace, options, Surroundings::measure(subspace.body())) {
     Indices widths = options.hidden;
-    widths.insert(widths.begin(), Inputs::inputs(subspace.rest_handles().rows()));
+    widths.insert(widths.begin(), Inputs::inputs(fixed_->handles.rest.rows()));
     widths.push_back(Inputs::outputs);
     network_ = Network(widths, random);
     network_.weights(network_.layers() - 1).setZero();
   }
 
-  template <HandleSubspace S>
+  template <ReducedSubspace S>
   ContactCentric(const S& subspace, const Archive& archive)
       : ContactCentric(subspace,
                        {.reach = archive.matrix<double>("dent.reach", 1)(0),
@@ -59,7 +61,7 @@ class ContactCentric {
     detail::require(archive.note("dent.inputs") == Inputs::name, "the network was not trained on the ", Inputs::name,
                     " inputs");
     network_ = get_network<T, typename Inputs::Activation>(
-        archive, "dent.network", Inputs::inputs(subspace.rest_handles().rows()), Inputs::outputs);
+        archive, "dent.network", Inputs::inputs(fixed_->handles.rest.rows()), Inputs::outputs);
   }
 
   void save(Archive& archive) const {
@@ -108,41 +110,42 @@ class ContactCentric {
   }
 
   template <Kinematics K>
-  Vector<T, Dim> pull_back(const K& base, const Shape<T, Dim>& shape, Slope<T, Dim>& slope) {
-    Vector<T, Dim> force = Vector<T, Dim>::Zero();
+  Wrench<T, Dim> pull_back(const K& base, const Shape<T, Dim>& shape, Slope<T, Dim>& slope) {
     if (active().empty()) {
-      return force;
+      return {};
     }
     project_slope(slope);
     parallel_for(batch_count(), [&](Index i) { batch(i).pull_back(network_, fields_); });
-    pull_back_overlap();
+    Tensor<T, Dim> moment = pull_back_overlap();
 
     base.pull_back(shape.state, active(), fields_.displacements, slope.state);
     fixed_->surroundings.weights(Surroundings::normal).add_transposed(active(), fields_.normals, slope.state);
     fixed_->surroundings.weights(Surroundings::broad).add_transposed(active(), fields_.broads, slope.state);
-    // Places enter only relative to the collider, so the slopes by them sum to the force on it.
+    // All inputs are relative to the collider, so the slopes by places sum to the force on it, and the moments of all
+    // slopes to the torque.
+    Vector<T, Dim> force = Vector<T, Dim>::Zero();
     for (const int vertex : active()) {
       force += detail::point(fields_.displacements, vertex);
     }
     for (Index i = 0; i < batch_count(); ++i) {
-      for (Index handle = 0; handle < fields_.handles.rows(); ++handle) {
-        const Vector<T, Dim> by_handle = fields_.rotation * detail::point(batch(i).by_handles(), handle);
-        detail::add_point<Dim>(slope.state, handle, by_handle / fields_.reach);
-        force += fixed_->translation(handle) / fields_.reach * by_handle;
-      }
+      moment += batch(i).moment();
     }
-    return force;
+    if constexpr (Inputs::reads_handles) {
+      pull_back_handles(slope, force, moment);
+    }
+    const Tensor<T, Dim> rotation = to_tensor<T>(fields_.rotation);
+    return {force, to_matrix(detail::torque_of(rotation * moment * rotation.transpose()))};
   }
 
   /// A flat punch of the overlap's area: 2 E a for a radius a (Boussinesq), and about E in the plane.
-  template <class Hessian>
-  void linearize(Hessian& hessian) const {
-    const T young = fixed_->surroundings.body().material().young;
+  template <HessianOf<T, Dim> H>
+  void linearize(H& hessian) const {
     for (const auto& source : overlap_.sources()) {
+      const T young = young_at(fixed_->surroundings.body(), source.vertex);
       const T total = Dim == 2 ? young : 2 * young * std::sqrt(overlap_.area() / std::numbers::pi_v<T>);
       const Vector<T, Dim> direction = fields_.rotation * Vector<T, Dim>(source.push - source.normal).normalized();
-      hessian.add_vertex(source.vertex,
-                         outer(to_tensor<T>(direction), to_tensor<T>(direction)) * (total * source.share));
+      hessian.add_touch({0, source.vertex, fields_.origin + fields_.rotation * source.place, Vector<T, Dim>::Zero(),
+                         outer(to_tensor<T>(direction), to_tensor<T>(direction)) * (total * source.share)});
     }
   }
 
@@ -167,12 +170,11 @@ class ContactCentric {
     Options options;
     Surroundings surroundings;
     detail::ReachSearch<T, Dim> search;
-    SkinningWeights<T, Dim> projector;
-    Points<T, Dim> handles;
-    Vector<T> translation;
+    Basis<T, Dim> projector;
+    detail::HandleView<T, Dim> handles;
   };
 
-  template <HandleSubspace S>
+  template <ReducedSubspace S>
   ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings)
       : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
     detail::require_positive(options.reach, "the dent's reach");
@@ -180,9 +182,13 @@ class ContactCentric {
     const Body<T, Dim>& body = subspace.body();
     const Points<T, Dim> zero = Points<T, Dim>::Zero(body.vertex_count(), Dim);
     fields_ = {zero, zero, zero, Vector<T>::Zero(zero.rows()), zero, static_cast<T>(options.reach) * body.size()};
-    fixed_ = std::make_shared<const Fixed>(Fixed{options, Surroundings(subspace, std::move(surroundings)),
-                                                 detail::ReachSearch<T, Dim>(body, fields_.reach), subspace.projector(),
-                                                 subspace.rest_handles(), subspace.translation()});
+    detail::HandleView<T, Dim> handles;
+    if constexpr (Inputs::reads_handles) {
+      handles = detail::view_handles(subspace);
+    }
+    fixed_ = std::make_shared<const Fixed>(
+        Fixed{options, Surroundings(subspace, std::move(surroundings), std::exchange(handles.weights, {})),
+              detail::ReachSearch<T, Dim>(body, fields_.reach), subspace.projector(), handles});
   }
 
   [[nodiscard]] std::span<const int> active() const { return reached_.items(); }
@@ -208,12 +214,27 @@ class ContactCentric {
 
   void share_handles(const Vector<T>& q) {
     const Matrix<T, Dim> back = fields_.rotation.transpose() / fields_.reach;
-    fields_.handles.resize(fixed_->handles.rows(), Dim);
-    for (Index k = 0; k < fields_.handles.rows(); ++k) {
+    const detail::HandleView<T, Dim>& handles = fixed_->handles;
+    fields_.handles.resize(handles.rest.rows(), Dim);
+    handles.motion.evaluate(q, handles.numbers, [&](int k, const Tensor<T, Dim, 1>& moved) {
       const Vector<T, Dim> handle =
-          detail::point(fixed_->handles, k) - fixed_->translation(k) * fields_.origin + detail::point<Dim>(q, k);
+          detail::point(handles.rest, k) - handles.translation(k) * fields_.origin + to_matrix(moved);
       detail::set_point(fields_.handles, k, back * handle);
+    });
+  }
+
+  /// Adds to the force on the collider, and to the moment in its frame.
+  void pull_back_handles(Slope<T, Dim>& slope, Vector<T, Dim>& force, Tensor<T, Dim>& moment) {
+    by_handles_.setZero(fields_.handles.rows(), Dim);
+    for (Index i = 0; i < batch_count(); ++i) {
+      by_handles_ += batch(i).by_handles();
     }
+    for (Index k = 0; k < by_handles_.rows(); ++k) {
+      moment += outer(to_tensor<T>(detail::point(by_handles_, k)), to_tensor<T>(detail::point(fields_.handles, k)));
+      detail::set_point(by_handles_, k, fields_.rotation * detail::point(by_handles_, k) / fields_.reach);
+      force += fixed_->handles.translation(k) * detail::point(by_handles_, k);
+    }
+    fixed_->handles.motion.add_transposed(fixed_->handles.numbers, by_handles_, slope.state);
   }
 
   /// Leaves the whole slope by the dent in the fields: the direct one, and that through the projection.
@@ -223,7 +244,8 @@ class ContactCentric {
     });
   }
 
-  void pull_back_overlap() {
+  /// Returns the moment of its slopes, in the collider's frame.
+  [[nodiscard]] Tensor<T, Dim> pull_back_overlap() {
     T by_mean_depth = 0;
     T by_log_area = 0;
     by_sources_.clear();
@@ -241,11 +263,15 @@ class ContactCentric {
         slope.push += source.share * to_matrix(by.push);
       }
     }
+    Tensor<T, Dim> moment{};
     overlap_.pull_back(by_sources_, by_mean_depth, by_log_area,
-                       [&](int vertex, const Vector<T, Dim>& by_place, const Vector<T, Dim>& by_normal) {
-                         detail::add_point(fields_.displacements, vertex, fields_.rotation * by_place);
-                         detail::add_point(fields_.normals, vertex, fields_.rotation * by_normal);
+                       [&](const auto& source, const Vector<T, Dim>& by_place, const Vector<T, Dim>& by_normal) {
+                         detail::add_point(fields_.displacements, source.vertex, fields_.rotation * by_place);
+                         detail::add_point(fields_.normals, source.vertex, fields_.rotation * by_normal);
+                         moment += outer(to_tensor<T>(by_place), to_tensor<T>(source.place)) +
+                                   outer(to_tensor<T>(by_normal), to_tensor<T>(source.normal));
                        });
+    return moment;
   }
 
   std::shared_ptr<const Fixed> fixed_;
@@ -256,6 +282,7 @@ class ContactCentric {
   IndexSet reached_;
   detail::DentFields<T, Dim> fields_;
   std::vector<Batch> batches_;
+  Points<T, Dim> by_handles_;
   std::vector<typename detail::Overlap<T, Dim>::SourceSlope> by_sources_;
 };
 

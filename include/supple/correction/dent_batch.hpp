@@ -85,6 +85,7 @@ class DentBatch {
     network.vjp(by_outputs_, by_inputs_, tape_);
     by_handles_.setZero(fields.handles.rows(), Dim);
     by_mean_depth_ = by_log_area_ = 0;
+    moment_ = {};
     for (Index k = 0; k < packs(); ++k) {
       pull_back_site(k, fields);
     }
@@ -97,6 +98,11 @@ class DentBatch {
 
   [[nodiscard]] const std::vector<Pool<T, Dim>>& by_sources() const { return by_sources_; }
   [[nodiscard]] const Points<T, Dim>& by_handles() const { return by_handles_; }
+  /// Of the slopes by all vectors that go in, less that by the dent, in the collider's frame.
+  [[nodiscard]] Tensor<T, Dim> moment() const {
+    return Tensor<T, Dim>::generate([&](int i, int j) { return simd::sum(moment_(i, j)); });
+  }
+
   [[nodiscard]] T by_mean_depth() const { return by_mean_depth_; }
   [[nodiscard]] T by_log_area() const { return by_log_area_; }
   [[nodiscard]] const Table<T>& inputs() const { return inputs_; }
@@ -190,7 +196,10 @@ class DentBatch {
       simd::set(gradient, lane, at(distances_, k * pack_size<T> + lane).gradient);
     });
     const Tensor<Pack<T>, Dim> rotation = to_tensor<Pack<T>>(fields.rotation);
-    const Vec by_place = rotation * (slope.place + gradient * slope.distance) * Pack<T>(1 / fields.reach);
+    const Vec by_own_place = slope.place + gradient * slope.distance;
+    moment_ += outer(by_own_place, site.place) + outer(slope.normal, site.normal) + outer(slope.broad, site.broad) -
+               outer(at(by_dents_, k), at(shapes_, k) * scale(k));
+    const Vec by_place = rotation * by_own_place * Pack<T>(1 / fields.reach);
     const Vec by_normal = rotation * slope.normal;
     const Vec by_broad = rotation * slope.broad;
     for_each_lane(k, [&](Index lane, int vertex) {
@@ -207,6 +216,7 @@ class DentBatch {
   std::array<Tensor<Pack<T>, 3, 1>, max_packs> surroundings_{};
   std::array<Vec, max_packs> shapes_{};  ///< The dents, before the gate and the depth.
   std::array<Vec, max_packs> by_dents_{};
+  Tensor<Pack<T>, Dim> moment_{};
   std::array<Distance<T, Dim>, capacity> distances_;
   Indices vertices_;
   Indices surface_;

@@ -91,7 +91,7 @@ class Overlap {
   /// Of a flat punch that sweeps the same volume at the mean depth.
   [[nodiscard]] T area() const { return volume_ / mean_depth_; }
 
-  /// Carries slopes by the sources, the mean depth and the area's logarithm back to `receive(vertex, by place, by
+  /// Carries slopes by the sources, the mean depth and the area's logarithm back to `receive(source, by place, by
   /// normal)`.
   template <class Receive>
   void pull_back(std::span<const SourceSlope> slopes, T by_mean_depth, T by_log_area, const Receive& receive) const {
@@ -104,7 +104,7 @@ class Overlap {
       const SourceSlope& slope = at(slopes, i++);
       const T by_depth =
           slope.depth + 2 * by_mean_depth * source.share + (slope.share + by_log_volume) * source.area / volume_;
-      receive(source.vertex, slope.place + by_depth * source.depth_by_place + source.push_by_place * slope.push,
+      receive(source, slope.place + by_depth * source.depth_by_place + source.push_by_place * slope.push,
               by_depth * source.depth_by_normal);
     }
   }

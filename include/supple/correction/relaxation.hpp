@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "supple/body/rest_stiffness.hpp"
+#include "supple/body/rest_matrices.hpp"
 #include "supple/core/decompositions.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/io/archive.hpp"
@@ -24,6 +24,8 @@ namespace supple {
 /// the whole body, so no local dent can mend it; once it is gone, what remains of a contact is compact. This is the
 /// linear part of Romero's internal correction (4.3.1), and needs no training. It is applied in the frame of the body's
 /// best-fit rotation, so rigid motion changes nothing; limbs that turn far from that frame are relaxed less well.
+///
+/// On a basis without handles it does nothing: modes and snapshots come from elasticity, and are relaxed already.
 template <Real T, int Dim>
 class Relaxation {
  public:
@@ -37,9 +39,19 @@ class Relaxation {
       : Relaxation(subspace,
                    Matrix<T>(archive.matrix<T>("relaxation.basis", subspace.body().rest().size(), subspace.size()))) {}
 
-  void save(Archive& archive) const { archive.put("relaxation.basis", data_->basis.matrix()); }
+  template <ReducedSubspace S>
+  explicit Relaxation(const S& /*subspace*/) {}
+
+  void save(Archive& archive) const {
+    if (data_) {
+      archive.put("relaxation.basis", data_->basis.matrix());
+    }
+  }
 
   void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
+    if (!data_) {
+      return;
+    }
     const Square rotation = unrotate(q).rotation;
     data_->basis.evaluate(scratch().local, vertices, [&](int vertex, const Column& value) {
       detail::add_point(displacements, vertex, to_matrix(rotation * value));
@@ -49,6 +61,9 @@ class Relaxation {
   /// For r = R B l with l = R^T h - rest, the loads g give B^T R^T g by l, and two moments by R: through turning r
   /// itself, and through l.
   void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
+    if (!data_) {
+      return;
+    }
     const Frame frame = unrotate(q);
     Scratch& work = scratch();
     work.slope.setZero(q.size());
@@ -84,7 +99,7 @@ class Relaxation {
   };
 
   struct Data {
-    VectorBasis<T, Dim> basis;
+    Basis<T, Dim> basis;
     std::vector<Handle> handles;
   };
 
@@ -114,9 +129,9 @@ class Relaxation {
       inertia += body.masses()(vertex) / mass * offset.squaredNorm();
     }
     Vector<T> levers = Vector<T>::Zero(subspace.size());
-    subspace.weights().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
+    subspace.basis().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
 
-    Data data{VectorBasis<T, Dim>(basis), {}};
+    Data data{{basis, Layout::vectors}, {}};
     for (Index k = 0; k < subspace.rest_handles().rows(); ++k) {
       data.handles.push_back(
           {to_tensor<T>(detail::point(subspace.rest_handles(), k)) - to_tensor<T>(centre) * subspace.translation()(k),
@@ -133,21 +148,10 @@ class Relaxation {
   template <HandleSubspace S>
   [[nodiscard]] static Matrix<T> solve(const S& subspace) {
     const Body<T, Dim>& body = subspace.body();
-    const auto weights = subspace.weights().matrix();
     const Index size = body.rest().size();
-    const Index free = subspace.free_handles() * Dim;
-    Matrix<double> basis = Matrix<double>::Zero(size, subspace.size());
-    Matrix<double> places(size, Dim);
-    std::vector<bool> fixed;
-    for (int row = 0; row < size; ++row) {
-      for (Index handle = 0; handle < weights.cols(); ++handle) {
-        basis(row, handle * Dim + row % Dim) = weights(row / Dim, handle);
-      }
-      for (int axis = 0; axis < Dim; ++axis) {
-        places(row, axis) = body.rest()(row / Dim, axis);
-      }
-      fixed.push_back(body.is_pinned(row / Dim));
-    }
+    const Index free = subspace.movable_size();
+    const Matrix<double> basis = subspace.basis().expanded();
+    const Unknowns unknowns = unknowns_of(body, Dim);
     const Matrix<double> movable = basis.leftCols(free);
 
     Eigen::SparseMatrix<double> stiffness = rest_stiffness(body);
@@ -157,11 +161,11 @@ class Relaxation {
     for (Index row = 0; row < size; ++row) {
       // A loose part has rigid modes. They lie in U, so the constraint removes them again after this slight shift.
       stiffness.coeffRef(row, row) *= 1 + 1e-8;
-      if (detail::at(fixed, row)) {
+      if (detail::at(unknowns.pinned, row)) {
         loads.row(row).setZero();
       }
     }
-    const Matrix<double> responses = solve_with_fixed(stiffness, places, fixed, std::move(loads));
+    const Matrix<double> responses = solve_with_fixed(stiffness, unknowns.places, unknowns.pinned, std::move(loads));
     const Matrix<double> to_basis = responses.leftCols(free);
     const Matrix<double> to_stress = responses.rightCols(basis.cols());
     const auto inverse = detail::positive_inverse(detail::cross_product(movable, to_basis));

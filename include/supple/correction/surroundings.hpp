@@ -32,10 +32,11 @@ class Surroundings {
     columns
   };
 
-  template <HandleSubspace S>
-  Surroundings(const S& subspace, RowMatrix<T> values)
+  /// `skinning` is empty unless the network reads the handles.
+  template <ReducedSubspace S>
+  Surroundings(const S& subspace, RowMatrix<T> values, Basis<T, Dim> skinning)
       : body_(subspace.body()),
-        skinning_(subspace.weights()),
+        skinning_(std::move(skinning)),
         values_(std::move(values)),
         normal_weights_(derivative(subspace, normal)),
         broad_weights_(derivative(subspace, broad)) {}
@@ -74,7 +75,7 @@ class Surroundings {
   }
 
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
-  [[nodiscard]] const SkinningWeights<T, Dim>& skinning() const { return skinning_; }
+  [[nodiscard]] const Basis<T, Dim>& skinning() const { return skinning_; }
   [[nodiscard]] const RowMatrix<T>& values() const { return values_; }
   [[nodiscard]] Vector<T, Dim> at_rest(int vertex, Column column) const {
     return Vector<T, Dim>::Map(&values_(vertex, column));
@@ -88,7 +89,7 @@ class Surroundings {
   }
 
   /// These take q to the change (F - I) n that the subspace makes to a direction.
-  [[nodiscard]] const SkinningWeights<T, Dim>& weights(Column column) const {
+  [[nodiscard]] const Basis<T, Dim>& weights(Column column) const {
     return column == normal ? normal_weights_ : broad_weights_;
   }
 
@@ -130,34 +131,33 @@ class Surroundings {
     return step;
   }
 
-  /// The weights' derivative along a direction, averaged over the cells at each vertex.
-  template <HandleSubspace S>
-  [[nodiscard]] SkinningWeights<T, Dim> derivative(const S& subspace, Column column) const {
-    const Body<T, Dim>& body = subspace.body();
-    const auto weights = subspace.weights().matrix();
-    Matrix<T> result = Matrix<T>::Zero(weights.rows(), weights.cols());
-    for (int vertex = 0; vertex < result.rows(); ++vertex) {
-      const T volume = body.masses()(vertex) * (Dim + 1) / body.material().density;
-      for (const int cell : body.cells_at(vertex)) {
-        const Element<T, Dim>& element = at(body.elements(), cell);
-        const Vector<T, Dim> shares = element.inverse_edges * at_rest(vertex, column);
-        for (Index handle = 0; handle < weights.cols(); ++handle) {
-          for (int k = 0; k < Dim; ++k) {
-            result(vertex, handle) +=
-                element.volume / volume * shares(k) *
-                (weights(at(element.corners, k + 1), handle) - weights(element.corners[0], handle));
-          }
+  /// The basis's derivative along a direction, averaged over the cells at each vertex.
+  template <ReducedSubspace S>
+  [[nodiscard]] Basis<T, Dim> derivative(const S& subspace, Column column) const {
+    const auto basis = subspace.basis().matrix();
+    const int rows = subspace.basis().rows_per_vertex();
+    RowMatrix<T> result = RowMatrix<T>::Zero(basis.rows(), basis.cols());
+    for (int row = 0; row < result.rows(); ++row) {
+      T volume = 0;
+      for (const int cell : body_.cells_at(row / rows)) {
+        const Element<T, Dim>& element = at(body_.elements(), cell);
+        const Vector<T, Dim> shares = element.inverse_edges * at_rest(row / rows, column);
+        const auto corner = [&](int k) { return basis.row(at(element.corners, k) * rows + row % rows); };
+        for (int k = 0; k < Dim; ++k) {
+          result.row(row) += element.volume * shares(k) * (corner(k + 1) - corner(0));
         }
+        volume += element.volume;
       }
+      result.row(row) /= volume;
     }
-    return SkinningWeights<T, Dim>(result);
+    return {result, subspace.basis().layout()};
   }
 
   Body<T, Dim> body_;
-  SkinningWeights<T, Dim> skinning_;
+  Basis<T, Dim> skinning_;
   RowMatrix<T> values_;
-  SkinningWeights<T, Dim> normal_weights_;
-  SkinningWeights<T, Dim> broad_weights_;
+  Basis<T, Dim> normal_weights_;
+  Basis<T, Dim> broad_weights_;
 };
 
 }  // namespace supple::detail

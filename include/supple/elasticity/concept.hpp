@@ -1,33 +1,29 @@
 #pragma once
 
 #include <concepts>
+#include <span>
 
-#include "supple/body/body.hpp"
-#include "supple/core/tensor.hpp"
+#include "supple/elasticity/derivatives.hpp"
 
 namespace supple {
-
-/// The second derivative of an energy density by F, whose entries are numbered column by column.
-template <Lanes V, int Dim>
-using Stiffness = Tensor<V, Dim * Dim>;
-
 namespace detail {
 
 template <class E, class V, int Dim>
-concept ElasticityOn = requires(const E material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
-  { material.energy(f, lame) } -> std::same_as<V>;
-  { material.stress(f, lame) } -> std::same_as<Tensor<V, Dim>>;
-  { material.stiffness(f, lame) } -> std::same_as<Stiffness<V, Dim>>;
-};
+concept HasEnergyDensity =
+    requires(const E material, std::span<const int> cells, const Tensor<V, Dim>& f, const Lame<V>& lame) {
+      { in_cells<V, Dim>(material, cells).energy(f, lame) } -> std::same_as<V>;
+    };
 
 }  // namespace detail
 
-/// What does this deformation cost? For a deformation gradient F, or one in each lane of a pack:
+/// What does this deformation cost? `energy(F, lame)` gives psi in J/m^3, zero at F = I, as a template on the number
+/// type: a scalar, a pack with an F in each lane, or a `Dual` of either. These are optional:
 ///
-///   energy     psi(F), in J/m^3, zero at F = I
-///   stress     d psi / dF, the first Piola-Kirchhoff stress
-///   stiffness  d^2 psi / dF^2, with its negative eigenvalues raised to zero
+/// - `stress` and `stiffness`, in place of the automatic `stress_of` and `stiffness_of`.
+/// - `in_cells<V, Dim>(cells)`, for parameters of its own that vary. What it returns then has the three functions.
+/// - `check(body)`, to throw if it does not suit that body.
 template <class E>
-concept Elasticity = std::copyable<E> && detail::ElasticityOn<E, double, 2> && detail::ElasticityOn<E, Pack<float>, 3>;
+concept Elasticity =
+    std::copyable<E> && detail::HasEnergyDensity<E, double, 2> && detail::HasEnergyDensity<E, Pack<float>, 3>;
 
 }  // namespace supple

@@ -2,6 +2,7 @@
 
 #include <concepts>
 
+#include "supple/solve/linear_solver.hpp"
 #include "supple/solve/newton.hpp"
 
 namespace supple {
@@ -11,6 +12,11 @@ template <Real T>
 struct Motion {
   Vector<T> state;
   Vector<T> velocity;
+
+  /// The last step, for an integrator that looks back: how it changed the two, and its length. Zero if there is none.
+  Vector<T> last_move = {};
+  Vector<T> last_kick = {};
+  T last_seconds = 0;
 };
 
 /// What an integrator sees of a body: an energy, to which it can add inertia, and none of its terms by name.
@@ -42,6 +48,7 @@ struct AnyMechanics {
 }  // namespace detail
 
 /// What is the next state? `step` leaves the system evaluated there. If it throws, the motion is as it was.
+/// An integrator may name a `LinearSolver` as its `Solver`, and the simulator then builds that one.
 template <class I>
 concept Integrator = std::copyable<I> && requires(I integrator, detail::AnyMechanics<typename I::Scalar>& system,
                                                   Motion<typename I::Scalar>& motion, typename I::Scalar seconds) {

@@ -10,10 +10,11 @@ struct QuasistaticOptions {
 };
 
 /// No inertia: each step goes to the nearest equilibrium, whatever its length in time, and throws if it finds none.
-template <Real T>
+template <Real T, LinearSolver L = DefaultSolver>
 class Quasistatic {
  public:
   using Scalar = T;
+  using Solver = L;
 
   explicit Quasistatic(const QuasistaticOptions& options = {}) : options_(options) {
     detail::require_positive(options.tolerance, "the tolerance");
@@ -37,6 +38,7 @@ class Quasistatic {
                     " iterations: is anything holding the body?");
     motion.state = next_;
     motion.velocity = still_;
+    motion.last_seconds = 0;
     return report;
   }
 

@@ -70,6 +70,12 @@ struct Archive {
     return integers(name);
   }
 
+  /// An array of one entry, from 0 to limit - 1.
+  [[nodiscard]] int integer(const std::string& name, Index limit) const {
+    detail::require(integers(name).size() == 1, "the array \"", name, "\" has the wrong shape");
+    return indices(name, limit)[0];
+  }
+
   [[nodiscard]] const std::string& note(const std::string& name) const {
     const auto found = notes.find(name);
     detail::require(found != notes.end(), "the note \"", name, "\" is missing");

@@ -26,6 +26,9 @@ class Elastic {
 
   Elastic(const S& subspace, E material)
       : body_(subspace.body()), material_(std::move(material)), dented_(std::ssize(body_.elements())) {
+    if constexpr (requires { material_.check(body_); }) {
+      material_.check(body_);
+    }
     const Cubature<T>& rule = subspace.cubature();
     IndexSet vertices(body_.vertex_count());
     for (Index first = 0; first < std::ssize(rule.cells); first += pack_size<T>) {
@@ -37,7 +40,6 @@ class Elastic {
       });
     }
     vertices_.assign(vertices.items().begin(), vertices.items().end());
-    std::ranges::sort(vertices_);
   }
 
   [[nodiscard]] const E& material() const { return material_; }
@@ -71,7 +73,8 @@ class Elastic {
       });
       parallel_for(2, [&](Index part) {
         for (Index k = part == 0 ? 0 : std::max<Index>(0, smooth_packs - first); k < count; ++k) {
-          scatter(detail::at(staged_, k), part, part == 0 ? slope.smooth : slope.dent);
+          const Staged& staged = detail::at(staged_, k);
+          detail::scatter(detail::at(staged.slopes, part), staged.corners, part == 0 ? slope.smooth : slope.dent);
         }
       });
       for (Index k = 0; k < count; ++k) {
@@ -82,9 +85,10 @@ class Elastic {
   }
 
   /// Of the smooth part alone.
-  void linearize(const Shape<T, dim>& shape, typename S::Hessian& hessian) const {
+  template <HessianOf<T, dim> H>
+  void linearize(const Shape<T, dim>& shape, H& hessian) const {
     hessian.add_cells(std::span(packs_), [&](const ElementPack<T, dim>& pack) SUPPLE_FLATTEN {
-      return material_.stiffness(deformation(shape, pack), pack.lame) * pack.volume;
+      return stiffness_of(in_cells<V, dim>(material_, pack.cells), deformation(shape, pack), pack.lame) * pack.volume;
     });
   }
 
@@ -103,11 +107,12 @@ class Elastic {
 
   [[gnu::flatten]] void stage_smooth(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack,
                                      Staged& staged) const {
+    const auto& material = in_cells<V, dim>(material_, pack.cells);
     const Tensor<V, dim> f = deformation(shape, pack);
-    const Tensor<V, dim> stress = material_.stress(f, pack.lame) * pack.volume;
+    const Tensor<V, dim> stress = stress_of(material, f, pack.lame) * pack.volume;
     staged.slopes[0] = stress * pack.hats();
     staged.corners = pack.corners;
-    staged.energy = simd::sum(material_.energy(f, pack.lame) * pack.volume);
+    staged.energy = simd::sum(material.energy(f, pack.lame) * pack.volume);
   }
 
   [[gnu::flatten]] void stage_dented(const Shape<T, dim>& shape, Index first, Staged& staged) const {
@@ -115,26 +120,15 @@ class Elastic {
     const std::span<const int> cells = dented_.items();
     pack.load(first, dented_.size(),
               [&](Index i) -> const Element<T, dim>& { return detail::at(body_.elements(), detail::at(cells, i)); });
+    const auto& material = in_cells<V, dim>(material_, pack.cells);
     const Tensor<V, dim> before = deformation(shape, pack);
     const Tensor<V, dim> after = before + pack.gradient(shape.dent);
-    const Tensor<V, dim> stress = material_.stress(after, pack.lame) * pack.volume;
-    const Tensor<V, dim> change = stress - material_.stress(before, pack.lame) * pack.volume;
+    const Tensor<V, dim> stress = stress_of(material, after, pack.lame) * pack.volume;
+    const Tensor<V, dim> change = stress - stress_of(material, before, pack.lame) * pack.volume;
     staged.slopes[0] = change * pack.hats();
     staged.slopes[1] = stress * pack.hats();
     staged.corners = pack.corners;
-    staged.energy = simd::sum((material_.energy(after, pack.lame) - material_.energy(before, pack.lame)) * pack.volume);
-  }
-
-  [[gnu::flatten]] static void scatter(const Staged& staged, Index part, Points<T, dim>& sums) {
-    const Tensor<V, dim, dim + 1>& slopes = detail::at(staged.slopes, part);
-    T* const data = sums.data();
-    for (Index lane = 0; lane < pack_size<T>; ++lane) {
-#pragma GCC unroll 12
-      for (int k = 0; k < dim * (dim + 1); ++k) {
-        data[detail::at(detail::at(staged.corners, lane), k / dim) * dim + k % dim] +=
-            simd::get(slopes(k % dim, k / dim), lane);
-      }
-    }
+    staged.energy = simd::sum((material.energy(after, pack.lame) - material.energy(before, pack.lame)) * pack.volume);
   }
 
   Body<T, dim> body_;

@@ -44,7 +44,8 @@ class Gravity {
     return -load_.template cast<double>().dot(shape.state.template cast<double>());
   }
 
-  static void linearize(const Shape<T, dim>& /*shape*/, typename S::Hessian& /*hessian*/) {}
+  template <HessianOf<T, dim> H>
+  static void linearize(const Shape<T, dim>& /*shape*/, H& /*hessian*/) {}
 
  private:
   std::array<Vector<T>, dim> unit_loads_;

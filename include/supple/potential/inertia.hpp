@@ -31,7 +31,10 @@ class Inertia {
     return 0.5 * weight_ * offset_.template cast<double>().dot(momentum_.template cast<double>());
   }
 
-  void linearize(const Shape<T, S::dim>& /*shape*/, typename S::Hessian& hessian) const { hessian.add_mass(weight_); }
+  template <HessianOf<T, S::dim> H>
+  void linearize(const Shape<T, S::dim>& /*shape*/, H& hessian) const {
+    hessian.add_mass(weight_);
+  }
 
  private:
   S subspace_;

@@ -6,47 +6,56 @@
 #include <utility>
 #include <vector>
 
-#include "supple/body/surface_patches.hpp"
-#include "supple/collider/concept.hpp"
 #include "supple/correction/concept.hpp"
+#include "supple/potential/colliders.hpp"
 #include "supple/potential/concept.hpp"
 #include "supple/potential/contact.hpp"
+#include "supple/potential/coupled_hessian.hpp"
+#include "supple/potential/friction.hpp"
 #include "supple/potential/inertia.hpp"
 
 namespace supple {
 
-/// Inertia, contact and any other potentials, summed over x(q) = subspace(q) + correction(q, colliders) (Romero 2024,
-/// (5.5)). It places only the vertices that they ask for, and carries their gradient back through the correction.
-/// The Hessian is the subspace's: secant updates make up for what the correction changes.
-template <Subspace S, Collider C, Correction R, Potential<S>... Others>
+/// Inertia, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q, colliders)
+/// (Romero 2024, (5.5)). It places only the vertices that they ask for, and carries their gradient back through the
+/// correction. The Hessian is the subspace's: secant updates make up for what the correction changes.
+///
+/// Its state is the subspace's q, followed by the coordinates of the colliders that are simulated.
+template <Subspace S, LinearSolver L, Collider C, Correction R, Potential<S>... Others>
 class TotalEnergy {
  public:
   using Scalar = typename S::Scalar;
   using State = Vector<Scalar>;
   static constexpr int dim = S::dim;
 
-  TotalEnergy(S subspace, std::vector<C> colliders, R correction, const ContactOptions& contact, Others... others)
+  TotalEnergy(S subspace, R correction, const ContactOptions& contact, Others... others)
       : subspace_(std::move(subspace)),
-        colliders_(std::move(colliders)),
+        colliders_(subspace_.body(), subspace_.size(), contact.friction),
         correction_(std::move(correction)),
-        potentials_(Inertia<S>(subspace_), Contact<S>(subspace_.body(), contact, cushion()), std::move(others)...),
-        patches_(surface_patches(subspace_.body())),
-        queries_(std::ssize(patches_.centres)),
+        potentials_(Inertia<S>(subspace_), {subspace_.body(), contact, cushion()}, {subspace_.body(), contact},
+                    std::move(others)...),
+        pins_(subspace_.body().pin_groups().size(), Pose<Scalar, dim>::Identity()),
         shape_(subspace_.body().vertex_count()),
         slope_(subspace_.body().vertex_count()),
         hessian_(subspace_) {}
 
   [[nodiscard]] const S& subspace() const { return subspace_; }
   [[nodiscard]] const R& correction() const { return correction_; }
-  [[nodiscard]] std::span<C> colliders() { return colliders_; }
-  [[nodiscard]] std::span<const C> colliders() const { return colliders_; }
+  [[nodiscard]] detail::Colliders<C>& colliders() { return colliders_; }
+  [[nodiscard]] const detail::Colliders<C>& colliders() const { return colliders_; }
+  [[nodiscard]] std::span<Pose<Scalar, dim>> pins() { return pins_; }  ///< A pose for each group.
+  [[nodiscard]] std::span<const Pose<Scalar, dim>> pins() const { return pins_; }
+  [[nodiscard]] Scalar scale() const { return subspace_.body().size(); }
 
   template <Potential<S> P>
   [[nodiscard]] P& potential() {
     return std::get<P>(potentials_);
   }
 
-  [[nodiscard]] Scalar scale() const { return subspace_.body().size(); }
+  template <Potential<S> P>
+  [[nodiscard]] const P& potential() const {
+    return std::get<P>(potentials_);
+  }
 
   [[nodiscard]] bool has_exact_hessian() const {
     bool exact = true;
@@ -55,28 +64,36 @@ class TotalEnergy {
     return exact;
   }
 
-  void set_inertia(const State& target, Scalar weight) { potential<Inertia<S>>().aim(target, weight); }
-
-  void move_pins(const Pose<Scalar, dim>& pose) {
-    detail::require_rigid(pose);
-    pins_ = pose;
+  void set_inertia(const State& target, Scalar weight) {
+    potential<Inertia<S>>().aim(q_ = target.head(subspace_.size()), weight);
+    colliders_.rigid().aim(target, weight);
   }
 
   /// The state that the free part of `change` leads to, with the driven part where it must be.
   void predict(const State& state, const State& change, State& result) {
-    subspace_.restrict(state, change, tangent_);
-    subspace_.retract(state, tangent_, result);
-    subspace_.drive(pins_, result);
+    restrict(q_ = state.head(subspace_.size()), other_ = change.head(subspace_.size()), step_);
+    for (Index k = 0; k < rigid().count(); ++k) {
+      rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
+    }
+    retract(state, step_, result);
+    subspace_.drive(pins_, other_);
+    result.head(other_.size()) = other_;
   }
 
-  void retract(const State& state, const Vector<Scalar>& step, State& result) const {
-    subspace_.retract(state, step, result);
+  void retract(const State& state, const Vector<Scalar>& step, State& result) {
+    subspace_.retract(q_ = state.head(subspace_.size()), tangent_ = step.head(step.size() - rigid().count() * freedoms),
+                      other_);
+    result.resize(state.size());
+    result.head(other_.size()) = other_;
+    for (Index k = 0; k < rigid().count(); ++k) {
+      rigid().frame(state, k).retract(rigid_part(step, k), &result(rigid().place(k)));
+    }
   }
 
   double evaluate(const State& state, Vector<Scalar>& gradient) {
     place(state);
-    slope_.state.setZero(state.size());
-    slope_.coordinates.setZero(state.size());
+    slope_.state.setZero(subspace_.size());
+    slope_.coordinates.setZero(subspace_.size());
     for (const int vertex : shape_.placed.items()) {
       detail::set_point(slope_.smooth, vertex, Vector<Scalar, dim>::Zero());
       detail::set_point(slope_.dent, vertex, Vector<Scalar, dim>::Zero());
@@ -86,9 +103,16 @@ class TotalEnergy {
 
     base().pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
     slope_.state += slope_.coordinates;
-    dent_force_.setZero();
-    for_each_dent([&](auto& dent) { dent_force_ += dent.pull_back(base(), shape_, slope_); });
-    subspace_.restrict(state, slope_.state, gradient);
+    dent_wrench_ = {};
+    for_each_dent([&](auto& dent) {
+      const Wrench<Scalar, dim> wrench = dent.pull_back(base(), shape_, slope_);
+      dent_wrench_ = {dent_wrench_.force + wrench.force, dent_wrench_.torque + wrench.torque};
+    });
+    restrict(shape_.state, slope_.state, gradient);
+    for (Index k = 0; k < rigid().count(); ++k) {
+      energy += rigid().evaluate(state, k, wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift())),
+                                 rigid_part(gradient, k));
+    }
     return energy;
   }
 
@@ -109,10 +133,15 @@ class TotalEnergy {
     }
     add(true);
     for_each_dent([&](auto& dent) { dent.linearize(hessian_); });
-    hessian_.factor();
+    hessian_.factor(subspace_, shape_.state, rigid(), state_);
   }
 
   void solve(Vector<Scalar>& vector) { hessian_.solve(vector); }
+
+  /// Ends a step at the state last evaluated, from which friction takes its next grips.
+  void accept() {
+    potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
+  }
 
   /// The displacements of `vertices` at the state last evaluated, written to their rows of `result`.
   void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
@@ -120,8 +149,8 @@ class TotalEnergy {
     for (const int vertex : shape_.dented.items()) {
       detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
     }
-    for (const auto& touch : touches()) {
-      detail::add_point(result, touch.vertex, touch.response.give * touch.gradient);
+    for (const Touch<Scalar, dim>& touch : touches().list) {
+      detail::add_point(result, touch.vertex, touch.give);
     }
   }
 
@@ -129,25 +158,44 @@ class TotalEnergy {
   void display(SurfaceMesh<Scalar, dim>& surface) {
     detail::for_each_part(correction_, [&]<class Part>(Part& part) {
       if constexpr (DisplayCorrection<Part, S, C>) {
-        part.display(shape_.state, std::as_const(*this).colliders(), surface);
+        part.display(shape_.state, std::as_const(colliders_).all(), surface);
       }
     });
   }
 
-  /// On a collider at the state last evaluated: minus the energy's derivative by its position.
-  [[nodiscard]] Vector<Scalar, dim> force(Index collider) const {
-    Vector<Scalar, dim> sum = collider == 0 ? dent_force_ : Vector<Scalar, dim>::Zero();
-    for (const auto& touch : touches()) {
-      if (touch.collider == collider) {
-        sum -= touch.response.force * touch.gradient;
-      }
+  /// The normal forces at the state last evaluated.
+  [[nodiscard]] const Touches<Scalar, dim>& touches() const { return potential<Contact<Scalar, dim>>().touches(); }
+
+  /// On a collider at that state: minus the energy's derivatives by its position, and by its turning about `centre`.
+  [[nodiscard]] Wrench<Scalar, dim> wrench(Index collider, const Vector<Scalar, dim>& centre) const {
+    Wrench<Scalar, dim> sum;
+    if (collider == 0) {
+      sum = dent_wrench_;
+      sum.torque += to_matrix(detail::torque_of(
+          outer(to_tensor<Scalar>(sum.force), to_tensor<Scalar>(dent_origin_) - to_tensor<Scalar>(centre))));
     }
+    touches().add_reaction(collider, centre, sum);
+    potential<Friction<Scalar, dim>>().touches().add_reaction(collider, centre, sum);
     return sum;
   }
 
  private:
+  static constexpr int freedoms = detail::RigidColliders<Scalar, dim>::freedoms;
+
   [[nodiscard]] detail::Corrected<S, R> base() const { return {&subspace_, &correction_}; }
-  [[nodiscard]] const auto& touches() const { return std::get<Contact<S>>(potentials_).touches(); }
+  [[nodiscard]] const detail::RigidColliders<Scalar, dim>& rigid() const { return colliders_.rigid(); }
+
+  template <class Tangent>
+  [[nodiscard]] auto* rigid_part(Tangent& tangent, Index k) const {
+    return tangent.data() + tangent.size() - (rigid().count() - k) * freedoms;
+  }
+
+  /// Leaves room at the end for the simulated colliders.
+  void restrict(const Vector<Scalar>& q, const Vector<Scalar>& slope, Vector<Scalar>& result) {
+    subspace_.restrict(q, slope, tangent_);
+    result.resize(tangent_.size() + rigid().count() * freedoms);
+    result.head(tangent_.size()) = tangent_;
+  }
 
   template <class Visit>
   void for_each_potential(const Visit& visit) {
@@ -158,55 +206,57 @@ class TotalEnergy {
   void for_each_dent(const Visit& visit) {
     detail::for_each_part(correction_, [&]<class Part>(Part& part) {
       if constexpr (DentCorrection<Part, S, C>) {
-        if (!colliders_.empty()) {
+        if (!colliders_.all().empty()) {
           visit(part);
         }
       }
     });
   }
 
-  [[nodiscard]] Scalar cushion() {
+  [[nodiscard]] Scalar cushion() const {
     Scalar most = 0;
-    for_each_dent([&](auto& dent) { most = std::max(most, dent.cushion()); });
+    detail::for_each_part(correction_, [&]<class Part>(const Part& part) {
+      if constexpr (DentCorrection<Part, S, C>) {
+        most = std::max(most, part.cushion());
+      }
+    });
     return most;
   }
 
   void place(const State& state) {
-    shape_.reset(state);
-    find_near();
-    for_each_dent([&](auto& dent) { dent.press(base(), colliders_.front(), shape_); });
+    colliders_.follow(state_ = state);
+    const std::span<const C> colliders = colliders_.all();
+    shape_.reset(q_ = state.head(subspace_.size()));
+    colliders_.find_near(subspace_, shape_);
+    for_each_dent([&](auto& dent) {
+      dent.press(base(), colliders.front(), shape_);
+      dent_origin_ = colliders.front().pose().translation();
+    });
     for_each_potential([&](auto& term) { term.mark(shape_); });
     base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
-    potential<Contact<S>>().detect(shape_, std::as_const(*this).colliders());
-  }
-
-  /// A patch is passed over if a collider is farther from its centre than twice its radius, which allows for
-  /// stretching.
-  void find_near() {
-    subspace_.displace(shape_.state, patches_.centres, shape_.smooth);
-    for (const C& collider : colliders_) {
-      queries_.ask(collider, subspace_.body().rest(), patches_.centres,
-                   [&](int vertex) { return detail::point(shape_.smooth, vertex); });
-      for (Index patch = 0; patch < std::ssize(patches_.centres); ++patch) {
-        if (!(queries_[patch].value > 2 * detail::at(patches_.radii, patch) + scale() / 50)) {
-          shape_.near.insert(detail::at(patches_.members, patch));
-        }
-      }
-    }
+    potential<Contact<Scalar, dim>>().detect(shape_, colliders);
+    potential<Friction<Scalar, dim>>().detect(shape_, colliders);
   }
 
   S subspace_;
-  std::vector<C> colliders_;
+  detail::Colliders<C> colliders_;
   R correction_;
-  std::tuple<Inertia<S>, Contact<S>, Others...> potentials_;
-  Pose<Scalar, dim> pins_ = Pose<Scalar, dim>::Identity();
-  SurfacePatches<Scalar> patches_;
-  detail::Queries<Scalar, dim> queries_;
+  std::tuple<Inertia<S>, Contact<Scalar, dim>, Friction<Scalar, dim>, Others...> potentials_;
+  std::vector<Pose<Scalar, dim>> pins_;
+
+  // The state last evaluated.
+  State state_;
   Shape<Scalar, dim> shape_;
   Slope<Scalar, dim> slope_;
-  typename S::Hessian hessian_;
+  Wrench<Scalar, dim> dent_wrench_;
+  Vector<Scalar, dim> dent_origin_ = Vector<Scalar, dim>::Zero();
+  detail::CoupledHessian<S, L> hessian_;
+
+  // Scratch.
+  Vector<Scalar> q_;
+  Vector<Scalar> other_;
   Vector<Scalar> tangent_;
-  Vector<Scalar, dim> dent_force_ = Vector<Scalar, dim>::Zero();
+  Vector<Scalar> step_;
 };
 
 }  // namespace supple

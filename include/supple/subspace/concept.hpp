@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <concepts>
 #include <span>
 
@@ -21,31 +22,66 @@ concept Kinematics = Real<typename K::Scalar> &&
 
 /// Where are these points for state q, and how do they move with q?
 ///
-/// The state is `size()` coordinates, all lengths, and zero at rest. They need not be free: some are driven from
-/// outside, and some may be tied, as the entries of a rotation are. So a step is a tangent vector, which `retract`
-/// applies, and `restrict` takes a derivative by the coordinates to the tangent space.
+/// The state is `size()` coordinates, all lengths and zero at rest, in which the displacements are linear. They need
+/// not be free: some are driven from outside, and some may be tied, as the entries of a rotation are. So a step is a
+/// tangent vector, which `retract` applies. `lift` is that change to first order, and `restrict` its transpose.
+///
+/// A subspace may name the `Hessian` that it assembles, and a `DirectHessian`. Without, steps are solved matrix-free.
 template <class S>
 concept Subspace = Kinematics<S> && std::copyable<S> &&
                    requires(const S subspace, const Vector<typename S::Scalar>& q, Vector<typename S::Scalar>& result,
-                            const Pose<typename S::Scalar, S::dim>& pins) {
+                            std::span<const Pose<typename S::Scalar, S::dim>> pins) {
                      { subspace.body() } -> std::same_as<const Body<typename S::Scalar, S::dim>&>;
                      { subspace.cubature() } -> std::same_as<const Cubature<typename S::Scalar>&>;
                      { subspace.size() } -> std::same_as<Index>;
                      subspace.retract(q, q, result);
+                     subspace.lift(q, q, result);
                      subspace.restrict(q, q, result);
-                     subspace.drive(pins, result);  // sets the driven coordinates
+                     subspace.drive(pins, result);  // sets the driven coordinates, from a pose for each group of pins
                      subspace.momentum(q, result);  // the mass matrix times a velocity
-                     requires std::constructible_from<typename S::Hessian, const S&>;
                    };
+
+/// A subspace whose coordinates are the vertices' displacements.
+template <class S>
+concept NodalSubspace = Subspace<S> && S::nodal;
+
+/// A subspace of the form u = U q, with U stored.
+template <class S>
+concept ReducedSubspace = Subspace<S> && requires(const S subspace) {
+  { subspace.basis() } -> std::same_as<const Basis<typename S::Scalar, S::dim>&>;
+  { subspace.projector() } -> std::same_as<const Basis<typename S::Scalar, S::dim>&>;  // U (U^T U)^-1
+  { subspace.movable_size() } -> std::same_as<Index>;  // the coordinates that are not driven, which come first
+};
 
 /// A subspace of the form x = W h, for handles h = rest_handles + q that rotate with the body.
 template <class S>
-concept HandleSubspace = Subspace<S> && requires(const S subspace) {
-  { subspace.weights() } -> std::same_as<const SkinningWeights<typename S::Scalar, S::dim>&>;
-  { subspace.projector() } -> std::same_as<const SkinningWeights<typename S::Scalar, S::dim>&>;  // W (W^T W)^-1
+concept HandleSubspace = ReducedSubspace<S> && requires(const S subspace) {
   { subspace.rest_handles() } -> std::same_as<const Points<typename S::Scalar, S::dim>&>;
   { subspace.translation() } -> std::same_as<const Vector<typename S::Scalar>&>;  // W translation = 1
-  { subspace.free_handles() } -> std::same_as<Index>;                             // these come first
+};
+
+/// A spring between a vertex and a point of a face: stiffness/2 (direction . sum of weights dx)^2.
+template <Real T, int Dim>
+struct Stencil {
+  std::array<int, Dim + 1> vertices{};
+  Tensor<T, Dim + 1, 1> weights{};
+  Tensor<T, Dim, 1> direction{};
+  T stiffness = 0;
+
+  /// Adds its Hessian times a field, both with Dim entries a vertex.
+  void multiply(const T* field, T* sum) const {
+    T stretch = 0;
+    for (int k = 0; k < Dim * (Dim + 1); ++k) {
+      stretch += weights[k / Dim] * direction[k % Dim] * field[detail::at(vertices, k / Dim) * Dim + k % Dim];
+    }
+    for (int k = 0; k < Dim * (Dim + 1); ++k) {
+      sum[detail::at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * weights[k / Dim] * direction[k % Dim];
+    }
+  }
+
+  [[nodiscard]] Tensor<T, Dim> block(int i, int j) const {
+    return outer(direction, direction) * (stiffness * weights[i] * weights[j]);
+  }
 };
 
 }  // namespace supple

@@ -5,8 +5,10 @@
 #include <concepts>
 
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "supple/body/basis.hpp"
 #include "supple/body/element_pack.hpp"
 #include "supple/core/parallel.hpp"
 #include "supple/core/table.hpp"
@@ -14,121 +16,243 @@
 
 namespace supple::detail {
 
-/// The Hessian on the free handles of x = W h. It is the Kronecker structure of that basis that makes assembly cheap.
-template <Real T, int Dim>
+/// The Hessian on the movable coordinates of a reduced subspace S, solved by Cholesky.
+template <class S>
 class DenseHessian {
- public:
-  template <class S>
-  explicit DenseHessian(const S& subspace)
-      : handles_(subspace.free_handles()),
-        weights_(subspace.weights().matrix()),
-        mass_(subspace.mass()),
-        matrix_(Matrix<T>::Zero(handles_ * Dim, handles_ * Dim)),
-        spread_(handles_ * Dim, Dim) {}
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
 
-  void clear(const Vector<T>& /*state*/) { matrix_.setZero(); }
+ public:
+  explicit DenseHessian(const S& subspace)
+      : subspace_(subspace),
+        columns_(subspace.movable_size() / basis().coordinates_per_column()),
+        matrix_(Matrix<T>::Zero(subspace.movable_size(), subspace.movable_size())) {}
+
+  void clear(const Vector<T>& state) {
+    state_ = state;
+    matrix_.setZero();
+    springs_.clear();
+  }
+
   void keep() { kept_ = matrix_; }
-  void revert() { matrix_ = kept_; }
+
+  void revert() {
+    matrix_ = kept_;
+    springs_.clear();
+  }
 
   void add_mass(T scale) {
-    for (Index row = 0; row < matrix_.rows(); ++row) {
-      for (Index handle = 0; handle < handles_; ++handle) {
-        matrix_(handle * Dim + row % Dim, row) += scale * mass_(handle, row / Dim);
-      }
-    }
-  }
-
-  void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) {
-    for (int row = 0; row < matrix_.rows(); ++row) {
-      for (int axis = 0; axis < Dim; ++axis) {
-        spread_(row, axis) = weights_(vertex, row / Dim) * stiffness(row % Dim, axis);
-      }
-    }
+    const int copies = basis().coordinates_per_column();
     for (Index col = 0; col < matrix_.cols(); ++col) {
-      matrix_.col(col) += weights_(vertex, col / Dim) * spread_.col(col % Dim);
+      for (Index row = 0; row < columns_; ++row) {
+        matrix_(row * copies + col % copies, col) += scale * subspace_.mass()(row, col / copies);
+      }
     }
   }
 
-  /// `stiffness(pack)` gives each lane's second derivative by F, times its volume. With G the gradients of the weights,
-  /// the block of axes (a, b) is the sum over cells of G A_ab G^T.
-  template <std::invocable<const ElementPack<T, Dim>&> Stiffness>
-  void add_cells(std::span<const ElementPack<T, Dim>> packs, const Stiffness& stiffness) {
+  void add_vertex(int vertex, const Tensor<T, dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
+
+  /// `stiffness(pack)` gives each lane's second derivative by F, times its volume.
+  template <std::invocable<const ElementPack<T, dim>&> Stiffness>
+  void add_cells(std::span<const ElementPack<T, dim>> packs, const Stiffness& stiffness) {
     const Index grain = std::max<Index>(8, (std::ssize(packs) + max_parts - 1) / max_parts);
-    parts_.resize(static_cast<std::size_t>((std::ssize(packs) + grain - 1) / grain));
+    const Index count = (std::ssize(packs) + grain - 1) / grain;
+    parts_.resize(std::max(parts_.size(), static_cast<std::size_t>(count)));
     parallel_for(std::ssize(packs), grain, [&](Index begin, Index end) {
       Part& part = at(parts_, begin / grain);
-      part.gradients.resize(handles_, (end - begin) * Dim * pack_size<T>);
-      part.stresses.resize(handles_ * axis_pairs, part.gradients.cols());
+      start(part);
       for (Index k = begin; k < end; ++k) {
-        fill(at(packs, k), stiffness(at(packs, k)), (k - begin) * Dim, part);
-      }
-      part.sum.setZero(handles_ * axis_pairs, handles_);
-      add_product_transposed(part.stresses, part.gradients, part.sum.data());
-    });
-    for (const Part& part : parts_) {
-      for_each_pair([&](int pair, int a, int b) {
-        for (Index i = 0; i < handles_; ++i) {
-          for (Index j = 0; j < handles_; ++j) {
-            const T value = part.sum(pair * handles_ + j, i);
-            matrix_(i * Dim + a, j * Dim + b) += value;
-            matrix_(j * Dim + b, i * Dim + a) += a == b ? 0 : value;
-          }
+        const Tensor<Pack<T>, dim* dim> values = stiffness(at(packs, k));
+        if (basis().layout() == Layout::vectors) {
+          add_by_vectors(at(packs, k), values, part);
+        } else {
+          add_by_weights(at(packs, k), values, part);
         }
-      });
+      }
+    });
+    for (Index k = 0; k < count; ++k) {
+      finish(at(parts_, k));
     }
   }
 
-  void factor() { factor_.compute(matrix_); }
-  void solve(Vector<T>& vector) { factor_.solve(vector); }
+  void factor() {
+    add_springs();
+    if (subspace_.tangent_size() == matrix_.rows()) {
+      factor_.compute(matrix_);
+      return;
+    }
+    // J^T H J, for the tangent space of the bones.
+    tangent_.resize(subspace_.tangent_size(), subspace_.tangent_size());
+    for (Index col = 0; col < tangent_.cols(); ++col) {
+      unit_.setZero(tangent_.cols());
+      unit_(col) = 1;
+      subspace_.lift(state_, unit_, change_);
+      image_.setZero(matrix_.rows());
+      for (Index k = 0; k < matrix_.cols(); ++k) {
+        image_ += change_(k) * matrix_.col(k);
+      }
+      subspace_.restrict(state_, image_, unit_);
+      tangent_.col(col) = unit_;
+    }
+    factor_.compute(tangent_);
+  }
+
+  void solve(Vector<T>& vector, T /*tolerance*/) { factor_.solve(vector); }
 
  private:
+  /// One thread's sum of G^T A G, where G takes the coordinates to strains or displacements. For weights G is a
+  /// Kronecker product, and the sum has a block for each pair of axes.
   struct Part {
     Table<T> gradients;
     Table<T> stresses;
-    RowMatrix<T> sum;
+    Table<T> sum;
   };
 
-  static constexpr int axis_pairs = Dim * (Dim + 1) / 2;
+  static constexpr int axis_pairs = dim * (dim + 1) / 2;
   static constexpr Index max_parts = 16;
 
   template <class Visit>
   static void for_each_pair(const Visit& visit) {
-    for (int a = 0, pair = 0; a < Dim; ++a) {
-      for (int b = a; b < Dim; ++b) {
+    for (int a = 0, pair = 0; a < dim; ++a) {
+      for (int b = a; b < dim; ++b) {
         visit(pair++, a, b);
       }
     }
   }
 
-  [[gnu::flatten]] void fill(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness, Index column,
-                             Part& part) const {
-    using Column = Tensor<Pack<T>, Dim, 1>;
-    const Tensor<Pack<T>, Dim, Dim + 1> hats = pack.hats();
-    for (Index handle = 0; handle < handles_; ++handle) {
-      Tensor<Pack<T>, Dim + 1, 1> weights;
-      for (Index lane = 0; lane < pack_size<T>; ++lane) {
-#pragma GCC unroll 4
-        for (int corner = 0; corner <= Dim; ++corner) {
-          simd::set(weights[corner], lane, weights_(at(at(pack.corners, lane), corner), handle));
-        }
-      }
-      const Column gradient = hats * weights;
-      std::ranges::copy(gradient.parts, part.gradients.row(handle) + column);
-      for_each_pair([&](int pair, int a, int b) {
-        const auto between =
-            Tensor<Pack<T>, Dim>::generate([&](int k, int l) { return stiffness(a + Dim * k, b + Dim * l); });
-        std::ranges::copy((between * gradient).parts, part.stresses.row(pair * handles_ + handle) + column);
-      });
+  [[nodiscard]] const Basis<T, dim>& basis() const { return subspace_.basis(); }
+  [[nodiscard]] Index blocks() const { return basis().layout() == Layout::vectors ? 1 : axis_pairs; }
+
+  void start(Part& part) const { part.sum.set_zero(blocks() * columns_, columns_); }
+
+  /// Sizes G to `rows` rows, and A G to as many in each block.
+  void reserve(Part& part, Index rows) const {
+    part.gradients.resize(rows, columns_);
+    part.stresses.resize(rows * blocks(), columns_);
+  }
+
+  void accumulate(Part& part) const {
+    const Index rows = part.gradients.rows();
+    const auto stresses = part.stresses.view();
+    for (Index block = 0; block < blocks(); ++block) {
+      multiply(Strided<T>{&stresses(block * rows, 0), 1, stresses.outerStride()}, columns_, part.gradients,
+               [&](Index i, Index k, const Pack<T>& sum) { part.sum.row(block * columns_ + i)[k] += sum; });
     }
   }
 
-  Index handles_;
-  RowMatrix<T> weights_;
-  Matrix<T> mass_;
+  void finish(const Part& part) {
+    const auto sum = part.sum.view();
+    if (basis().layout() == Layout::vectors) {
+      matrix_ += sum.transpose();
+      return;
+    }
+    for_each_pair([&](int pair, int a, int b) {
+      for (Index j = 0; j < columns_; ++j) {
+        for (Index i = 0; i < columns_; ++i) {
+          const T value = sum(pair * columns_ + j, i);
+          matrix_(i * dim + a, j * dim + b) += value;
+          matrix_(j * dim + b, i * dim + a) += a == b ? 0 : value;
+        }
+      }
+    });
+  }
+
+  /// The k-th pack of the gradients, within one lane's cell, of the basis's rows for an axis.
+  [[nodiscard]] Tensor<Pack<T>, dim, 1> gradient(const ElementPack<T, dim>& pack, Index lane, int axis, Index k) const {
+    const auto corner = [&](int i) {
+      return basis().table().row(Index{at(at(pack.corners, lane), i)} * basis().rows_per_vertex() + axis)[k];
+    };
+    const auto edges = Tensor<Pack<T>, dim, 1>::of([&](int i) { return corner(i + 1) - corner(0); });
+    return Tensor<Pack<T>, dim>::generate(
+               [&](int i, int j) { return Pack<T>(simd::get(pack.inverse_edges(j, i), lane)); }) *
+           edges;
+  }
+
+  [[gnu::flatten]] void add_by_weights(const ElementPack<T, dim>& pack, const Tensor<Pack<T>, dim * dim>& stiffness,
+                                       Part& part) const {
+    reserve(part, pack.count * dim);
+    for (Index lane = 0; lane < pack.count; ++lane) {
+      for (Index k = 0; k < part.gradients.packs(); ++k) {
+        const Tensor<Pack<T>, dim, 1> slopes = gradient(pack, lane, 0, k);
+        store(slopes, part.gradients, lane * dim, k);
+        for_each_pair([&](int pair, int a, int b) {
+          const auto between = Tensor<Pack<T>, dim>::generate(
+              [&](int i, int j) { return Pack<T>(simd::get(stiffness(a + dim * i, b + dim * j), lane)); });
+          store(between * slopes, part.stresses, (pair * pack.count + lane) * dim, k);
+        });
+      }
+    }
+    accumulate(part);
+  }
+
+  [[gnu::flatten]] void add_by_vectors(const ElementPack<T, dim>& pack, const Tensor<Pack<T>, dim * dim>& stiffness,
+                                       Part& part) const {
+    using Flat = Tensor<Pack<T>, dim * dim, 1>;
+    reserve(part, pack.count * dim * dim);
+    for (Index lane = 0; lane < pack.count; ++lane) {
+      for (Index k = 0; k < part.gradients.packs(); ++k) {
+        const auto by_axis = Tensor<Pack<T>, dim>::of([&](int axis) { return gradient(pack, lane, axis, k); });
+        const Flat strain = Flat::of([&](int i) { return by_axis(i / dim, i % dim); });
+        store(strain, part.gradients, lane * dim * dim, k);
+        for (int i = 0; i < dim * dim; ++i) {
+          part.stresses.row(lane * dim * dim + i)[k] =
+              inner(strain, Flat::of([&](int j) { return Pack<T>(simd::get(stiffness(j, i), lane)); }));
+        }
+      }
+    }
+    accumulate(part);
+  }
+
+  void add_springs() {
+    if (springs_.empty()) {
+      return;
+    }
+    const int rows = basis().rows_per_vertex();
+    parts_.resize(std::max<std::size_t>(parts_.size(), 1));
+    Part& part = parts_[0];
+    start(part);
+    reserve(part, std::ssize(springs_) * rows);
+    for (Index i = 0; i < std::ssize(springs_); ++i) {
+      const Tensor<T, dim>& stiffness = at(springs_, i).second;
+      const Index first = Index{at(springs_, i).first} * rows;
+      for (Index k = 0; k < part.gradients.packs(); ++k) {
+        if (basis().layout() == Layout::vectors) {
+          const auto values =
+              Tensor<Pack<T>, dim, 1>::of([&](int axis) { return basis().table().row(first + axis)[k]; });
+          store(values, part.gradients, i * dim, k);
+          store(to_tensor<Pack<T>>(to_matrix(stiffness)) * values, part.stresses, i * dim, k);
+        } else {
+          const Pack<T> weights = part.gradients.row(i)[k] = basis().table().row(first)[k];
+          for_each_pair([&](int pair, int a, int b) {
+            part.stresses.row(pair * std::ssize(springs_) + i)[k] = weights * stiffness(a, b);
+          });
+        }
+      }
+    }
+    accumulate(part);
+    finish(part);
+    springs_.clear();
+  }
+
+  template <int Rows>
+  static void store(const Tensor<Pack<T>, Rows, 1>& values, Table<T>& table, Index row, Index k) {
+#pragma GCC unroll 9
+    for (int i = 0; i < Rows; ++i) {
+      table.row(row + i)[k] = values[i];
+    }
+  }
+
+  S subspace_;
+  Index columns_;  ///< Of the basis's matrix, that are movable.
+  Vector<T> state_;
   Matrix<T> matrix_;
   Matrix<T> kept_;
-  Matrix<T> spread_;
+  std::vector<std::pair<int, Tensor<T, dim>>> springs_;  ///< At vertices. They join the matrix together, in `factor`.
   std::vector<Part> parts_;
+  Matrix<T> tangent_;
+  Vector<T> unit_;
+  Vector<T> change_;
+  Vector<T> image_;
   ShiftedCholesky factor_;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "supple/subspace/concept.hpp"
+#include "supple/subspace/factored_hessian.hpp"
 #include "supple/subspace/sparse_hessian.hpp"
 
 namespace supple {
@@ -15,7 +16,9 @@ class FullSpace {
  public:
   using Scalar = T;
   using Hessian = detail::SparseHessian<T, Dim>;
+  using DirectHessian = detail::FactoredHessian<T, Dim>;
   static constexpr int dim = Dim;
+  static constexpr bool nodal = true;
   static constexpr std::string_view name = "FullSpace";
 
   explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(all_cells(body_)) {}
@@ -46,10 +49,14 @@ class FullSpace {
     }
   }
 
-  void drive(const Pose<T, Dim>& pins, Vector<T>& q) const {
-    for (const int vertex : body_.pinned()) {
-      const Vector<T, Dim> rest = detail::point(body_.rest(), vertex);
-      detail::set_point<Dim>(q, vertex, pins * rest - rest);
+  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const { restrict(q, step, result); }
+
+  void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const {
+    for (std::size_t group = 0; group < pins.size(); ++group) {
+      for (const int vertex : body_.pin_groups()[group]) {
+        const Vector<T, Dim> rest = detail::point(body_.rest(), vertex);
+        detail::set_point<Dim>(q, vertex, pins[group] * rest - rest);
+      }
     }
   }
 
@@ -65,6 +72,6 @@ class FullSpace {
   Cubature<T> cubature_;
 };
 
-static_assert(Subspace<FullSpace<float, 3>>);
+static_assert(NodalSubspace<FullSpace<float, 3>>);
 
 }  // namespace supple

@@ -28,7 +28,7 @@ struct DentSample {
 /// those on the surface, because their error becomes false strain energy in a simulation.
 ///
 /// One object serves one thread.
-template <HandleSubspace S, Kinematics K, Collider C, class Dent>
+template <ReducedSubspace S, Kinematics K, Collider C, class Dent>
 class DentLoss {
  public:
   using T = typename S::Scalar;

@@ -130,15 +130,16 @@ class TrialRun {
 
 /// Solves full-space statics for `trial(0)` to `trial(count - 1)`, on all lanes and threads, and passes each stop's
 /// equilibrium to `receive`. Both are called from several threads, in any order; the results do not depend on it.
-/// `basis` holds the skinning weights whose projection a trial may hold.
+/// `basis` is the one whose projection a trial may hold.
 template <Elasticity E, Collider C, std::invocable<Index> MakeTrial,
           std::invocable<Equilibrium<typename C::Scalar, C::dim>> Receive>
 void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& material, const C& collider,
-                  const Matrix<typename C::Scalar>& basis, Index count, const MakeTrial& trial, const Receive& receive,
-                  const GroundTruthOptions& options = {}, const ProgressCallback& progress = {}) {
+                  const Basis<typename C::Scalar, C::dim>& basis, Index count, const MakeTrial& trial,
+                  const Receive& receive, const GroundTruthOptions& options = {},
+                  const ProgressCallback& progress = {}) {
   using Solver = detail::LaneSolver<E, C>;
   detail::require_positive(options.tolerance, "the tolerance");
-  detail::require(basis.rows() == body.vertex_count(), "the basis needs a row for each vertex");
+  detail::require(basis.vertex_count() == body.vertex_count(), "the basis needs a row for each vertex");
   std::atomic<Index> next = 0;
   std::atomic<Index> done = 0;
   std::atomic<bool> failed = false;

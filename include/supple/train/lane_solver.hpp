@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/body/basis.hpp"
 #include "supple/body/contact_law.hpp"
 #include "supple/body/element_pack.hpp"
 #include "supple/collider/concept.hpp"
@@ -34,8 +35,9 @@ class LaneSolver {
   /// Iterations in a `run`. Lanes may be changed between runs.
   static constexpr int run_length = 10;
 
-  /// `basis` has a row of weights for each vertex, and may have no columns.
-  LaneSolver(const Body<T, dim>& body, E material, C collider, const ContactOptions& contact, const Matrix<T>& basis)
+  /// `basis` may have no columns.
+  LaneSolver(const Body<T, dim>& body, E material, C collider, const ContactOptions& contact,
+             const Basis<T, dim>& basis)
       : body_(body),
         material_(std::move(material)),
         collider_(std::move(collider)),
@@ -47,15 +49,16 @@ class LaneSolver {
       elements_.push_back(at(body.elements(), cell));
     }
     update_metric();
-    Matrix<double> scaled = basis.template cast<double>();
-    for (Index vertex = 0; vertex < scaled.rows(); ++vertex) {
-      scaled.row(vertex) *= simd::get(at(nodes_, vertex).mobility, 0);
+    const Matrix<double> columns = basis.matrix().template cast<double>();
+    Matrix<double> scaled = columns;
+    for (Index row = 0; row < scaled.rows(); ++row) {
+      scaled.row(row) *= simd::get(at(nodes_, row / basis.rows_per_vertex()).mobility, 0);
     }
-    const auto inverse = positive_inverse(cross_product(scaled, basis.template cast<double>()));
+    const auto inverse = positive_inverse(cross_product(scaled, columns));
     require(inverse.has_value(), "the columns of the basis are not independent on the free vertices");
     spring_ = T(0.3) * inverse->template cast<T>();
     for (std::vector<Vec>* list : {&overlaps_, &goals_, &anchors_, &loads_}) {
-      list->assign(static_cast<std::size_t>(basis.cols()), Vec{});
+      list->assign(static_cast<std::size_t>(columns.cols()), Vec{});
     }
   }
 
@@ -186,10 +189,10 @@ class LaneSolver {
   [[gnu::flatten]] void add_elastic_forces() {
     for (const Element<T, dim>& element : elements_) {
       const Tensor<V, dim> inverse_edges = to_tensor<V>(element.inverse_edges);
-      // Stress is linear in Lamé's parameters, so they can carry the volume.
-      const Lame<V> lame{element.volume * element.lame.mu, element.volume * element.lame.lambda};
-      const Tensor<V, dim> slopes =
-          material_.stress(deformation(element, inverse_edges), lame) * inverse_edges.transpose();
+      const Tensor<V, dim> stress =
+          stress_of(in_cells<V, dim>(material_, {&element.cell, 1}), deformation(element, inverse_edges),
+                    Lame<V>{element.lame.mu, element.lame.lambda});
+      const Tensor<V, dim> slopes = stress * inverse_edges.transpose() * V(element.volume);
       const std::array<int, dim + 1> corners = element.corners;
       Node* const nodes = nodes_.data();
       nodes[corners[0]].slope -= slopes.sum();
@@ -200,23 +203,38 @@ class LaneSolver {
     }
   }
 
-  /// overlaps = W^T ahead, a few columns at a time so that the sums stay in registers.
+  /// A vertex's entries in one column of the basis, along each axis.
+  [[nodiscard]] Vec entries(const typename Table<T>::ConstView& matrix, Index vertex, Index column) const {
+    const Index rows = basis_.rows_per_vertex();
+    return Vec::of([&](int axis) { return V(matrix(vertex * rows + (rows == 1 ? 0 : axis), column)); });
+  }
+
+  [[nodiscard]] static Vec times(const Vec& a, const Vec& b) {
+    return Vec::of([&](int axis) { return a[axis] * b[axis]; });
+  }
+
+  /// overlaps = U^T ahead, a few columns at a time so that the sums stay in registers. A column of weights has a
+  /// coordinate for each axis; a column of vectors has one, which is repeated.
   [[gnu::flatten]] void project() {
+    const auto matrix = basis_.matrix();
     std::ranges::fill(overlaps_, Vec{});
-    for (Index first = 0; first < basis_.rows(); first += 64) {
-      for_each_tile<6, 1>(basis_.cols(), 1, [&]<int Count, int>(Index column, Index /*unused*/) {
+    for (Index first = 0; first < std::ssize(nodes_); first += 64) {
+      for_each_tile<6, 1>(matrix.cols(), 1, [&]<int Count, int>(Index column, Index /*unused*/) {
         std::array<Vec, Count> sums;
         sums.fill(Vec{});
-        for (Index vertex = first; vertex < std::min(first + 64, basis_.rows()); ++vertex) {
+        for (Index vertex = first; vertex < std::min(first + 64, std::ssize(nodes_)); ++vertex) {
 #pragma GCC unroll 6
           for (int k = 0; k < Count; ++k) {
-            at(sums, k) += at(nodes_, vertex).ahead * V(basis_(vertex, column + k));
+            at(sums, k) += times(at(nodes_, vertex).ahead, entries(matrix, vertex, column + k));
           }
         }
         for (int k = 0; k < Count; ++k) {
           at(overlaps_, column + k) += at(sums, k);
         }
       });
+    }
+    for (Index k = 0; k < matrix.cols() && basis_.layout() == Layout::vectors; ++k) {
+      at(overlaps_, k).parts.fill(at(overlaps_, k).sum());
     }
   }
 
@@ -229,16 +247,17 @@ class LaneSolver {
       }
       overlaps_[k] = (overlaps_[k] - anchors_[k]) * held_;
     }
-    for (Index k = 0; k < basis_.cols(); ++k) {
+    for (Index k = 0; k < spring_.cols(); ++k) {
       at(loads_, k) = {};
-      for (Index other = 0; other < basis_.cols(); ++other) {
+      for (Index other = 0; other < spring_.cols(); ++other) {
         at(loads_, k) += at(overlaps_, other) * V(spring_(k, other));
       }
     }
-    for (Index vertex = 0; vertex < basis_.rows(); ++vertex) {
+    const auto matrix = basis_.matrix();
+    for (Index vertex = 0; vertex < std::ssize(nodes_); ++vertex) {
       Vec slope = at(nodes_, vertex).slope;
-      for (Index k = 0; k < basis_.cols(); ++k) {
-        slope += at(loads_, k) * V(basis_(vertex, k));
+      for (Index k = 0; k < spring_.cols(); ++k) {
+        slope += times(at(loads_, k), entries(matrix, vertex, k));
       }
       at(nodes_, vertex).slope = slope;
     }
@@ -331,7 +350,7 @@ class LaneSolver {
   E material_;
   C collider_;
   Vector<T> stiffness_;
-  RowMatrix<T> basis_;
+  Basis<T, dim> basis_;
   Matrix<T> spring_;
   std::vector<Element<T, dim>> elements_;  ///< Neighbours together.
   std::vector<Node> nodes_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <concepts>
 #include <cstdint>
@@ -8,6 +9,8 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 #include "supple/io/safetensors.hpp"
 #include "supple/simulator.hpp"
@@ -33,9 +36,13 @@ template <Real T, int Dim>
   };
   mix(body.rest().data(), body.rest().size());
   mix(body.mesh().cells.data(), body.mesh().cells.size());
-  mix(body.pinned().data(), std::ssize(body.pinned()));
-  for (const T value : {body.material().young, body.material().poisson, body.material().density}) {
-    mix(&value, 1);
+  for (const Indices& group : body.pin_groups()) {
+    mix(group.data(), std::ssize(group));
+  }
+  for (const Material<T>& material : body.materials()) {
+    for (const T value : {material.young, material.poisson, material.density}) {
+      mix(&value, 1);
+    }
   }
   std::string digits;
   for (int shift = 60; shift >= 0; shift -= 4) {
@@ -45,6 +52,26 @@ template <Real T, int Dim>
 }
 
 namespace detail {
+
+template <Real T, int Dim>
+void pack_body(const Body<T, Dim>& body, Archive& archive) {
+  archive.put("body.vertices", body.rest());
+  archive.put("body.cells", body.mesh().cells);
+  archive.put("body.regions", body.mesh().regions);
+  Indices pinned;
+  Indices groups;
+  for (int number = 0; const Indices& group : body.pin_groups()) {
+    pinned.insert(pinned.end(), group.begin(), group.end());
+    groups.resize(pinned.size(), number++);
+  }
+  archive.put("body.pinned", pinned);
+  archive.put("body.pin_groups", groups);
+  Points<T, 3> materials(std::ssize(body.materials()), 3);
+  for (Index k = 0; const Material<T>& material : body.materials()) {
+    set_point(materials, k++, {material.young, material.poisson, material.density});
+  }
+  archive.put("body.materials", materials);
+}
 
 /// The policies that shape what is stored. The integrator and the precision do not, and may differ on loading.
 template <class Method>
@@ -75,7 +102,7 @@ template <class Policy, class Owner>
 [[nodiscard]] Policy restore(const Owner& owner, const Archive& archive) {
   if constexpr (std::constructible_from<Policy, Owner, Archive>) {
     return Policy(owner, archive);
-  } else if constexpr (std::constructible_from<Policy, Owner>) {
+  } else if constexpr (!std::is_aggregate_v<Policy> && std::constructible_from<Policy, Owner>) {
     return Policy(owner);
   } else {
     return Policy();
@@ -90,13 +117,10 @@ template <class Method>
                    {"version", concatenate(model_format_version)},
                    {"method", method_name<Method>()},
                    {"body", fingerprint(body)}};
-  archive.put("body.vertices", body.rest());
-  archive.put("body.cells", body.mesh().cells);
-  archive.put("body.regions", body.mesh().regions);
-  archive.put("body.pinned", body.pinned());
-  archive.put("body.material", Vector<typename Method::Scalar, 3>(body.material().young, body.material().poisson,
-                                                                  body.material().density));
+  pack_body(body, archive);
   archive.put("contact.softness", Vector<double, 1>(simulator.contact().softness));
+  archive.put("contact.friction", Vector<double, 1>(simulator.contact().friction));
+  save_if_any(simulator.elasticity(), archive);
   require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
   simulator.colliders().front().save(archive);
   save_if_any(simulator.subspace(), archive);
@@ -109,8 +133,19 @@ template <Real T, int Dim>
   VolumeMesh<T, Dim> mesh{archive.matrix<T>("body.vertices", -1, Dim), {}, archive.integers("body.regions")};
   const Indices& corners = archive.indices("body.cells", mesh.vertices.rows());
   mesh.cells = Simplices<Dim + 1>::Map(corners.data(), std::ssize(corners) / (Dim + 1), Dim + 1);
-  const RowMatrix<T> material = archive.matrix<T>("body.material", 3);
-  return {mesh, {material(0), material(1), material(2)}, archive.indices("body.pinned", mesh.vertices.rows())};
+  const RowMatrix<T> rows = archive.matrix<T>("body.materials", -1, 3);
+  std::vector<Material<T>> materials;
+  for (Index k = 0; k < rows.rows(); ++k) {
+    materials.push_back({rows(k, 0), rows(k, 1), rows(k, 2)});
+  }
+  const Indices& pinned = archive.indices("body.pinned", mesh.vertices.rows());
+  const Indices& numbers = archive.indices("body.pin_groups", mesh.vertices.rows());
+  require(numbers.size() == pinned.size(), "each pinned vertex needs a group: the file is damaged");
+  std::vector<Indices> groups(numbers.empty() ? 0 : static_cast<std::size_t>(std::ranges::max(numbers)) + 1);
+  for (std::size_t k = 0; k < pinned.size(); ++k) {
+    at(groups, numbers[k]).push_back(pinned[k]);
+  }
+  return Body<T, Dim>::assemble(std::move(mesh), std::move(materials), std::move(groups));
 }
 
 /// `expected` is the fingerprint of the body that the caller has, or empty.
@@ -132,7 +167,8 @@ template <class Method>
       subspace, {typename Method::ColliderType(archive)},
       assemble(std::type_identity<typename Method::CorrectionType>(),
                [&]<class Part>(std::type_identity<Part> /*part*/) { return restore<Part>(subspace, archive); }),
-      {archive.matrix<double>("contact.softness", 1)(0)});
+      {archive.matrix<double>("contact.softness", 1)(0), archive.matrix<double>("contact.friction", 1)(0)},
+      restore<typename Method::ElasticityType>(body, archive));
 }
 
 template <class Method>

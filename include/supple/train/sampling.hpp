@@ -37,7 +37,7 @@ inline void check(const SamplingOptions& options) {
 ///
 /// The thesis draws the state apart from the contact. In use they go together, because the contact is what bends the
 /// body, so most trials take their state from the linear subspace under that same press.
-template <HandleSubspace S, Elasticity E, BoundedCollider C, Kinematics K>
+template <ReducedSubspace S, Elasticity E, BoundedCollider C, Kinematics K>
 class TrialSampler {
  public:
   using T = typename S::Scalar;
@@ -52,22 +52,22 @@ class TrialSampler {
         presses_(subspace.body(), collider),
         linear_(subspace, {collider}, {}, {.softness = 0.05}, material) {
     detail::check(options);
-    // Farthest points in the lengths between handles, which no rigid motion changes. The first state is rest.
+    // Farthest points in the lengths between some vertices, which no rigid motion changes. The first state is rest.
     std::vector<Vector<T>> states(static_cast<std::size_t>(8 * options.states) + 1, linear_.motion().state);
     parallel_for(std::ssize(states) - 1, [&](Index i) {
       Random random(seed, state_streams + static_cast<std::uint64_t>(i));
       detail::at(states, i + 1) = bend(presses_.draw(random, body().boundary().mesh, {presses_.max_travel() / 2}));
     });
+    const Indices marks = GeodesicDistance<T>(body().rest(), body().mesh().cells).add_farthest(18);
     std::vector<Vector<T>> lengths;
     for (const Vector<T>& state : states) {
-      const auto handle = [&](Index k) -> Vector<T, dim> {
-        return detail::point(subspace.rest_handles(), k) + detail::point<dim>(state, k);
-      };
-      const Index count = subspace.rest_handles().rows();
-      Vector<T>& pairs = lengths.emplace_back(count * count);
-      for (Index k = 0; k < pairs.size(); ++k) {
-        pairs(k) = subspace.translation()(k / count) * subspace.translation()(k % count) *
-                   (handle(k / count) - handle(k % count)).norm();
+      Points<T, dim> places = displacements(state);
+      places += body().rest();
+      Vector<T>& pairs = lengths.emplace_back(marks.size() * marks.size());
+      for (Index k = 0; const int first : marks) {
+        for (const int second : marks) {
+          pairs(k++) = (detail::point(places, first) - detail::point(places, second)).norm();
+        }
       }
     }
     for (const int i : farthest_points(std::ssize(states), options.states + 1, [&](Index a, Index b) {

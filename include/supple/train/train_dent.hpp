@@ -73,7 +73,7 @@ template <class Loss>
 
 /// Makes ground truth for one collider and trains `dent` on it. `base` is the subspace with its smooth corrections.
 /// The result depends on the seed of `options.fit`, and not on the number of threads.
-template <HandleSubspace S, Elasticity E, BoundedCollider C, Kinematics K, DentCorrection<S, C> Dent>
+template <ReducedSubspace S, Elasticity E, BoundedCollider C, Kinematics K, DentCorrection<S, C> Dent>
 DentTrainingReport train_dent(Dent& dent, const S& subspace, const K& base, const E& material, const C& collider,
                               const ContactOptions& contact, const DentTrainingOptions& options,
                               const ProgressCallback& progress = {}) {
@@ -94,8 +94,8 @@ DentTrainingReport train_dent(Dent& dent, const S& subspace, const K& base, cons
       found.emplace(std::pair{truth.trial, truth.stop}, std::move(*sample));
     }
   };
-  solve_trials(subspace.body(), material, collider,
-               Matrix<T>(subspace.weights().matrix().leftCols(subspace.free_handles())), options.sampling.presses,
+  solve_trials(subspace.body(), material, collider, subspace.basis().leading(subspace.movable_size()),
+               options.sampling.presses,
                TrialSampler(subspace, material, collider, base, options.sampling, options.fit.seed), receive,
                {.contact = contact, .tolerance = options.sampling.tolerance, .max_iterations = 1500}, progress);
 

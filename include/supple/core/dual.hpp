@@ -1,0 +1,92 @@
+#pragma once
+
+#include <concepts>
+#include <type_traits>
+
+#include "supple/core/pack.hpp"
+
+namespace supple {
+
+/// A value and its derivative along one direction: forward automatic differentiation. Nested, it gives second
+/// derivatives. Numbers convert to it as constants, and comparisons see the values alone.
+template <Lanes V>
+struct Dual {
+  using Primal = V;
+
+  V value = simd::constant<V>(0);
+  V slope = simd::constant<V>(0);
+
+  Dual() = default;
+  Dual(const V& at, const V& rate) : value(at), slope(rate) {}
+
+  // NOLINTBEGIN(google-explicit-constructor): a number in a formula is a constant
+  Dual(const V& constant) : value(constant) {}
+
+  template <class Number>
+    requires std::is_arithmetic_v<Number>
+  Dual(Number constant) : value(simd::constant<V>(static_cast<double>(constant))) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  [[nodiscard]] friend Dual operator-(const Dual& a) { return {-a.value, -a.slope}; }
+  [[nodiscard]] friend Dual operator+(const Dual& a, const Dual& b) { return {a.value + b.value, a.slope + b.slope}; }
+  [[nodiscard]] friend Dual operator-(const Dual& a, const Dual& b) { return {a.value - b.value, a.slope - b.slope}; }
+  [[nodiscard]] friend Dual operator*(const Dual& a, const Dual& b) {
+    return {a.value * b.value, a.slope * b.value + a.value * b.slope};
+  }
+  [[nodiscard]] friend Dual operator/(const Dual& a, const Dual& b) {
+    const V ratio = a.value / b.value;
+    return {ratio, (a.slope - ratio * b.slope) / b.value};
+  }
+  [[nodiscard]] friend auto operator<(const Dual& a, const Dual& b) { return a.value < b.value; }
+  [[nodiscard]] friend auto operator>(const Dual& a, const Dual& b) { return a.value > b.value; }
+
+  Dual& operator+=(const Dual& other) { return *this = *this + other; }
+  Dual& operator-=(const Dual& other) { return *this = *this - other; }
+  Dual& operator*=(const Dual& other) { return *this = *this * other; }
+  Dual& operator/=(const Dual& other) { return *this = *this / other; }
+};
+
+namespace simd {
+
+// These call themselves unqualified, so that a nested dual finds them again.
+
+template <class Condition, Lanes V>
+[[nodiscard]] Dual<V> select(const Condition& condition, const Dual<V>& yes, const Dual<V>& no) {
+  return {select(condition, yes.value, no.value), select(condition, yes.slope, no.slope)};
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> min(const Dual<V>& a, const Dual<V>& b) {
+  return select(a < b, a, b);
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> max(const Dual<V>& a, const Dual<V>& b) {
+  return select(a > b, a, b);
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> sqrt(const Dual<V>& x) {
+  const V root = sqrt(x.value);
+  return {root, x.slope / (root + root)};
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> exp(const Dual<V>& x) {
+  const V power = exp(x.value);
+  return {power, x.slope * power};
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> expm1(const Dual<V>& x) {
+  const V excess = expm1(x.value);
+  return {excess, x.slope + x.slope * excess};
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> log(const Dual<V>& x) {
+  return {log(x.value), x.slope / x.value};
+}
+
+}  // namespace simd
+}  // namespace supple

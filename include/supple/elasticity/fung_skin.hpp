@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "supple/elasticity/concept.hpp"
+#include "supple/io/archive.hpp"
+
+namespace supple {
+
+/// How skin lies in one cell. A 2D body uses the first two axes, which must then lie in its plane.
+struct SkinCell {
+  Matrix<double, 3> frame = Matrix<double, 3>::Identity();  ///< B: orthonormal columns, the skin's normal first.
+  Vector<double, 3> moduli = Vector<double, 3>::Ones();  ///< Along those axes, as shares of the cell's Young's modulus.
+  double saturation = 4;                                 ///< eta: how soon it stiffens.
+};
+
+/// The skin of Romero 2024, (3.3): orthotropic St Venant-Kirchhoff under Fung's exponential.
+///
+///   psi(F) = mu (exp(eta s) - 1) / eta + lambda/2 (J - 1)^2,   s = sum tau_ij (B^T E B)_ij^2
+///
+/// tau_ii are the moduli, and tau_ij = max(tau_ii, tau_jj). As printed it overflows a float near a stretch of 3, so
+/// past eta s = 6, where it is 400 times stiffer than at rest, the exponential goes on as its Taylor parabola.
+class FungSkin {
+ public:
+  static constexpr std::string_view name = "FungSkin";
+
+  /// In the cells of a pack's lanes.
+  template <Lanes P, int Dim>
+  struct Local {
+    Tensor<P, Dim> frame;
+    Tensor<P, Dim, 1> moduli;
+    P saturation;
+
+    template <Lanes V>
+    [[nodiscard]] V energy(const Tensor<V, Dim>& f, const Lame<V>& lame) const {
+      const V swelling = determinant(f) - simd::constant<V>(1);
+      return lame.mu * saturate(f).growth / V(saturation) + simd::constant<V>(0.5) * lame.lambda * swelling * swelling;
+    }
+
+    template <Lanes V>
+    [[nodiscard]] Tensor<V, Dim> stress(const Tensor<V, Dim>& f, const Lame<V>& lame) const {
+      const Saturated<V> state = saturate(f);
+      return f * state.weighted * ((lame.mu + lame.mu) * state.rate) +
+             cofactor(f) * (lame.lambda * (determinant(f) - simd::constant<V>(1)));
+    }
+
+   private:
+    template <Lanes V>
+    struct Saturated {
+      Tensor<V, Dim> weighted;  ///< Half of ds / dE.
+      V growth;                 ///< exp(eta s) - 1, continued.
+      V rate;                   ///< Its derivative by eta s.
+    };
+
+    template <Lanes V>
+    [[nodiscard]] Saturated<V> saturate(const Tensor<V, Dim>& f) const {
+      const auto axes = Tensor<V, Dim>::generate([&](int i, int j) { return V(frame(i, j)); });
+      const Tensor<V, Dim> strain = axes.transpose() * green_strain(f) * axes;
+      const auto weighted =
+          Tensor<V, Dim>::generate([&](int i, int j) { return strain(i, j) * V(simd::max(moduli[i], moduli[j])); });
+      const V exponent = V(saturation) * inner(weighted, strain);
+      const V within = simd::min(exponent, simd::constant<V>(6));
+      const V beyond = exponent - within;
+      const V one = simd::constant<V>(1);
+      const V growth = simd::expm1(within);
+      return {axes * weighted * axes.transpose(),
+              growth + (growth + one) * beyond * (one + simd::constant<V>(0.5) * beyond),
+              (growth + one) * (one + beyond)};
+    }
+  };
+
+  /// Isotropic.
+  FungSkin() : FungSkin(std::vector<SkinCell>(1)) {}
+
+  /// One for each cell of the body, or one for all.
+  explicit FungSkin(std::vector<SkinCell> cells) {
+    detail::require(!cells.empty(), "skin needs the parameters of at least one cell");
+    for (Index k = 0; const SkinCell& cell : cells) {
+      const Tensor<double, 3> frame = to_tensor<double>(cell.frame);
+      const Tensor<double, 3> strain = green_strain(frame);
+      detail::require(inner(strain, strain) < 1e-8, "the skin's frame in cell ", k, " is not orthonormal");
+      detail::require(cell.moduli.allFinite() && cell.moduli.minCoeff() > 0 && cell.moduli.maxCoeff() <= 1,
+                      "the skin's moduli in cell ", k, " must lie above 0 and at most at 1");
+      detail::require(std::isnormal(cell.saturation) && cell.saturation > 0, "the skin's saturation in cell ", k,
+                      " must be positive and finite");
+      ++k;
+    }
+    cells_ = std::make_shared<const std::vector<SkinCell>>(std::move(cells));
+  }
+
+  template <Real T, int Dim>
+  FungSkin(const Body<T, Dim>& /*body*/, const Archive& archive)
+      : FungSkin(unpack(archive.matrix<double>("skin.cells", -1, 13))) {}
+
+  void save(Archive& archive) const {
+    RowMatrix<double> rows(std::ssize(*cells_), 13);
+    for (double* next = rows.data(); const SkinCell& cell : *cells_) {
+      next = std::copy_n(cell.moduli.data(), 3, std::copy_n(cell.frame.data(), 9, next));
+      *next++ = cell.saturation;
+    }
+    archive.put("skin.cells", rows);
+  }
+
+  template <Real T, int Dim>
+  void check(const Body<T, Dim>& body) const {
+    detail::require(cells_->size() == 1 || cells_->size() == body.elements().size(), "the skin has parameters for ",
+                    cells_->size(), " cells, but the body has ", body.elements().size());
+    detail::require(
+        Dim == 3 ||
+            std::ranges::all_of(*cells_, [](const SkinCell& cell) { return std::abs(cell.frame(2, 2)) > 1 - 1e-6; }),
+        "in 2D, the first two axes of the skin's frames must lie in the plane");
+  }
+
+  template <Lanes V, int Dim>
+  [[nodiscard]] Local<V, Dim> in_cells(std::span<const int> cells) const {
+    const auto gather = [&](const auto& read) {
+      V value = simd::constant<V>(read(detail::at(*cells_, cells_->size() == 1 ? 0 : cells[0])));
+      if constexpr (!Real<V>) {
+        for (Index lane = 1; cells_->size() > 1 && lane < std::ssize(cells); ++lane) {
+          simd::set(value, lane,
+                    static_cast<typename V::value_type>(read(detail::at(*cells_, detail::at(cells, lane)))));
+        }
+      }
+      return value;
+    };
+    Local<V, Dim> local;
+    for (int j = 0; j < Dim; ++j) {
+      for (int i = 0; i < Dim; ++i) {
+        local.frame(i, j) = gather([&](const SkinCell& cell) { return cell.frame(i, j); });
+      }
+      local.moduli[j] = gather([&](const SkinCell& cell) { return cell.moduli(j); });
+    }
+    local.saturation = gather([](const SkinCell& cell) { return cell.saturation; });
+    return local;
+  }
+
+ private:
+  [[nodiscard]] static std::vector<SkinCell> unpack(const RowMatrix<double>& rows) {
+    std::vector<SkinCell> cells;
+    for (Index k = 0; k < rows.rows(); ++k) {
+      const double* const row = rows.data() + 13 * k;
+      cells.push_back({Matrix<double, 3>(row), Vector<double, 3>(row + 9), row[12]});
+    }
+    return cells;
+  }
+
+  std::shared_ptr<const std::vector<SkinCell>> cells_;
+};
+
+static_assert(Elasticity<FungSkin>);
+
+}  // namespace supple

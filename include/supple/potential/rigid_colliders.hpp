@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "supple/body/rigid_body.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/core/rigid.hpp"
+
+namespace supple::detail {
+
+/// The colliders that are simulated. Each is a `RigidFrame` about its centre of mass, and these follow the subspace's
+/// coordinates in the state, so that one minimisation moves them and the soft body together. In those coordinates the
+/// mass matrix is constant:
+///
+///   |change|_M^2 = m |d centre|^2 + m tr(dR spread dR^T)
+template <Real T, int Dim>
+class RigidColliders {
+ public:
+  using Frame = RigidFrame<T, Dim>;
+  static constexpr int freedoms = Frame::freedoms;
+
+  /// `offset` is the number of the subspace's coordinates, and `scale` the soft body's size.
+  RigidColliders(Index offset, T scale) : offset_(offset), scale_(scale) {}
+
+  [[nodiscard]] Index count() const { return std::ssize(members_); }
+  [[nodiscard]] Index collider(Index k) const { return at(members_, k).collider; }
+  [[nodiscard]] Index place(Index k) const { return offset_ + k * Frame::coordinates; }  ///< In the state.
+  [[nodiscard]] Frame frame(const Vector<T>& state, Index k) const { return {state.data() + place(k), scale_}; }
+
+  /// Which of them a collider is, or `count()`.
+  [[nodiscard]] Index find(Index collider) const {
+    return std::ranges::find(members_, collider, &Member::collider) - members_.begin();
+  }
+
+  void add(Index collider, const RigidBody<T, Dim>& body) {
+    require_positive(body.mass, "a rigid body's mass");
+    const Tensor<T, Dim> spread = to_tensor<T>(body.spread);
+    const Tensor<T, Dim> unit = spread * (1 / trace(spread));
+    require(body.centre.allFinite() && trace(spread) > 0 && unit(0, 0) > 0 && cofactor(unit)(Dim - 1, Dim - 1) > 0 &&
+                determinant(unit) > 0 && std::abs(inner(unit, unit - unit.transpose())) < T(1e-6),
+            "a rigid body needs a finite centre, and a spread that is symmetric and positive definite");
+    members_.push_back({collider, body.mass, to_tensor<T>(body.centre), spread * (body.mass / (scale_ * scale_))});
+  }
+
+  void remove_collider(Index number) {
+    std::erase_if(members_, [&](const Member& member) { return member.collider == number; });
+    for (Member& member : members_) {
+      member.collider -= member.collider > number ? 1 : 0;
+    }
+  }
+
+  [[nodiscard]] Pose<T, Dim> pose(const Vector<T>& state, Index k) const {
+    const Frame now = frame(state, k);
+    Pose<T, Dim> result = Pose<T, Dim>::Identity();
+    result.linear() = to_matrix(now.rotation());
+    result.translation() = to_matrix(now.shift() - now.rotation() * at(members_, k).centre);
+    return result;
+  }
+
+  void set_pose(const Pose<T, Dim>& pose, Index k, Vector<T>& state) const {
+    Frame(to_tensor<T>(rotation_of(pose)), to_tensor<T>(Vector<T, Dim>(pose * to_matrix(at(members_, k).centre))),
+          scale_)
+        .store(&state(place(k)));
+  }
+
+  void aim(const Vector<T>& target, T weight) {
+    target_.assign(target.data() + offset_, target.data() + target.size());
+    weight_ = weight;
+  }
+
+  void set_gravity(const Vector<T, Dim>& acceleration) { gravity_ = to_tensor<T>(acceleration); }
+
+  /// The k-th one's inertia and weight. Writes their gradient, less the `wrench` about its centre of mass.
+  double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const {
+    const Member& member = at(members_, k);
+    const Frame now = frame(state, k);
+    Coordinates offset{};
+    if (weight_ > 0) {
+      offset = read<Frame::coordinates>(state.data() + place(k)) -
+               read<Frame::coordinates>(target_.data() + k * Frame::coordinates);
+    }
+    const Coordinates pull = momentum(member, offset) * weight_;
+    now.restrict(pull.parts.data(), gradient);
+    double energy = inner(pull, offset) / 2;
+    for (int i = 0; i < turns<Dim>; ++i) {
+      gradient[i] -= now.angle() * wrench.torque(i);
+    }
+    for (int axis = 0; axis < Dim; ++axis) {
+      gradient[turns<Dim> + axis] -= wrench.force(axis) + member.mass * gravity_[axis];
+      energy -= double{member.mass} * gravity_[axis] * now.shift()[axis];
+    }
+    return energy;
+  }
+
+  /// The Hessian of that inertia, in the tangent space.
+  [[nodiscard]] Tensor<T, freedoms> inertia(const Frame& now, Index k) const {
+    return Tensor<T, freedoms>::of([&](int col) {
+      Coordinates change;
+      Tensor<T, freedoms, 1> column = Tensor<T, freedoms>::identity()[col];
+      now.lift(column.parts.data(), change.parts.data());
+      now.restrict(momentum(at(members_, k), change).parts.data(), column.parts.data());
+      return column * weight_;
+    });
+  }
+
+ private:
+  using Coordinates = Tensor<T, Frame::coordinates, 1>;
+
+  struct Member {
+    Index collider;
+    T mass;
+    Tensor<T, Dim, 1> centre;
+    Tensor<T, Dim> axis_mass;
+  };
+
+  [[nodiscard]] static Coordinates momentum(const Member& member, const Coordinates& velocity) {
+    Coordinates result;
+    Frame::write(Frame::axes(velocity.parts.data()) * member.axis_mass, read<Dim>(&velocity[Dim * Dim]) * member.mass,
+                 result.parts.data());
+    return result;
+  }
+
+  Index offset_;
+  T scale_;
+  std::vector<Member> members_;
+  std::vector<T> target_;
+  T weight_ = 0;
+  Tensor<T, Dim, 1> gravity_{};
+};
+
+}  // namespace supple::detail

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "supple/learn/pca.hpp"
+#include "supple/subspace/reduced_space.hpp"
+
+namespace supple {
+
+struct PcaOptions {
+  int count = 30;  ///< At most: there are fewer components if the snapshots span fewer.
+};
+
+/// The principal components of recorded shapes, in the mass norm (Krysl et al. 2001). It is the smallest basis for
+/// motion like the recording's, and knows no other. The rest shape is always in it.
+template <Real T, int Dim, CubatureRule<ReducedSpace<T, Dim>> Rule = ObliviousCubature>
+class Pca : public ReducedSpace<T, Dim> {
+ public:
+  using Options = PcaOptions;
+  static constexpr std::string_view name = "Pca";
+
+  /// A snapshot has the positions of all vertices, as `Simulator::positions` gives them. The pins may have moved in it.
+  Pca(const Body<T, Dim>& body, const std::vector<Points<T, Dim>>& snapshots, const Options& options = {},
+      const Rule& rule = {})
+      : Pca(body, analyse(body, snapshots, options.count), rule) {}
+
+  Pca(const Body<T, Dim>& body, const Archive& archive)
+      : ReducedSpace<T, Dim>(body, archive, Layout::vectors),
+        explained_(archive.matrix<double>("subspace.explained", 1)(0)) {}
+
+  void save(Archive& archive) const {
+    ReducedSpace<T, Dim>::save(archive);
+    archive.put("subspace.explained", Vector<double, 1>(explained_));
+  }
+
+  /// The share of the snapshots' squared displacement that the components span.
+  [[nodiscard]] double explained() const { return explained_; }
+
+ private:
+  Pca(const Body<T, Dim>& body, const PrincipalComponents& components, const Rule& rule)
+      : ReducedSpace<T, Dim>(body, detail::complete_basis(body, components.vectors), rule),
+        explained_(components.explained) {}
+
+  [[nodiscard]] static PrincipalComponents analyse(const Body<T, Dim>& body,
+                                                   const std::vector<Points<T, Dim>>& snapshots, int count) {
+    detail::require(!snapshots.empty(), "principal components need at least one snapshot");
+    const Matrix<double> frames = Basis<double, Dim>(detail::pin_columns(body), Layout::weights).expanded();
+    Matrix<double> samples(body.rest().size(), std::ssize(snapshots));
+    for (Index k = 0; k < samples.cols(); ++k) {
+      const Points<T, Dim>& positions = detail::at(snapshots, k);
+      detail::require(positions.rows() == body.vertex_count() && positions.allFinite(), "snapshot ", k,
+                      " needs a finite position for each of the ", body.vertex_count(), " vertices");
+      for (Index row = 0; row < samples.rows(); ++row) {
+        samples(row, k) = static_cast<double>(positions.data()[row]) - body.rest().data()[row];
+      }
+    }
+    if (!body.pinned().empty()) {
+      remove_pin_motion(body, frames, samples);
+    }
+    return principal_components(samples, Matrix<double>(rest_mass(body, Dim) * samples), count);
+  }
+
+  /// Takes off what the driven frames show, fitted at the pins.
+  static void remove_pin_motion(const Body<T, Dim>& body, const Matrix<double>& frames, Matrix<double>& samples) {
+    Matrix<double> at_pins = Matrix<double>::Zero(frames.rows(), frames.cols());
+    for (const int vertex : body.pinned()) {
+      at_pins.middleRows(vertex * Dim, Dim) = frames.middleRows(vertex * Dim, Dim);
+    }
+    Matrix<double> gram = detail::cross_product(at_pins, at_pins);
+    gram.diagonal().array() += 1e-9;  // Pins in a plane leave one axis open.
+    samples -= detail::product(
+        frames, detail::product(detail::positive_inverse(gram).value(), detail::cross_product(at_pins, samples)));
+    for (const int vertex : body.pinned()) {
+      samples.middleRows(vertex * Dim, Dim).setZero();
+    }
+  }
+
+  double explained_;
+};
+
+static_assert(ReducedSubspace<Pca<float, 3>>);
+
+}  // namespace supple
