@@ -16,7 +16,7 @@ using Learned = supple::ContactCentricLearning<float, 3>;
 using Equilibrium = supple::Equilibrium<float, 3>;
 using Trial = supple::Trial<float, 3>;
 
-/// Trained on a fifth of the default data, which changes the errors a little and the timing hardly.
+/// Trained on less than the default data, which changes the errors a little and the timing hardly.
 const Learned& model() {
   static const auto simulator = supple::train<Learned>(supple::make_body(supple::shapes::jelly<float>()),
                                                        supple::GridSdf(supple::shapes::star<float>()),
@@ -58,12 +58,23 @@ void time_steps(Meter& meter, Method simulator) {
 const Figure corrected("contact/corrected_step", {.budget = 4, .iterations = 1200},
                        [](Meter& meter) { time_steps(meter, model()); });
 
-const Figure linear("contact/linear_step", {.iterations = 1200}, [](Meter& meter) {
+const Figure linear("contact/linear_step", {.budget = 0.5, .iterations = 1200}, [](Meter& meter) {
   time_steps(meter, supple::LinearSubspace<float, 3>(model().subspace(), {star()}));
 });
 
 const Figure full("contact/full_step", {.iterations = 120}, [](Meter& meter) {
   time_steps(meter, supple::FullFem<float, 3>(supple::FullSpace(model().body()), {star()}));
+});
+
+const Figure one_iteration("contact/full_step_one_iteration", {.budget = 100, .threads = 1, .iterations = 120},
+                           [](Meter& meter) {
+                             supple::FullFem<float, 3> simulator(supple::FullSpace(model().body()), {star()});
+                             simulator.integrator() = supple::BackwardEuler<float>({.max_iterations = 1});
+                             time_steps(meter, simulator);
+                           });
+
+const Figure modal("contact/modal_step", {.iterations = 1200}, [](Meter& meter) {
+  time_steps(meter, supple::ModalSubspace<float, 3>(supple::Modal<float, 3>(model().body(), {.count = 54}), {star()}));
 });
 
 /// What is left of the motion five seconds after 10,000 steps of poking, as a share of the body's size.

@@ -32,3 +32,10 @@ target_include_directories(example_support PUBLIC .)
 target_link_libraries(example_support PRIVATE supple_cli)
 supple_program(example_support -O1 -DNDEBUG)
 set_source_files_properties(support/options.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O0>)
+
+# Reads the body for the examples that take --mesh and --pinned.
+add_library(example_subject STATIC subject/subject.cpp)
+target_link_libraries(example_subject PRIVATE example_support)
+supple_program(example_subject -O1 -DNDEBUG)
+target_link_libraries(example_basis PRIVATE example_subject)
+target_link_libraries(example_sag PRIVATE example_subject)

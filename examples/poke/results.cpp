@@ -23,6 +23,25 @@ double total_force(const Outcome& outcome) {
   return std::accumulate(outcome.equilibria.forces.begin(), outcome.equilibria.forces.end(), 0.0);
 }
 
+/// The deepest vertex in the collider, summed over the poses, as a share of their travels.
+double penetration(const Scene& scene, const Outcome& outcome) {
+  double depths = 0;
+  double travels = 0;
+  for (std::size_t i = 0; const auto& press : scene.presses) {
+    const Pose back = press.pose(press.travels.back()).inverse();
+    std::vector<supple::Vector<float, 3>> points;
+    for (const int vertex : scene.body.boundary().vertices) {
+      points.emplace_back(back * supple::detail::point(outcome.equilibria.positions[i], vertex));
+    }
+    std::vector<supple::Distance<float, 3>> distances(points.size());
+    scene.collider.query(points, distances);
+    depths -= std::min(0.0F, std::ranges::min(distances, {}, &supple::Distance<float, 3>::value).value);
+    travels += press.travels.back();
+    ++i;
+  }
+  return depths / travels;
+}
+
 void write_arrays(const std::filesystem::path& folder, const Scene& scene, const Comparison& comparison) {
   std::vector<supple::Matrix<float, 4>> poses;
   for (const auto& press : scene.presses) {
@@ -92,6 +111,10 @@ void write_results(const example::Run& run, const Scene& scene, const Comparison
                 {"static_force_ratio",
                  {{"linear", total_force(linear) / total_force(full)},
                   {"corrected", total_force(corrected) / total_force(full)}}},
+                {"penetration",
+                 {{"full", penetration(scene, full)},
+                  {"linear", penetration(scene, linear)},
+                  {"corrected", penetration(scene, corrected)}}},
                 {"step_ms", {{"full", full.step_ms}, {"linear", linear.step_ms}, {"corrected", corrected.step_ms}}},
                 {"prepare_seconds", prepare_seconds},
                 {"warnings", scene.warnings}});

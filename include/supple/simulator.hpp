@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <span>
 #include <type_traits>
@@ -74,7 +75,7 @@ class Simulator {
                      const ContactOptions& contact = {}, const E& elasticity = E())
       : energy_(make_energy(subspace, std::move(correction), contact, elasticity)),
         contact_(contact),
-        motion_{Vector<Scalar>::Zero(subspace.size()), Vector<Scalar>::Zero(subspace.size())},
+        motion_(Motion<Scalar>::at_rest(subspace.size())),
         surface_(subspace.body().boundary().mesh),
         displacements_(Points<Scalar, dim>::Zero(subspace.body().vertex_count(), dim)) {
     for (C& collider : colliders) {
@@ -99,7 +100,7 @@ class Simulator {
       update_surface();
       return report;
     } catch (const Error& error) {
-      energy_.evaluate(motion_.state, gradient_);
+      revisit();
       detail::fail("the step failed, and the state is unchanged: ", error.what());
     }
   }
@@ -328,9 +329,19 @@ class Simulator {
     energy_.set_inertia(motion_.state, 0);
   }
 
+  /// Evaluates the present state, without contact if that is not finite. Returns whether it was.
+  bool revisit() {
+    const bool finite = std::isfinite(energy_.evaluate(motion_.state, gradient_));
+    if (!finite) {
+      energy_.forget_contact();
+    }
+    return finite;
+  }
+
   void show() {
-    energy_.evaluate(motion_.state, gradient_);
+    const bool finite = revisit();
     update_surface();
+    detail::require(finite, "the energy is not finite at this state");
   }
 
   void update_surface() {

@@ -2,11 +2,15 @@
 
 #include <numbers>
 
+#include "supple/body/rigid_body.hpp"
 #include "supple/collider/grid_sdf.hpp"
+#include "supple/collider/mesh_sdf.hpp"
+#include "supple/collider/neural_sdf.hpp"
 #include "supple/collider/one_of.hpp"
 #include "supple/collider/primitives.hpp"
+#include "supple/collider/union.hpp"
 #include "supple/geometry/shapes.hpp"
-#include "support/derivatives.hpp"
+#include "supple/verify/collider.hpp"
 #include "support/errors.hpp"
 
 using namespace supple;
@@ -20,20 +24,20 @@ Distance<double, C::dim> ask(const C& collider, const Vector<double, C::dim>& po
   return distance;
 }
 
-template <Collider C>
-void check_collider(C collider) {
-  Random random(1);
-  for (int trial = 0; trial < 50; ++trial) {
-    const Vector<double, C::dim> point = random.normal<double>(C::dim, 1);
-    test::check_gradient([&](const Vector<double>& at) { return ask(collider, at).value; }, point,
-                         ask(collider, point).gradient, 1e-6, 1e-5);
+/// Its gradient is twice what it should be.
+struct Steep : Placed<double, 2> {
+  static void query(std::span<const Vector<double, 2>> points, std::span<Distance<double, 2>> distances) {
+    std::ranges::transform(points, distances.begin(), [](const Vector<double, 2>& point) {
+      return Distance<double, 2>{point.y(), {0, 2}};
+    });
   }
-  Pose<double, C::dim> pose = Pose<double, C::dim>::Identity();
-  pose.linear() *= 2;
-  CHECK_ERROR(collider.move_to(pose), "not rigid");
-  pose.translation().x() = std::nan("");
-  CHECK_ERROR(collider.move_to(pose), "not finite");
-  CHECK(collider.pose().matrix().isIdentity());
+};
+
+template <Collider C>
+C reloaded(const C& collider) {
+  Archive archive;
+  collider.save(archive);
+  return C(archive);
 }
 
 /// A cube of side 2, and the closed form of its distance.
@@ -46,11 +50,59 @@ double cube_distance(const Vector<double, 3>& point) {
 
 }  // namespace
 
-TEST_CASE("every collider's gradient is that of its distance, and its pose stays rigid") {
-  check_collider(GridSdf(shapes::star<double>(2), 16));
-  check_collider(GridSdf(shapes::star<double, 2>(2), 32));
-  check_collider(Plane<double, 3>());
-  check_collider(OneOf<Plane<double, 2>, Sphere<double, 2>>(Sphere<double, 2>(1)));
+TEST_CASE_TEMPLATE("every collider passes the suite", Space, Plane<double, 2>, Plane<double, 3>) {
+  constexpr int dim = Space::dim;
+  using Part = OneOf<Sphere<double, dim>, Capsule<double, dim>>;
+  std::vector<Part> parts{Sphere<double, dim>(0.5), Capsule<double, dim>(0.3, 1)};
+  parts[1].move_to(Pose<double, dim>(Random(1).rotation<double, dim>()));
+  parts[0].move_to(Vector<double, dim>::UnitX().eval());
+  const auto star = shapes::star<double, dim>(2);
+  CHECK_NOTHROW(verify_collider(Space(), 1));
+  CHECK_NOTHROW(verify_collider(Union(parts), 1));
+  CHECK_NOTHROW(verify_collider(parts[0], 1));
+  CHECK_NOTHROW(verify_collider(reloaded(Sphere<double, dim>(1)), 1));
+  CHECK_NOTHROW(verify_collider(reloaded(Capsule<double, dim>(0.3, 1)), 1));
+  CHECK_NOTHROW(verify_collider(reloaded(RoundedBox<double, dim>(Vector<double, dim>::Ones(), 0.2)), 1));
+  CHECK_NOTHROW(verify_collider(reloaded(GridSdf(star, 16)), 1));
+  CHECK_NOTHROW(verify_collider(reloaded(MeshSdf(star)), 1));
+  CHECK_NOTHROW(verify_collider(reloaded(NeuralSdf(star, {.hidden = {24, 24}, .samples = 8000})), 1));
+}
+
+TEST_CASE("the suite names what a faulty collider gets wrong, and a pose stays rigid") {
+  Steep collider;
+  CHECK_ERROR(verify_collider(collider, 1), "the gradient is the distance's derivative");
+  Pose<double, 2> pose = Pose<double, 2>::Identity();
+  pose.linear() *= 2;
+  CHECK_ERROR(collider.move_to(pose), "not rigid");
+  pose.translation().x() = std::nan("");
+  CHECK_ERROR(collider.move_to(pose), "not finite");
+  CHECK(collider.pose().matrix().isIdentity());
+}
+
+TEST_CASE("primitives, meshes and networks agree on a shape") {
+  const Vector<double, 3> size(2, 1, 1.5);
+  const RoundedBox<double, 3> box(size, 0.3);
+  const MeshSdf exact(shapes::rounded_box<double, 3>(size, 0.3, 0.05));
+  const NeuralSdf neural(shapes::rounded_box<double, 3>(size, 0.3, 0.1), {.hidden = {32, 32}, .samples = 20'000});
+  Random random(5);
+  double squares = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    const Vector<double, 3> point = random.normal<double>(3, 1);
+    CHECK(std::abs(ask(RoundedBox<double, 3>({2, 2, 2}, 0), point).value - cube_distance(point)) < 1e-12);
+    CHECK(std::abs(ask(box, point).value - ask(exact, point).value) < 0.004);
+    squares += std::pow(ask(neural, point - ask(box, point).value * ask(box, point).gradient).value, 2);
+  }
+  CHECK(std::sqrt(squares / 200) < 0.01);
+  CHECK_ERROR(NeuralSdf(cube(), {.samples = 100, .fit = {.epochs = 1}}), "the network misses the distance");
+}
+
+TEST_CASE("a rigid body's mass, centre and spread are those of a cube") {
+  SurfaceMesh<double> mesh = cube();
+  mesh.vertices.col(0).array() += 5;
+  const RigidBody<double, 3> body = rigid_body(mesh, 10.0);
+  CHECK(std::abs(body.mass - 80) < 1e-10);
+  CHECK((body.centre - Vector<double, 3>(5, 0, 0)).norm() < 1e-12);
+  CHECK((3 * body.spread).isIdentity(1e-12));
 }
 
 TEST_CASE("the distance to a mesh is exact, and keeps its sign with a hole or inward faces") {

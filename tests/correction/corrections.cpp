@@ -4,6 +4,7 @@
 #include "supple/geometry/shapes.hpp"
 #include "supple/methods.hpp"
 #include "supple/train/dent_loss.hpp"
+#include "supple/verify/correction.hpp"
 #include "support/derivatives.hpp"
 
 using namespace supple;
@@ -56,10 +57,20 @@ TEST_CASE_TEMPLATE("the corrected gradient and the wrench on the collider match 
   simulator.set_gravity(S::Vec::Ones());
   simulator.step(0.01);
   simulator.collider(0).move_to(setting.pose);
-  auto energy = simulator.energy();
-  test::check_energy_gradient(energy, setting.state, 1e-8, 1e-5);
+  simulator.set_motion({setting.state, 0 * setting.state});
+  CHECK_NOTHROW(verify_correction(simulator));
+}
 
-  test::check_wrench(energy, setting.state, 0, 1e-8, 1e-5);
+TEST_CASE("on modes, the printed inputs read stand-in handles, and keep their derivatives") {
+  using Dent = Printed2::Dent;
+  const Printed2 setting;
+  const Modal<double, 2> modes(setting.subspace.body(), {.count = 8});
+  Dent dent(modes, {.hidden = {12}});
+  dent.network().parameters() = 0.2 * Random(3).normal<double>(dent.network().parameters().size(), 1);
+  Simulator<Modal<double, 2>, StableNeoHookean, BackwardEuler<double>, GridSdf<double, 2>, Dent> simulator(
+      modes, {setting.star}, dent);
+  simulator.collider(0).move_to(setting.pose);
+  CHECK_NOTHROW(verify_correction(simulator));
 }
 
 TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2) {

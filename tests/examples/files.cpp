@@ -1,5 +1,4 @@
 #include <doctest/doctest.h>
-#include <sys/wait.h>
 
 #include <nlohmann/json.hpp>
 
@@ -22,16 +21,6 @@ const std::string cube =
     "f 1 4 3 2\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
 
 json inspected(const std::filesystem::path& path) { return json::parse(output_of(inspect + argument(path)).value()); }
-
-/// What a command that must fail on bad input prints: one line.
-std::string complaint_of(const std::string& command) {
-  const TemporaryDirectory folder;
-  const int status = std::system((command + " >" + argument(folder / "out") + " 2>&1").c_str());
-  std::string line = contents(folder / "out");
-  CHECK(WEXITSTATUS(status) == 2);
-  CHECK(std::ranges::count(line, '\n') == 1);
-  return line;
-}
 
 }  // namespace
 

@@ -71,6 +71,7 @@ class PokeTest(unittest.TestCase):
         self.assertAlmostEqual(self.report["tracking_error"], distance("corrected") / distance("linear"), 4)
         self.assertLess(self.report["field_error"], 0.8)
         self.assertLess(self.report["tracking_error"], 0.5)
+        self.assertLess(self.report["penetration"]["full"], 0.05)
 
     def test_projected_is_the_least_squares_fit(self):
         basis, rest = self.arrays["basis"].astype(float), self.arrays["rest"]
@@ -101,9 +102,11 @@ class PokeTest(unittest.TestCase):
         np.testing.assert_array_equal(vertices, self.arrays["rest"])
 
     def test_a_stored_model_gives_the_same_errors(self):
-        again = self.succeed("again", *SMALL, "--epochs", "1", "--model", self.model, "--threads", "1")
+        written = self.model.stat().st_mtime_ns
+        again = self.succeed("again", *SMALL, "--model", self.model, "--threads", "1")
         for key in ("field_error", "tracking_error"):
             self.assertEqual(again[key], self.report[key])
+        self.assertEqual(self.model.stat().st_mtime_ns, written)
 
     def test_a_surface_in_other_units_becomes_a_body(self):
         lines = (self.folder / "first/collider.obj").read_text().splitlines()

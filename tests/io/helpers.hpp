@@ -1,6 +1,7 @@
 #pragma once
 
 #include <doctest/doctest.h>
+#include <sys/wait.h>
 
 #include <algorithm>
 #include <array>
@@ -51,6 +52,16 @@ inline std::optional<std::string> output_of(const std::string& command) {
   const int status =
       std::system((command + " >" + argument(folder / "out") + " 2>" + argument(folder / "err")).c_str());
   return status == 0 ? std::optional(contents(folder / "out")) : std::nullopt;
+}
+
+/// What a command that must fail on bad input prints: one line.
+inline std::string complaint_of(const std::string& command) {
+  const TemporaryDirectory folder;
+  const int status = std::system((command + " >" + argument(folder / "out") + " 2>&1").c_str());
+  std::string line = contents(folder / "out");
+  CHECK(WEXITSTATUS(status) == 2);
+  CHECK(std::ranges::count(line, '\n') == 1);
+  return line;
 }
 
 /// Debian's Python, which is the one that has python3-meshio.

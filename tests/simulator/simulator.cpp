@@ -13,7 +13,7 @@
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/subspace/full_space.hpp"
-#include "support/derivatives.hpp"
+#include "supple/verify/correction.hpp"
 #include "support/errors.hpp"
 
 using namespace supple;
@@ -55,13 +55,7 @@ TEST_CASE_TEMPLATE("the step's gradient and the colliders' forces are derivative
   simulator.collider(0).move_to(placed_at({0.01, 0.115, 0}));
   simulator.collider(1).move_to(
       Pose<double, 3>(Eigen::Translation3d(0.045, 0, 0) * Eigen::AngleAxisd(1.5, Vec::UnitZ())));
-  auto energy = simulator.energy();
-  Vector<double> state;
-  energy.predict(simulator.motion().state, 2e-3 * Random(1).normal<double>(simulator.subspace().size(), 1), state);
-  test::check_energy_gradient(energy, state, 1e-8);
-
-  test::check_wrench(energy, state, 0, 1e-8);
-  test::check_wrench(energy, state, 1, 1e-8);
+  CHECK_NOTHROW(verify_correction(simulator));
 }
 
 TEST_CASE_TEMPLATE("where nothing is projected away, the Hessian is the gradient's derivative", S, Full, Reduced) {
@@ -184,4 +178,40 @@ TEST_CASE_TEMPLATE("a step that fails says so, and leaves the body as it was", S
   loose.set_gravity({0, -10, 0});
   CHECK_ERROR(loose.settle({.max_iterations = 20}), "no equilibrium");
   CHECK(loose.motion().state.isZero(0));
+}
+
+TEST_CASE("a sphere on a thick block follows Hertz's law") {
+  // The cells are finest under the sphere, whose contact gets a radius of 1. The block is 50 wide and 25 deep.
+  VolumeMesh<double, 3> block = shapes::block<double, 3>({2, 1, 2}, {32, 16, 32});
+  block.vertices.col(1).array() -= 0.5;
+  for (auto vertex : block.vertices.rowwise()) {
+    const double shell = std::max(1e-9, vertex.cwiseAbs().maxCoeff());
+    vertex *= 25 * std::sinh(4.5 * shell) / std::sinh(4.5) / shell;
+  }
+  constexpr double radius = 20;
+  Method<Full> simulator(Full(make_body(block, {.young = 1, .poisson = 0.3}, base_vertices(block, 0))),
+                         {Sphere<double, 3>(radius)}, {}, {.softness = 2e-5});
+  for (const double depth : {0.025, 0.05}) {
+    simulator.collider(0).move_to(Vec(0, radius - depth, 0));
+    simulator.settle({.tolerance = 1e-6});
+    const double hertz = 4.0 / 3 / (1 - 0.3 * 0.3) * std::sqrt(radius * depth * depth * depth);
+    CHECK(std::abs(simulator.force(0).y() / hertz - 1) < 0.1);
+  }
+}
+
+TEST_CASE("a body that is crushed flat or inside out recovers, also when the steps suddenly grow") {
+  const auto mesh = shapes::jelly<double>(384);
+  const auto loose = make_body(mesh, {}, {});
+  const auto standing = make_body(mesh);
+  for (const auto& [body, height] : {std::pair{loose, 0.0}, {loose, -0.3}, {standing, 0.0}, {standing, -1.0}}) {
+    Method<Full> simulator{Full(body)};
+    const Points<double, 3> crushed = body.rest() * Vec(0, height - 1, 0).asDiagonal();
+    simulator.set_motion({Vector<double>::Map(crushed.data(), crushed.size()), Vector<double>::Zero(crushed.size())});
+    for (int step = 0; step < 100; ++step) {
+      simulator.step(step < 50 ? 0.001 : 0.05);
+    }
+    CHECK(std::abs(volume(simulator.surface()) / 1e-3 - 1) < 1e-3);
+    CHECK(
+        std::ranges::all_of(simulator.strains(), [](const Matrix<double, 3>& strain) { return strain.norm() < 1e-2; }));
+  }
 }

@@ -87,13 +87,23 @@ TEST_CASE("the lanes' ground truth agrees with Newton's method, whatever lane a 
     trials.push_back({press});
   }
   const auto results = solve(trials);
+  int same = 0;
   for (std::size_t i = 0; i < 6; ++i) {
-    const Full newton = pressed(Full(FullSpace(body), {star}), trials[i].press);
+    const Points<float, 2>& moved = results[i].displacements;
+    const auto agrees = [&](const Full& newton) {
+      return (body.rest() + moved - newton.positions()).norm() < 0.02 * moved.norm() &&
+             (results[i].force - newton.force(0)).norm() < 0.02 * results[i].force.norm();
+    };
+    Full polished(FullSpace(body), {star});
+    polished.collider(0).move_to(results[i].pose);
+    polished.set_motion({Vector<float>::Map(moved.data(), moved.size()), Vector<float>::Zero(moved.size())});
+    polished.settle();
     CHECK(results[i].converged);
-    CHECK((body.rest() + results[i].displacements - newton.positions()).norm() <
-          0.02 * results[i].displacements.norm());
-    CHECK((results[i].force - newton.force(0)).norm() < 0.02 * results[i].force.norm());
+    CHECK(agrees(polished));
+    // From rest, a smooth point of the star can slip to either side of a vertex.
+    same += agrees(pressed(Full(FullSpace(body), {star}), trials[i].press)) ? 1 : 0;
   }
+  CHECK(same >= 4);
   CHECK(solve({trials[21]})[0].displacements == results[21].displacements);
 }
 
@@ -198,6 +208,29 @@ TEST_CASE("a loose body trains too, and is knocked away") {
   }
   CHECK(simulator.positions().col(1).mean() < 0.01);
   CHECK(volume(simulator.surface()) == doctest::Approx(0.01).scale(0).epsilon(0.02));
+}
+
+TEST_CASE("a dent also trains on modes, and that model saves and loads") {
+  using Dent = ContactCentric<float, 2>;
+  using Method = Simulator<Modal<float, 2>, StableNeoHookean, BackwardEuler<float>, GridSdf<float, 2>, Dent>;
+  const Modal<float, 2> modes(body, {.count = 12, .derivatives = 3});
+  const test::TemporaryDirectory folder;
+  save(train<Method>(modes, star, options(200, 12)), folder / "modal");
+  const auto loaded = load<Method>(folder / "modal");
+  Frames full;
+  Frames linear;
+  Frames corrected;
+  for (const auto& press : test_presses(body, star, 12, 3)) {
+    full.push_back(pressed(Full(FullSpace(body), {star}), press).positions());
+    linear.push_back(pressed(ModalSubspace<float, 2>(modes, {star}), press).positions());
+    corrected.push_back(pressed(loaded, press).positions());
+  }
+  CHECK(relative_error(corrected, linear, full, body.boundary().vertices) < 0.6);
+
+  // The printed inputs are the ones that read the handles.
+  const auto view = detail::view_handles(modes);
+  CHECK(view.rest.rows() == 18);
+  CHECK((view.weights.matrix().lazyProduct(view.rest) - body.rest()).cwiseAbs().maxCoeff() < 1e-6);
 }
 
 TEST_CASE("a saved model gives the same steps, and is refused for another body or method") {

@@ -58,6 +58,7 @@ class Basis {
     const Table<T>& factors = spread(q);
     parallel_for(std::ssize(vertices), grain, [&](Index begin, Index end) SUPPLE_FLATTEN {
       for (Index i = begin; i < end; ++i) {
+        prefetch(vertices, i);
         receive(detail::at(vertices, i), value(factors, detail::at(vertices, i)));
       }
     });
@@ -116,6 +117,17 @@ class Basis {
     return factors;
   }
 
+  /// The rows are scattered through a table that is larger than the nearer caches, so they are asked for early.
+  void prefetch([[maybe_unused]] std::span<const int> vertices, [[maybe_unused]] Index i) const {
+#if defined(__GNUC__)
+    const Pack<T>* const rows =
+        table_.row(Index{detail::at(vertices, std::min(i + 6, std::ssize(vertices) - 1))} * rows_per_vertex());
+    for (Index k = 0; k < table_.packs() * rows_per_vertex(); k += 64 / Index{sizeof(Pack<T>)}) {
+      __builtin_prefetch(rows + k);
+    }
+#endif
+  }
+
   /// The packs from one axis's row to the next.
   [[nodiscard]] Index axis_stride() const { return layout_ == Layout::vectors ? table_.packs() : 0; }
 
@@ -147,6 +159,7 @@ class Basis {
       const Index part = begin / share;
       Pack<T>* const sums = parts.row(part * Dim);
       for (Index i = begin; i < end; ++i) {
+        prefetch(vertices, i);
         const Pack<T>* const rows = table_.row(Index{detail::at(vertices, i)} * rows_per_vertex());
         const Packs forces = broadcast(load(detail::at(vertices, i), part));
         for (Index k = 0; k < packs; ++k) {

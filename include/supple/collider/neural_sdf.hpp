@@ -46,6 +46,9 @@ class NeuralSdf : public Placed<T, Dim> {
     Network network(widths, Random(options.fit.seed));
     network.weights(0) *= 3;  // Finer first features fit edges sooner.
     fit(network, points, values, options.fit, options.progress);
+    const T error = (network(points) - values).cwiseAbs().mean() / bounds_.sizes().maxCoeff();
+    detail::require(error < T(0.03), "the network misses the distance by ", 100 * error,
+                    "% of the collider's size: give it more samples, epochs or neurons");
     network_ = std::make_shared<const Network>(std::move(network));
   }
 

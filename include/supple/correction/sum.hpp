@@ -31,6 +31,15 @@ static_assert(Correction<NoCorrection>);
 
 namespace detail {
 
+template <class Policy, class Owner>
+[[nodiscard]] Policy make_policy([[maybe_unused]] const Owner& owner) {
+  if constexpr (!std::is_aggregate_v<Policy> && std::constructible_from<Policy, Owner>) {
+    return Policy(owner);
+  } else {
+    return Policy();
+  }
+}
+
 /// Makes each elementary part of the correction R by `make(std::type_identity<Part>())`, in order.
 template <class R, class Make>
 [[nodiscard]] R assemble(std::type_identity<R> part, const Make& make) {
@@ -43,5 +52,13 @@ template <class... Parts, class Make>
 }
 
 }  // namespace detail
+
+/// A correction with the default options, each of its parts made from the subspace if it takes one. Nothing is trained.
+template <Correction R, Subspace S>
+[[nodiscard]] R make_correction(const S& subspace) {
+  return detail::assemble(std::type_identity<R>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
+    return detail::make_policy<Part>(subspace);
+  });
+}
 
 }  // namespace supple

@@ -12,13 +12,27 @@
 
 namespace supple {
 
+namespace detail {
+
+/// The first of the entries that tie for the largest. A symmetric mesh has many, and rounding must not choose among
+/// them, or its units would.
+template <Real T>
+[[nodiscard]] int first_largest(const Vector<T>& values) {
+  const T limit = std::min(values.maxCoeff(), values.maxCoeff() * T(0.9999));
+  return static_cast<int>(
+      std::ranges::find_if(values.data(), values.data() + values.size(), [&](T value) { return value >= limit; }) -
+      values.data());
+}
+
+}  // namespace detail
+
 /// Greedy farthest-point sampling (Gonzalez 1985) of the items 0 .. size - 1, from item 0, under any `distance(i, j)`.
 /// Every prefix of the result is itself well spread.
 template <std::invocable<Index, Index> Distance>
 [[nodiscard]] Indices farthest_points(Index size, Index count, const Distance& distance) {
   Indices chosen;
   Vector<double> nearest = Vector<double>::Constant(size, std::numeric_limits<double>::infinity());
-  for (Index next = 0; std::ssize(chosen) < std::min(size, count); nearest.maxCoeff(&next)) {
+  for (Index next = 0; std::ssize(chosen) < std::min(size, count); next = detail::first_largest(nearest)) {
     chosen.push_back(static_cast<int>(next));
     for (Index i = 0; i < size; ++i) {
       nearest(i) = std::min(nearest(i), static_cast<double>(distance(next, i)));
@@ -67,9 +81,9 @@ class GeodesicDistance {
   /// Adds the farthest vertex as a source, up to `count` times, and returns those added.
   Indices add_farthest(Index count) {
     Indices chosen;
-    for (int farthest = 0; std::ssize(chosen) < count && distances_.maxCoeff(&farthest) > 0;) {
-      chosen.push_back(farthest);
-      add_sources({farthest});
+    while (std::ssize(chosen) < count && distances_.maxCoeff() > 0) {
+      chosen.push_back(detail::first_largest(distances_));
+      add_sources({chosen.back()});
     }
     return chosen;
   }

@@ -48,12 +48,20 @@ class BackwardEuler {
     system.set_inertia(next_, drag / (seconds * seconds));
     change_ = next_ - motion.state;
     system.predict(motion.state, change_, next_);
+    // A long leap may tear the body further than the iterations can mend, and would then gain energy at every step.
+    if (change_.cwiseAbs().maxCoeff() > system.scale() / 4) {
+      system.predict(motion.state, change_.setZero(), still_);
+      if (const double staying = system.evaluate(still_, gradient_); staying < system.evaluate(next_, gradient_)) {
+        next_ = still_;
+      }
+    }
     const double tolerance = options_.tolerance.value_or(system.has_exact_hessian() ? 1e-4 : 1e-3);
     const SolveReport report = newton_.minimize(system, next_,
                                                 {.max_iterations = options_.max_iterations,
                                                  .tolerance = tolerance * system.scale(),
                                                  .max_step = 0.25 * system.scale(),
                                                  .refresh_interval = 6,
+                                                 .refresh_distance = 0.05 * system.scale(),
                                                  .secants = !system.has_exact_hessian()});
     change_ = (next_ - q) / seconds;
     motion.last_move = next_ - motion.state;
@@ -68,6 +76,8 @@ class BackwardEuler {
   Newton<T> newton_;
   Vector<T> change_;
   Vector<T> next_;
+  Vector<T> still_;
+  Vector<T> gradient_;
 };
 
 static_assert(Integrator<BackwardEuler<float>>);

@@ -17,6 +17,11 @@ struct Motion {
   Vector<T> last_move = {};
   Vector<T> last_kick = {};
   T last_seconds = 0;
+
+  [[nodiscard]] static Motion at_rest(Index size) {
+    const Vector<T> zero = Vector<T>::Zero(size);
+    return {zero, zero, zero, zero};
+  }
 };
 
 /// What an integrator sees of a body: an energy, to which it can add inertia, and none of its terms by name.

@@ -29,9 +29,10 @@ class SelfContact {
       // Both sides push, so each takes half.
       stiffness_ = contact_stiffness(body_, options_) / 2;
       cells_ = Bvh<T, Dim>(body_.rest(), body_.mesh().cells);
-      faces_ = body_.boundary().mesh.faces.unaryExpr([&](int i) { return detail::at(body_.boundary().vertices, i); });
-      surface_ = Bvh<T, Dim>(body_.rest(), faces_);
-      positions_ = body_.rest();
+      now_.faces =
+          body_.boundary().mesh.faces.unaryExpr([&](int i) { return detail::at(body_.boundary().vertices, i); });
+      surface_ = Bvh<T, Dim>(body_.rest(), now_.faces);
+      now_.vertices = body_.rest();
     }
     pairs_.assign(on ? body_.boundary().vertices.size() : 0, {});
   }
@@ -43,9 +44,15 @@ class SelfContact {
     if (pairs_.empty()) {
       return 0;
     }
-    positions_ = body_.rest() + shape.smooth;
-    cells_.refit(positions_, body_.mesh().cells);
-    surface_.refit(positions_, faces_);
+    now_.vertices = body_.rest() + shape.smooth;
+    cells_.refit(now_.vertices, body_.mesh().cells);
+    surface_.refit(now_.vertices, now_.faces);
+    normals_.setZero(body_.vertex_count(), Dim);
+    for (Index face = 0; face < now_.faces.rows(); ++face) {
+      for (const int vertex : corners_of(now_.faces, face)) {
+        detail::add_point(normals_, vertex, area_normal(now_, face));
+      }
+    }
     parallel_for(std::ssize(pairs_), 64, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         const int vertex = detail::at(body_.boundary().vertices, i);
@@ -80,10 +87,10 @@ class SelfContact {
     ContactResponse<T> response;
   };
 
-  [[nodiscard]] Column place(int vertex) const { return to_tensor<T>(detail::point(positions_, vertex)); }
+  [[nodiscard]] Column place(int vertex) const { return to_tensor<T>(detail::point(now_.vertices, vertex)); }
 
   [[nodiscard]] bool is_buried(int vertex) const {
-    const Vector<T, Dim> point = detail::point(positions_, vertex);
+    const Vector<T, Dim> point = detail::point(now_.vertices, vertex);
     bool buried = false;
     cells_.traverse([&](int node) { return !buried && detail::at(cells_.nodes(), node).box.contains(point); },
                     [&](int cell) {
@@ -101,12 +108,16 @@ class SelfContact {
     return buried;
   }
 
-  /// Among the faces that are less than half as far as they were at rest, which rules out the vertex's own sheet.
+  /// Among the faces that look against the vertex, so that corners do not slip into each other sideways, and that are
+  /// less than half as far as they were at rest, which rules out the vertex's own sheet.
   [[nodiscard]] Pair nearest_face(int vertex) const {
     Pair pair;
     T least = body_.size() * body_.size() / 16;
-    surface_.nearest(detail::point(positions_, vertex), least, [&](int face) {
-      const auto corners = corners_of(faces_, face);
+    surface_.nearest(detail::point(now_.vertices, vertex), least, [&](int face) {
+      if (area_normal(now_, face).dot(detail::point(normals_, vertex)) >= 0) {
+        return least;
+      }
+      const auto corners = corners_of(now_.faces, face);
       const Column shares = closest_shares(vertex, corners);
       const auto way = [&](const Points<T, Dim>& points) {
         return Tensor<T, Dim>::of([&](int k) {
@@ -115,7 +126,7 @@ class SelfContact {
                }) *
                shares;
       };
-      const Column now = way(positions_);
+      const Column now = way(now_.vertices);
       if (const T square = inner(now, now); square > 0 && square < least &&
                                             4 * square < inner(way(body_.rest()), way(body_.rest())) &&
                                             std::ranges::count(corners, vertex) == 0) {
@@ -151,10 +162,10 @@ class SelfContact {
   Body<T, Dim> body_;
   ContactOptions options_;
   Vector<T> stiffness_;
-  Simplices<Dim> faces_;  ///< In the body's numbers.
+  SurfaceMesh<T, Dim> now_;  ///< In the body's numbers, with its inner vertices too.
   Bvh<T, Dim> cells_;
   Bvh<T, Dim> surface_;
-  Points<T, Dim> positions_;
+  Points<T, Dim> normals_;
   std::vector<Pair> pairs_;  ///< For each surface vertex, while it is on.
 };
 

@@ -143,6 +143,14 @@ class TotalEnergy {
     potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
   }
 
+  /// Drops all that the colliders gave at the state last evaluated.
+  void forget_contact() {
+    shape_.reset(q_ = shape_.state);
+    dent_wrench_ = {};
+    potential<Contact<Scalar, dim>>().touches().clear();
+    potential<Friction<Scalar, dim>>().touches().clear();
+  }
+
   /// The displacements of `vertices` at the state last evaluated, written to their rows of `result`.
   void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
     base().displace(shape_.coordinates, vertices, result);

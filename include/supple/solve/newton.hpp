@@ -27,8 +27,9 @@ struct NewtonOptions {
   int max_iterations = 100;
   double tolerance = 1e-6;  ///< Stops when no entry of the next step would exceed this.
   double max_step = std::numeric_limits<double>::infinity();
-  int refresh_interval = 1;  ///< Iterations between linearising afresh.
-  bool secants = false;      ///< Improves an inexact Hessian from the last few gradients, by L-BFGS.
+  int refresh_interval = 1;                                           ///< Iterations between linearising afresh.
+  double refresh_distance = std::numeric_limits<double>::infinity();  ///< Or sooner, once the steps add up to this.
+  bool secants = false;  ///< Improves an inexact Hessian from the last few gradients, by L-BFGS.
 };
 
 struct SolveReport {
@@ -49,8 +50,13 @@ class Newton {
     SolveReport report{.evaluations = 1, .energy = objective.evaluate(state, gradient_)};
     detail::require(std::isfinite(report.energy) && gradient_.allFinite(), "the energy or its gradient is not finite");
     secant_count_ = 0;
-    for (; report.iterations < options.max_iterations; ++report.iterations) {
-      objective.linearize(report.iterations % options.refresh_interval == 0);
+    for (double travelled = 0; report.iterations < options.max_iterations; ++report.iterations) {
+      // A Hessian from far away may be much too stiff, and its short steps would pass for convergence.
+      const bool stale = travelled > options.refresh_distance;
+      const bool afresh = stale || report.iterations % options.refresh_interval == 0;
+      secant_count_ = stale ? 0 : secant_count_;
+      travelled = afresh ? 0 : travelled;
+      objective.linearize(afresh);
       find_direction(objective);
       const double length = direction_.size() == 0 ? 0 : direction_.cwiseAbs().maxCoeff();
       detail::require(std::isfinite(length), "the Newton step is not finite");
@@ -62,6 +68,7 @@ class Newton {
         if (options.secants) {
           remember_secant();
         }
+        travelled += step_.cwiseAbs().maxCoeff();
         std::swap(state, trial_);
         gradient_.swap(trial_gradient_);
         continue;

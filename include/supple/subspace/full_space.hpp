@@ -40,7 +40,10 @@ class FullSpace {
     }
   }
 
-  static void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) { result = q + step; }
+  void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
+    lift(q, step, result);
+    result += q;
+  }
 
   void restrict(const Vector<T>& /*q*/, const Vector<T>& slope, Vector<T>& result) const {
     result = slope;

@@ -102,10 +102,8 @@ template <class Policy, class Owner>
 [[nodiscard]] Policy restore(const Owner& owner, const Archive& archive) {
   if constexpr (std::constructible_from<Policy, Owner, Archive>) {
     return Policy(owner, archive);
-  } else if constexpr (!std::is_aggregate_v<Policy> && std::constructible_from<Policy, Owner>) {
-    return Policy(owner);
   } else {
-    return Policy();
+    return make_policy<Policy>(owner);
   }
 }
 

@@ -35,10 +35,8 @@ template <class Method>
   R correction = detail::assemble(std::type_identity<R>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
     if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
       return Part(subspace, options.dent, Random(options.training.fit.seed));
-    } else if constexpr (std::constructible_from<Part, S>) {
-      return Part(subspace);
     } else {
-      return Part();
+      return detail::make_policy<Part>(subspace);
     }
   });
   detail::report(options.progress, {"corrections", 1, 1});

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "supple/io/file.hpp"
+#include "supple/io/mesh_file.hpp"
+#include "supple/io/scanner.hpp"
+
+namespace supple {
+namespace detail {
+
+/// `vertex_map` gives each of the file's numbers its present one, or -1.
+[[nodiscard]] inline Indices parse_indices(std::string bytes, const std::string& name, const Indices& vertex_map) {
+  bytes = decode_text(std::move(bytes));
+  Scanner in(bytes, name);
+  Indices vertices;
+  while (in.begin_line()) {
+    const auto number = in.integer("a vertex's number");
+    in.require(number >= 0 && number < std::ssize(vertex_map), "there is no vertex ", number, ": the mesh has 0 to ",
+               std::ssize(vertex_map) - 1);
+    in.require(at(vertex_map, number) >= 0, "vertex ", number, " belongs to no cell");
+    vertices.push_back(at(vertex_map, number));
+  }
+  in.require(!vertices.empty(), "the file lists no vertices");
+  return vertices;
+}
+
+}  // namespace detail
+
+/// Reads a list of a mesh file's vertices, counted from 0, and gives the numbers that they have after the repair.
+[[nodiscard]] inline Indices read_indices(const std::filesystem::path& path, const MeshFile& mesh) {
+  return detail::parse_indices(detail::read_file(path), path.string(), mesh.repair.vertex_map);
+}
+
+}  // namespace supple
