@@ -20,6 +20,11 @@ choose_files() {
   mapfile -t files < <(find "${paths[@]}" -type f -printf '%s %p\n' | sort -rn | cut -d' ' -f2- | grep -E "$pattern")
 }
 
+# Prints a file's name and those of the files of ours that it includes.
+inputs() {
+  g++ "${flags[@]}" -w -MM -x c++ "$1" | tr -s ' \\' '\n' | grep -E '\.[ch]pp$' | xargs realpath --relative-to=.
+}
+
 # for_each FUNCTION ITEM...: calls the function on each item, `jobs` at a time. Fails at the end if any call failed.
 for_each() {
   (($# > 1)) || return 0

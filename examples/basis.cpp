@@ -106,9 +106,9 @@ int main(int argc, char** argv) {
           const double start = seconds_now();
           Result result = kind == "bgbc" ? handles(body, placing, run) : modes(body, count, run);
           const double seconds = seconds_now() - start;
-          example::Table facts{{"Cells", std::to_string(body.mesh().cells.rows())},
-                               {"Pinned vertices", std::to_string(body.pinned().size())},
-                               {"Time", number(seconds, "s")}};
+          TextTable facts{{"Cells", std::to_string(body.mesh().cells.rows())},
+                          {"Pinned vertices", std::to_string(body.pinned().size())},
+                          {"Time", number(seconds, "s")}};
           result.report.update({{"kind", kind},
                                 {"vertices", body.vertex_count()},
                                 {"young", body.material().young},

@@ -61,7 +61,7 @@ int main(int argc, char** argv) {
     }
 
     const double peak = std::ranges::max(force.values);
-    const example::Table facts{{"Peak force", example::number(peak, "N")}};
+    const example::TextTable facts{{"Peak force", example::number(peak, "N")}};
     const example::Scene scene{.panels = {{"The imprint", "the ring is not drawn", {jelly}}},
                                .plot = {"Force on the ring", {force}},
                                .view = {.frame = 30}};

@@ -57,11 +57,11 @@ void sag(const Body<double, Dim>& body, const std::string& title, const Run& run
   if (run.arrays) {
     write_npy(run.out / "displacement.npy", displacement);
   }
-  const example::Table facts{{"Material", std::string(E::name)},
-                             {"Young's modulus", number(body.material().young)},
-                             {"Cells", std::to_string(body.mesh().cells.rows())},
-                             {"Largest drop", number(drop)},
-                             {"Time", number(seconds, "s")}};
+  const TextTable facts{{"Material", std::string(E::name)},
+                        {"Young's modulus", number(body.material().young)},
+                        {"Cells", std::to_string(body.mesh().cells.rows())},
+                        {"Largest drop", number(drop)},
+                        {"Time", number(seconds, "s")}};
   Drawing rest = draw(outline.faces, {.colour = colours::grey, .opacity = 0.25});
   add_frame(rest, select(body.rest(), outline.vertices));
   write_report(run.out,

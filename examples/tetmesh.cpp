@@ -84,10 +84,10 @@ int main(int argc, char** argv) {
     nlohmann::json report{
         {"vertices", mesh.vertices.rows()}, {"cells", mesh.cells.rows()}, {"volume", volume(mesh)},
         {"min_dihedral_degrees", angle},    {"seconds", seconds},         {"warnings", solid.warnings}};
-    Table facts{{"Tetrahedra", std::to_string(mesh.cells.rows())},
-                {"Vertices", std::to_string(mesh.vertices.rows())},
-                {"Least dihedral angle", number(angle, "degrees")},
-                {"Time", number(seconds, "s")}};
+    TextTable facts{{"Tetrahedra", std::to_string(mesh.cells.rows())},
+                    {"Vertices", std::to_string(mesh.vertices.rows())},
+                    {"Least dihedral angle", number(angle, "degrees")},
+                    {"Time", number(seconds, "s")}};
     if (!file || (file->kind != MeshKind::planar && file->repair.open_edges == 0 && volume(solid.surface) > 0)) {
       report["surface_volume"] = volume(solid.surface);
       facts.push_back({"Volume, of the surface's", percent(volume(mesh) / volume(solid.surface))});

@@ -114,7 +114,7 @@ nlohmann::json measure(const std::string& name, const Entry& entry, const Settin
 }
 
 void print(const nlohmann::json& results) {
-  example::Table table = {{"Figure", "Value", "Budget here", ""}};
+  example::TextTable table = {{"Figure", "Value", "Budget here", ""}};
   for (const auto& result : results) {
     const auto quantity = [&](const char* key) {
       return result[key].is_null() ? "" : example::number(result[key], result["unit"].get<std::string>());
@@ -148,6 +148,7 @@ int run(const Settings& settings) {
       std::cerr << "Measuring " << name << '\n';
       try {
         results.push_back(measure(name, figure.second, settings, state));
+        std::cerr << "  " << example::number(results.back()["value"], figure.second.target.unit) << '\n';
       } catch (const std::exception& error) {
         std::cerr << name << " failed: " << error.what() << '\n';
         state.SkipWithError(error.what());

@@ -25,9 +25,9 @@ std::size_t width(const std::string& text) {
 
 }  // namespace
 
-void print_table(const Table& table) { print_table(table, std::cout); }
+void print_table(const TextTable& table) { print_table(table, std::cout); }
 
-void print_table(const Table& table, std::ostream& stream) {
+void print_table(const TextTable& table, std::ostream& stream) {
   // A row's last cell may run on, so it widens no column.
   std::vector<std::size_t> widths;
   for (const auto& row : table) {

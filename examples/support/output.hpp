@@ -9,11 +9,11 @@
 namespace supple::example {
 
 /// Rows of text: a name, then one or more values.
-using Table = std::vector<std::vector<std::string>>;
+using TextTable = std::vector<std::vector<std::string>>;
 
 /// Prints the rows in aligned columns, to standard output by default.
-void print_table(const Table& table);
-void print_table(const Table& table, std::ostream& stream);
+void print_table(const TextTable& table);
+void print_table(const TextTable& table, std::ostream& stream);
 
 /// A number to `digits` significant figures, then its unit: number(1.2345, "ms") is "1.23 ms".
 [[nodiscard]] std::string number(double value, std::string_view unit = "", int digits = 3);

@@ -88,7 +88,7 @@ struct Scene {
 struct Page {
   std::string title;
   std::string caption = {};
-  Table facts = {};
+  TextTable facts = {};
   std::vector<Scene> scenes = {};
 };
 

@@ -134,6 +134,16 @@ TEST_CASE("a distance grid is within half a cell of the closed form, and never t
   CHECK(std::isnan(ask(grid, Vector<double, 3>::Constant(std::nan(""))).value));
 }
 
+TEST_CASE("a box is the boundary of the block") {
+  const auto same = [](const auto& ours, const auto& theirs) {
+    return ours.vertices == theirs.vertices && find_edges(ours.faces) == find_edges(theirs.faces) &&
+           vertex_normals(ours).isApprox(vertex_normals(theirs));
+  };
+  CHECK(same(shapes::box<double, 3>({1, 2, 3}, {3, 1, 4}),
+             find_boundary(shapes::block<double, 3>({1, 2, 3}, {3, 1, 4})).mesh));
+  CHECK(same(shapes::box<double, 2>({1, 2}, {3, 4}), find_boundary(shapes::block<double, 2>({1, 2}, {3, 4})).mesh));
+}
+
 TEST_CASE("generated shapes have their volumes") {
   constexpr double pi = std::numbers::pi;
   CHECK(volume(shapes::jelly<double>(500)) == doctest::Approx(1e-3).scale(0));

@@ -14,7 +14,7 @@ template <Lanes V, int Rows, int Cols = Rows>
 struct Tensor {
   /// A matrix is made of columns, and a column of entries.
   using Part = std::conditional_t<Cols == 1, V, Tensor<V, Rows, 1>>;
-  static constexpr int size = Cols == 1 ? Rows : Cols;
+  static constexpr int size = Cols == 1 ? Rows : Cols;  // NOLINT(bugprone-branch-clone): in a 1 x 1
 
   std::array<Part, size> parts;
 

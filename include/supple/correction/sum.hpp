@@ -16,6 +16,7 @@ class Sum {
  public:
   static constexpr std::string_view name = "Sum";
 
+  // NOLINTNEXTLINE(google-explicit-constructor): it is, unless there are no parts
   explicit(sizeof...(Parts) > 0) Sum(Parts... parts) : parts_(std::move(parts)...) {}
 
   [[nodiscard]] std::tuple<Parts...>& parts() { return parts_; }

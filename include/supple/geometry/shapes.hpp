@@ -7,6 +7,7 @@
 #include <numbers>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 #include "supple/core/error.hpp"
 #include "supple/geometry/grid.hpp"
@@ -51,6 +52,53 @@ template <Real T, int Dim>
   return mesh;
 }
 
+/// The surface of that block, made without its inside.
+template <Real T, int Dim>
+[[nodiscard]] SurfaceMesh<T, Dim> box(const Vector<T, Dim>& size, const Eigen::Matrix<int, Dim, 1>& counts) {
+  detail::require(counts.minCoeff() > 0 && size.minCoeff() > 0, "a box's sizes and counts must be positive");
+  using Node = std::array<int, Dim>;
+  std::vector<Node> corners;
+  for (int wall = 0; wall < 2 * Dim; ++wall) {
+    const int axis = wall / 2;
+    const int across = counts((axis + 1) % Dim);
+    for (int tile = 0; tile < across * (Dim == 2 ? 1 : counts((axis + 2) % Dim)); ++tile) {
+      // A tile's diagonal runs from its even corner, and 0 and 1 count from there.
+      const int i = tile % across;
+      const int j = tile / across;
+      const auto node = [&](int u, int v) {
+        Node result{};
+        detail::at(result, (axis + 2) % Dim) = j + (j + v) % 2;
+        detail::at(result, (axis + 1) % Dim) = i + (i + u) % 2;
+        detail::at(result, axis) = wall % 2 * counts(axis);
+        return result;
+      };
+      for (int half = 0; half < Dim - 1; ++half) {
+        corners.insert(corners.end(), {node(0, 0), node(1 - half, half)});
+        if ((wall + i + j + half + (Dim == 2 ? axis : 0)) % 2 == 0) {
+          std::swap(corners.back(), corners[corners.size() - 2]);
+        }
+        corners.insert(corners.end(), Dim - 2, node(1, 1));
+      }
+    }
+  }
+  const auto backwards = [](const Node& a, const Node& b) {
+    return std::lexicographical_compare(a.rbegin(), a.rend(), b.rbegin(), b.rend());
+  };
+  std::vector<Node> nodes = corners;
+  std::ranges::sort(nodes, backwards);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  SurfaceMesh<T, Dim> mesh{Points<T, Dim>(std::ssize(nodes), Dim), Simplices<Dim>(std::ssize(corners) / Dim, Dim)};
+  for (Index k = 0; k < mesh.vertices.size(); ++k) {
+    mesh.vertices.data()[k] =
+        (static_cast<T>(detail::at(detail::at(nodes, k / Dim), k % Dim)) / static_cast<T>(counts(k % Dim)) - T{0.5}) *
+        size(k % Dim);
+  }
+  std::ranges::transform(corners, mesh.faces.data(), [&](const Node& node) {
+    return static_cast<int>(std::ranges::lower_bound(nodes, node, backwards) - nodes.begin());
+  });
+  return mesh;
+}
+
 /// A cube of jelly, 10 cm wide, that stands on y = 0. It has about `cells` cells: by default as many as Romero's.
 template <Real T, int Dim = 3>
 [[nodiscard]] VolumeMesh<T, Dim> jelly(int cells = Dim == 2 ? 13'000 : 60'000) {
@@ -67,7 +115,7 @@ template <Real T, int Dim = 3>
 [[nodiscard]] SurfaceMesh<T, Dim> sphere(T radius, int divisions = 24) {
   detail::require_positive(radius, "a sphere's radius");
   const Vector<T, Dim> angles = Vector<T, Dim>::Constant(std::numbers::pi_v<T> / 2);
-  SurfaceMesh<T, Dim> mesh = find_boundary(block<T, Dim>(angles, Eigen::Matrix<int, Dim, 1>::Constant(divisions))).mesh;
+  SurfaceMesh<T, Dim> mesh = box<T, Dim>(angles, Eigen::Matrix<int, Dim, 1>::Constant(divisions));
   mesh.vertices = mesh.vertices.array().tan();
   mesh.vertices.rowwise().normalize();
   mesh.vertices *= radius;
@@ -80,8 +128,7 @@ template <Real T, int Dim>
   detail::require_positive(spacing, "a rounded box's spacing");
   detail::require(radius > 0 && 2 * radius <= size.minCoeff(),
                   "a rounded box's radius must lie between 0 and half its shortest side, but is ", radius);
-  SurfaceMesh<T, Dim> mesh =
-      find_boundary(block<T, Dim>(size, (size / spacing).array().ceil().template cast<int>())).mesh;
+  SurfaceMesh<T, Dim> mesh = box<T, Dim>(size, (size / spacing).array().ceil().template cast<int>());
   const Vector<T, Dim> core = size.array() / 2 - radius;
   for (auto vertex : mesh.vertices.rowwise()) {
     const Vector<T, Dim> nearest = vertex.transpose().cwiseMin(core).cwiseMax(-core);

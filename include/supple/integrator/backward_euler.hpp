@@ -11,7 +11,7 @@ struct ImplicitOptions {
   int max_iterations = 12;  ///< Of Newton's method. One gives a step of fixed cost, which lags in a stiff contact.
 
   /// On a Newton step, as a share of the body's size. By default 1e-4, which a stiff contact needs, or 1e-3 where a
-  /// correction inside the energy softens it.
+  /// dent softens it.
   std::optional<double> tolerance = {};
 };
 
@@ -55,14 +55,14 @@ class BackwardEuler {
         next_ = still_;
       }
     }
-    const double tolerance = options_.tolerance.value_or(system.has_exact_hessian() ? 1e-4 : 1e-3);
+    const double tolerance = options_.tolerance.value_or(system.has_dent() ? 1e-3 : 1e-4);
     const SolveReport report = newton_.minimize(system, next_,
                                                 {.max_iterations = options_.max_iterations,
                                                  .tolerance = tolerance * system.scale(),
                                                  .max_step = 0.25 * system.scale(),
                                                  .refresh_interval = 6,
                                                  .refresh_distance = 0.05 * system.scale(),
-                                                 .secants = !system.has_exact_hessian()});
+                                                 .secants = system.has_dent()});
     change_ = (next_ - q) / seconds;
     motion.last_move = next_ - motion.state;
     motion.last_kick = change_ - motion.velocity;

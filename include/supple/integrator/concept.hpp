@@ -30,7 +30,7 @@ concept Mechanics = Objective<M> && requires(M system, Vector<typename M::Scalar
   system.set_inertia(q, weight);  // adds weight/2 |x - x(q)|^2 in the mass norm
   system.predict(q, q, q);        // a state, a change to it, and the admissible state that results
   { system.scale() } -> std::same_as<typename M::Scalar>;
-  { system.has_exact_hessian() } -> std::same_as<bool>;
+  { system.has_dent() } -> std::same_as<bool>;  // if so, contact is soft and the Hessian only an estimate
 };
 
 namespace detail {
@@ -47,7 +47,7 @@ struct AnyMechanics {
   void set_inertia(const State& target, T weight);
   void predict(const State& state, const State& change, State& result);
   T scale();
-  bool has_exact_hessian();
+  bool has_dent();
 };
 
 }  // namespace detail

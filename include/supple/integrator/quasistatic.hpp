@@ -33,7 +33,7 @@ class Quasistatic {
                                                  .tolerance = options_.tolerance * system.scale(),
                                                  .max_step = 0.05 * system.scale(),
                                                  .refresh_interval = 2,
-                                                 .secants = !system.has_exact_hessian()});
+                                                 .secants = system.has_dent()});
     detail::require(report.converged, "no equilibrium was found in ", report.iterations,
                     " iterations: is anything holding the body?");
     motion.state = next_;

@@ -18,7 +18,7 @@ namespace supple {
 
 /// Inertia, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q, colliders)
 /// (Romero 2024, (5.5)). It places only the vertices that they ask for, and carries their gradient back through the
-/// correction. The Hessian is the subspace's: secant updates make up for what the correction changes.
+/// correction. The Hessian is the subspace's: secant updates make up for what a dent changes.
 ///
 /// Its state is the subspace's q, followed by the coordinates of the colliders that are simulated.
 template <Subspace S, LinearSolver L, Collider C, Correction R, Potential<S>... Others>
@@ -57,11 +57,12 @@ class TotalEnergy {
     return std::get<P>(potentials_);
   }
 
-  [[nodiscard]] bool has_exact_hessian() const {
-    bool exact = true;
+  /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
+  [[nodiscard]] bool has_dent() const {
+    bool found = false;
     detail::for_each_part(correction_,
-                          [&]<class Part>(const Part& /*part*/) { exact = exact && DisplayCorrection<Part, S, C>; });
-    return exact;
+                          [&]<class Part>(const Part& /*part*/) { found = found || DentCorrection<Part, S, C>; });
+    return found;
   }
 
   void set_inertia(const State& target, Scalar weight) {

@@ -51,7 +51,7 @@ class ShiftedCholesky {
   void compute(const Matrix<T>& matrix) {
     require(std::isfinite(matrix.sum()), "the Hessian is not finite");
     double shift = std::numeric_limits<T>::epsilon();
-    for (; shift < 1; shift *= 10) {
+    while (shift < 1) {
       shifted_ = matrix.template cast<double>();
       for (Index i = 0; i < shifted_.rows(); ++i) {
         shifted_(i, i) *= 1 + shift;
@@ -59,6 +59,7 @@ class ShiftedCholesky {
       if (factor_.compute(shifted_).info() == Eigen::Success) {
         return;
       }
+      shift *= 10;
     }
     fail("the Hessian is singular: a coordinate moves nothing that has mass or stiffness");
   }

@@ -35,8 +35,8 @@ class DentLoss {
   static constexpr int dim = S::dim;
   using Sample = DentSample<T, dim>;
 
-  DentLoss(const S& subspace, K base, C collider, Dent dent, T edge_weight)
-      : subspace_(subspace),
+  DentLoss(S subspace, K base, C collider, Dent dent, T edge_weight)
+      : subspace_(std::move(subspace)),
         base_(std::move(base)),
         collider_(std::move(collider)),
         dent_(std::move(dent)),

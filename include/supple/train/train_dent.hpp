@@ -100,6 +100,7 @@ DentTrainingReport train_dent(Dent& dent, const S& subspace, const K& base, cons
                {.contact = contact, .tolerance = options.sampling.tolerance, .max_iterations = 1500}, progress);
 
   std::vector<typename Loss::Sample> samples;
+  samples.reserve(found.size());
   for (auto& [place, sample] : found) {
     samples.push_back(std::move(sample));
   }

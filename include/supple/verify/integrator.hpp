@@ -33,7 +33,7 @@ struct Oscillator {
   static void retract(const State& q, const Vector<double>& step, State& result) { result = q + step; }
   static void predict(const State& q, const State& change, State& result) { result = q + change; }
   [[nodiscard]] static double scale() { return 1; }
-  [[nodiscard]] static bool has_exact_hessian() { return true; }
+  [[nodiscard]] static bool has_dent() { return false; }
 };
 
 }  // namespace detail
