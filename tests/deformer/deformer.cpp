@@ -7,7 +7,7 @@
 #include <numbers>
 #include <thread>
 
-#include "scenes.hpp"
+#include "deformer/scenes.hpp"
 #include "supple/collider/primitives.hpp"
 #include "supple/core/random.hpp"
 #include "supple/correction/geometric.hpp"

@@ -4,7 +4,7 @@
 #include <complex>
 #include <numbers>
 
-#include "scenes.hpp"
+#include "deformer/scenes.hpp"
 #include "supple/core/random.hpp"
 #include "supple/deformer/ball_testing.hpp"
 #include "supple/deformer/direction_field.hpp"

@@ -60,8 +60,8 @@ CORPUS_TEST_CASE("basis writes libigl's biharmonic coordinates") {
 TEST_CASE("a stiff bar drops as beam theory says, in every material") {
   // Timoshenko's cantilever: 3 rho g L^4 / (2 E h^2), and 2% more for shear. Linear tetrahedra are a little stiffer.
   const double theory = 1.02 * 1.5 * 1000 * 9.81 * std::pow(0.3, 4) / (1e8 * 0.04 * 0.04);
-  for (const std::string material : {"stvk", "neo-hookean", "fung"}) {
-    const double drop = Example("sag", " --young 1e8 --material " + material).report["drop"];
+  for (const char* const material : {"stvk", "neo-hookean", "fung"}) {
+    const double drop = Example("sag", std::string(" --young 1e8 --material ") + material).report["drop"];
     CHECK(drop < theory);
     CHECK(drop > 0.85 * theory);
   }

@@ -200,7 +200,8 @@ TEST_CASE("assimp reads what we write, and we read what it writes" * without_ass
   write_glb<double>(folder / "a.glb",
                     {{"\"</b>", surface, {surface.vertices, 2 * surface.vertices}, {2, Pose<double, 3>::Identity()}}});
   for (const char* ours : {"a.obj", "a.ply", "a.glb"}) {
-    for (const std::string format : {"stl", "stlb", "ply", "plyb", "obj", "glb2", "gltf2"}) {
+    for (const char* const name : {"stl", "stlb", "ply", "plyb", "obj", "glb2", "gltf2"}) {
+      const std::string format = name;
       CAPTURE(std::string(ours) + " to " + format);
       const auto theirs = folder / ("theirs." + format);
       REQUIRE(output_of("assimp export" + argument(folder / ours) + argument(theirs) + " -f" + format));

@@ -36,7 +36,7 @@ void append_vtu_array(std::string& xml, std::string_view name, Index components,
   append_binary(bytes, std::uint64_t{values.size_bytes()});
   append_binary(bytes, values);
   xml += concatenate("<DataArray type=\"", std::floating_point<Number> ? "Float" : "Int", 8 * sizeof(Number),
-                     "\" Name=\"", xml_escape(name), "\" format=\"binary\"");
+                     "\" Name=\"", xml_escape(name), R"(" format="binary")");
   xml += components > 1 ? concatenate(" NumberOfComponents=\"", components, "\">") : ">";
   append_base64(xml, bytes);
   xml += "</DataArray>\n";
