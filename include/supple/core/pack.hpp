@@ -5,6 +5,18 @@
 
 #include "supple/core/types.hpp"
 
+// Without optimisation, g++ has these two intrinsics as macros, whose casts refuse xsimd's batches. Functions convert.
+#if defined(_mm512_mask_blend_epi8) && defined(__AVX512BW__)
+namespace supple::detail {
+inline __m512i blend8(__mmask64 mask, __m512i no, __m512i yes) { return _mm512_mask_blend_epi8(mask, no, yes); }
+inline __m512i blend16(__mmask32 mask, __m512i no, __m512i yes) { return _mm512_mask_blend_epi16(mask, no, yes); }
+}  // namespace supple::detail
+#undef _mm512_mask_blend_epi8
+#undef _mm512_mask_blend_epi16
+#define _mm512_mask_blend_epi8 ::supple::detail::blend8
+#define _mm512_mask_blend_epi16 ::supple::detail::blend16
+#endif
+
 // After Eigen, so that the intrinsics have been read as core/types.hpp arranges.
 #include <xsimd/xsimd.hpp>
 
