@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <string>
 
@@ -13,6 +14,8 @@ namespace detail {
 /// `vertex_map` gives each of the file's numbers its present one, or -1.
 [[nodiscard]] inline Indices parse_indices(std::string bytes, const std::string& name, const Indices& vertex_map) {
   bytes = decode_text(std::move(bytes));
+  std::ranges::replace_if(
+      bytes, [](char letter) { return letter == ',' || letter == ';'; }, ' ');
   Scanner in(bytes, name);
   Indices vertices;
   while (in.begin_line()) {
@@ -29,6 +32,7 @@ namespace detail {
 }  // namespace detail
 
 /// Reads a list of a mesh file's vertices, counted from 0, and gives the numbers that they have after the repair.
+/// Blanks, commas or semicolons part them.
 [[nodiscard]] inline Indices read_indices(const std::filesystem::path& path, const MeshFile& mesh) {
   return detail::parse_indices(detail::read_file(path), path.string(), mesh.repair.vertex_map);
 }
