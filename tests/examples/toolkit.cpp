@@ -83,7 +83,7 @@ TEST_CASE("a flat mesh is a body in 2D, and index files follow its repair") {
                         " --pinned" + argument(folder.write("pins", pins)));
   };
   CHECK(complaint("1\n5\n").ends_with("pins:2: there is no vertex 5: the mesh has 0 to 4\n"));
-  CHECK(complaint("1,2;3\n4, 7,\n").ends_with("pins:2: there is no vertex 7: the mesh has 0 to 4\n"));
+  CHECK(complaint("1, 2;3\n4, 7,\n").ends_with("pins:2: there is no vertex 7: the mesh has 0 to 4\n"));
   CHECK(complaint("0\n").ends_with("pins:1: vertex 0 belongs to no cell\n"));
   CHECK(complaint("1,5\n").find("whole number") != std::string::npos);
 }

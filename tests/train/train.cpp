@@ -94,7 +94,7 @@ TEST_CASE("the lanes' ground truth agrees with Newton's method, whatever lane a 
       return (body.rest() + moved - newton.positions()).norm() < 0.02 * moved.norm() &&
              (results[i].force - newton.force(0)).norm() < 0.02 * results[i].force.norm();
     };
-    Full polished(FullSpace(body), {star});
+    Full polished{FullSpace(body), {star}};
     polished.collider(0).move_to(results[i].pose);
     polished.set_motion({Vector<float>::Map(moved.data(), moved.size()), Vector<float>::Zero(moved.size())});
     polished.settle();
