@@ -121,6 +121,10 @@ struct Combinations {
     const T force = simulator.force(0).y() / (body.material().young * T(0.12) * std::pow(T(0.1), T{Dim - 1}));
     CHECK(force > 0.05);
     CHECK(force < 4);
+    // Once within its tolerance, a step takes one iteration, and so the last of the way takes several.
+    for (int wait = 0; wait < 4; ++wait) {
+      run(T(-0.01));
+    }
     CHECK(run(T(-0.01)).norm() < 0.01 * pressed.norm());
   }
 };

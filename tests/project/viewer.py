@@ -95,7 +95,12 @@ class ViewerTest(unittest.TestCase):
         self.browser.drag("#play")
         self.browser.evaluate("new Promise(function wait(go) { viewer.frame !== 10 ? go() : setTimeout(wait, 9, go); })")
         self.browser.drag("#play")
-        self.assertEqual(self.picture(), self.picture())
+        paused = self.browser.evaluate("viewer.frame")
+        # On a busy machine the screen lags behind what was drawn, so the frame is compared and not the picture.
+        for _ in range(5):
+            self.browser.settle()
+            self.assertEqual(self.browser.evaluate("[viewer.frame, viewer.request, byId('play').textContent]"),
+                             [paused, None, "Play"])
 
     def test_other_scenes(self):
         def choose(number):

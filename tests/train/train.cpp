@@ -215,7 +215,7 @@ TEST_CASE("a dent also trains on modes, and that model saves and loads") {
   using Method = Simulator<Modal<float, 2>, StableNeoHookean, BackwardEuler<float>, GridSdf<float, 2>, Dent>;
   const Modal<float, 2> modes(body, {.count = 12, .derivatives = 3});
   const test::TemporaryDirectory folder;
-  save(train<Method>(modes, star, options(200, 12)), folder / "modal");
+  save(train<Method>(modes, star, options(400, 20)), folder / "modal");
   const auto loaded = load<Method>(folder / "modal");
   Frames full;
   Frames linear;
@@ -230,7 +230,9 @@ TEST_CASE("a dent also trains on modes, and that model saves and loads") {
   // The printed inputs are the ones that read the handles.
   const auto view = detail::view_handles(modes);
   CHECK(view.rest.rows() == 18);
-  CHECK((view.weights.matrix().lazyProduct(view.rest) - body.rest()).cwiseAbs().maxCoeff() < 1e-6);
+  // Eigen 3.4.0 gets this product wrong inside a reduction.
+  const Points<float, 2> blended = view.weights.matrix().lazyProduct(view.rest);
+  CHECK((blended - body.rest()).cwiseAbs().maxCoeff() < 1e-6);
 }
 
 TEST_CASE("a saved model gives the same steps, and is refused for another body or method") {

@@ -85,6 +85,20 @@ template <template <class...> class List, class... Parts, class S, class C>
   requires HasParts<List<Parts...>>
 inline constexpr bool acts_on<List<Parts...>, S, C> = (acts_on<Parts, S, C> && ...);
 
+template <class R, class S>
+inline constexpr bool has_smooth_part = SmoothCorrection<R, S>;
+
+template <template <class...> class List, class... Parts, class S>
+  requires HasParts<List<Parts...>>
+inline constexpr bool has_smooth_part<List<Parts...>, S> = (has_smooth_part<Parts, S> || ...);
+
+template <class R, class S, class C>
+inline constexpr bool has_dent_part = DentCorrection<R, S, C>;
+
+template <template <class...> class List, class... Parts, class S, class C>
+  requires HasParts<List<Parts...>>
+inline constexpr bool has_dent_part<List<Parts...>, S, C> = (has_dent_part<Parts, S, C> || ...);
+
 /// A subspace together with the smooth parts of a correction.
 template <Subspace S, Correction R>
 struct Corrected {

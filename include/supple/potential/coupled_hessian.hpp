@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "supple/potential/concept.hpp"
+#include "supple/potential/corrected_springs.hpp"
 #include "supple/potential/matrix_free_hessian.hpp"
 #include "supple/potential/rigid_colliders.hpp"
 #include "supple/solve/dense.hpp"
@@ -27,7 +28,9 @@ template <Subspace S, LinearSolver L>
 /// Schur complement, at the cost of one solve with A for each freedom of a collider that is touched:
 ///
 ///   [A -B; -B^T D] (x, z) = (a, d),   Y = A^-1 B,   (D - B^T Y) z = d + Y^T a,   x = A^-1 a + Y z
-template <Subspace S, LinearSolver L>
+///
+/// If `Corrects`, the stiffnesses at vertices act through the smooth corrections.
+template <Subspace S, LinearSolver L, bool Corrects>
 class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
   using Own = typename decltype(choose_hessian<S, L>())::type;
   using T = typename S::Scalar;
@@ -38,20 +41,33 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
  public:
   explicit CoupledHessian(const S& subspace) : Own(subspace), vertices_(subspace.body().vertex_count()) {}
 
+  void add_vertex(int vertex, const Tensor<T, dim>& stiffness) {
+    if constexpr (Corrects) {
+      springs_.add(vertex, stiffness);
+    } else {
+      Own::add_vertex(vertex, stiffness);
+    }
+  }
+
   void add_touch(const Touch<T, dim>& touch) {
-    this->add_vertex(touch.vertex, touch.stiffness);
+    add_vertex(touch.vertex, touch.stiffness);
     touches_.push_back(touch);
   }
 
   /// `q` is the subspace's part of `state`.
-  void factor(const S& subspace, const Vector<T>& q, const Rigid& rigid, const Vector<T>& state) {
+  template <Correction R>
+  void factor(const Corrected<S, R>& base, const Vector<T>& q, const Rigid& rigid, const Vector<T>& state) {
+    const S& subspace = *base.subspace;
+    if constexpr (Corrects) {
+      Own::add_matrix(springs_.gather(base, q));
+    }
     Own::factor();
     const Index size = rigid.count() * freedoms;
     schur_.setZero(size, size);
     couplings_.resize(static_cast<std::size_t>(size));
     responses_.resize(couplings_.size());
     for (Index k = 0; k < rigid.count(); ++k) {
-      couple(subspace, q, rigid, k, rigid.frame(state, k));
+      couple(base, q, rigid, k, rigid.frame(state, k));
     }
     touches_.clear();
     if (size > 0) {
@@ -86,7 +102,10 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
 
  private:
   /// Fills the k-th collider's block of D, and its columns of B and Y.
-  void couple(const S& subspace, const Vector<T>& q, const Rigid& rigid, Index k, const typename Rigid::Frame& frame) {
+  template <Correction R>
+  void couple(const Corrected<S, R>& base, const Vector<T>& q, const Rigid& rigid, Index k,
+              const typename Rigid::Frame& frame) {
+    const S& subspace = *base.subspace;
     const Tensor<T, freedoms> inertia = rigid.inertia(frame, k);
     loads_.resize(subspace.body().vertex_count(), dim);
     vertices_.clear();
@@ -109,13 +128,18 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
       }
       std::ranges::copy(own.parts, &schur_(k * freedoms, k * freedoms + col));
       slope_.setZero(q.size());
-      subspace.pull_back(q, vertices_.items(), loads_, slope_);
+      if constexpr (Corrects) {
+        base.pull_back(q, vertices_.items(), loads_, slope_);
+      } else {
+        subspace.pull_back(q, vertices_.items(), loads_, slope_);
+      }
       subspace.restrict(q, slope_, at(couplings_, k * freedoms + col));
       // The complement is a small difference of large stiffnesses, so these solves must be close.
       Own::solve(at(responses_, k * freedoms + col) = at(couplings_, k * freedoms + col), T(1e-4));
     }
   }
 
+  CorrectedSprings<T, dim> springs_;
   std::vector<Touch<T, dim>> touches_;
   std::vector<Vector<T>> couplings_;
   std::vector<Vector<T>> responses_;

@@ -41,6 +41,7 @@ class MatrixFreeHessian {
 
   void add_mass(T scale) { mass_ += scale; }
   void add_vertex(int vertex, const Tensor<T, dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
+  void add_matrix(const Matrix<T>& term) { dense_ = term; }  ///< Once before each `factor`, or never.
   void add_stencil(const Stencil<T, dim>& stencil) { stencils_.push_back(stencil); }
 
   template <std::invocable<const ElementPack<T, dim>&> Stiffness>
@@ -113,6 +114,9 @@ class MatrixFreeHessian {
     }
     subspace_.momentum(change_, image_);
     image_ *= mass_;
+    for (Index col = 0; col < dense_.cols(); ++col) {
+      image_ += change_(col) * dense_.col(col);
+    }
     subspace_.pull_back(state_, vertices_.items(), loads_, image_);
     subspace_.restrict(state_, image_, result);
   }
@@ -155,6 +159,7 @@ class MatrixFreeHessian {
   std::vector<Cells> cells_;
   std::vector<std::pair<int, Tensor<T, dim>>> springs_;
   std::vector<Stencil<T, dim>> stencils_;
+  Matrix<T> dense_;
   IndexSet vertices_;
   std::vector<Tensor<T, dim>> inverses_;
   Points<T, dim> field_;

@@ -58,12 +58,7 @@ class TotalEnergy {
   }
 
   /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
-  [[nodiscard]] bool has_dent() const {
-    bool found = false;
-    detail::for_each_part(correction_,
-                          [&]<class Part>(const Part& /*part*/) { found = found || DentCorrection<Part, S, C>; });
-    return found;
-  }
+  [[nodiscard]] static constexpr bool has_dent() { return detail::has_dent_part<R, S, C>; }
 
   void set_inertia(const State& target, Scalar weight) {
     potential<Inertia<S>>().aim(q_ = target.head(subspace_.size()), weight);
@@ -134,7 +129,7 @@ class TotalEnergy {
     }
     add(true);
     for_each_dent([&](auto& dent) { dent.linearize(hessian_); });
-    hessian_.factor(subspace_, shape_.state, rigid(), state_);
+    hessian_.factor(base(), shape_.state, rigid(), state_);
   }
 
   void solve(Vector<Scalar>& vector) { hessian_.solve(vector); }
@@ -259,7 +254,8 @@ class TotalEnergy {
   Slope<Scalar, dim> slope_;
   Wrench<Scalar, dim> dent_wrench_;
   Vector<Scalar, dim> dent_origin_ = Vector<Scalar, dim>::Zero();
-  detail::CoupledHessian<S, L> hessian_;
+  // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
+  detail::CoupledHessian<S, L, detail::has_smooth_part<R, S> && !detail::has_dent_part<R, S, C>> hessian_;
 
   // Scratch.
   Vector<Scalar> q_;

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <algorithm>
-
 #include <concepts>
-
 #include <span>
 #include <utility>
 #include <vector>
@@ -51,6 +49,9 @@ class DenseHessian {
   }
 
   void add_vertex(int vertex, const Tensor<T, dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
+
+  /// A second derivative by all the coordinates.
+  void add_matrix(const Matrix<T>& term) { matrix_ += term.topLeftCorner(matrix_.rows(), matrix_.cols()); }
 
   /// `stiffness(pack)` gives each lane's second derivative by F, times its volume.
   template <std::invocable<const ElementPack<T, dim>&> Stiffness>
