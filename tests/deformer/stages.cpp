@@ -61,7 +61,7 @@ struct Pair {
   Overlap overlap;
   std::vector<Intersection> intersections;
   DeformerOptions options;
-  Contact contact;
+  deformer::Contact contact;
 };
 
 /// The region outside a circle of `radius` around the y axis.

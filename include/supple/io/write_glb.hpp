@@ -67,7 +67,7 @@ class GlbWriter {
     std::vector<float> translations;
     std::vector<float> rotations;
     for (const Pose<T, 3>& pose : object.poses) {
-      const Pose<float, 3> single = pose.template cast<float>();
+      const Pose<float, 3>& single = pose.template cast<float>();
       require(single.affine().allFinite(), path_.string(), ": not written, because a pose is not finite");
       const Eigen::Quaternionf rotation = Eigen::Quaternionf(single.linear()).normalized();
       translations.insert(translations.end(), single.translation().begin(), single.translation().end());
