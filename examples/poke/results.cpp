@@ -44,6 +44,7 @@ double penetration(const Scene& scene, const Outcome& outcome) {
 
 void write_arrays(const std::filesystem::path& folder, const Scene& scene, const Comparison& comparison) {
   std::vector<supple::Matrix<float, 4>> poses;
+  poses.reserve(scene.presses.size());
   for (const auto& press : scene.presses) {
     poses.push_back(press.pose(press.travels.back()).matrix());
   }
