@@ -17,7 +17,7 @@ struct SamplingOptions {
   int presses = 500;          ///< Each gives two samples.
   int states = 5;             ///< Deformed states, besides rest, to press into.
   double state_share = 0.25;  ///< Of the presses. The others bend the body themselves, as a user's would.
-  double tolerance = 3e-3;    ///< Of the ground truth. It leaves about 2% of the correction.
+  double tolerance = 1e-3;    ///< Of the ground truth. A looser one can stop just before the collider slips.
 };
 
 namespace detail {
