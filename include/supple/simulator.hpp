@@ -279,8 +279,9 @@ class Simulator {
 
   [[nodiscard]] static Energy make_energy(const S& subspace, R correction, const ContactOptions& contact,
                                           const E& elasticity) {
+    const Cubature<Scalar> rule = detail::cubature_of(subspace, correction);
     const auto with = [&](auto... more) {
-      return Energy(subspace, std::move(correction), contact, {subspace, elasticity}, Gravity<S>(subspace),
+      return Energy(subspace, std::move(correction), contact, {subspace, elasticity, rule}, Gravity<S>(subspace),
                     Loads<Scalar, dim>(subspace.body()), std::move(more)...);
     };
     if constexpr (NodalSubspace<S>) {

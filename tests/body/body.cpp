@@ -6,6 +6,8 @@
 #include "supple/body/contact_law.hpp"
 #include "supple/body/cubature.hpp"
 #include "supple/body/handles.hpp"
+#include "supple/body/stiffness_cubature.hpp"
+#include "supple/core/random.hpp"
 #include "supple/geometry/shapes.hpp"
 #include "supple/io/npy.hpp"
 #include "supple/io/read.hpp"
@@ -109,6 +111,41 @@ TEST_CASE("oblivious cubature has positive weights, and integrates smooth functi
   }
   CHECK(std::abs(linear - 1) < 1e-3);
   CHECK(std::abs(quadratic / 0.25 - 1) < 0.03);
+}
+
+TEST_CASE("stiffness cubature gives a bent and twisted bar its energy, and passes over rigid motion") {
+  const auto body = make_body(shapes::block<double, 3>({1, 4, 1}, {5, 20, 5}), {}, {});
+  Matrix<double> fields(body.rest().size(), 4);
+  for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    const Vector<double, 3> p = detail::point(body.rest(), vertex);
+    const double kink = std::tanh(4 * p.y() - 4);
+    fields.middleRows<3>(3 * vertex) << p.y() * p.y() / 2, kink * p.z(), 0, -p.y(),  //
+        -p.x() * p.y(), 0, 1e-3 * p.y(), p.x(),                                      //
+        0, -kink * p.x(), 0, 0;
+  }
+  const Cubature<double> rule = stiffness_cubature(body, fields, 30);
+  CHECK(rule.cells.size() <= 30);
+  CHECK(rule.weights.minCoeff() > 0);
+  Random random(2);
+  for (int trial = 0; trial < 20; ++trial) {
+    const Vector<double> field =
+        trial < 3 ? Matrix<double>(fields.col(trial)) : detail::product(fields, random.normal<double>(4, 1));
+    double sum = 0;
+    for (Index i = 0; const int cell : rule.cells) {
+      const auto hats = hat_gradients(body.mesh(), cell);
+      Matrix<double, 3> gradient = Matrix<double, 3>::Zero();
+      for (int k = 0; k < 4; ++k) {
+        gradient += field.segment<3>(Index{3} * body.mesh().cells(cell, k)) * detail::at(hats, k).transpose();
+      }
+      const auto [mu, lambda] = body.elements()[0].lame;
+      sum += rule.weights(i++) *
+             (mu / 2 * (gradient + gradient.transpose()).squaredNorm() + lambda * std::pow(gradient.trace(), 2));
+    }
+    CHECK(std::abs(sum / field.dot(rest_stiffness(body) * field) - 1) < 0.03);
+  }
+  CHECK_ERROR(stiffness_cubature(body, fields, 0), "must be positive");
+  CHECK_ERROR(stiffness_cubature(body, fields.topRows(3), 30), "a displacement for each vertex");
+  CHECK_ERROR(stiffness_cubature(body, 0 * fields, 30), "independent and finite");
 }
 
 TEST_CASE("the contact law is cubic, and its force and stiffness are its derivatives") {

@@ -160,3 +160,38 @@ TEST_CASE("relaxation gives the exact linear response to any load that the subsp
   CHECK(linear_error > 0.01 * truth.norm());
   CHECK((result - truth).norm() < 1e-3 * linear_error);
 }
+
+TEST_CASE_TEMPLATE("relaxation's cubature finds the energy in a soft hinge, pinned or loose", S, Pooled3, Printed2) {
+  constexpr int dim = S::dim;
+  using Space = Bgbc<double, dim>;
+  using Relaxed = Relaxation<double, dim>;
+  using Method = Simulator<Space, StableNeoHookean, BackwardEuler<double>, GridSdf<double, dim>, Relaxed>;
+  const auto mesh = shapes::jelly<double, dim>(dim == 2 ? 1600 : 6000);
+  std::vector<Material<double>> materials;
+  for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
+    materials.push_back({.young = std::abs(centroid(mesh.vertices, mesh.cells, cell).y() - 0.035) < 0.005 ? 1e3 : 1e5});
+  }
+  for (const Indices& pinned : {base_vertices(mesh), Indices()}) {
+    const auto body = make_body(mesh, {}, pinned).with_materials(materials);
+    const Space few(body, {.handle_count = 7}, {.cells = 150});
+    const Space all(body, {.handle_count = 7}, {.cells = 10'000});
+    const Relaxed relaxation(few);
+    CHECK(relaxation.cubature()->cells.size() <= 150);
+    CHECK(relaxation.cubature()->weights.minCoeff() > 0);
+    auto sampled = Method(few, {}, relaxation).energy();
+    auto exact = Method(all, {}, Relaxed(all)).energy();
+    Random random(8);
+    Vector<double> gradient;
+    for (int trial = 0; trial < 10; ++trial) {
+      // The part above the hinge moves, and in every other trial the handles are also jumbled.
+      Points<double, dim> moved = 0 * body.rest();
+      const typename S::Vec shift = 1e-4 * random.normal<double>(dim, 1);
+      for (Index vertex = 0; vertex < moved.rows(); ++vertex) {
+        detail::set_point(moved, vertex, body.rest()(vertex, 1) > 0.035 ? shift : S::Vec::Zero());
+      }
+      Vector<double> state = few.project(moved);
+      state.head(few.movable_size()) += trial % 2 * 1e-4 * random.normal<double>(few.movable_size(), 1);
+      CHECK(std::abs(sampled.evaluate(state, gradient) / exact.evaluate(state, gradient) - 1) < 0.1);
+    }
+  }
+}

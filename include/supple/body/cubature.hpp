@@ -20,6 +20,22 @@ struct Cubature {
   Vector<T> weights;  ///< Volumes.
 };
 
+namespace detail {
+
+/// Cells that are wholly pinned store no energy.
+template <Real T, int Dim>
+[[nodiscard]] Indices moving_cells(const Body<T, Dim>& body) {
+  Indices cells;
+  for (const Element<T, Dim>& element : body.elements()) {
+    if (!std::ranges::all_of(element.corners, [&](int vertex) { return body.is_pinned(vertex); })) {
+      cells.push_back(element.cell);
+    }
+  }
+  return cells;
+}
+
+}  // namespace detail
+
 /// The exact rule.
 template <Real T, int Dim>
 [[nodiscard]] Cubature<T> all_cells(const Body<T, Dim>& body) {
@@ -36,19 +52,15 @@ template <Real T, int Dim>
 ///
 /// which needs one solve, and integrates affine functions exactly for any rho. Those coordinates go negative, and so
 /// can w, which would let the energy fall without bound: such cells are dropped, and the rest scaled to the volume.
-/// Cells that are wholly pinned store no energy, and are left out.
 template <Real T, int Dim>
 [[nodiscard]] Cubature<T> oblivious_cubature(const Body<T, Dim>& body, Index count) {
   detail::require(count > 0, "the number of cubature cells must be positive, but is ", count);
   const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
-  Indices moving;
+  const Indices moving = detail::moving_cells(body);
   Vector<double> volumes = Vector<double>::Zero(body.vertex_count());
-  for (int cell = 0; cell < mesh.cells.rows(); ++cell) {
-    if (!std::ranges::all_of(corners_of(mesh.cells, cell), [&](int vertex) { return body.is_pinned(vertex); })) {
-      moving.push_back(cell);
-      for (const int vertex : corners_of(mesh.cells, cell)) {
-        volumes(vertex) += cell_volume(mesh, cell) / (Dim + 1);
-      }
+  for (const int cell : moving) {
+    for (const int vertex : corners_of(mesh.cells, cell)) {
+      volumes(vertex) += cell_volume(mesh, cell) / (Dim + 1);
     }
   }
   if (2 * count >= std::ssize(moving)) {

@@ -22,7 +22,8 @@ concept Correction = std::copyable<R> && requires {
   { R::name } -> std::convertible_to<std::string_view>;
 };
 
-/// Inside the energy, a function of the state alone, and smooth enough for cubature.
+/// Inside the energy, a function of the state alone, and smooth enough for cubature. If it has `cubature()`, and that
+/// points to a rule, the rule replaces the subspace's.
 template <class R, class S>
 concept SmoothCorrection =
     Correction<R> && ReducedSubspace<S> &&
@@ -98,6 +99,18 @@ inline constexpr bool has_dent_part = DentCorrection<R, S, C>;
 template <template <class...> class List, class... Parts, class S, class C>
   requires HasParts<List<Parts...>>
 inline constexpr bool has_dent_part<List<Parts...>, S, C> = (has_dent_part<Parts, S, C> || ...);
+
+/// The rule that integrates the subspace with its smooth corrections: that of the last part which has one.
+template <Subspace S, Correction R>
+[[nodiscard]] Cubature<typename S::Scalar> cubature_of(const S& subspace, const R& correction) {
+  const Cubature<typename S::Scalar>* rule = &subspace.cubature();
+  for_each_part(correction, [&]<class Part>(const Part& part) {
+    if constexpr (requires { rule = part.cubature(); }) {
+      rule = part.cubature() != nullptr ? part.cubature() : rule;
+    }
+  });
+  return *rule;
+}
 
 /// A subspace together with the smooth parts of a correction.
 template <Subspace S, Correction R>

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "supple/body/rest_matrices.hpp"
+#include "supple/body/stiffness_cubature.hpp"
 #include "supple/core/decompositions.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/io/archive.hpp"
@@ -25,6 +26,9 @@ namespace supple {
 /// linear part of Romero's internal correction (4.3.1), and needs no training. It is applied in the frame of the body's
 /// best-fit rotation, so rigid motion changes nothing; limbs that turn far from that frame are relaxed less well.
 ///
+/// Relaxing gathers the strain in a few places, which the subspace's cubature was not chosen for. Unless that is exact,
+/// it is replaced by a `stiffness_cubature` of as many cells.
+///
 /// On a basis without handles it does nothing: modes and snapshots come from elasticity, and are relaxed already.
 template <Real T, int Dim>
 class Relaxation {
@@ -32,12 +36,13 @@ class Relaxation {
   static constexpr std::string_view name = "Relaxation";
 
   template <HandleSubspace S>
-  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace)) {}
+  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace), nullptr) {}
 
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Archive& archive)
       : Relaxation(subspace,
-                   Matrix<T>(archive.matrix<T>("relaxation.basis", subspace.body().rest().size(), subspace.size()))) {}
+                   Matrix<T>(archive.matrix<T>("relaxation.basis", subspace.body().rest().size(), subspace.size())),
+                   &archive) {}
 
   template <ReducedSubspace S>
   explicit Relaxation(const S& /*subspace*/) {}
@@ -45,8 +50,13 @@ class Relaxation {
   void save(Archive& archive) const {
     if (data_) {
       archive.put("relaxation.basis", data_->basis.matrix());
+      archive.put("relaxation.cubature_cells", data_->cubature.cells);
+      archive.put("relaxation.cubature_weights", data_->cubature.weights);
     }
   }
+
+  /// The rule to use in place of the subspace's, or null.
+  [[nodiscard]] const Cubature<T>* cubature() const { return data_ ? &data_->cubature : nullptr; }
 
   void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
     if (!data_) {
@@ -100,6 +110,7 @@ class Relaxation {
 
   struct Data {
     Basis<T, Dim> basis;
+    Cubature<T> cubature;
     std::vector<Handle> handles;
   };
 
@@ -114,7 +125,7 @@ class Relaxation {
   };
 
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis) {
+  Relaxation(const S& subspace, const Matrix<T>& basis, const Archive* archive) {
     const Body<T, Dim>& body = subspace.body();
     const T mass = body.masses().sum();
     Vector<T, Dim> centre = Vector<T, Dim>::Zero();
@@ -131,7 +142,14 @@ class Relaxation {
     Vector<T> levers = Vector<T>::Zero(subspace.size());
     subspace.basis().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
 
-    Data data{{basis, Layout::vectors}, {}};
+    Data data{{basis, Layout::vectors}, subspace.cubature(), {}};
+    if (archive != nullptr) {
+      data.cubature.cells = archive->indices("relaxation.cubature_cells", body.mesh().cells.rows());
+      data.cubature.weights = archive->matrix<T>("relaxation.cubature_weights", std::ssize(data.cubature.cells));
+    } else if (const Index count = std::ssize(data.cubature.cells); count < body.mesh().cells.rows()) {
+      const Matrix<double> relaxed = subspace.basis().expanded() + basis.template cast<double>();
+      data.cubature = stiffness_cubature(body, relaxed.leftCols(subspace.movable_size()), count);
+    }
     for (Index k = 0; k < subspace.rest_handles().rows(); ++k) {
       data.handles.push_back(
           {to_tensor<T>(detail::point(subspace.rest_handles(), k)) - to_tensor<T>(centre) * subspace.translation()(k),

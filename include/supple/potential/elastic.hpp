@@ -24,12 +24,11 @@ class Elastic {
   static constexpr int dim = S::dim;
   static constexpr bool abrupt = false;
 
-  Elastic(const S& subspace, E material)
+  Elastic(const S& subspace, E material, const Cubature<T>& rule)
       : body_(subspace.body()), material_(std::move(material)), dented_(std::ssize(body_.elements())) {
     if constexpr (requires { material_.check(body_); }) {
       material_.check(body_);
     }
-    const Cubature<T>& rule = subspace.cubature();
     IndexSet vertices(body_.vertex_count());
     for (Index first = 0; first < std::ssize(rule.cells); first += pack_size<T>) {
       packs_.emplace_back().load(first, std::ssize(rule.cells), [&](Index i) {
