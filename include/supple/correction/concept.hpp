@@ -105,7 +105,7 @@ template <Subspace S, Correction R>
 [[nodiscard]] Cubature<typename S::Scalar> cubature_of(const S& subspace, const R& correction) {
   const Cubature<typename S::Scalar>* rule = &subspace.cubature();
   for_each_part(correction, [&]<class Part>(const Part& part) {
-    if constexpr (requires { rule = part.cubature(); }) {
+    if constexpr (requires { part.cubature(); }) {
       rule = part.cubature() != nullptr ? part.cubature() : rule;
     }
   });
