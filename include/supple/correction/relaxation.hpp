@@ -36,13 +36,13 @@ class Relaxation {
   static constexpr std::string_view name = "Relaxation";
 
   template <HandleSubspace S>
-  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace), nullptr) {}
+  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace)) {}
 
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Archive& archive)
       : Relaxation(subspace,
                    Matrix<T>(archive.matrix<T>("relaxation.basis", subspace.body().rest().size(), subspace.size())),
-                   &archive) {}
+                   detail::get_cubature(archive, "relaxation.cubature", subspace.body())) {}
 
   template <ReducedSubspace S>
   explicit Relaxation(const S& /*subspace*/) {}
@@ -50,8 +50,7 @@ class Relaxation {
   void save(Archive& archive) const {
     if (data_) {
       archive.put("relaxation.basis", data_->basis.matrix());
-      archive.put("relaxation.cubature_cells", data_->cubature.cells);
-      archive.put("relaxation.cubature_weights", data_->cubature.weights);
+      detail::put_cubature(archive, "relaxation.cubature", data_->cubature);
     }
   }
 
@@ -125,7 +124,10 @@ class Relaxation {
   };
 
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis, const Archive* archive) {
+  Relaxation(const S& subspace, const Matrix<T>& basis) : Relaxation(subspace, basis, fit_cubature(subspace, basis)) {}
+
+  template <HandleSubspace S>
+  Relaxation(const S& subspace, const Matrix<T>& basis, Cubature<T> rule) {
     const Body<T, Dim>& body = subspace.body();
     const T mass = body.masses().sum();
     Vector<T, Dim> centre = Vector<T, Dim>::Zero();
@@ -142,14 +144,7 @@ class Relaxation {
     Vector<T> levers = Vector<T>::Zero(subspace.size());
     subspace.basis().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
 
-    Data data{{basis, Layout::vectors}, subspace.cubature(), {}};
-    if (archive != nullptr) {
-      data.cubature.cells = archive->indices("relaxation.cubature_cells", body.mesh().cells.rows());
-      data.cubature.weights = archive->matrix<T>("relaxation.cubature_weights", std::ssize(data.cubature.cells));
-    } else if (const Index count = std::ssize(data.cubature.cells); count < body.mesh().cells.rows()) {
-      const Matrix<double> relaxed = subspace.basis().expanded() + basis.template cast<double>();
-      data.cubature = stiffness_cubature(body, relaxed.leftCols(subspace.movable_size()), count);
-    }
+    Data data{{basis, Layout::vectors}, std::move(rule), {}};
     for (Index k = 0; k < subspace.rest_handles().rows(); ++k) {
       data.handles.push_back(
           {to_tensor<T>(detail::point(subspace.rest_handles(), k)) - to_tensor<T>(centre) * subspace.translation()(k),
@@ -192,6 +187,16 @@ class Relaxation {
         detail::product(to_basis, detail::product(*inverse, detail::cross_product(movable, to_stress)));
     result -= to_stress;
     return result.cast<T>();
+  }
+
+  template <HandleSubspace S>
+  [[nodiscard]] static Cubature<T> fit_cubature(const S& subspace, const Matrix<T>& basis) {
+    const Index count = std::ssize(subspace.cubature().cells);
+    if (count >= subspace.body().mesh().cells.rows()) {
+      return subspace.cubature();
+    }
+    const Matrix<double> relaxed = subspace.basis().expanded() + basis.template cast<double>();
+    return stiffness_cubature(subspace.body(), relaxed.leftCols(subspace.movable_size()), count);
   }
 
   [[nodiscard]] static Scratch& scratch() {

@@ -3,10 +3,12 @@
 #include <array>
 #include <concepts>
 #include <span>
+#include <string>
 
 #include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
 #include "supple/body/cubature.hpp"
+#include "supple/io/archive.hpp"
 
 namespace supple {
 
@@ -59,6 +61,22 @@ concept HandleSubspace = ReducedSubspace<S> && requires(const S subspace) {
   { subspace.rest_handles() } -> std::same_as<const Points<typename S::Scalar, S::dim>&>;
   { subspace.translation() } -> std::same_as<const Vector<typename S::Scalar>&>;  // W translation = 1
 };
+
+namespace detail {
+
+template <Real T>
+void put_cubature(Archive& archive, const std::string& name, const Cubature<T>& rule) {
+  archive.put(name + "_cells", rule.cells);
+  archive.put(name + "_weights", rule.weights);
+}
+
+template <Real T, int Dim>
+[[nodiscard]] Cubature<T> get_cubature(const Archive& archive, const std::string& name, const Body<T, Dim>& body) {
+  const Indices cells = archive.indices(name + "_cells", body.mesh().cells.rows());
+  return {cells, archive.matrix<T>(name + "_weights", std::ssize(cells))};
+}
+
+}  // namespace detail
 
 /// A spring between a vertex and a point of a face: stiffness/2 (direction . sum of weights dx)^2.
 template <Real T, int Dim>

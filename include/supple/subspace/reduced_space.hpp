@@ -37,17 +37,13 @@ class ReducedSpace {
             body,
             {archive.matrix<T>("subspace.basis", body.vertex_count() * (layout == Layout::vectors ? Dim : 1), -1),
              layout},
-            [&](const ReducedSpace& /*self*/) {
-              const Indices& cells = archive.indices("subspace.cubature_cells", body.mesh().cells.rows());
-              return Cubature<T>{cells, archive.matrix<T>("subspace.cubature_weights", std::ssize(cells))};
-            },
+            [&](const ReducedSpace& /*self*/) { return detail::get_cubature(archive, "subspace.cubature", body); },
             archive.integer("subspace.bones", body.vertex_count())) {}
 
   void save(Archive& archive) const {
     archive.put("subspace.basis", basis().matrix());
     archive.put("subspace.bones", Indices{static_cast<int>(data_->bones)});
-    archive.put("subspace.cubature_cells", cubature().cells);
-    archive.put("subspace.cubature_weights", cubature().weights);
+    detail::put_cubature(archive, "subspace.cubature", cubature());
   }
 
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
