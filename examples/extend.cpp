@@ -48,7 +48,8 @@ int main(int argc, char** argv) {
   example::Options options("extend", "Presses a ring into a jelly, with three policies that are defined in this file.");
   return options.run(argc, argv, [](const example::Run& run) {
     const auto body = make_body(shapes::jelly<float>());
-    Method simulator(Method::SubspaceType(body), {Ring()}, Imprint(), {.softness = 0.05});
+    // A softer contact would let the surface pass the middle of the ring, and snap through it.
+    Method simulator(Method::SubspaceType(body), {Ring()}, Imprint(), {.softness = 0.025});
 
     example::Drawing jelly = example::draw(simulator.surface().faces);
     example::Curve force{"Force"};
@@ -65,7 +66,7 @@ int main(int argc, char** argv) {
     const example::Scene scene{.panels = {{"The imprint", "the ring is not drawn", {jelly}}},
                                .plot = {"Force on the ring", {force}},
                                .view = {.frame = 30}};
-    example::write_report(run.out, {{"peak_force", peak}});
+    example::write_report(run.out, {{"peak_force", peak}, {"least_force", std::ranges::min(force.values)}});
     example::write_page(run.out, {.title = "A method of your own", .facts = facts, .scenes = {scene}});
     example::print_table(facts);
   });

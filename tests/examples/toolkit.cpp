@@ -88,9 +88,11 @@ TEST_CASE("a flat mesh is a body in 2D, and index files follow its repair") {
   CHECK(complaint("1,5\n").find("whole number") != std::string::npos);
 }
 
-TEST_CASE("extend presses with a force of the right order, in under 100 lines") {
-  const double force = Example("extend", "").report["peak_force"];
+TEST_CASE("extend presses with a force of the right order, and never pulls, in under 100 lines") {
+  const Example extend("extend", "");
+  const double force = extend.report["peak_force"];
   CHECK(force > 5);
   CHECK(force < 60);
+  CHECK(extend.report["least_force"].get<double>() == 0);
   CHECK(std::ranges::count(contents(SUPPLE_SOURCE_DIR "/examples/extend.cpp"), '\n') < 100);
 }
