@@ -1,7 +1,10 @@
 #pragma once
 
+#include "supple/collider/descriptor_sdf.hpp"
 #include "supple/collider/grid_sdf.hpp"
+#include "supple/correction/compliance.hpp"
 #include "supple/correction/contact_centric.hpp"
+#include "supple/correction/descriptor_field.hpp"
 #include "supple/correction/relaxation.hpp"
 #include "supple/correction/sum.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
@@ -29,5 +32,15 @@ using ModalSubspace = Simulator<Modal<T, Dim>, StableNeoHookean, BackwardEuler<T
 template <Real T, int Dim>
 using ContactCentricLearning = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>,
                                          Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>>;
+
+/// A dent that is learned once for a body, and serves any collider (Romero et al. 2023).
+template <Real T, int Dim>
+using ColliderDescriptors = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, DescriptorSdf<T, Dim>,
+                                      Sum<Relaxation<T, Dim>, DescriptorField<T, Dim>>>;
+
+/// The handles of `LinearSubspace`, and the dent that linear elasticity gives: for any colliders, with no training.
+template <Real T, int Dim>
+using CompliantContact = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>,
+                                   Sum<Relaxation<T, Dim>, Compliance<T, Dim>>>;
 
 }  // namespace supple

@@ -177,6 +177,7 @@ class Simulator {
     }
     energy_.colliders().remove(number);
     friction().remove_collider(static_cast<int>(number));
+ energy_.for_contact_part([&](auto& part) { part.remove_collider(static_cast<int>(number)); });
     show();
   }
 
@@ -245,7 +246,8 @@ class Simulator {
     detail::put_poses<Scalar, dim>(archive, "colliders", poses);
     detail::put_poses<Scalar, dim>(archive, "pin groups", energy_.pins());
     energy_.template potential<Friction<Scalar, dim>>().save(archive);
-    return archive;
+ energy_.for_contact_part([&](const auto& part) { part.save_state(archive); });
+ return archive;
   }
 
   /// The simulator must have the same subspace and colliders. If it throws, nothing has changed.
@@ -254,13 +256,19 @@ class Simulator {
     const auto poses = detail::get_poses<Scalar, dim>(archive, "colliders", std::ssize(colliders()));
     const auto pins = detail::get_poses<Scalar, dim>(archive, "pin groups", std::ssize(energy_.pins()));
     check(motion);
-    friction().restore(archive, std::ssize(poses));
+    Friction<Scalar, dim> grips = friction();
+    grips.restore(archive, std::ssize(poses));
+    const auto restore_dent = [&](auto& part) { part.restore_state(archive, std::ssize(poses)); };
+    energy_.for_contact_part(restore_dent);
+    friction() = std::move(grips);
     for (Index k = 0; k < std::ssize(poses); ++k) {
       collider(k).move_to(detail::at(poses, k));
     }
     std::ranges::copy(pins, energy_.pins().begin());
     set_motion(motion);
-  }
+ // Showing the state has settled the dent a little further, and a replay must start from the one that was saved.
+ energy_.for_contact_part(restore_dent);
+}
 
   // The policies.
 
@@ -343,6 +351,7 @@ class Simulator {
     const bool finite = revisit();
     update_surface();
     detail::require(finite, "the energy is not finite at this state");
+ energy_.for_contact_part([](auto& part) { part.remember(); });
   }
 
   void update_surface() {

@@ -76,8 +76,7 @@ TEST_CASE("on modes, the printed inputs read stand-in handles, and keep their de
 TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2) {
   const S setting;
   using Base = detail::Corrected<Bgbc<double, S::dim>, Relaxation<double, S::dim>>;
-  detail::DentLoss loss(setting.subspace, Base{&setting.subspace, &setting.relaxation}, setting.star, setting.dent,
-                        1.0);
+  detail::DentLoss loss(setting.subspace, Base{&setting.subspace, &setting.relaxation}, std::vector{setting.star}, setting.dent, 1.0, 0.7);
   const Points<double, S::dim> noise = 1e-3 * Random(4).normal<double>(setting.subspace.body().vertex_count(), S::dim);
   const auto sample = loss.reduce({.pose = setting.pose, .displacements = noise, .force = {}}, Random(5)).value();
   const Vector<double> parameters = setting.dent.network().parameters();

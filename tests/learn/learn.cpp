@@ -77,7 +77,7 @@ TEST_CASE_TEMPLATE("a network's passes agree with plain algebra and finite diffe
 
 TEST_CASE("Adam's first step has the length of the rate, whatever the gradient's scale") {
   Vector<double> parameters = Vector<double>::Zero(2);
-  Adam<double>(2).step(parameters, Vector<double, 2>(1e4, -1e-2), 0.1);
+  Adam<double>::of_size(2).step(parameters, Vector<double, 2>(1e4, -1e-2), 0.1);
   CHECK(parameters.isApprox(Vector<double, 2>(-0.1, 0.1), 1e-5));
   CHECK(cosine_schedule(0.5) == doctest::Approx(0.5));
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <utility>
 
 #include "supple/core/parallel.hpp"
 #include "supple/core/table.hpp"
@@ -25,6 +26,7 @@ class Basis {
  public:
   Basis() = default;
   Basis(const Matrix<T>& matrix, Layout layout) : table_(matrix), layout_(layout) {}
+  Basis(Table<T> table, Layout layout) : table_(std::move(table)), layout_(layout) {}
 
   [[nodiscard]] typename Table<T>::ConstView matrix() const { return table_.view(); }
   [[nodiscard]] const Table<T>& table() const { return table_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "supple/body/body.hpp"
 #include "supple/core/tensor.hpp"
@@ -95,6 +96,14 @@ struct Grip {
     return {limit * (length - play / 2), way * -rate,
             (across - outer(way, way) * (T(0.99) / (length * length))) * rate};
   }
+};
+
+/// All that sets the forces between a surface and its colliders in one step.
+template <Real T, int Dim>
+struct ContactLaws {
+  const Vector<T>& stiffness;           ///< From `contact_stiffness`.
+  std::span<const Grip<T, Dim>> grips;  ///< In the order of collider and then vertex.
+  T play = 0;
 };
 
 }  // namespace supple

@@ -41,6 +41,17 @@ template <Real T, int Dim>
   return matrix;
 }
 
+/// The same with a slightly raised diagonal, so that it factors even if a part is loose. A constraint that holds the
+/// subspace then removes that part's rigid motion again.
+template <Real T, int Dim>
+[[nodiscard]] Eigen::SparseMatrix<double> regular_stiffness(const Body<T, Dim>& body) {
+  Eigen::SparseMatrix<double> stiffness = rest_stiffness(body);
+  for (Index row = 0; row < stiffness.rows(); ++row) {
+    stiffness.coeffRef(row, row) *= 1 + 1e-8;
+  }
+  return stiffness;
+}
+
 /// The consistent mass matrix, in kg, with `copies` unknowns at each vertex: 1 or Dim. Corners i and j of a cell add
 ///
 ///   rho V (1 + [i = j]) / ((Dim + 1) (Dim + 2))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <span>
@@ -15,6 +16,32 @@ template <Real T, int Dim>
 struct Distance {
   T value = 0;
   Vector<T, Dim> gradient = Vector<T, Dim>::Zero();
+};
+
+/// A descriptor's samples: the centre, and 64 points around it in 3D or 16 in 2D.
+template <int Dim>
+inline constexpr int descriptor_size = Dim == 3 ? 65 : 17;
+
+/// One evaluation of a network for a point. A point's views have weights that sum to one.
+template <Real T>
+struct DescriptorView {
+  int choice = 0;      ///< Which chart of tangents, or which corner of the grid.
+  bool alone = false;  ///< Its weight is one wherever the point is.
+  T spin = 0;          ///< Of the tangents about the normal, in radians.
+};
+
+/// A pack of views, in the collider's frame. A `slope` is a derivative by the point.
+template <Real T, int Dim>
+struct Description {
+  using V = Pack<T>;
+  using Vec = Tensor<V, Dim, 1>;
+
+  V weight;
+  Vec weight_slope;
+  Tensor<V, Dim> frame;  ///< The tangents, and last the normal.
+  std::array<Tensor<V, Dim>, Dim> frame_slopes;
+  std::array<V, descriptor_size<Dim>> distances;
+  std::array<Vec, descriptor_size<Dim>> distance_slopes;
 };
 
 /// How far is this point from me, and in which direction? A collider is rigid, and `query` works in its own frame.
@@ -34,6 +61,17 @@ template <class C>
 concept BoundedCollider = Collider<C> && requires(const C collider) {
   { collider.bounds() } -> std::convertible_to<Box<typename C::Scalar, C::dim>>;
 };
+
+/// A collider that describes its shape within `radius()` of any point. See `DescriptorSdf`.
+template <class C>
+concept DescribedCollider =
+    BoundedCollider<C> && requires(const C collider, const Tensor<Pack<typename C::Scalar>, C::dim, 1>& points,
+                                   std::span<const DescriptorView<typename C::Scalar>> views,
+                                   Description<typename C::Scalar, C::dim>& description) {
+      { collider.radius() } -> std::same_as<typename C::Scalar>;
+      { collider.smoothing() } -> std::same_as<double>;
+      collider.descriptors().describe(points, views, description);
+    };
 
 namespace detail {
 

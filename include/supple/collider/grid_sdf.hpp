@@ -6,6 +6,7 @@
 #include <memory>
 #include <numeric>
 #include <span>
+#include <string>
 
 #include "supple/collider/concept.hpp"
 #include "supple/core/tensor.hpp"
@@ -14,6 +15,28 @@
 #include "supple/io/archive.hpp"
 
 namespace supple {
+namespace detail {
+
+template <Real T, int Dim>
+void put_grid(Archive& archive, const std::string& name, const Grid<T, Dim>& grid) {
+  archive.put(name + ".origin", grid.origin);
+  archive.put(name + ".spacing", Vector<double, 1>(grid.spacing));
+  archive.put(name + ".counts", Indices(grid.counts.data(), grid.counts.data() + Dim));
+}
+
+template <Real T, int Dim>
+[[nodiscard]] Grid<T, Dim> get_grid(const Archive& archive, const std::string& name, Index nodes) {
+  const Indices& counts = archive.indices(name + ".counts", nodes);
+  require(std::ssize(counts) == Dim && std::ranges::min(counts) >= 3 &&
+              std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies<>()) == static_cast<double>(nodes),
+          "a distance grid needs three nodes along each axis, and a value at each node");
+  const Grid<T, Dim> grid{archive.matrix<T>(name + ".origin", Dim), archive.matrix<T>(name + ".spacing", 1)(0),
+                          Grid<T, Dim>::Counts::Map(counts.data())};
+  require_positive(grid.spacing, "a grid's spacing");
+  return grid;
+}
+
+}  // namespace detail
 
 /// A signed distance field on a grid. A quadratic B-spline interpolates it, so the contact force is continuous; that
 /// rounds sharp edges by about a third of a cell. Copies share the grid.
@@ -36,26 +59,14 @@ class GridSdf : public Placed<T, Dim> {
 
   explicit GridSdf(const Archive& archive)
       : values_(std::make_shared<const Vector<T>>(archive.matrix<T>("collider.values", -1))) {
-    const Points<T, Dim> corners = archive.matrix<T>("collider.corners", 3, Dim);
-    const Indices& counts = archive.indices("collider.counts", values_->size());
-    detail::require(std::ssize(counts) == Dim && std::ranges::min(counts) >= 3 &&
-                        std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies<>()) ==
-                            static_cast<double>(values_->size()),
-                    "a distance grid needs three nodes along each axis, and a value at each node");
-    grid_ = {detail::point(corners, 0), archive.matrix<T>("collider.spacing", 1)(0),
-             Grid<T, Dim>::Counts::Map(counts.data())};
-    detail::require_positive(grid_.spacing, "a grid's spacing");
-    bounds_ = {detail::point(corners, 1), detail::point(corners, 2)};
+    grid_ = detail::get_grid<T, Dim>(archive, "collider", values_->size());
+    bounds_ = {Vector<T, Dim>(archive.matrix<T>("collider.low", Dim)), Vector<T, Dim>(archive.matrix<T>("collider.high", Dim))};
   }
 
   void save(Archive& archive) const {
-    Points<T, Dim> corners(3, Dim);
-    detail::set_point(corners, 0, grid_.origin);
-    detail::set_point(corners, 1, bounds_.min());
-    detail::set_point(corners, 2, bounds_.max());
-    archive.put("collider.corners", corners);
-    archive.put("collider.spacing", Vector<double, 1>(grid_.spacing));
-    archive.put("collider.counts", Indices(grid_.counts.data(), grid_.counts.data() + Dim));
+    detail::put_grid(archive, "collider", grid_);
+    archive.put("collider.low", bounds_.min());
+    archive.put("collider.high", bounds_.max());
     archive.put("collider.values", *values_);
   }
 

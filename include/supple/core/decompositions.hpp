@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "supple/core/tensor.hpp"
 
 /// Decompositions of small matrices without branches, so that each lane of a pack can hold its own.
@@ -147,6 +149,16 @@ template <Lanes V, int Dim>
     detail::turn_columns<V, Dim>(u, p, q, cosine, sine);
   });
   return {u, diagonal(rows), squares.vectors};
+}
+
+/// The slope by A = R S of an energy whose slope by the polar factor R is R moment. It follows from dR = R W, where
+/// W S + S W = R^T dA - dA^T R.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<T, Dim> pull_back_polar(const RotationSvd<T, Dim>& svd, const Tensor<T, Dim>& moment) {
+  const Tensor<T, Dim> skew = svd.v.transpose() * (moment - moment.transpose()) * svd.v;
+  return svd.u *
+         Tensor<T, Dim>::generate([&](int i, int j) { return skew(i, j) / std::max(svd.sigma[i] + svd.sigma[j], T(1e-6)); }) *
+         svd.v.transpose();
 }
 
 }  // namespace supple

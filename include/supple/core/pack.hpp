@@ -46,6 +46,7 @@ namespace simd {
 using xsimd::abs;
 using xsimd::exp;
 using xsimd::expm1;
+using xsimd::floor;
 using xsimd::fma;
 using xsimd::log;
 using xsimd::max;

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <tuple>
 
+#include "supple/body/contact_law.hpp"
 #include "supple/body/shape.hpp"
 #include "supple/collider/concept.hpp"
 #include "supple/potential/concept.hpp"
@@ -15,7 +16,7 @@ namespace supple {
 /// What does the subspace miss at these points, and how does that move with q?
 ///
 /// A correction acts in one of three places, and the refinements below say what each needs: inside the energy
-/// (`SmoothCorrection`, `DentCorrection`), on the target that the dynamics follow (`TargetCorrection`), or on the
+/// (`SmoothCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics follow (`TargetCorrection`), or on the
 /// displayed mesh alone (`DisplayCorrection`). A correction made of others has `parts()`, a tuple of them.
 template <class R>
 concept Correction = std::copyable<R> && requires {
@@ -51,6 +52,30 @@ concept DentCorrection =
       { correction.cushion() } -> std::same_as<typename S::Scalar>;
     };
 
+/// Inside the energy, as the potential of contact and friction with all colliders. A method has at most one.
+///
+/// - `mark` adds the vertices that it needs to `shape.near`.
+/// - `resolve` finds its dent, and writes the forces and their energy, with the dent's own, to the two `Touches`.
+/// - `pull_back` adds to `slope.state` what those forces leave out.
+/// - `add_dent` adds the dent to the vertices' displacements.
+/// - `remember` makes the last dent the one that later ones start from, and `forget_contact` drops the last.
+template <class R, class S, class C>
+concept ContactCorrection =
+    Correction<R> && ReducedSubspace<S> && Collider<C> &&
+    requires(R correction, const R fixed, Shape<typename S::Scalar, S::dim>& shape, Slope<typename S::Scalar, S::dim>& slope,
+             std::span<const C> colliders, const ContactLaws<typename S::Scalar, S::dim>& laws,
+             Touches<typename S::Scalar, S::dim>& touches, std::span<const int> vertices, Archive& archive) {
+      correction.mark(shape, laws.grips);
+      correction.resolve(shape, colliders, laws, touches, touches);
+      correction.pull_back(slope);
+      fixed.add_dent(vertices, shape.dent);
+      correction.remember();
+      correction.forget_contact();
+      correction.remove_collider(0);
+      fixed.save_state(archive);
+      correction.restore_state(archive, std::ssize(colliders));
+    };
+
 /// On the target of an integrator that follows one: it moves the positions that the driven state asks for.
 template <class R, class S>
 concept TargetCorrection = Correction<R> && Subspace<S> &&
@@ -80,7 +105,7 @@ void for_each_part(R& correction, const Visit& visit) {
 }
 
 template <class R, class S, class C>
-inline constexpr bool acts_on = SmoothCorrection<R, S> || DentCorrection<R, S, C> || DisplayCorrection<R, S, C>;
+inline constexpr bool acts_on = SmoothCorrection<R, S> || DentCorrection<R, S, C> || ContactCorrection<R, S, C> || DisplayCorrection<R, S, C>;
 
 template <template <class...> class List, class... Parts, class S, class C>
   requires HasParts<List<Parts...>>
@@ -94,7 +119,7 @@ template <template <class...> class List, class... Parts, class S>
 inline constexpr bool has_smooth_part<List<Parts...>, S> = (has_smooth_part<Parts, S> || ...);
 
 template <class R, class S, class C>
-inline constexpr bool has_dent_part = DentCorrection<R, S, C>;
+inline constexpr bool has_dent_part = DentCorrection<R, S, C> || ContactCorrection<R, S, C>;
 
 template <template <class...> class List, class... Parts, class S, class C>
   requires HasParts<List<Parts...>>

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -43,25 +44,25 @@ class ContactCentric {
 
   /// Untrained: the last layer is zero, so it makes no dent.
   template <ReducedSubspace S>
-  explicit ContactCentric(const S& subspace, const Options& options = {}, Random random = Random(0))
-      : ContactCentric(subspace, options, Surroundings::measure(subspace.body())) {
+  explicit ContactCentric(const S& subspace, const Options& options = {}, Random random = Random(0), const Inputs& inputs = {})
+ : ContactCentric(subspace, options, Surroundings::measure(subspace.body()), inputs) {
     Indices widths = options.hidden;
-    widths.insert(widths.begin(), Inputs::inputs(fixed_->handles.rest.rows()));
-    widths.push_back(Inputs::outputs);
+    widths.insert(widths.begin(), inputs.inputs(fixed_->handles.rest.rows()));
+    widths.push_back(inputs.outputs());
     network_ = Network(widths, random);
     network_.weights(network_.layers() - 1).setZero();
   }
 
   template <ReducedSubspace S>
-  ContactCentric(const S& subspace, const Archive& archive)
+  ContactCentric(const S& subspace, const Archive& archive, const Inputs& inputs = {})
       : ContactCentric(subspace,
                        {.reach = archive.matrix<double>("dent.reach", 1)(0),
                         .cushion = archive.matrix<double>("dent.cushion", 1)(0)},
-                       archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns)) {
+                       archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns), inputs) {
     detail::require(archive.note("dent.inputs") == Inputs::name, "the network was not trained on the ", Inputs::name,
                     " inputs");
     network_ = get_network<T, typename Inputs::Activation>(
-        archive, "dent.network", Inputs::inputs(fixed_->handles.rest.rows()), Inputs::outputs);
+        archive, "dent.network", inputs.inputs(fixed_->handles.rest.rows()), inputs.outputs());
   }
 
   void save(Archive& archive) const {
@@ -74,7 +75,8 @@ class ContactCentric {
 
   [[nodiscard]] Network& network() { return network_; }
   [[nodiscard]] const Network& network() const { return network_; }
-  [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
+  [[nodiscard]] const Inputs& inputs() const { return fixed_->inputs; }
+ [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
 
   template <Kinematics K, Collider C>
   void press(const K& base, const C& collider, Shape<T, Dim>& shape) {
@@ -96,7 +98,7 @@ class ContactCentric {
     if constexpr (Inputs::reads_handles) {
       share_handles(shape.state);
     }
-    batches_.resize(std::max(batches_.size(), static_cast<std::size_t>(batch_count())));
+    while (std::ssize(batches_) < batch_count()) { batches_.emplace_back(inputs()); }
     parallel_for(std::ssize(active()), Batch::capacity, [&](Index begin, Index end) {
       batch(begin / Batch::capacity)
           .forward({active().begin() + begin, active().begin() + end}, network_, collider, surroundings, fields_);
@@ -157,6 +159,9 @@ class ContactCentric {
     }
   }
 
+  /// For training: a random number from 0 to 1, which sets the tangents of descriptors, or nothing for the biased ones.
+  void spin_tangents(std::optional<double> spin) { fields_.spin = spin; }
+
   /// For training: what the network saw at the i-th vertex that the last `press` dented.
   [[nodiscard]] Vector<T> last_input(Index i) const {
     return detail::at(batches_, i / Batch::capacity).inputs().view().col(i % Batch::capacity);
@@ -172,11 +177,11 @@ class ContactCentric {
     detail::ReachSearch<T, Dim> search;
     Basis<T, Dim> projector;
     detail::HandleView<T, Dim> handles;
-  };
+ Inputs inputs;
+};
 
   template <ReducedSubspace S>
-  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings)
-      : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
+  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings, const Inputs& inputs) : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
     detail::require_positive(options.reach, "the dent's reach");
     detail::require_non_negative(options.cushion, "the cushion");
     const Body<T, Dim>& body = subspace.body();
@@ -185,10 +190,11 @@ class ContactCentric {
     detail::HandleView<T, Dim> handles;
     if constexpr (Inputs::reads_handles) {
       handles = detail::view_handles(subspace);
+ fields_.translations = handles.translation;
     }
     fixed_ = std::make_shared<const Fixed>(
         Fixed{options, Surroundings(subspace, std::move(surroundings), std::exchange(handles.weights, {})),
-              detail::ReachSearch<T, Dim>(body, fields_.reach), subspace.projector(), handles});
+              detail::ReachSearch<T, Dim>(body, fields_.reach), subspace.projector(), handles, inputs});
   }
 
   [[nodiscard]] std::span<const int> active() const { return reached_.items(); }

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <iterator>
+#include <numbers>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -31,12 +33,16 @@ struct DentFields {
   T log_area = 0;
   std::vector<PooledSource<T, Dim>> sources = {};
   Points<T, Dim> handles = {};  ///< In the collider's frame, if the inputs read them.
+ Vector<T> translations = {};
+ std::optional<double> spin = {};  ///< In training, a random number that sets every descriptor's tangents.
 };
 
 /// One thread's share of a dent's vertices: the passes from them to the dent and back, with all that they must
 /// remember.
 ///
 ///   dent = gate * mean depth * decode(network(encode(site)))
+///
+/// With descriptors, a vertex takes a lane for each of its views, and their dents are summed.
 template <Real T, int Dim, class Inputs>
 class DentBatch {
  public:
@@ -44,30 +50,35 @@ class DentBatch {
   using Fields = DentFields<T, Dim>;
   static constexpr Index capacity = 128;
 
+ explicit DentBatch(const Inputs& reader) : reader_(reader) { make_room(capacity); }
+
   template <Collider C>
   void forward(std::span<const int> vertices, const Network& network, const C& collider,
                const Surroundings<T, Dim>& surroundings, Fields& fields) {
-    vertices_.assign(vertices.begin(), vertices.end());
+    if constexpr (Inputs::describes) { plan_views(vertices, collider, surroundings.body(), fields); } else {
+ vertices_.assign(vertices.begin(), vertices.end()); }
     // Only the surface is told its distance from the collider, which saves most of the queries.
     surface_.clear();
-    std::ranges::copy_if(vertices, std::back_inserter(surface_),
+    std::ranges::copy_if(vertices_, std::back_inserter(surface_),
                          [&](int vertex) { return surroundings.body().areas()(vertex) > 0; });
     queries_.ask(collider, surroundings.body().rest(), surface_,
                  [&](int vertex) { return point(fields.displacements, vertex); });
-    distances_.fill({});
+    std::ranges::fill(distances_, Distance<T, Dim>());
     for (Index i = 0, next = 0; next < std::ssize(surface_); ++i) {
-      if (at(vertices, i) == at(surface_, next)) {
+      if (at(vertices_, i) == at(surface_, next)) {
         at(distances_, i) = queries_[next++];
       }
     }
     inputs_.resize(network.widths().front(), packs() * pack_size<T>);
-    weights_.resize(max_packs * static_cast<std::size_t>(fields.handles.rows()));
+    weights_.resize(sites_.size() * static_cast<std::size_t>(fields.handles.rows()));
     for (Index k = 0; k < packs(); ++k) {
       gather(k, surroundings, fields);
       pool_overlap<T, Dim>(fields.sources, at(rest_, k), at(sites_, k));
-      encode(k, fields);
-    }
-    network.forward(inputs_, outputs_, tape_);
+      if constexpr (Inputs::describes) {
+ collider.descriptors().describe(at(sites_, k).place * Pack<T>(fields.reach), std::span(views_).subspan(static_cast<std::size_t>(k * pack_size<T>)), at(descriptions_, k)); }
+ encode(k, fields); }
+ network.forward(inputs_, outputs_, tape_);
+ clear(fields.dents);
     for (Index k = 0; k < packs(); ++k) {
       decode(k, fields);
     }
@@ -86,6 +97,7 @@ class DentBatch {
     by_handles_.setZero(fields.handles.rows(), Dim);
     by_mean_depth_ = by_log_area_ = 0;
     moment_ = {};
+ clear(fields.displacements); clear(fields.normals); clear(fields.broads); clear(fields.overlaps);
     for (Index k = 0; k < packs(); ++k) {
       pull_back_site(k, fields);
     }
@@ -110,13 +122,52 @@ class DentBatch {
  private:
   using Site = DentSite<T, Dim>;
   using Vec = typename Site::Vec;
-  static constexpr std::size_t max_packs = capacity / pack_size<T>;
+  
+  void make_room(Index lanes) {
+    const auto count = std::max(sites_.size(), static_cast<std::size_t>(simd::padded<T>(lanes) / pack_size<T>));
+    const auto grow = [&](auto&... lists) { (lists.resize(count), ...); };
+    grow(sites_, by_sites_, rest_, surroundings_, shapes_, by_dents_);
+    descriptions_.resize(Inputs::describes ? count : 0);
+    distances_.resize(count * Pack<T>::size);
+  }
+
+  template <class Field>
+  void clear(Field& field) const {
+    for (const int vertex : vertices_) {
+      std::fill_n(&field(vertex, 0), field.cols(), T{0});
+    }
+  }
+
+  template <DescribedCollider C>
+  void plan_views(std::span<const int> vertices, const C& collider, const Body<T, Dim>& body, const Fields& fields) {
+    vertices_.clear();
+    views_.clear();
+    for (Index first = 0; first < std::ssize(vertices); first += pack_size<T>) {
+      const Index count = std::min(pack_size<T>, std::ssize(vertices) - first);
+      Vec points{};
+      for (Index lane = 0; lane < count; ++lane) {
+        const int vertex = at(vertices, first + lane);
+        const Vector<T, Dim> place = point(body.rest(), vertex) + point(fields.displacements, vertex);
+        simd::set(points, lane, to_matrix(to_local(collider.pose(), place)));
+      }
+      collider.descriptors().plan(points, fields.spin.has_value(), [&](Index lane, DescriptorView<T> view) {
+        if (lane < count) {
+          vertices_.push_back(at(vertices, first + lane));
+          // Multiples of a random number, modulo one, are uniform and uncorrelated.
+          view.spin = static_cast<T>(2 * std::numbers::pi * std::fmod(fields.spin.value_or(0) * (vertices_.back() + 1), 1));
+          views_.push_back(view);
+        }
+      });
+    }
+    make_room(std::ssize(vertices_));
+  }
+
 
   [[nodiscard]] Index packs() const { return simd::padded<T>(std::ssize(vertices_)) / pack_size<T>; }
   [[nodiscard]] Pack<T> scale(Index k) const { return at(sites_, k).gate * at(sites_, k).mean_depth; }
 
   [[nodiscard]] DentContext<T, Dim> context(Index k, const Fields& fields) const {
-    return {at(surroundings_, k), weights_.data() + k * fields.handles.rows(), fields.handles};
+    return {at(surroundings_, k), weights_.data() + k * fields.handles.rows(), fields.handles, fields.translations, fields.reach, Inputs::describes ? &at(descriptions_, k) : nullptr};
   }
 
   /// Calls `visit(lane, vertex)` for the lanes of a pack that hold a vertex.
@@ -160,13 +211,13 @@ class DentBatch {
   }
 
   [[gnu::flatten]] void encode(Index k, const Fields& fields) {
-    Inputs::encode(at(sites_, k), context(k, fields), {inputs_, k});
+    reader_.encode(at(sites_, k), context(k, fields), {inputs_, k});
   }
 
   [[gnu::flatten]] void decode(Index k, Fields& fields) {
-    at(shapes_, k) = Inputs::decode(at(sites_, k), {outputs_, k});
+    at(shapes_, k) = reader_.decode(at(sites_, k), context(k, fields), {outputs_, k});
     const Vec dent = to_tensor<Pack<T>>(fields.rotation) * at(shapes_, k) * (fields.reach * scale(k));
-    for_each_lane(k, [&](Index lane, int vertex) { set_point(fields.dents, vertex, simd::get(dent, lane)); });
+    for_each_lane(k, [&](Index lane, int vertex) { add_point(fields.dents, vertex, simd::get(dent, lane)); });
   }
 
   [[gnu::flatten]] void pull_back_decode(const Fields& fields) {
@@ -175,7 +226,7 @@ class DentBatch {
       Vec slope{};
       for_each_lane(k, [&](Index lane, int vertex) { simd::set(slope, lane, &fields.dents(vertex, 0)); });
       at(by_dents_, k) = to_tensor<Pack<T>>(fields.rotation).transpose() * slope * Pack<T>(fields.reach);
-      Inputs::pull_back_decode(at(sites_, k), at(by_dents_, k) * scale(k), {by_outputs_, k});
+      reader_.pull_back_decode(at(sites_, k), context(k, fields), at(by_dents_, k) * scale(k), {by_outputs_, k});
     }
   }
 
@@ -185,7 +236,7 @@ class DentBatch {
     const Pack<T> by_scale = inner(at(by_dents_, k), at(shapes_, k));
     slope.gate = by_scale * site.mean_depth;
     slope.mean_depth = by_scale * site.gate;
-    Inputs::pull_back(site, context(k, fields), {by_inputs_, k}, {outputs_, k}, at(by_dents_, k) * scale(k), slope,
+    reader_.pull_back(site, context(k, fields), {by_inputs_, k}, {outputs_, k}, at(by_dents_, k) * scale(k), slope,
                       by_handles_);
     undo_averages(site, slope);
     by_mean_depth_ += simd::sum(slope.mean_depth) / fields.reach;
@@ -203,22 +254,25 @@ class DentBatch {
     const Vec by_normal = rotation * slope.normal;
     const Vec by_broad = rotation * slope.broad;
     for_each_lane(k, [&](Index lane, int vertex) {
-      set_point(fields.displacements, vertex, simd::get(by_place, lane));
-      set_point(fields.normals, vertex, simd::get(by_normal, lane));
-      set_point(fields.broads, vertex, simd::get(by_broad, lane));
-      fields.overlaps(vertex) = simd::get(slope.overlap, lane) / fields.reach;
+      add_point(fields.displacements, vertex, simd::get(by_place, lane));
+      add_point(fields.normals, vertex, simd::get(by_normal, lane));
+      add_point(fields.broads, vertex, simd::get(by_broad, lane));
+      fields.overlaps(vertex) += simd::get(slope.overlap, lane) / fields.reach;
     });
   }
 
-  std::array<Site, max_packs> sites_;
-  std::array<Site, max_packs> by_sites_;
-  std::array<Vec, max_packs> rest_{};
-  std::array<Tensor<Pack<T>, 3, 1>, max_packs> surroundings_{};
-  std::array<Vec, max_packs> shapes_{};  ///< The dents, before the gate and the depth.
-  std::array<Vec, max_packs> by_dents_{};
+  Inputs reader_;
+ std::vector<Site> sites_;
+  std::vector<Site> by_sites_;
+  std::vector<Vec> rest_;
+  std::vector<Tensor<Pack<T>, 3, 1>> surroundings_;
+  std::vector<Vec> shapes_;  ///< The dents, before the gate and the depth.
+  std::vector<Vec> by_dents_;
   Tensor<Pack<T>, Dim> moment_{};
-  std::array<Distance<T, Dim>, capacity> distances_;
-  Indices vertices_;
+  std::vector<Distance<T, Dim>> distances_;
+  std::vector<DescriptorView<T>> views_;
+ std::vector<Description<T, Dim>> descriptions_;
+ Indices vertices_;  ///< In each lane.
   Indices surface_;
   Queries<T, Dim> queries_{capacity};
   std::vector<Pack<T>> weights_;

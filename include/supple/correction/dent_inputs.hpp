@@ -5,6 +5,7 @@
 #include <string_view>
 #include <type_traits>
 
+#include "supple/collider/concept.hpp"
 #include "supple/core/table.hpp"
 #include "supple/correction/dent_site.hpp"
 #include "supple/learn/activation.hpp"
@@ -45,6 +46,9 @@ struct DentContext {
   const Tensor<Pack<T>, 3, 1>& surroundings;  ///< Depth, crowding and pinning.
   const Pack<T>* weights;                     ///< One for each handle, if the inputs read them.
   const Points<T, Dim>& handles;
+ const Vector<T>& translations;  ///< One for a handle that is a point, and zero for an axis.
+ T reach;
+ const Description<T, Dim>* view;  ///< If the inputs read descriptors.
 };
 
 }  // namespace detail
@@ -59,8 +63,9 @@ struct PrintedInputs {
   using Vec = typename Site::Vec;
   static constexpr std::string_view name = "printed";
   static constexpr bool reads_handles = true;
-  static constexpr int outputs = Dim;
+  static constexpr bool describes = false;
 
+[[nodiscard]] static int outputs() { return Dim; }
   [[nodiscard]] static int inputs(Index handles) { return static_cast<int>(Dim * (1 + handles)); }
 
   /// The sparsifying weight: the basis, faded smoothly to zero between 0.1 and 0.03 (3.6.1).
@@ -76,11 +81,11 @@ struct PrintedInputs {
     }
   }
 
-  [[nodiscard]] static Vec decode(const Site& /*site*/, detail::Cursor<const Pack<T>> rows) {
+  [[nodiscard]] static Vec decode(const Site& /*site*/, const Context& /*context*/, detail::Cursor<const Pack<T>> rows) {
     return rows.template read<Dim>();
   }
 
-  static void pull_back_decode(const Site& /*site*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+  static void pull_back_decode(const Site& /*site*/, const Context& /*context*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
     by_rows.write(by_dent);
   }
 
@@ -94,21 +99,23 @@ struct PrintedInputs {
   }
 };
 
-/// The default. Besides the point in the collider's frame, the network sees seven vectors: two normals, the way from
-/// the overlap at three scales, and the collider's push at two. It gets their dot products and answers with a factor
-/// for each, so what it learns at one rotation of the collider holds at all others.
-template <Real T, int Dim>
-struct PooledInputs {
+namespace detail {
+
+/// See `PooledInputs`. Unless `Framed`, nothing goes in or out in the collider's own frame.
+template <Real T, int Dim, bool Framed>
+struct Pooled {
   using Activation = Silu;
   using Site = detail::DentSite<T, Dim>;
   using Context = detail::DentContext<T, Dim>;
   using Vec = typename Site::Vec;
   static constexpr std::string_view name = "pooled";
   static constexpr bool reads_handles = false;
-  static constexpr int arrows = 7;
-  static constexpr int outputs = arrows + Dim;
+  static constexpr bool describes = false;
+ static constexpr int arrows = 7;
+ using Arrows = Tensor<Pack<T>, Dim, arrows>;
 
-  [[nodiscard]] static int inputs(Index /*handles*/) { return arrows * (arrows + 1) / 2 + 2 * Dim + 11; }
+[[nodiscard]] static int outputs() { return arrows + (Framed ? Dim : 0); }
+  [[nodiscard]] static int inputs(Index /*handles*/) { return arrows * (arrows + 1) / 2 + (Framed ? 2 * Dim : 0) + 11; }
 
   static void encode(const Site& site, const Context& context, detail::Cursor<Pack<T>> rows) {
     const Arrows vectors = arrows_of(site);
@@ -117,8 +124,7 @@ struct PooledInputs {
         rows.next() = inner(vectors[a], vectors[b]);
       }
     }
-    rows.write(site.place);
-    rows.write(site.normal);
+    if constexpr (Framed) { rows.write(site.place); rows.write(site.normal); }
     for (const auto& pool : site.pools) {
       rows.next() = simd::log(pool.weight);
     }
@@ -130,15 +136,15 @@ struct PooledInputs {
     rows.write(context.surroundings);
   }
 
-  [[nodiscard]] static Vec decode(const Site& site, detail::Cursor<const Pack<T>> rows) {
+  [[nodiscard]] static Vec decode(const Site& site, const Context& /*context*/, detail::Cursor<const Pack<T>> rows) {
     const Vec along = arrows_of(site) * rows.template read<arrows>();
-    return along + rows.template read<Dim>();
+    return Framed ? along + rows.template read<Dim>() : along;
   }
 
   /// The slope by the network's outputs.
-  static void pull_back_decode(const Site& site, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+  static void pull_back_decode(const Site& site, const Context& /*context*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
     by_rows.write(arrows_of(site).transpose() * by_dent);
-    by_rows.write(by_dent);
+ if constexpr (Framed) { by_rows.write(by_dent); }
   }
 
   /// The slope by the site, through both `encode` and `decode`.
@@ -155,14 +161,8 @@ struct PooledInputs {
         by[b] += vectors[a] * by_product;
       }
     }
-    slope.place += by[2] + by_inputs.template read<Dim>();
-    slope.normal += by[0] - by[1] + by_inputs.template read<Dim>();
-    slope.broad += by[1];
-    slope.pools[0].place += by[3];
-    slope.pools[1].place -= by[2] + by[3] + by[4];
-    slope.pools[2].place += by[4];
-    slope.pools[0].push += by[6];
-    slope.pools[1].push += by[5] - by[6];
+pull_back_arrows(by, slope);
+ if constexpr (Framed) { slope.place += by_inputs.template read<Dim>(); slope.normal += by_inputs.template read<Dim>(); }
 
     for (std::size_t k = 0; k < site.pools.size(); ++k) {
       slope.pools[k].weight += by_inputs.next() / site.pools[k].weight;
@@ -180,9 +180,6 @@ struct PooledInputs {
     pull_back_ratio(site.distance, slope.distance);
   }
 
- private:
-  using Arrows = Tensor<Pack<T>, Dim, arrows>;
-
   /// Like vectors enter as differences, which the network can tell apart.
   [[nodiscard]] static Arrows arrows_of(const Site& site) {
     const auto& [fine, middle, wide] = site.pools;
@@ -197,10 +194,30 @@ struct PooledInputs {
     return vectors;
   }
 
+static void pull_back_arrows(const Arrows& by, Site& slope) {
+    slope.place += by[2];
+    slope.normal += by[0] - by[1];
+    slope.broad += by[1];
+    slope.pools[0].place += by[3];
+    slope.pools[1].place -= by[2] + by[3] + by[4];
+    slope.pools[2].place += by[4];
+    slope.pools[0].push += by[6];
+    slope.pools[1].push += by[5] - by[6];
+}
+
+ private:
   /// Divides a length into a bounded measure of it against the mean depth.
   [[nodiscard]] static Pack<T> span(const Pack<T>& length, const Site& site) {
     return simd::sqrt(length * length + T{4} * site.mean_depth * site.mean_depth);
   }
 };
+
+}  // namespace detail
+
+/// The default. Besides the point in the collider's frame, the network sees seven vectors: two normals, the way from
+/// the overlap at three scales, and the collider's push at two. It gets their dot products and answers with a factor
+/// for each, so what it learns at one rotation of the collider holds at all others.
+template <Real T, int Dim>
+struct PooledInputs : detail::Pooled<T, Dim, true> {};
 
 }  // namespace supple

@@ -83,13 +83,7 @@ class Relaxation {
       ++k;
     }
 
-    // R is the polar factor of A = R S. Then dR = R W, where W S + S W = R^T dA - dA^T R.
-    const RotationSvd<T, Dim>& svd = frame.svd;
-    const Square skew = svd.v.transpose() * (moment - moment.transpose()) * svd.v;
-    const Square by_fit =
-        svd.u *
-        Square::generate([&](int i, int j) { return skew(i, j) / std::max(svd.sigma[i] + svd.sigma[j], T(1e-6)); }) *
-        svd.v.transpose();
+    const Square by_fit = pull_back_polar(frame.svd, moment);
     for (Index k = 0; const Handle& handle : data_->handles) {
       detail::add_point<Dim>(sum, k, to_matrix(frame.rotation * column(work.slope, k) + by_fit * handle.lever));
       ++k;
@@ -167,13 +161,12 @@ class Relaxation {
     const Unknowns unknowns = unknowns_of(body, Dim);
     const Matrix<double> movable = basis.leftCols(free);
 
-    Eigen::SparseMatrix<double> stiffness = rest_stiffness(body);
+    const Eigen::SparseMatrix<double> stiffness = regular_stiffness(body);
     Matrix<double> loads(size, free + basis.cols());
     loads.leftCols(free) = movable;
     loads.rightCols(basis.cols()) = Matrix<double>(stiffness * basis);
     for (Index row = 0; row < size; ++row) {
-      // A loose part has rigid modes. They lie in U, so the constraint removes them again after this slight shift.
-      stiffness.coeffRef(row, row) *= 1 + 1e-8;
+      
       if (detail::at(unknowns.pinned, row)) {
         loads.row(row).setZero();
       }

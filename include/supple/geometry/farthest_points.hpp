@@ -88,6 +88,28 @@ class GeodesicDistance {
     return chosen;
   }
 
+  /// The vertex, its neighbours and all others within `radius` of it, ascending. The sources play no part.
+  [[nodiscard]] Indices within(int centre, T radius) const {
+    std::vector<bool> reached(neighbours_.size());
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    Indices found;
+    for (queue.emplace(0, centre); !queue.empty();) {
+      const auto [distance, vertex] = queue.top();
+      queue.pop();
+      if (!reached[static_cast<std::size_t>(vertex)]) {
+        reached[static_cast<std::size_t>(vertex)] = true;
+        found.push_back(vertex);
+        for (const auto& [length, neighbour] : detail::at(neighbours_, vertex)) {
+          if (!reached[static_cast<std::size_t>(neighbour)] && (vertex == centre || distance + length <= radius)) {
+            queue.emplace(distance + length, neighbour);
+          }
+        }
+      }
+    }
+    std::ranges::sort(found);
+    return found;
+  }
+
   /// The largest finite T where no source can be reached.
   [[nodiscard]] const Vector<T>& distances() const { return distances_; }
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <numbers>
 #include <numeric>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -158,6 +159,15 @@ template <Real T, int Dim = 3>
     }
   }
   mesh.vertices *= size / bounding_box(mesh.vertices).sizes().maxCoeff();
+  return mesh;
+}
+
+/// The mesh centred on the origin, and scaled so that its longest side is `side`.
+template <Real T, int Dim>
+[[nodiscard]] SurfaceMesh<T, Dim> fitted(SurfaceMesh<T, Dim> mesh, std::type_identity_t<T> side) {
+  const Box<T, Dim> box = bounding_box(mesh.vertices);
+  detail::require_positive(box.sizes().maxCoeff(), "the mesh's size");
+  mesh.vertices = (mesh.vertices.rowwise() - box.center().transpose()) * (side / box.sizes().maxCoeff());
   return mesh;
 }
 

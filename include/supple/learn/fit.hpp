@@ -4,7 +4,9 @@
 #include <cmath>
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "supple/core/parallel.hpp"
@@ -22,6 +24,10 @@ struct FitOptions {
   double validation_share = 0.05;  ///< Of the items, taken from the end so that neighbours in a sequence do not leak.
   int patience = 15;               ///< Stops after this many epochs without a better validation loss.
   std::uint64_t seed = 0;
+
+  /// If positive, items are shuffled in runs of so many, and then within eight runs at a time. Data that is streamed
+  /// from files then needs only a few of them at once.
+  int run_length = 0;
 };
 
 namespace detail {
@@ -29,9 +35,31 @@ namespace detail {
 inline void check(const FitOptions& options) {
   require(options.epochs > 0 && options.batch_size > 0 && options.patience > 0,
           "the epochs, batch size and patience must be positive");
-  require_positive(options.learning_rate, "the learning rate");
+  require(options.run_length >= 0, "the length of a run of items must not be negative");
+ require_positive(options.learning_rate, "the learning rate");
   require(options.validation_share >= 0 && options.validation_share < 1,
           "the validation share must be at least 0 and below 1");
+}
+
+/// The order of the items in one epoch.
+[[nodiscard]] inline Indices shuffled(Index count, Index run_length, Random random) {
+  const Index length = std::max<Index>(run_length, 1);
+  Indices runs(static_cast<std::size_t>((count + length - 1) / length));
+  std::iota(runs.begin(), runs.end(), 0);
+  random.shuffle(runs);
+  Indices order;
+  Indices window;
+  for (Index k = 0; run_length > 0 && k < std::ssize(runs); ++k) {
+    for (Index item = at(runs, k) * length; item < std::min(count, (at(runs, k) + 1) * length); ++item) {
+      window.push_back(static_cast<int>(item));
+    }
+    if (k % 8 == 7 || k + 1 == std::ssize(runs)) {
+      random.shuffle(window);
+      order.insert(order.end(), window.begin(), window.end());
+      window.clear();
+    }
+  }
+  return run_length > 0 ? order : runs;
 }
 
 }  // namespace detail
@@ -41,6 +69,23 @@ struct FitReport {
   std::vector<double> training_loss;
   std::vector<double> validation_loss;  ///< The training loss, if no items were held out.
   int best_epoch = 0;                   ///< Whose parameters were kept.
+};
+
+/// All that a fit needs to go on after an epoch.
+template <Real T>
+struct FitState {
+  Vector<T> parameters;
+  Vector<T> best;
+  Adam<T> adam;
+  T usual_norm = 0;  ///< Of the gradient.
+  FitReport report = {};
+};
+
+/// A fit that resumes from a state which `save` was given ends just as it would have.
+template <Real T>
+struct Checkpoints {
+  std::optional<FitState<T>> resume = {};
+  std::function<void(const FitState<T>&)> save = {};  ///< Is called after each epoch.
 };
 
 /// The loss of one item. It adds its gradient by the parameters to `gradient`, unless that is null. Calls that run at
@@ -53,9 +98,8 @@ concept ItemLoss = requires(const L loss, Index slot, Index item, Vector<T>* gra
 /// Minimises the mean loss of `items` items by Adam on a cosine schedule, and keeps the parameters that did best on the
 /// held-out ones. The result does not depend on the number of threads.
 template <Real T, ItemLoss<T> Loss>
-FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, const FitOptions& options,
-              const ProgressCallback& progress = {}) {
-  detail::check(options);
+FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, const FitOptions& options, const ProgressCallback& progress = {}, const Checkpoints<T>& checkpoints = {}) {
+ detail::check(options);
   detail::require(items > 0, "there is nothing to train on");
   const Index training = items - static_cast<Index>(options.validation_share * static_cast<double>(items));
   Indices order(static_cast<std::size_t>(items));
@@ -77,14 +121,14 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
     return losses.head(size).sum();
   };
 
-  FitReport report;
-  Adam<T> adam(parameters.size());
-  Vector<T> best = parameters;
-  T usual_norm = 0;
-  for (int epoch = 0; epoch < options.epochs && epoch <= report.best_epoch + options.patience; ++epoch) {
-    Indices shuffled(order.begin(), order.begin() + training);
-    Random(options.seed, static_cast<std::uint64_t>(epoch)).shuffle(shuffled);
-    std::ranges::copy(shuffled, order.begin());
+  FitState<T> state = checkpoints.resume.value_or(FitState<T>{parameters, parameters, Adam<T>::of_size(parameters.size())});
+  detail::require(state.parameters.size() == parameters.size(), "the checkpoint has another number of parameters");
+  parameters = state.parameters;
+  FitReport& report = state.report;
+  T& usual_norm = state.usual_norm;
+  for (auto epoch = static_cast<int>(report.training_loss.size());
+       epoch < options.epochs && epoch <= report.best_epoch + options.patience; ++epoch) {
+    std::ranges::copy(detail::shuffled(training, options.run_length, Random(options.seed, static_cast<std::uint64_t>(epoch))), order.begin());
     double sum = 0;
     for (Index first = 0; first < training; first += options.batch_size) {
       const Progress now{"training", epoch * training + first, options.epochs * training};
@@ -95,7 +139,7 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
       const T clipped = usual_norm > 0 ? std::min(norm, 3 * usual_norm) : norm;
       usual_norm += (usual_norm > 0 ? T(0.02) : T{1}) * (clipped - usual_norm);
       gradients[0] *= norm > 0 ? clipped / norm : T{0};
-      adam.step(parameters, gradients[0],
+      state.adam.step(parameters, gradients[0],
                 options.learning_rate *
                     cosine_schedule((static_cast<double>(now.done) + 0.5) / static_cast<double>(now.total)));
     }
@@ -108,10 +152,11 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
                                                       : report.training_loss.back());
     if (report.validation_loss.back() <= detail::at(report.validation_loss, report.best_epoch)) {
       report.best_epoch = epoch;
-      best = parameters;
-    }
-  }
-  parameters = best;
+      state.best = parameters;
+ }
+ if (checkpoints.save) { state.parameters = parameters; checkpoints.save(state); }
+ }
+ parameters = state.best;
   detail::report(progress, {"training", options.epochs * training, options.epochs * training});
   return report;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -104,7 +105,8 @@ class TotalEnergy {
       const Wrench<Scalar, dim> wrench = dent.pull_back(base(), shape_, slope_);
       dent_wrench_ = {dent_wrench_.force + wrench.force, dent_wrench_.torque + wrench.torque};
     });
-    restrict(shape_.state, slope_.state, gradient);
+    for_contact_part([&](auto& part) { part.pull_back(slope_); });
+ restrict(shape_.state, slope_.state, gradient);
     for (Index k = 0; k < rigid().count(); ++k) {
       energy += rigid().evaluate(state, k, wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift())),
                                  rigid_part(gradient, k));
@@ -137,13 +139,15 @@ class TotalEnergy {
   /// Ends a step at the state last evaluated, from which friction takes its next grips.
   void accept() {
     potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
-  }
+ for_contact_part([](auto& part) { part.remember(); });
+}
 
   /// Drops all that the colliders gave at the state last evaluated.
   void forget_contact() {
     shape_.reset(q_ = shape_.state);
     dent_wrench_ = {};
-    potential<Contact<Scalar, dim>>().touches().clear();
+    for_contact_part([](auto& part) { part.forget_contact(); });
+ potential<Contact<Scalar, dim>>().touches().clear();
     potential<Friction<Scalar, dim>>().touches().clear();
   }
 
@@ -154,8 +158,8 @@ class TotalEnergy {
       detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
     }
     for (const Touch<Scalar, dim>& touch : touches().list) {
-      detail::add_point(result, touch.vertex, touch.give);
-    }
+      detail::add_point(result, touch.vertex, touch.give); }
+ for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
   }
 
   /// Applies the corrections that are for display to the surface at the state last evaluated.
@@ -183,7 +187,27 @@ class TotalEnergy {
     return sum;
   }
 
+ /// Calls `visit` on the correction's part that supplies the contact, if there is one.
+  template <class Visit>
+  void for_contact_part(const Visit& visit) {
+    visit_contact_part(correction_, visit);
+  }
+
+  template <class Visit>
+  void for_contact_part(const Visit& visit) const {
+    visit_contact_part(correction_, visit);
+  }
+
  private:
+  template <class Parts, class Visit>
+  static void visit_contact_part(Parts& correction, const Visit& visit) {
+    detail::for_each_part(correction, [&]<class Part>(Part& part) {
+      if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
+        visit(part);
+      }
+    });
+  }
+
   static constexpr int freedoms = detail::RigidColliders<Scalar, dim>::freedoms;
 
   [[nodiscard]] detail::Corrected<S, R> base() const { return {&subspace_, &correction_}; }
@@ -236,10 +260,20 @@ class TotalEnergy {
       dent.press(base(), colliders.front(), shape_);
       dent_origin_ = colliders.front().pose().translation();
     });
-    for_each_potential([&](auto& term) { term.mark(shape_); });
+    auto& contact = potential<Contact<Scalar, dim>>();
+ auto& friction = potential<Friction<Scalar, dim>>();
+ for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
+ for_each_potential([&](auto& term) { term.mark(shape_); });
     base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
-    potential<Contact<Scalar, dim>>().detect(shape_, colliders);
-    potential<Friction<Scalar, dim>>().detect(shape_, colliders);
+    bool resolved = false;
+    for_contact_part([&](auto& part) {
+      part.resolve(shape_, colliders, {contact.stiffness(), friction.grips(), friction.play()}, contact.touches(), friction.touches());
+      resolved = true;
+    });
+    if (!resolved) {
+      contact.detect(shape_, colliders);
+      friction.detect(shape_, colliders);
+    }
   }
 
   S subspace_;

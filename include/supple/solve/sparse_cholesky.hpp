@@ -161,6 +161,18 @@ class SparseCholesky {
   std::vector<Front> fronts_;
 };
 
+/// Makes the rows and columns of the `fixed` unknowns those of the identity.
+inline void decouple(Eigen::SparseMatrix<double>& matrix, const std::vector<bool>& fixed) {
+  matrix.prune([&](Index row, Index col, double /*value*/) {
+    return row == col || !(detail::at(fixed, row) || detail::at(fixed, col));
+  });
+  for (Index i = 0; i < matrix.cols(); ++i) {
+    if (detail::at(fixed, i)) {
+      matrix.coeffRef(i, i) = 1;
+    }
+  }
+}
+
 /// Solves A x = b on the unknowns that are not `fixed`. On entry those rows of `values` hold x, and the others b.
 [[nodiscard]] inline Matrix<double> solve_with_fixed(Eigen::SparseMatrix<double> matrix, const Matrix<double>& places,
                                                      const std::vector<bool>& fixed, Matrix<double> values) {
@@ -171,14 +183,7 @@ class SparseCholesky {
       }
     }
   }
-  matrix.prune([&](Index row, Index col, double /*value*/) {
-    return row == col || !(detail::at(fixed, row) || detail::at(fixed, col));
-  });
-  for (Index i = 0; i < matrix.cols(); ++i) {
-    if (detail::at(fixed, i)) {
-      matrix.coeffRef(i, i) = 1;
-    }
-  }
+  decouple(matrix, fixed);
   return SparseCholesky(matrix, places).solve(values);
 }
 

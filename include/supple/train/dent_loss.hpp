@@ -15,17 +15,26 @@ namespace supple::detail {
 template <Real T, int Dim>
 struct DentSample {
   Vector<T> state;  ///< Its projection.
-  Pose<T, Dim> pose;
-  Indices near;
+  Index collider = 0;
+ Pose<T, Dim> pose;
+ Indices near;
   Indices vertices;  ///< All that the dent covers, and then a random few of the others.
   Index dented = 0;
   T far_weight = 0;  ///< How many vertices each of those few stands for.
   Points<T, Dim> displacements;
+  std::vector<bool> ignored = {};  ///< Those of the vertices that are not points of interest.
+
+  [[nodiscard]] std::size_t bytes() const {
+    return sizeof(DentSample) + sizeof(int) * (near.size() + vertices.size()) + sizeof(T) * static_cast<std::size_t>(state.size() + displacements.size());
+  }
 };
 
 /// The loss of Romero 2024, 5.3.1: the squared error at the vertices, plus that of the differences along edges. It is
 /// taken after the projection, so the network is free in what the subspace can show. Inner edges count as well as
 /// those on the surface, because their error becomes false strain energy in a simulation.
+///
+/// With descriptors, it counts a vertex with a chance that falls with its distance from the collider, and adds the
+/// consistency loss: the squared difference between the dents under two random sets of tangents (Romero et al. 2023, 3.4).
 ///
 /// One object serves one thread.
 template <ReducedSubspace S, Kinematics K, Collider C, class Dent>
@@ -35,14 +44,13 @@ class DentLoss {
   static constexpr int dim = S::dim;
   using Sample = DentSample<T, dim>;
 
-  DentLoss(S subspace, K base, C collider, Dent dent, T edge_weight)
+  DentLoss(S subspace, K base, std::vector<C> colliders, const Dent& dent, T edge_weight, T consistency_weight = 0)
       : subspace_(std::move(subspace)),
         base_(std::move(base)),
-        collider_(std::move(collider)),
-        dent_(std::move(dent)),
+        colliders_(std::move(colliders)), dent_(dent), twin_(dent), consistency_weight_(describes ? consistency_weight : 0),
         shape_(body().vertex_count()),
         slope_(body().vertex_count()),
-        errors_(shape_.smooth),
+        twin_shape_(shape_), twin_slope_(slope_), errors_(shape_.smooth),
         edges_(static_cast<std::size_t>(body().vertex_count())) {
     const Simplices<2> edges = find_edges(body().mesh().cells);
     for (Index edge = 0; edge < edges.rows(); ++edge) {
@@ -60,18 +68,20 @@ class DentLoss {
 
   /// Nothing, if the projected state does not overlap the collider: the dent is then zero whatever it learns.
   [[nodiscard]] std::optional<Sample> reduce(const Equilibrium<T, dim>& truth, Random random) {
-    Sample sample{subspace_.project(truth.displacements), truth.pose, {}, {}, 0, 0, {}};
+    require(truth.collider < std::ssize(colliders_), "a sample is of collider ", truth.collider, ", and there is none");
+ C& collider = at(colliders_, truth.collider);
+Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose, {}, {}, 0, 0, {}};
     const Indices& surface = body().boundary().vertices;
-    collider_.move_to(truth.pose);
+    collider.move_to(truth.pose);
     base_.displace(sample.state, surface, errors_);
-    queries_.ask(collider_, body().rest(), surface, [&](int vertex) { return point(errors_, vertex); });
+    queries_.ask(collider, body().rest(), surface, [&](int vertex) { return point(errors_, vertex); });
     for (Index i = 0; i < std::ssize(surface); ++i) {
       if (queries_[i].value < body().size() / 8) {
         sample.near.push_back(at(surface, i));
       }
     }
-    press(sample);
-    sample.dented = shape_.dented.size();
+    press(sample, dent_, shape_, 0);
+ sample.dented = shape_.dented.size();
     if (sample.dented == 0) {
       return {};
     }
@@ -83,17 +93,25 @@ class DentLoss {
     sample.vertices.assign(shape_.dented.items().begin(), shape_.dented.items().end());
     sample.vertices.insert(sample.vertices.end(), others.begin(), others.begin() + few);
     sample.displacements = select(truth.displacements, sample.vertices);
+    sample.ignored.resize(sample.vertices.size());
+    if constexpr (describes) {
+      queries_.ask(collider, body().rest(), shape_.dented.items(), [&](int vertex) { return point(truth.displacements, vertex); });
+      for (Index i = 0; i < sample.dented; ++i) {
+        sample.ignored[static_cast<std::size_t>(i)] = std::abs(random.normal()) * collider.radius() < queries_[i].value;
+      }
+    }
     return sample;
   }
 
   /// The loss times `scale`. Its gradient by the network's parameters is added to `gradient`, unless that is null.
-  double operator()(const Sample& sample, T scale, Vector<T>* gradient) {
-    press(sample);
+  /// `random` draws the tangents.
+ double operator()(const Sample& sample, T scale, Vector<T>* gradient, Random random = Random(0)) {
+ press(sample, dent_, shape_, random.uniform());
     base_.displace(shape_.coordinates, sample.vertices, shape_.smooth);
     double loss = 0;
     for (Index i = 0; i < std::ssize(sample.vertices); ++i) {
       const int vertex = at(sample.vertices, i);
-      const T weight = scale * vertex_weight(vertex) * (i < sample.dented ? 1 : sample.far_weight);
+      const T weight = sample.ignored[static_cast<std::size_t>(i)] ? 0 : scale * vertex_weight(vertex) * (i < sample.dented ? 1 : sample.far_weight);
       set_point(errors_, vertex,
                 point(shape_.smooth, vertex) + point(shape_.dent, vertex) - point(sample.displacements, i));
       set_point(slope_.dent, vertex, 2 * weight * point(errors_, vertex));
@@ -117,30 +135,61 @@ class DentLoss {
     if (gradient != nullptr) {
       slope_.coordinates.setZero(sample.state.size());
       base_.pull_back(shape_.coordinates, sample.vertices, slope_.dent, slope_.coordinates);
+    }
+    if (consistency_weight_ > 0) {
+      loss += compare_with_twin(sample, scale * consistency_weight_, gradient, random.uniform());
+    }
+    if (gradient != nullptr) {
       dent_.add_parameter_gradient(slope_, *gradient);
     }
     return loss;
   }
 
  private:
-  [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
+ static constexpr bool describes = Dent::Inputs::describes;
+
+ [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
 
   /// The surface is what is seen and touched.
   [[nodiscard]] T vertex_weight(int vertex) const { return body().areas()(vertex) > 0 ? T{1} : T(0.3); }
 
-  void press(const Sample& sample) {
-    shape_.reset(sample.state);
-    shape_.near.insert(sample.near);
-    collider_.move_to(sample.pose);
-    dent_.press(base_, collider_, shape_);
+  void press(const Sample& sample, Dent& dent, Shape<T, dim>& shape, double spin) {
+    shape.reset(sample.state);
+    shape.near.insert(sample.near);
+    at(colliders_, sample.collider).move_to(sample.pose);
+    dent.spin_tangents(spin);
+    dent.press(base_, at(colliders_, sample.collider), shape);
+  }
+
+  /// Adds the twin's part of the gradient, and leaves the dent's own in the slope.
+  double compare_with_twin(const Sample& sample, T scale, Vector<T>* gradient, double spin) {
+    twin_.network() = dent_.network();
+    press(sample, twin_, twin_shape_, spin);
+    double loss = 0;
+    for (const int vertex : shape_.dented.items()) {
+      const Vector<T, dim> difference = point(shape_.dent, vertex) - point(twin_shape_.dent, vertex);
+      const Vector<T, dim> pull = 2 * scale * vertex_weight(vertex) * difference;
+      add_point(slope_.dent, vertex, pull);
+      set_point(twin_slope_.dent, vertex, -pull);
+      loss += pull.dot(difference) / 2;
+    }
+    if (gradient != nullptr) {
+      twin_slope_.coordinates.setZero(sample.state.size());
+      twin_.add_parameter_gradient(twin_slope_, *gradient);
+    }
+    return loss;
   }
 
   S subspace_;
   K base_;
-  C collider_;
-  Dent dent_;
+  std::vector<C> colliders_;
+ Dent dent_;
+ Dent twin_;
+ T consistency_weight_;
   Shape<T, dim> shape_;
   Slope<T, dim> slope_;
+ Shape<T, dim> twin_shape_;
+ Slope<T, dim> twin_slope_;
   Points<T, dim> errors_;
   Queries<T, dim> queries_;
   std::vector<std::vector<std::pair<int, T>>> edges_;  ///< To higher vertices, with their weights.

@@ -35,6 +35,8 @@ struct Trial {
   /// Lets a held body go for so many iterations at the first stop, and then holds it where it has got to. Any state
   /// makes an exact sample, and this brings it near the states that contact really leads to.
   int free_iterations = 0;
+
+  Index collider = 0;  ///< Which of the colliders presses.
 };
 
 /// The full model's equilibrium at one stop of a trial.
@@ -47,6 +49,7 @@ struct Equilibrium {
   Vector<T, Dim> force;  ///< On the collider.
   int iterations = 0;
   bool converged = false;
+ Index collider = 0;
 };
 
 namespace detail {
@@ -63,7 +66,7 @@ class TrialRun {
     require(!trial_.press.travels.empty(), "a press needs at least one stop");
     require(trial_.start.size() == 0 || trial_.start.rows() == body.vertex_count(),
             "a trial's start needs a displacement for each vertex");
-    solver.load(lane, trial_.start.size() == 0 ? Points<T, dim>::Zero(body.vertex_count(), dim).eval() : trial_.start);
+    solver.load(lane, trial_.start.size() == 0 ? Points<T, dim>::Zero(body.vertex_count(), dim).eval() : trial_.start, trial_.collider);
     solver.hold(lane, trial_.held);
     // A wave crosses about half a cell in an iteration, and the collider moves far more slowly.
     const T cell = body.size() / std::pow(static_cast<T>(body.vertex_count()), T{1} / dim);
@@ -107,7 +110,7 @@ class TrialRun {
                                solver.displacements(lane_),
                                solver.force(lane_),
                                std::exchange(iterations_, 0),
-                               converged};
+                               converged, trial_.collider};
   }
 
  private:
@@ -133,7 +136,7 @@ class TrialRun {
 /// `basis` is the one whose projection a trial may hold.
 template <Elasticity E, Collider C, std::invocable<Index> MakeTrial,
           std::invocable<Equilibrium<typename C::Scalar, C::dim>> Receive>
-void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& material, const C& collider,
+void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& material, const std::vector<C>& colliders,
                   const Basis<typename C::Scalar, C::dim>& basis, Index count, const MakeTrial& trial,
                   const Receive& receive, const GroundTruthOptions& options = {},
                   const ProgressCallback& progress = {}) {
@@ -146,7 +149,7 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
   const std::thread::id caller = std::this_thread::get_id();
 
   const auto work = [&] {
-    Solver solver(body, material, collider, options.contact, basis);
+    Solver solver(body, material, colliders, options.contact, basis);
     std::vector<std::optional<detail::TrialRun<Solver>>> runs(Solver::lanes);
     for (bool busy = true; busy && !failed;) {
       busy = false;

@@ -36,11 +36,11 @@ class LaneSolver {
   static constexpr int run_length = 10;
 
   /// `basis` may have no columns.
-  LaneSolver(const Body<T, dim>& body, E material, C collider, const ContactOptions& contact,
+  LaneSolver(const Body<T, dim>& body, E material, std::span<const C> colliders, const ContactOptions& contact,
              const Basis<T, dim>& basis)
       : body_(body),
         material_(std::move(material)),
-        collider_(std::move(collider)),
+        colliders_(colliders.begin(), colliders.end()),
         stiffness_(contact_stiffness(body, contact)),
         basis_(basis),
         nodes_(static_cast<std::size_t>(body.vertex_count())) {
@@ -63,13 +63,15 @@ class LaneSolver {
   }
 
   /// Starts a lane afresh, not held.
-  void load(Index lane, const Points<T, dim>& displacements) {
+  void load(Index lane, const Points<T, dim>& displacements, Index collider = 0) {
+ require(collider >= 0 && collider < std::ssize(colliders_), "there is no collider ", collider);
     for (Index vertex = 0; vertex < displacements.rows(); ++vertex) {
       Node& node = at(nodes_, vertex);
       simd::set(node.ahead, lane, point(displacements, vertex));
       simd::set(node.place, lane, point(displacements, vertex));
     }
     at(lanes_, lane) = {};
+ at(lanes_, lane).collider = collider;
     simd::set(held_, lane, T{0});
   }
 
@@ -141,7 +143,8 @@ class LaneSolver {
     Vector<T, dim> shift = Vector<T, dim>::Zero();
     Vector<T, dim> force = Vector<T, dim>::Zero();
     Indices candidates;
-    bool has_collider = false;
+ Index collider = 0;
+ bool has_collider = false;
     int momentum = 0;  ///< Iterations since the last restart.
     int restarts = 0;  ///< In quick succession.
     T step = 1;
@@ -264,8 +267,9 @@ class LaneSolver {
   }
 
   void ask(Index lane, std::span<const int> vertices) {
-    collider_.move_to(at(lanes_, lane).pose);
-    queries_.ask(collider_, body_.rest(), vertices,
+    C& collider = at(colliders_, at(lanes_, lane).collider);
+ collider.move_to(at(lanes_, lane).pose);
+ queries_.ask(collider, body_.rest(), vertices,
                  [&](int vertex) { return simd::get(at(nodes_, vertex).ahead, lane); });
   }
 
@@ -348,7 +352,7 @@ class LaneSolver {
 
   Body<T, dim> body_;
   E material_;
-  C collider_;
+  std::vector<C> colliders_;
   Vector<T> stiffness_;
   Basis<T, dim> basis_;
   Matrix<T> spring_;

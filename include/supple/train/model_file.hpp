@@ -1,11 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <concepts>
-#include <cstdint>
 #include <filesystem>
-#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -14,42 +11,12 @@
 
 #include "supple/io/safetensors.hpp"
 #include "supple/simulator.hpp"
+#include "supple/train/fingerprint.hpp"
 
 /// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape.
 namespace supple {
 
 inline constexpr int model_format_version = 1;
-
-/// FNV-1a over the mesh, the pins and the material, with numbers in single precision, as 16 hexadecimal digits.
-template <Real T, int Dim>
-[[nodiscard]] std::string fingerprint(const Body<T, Dim>& body) {
-  std::uint64_t hash = 0xCBF29CE484222325U;
-  const auto mix = [&]<class Number>(const Number* values, Index count) {
-    for (const Number value : std::span(values, static_cast<std::size_t>(count))) {
-      using Word = std::conditional_t<std::integral<Number>, int, float>;
-      // Adding zero makes a negative zero positive.
-      const auto word = std::bit_cast<std::uint32_t>(static_cast<Word>(value) + 0);
-      for (unsigned shift = 0; shift < 32; shift += 8) {
-        hash = (hash ^ ((word >> shift) & 0xFFU)) * 0x100000001B3U;
-      }
-    }
-  };
-  mix(body.rest().data(), body.rest().size());
-  mix(body.mesh().cells.data(), body.mesh().cells.size());
-  for (const Indices& group : body.pin_groups()) {
-    mix(group.data(), std::ssize(group));
-  }
-  for (const Material<T>& material : body.materials()) {
-    for (const T value : {material.young, material.poisson, material.density}) {
-      mix(&value, 1);
-    }
-  }
-  std::string digits;
-  for (int shift = 60; shift >= 0; shift -= 4) {
-    digits += "0123456789abcdef"[(hash >> static_cast<unsigned>(shift)) & 0xFU];
-  }
-  return digits;
-}
 
 namespace detail {
 

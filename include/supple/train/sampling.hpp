@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -14,7 +15,7 @@
 namespace supple {
 
 struct SamplingOptions {
-  int presses = 500;          ///< Each gives two samples.
+  std::optional<int> presses = {};  ///< Each gives two samples. By default 500 for one collider, and 2400 for several.
   int states = 5;             ///< Deformed states, besides rest, to press into.
   double state_share = 0.25;  ///< Of the presses. The others bend the body themselves, as a user's would.
   double tolerance = 1e-3;    ///< Of the ground truth. A looser one can stop just before the collider slips.
@@ -23,7 +24,7 @@ struct SamplingOptions {
 namespace detail {
 
 inline void check(const SamplingOptions& options) {
-  require(options.presses > 0, "the number of presses must be positive, but is ", options.presses);
+  require(options.presses.value_or(1) > 0, "the number of presses must be positive, but is ", options.presses.value_or(1));
   require(options.states >= 0, "the number of states must not be negative, but is ", options.states);
   require(options.state_share >= 0 && options.state_share <= 1, "the states' share must lie between 0 and 1, but is ",
           options.state_share);
@@ -33,7 +34,7 @@ inline void check(const SamplingOptions& options) {
 }  // namespace detail
 
 /// Draws the contacts that a dent is trained on, over deformed states, surface points, rotations and depths (Romero
-/// 2024, 5.3.2). Trial i depends on the seed and i alone.
+/// 2024, 5.3.2). Trial i depends on the seed and i alone, and the colliders take turns.
 ///
 /// The thesis draws the state apart from the contact. In use they go together, because the contact is what bends the
 /// body, so most trials take their state from the linear subspace under that same press.
@@ -44,19 +45,22 @@ class TrialSampler {
   static constexpr int dim = S::dim;
 
   /// `base` gives the shape that a state starts from.
-  TrialSampler(const S& subspace, const E& material, const C& collider, K base, const SamplingOptions& options,
+  TrialSampler(const S& subspace, const E& material, const std::vector<C>& colliders, K base, const SamplingOptions& options,
                std::uint64_t seed)
       : base_(std::move(base)),
         options_(options),
         seed_(seed),
-        presses_(subspace.body(), collider),
-        linear_(subspace, {collider}, {}, {.softness = 0.05}, material) {
-    detail::check(options);
+        colliders_(colliders), linear_(subspace, {}, {}, {.softness = 0.05}, material) {
+ detail::check(options);
+ detail::require(!colliders.empty(), "there is no collider to train on");
+ for (const C& collider : colliders) { presses_.emplace_back(body(), collider); }
     // Farthest points in the lengths between some vertices, which no rigid motion changes. The first state is rest.
     std::vector<Vector<T>> states(static_cast<std::size_t>(8 * options.states) + 1, linear_.motion().state);
     parallel_for(std::ssize(states) - 1, [&](Index i) {
       Random random(seed, state_streams + static_cast<std::uint64_t>(i));
-      detail::at(states, i + 1) = bend(presses_.draw(random, body().boundary().mesh, {presses_.max_travel() / 2}));
+      const Index collider = i % std::ssize(colliders_);
+ const PressSampler<C>& presses = detail::at(presses_, collider);
+ detail::at(states, i + 1) = bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
     });
     const Indices marks = GeodesicDistance<T>(body().rest(), body().mesh().cells).add_farthest(18);
     std::vector<Vector<T>> lengths;
@@ -80,22 +84,24 @@ class TrialSampler {
   [[nodiscard]] Trial<T, dim> operator()(Index number) const {
     Random random(seed_, static_cast<std::uint64_t>(number));
     const auto uniform = [&](double low, double high) { return static_cast<T>(random.uniform(low, high)); };
-    // A loose body gives way to a slow press without a dent.
+    const Index collider = number % std::ssize(colliders_);
+ const PressSampler<C>& presses = detail::at(presses_, collider);
+// A loose body gives way to a slow press without a dent.
     while (!body().pinned().empty() && random.uniform() >= options_.state_share) {
       const Press<T, dim> press =
-          presses_.draw(random, body().boundary().mesh, {uniform(0, 1.1) * presses_.max_travel()});
-      Points<T, dim> start = displacements(bend(press));
-      if (auto resumed = presses_.resume(press, surface(start))) {
+          presses.draw(random, body().boundary().mesh, {uniform(0, 1.1) * presses.max_travel()});
+      Points<T, dim> start = displacements(bend(collider, press));
+      if (auto resumed = presses.resume(press, surface(start))) {
         // A second, deeper stop at the same state shows how the dent grows when the body has no time to yield.
         resumed->travels.push_back(resumed->travels[0] * uniform(1.2, 1.8));
-        return {*resumed, std::move(start), true, 80};
+        return {*resumed, std::move(start), true, 80, collider};
       }
     }
     Points<T, dim> start = displacements(detail::at(states_, random.below(std::ssize(states_))));
-    const T step = T(0.4) * presses_.max_travel() / 2;
+    const T step = T(0.4) * presses.max_travel() / 2;
     const T first = uniform(0, 1) * step;
-    return {presses_.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true};
-  }
+    return {presses.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true, 0, collider};
+}
 
  private:
   using Linear = Simulator<S, E, BackwardEuler<T>, C, NoCorrection>;
@@ -104,8 +110,9 @@ class TrialSampler {
   [[nodiscard]] const Body<T, dim>& body() const { return linear_.body(); }
 
   /// The linear subspace's state after a press. Its contact is soft, to stand in for the dent.
-  [[nodiscard]] Vector<T> bend(const Press<T, dim>& press) const {
-    Linear linear = linear_;
+  [[nodiscard]] Vector<T> bend(Index collider, const Press<T, dim>& press) const {
+ Linear linear = linear_;
+ linear.add_collider(detail::at(colliders_, collider));
     linear.integrator() = BackwardEuler<T>({.damping = 0, .max_iterations = 8, .tolerance = 1e-3});
     const T wave_time = body().size() * std::sqrt(body().material().density / body().material().young);
     constexpr int steps = 6;
@@ -131,7 +138,8 @@ class TrialSampler {
   K base_;
   SamplingOptions options_;
   std::uint64_t seed_;
-  PressSampler<C> presses_;
+  std::vector<C> colliders_;
+ std::vector<PressSampler<C>> presses_;
   Linear linear_;
   std::vector<Vector<T>> states_;
 };

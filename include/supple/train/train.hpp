@@ -1,12 +1,15 @@
 #pragma once
 
 #include <concepts>
-#include <cstdint>
 #include <functional>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
-#include "supple/correction/contact_centric.hpp"
+#include "supple/collider/descriptor_sdf.hpp"
+#include "supple/correction/compliance.hpp"
+#include "supple/correction/descriptor_field.hpp"
+#include "supple/geometry/collider_library.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/train/train_dent.hpp"
@@ -18,40 +21,113 @@ struct TrainOptions {
   BgbcOptions subspace = {};
   ContactOptions contact = {};
   ContactCentricOptions dent = {};
+  DescriptorOptions descriptors = {};
+ ComplianceOptions compliance = {};
   DentTrainingOptions training = {};
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
 };
 
-/// Prepares any method for a subspace and a collider: builds the corrections, and for those that learn, makes ground
-/// truth and trains them.
+namespace detail {
+
+/// The corrections with their options, before any training.
 template <class Method>
-[[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
-                           const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
+[[nodiscard]] typename Method::CorrectionType untrained(const typename Method::SubspaceType& subspace,
+                                                        [[maybe_unused]] const typename Method::ColliderType& collider,
+                                                        const TrainOptions& options) {
   using S = typename Method::SubspaceType;
-  using R = typename Method::CorrectionType;
-  detail::check(options.training);
-  detail::report(options.progress, {"corrections", 0, 1});
-  R correction = detail::assemble(std::type_identity<R>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
-    if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
-      return Part(subspace, options.dent, Random(options.training.fit.seed));
-    } else {
-      return detail::make_policy<Part>(subspace);
+  check(options.training);
+  report(options.progress, {"corrections", 0, 1});
+  const Random random(options.training.fit.seed);
+  auto correction = assemble(std::type_identity<typename Method::CorrectionType>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
+    if constexpr (std::constructible_from<Part, S, DescriptorOptions, Random>) {
+      DescriptorOptions own = options.descriptors;
+      own.radius = collider.radius();
+      own.smoothing = collider.smoothing();
+      return Part(subspace, own, random);
+    } else if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
+      return Part(subspace, options.dent, random);
+    } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
+ return Part(subspace, options.compliance, options.progress);
+ } else { return make_policy<Part>(subspace);
     }
   });
-  detail::report(options.progress, {"corrections", 1, 1});
+  report(options.progress, {"corrections", 1, 1});
+  return correction;
+}
 
+/// It refers to `subspace` and `correction`.
+template <class S, class R, class E, class C>
+[[nodiscard]] TrainingSetup<S, E, C, Corrected<S, R>> setup_of(const S& subspace, const R& correction,
+                                                               const E& elasticity, const std::vector<C>& colliders,
+                                                               const TrainOptions& options) {
+  return {subspace, {&subspace, &correction}, elasticity, colliders, options.contact, options.training.sampling, options.training.fit.seed};
+}
+
+}  // namespace detail
+
+/// What a method is trained on by default: its collider, or if that has descriptors, `shapes::collider_library` at 0.4
+/// of the body's size, and never the collider itself.
+template <Collider C>
+[[nodiscard]] std::vector<C> training_colliders([[maybe_unused]] const Body<typename C::Scalar, C::dim>& body,
+                                                const C& collider, [[maybe_unused]] const ProgressCallback& progress = {}) {
+  if constexpr (DescribedCollider<C>) {
+    using T = typename C::Scalar;
+    const auto meshes = shapes::collider_library<T, C::dim>(T(0.4) * body.size());
+    std::vector<C> colliders;
+    for (const SurfaceMesh<T, C::dim>& mesh : meshes) {
+      colliders.emplace_back(mesh, collider.radius(), DescriptorSdfOptions{.smoothing = collider.smoothing()});
+      detail::report(progress, {"colliders", std::ssize(colliders), std::ssize(meshes)});
+    }
+    return colliders;
+  } else {
+    return {collider};
+  }
+}
+
+/// Prepares any method for a subspace: builds the corrections, and for those that learn, makes ground truth with
+/// `colliders` and trains them. The simulator gets the first of them.
+template <class Method>
+[[nodiscard]] Method train_on(const typename Method::SubspaceType& subspace,
+                              const std::vector<typename Method::ColliderType>& colliders,
+                              const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
+  detail::require(!colliders.empty(), "there is no collider to train on");
+  auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
   detail::for_each_part(correction, [&]<class Part>(Part& part) {
     if constexpr (requires { part.network(); }) {
-      const DentTrainingReport report =
-          train_dent(part, subspace, detail::Corrected<S, R>{&subspace, &correction}, elasticity, collider,
-                     options.contact, options.training, options.progress);
+      const DentTrainingReport report = train_dent(
+          part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training, options.progress);
       if (options.report) {
         options.report(report);
       }
     }
   });
-  return Method(subspace, {collider}, std::move(correction), options.contact, elasticity);
+  return Method(subspace, {colliders.front()}, std::move(correction), options.contact, elasticity);
+}
+
+/// Makes one job's share of the ground truth that `train_on` would, in the folder `options.training.data`.
+template <class Method>
+GenerationReport generate_ground_truth(const typename Method::SubspaceType& subspace,
+                                       const std::vector<typename Method::ColliderType>& colliders,
+                                       const TrainOptions& options, const JobShare& share = {},
+                                       const typename Method::ElasticityType& elasticity = {}) {
+  detail::require(!colliders.empty(), "there is no collider to train on");
+  detail::require(!options.training.data.empty(), "ground truth needs a folder to go to");
+  const auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
+  const auto setup = detail::setup_of(subspace, correction, elasticity, colliders, options);
+  return setup.fill({options.training.data, setup.plan()}, share, options.progress);
+}
+
+/// Trains on the `training_colliders`, and gives the simulator `collider`.
+template <class Method>
+[[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
+                           const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
+  detail::check(options.training);
+  Method simulator = train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
+  simulator.remove_collider(0);
+  simulator.add_collider(collider);
+  simulator.set_motion(simulator.motion());
+  return simulator;
 }
 
 /// The same from a body. A subspace other than `Bgbc` gets its default options.

@@ -2,22 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <mutex>
+#include <numeric>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "supple/learn/fit.hpp"
+#include "supple/train/checkpoint.hpp"
 #include "supple/train/dent_loss.hpp"
-#include "supple/train/sampling.hpp"
+#include "supple/train/generation.hpp"
+#include "supple/train/sample_store.hpp"
 
 namespace supple {
 
 struct DentTrainingOptions {
   SamplingOptions sampling = {};
   FitOptions fit = {.epochs = 16};
-  double edge_weight = 1;  ///< Of the edge loss, against the vertex loss.
+  double edge_weight = 1;           ///< Of the edge loss, against the vertex loss.
+  double consistency_weight = 0.5;  ///< The same for the consistency loss, which only descriptors have.
+
+  /// A folder for the ground truth, of which only the missing shards are made. Without, it stays in memory.
+  std::filesystem::path data = {};
+  std::size_t memory = std::size_t{2} << 30U;  ///< Bytes of samples to keep; the rest is streamed from that folder.
+  std::filesystem::path checkpoint = {};       ///< Written after each epoch. Training resumes from it if it exists.
 };
 
 struct DentTrainingReport {
@@ -32,28 +44,64 @@ inline void check(const DentTrainingOptions& options) {
   check(options.sampling);
   check(options.fit);
   require_non_negative(options.edge_weight, "the edge loss's weight");
+  require_non_negative(options.consistency_weight, "the consistency loss's weight");
 }
 
-/// Fits the network of `prototype`'s dent to the samples, and returns it.
-template <class Loss>
-[[nodiscard]] auto fit_dent(const Loss& prototype, const std::vector<typename Loss::Sample>& samples,
-                            const FitOptions& options, const ProgressCallback& progress, FitReport& report) {
+/// Standardises the network to a spread of the inputs, and returns each sample's loss without a dent.
+template <class Loss, class Network>
+[[nodiscard]] std::vector<double> survey(Loss& loss, SampleStore<typename Loss::Sample>& samples, Network& network,
+                                         std::uint64_t seed) {
   using T = typename Loss::T;
-  std::vector<Loss> slots(static_cast<std::size_t>(std::max(1, options.batch_size)), prototype);
-  auto network = slots[0].dent().network();
-
-  // One pass without a dent gives each sample's size, and a spread of the inputs.
   std::vector<double> sizes;
-  Matrix<T> inputs(network.widths().front(), 8 * std::ssize(samples));
-  for (Random random(options.seed); const auto& sample : samples) {
-    sizes.push_back(slots[0](sample, 1, nullptr));
-
-    for (Index k = 1; k <= 8; ++k) {
-      inputs.col(8 * std::ssize(sizes) - k) = slots[0].dent().last_input(random.below(sample.dented));
+  const Index stride = 1 + samples.size() / 10'000;
+  Matrix<T> inputs(network.widths().front(), 8 * ((samples.size() + stride - 1) / stride));
+  Random random(seed);
+  for (Index item = 0; item < samples.size(); ++item) {
+    const auto sample = samples[item];
+    sizes.push_back(loss(*sample, 1, nullptr, Random(seed, static_cast<std::uint64_t>(item))));
+    for (Index k = 0; k < 8; ++k) {
+      inputs.col(item / stride * 8 + k) = loss.dent().last_input(random.below(sample->dented));
     }
   }
   const Index outputs = network.widths().back();
   network.standardize(Standardization<T>::of(inputs), {Vector<T>::Zero(outputs), Vector<T>::Constant(outputs, T(0.5))});
+  return sizes;
+}
+
+/// Fits the network of `prototype`'s dent to the samples, and returns it.
+template <class Loss>
+[[nodiscard]] auto fit_dent(const Loss& prototype, SampleStore<typename Loss::Sample>& samples,
+                            const DentTrainingOptions& options, const DataSetPlan& plan,
+                            const ProgressCallback& progress, FitReport& report) {
+  using T = typename Loss::T;
+  FitOptions fitting = options.fit;
+  if (samples.streams() && fitting.run_length == 0) {
+    fitting.run_length = static_cast<int>(plan.trials_per_shard * plan.stops);
+  }
+  std::vector<Loss> slots(static_cast<std::size_t>(fitting.batch_size), prototype);
+  auto network = slots[0].dent().network();
+  const std::vector<double> sizes = survey(slots[0], samples, network, fitting.seed);
+
+  Archive untrained;
+  slots[0].dent().save(untrained);
+  const std::string setup =
+      Hash()
+          .add(nlohmann::json{plan.setup, plan.probes}.dump() + encode_safetensors(untrained) +
+               concatenate(plan.trials, ' ', fitting.epochs, ' ', fitting.batch_size, ' ', fitting.learning_rate, ' ',
+                           fitting.validation_share, ' ', fitting.run_length, ' ', options.edge_weight, ' ',
+                           options.consistency_weight))
+          .digits();
+  Checkpoints<T> checkpoints;
+  if (!options.checkpoint.empty()) {
+    checkpoints.resume = read_checkpoint<T>(options.checkpoint, setup, network.parameters().size());
+  }
+  std::uint64_t epoch = checkpoints.resume ? checkpoints.resume->report.training_loss.size() : 0;
+  checkpoints.save = [&](const FitState<T>& state) {
+    ++epoch;
+    if (!options.checkpoint.empty()) {
+      write_checkpoint(options.checkpoint, setup, state);
+    }
+  };
 
   // The dent scales with the overlap, so a light touch teaches nearly as much as a deep one, and is weighted up.
   std::vector<double> sorted = sizes;
@@ -62,52 +110,80 @@ template <class Loss>
   require(usual > 0, "the subspace already shows these contacts exactly: there is no dent to learn");
   const auto loss = [&](Index slot, Index item, Vector<T>* gradient) {
     at(slots, slot).dent().network() = network;
-    return at(slots, slot)(at(samples, item), static_cast<T>(std::pow(1 + at(sizes, item) / usual, -0.5) / usual),
-                           gradient);
+    return at(slots, slot)(*samples[item], static_cast<T>(std::pow(1 + at(sizes, item) / usual, -0.5) / usual), gradient,
+                           Random(fitting.seed + (gradient != nullptr ? epoch : 0), static_cast<std::uint64_t>(item)));
   };
-  report = fit<T>(network.parameters(), std::ssize(samples), loss, options, progress);
+  report = fit<T>(network.parameters(), samples.size(), loss, fitting, progress, checkpoints);
   return network;
+}
+
+/// Makes the ground truth, or reads it from the options' folder, and cuts it down to what `loss` reads. The store
+/// refers to `loss`.
+template <class Setup, class Loss>
+[[nodiscard]] SampleStore<typename Loss::Sample> gather_samples(const Setup& setup, const DataSetPlan& plan, Loss& loss,
+                                                                const DentTrainingOptions& options,
+                                                                const ProgressCallback& progress, Index& unconverged) {
+  using Truth = Equilibrium<typename Loss::T, Loss::dim>;
+  using Shard = std::vector<typename Loss::Sample>;
+  const auto reduce = [&loss, seed = setup.seed](const Truth& truth) {
+    return truth.converged ? loss.reduce(truth, Random(~seed, static_cast<std::uint64_t>(2 * truth.trial + truth.stop)))
+                           : std::nullopt;
+  };
+  if (!options.data.empty()) {
+    const DataSet<typename Loss::T, Loss::dim> data(options.data, plan);
+    unconverged = setup.fill(data, {}, progress).unconverged;
+    const auto load = [data, reduce](Index shard) {
+      Shard samples;
+      for (const Truth& truth : data.read(shard)) {
+        if (auto sample = reduce(truth)) {
+          samples.push_back(std::move(*sample));
+        }
+      }
+      return samples;
+    };
+    return {data.shard_count(), load, options.memory};
+  }
+
+  std::vector<Index> trials(static_cast<std::size_t>(plan.trials));
+  std::iota(trials.begin(), trials.end(), 0);
+  std::map<std::pair<Index, Index>, typename Loss::Sample> found;
+  std::mutex mutex;
+  const auto receive = [&](const Truth& truth) {
+    const std::scoped_lock lock(mutex);
+    unconverged += truth.converged ? 0 : 1;
+    if (auto sample = reduce(truth)) {
+      found.emplace(std::pair{truth.trial, truth.stop}, std::move(*sample));
+    }
+  };
+  setup.solve(trials, receive, progress);
+  // A store never drops its only shard, so this is called once.
+  const auto load = [&](Index /*shard*/) {
+    Shard samples;
+    for (auto& [place, sample] : found) {
+      samples.push_back(std::move(sample));
+    }
+    return samples;
+  };
+  return {1, load, options.memory};
 }
 
 }  // namespace detail
 
-/// Makes ground truth for one collider and trains `dent` on it. `base` is the subspace with its smooth corrections.
-/// The result depends on the seed of `options.fit`, and not on the number of threads.
+/// Trains `dent` on the ground truth of a set-up. The result depends on the seeds, and not on the number of threads.
 template <ReducedSubspace S, Elasticity E, BoundedCollider C, Kinematics K, DentCorrection<S, C> Dent>
-DentTrainingReport train_dent(Dent& dent, const S& subspace, const K& base, const E& material, const C& collider,
-                              const ContactOptions& contact, const DentTrainingOptions& options,
+DentTrainingReport train_dent(Dent& dent, const TrainingSetup<S, E, C, K>& setup, const DentTrainingOptions& options,
                               const ProgressCallback& progress = {}) {
   using T = typename S::Scalar;
-  using Loss = detail::DentLoss<S, K, C, Dent>;
   detail::check(options);
-  Loss loss(subspace, base, collider, dent, static_cast<T>(options.edge_weight));
-
+  detail::DentLoss<S, K, C, Dent> loss(setup.subspace, setup.base, setup.colliders, dent,
+                                       static_cast<T>(options.edge_weight), static_cast<T>(options.consistency_weight));
+  const DataSetPlan plan = setup.plan();
   DentTrainingReport report;
-  std::map<std::pair<Index, Index>, typename Loss::Sample> found;
-  std::mutex mutex;
-  const auto receive = [&](const Equilibrium<T, S::dim>& truth) {
-    const std::scoped_lock lock(mutex);
-    if (!truth.converged) {
-      ++report.unconverged;
-    } else if (auto sample = loss.reduce(
-                   truth, Random(~options.fit.seed, static_cast<std::uint64_t>(2 * truth.trial + truth.stop)))) {
-      found.emplace(std::pair{truth.trial, truth.stop}, std::move(*sample));
-    }
-  };
-  solve_trials(subspace.body(), material, collider, subspace.basis().leading(subspace.movable_size()),
-               options.sampling.presses,
-               TrialSampler(subspace, material, collider, base, options.sampling, options.fit.seed), receive,
-               {.contact = contact, .tolerance = options.sampling.tolerance, .max_iterations = 1500}, progress);
-
-  std::vector<typename Loss::Sample> samples;
-  samples.reserve(found.size());
-  for (auto& [place, sample] : found) {
-    samples.push_back(std::move(sample));
-  }
-  report.samples = std::ssize(samples);
-  detail::require(!samples.empty(), "no press gave a sample (", report.unconverged,
+  auto samples = detail::gather_samples(setup, plan, loss, options, progress, report.unconverged);
+  report.samples = samples.size();
+  detail::require(report.samples > 0, "no press gave a sample (", report.unconverged,
                   " did not converge): is the collider finer than the body's mesh?");
-  dent.network() = detail::fit_dent(loss, samples, options.fit, progress, report.fit);
+  dent.network() = detail::fit_dent(loss, samples, options, plan, progress, report.fit);
   return report;
 }
 

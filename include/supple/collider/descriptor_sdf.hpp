@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "supple/collider/grid_descriptors.hpp"
+#include "supple/collider/grid_sdf.hpp"
+
+namespace supple {
+
+struct DescriptorSdfOptions {
+  int resolution = 0;    ///< Of the `GridSdf` that gives the contact forces; by default its own.
+  double smoothing = 1;  ///< Of the normal, as a share of the radius. Zero gives the raw gradient.
+};
+
+/// A `GridSdf` that also describes its shape around any point (Romero et al. 2023, 3.2-3.3): by a contact frame R along
+/// its smoothed gradient, and by its distances
+///
+///   phi(x + R d w_i)                      (4)
+///
+/// at the points w_i of `descriptor_pattern`, for a radius d. `Evaluation` is `DirectDescriptors` or `GridDescriptors`.
+/// Copies share their data.
+template <Real T, int Dim, template <class, int> class Evaluation = DirectDescriptors>
+class DescriptorSdf : public GridSdf<T, Dim> {
+ public:
+  /// `radius` must be the one that the model is trained with: by default `descriptor_radius(subspace)`.
+  DescriptorSdf(const SurfaceMesh<T, Dim>& mesh, T radius, const DescriptorSdfOptions& options = {})
+      : GridSdf<T, Dim>(options.resolution == 0 ? GridSdf<T, Dim>(mesh) : GridSdf<T, Dim>(mesh, options.resolution)),
+        radius_(radius),
+        smoothing_(options.smoothing) {
+    check();
+    const Box<T, Dim> box(this->bounds().min().array() - T{1.25} * radius,
+                          this->bounds().max().array() + T{1.25} * radius);
+    const Grid<T, Dim> grid = Grid<T, Dim>::around(box, box.sizes().maxCoeff() / (Dim == 3 ? 40 : 128));
+    prepare({grid, MeshDistance<T, Dim>(mesh).sample(grid)});
+  }
+
+  explicit DescriptorSdf(const Archive& archive)
+      : GridSdf<T, Dim>(archive),
+        radius_(archive.matrix<T>("collider.radius", 1)(0)),
+        smoothing_(archive.matrix<double>("collider.smoothing", 1)(0)) {
+    check();
+    Vector<T> values = archive.matrix<T>("collider.wide.values", -1);
+    const Grid<T, Dim> grid = detail::get_grid<T, Dim>(archive, "collider.wide", values.size());
+    prepare({grid, std::move(values)});
+  }
+
+  void save(Archive& archive) const {
+    GridSdf<T, Dim>::save(archive);
+    archive.put("collider.radius", Vector<T, 1>(radius_));
+    archive.put("collider.smoothing", Vector<double, 1>(smoothing_));
+    archive.put("collider.wide.values", wide_->values);
+    detail::put_grid(archive, "collider.wide", wide_->grid);
+  }
+
+  [[nodiscard]] T radius() const { return radius_; }
+  [[nodiscard]] double smoothing() const { return smoothing_; }
+  [[nodiscard]] const Evaluation<T, Dim>& descriptors() const { return *descriptors_; }
+
+ private:
+  void check() const {
+    detail::require_positive(radius_, "the descriptor's radius");
+    detail::require_non_negative(smoothing_, "the normal's smoothing");
+  }
+
+  void prepare(detail::Lattice<T, Dim> wide) {
+    descriptors_ = std::make_shared<const Evaluation<T, Dim>>(wide, this->bounds(), radius_, static_cast<T>(smoothing_));
+    wide_ = std::make_shared<const detail::Lattice<T, Dim>>(std::move(wide));
+  }
+
+  T radius_;
+  double smoothing_;
+  std::shared_ptr<const detail::Lattice<T, Dim>> wide_;  ///< Coarse distances, out to where the samples reach.
+  std::shared_ptr<const Evaluation<T, Dim>> descriptors_;
+};
+
+static_assert(DescribedCollider<DescriptorSdf<float, 3>> && DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);
+
+}  // namespace supple

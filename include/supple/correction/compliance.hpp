@@ -1,0 +1,219 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "supple/correction/compliance_builder.hpp"
+#include "supple/correction/compliance_solver.hpp"
+#include "supple/correction/local_rotations.hpp"
+
+namespace supple {
+
+struct ComplianceOptions {
+  double patches = 2.4;     ///< Of the far field, over the square root of the number of surface vertices.
+  double reach = 2.5;       ///< Of the near field, in radii of a patch.
+  double cutoff = 0.002;    ///< The near field drops what is under this share of a vertex's response to its own force.
+  double tolerance = 1e-3;  ///< On a sweep's change, as a share of the deepest dent.
+  int max_sweeps = 60;
+};
+
+/// A dent without training. What the subspace misses is small and quasi-static, so it is taken to be linear in the
+/// contact forces f:
+///
+///   x = base(q) + R G R^T f
+///
+/// G is the body's compliance at rest with the subspace held, and R is the subspace's rotation at each vertex. The
+/// forces minimise the dent's energy f^T R G R^T f / 2 plus that of contact and friction with all colliders, and that
+/// minimum is the contact potential which the subspace and the colliders feel.
+///
+/// On handles, put `Relaxation` before it: the two then add up to the full model wherever that is linear.
+template <Real T, int Dim>
+class Compliance {
+ public:
+  using Options = ComplianceOptions;
+  static constexpr std::string_view name = "Compliance";
+
+  template <ReducedSubspace S>
+  explicit Compliance(const S& subspace, const Options& options = {}, const ProgressCallback& progress = {})
+      : Compliance(subspace.body(), prepare(subspace, checked(options), progress)) {}
+
+  template <ReducedSubspace S>
+  Compliance(const S& subspace, const Archive& archive)
+      : Compliance(subspace.body(),
+                   std::make_shared<const Fixed>(
+                       Fixed{checked({.tolerance = archive.matrix<double>("compliance.tolerance", 1)(0),
+                                      .max_sweeps = archive.integer("compliance.max_sweeps", 1'000'000'000)}),
+                             detail::ComplianceMatrix<T, Dim>::load(archive, subspace.body()),
+                             {archive, subspace.basis()}})) {}
+
+  void save(Archive& archive) const {
+    archive.put("compliance.tolerance", Vector<double, 1>(fixed_->options.tolerance));
+    archive.put("compliance.max_sweeps", Indices{fixed_->options.max_sweeps});
+    fixed_->matrix.save(archive);
+    fixed_->rotations.save(archive);
+  }
+
+  /// Of what was prepared, which copies share.
+  [[nodiscard]] std::size_t bytes() const { return fixed_->matrix.bytes() + fixed_->rotations.bytes(); }
+
+  /// The response at rest of one surface vertex to a unit force at another, in m/N.
+  [[nodiscard]] Matrix<T, Dim> between(int target, int source) const {
+    for (const int vertex : {target, source}) {
+      detail::require(vertex >= 0 && vertex < body_.vertex_count() && body_.areas()(vertex) > 0, "vertex ", vertex,
+                      " is not on the surface");
+    }
+    return to_matrix(fixed_->matrix.between(target, source));
+  }
+
+  void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const {
+    for (const Link& link : remembered_) {
+      shape.near.insert({&link.vertex, 1});
+    }
+    for (const Grip<T, Dim>& grip : grips) {
+      shape.near.insert({&grip.vertex, 1});
+    }
+  }
+
+  template <Collider C>
+  void resolve(const Shape<T, Dim>& shape, std::span<const C> colliders, const ContactLaws<T, Dim>& laws,
+               Touches<T, Dim>& normal, Touches<T, Dim>& friction) {
+    state_ = shape.state;
+    fixed_->rotations.find(state_, shape.near.items(), rotations_);
+    solver_.template solve<C>({fixed_->matrix, shape, rotations_, colliders, laws}, remembered_);
+    solver_.find_spreads(spreads_);
+    normal.clear();
+    friction.clear();
+    for (Index i = 0; const Link& link : solver_.links()) {
+      const Pose<T, Dim>& pose = detail::at(colliders, link.collider).pose();
+      const Square out = to_tensor<T>(detail::rotation_of(pose));
+      const Column place = link.place(solver_.dent(link));
+      const Vector<T, Dim> world = to_matrix(out * place) + pose.translation();
+      const T spread = detail::at(spreads_, i++);
+      normal.energy += link.energy(solver_.dent(link), laws.play);
+      if (link.pressure != 0) {
+        const Column direction = out * link.normal;
+        normal.list.push_back({link.collider, link.vertex, world, to_matrix(direction * link.pressure),
+                               outer(direction, direction) * link.press(place, spread).stiffness});
+      }
+      if (link.grip) {
+        friction.list.push_back({link.collider, link.vertex, world, to_matrix(out * link.drag),
+                                 out * link.rub(place, spread, laws.play).stiffness * out.transpose()});
+      }
+    }
+  }
+
+  /// The forces are at a minimum, so only the turning of the dent is left to differentiate: -f . dR d.
+  void pull_back(Slope<T, Dim>& slope) {
+    loaded_.clear();
+    for (const auto& load : solver_.loads()) {
+      loaded_.insert({&load.vertex, 1});
+      detail::at(moments_, load.vertex) = {};
+    }
+    for (const Link& link : solver_.links()) {
+      detail::at(moments_, link.vertex) -= outer(link.load, solver_.dent(link));
+    }
+    fixed_->rotations.pull_back(state_, loaded_.items(), moments_, slope.state);
+  }
+
+  void add_dent(std::span<const int> vertices, Points<T, Dim>& displacements) const {
+    if (solver_.loads().empty()) {
+      return;
+    }
+    thread_local Points<T, Dim> dents;
+    thread_local std::vector<Square> rotations;
+    dents.setZero(body_.vertex_count(), Dim);
+    rotations.resize(rotations_.size());
+    const bool inner = std::ranges::any_of(vertices, [&](int vertex) { return body_.areas()(vertex) == 0; });
+    fixed_->matrix.multiply(solver_.loads(), vertices, inner, dents);
+    fixed_->rotations.find(state_, vertices, rotations);
+    for (const int vertex : vertices) {
+      detail::add_point(displacements, vertex,
+                        to_matrix(detail::at(rotations, vertex) * to_tensor<T>(detail::point(dents, vertex))));
+    }
+  }
+
+  void remember() {
+    remembered_.clear();
+    std::ranges::copy_if(solver_.links(), std::back_inserter(remembered_), [](const Link& link) { return link.pressure > 0; });
+    solver_.tidy();
+  }
+
+  void forget_contact() { solver_.clear(); }
+
+  void remove_collider(int number) {
+    std::erase_if(remembered_, [&](const Link& link) { return link.collider == number; });
+    for (Link& link : remembered_) {
+      link.collider -= link.collider > number ? 1 : 0;
+    }
+  }
+
+  void save_state(Archive& archive) const { detail::put_links<T, Dim>(archive, remembered_); }
+
+  /// If it throws, nothing has changed.
+  void restore_state(const Archive& archive, Index collider_count) {
+    remembered_ = detail::get_links(archive, body_, collider_count);
+  }
+
+ private:
+  using Link = detail::CompliantLink<T, Dim>;
+  using Column = Tensor<T, Dim, 1>;
+  using Square = Tensor<T, Dim>;
+
+  struct Fixed {
+    Options options;
+    detail::ComplianceMatrix<T, Dim> matrix;
+    detail::LocalRotations<T, Dim> rotations;
+  };
+
+  Compliance(const Body<T, Dim>& body, std::shared_ptr<const Fixed> fixed)
+      : body_(body),
+        fixed_(std::move(fixed)),
+        solver_(body, static_cast<T>(fixed_->options.tolerance), fixed_->options.max_sweeps),
+        rotations_(static_cast<std::size_t>(body.vertex_count())),
+        moments_(rotations_),
+        loaded_(body.vertex_count()) {}
+
+  [[nodiscard]] static Options checked(const Options& options) {
+    detail::require_positive(options.patches, "the density of patches");
+    detail::require_positive(options.reach, "the near field's reach");
+    detail::require_positive(options.tolerance, "the compliance's tolerance");
+    detail::require(options.cutoff >= 0 && options.cutoff < 0.5, "the cutoff must lie between 0 and 0.5, but is ", options.cutoff);
+    detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
+    return options;
+  }
+
+  /// A dent must do no work against the base. That holds if it is orthogonal to relaxed handles, and to modes by mass.
+  template <ReducedSubspace S>
+  [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const S& subspace, const Options& options,
+                                                            const ProgressCallback& progress) {
+    const Body<T, Dim>& body = subspace.body();
+    const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
+    Matrix<double> held = subspace.basis().expanded().leftCols(subspace.movable_size());
+    if constexpr (!HandleSubspace<S>) {
+      held = Matrix<double>(rest_mass(body, Dim) * held);
+    }
+    return std::make_shared<const Fixed>(Fixed{
+        options, detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout).build(static_cast<T>(options.cutoff), progress),
+        {body, subspace.basis(), layout}});
+  }
+
+  Body<T, Dim> body_;
+  std::shared_ptr<const Fixed> fixed_;
+  std::vector<Link> remembered_;
+
+  // The last solve.
+  detail::ComplianceSolver<T, Dim> solver_;
+  Vector<T> state_;
+  std::vector<Square> rotations_;
+  std::vector<Square> moments_;
+  std::vector<T> spreads_;
+  IndexSet loaded_;
+};
+
+}  // namespace supple

@@ -1,0 +1,189 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "supple/body/rest_matrices.hpp"
+#include "supple/core/progress.hpp"
+#include "supple/correction/compliance_layout.hpp"
+#include "supple/correction/compliance_matrix.hpp"
+#include "supple/solve/dense.hpp"
+#include "supple/solve/sparse_cholesky.hpp"
+
+namespace supple::detail {
+
+/// Works out a `ComplianceMatrix` from the stiffness K at rest, for displacements d that keep C^T d = 0:
+///
+///   G = K^-1 - K^-1 C (C^T K^-1 C)^-1 C^T K^-1,   Z = G P L^-T,   L L^T = P^T G P
+///
+/// with the patches' loads in P.
+template <Real T, int Dim>
+class ComplianceBuilder {
+ public:
+  /// `held` is C.
+  ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held, const ComplianceLayout<T>& layout)
+      : body_(body), layout_(layout), factor_(factorize(body)) {
+    for (const int vertex : body.pinned()) {
+      held.middleRows(Index{vertex} * Dim, Dim).setZero();
+    }
+    responses_ = factor_.solve(held);
+    const auto inverse = positive_inverse(cross_product(held, responses_));
+    require(inverse.has_value(), "the body's stiffness is singular in the subspace");
+    multipliers_ = product(held, *inverse);
+  }
+
+  /// Drops the near field's blocks that are under `cutoff` times their vertices' own.
+  [[nodiscard]] ComplianceMatrix<T, Dim> build(T cutoff, const ProgressCallback& progress) const {
+    ComplianceMatrix<T, Dim> matrix{{far_field(progress), Layout::vectors}, {0}, {}, {}};
+    const std::vector<Entries> columns = near_field(matrix.far.table(), cutoff, progress);
+    const auto find = [&](int target, int source) {
+      const Entries& column = at(columns, source);
+      const auto found = std::ranges::lower_bound(column, target, {}, &Entry::first);
+      return found != column.end() && found->first == target ? found->second : Block{};
+    };
+    const auto size = [](const Block& block) { return static_cast<double>(to_matrix(block).stableNorm()); };
+    for (int source = 0; source < body_.vertex_count(); ++source) {
+      for (const bool surface : {true, false}) {
+        for (const auto& [target, block] : at(columns, source)) {
+          if (surface != (body_.areas()(target) > 0)) {
+            continue;
+          }
+          // The other sources of a colour leave a slight asymmetry, which an energy must not have.
+          const Block even = surface ? (block + find(source, target).transpose()) * T{0.5} : block;
+          if (!surface || size(even) > cutoff * std::sqrt(size(find(source, source)) * size(find(target, target)))) {
+            matrix.targets.push_back(target);
+            matrix.blocks.push_back(even);
+          }
+        }
+        matrix.starts.push_back(static_cast<int>(matrix.targets.size()));
+      }
+    }
+    matrix.targets.shrink_to_fit();
+    matrix.blocks.shrink_to_fit();
+    return matrix;
+  }
+
+ private:
+  using Block = Tensor<T, Dim>;
+  using Entry = std::pair<int, Block>;
+  using Entries = std::vector<Entry>;
+
+  /// Patches or colours in one solve.
+  static constexpr Index batch = 32 / Dim;
+
+  [[nodiscard]] static SparseCholesky factorize(const Body<T, Dim>& body) {
+    const Unknowns unknowns = unknowns_of(body, Dim);
+    Eigen::SparseMatrix<double> stiffness = regular_stiffness(body);
+    decouple(stiffness, unknowns.pinned);
+    return {stiffness, unknowns.places};
+  }
+
+  /// Calls `task(first, end)` on batches, a few at a time so that progress is reported between them.
+  template <class Task>
+  static void in_batches(Index count, std::string_view stage, const ProgressCallback& progress, const Task& task) {
+    const Index round = 2 * batch * thread_count();
+    for (Index first = 0; first < count; first += round) {
+      report(progress, {stage, first, count});
+      parallel_for(std::min(round, count - first), batch,
+                   [&](Index begin, Index end) { task(first + begin, first + end); });
+    }
+    report(progress, {stage, count, count});
+  }
+
+  /// G times the loads, which are zero at the pins.
+  [[nodiscard]] Table<double> respond(const Matrix<double>& loads) const {
+    Table<double> moved(factor_.solve(loads));
+    Table<double> shares(multipliers_.cols(), loads.cols());
+    multiply<double>({multipliers_.data(), multipliers_.rows(), 1}, shares.rows(), moved,
+                     [&](Index i, Index k, const Pack<double>& sum) { shares.row(i)[k] = sum; });
+    multiply<double>({responses_.data(), responses_.cols(), 1}, moved.rows(), shares,
+                     [&](Index i, Index k, const Pack<double>& sum) { moved.row(i)[k] -= sum; });
+    return moved;
+  }
+
+  [[nodiscard]] static Strided<T> rows_of(const Table<T>& table, Index first) {
+    return {table.view().row(first).data(), table.packs() * pack_size<T>, 1};
+  }
+
+  [[nodiscard]] Table<T> far_field(const ProgressCallback& progress) const {
+    const Index rank = Dim * std::ssize(layout_.patches);
+    const auto for_each_load = [&](Index first, Index end, const auto& visit) {
+      for (Index col = first * Dim; col < end * Dim; ++col) {
+        for (const int vertex : at(layout_.patches, col / Dim)) {
+          visit(Index{vertex} * Dim + col % Dim, col, static_cast<double>(body_.areas()(vertex)));
+        }
+      }
+    };
+    Table<T> far(body_.rest().size(), rank);
+    Matrix<double> gram = Matrix<double>::Zero(rank, rank);
+    in_batches(rank / Dim, "far field", progress, [&](Index first, Index end) {
+      Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
+      for_each_load(first, end, [&](Index row, Index col, double load) { loads(row, col - first * Dim) = load; });
+      const Table<double> moved = respond(loads);
+      far.view().middleCols(first * Dim, moved.cols()) = moved.view().template cast<T>();
+      for_each_load(0, rank / Dim, [&](Index row, Index col, double load) {
+        gram.row(col).segment(first * Dim, moved.cols()) += load * moved.view().row(row);
+      });
+    });
+
+    // On a coarse mesh the subspace can leave a patch no freedom of its own.
+    gram.diagonal().array() += 1e-7 * gram.diagonal().mean();
+    const Eigen::LLT<Matrix<double>> factor(gram);
+    require(factor.info() == Eigen::Success, "the subspace leaves the surface no freedom to dent");
+    Matrix<double> root = Matrix<double>::Identity(rank, rank);
+    factor.matrixL().solveInPlace(root);
+    const Table<T> whitening(root.transpose().cast<T>());
+    parallel_for(far.rows(), 64, [&](Index begin, Index end) {
+      const Table<T> rows(far.view().middleRows(begin, end - begin));
+      multiply(rows_of(rows, 0), rows.rows(), whitening,
+               [&](Index i, Index k, const Pack<T>& sum) { far.row(begin + i)[k] = sum; });
+    });
+    return far;
+  }
+
+  /// For each vertex, its column of G - Z Z^T within its ball.
+  [[nodiscard]] std::vector<Entries> near_field(const Table<T>& far, T cutoff, const ProgressCallback& progress) const {
+    const std::vector<Indices> colours = layout_.colours();
+    std::vector<Entries> columns(static_cast<std::size_t>(body_.vertex_count()));
+    in_batches(std::ssize(colours), "near field", progress, [&](Index first, Index end) {
+      Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
+      Table<T> factors(far.cols(), loads.cols());
+      for (Index col = 0; col < loads.cols(); ++col) {
+        for (const int i : at(colours, first + col / Dim)) {
+          const Index row = Index{at(layout_.sources, i)} * Dim + col % Dim;
+          loads(row, col) = 1;
+          factors.view().col(col) += far.view().row(row).transpose();
+        }
+      }
+      Table<T> near(respond(loads).view().template cast<T>());
+      multiply(rows_of(far, 0), far.rows(), factors,
+               [&](Index i, Index k, const Pack<T>& sum) { near.row(i)[k] -= sum; });
+      for (Index colour = first; colour < end; ++colour) {
+        const auto block = [&](int vertex) -> Matrix<T, Dim> {
+          return near.view().template block<Dim, Dim>(Index{vertex} * Dim, (colour - first) * Dim);
+        };
+        for (const int i : at(colours, colour)) {
+          const int source = at(layout_.sources, i);
+          const T least = cutoff * block(source).cwiseAbs().sum();
+          for (const int target : at(layout_.balls, i)) {
+            if (!body_.is_pinned(target) && (body_.areas()(target) > 0 || block(target).cwiseAbs().sum() > 2 * least)) {
+              at(columns, source).emplace_back(target, to_tensor<T>(block(target)));
+            }
+          }
+        }
+      }
+    });
+    return columns;
+  }
+
+  Body<T, Dim> body_;
+  const ComplianceLayout<T>& layout_;
+  SparseCholesky factor_;
+  RowMatrix<double> responses_;  ///< K^-1 C
+  Matrix<double> multipliers_;   ///< C (C^T K^-1 C)^-1
+};
+
+}  // namespace supple::detail

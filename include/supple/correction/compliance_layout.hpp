@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "supple/body/body.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/geometry/farthest_points.hpp"
+
+namespace supple::detail {
+
+/// How a body's free surface is divided for its compliance. Distances run through the mesh, so that two limbs which lie
+/// side by side are far apart.
+template <Real T>
+struct ComplianceLayout {
+  Indices sources;               ///< The free surface vertices.
+  std::vector<Indices> patches;  ///< Of those vertices.
+  T radius = 0;
+  std::vector<Indices> balls;  ///< For each source, the vertices within the radius, ascending.
+  Indices nearest;             ///< For each vertex, the number of a source; -1 if none is connected to it.
+
+  /// There are `density` times the root of the sources' number of patches, which makes the far and the near field grow
+  /// alike. `reach` is the balls' radius over the patches'.
+  template <int Dim>
+  ComplianceLayout(const Body<T, Dim>& body, double density, double reach) : sources(body.boundary().vertices) {
+    std::erase_if(sources, [&](int vertex) { return body.is_pinned(vertex); });
+    require(!sources.empty(), "the whole surface is pinned, so nothing can be dented");
+    const auto count = static_cast<double>(sources.size());
+    patches.resize(static_cast<std::size_t>(std::ceil(std::min(count / 4, density * std::sqrt(count)))));
+
+    GeodesicDistance<T> distance(body.rest(), body.mesh().cells);
+    GeodesicDistance<T> from_surface = distance;
+    from_surface.add_sources(sources);
+    nearest = from_surface.nearest();
+    const auto farthest = [&] {
+      Vector<T> ways(std::ssize(sources));
+      std::ranges::transform(sources, ways.data(), [&](int vertex) { return distance.distances()(vertex); });
+      return at(sources, first_largest(ways));
+    };
+    for (std::size_t k = 0; k < patches.size(); ++k) {
+      distance.add_sources({farthest()});
+    }
+    for (const int vertex : sources) {
+      at(patches, std::max(0, at(distance.nearest(), vertex))).push_back(vertex);
+    }
+    radius = static_cast<T>(reach) * std::min(distance.distances()(farthest()), body.size());
+    balls.resize(sources.size());
+    parallel_for(std::ssize(sources), [&](Index i) { at(balls, i) = distance.within(at(sources, i), radius); });
+  }
+
+  /// Groups the sources' numbers so that no two balls of a group meet. One solve then finds a whole group's responses.
+  [[nodiscard]] std::vector<Indices> colours() const {
+    std::vector<Indices> groups;
+    std::vector<std::vector<bool>> taken;
+    for (int i = 0; i < std::ssize(balls); ++i) {
+      const auto free = std::ranges::find_if(taken, [&](const std::vector<bool>& flags) {
+        return std::ranges::none_of(at(balls, i), [&](int vertex) { return flags[static_cast<std::size_t>(vertex)]; });
+      });
+      const Index colour = free - taken.begin();
+      if (colour == std::ssize(taken)) {
+        taken.emplace_back(nearest.size());
+        groups.emplace_back();
+      }
+      at(groups, colour).push_back(i);
+      for (const int vertex : at(balls, i)) {
+        at(taken, colour)[static_cast<std::size_t>(vertex)] = true;
+      }
+    }
+    return groups;
+  }
+};
+
+}  // namespace supple::detail

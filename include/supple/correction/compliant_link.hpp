@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/body/contact_law.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/core/rigid.hpp"
+#include "supple/io/archive.hpp"
+
+namespace supple::detail {
+
+/// A surface vertex against one collider, with the force between them. Vectors are in the collider's frame, but for the
+/// dent d and the `load`, which are in the body's at rest.
+///
+/// The force is found by a proximal step. Take away what it did to the vertex, through any compliance c > 0, and let the
+/// contact law answer in series with c. Where that changes nothing, the law itself holds, however stiff it is.
+template <Real T, int Dim>
+struct CompliantLink {
+  using Column = Tensor<T, Dim, 1>;
+  using Square = Tensor<T, Dim>;
+
+  // These last from step to step.
+  int collider = 0;
+  int vertex = 0;
+  T pressure = 0;  ///< The normal force, over the length of `normal`.
+  Column normal{};
+  Column drag{};  ///< The force of friction.
+  T offset = 0;   ///< Where the vertex last was, the distance is offset + normal . place.
+
+  // These belong to one solve.
+  int slot = 0;
+  T stiffness = 0;  ///< Of the contact law.
+  Column base{};    ///< The vertex without its dent.
+  Square turn{};
+  Square own{};  ///< The vertex's compliance against its own force.
+  Column load{};
+  std::optional<Grip<T, Dim>> grip = {};
+  Column swing{};  ///< The last change that the collider asked of the normal.
+  T damping = 1;
+
+  [[nodiscard]] std::pair<int, int> key() const { return {collider, vertex}; }
+  [[nodiscard]] Column place(const Column& dent) const { return base + turn * dent; }
+  [[nodiscard]] Column force() const { return normal * pressure + drag; }
+  [[nodiscard]] T normal_compliance() const { return std::max(inner(normal, own * normal), trace(own) / 20); }
+
+  /// More than half of the largest along the surface, which is enough to converge.
+  [[nodiscard]] T drag_compliance() const {
+    return (trace(own) - inner(grip->normal, own * grip->normal)) * T(Dim == 2 ? 1 : 0.7);
+  }
+
+  /// Takes the collider's tangent plane at a place. In a crease the normal would flip from wall to wall, so one that
+  /// swings back is followed more slowly.
+  void follow(const Column& place, const Distance<T, Dim>& distance) {
+    const Column change = to_tensor<T>(distance.gradient) - normal;
+    damping = pressure == 0 ? 1 : std::clamp(damping * (inner(change, swing) < 0 ? T(0.5) : T(1.25)), T(0.02), T{1});
+    swing = change;
+    normal += change * damping;
+    offset = distance.value - inner(normal, place);
+  }
+
+  [[nodiscard]] ContactResponse<T> press(const Column& place, T compliance) const {
+    return ContactResponse<T>::of(compliance * pressure - offset - inner(normal, place), stiffness, compliance);
+  }
+
+  [[nodiscard]] typename Grip<T, Dim>::Response rub(const Column& place, T compliance, T play) const {
+    return grip->respond(place - drag * compliance, play + compliance * grip->limit);
+  }
+
+  /// One proximal step of both forces.
+  void relax(Column place, T play) {
+    const Column before = force();
+    pressure = press(place, normal_compliance()).force;
+    if (grip) {
+      place += own * (force() - before);
+      drag = rub(place, drag_compliance(), play).force;
+    }
+  }
+
+  /// Its share of the energy of the dent and the contact. Each law enters by its Moreau envelope, so that an error in
+  /// the forces shows only to second order.
+  [[nodiscard]] double energy(const Column& dent, T play) const {
+    const T compliance = normal_compliance();
+    double sum = press(place(dent), compliance).energy + (inner(load, dent) - compliance * pressure * pressure) / 2;
+    if (grip) {
+      sum += rub(place(dent), drag_compliance(), play).energy - drag_compliance() * inner(drag, drag) / 2;
+    }
+    return sum;
+  }
+};
+
+/// Stores what lasts from step to step.
+template <Real T, int Dim>
+void put_links(Archive& archive, std::span<const CompliantLink<T, Dim>> links) {
+  Indices colliders;
+  Indices vertices;
+  Vector<T> values(std::ssize(links) * (2 * Dim + 2));
+  for (T* next = values.data(); const CompliantLink<T, Dim>& link : links) {
+    colliders.push_back(link.collider);
+    vertices.push_back(link.vertex);
+    *next++ = link.pressure;
+    next = std::ranges::copy(link.drag.parts, std::ranges::copy(link.normal.parts, next).out).out;
+    *next++ = link.offset;
+  }
+  archive.put("links.colliders", colliders);
+  archive.put("links.vertices", vertices);
+  archive.put("links.values", values);
+}
+
+template <Real T, int Dim>
+[[nodiscard]] std::vector<CompliantLink<T, Dim>> get_links(const Archive& archive, const Body<T, Dim>& body,
+                                                           Index collider_count) {
+  const Indices& colliders = archive.indices("links.colliders", collider_count);
+  const Indices& vertices = archive.indices("links.vertices", body.vertex_count());
+  const RowMatrix<T> values = archive.matrix<T>("links.values", std::ssize(vertices) * (2 * Dim + 2));
+  require(colliders.size() == vertices.size(), "each link needs a collider and a vertex");
+  std::vector<CompliantLink<T, Dim>> links;
+  for (Index k = 0; k < std::ssize(vertices); ++k) {
+    const T* const row = values.data() + k * (2 * Dim + 2);
+    links.push_back({at(colliders, k), at(vertices, k), row[0], read<Dim>(row + 1), read<Dim>(row + 1 + Dim), row[2 * Dim + 1]});
+    require(body.areas()(links.back().vertex) > 0 && !body.is_pinned(links.back().vertex) &&
+                (k == 0 || at(links, k - 1).key() < links.back().key()),
+            "the links are out of order, or not on the free surface");
+  }
+  return links;
+}
+
+}  // namespace supple::detail

@@ -1,0 +1,207 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <filesystem>
+#include <map>
+#include <span>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include <nlohmann/json.hpp>
+
+#include "supple/io/npy.hpp"
+#include "supple/train/fingerprint.hpp"
+#include "supple/train/ground_truth.hpp"
+
+namespace supple {
+
+inline constexpr int data_set_format_version = 1;
+
+/// What a data set holds.
+struct DataSetPlan {
+  std::map<std::string, std::string> setup;  ///< All that its samples depend on, by name.
+  std::map<std::string, std::vector<double>> probes;  ///< More of that: numbers that must agree within 1e-4.
+ Index vertices = 0;
+  Index trials = 0;
+  Index stops = 2;  ///< Samples in a trial.
+  Index trials_per_shard = 32;
+};
+
+/// A folder of equilibria: `manifest.json`, and shards `shard-00000.npy` and so on, with a row for each sample. The
+/// manifest names the columns. Files appear whole or not at all, so any number of processes may fill one folder.
+template <Real T, int Dim>
+class DataSet {
+ public:
+  /// Begins the folder, or opens it. Throws if it holds another plan.
+  DataSet(std::filesystem::path folder, DataSetPlan plan) : folder_(std::move(folder)), plan_(std::move(plan)) {
+    // Single precision holds whole numbers up to 2^24.
+    detail::require(plan_.trials > 0 && plan_.trials <= Index{1} << 24U && plan_.stops > 0 && plan_.trials_per_shard > 0,
+                    "a data set needs from 1 to 16 million trials, and some in each shard");
+    const nlohmann::json manifest = describe();
+    
+    const std::filesystem::path file = folder_ / "manifest.json";
+    std::error_code error;
+    std::filesystem::create_directories(folder_, error);
+    detail::require(!error, folder_.string(), ": cannot make the folder: ", error.message());
+    if (!exists(file, error)) { detail::write_file(file, manifest.dump(2) + "\n"); }
+ const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+ compare(file, found, manifest);
+ stamp_.add(found.dump());
+  }
+
+  [[nodiscard]] const DataSetPlan& plan() const { return plan_; }
+  [[nodiscard]] Index shard_count() const { return shard_of(plan_.trials - 1) + 1; }
+  [[nodiscard]] Index shard_of(Index trial) const { return trial / plan_.trials_per_shard; }
+  [[nodiscard]] Index first_trial(Index shard) const { return std::min(plan_.trials, shard * plan_.trials_per_shard); }
+  [[nodiscard]] Index sample_count(Index shard) const {
+    return (first_trial(shard + 1) - first_trial(shard)) * plan_.stops;
+  }
+
+  [[nodiscard]] std::filesystem::path path(Index shard) const {
+    const std::string digits = std::to_string(shard);
+    return folder_ / ("shard-" + std::string(5 - std::min<std::size_t>(5, digits.size()), '0') + digits + ".npy");
+  }
+
+  [[nodiscard]] bool has(Index shard) const {
+    std::error_code ignored;
+    return exists(path(shard), ignored);
+  }
+
+  /// All of the shard's samples, in any order. Of one that did not converge, only that fact is kept.
+  void write(Index shard, std::span<const Equilibrium<T, Dim>> samples) const {
+    detail::require(std::ssize(samples) == sample_count(shard), "shard ", shard, " needs ", sample_count(shard),
+                    " samples");
+    RowMatrix<T> rows = RowMatrix<T>::Zero(sample_count(shard), width());
+    for (const Equilibrium<T, Dim>& sample : samples) {
+      detail::require(shard_of(sample.trial) == shard && sample.stop < plan_.stops &&
+                          sample.displacements.rows() == plan_.vertices,
+                      "trial ", sample.trial, " does not belong in shard ", shard);
+      T* const row = &rows((sample.trial - first_trial(shard)) * plan_.stops + sample.stop, 0);
+      row[Column::trial] = static_cast<T>(sample.trial);
+      row[Column::stop] = static_cast<T>(sample.stop);
+      row[Column::collider] = static_cast<T>(sample.collider);
+      row[Column::converged] = sample.converged ? 1 : 0;
+      PoseRows::Map(row + Column::pose) = sample.pose.matrix().template topRows<Dim>();
+      if (sample.converged) {
+        std::copy_n(sample.force.data(), Dim, row + Column::force);
+        std::copy_n(sample.displacements.data(), sample.displacements.size(), row + Column::displacements);
+      }
+      std::ranges::copy(halves(stamp_), row + Column::stamp);
+      std::ranges::copy(checksum(row), row + Column::checksum);
+    }
+    write_npy(path(shard), rows);
+  }
+
+  /// In order. Throws, naming the file, if it is missing, damaged or from another data set.
+  [[nodiscard]] std::vector<Equilibrium<T, Dim>> read(Index shard) const {
+    const std::string name = path(shard).string();
+    const RowMatrix<T> rows = read_npy_matrix<T>(path(shard));
+    detail::require(rows.rows() == sample_count(shard) && rows.cols() == width(), name,
+                    ": the shard is from another set-up: its shape differs");
+    std::vector<Equilibrium<T, Dim>> samples(static_cast<std::size_t>(rows.rows()));
+    for (Index i = 0; Equilibrium<T, Dim> & sample : samples) {
+      const T* const row = &rows(i, 0);
+      sample.trial = first_trial(shard) + i / plan_.stops;
+      sample.stop = i++ % plan_.stops;
+      detail::require(std::equal(row + Column::checksum, row + Column::stamp, checksum(row).begin()), name,
+                      ": the shard is damaged: delete it, and it will be made again");
+      detail::require(std::equal(row + Column::stamp, row + Column::trial, halves(stamp_).begin()), name,
+                      ": the shard is from another set-up");
+      detail::require(row[Column::trial] == static_cast<T>(sample.trial) && row[Column::collider] >= 0 &&
+                          row[Column::collider] < T(1e7),
+                      name, ": the file holds another shard's samples");
+      sample.collider = static_cast<Index>(row[Column::collider]);
+      sample.converged = row[Column::converged] != 0;
+      sample.pose.setIdentity();
+      sample.pose.matrix().template topRows<Dim>() = PoseRows::Map(row + Column::pose);
+      sample.force = Vector<T, Dim>::Map(row + Column::force);
+      sample.displacements = Points<T, Dim>::Map(row + Column::displacements, plan_.vertices, Dim);
+    }
+    return samples;
+  }
+
+ private:
+  using PoseRows = Eigen::Matrix<T, Dim, Dim + 1, Eigen::RowMajor>;
+
+  /// Where each field begins.
+  struct Column {
+    static constexpr Index checksum = 0;  ///< Of the rest of the row.
+    static constexpr Index stamp = 2;     ///< Of the manifest.
+    static constexpr Index trial = 4;
+    static constexpr Index stop = 5;
+    static constexpr Index collider = 6;
+    static constexpr Index converged = 7;
+    static constexpr Index pose = 8;
+    static constexpr Index force = pose + Index{Dim} * (Dim + 1);
+    static constexpr Index displacements = force + Dim;
+  };
+
+  [[nodiscard]] Index width() const { return Column::displacements + Dim * plan_.vertices; }
+
+  /// 48 bits of a hash, as two whole numbers.
+  [[nodiscard]] static std::array<T, 2> halves(const detail::Hash& hash) {
+    return {static_cast<T>(hash.value() >> 40U), static_cast<T>((hash.value() >> 16U) & 0xFFFFFFU)};
+  }
+
+  [[nodiscard]] std::array<T, 2> checksum(const T* row) const {
+    return halves(detail::Hash().add(row + Column::stamp, width() - Column::stamp));
+  }
+
+  [[nodiscard]] nlohmann::json describe() const {
+    nlohmann::json manifest(plan_.setup);
+    manifest.update(plan_.probes);
+ manifest.update({{"format", "supple data set"},
+                     {"version", data_set_format_version},
+                     {"dimension", Dim},
+                     {"type", sizeof(T) == 4 ? "float32" : "float64"},
+                     {"vertices", plan_.vertices},
+                     {"trials", plan_.trials},
+                     {"stops", plan_.stops},
+                     {"trials_per_shard", plan_.trials_per_shard},
+                     {"shards", shard_count()},
+                     {"columns",
+                      {{"checksum", {Column::checksum, Column::stamp}},
+                       {"stamp", {Column::stamp, Column::trial}},
+                       {"trial", {Column::trial, Column::stop}},
+                       {"stop", {Column::stop, Column::collider}},
+                       {"collider", {Column::collider, Column::converged}},
+                       {"converged", {Column::converged, Column::pose}},
+                       {"pose", {Column::pose, Column::force}},
+                       {"force", {Column::force, Column::displacements}},
+                       {"displacements", {Column::displacements, width()}}}}});
+    return manifest;
+  }
+
+  [[nodiscard]] static bool agree(const nlohmann::json& found, const nlohmann::json& expected) {
+    if (!found.is_array() || !expected.is_array()) {
+      return found == expected;
+    }
+    return std::equal(found.begin(), found.end(), expected.begin(), expected.end(), [](const nlohmann::json& a, const nlohmann::json& b) {
+      return a.is_number() && std::abs(a.get<double>() - b.get<double>()) < 1e-4;
+    });
+  }
+
+static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected) {
+    const auto agrees = [&](const std::string& key) { return found.contains(key) && agree(found[key], expected[key]); };
+    detail::require(found.is_object() && agrees("format"), file.string(),
+                    ": this is not the manifest of a supple data set");
+    detail::require(agrees("version"), file.string(), ": this version of supple reads data sets of format version ",
+                    data_set_format_version, ", and this has another");
+    std::string differing;
+    for (const auto& entry : expected.items()) {
+      differing += agrees(entry.key()) ? "" : (differing.empty() ? "" : ", ") + entry.key();
+    }
+    detail::require(differing.empty(), file.string(), ": the data set is from another set-up, which differs in: ",
+                    differing);
+  }
+
+  std::filesystem::path folder_;
+  DataSetPlan plan_;
+  detail::Hash stamp_;
+};
+
+}  // namespace supple
