@@ -95,7 +95,8 @@ template <class MakeTrial>
 std::vector<Equilibrium> solve(Index count, const MakeTrial& trial, double tolerance) {
   const auto& subspace = model().subspace();
   std::vector<Equilibrium> results(static_cast<std::size_t>(2 * count));
-  supple::solve_trials(subspace.body(), supple::StableNeoHookean(), std::vector{star()}, subspace.basis().leading(subspace.movable_size()), count, trial,
+  supple::solve_trials(subspace.body(), supple::StableNeoHookean(), std::vector{star()},
+                       subspace.basis().leading(subspace.movable_size()), count, trial,
                        [&](const Equilibrium& result) { at(results, 2 * result.trial + result.stop) = result; },
                        {.tolerance = tolerance, .max_iterations = 3000});
   return results;
@@ -105,7 +106,8 @@ std::vector<Equilibrium> solve(Index count, const MakeTrial& trial, double toler
 std::vector<Equilibrium> ground_truth(Index trials) {
   const supple::detail::Corrected<Learned::SubspaceType, Learned::CorrectionType> base{&model().subspace(),
                                                                                        &model().correction()};
-  return solve(trials, supple::TrialSampler(model().subspace(), supple::StableNeoHookean(), std::vector{star()}, base, {}, 7),
+  return solve(trials,
+               supple::TrialSampler(model().subspace(), supple::StableNeoHookean(), std::vector{star()}, base, {}, 7),
                supple::SamplingOptions().tolerance);
 }
 

@@ -47,8 +47,12 @@ run_examples() {
   esac
   [[ $1 != */* && -f $root/examples/$1.cpp ]] || refuse "examples/run: no example is called '$1'; there are: $names"
   install_packages "${library_packages[@]}" libcli11-dev
-  build EXAMPLES "example_$1"
-  exec "$build/examples/$1" "${@:2}"
+  local program=$1
+  if [[ $1 == poke && " $* " != *" --method"* ]]; then
+    program=poke_default
+  fi
+  build EXAMPLES "example_$program"
+  exec "$build/examples/$program" "${@:2}"
 }
 
 run_tests() {

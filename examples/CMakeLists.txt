@@ -39,3 +39,24 @@ target_link_libraries(example_subject PRIVATE example_support)
 supple_program(example_subject -O1 -DNDEBUG)
 target_link_libraries(example_basis PRIVATE example_subject)
 target_link_libraries(example_sag PRIVATE example_subject)
+
+# The methods and measures of poke, compare, dataset and touch.
+add_library(lab_default STATIC lab/contact_centric.cpp lab/compliance.cpp lab/baselines.cpp lab/specimen.cpp
+                               lab/recipe.cpp lab/measure.cpp)
+add_library(lab STATIC lab/descriptors.cpp lab/geometric.cpp lab/methods.cpp)
+target_link_libraries(lab_default PUBLIC example_support)
+target_link_libraries(lab PUBLIC lab_default)
+foreach(name IN ITEMS poke compare dataset touch)
+  target_link_libraries(example_${name} PRIVATE lab)
+endforeach()
+
+# poke with its default methods alone, which a first run builds in two thirds of the time.
+add_executable(example_poke_default EXCLUDE_FROM_ALL poke.cpp poke/results.cpp lab/methods.cpp)
+set_target_properties(example_poke_default PROPERTIES OUTPUT_NAME poke_default EXPORT_COMPILE_COMMANDS OFF)
+set_property(SOURCE lab/methods.cpp PROPERTY COMPILE_DEFINITIONS
+                                             $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,example_poke_default>:LAB_DEFAULT_METHODS_ONLY>)
+target_link_libraries(example_poke_default PRIVATE lab_default)
+foreach(target IN ITEMS lab lab_default example_poke_default)
+  supple_program(${target} -O2 -DNDEBUG)
+  supple_check_library(${target})
+endforeach()

@@ -1,11 +1,13 @@
 #include "poke/results.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <iostream>
 #include <numeric>
 
 #include "supple/io/npy.hpp"
 #include "supple/io/write.hpp"
+#include "supple/train/evaluation.hpp"
 #include "support/drawing.hpp"
 #include "support/output.hpp"
 #include "support/report.hpp"
@@ -17,132 +19,159 @@ namespace example = supple::example;
 using example::number;
 using example::percent;
 
-double peak_force(const Outcome& outcome) { return std::ranges::max(outcome.animation.forces); }
+double sum(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
-double total_force(const Outcome& outcome) {
-  return std::accumulate(outcome.equilibria.forces.begin(), outcome.equilibria.forces.end(), 0.0);
+std::string title(const Column& column) {
+  std::string text = column.name;
+  text[0] = static_cast<char>(std::toupper(text[0]));
+  return text;
 }
 
-/// The deepest vertex in the collider, summed over the poses, as a share of their travels.
-double penetration(const Scene& scene, const Outcome& outcome) {
-  double depths = 0;
+/// One column's figures, by their names in the report.
+nlohmann::json figures(const Scene& scene, const Comparison& comparison, const Column& column) {
+  const lab::Body& body = scene.specimen.body;
+  const lab::Frames& full = comparison.full.equilibria;
   double travels = 0;
-  for (std::size_t i = 0; const auto& press : scene.presses) {
-    const Pose back = press.pose(press.travels.back()).inverse();
-    std::vector<supple::Vector<float, 3>> points;
-    for (const int vertex : scene.body.boundary().vertices) {
-      points.emplace_back(back * supple::detail::point(outcome.equilibria.positions[i], vertex));
-    }
-    std::vector<supple::Distance<float, 3>> distances(points.size());
-    scene.collider.query(points, distances);
-    depths -= std::min(0.0F, std::ranges::min(distances, {}, &supple::Distance<float, 3>::value).value);
+  for (const lab::Press& press : scene.presses) {
     travels += press.travels.back();
-    ++i;
   }
-  return depths / travels;
+  nlohmann::json result{
+      {"peak_force", std::ranges::max(column.animation.frames.forces)},
+      {"static_force_ratio", sum(column.equilibria.forces) / sum(full.forces)},
+      {"penetration", sum(lab::penetrations(body, scene.tool, scene.presses, column.equilibria)) / travels},
+      {"step_ms", lab::median(column.animation.step_ms)},
+      {"prepare_seconds", column.prepare_seconds}};
+  if (!column.projected.empty()) {
+    const supple::Indices& surface = body.boundary().vertices;
+    result["field_error"] =
+        supple::relative_error(column.projected, comparison.linear.projected, full.positions, surface);
+    result["tracking_error"] = supple::relative_error(column.equilibria.positions,
+                                                      comparison.linear.equilibria.positions, full.positions, surface);
+  }
+  return result;
 }
 
-void write_arrays(const std::filesystem::path& folder, const Scene& scene, const Comparison& comparison) {
+void write_arrays(const std::filesystem::path& folder, const Scene& scene, const lab::Subspace& subspace,
+                  const Comparison& comparison) {
   std::vector<supple::Matrix<float, 4>> poses;
   poses.reserve(scene.presses.size());
   for (const auto& press : scene.presses) {
     poses.push_back(press.pose(press.travels.back()).matrix());
   }
-  const Subspace& subspace = comparison.subspace;
-  supple::write_npy(folder / "rest.npy", scene.body.rest());
-  supple::write_npy(folder / "cells.npy", scene.body.mesh().cells);
-  supple::write_npy(folder / "pinned.npy", scene.body.pinned());
+  const lab::Body& body = scene.specimen.body;
+  supple::write_npy(folder / "rest.npy", body.rest());
+  supple::write_npy(folder / "cells.npy", body.mesh().cells);
+  supple::write_npy(folder / "pinned.npy", body.pinned());
   supple::write_npy(folder / "basis.npy", subspace.basis().matrix().leftCols(std::ssize(subspace.points())));
-  supple::write_obj(folder / "collider.obj", scene.collider_mesh);
+  supple::write_obj(folder / "collider.obj", scene.tool.mesh);
   supple::write_npy(folder / "poses.npy", poses);
   supple::write_npy(folder / "full.npy", comparison.full.equilibria.positions);
   supple::write_npy(folder / "linear.npy", comparison.linear.equilibria.positions);
-  supple::write_npy(folder / "corrected.npy", comparison.corrected.equilibria.positions);
+  supple::write_npy(folder / "corrected.npy", comparison.corrected.front().equilibria.positions);
   supple::write_npy(folder / "projected.npy", comparison.linear.projected);
-  supple::write_npy(folder / "projected_corrected.npy", comparison.corrected.projected);
+  supple::write_npy(folder / "projected_corrected.npy", comparison.corrected.front().projected);
 }
 
 example::Scene animation(const Scene& scene, const Comparison& comparison) {
-  example::Drawing collider = example::draw(scene.collider_mesh, {.colour = example::colours::grey, .opacity = 0.45});
-  for (const Pose& pose : scene.path) {
+  example::Drawing collider = example::draw(scene.tool.mesh, {.colour = example::colours::grey, .opacity = 0.45});
+  for (const lab::Pose& pose : scene.path) {
     example::add_pose(collider, pose);
   }
   example::Scene result{.legend = {.label = "Distance from the full model, % of the body's size", .low = 0},
                         .plot = {.label = "Force on the collider"},
                         .view = {.frame = static_cast<int>(scene.path.size() / 4)}};
-  const auto add = [&](const std::string& label, std::uint32_t colour, const Outcome& outcome) {
-    example::Drawing body = example::draw(scene.skin.faces, {.colour = colour});
+  const lab::Specimen& specimen = scene.specimen;
+  const auto add = [&](const Column& column, std::uint32_t colour) {
+    const auto skin = [&](const Column& of, std::size_t frame) -> lab::Points {
+      return supple::interpolate(specimen.embedding, of.animation.frames.positions[frame]);
+    };
+    example::Drawing body = example::draw(specimen.skin.faces, {.colour = colour});
     for (std::size_t frame = 0; frame < scene.path.size(); ++frame) {
-      const Points skin = supple::interpolate(scene.embedding, outcome.animation.positions[frame]);
-      const Points truth = supple::interpolate(scene.embedding, comparison.full.animation.positions[frame]);
-      example::add_frame(body, skin);
-      example::add_field(body, (skin - truth).rowwise().norm() * (100 / scene.body.size()));
+      const lab::Points own = skin(column, frame);
+      example::add_frame(body, own);
+      example::add_field(body, (own - skin(comparison.full, frame)).rowwise().norm() * (100 / specimen.body.size()));
     }
-    result.panels.push_back({label, number(outcome.step_ms, "ms") + " a step", {body, collider}});
-    result.plot.curves.push_back({label, colour, outcome.animation.forces});
+    result.panels.push_back(
+        {title(column), number(lab::median(column.animation.step_ms), "ms") + " a step", {body, collider}});
+    result.plot.curves.push_back({title(column), colour, column.animation.frames.forces});
   };
-  add("Linear subspace", example::colours::blue, comparison.linear);
-  add("Corrected", example::colours::orange, comparison.corrected);
-  add("Full model", example::colours::green, comparison.full);
+  add(comparison.linear, example::colours::blue);
+  for (const Column& column : comparison.corrected) {
+    add(column, result.panels.size() == 1 ? example::colours::orange : example::colours::red);
+  }
+  add(comparison.full, example::colours::green);
   return result;
 }
 
 }  // namespace
 
-void write_results(const example::Run& run, const Scene& scene, const Comparison& comparison) {
-  const auto& [method, subspace, prepare_seconds, full, linear, corrected] = comparison;
-  const supple::Indices& surface = scene.body.boundary().vertices;
-  const double field_error =
-      supple::relative_error(corrected.projected, linear.projected, full.equilibria.positions, surface);
-  const double tracking_error = supple::relative_error(corrected.equilibria.positions, linear.equilibria.positions,
-                                                       full.equilibria.positions, surface);
-  example::write_report(
-      run.out, {{"method", method},
-                {"vertices", scene.body.vertex_count()},
-                {"cells", scene.body.mesh().cells.rows()},
-                {"handles", subspace.points().size()},
-                {"poses", scene.presses.size()},
-                {"young", scene.body.material().young},
-                {"poisson", scene.body.material().poisson},
-                {"density", scene.body.material().density},
-                {"field_error", field_error},
-                {"tracking_error", tracking_error},
-                {"peak_force",
-                 {{"full", peak_force(full)}, {"linear", peak_force(linear)}, {"corrected", peak_force(corrected)}}},
-                {"static_force_ratio",
-                 {{"linear", total_force(linear) / total_force(full)},
-                  {"corrected", total_force(corrected) / total_force(full)}}},
-                {"penetration",
-                 {{"full", penetration(scene, full)},
-                  {"linear", penetration(scene, linear)},
-                  {"corrected", penetration(scene, corrected)}}},
-                {"step_ms", {{"full", full.step_ms}, {"linear", linear.step_ms}, {"corrected", corrected.step_ms}}},
-                {"prepare_seconds", prepare_seconds},
-                {"warnings", scene.warnings}});
-  if (run.arrays) {
-    write_arrays(run.out, scene, comparison);
+void Comparison::measure(const Scene& scene, const lab::Subspace& subspace, const supple::ProgressCallback& progress) {
+  const auto run = [&](Column& column) {
+    column.equilibria = lab::equilibria(*column.model, scene.presses, column.name + ", presses", progress);
+    column.animation = lab::animate(*column.model, scene.path, column.name + ", animation", progress);
+    if (&column != &full) {
+      column.projected = lab::projections(*column.model, subspace, scene.presses, full.equilibria);
+    }
+  };
+  run(full);
+  run(linear);
+  std::ranges::for_each(corrected, run);
+}
+
+void write_results(const example::Run& run, const Scene& scene, const lab::Subspace& subspace,
+                   const Comparison& comparison) {
+  const lab::Body& body = scene.specimen.body;
+  const nlohmann::json full = figures(scene, comparison, comparison.full);
+  const nlohmann::json linear = figures(scene, comparison, comparison.linear);
+  nlohmann::json methods;
+  for (const Column& column : comparison.corrected) {
+    methods[column.name] = figures(scene, comparison, column);
   }
 
-  example::write_page(run.out, {.title = scene.name,
-                                .caption = "The same two presses in three models. The errors are over " +
+  nlohmann::json report = methods[comparison.corrected.front().name];
+  for (const char* key : {"peak_force", "static_force_ratio", "penetration", "step_ms"}) {
+    report[key] = {{"full", full[key]}, {"linear", linear[key]}, {"corrected", report[key]}};
+  }
+  report.update({{"method", comparison.corrected.front().name},
+                 {"methods", methods},
+                 {"vertices", body.vertex_count()},
+                 {"cells", body.mesh().cells.rows()},
+                 {"handles", subspace.points().size()},
+                 {"poses", scene.presses.size()},
+                 {"young", body.material().young},
+                 {"poisson", body.material().poisson},
+                 {"density", body.material().density},
+                 {"warnings", scene.specimen.warnings}});
+  example::write_report(run.out, report);
+  if (run.arrays) {
+    write_arrays(run.out, scene, subspace, comparison);
+  }
+
+  example::TextTable facts{{"Cells", std::to_string(body.mesh().cells.rows())},
+                           {"Handles", std::to_string(subspace.points().size())}};
+  example::TextTable table{{"", "step", "field error", "tracking error", "peak force", "prepared in"}};
+  const auto add_row = [&](const Column& column, const nlohmann::json& own) {
+    const auto error = [&](const char* key) { return own.contains(key) ? percent(own[key]) : "-"; };
+    table.push_back({column.name, number(own["step_ms"], "ms"), error("field_error"), error("tracking_error"),
+                     percent(own["peak_force"].get<double>() / full["peak_force"].get<double>()),
+                     column.prepare_seconds > 0 ? number(column.prepare_seconds, "s") : "-"});
+  };
+  add_row(comparison.linear, linear);
+  for (const Column& column : comparison.corrected) {
+    add_row(column, methods[column.name]);
+    const std::vector<std::string>& row = table.back();
+    facts.push_back(
+        {title(column), "field error " + row[2] + ", tracking error " + row[3] + ", prepared in " + row[5]});
+  }
+  add_row(comparison.full, full);
+
+  example::write_page(run.out, {.title = scene.specimen.name + ", poked by " + scene.tool.name,
+                                .caption = "The same two presses in each model. The errors are over " +
                                            std::to_string(scene.presses.size()) +
                                            " other poses, as shares of the linear subspace's error.",
-                                .facts = {{"Method", method},
-                                          {"Cells", std::to_string(scene.body.mesh().cells.rows())},
-                                          {"Handles", std::to_string(subspace.points().size())},
-                                          {"Field error", percent(field_error)},
-                                          {"Tracking error", percent(tracking_error)},
-                                          {"Prepared in", number(prepare_seconds, "s")}},
+                                .facts = facts,
                                 .scenes = {animation(scene, comparison)}});
-
-  const double truth = peak_force(full);
-  example::print_table(
-      {{"", "linear", method, "full"},
-       {"step", number(linear.step_ms, "ms"), number(corrected.step_ms, "ms"), number(full.step_ms, "ms")},
-       {"field error", percent(1), percent(field_error), "-"},
-       {"tracking error", percent(1), percent(tracking_error), "-"},
-       {"peak force", percent(peak_force(linear) / truth), percent(peak_force(corrected) / truth), percent(1)},
-       {"prepared in", "", number(prepare_seconds, "s"), ""}});
+  example::print_table(table);
   std::cout << "Open " << example::printable((run.out / "index.html").string()) << '\n';
 }
 

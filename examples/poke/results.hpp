@@ -1,22 +1,41 @@
 #pragma once
 
+#include <memory>
 #include <string>
+#include <vector>
 
-#include "poke/runs.hpp"
-#include "support/options.hpp"
+#include "lab/measure.hpp"
 
 namespace poke {
 
-struct Comparison {
-  std::string method;
-  Subspace subspace;
+/// What every method is put through.
+struct Scene {
+  const lab::Specimen& specimen;
+  const lab::Tool& tool;
+  std::vector<lab::Press> presses;  ///< For the static measures. Training never sees them.
+  std::vector<lab::Pose> path;      ///< Of the collider in the animation.
+};
+
+/// One method, and what it made of the scene.
+struct Column {
+  std::string name;
+  std::unique_ptr<lab::Model> model;
   double prepare_seconds = 0;
-  Outcome full;
-  Outcome linear;
-  Outcome corrected;
+  lab::Frames equilibria = {};
+  lab::Animation animation = {};
+  std::vector<lab::Points> projected = {};
+};
+
+struct Comparison {
+  Column full;
+  Column linear;
+  std::vector<Column> corrected;  ///< The report's top level and the arrays are of the first.
+
+  void measure(const Scene& scene, const lab::Subspace& subspace, const supple::ProgressCallback& progress);
 };
 
 /// Writes the report, the page and the arrays, and prints the table.
-void write_results(const supple::example::Run& run, const Scene& scene, const Comparison& comparison);
+void write_results(const supple::example::Run& run, const Scene& scene, const lab::Subspace& subspace,
+                   const Comparison& comparison);
 
 }  // namespace poke

@@ -177,7 +177,7 @@ class Simulator {
     }
     energy_.colliders().remove(number);
     friction().remove_collider(static_cast<int>(number));
- energy_.for_contact_part([&](auto& part) { part.remove_collider(static_cast<int>(number)); });
+    energy_.for_contact_part([&](auto& part) { part.remove_collider(static_cast<int>(number)); });
     show();
   }
 
@@ -246,8 +246,8 @@ class Simulator {
     detail::put_poses<Scalar, dim>(archive, "colliders", poses);
     detail::put_poses<Scalar, dim>(archive, "pin groups", energy_.pins());
     energy_.template potential<Friction<Scalar, dim>>().save(archive);
- energy_.for_contact_part([&](const auto& part) { part.save_state(archive); });
- return archive;
+    energy_.for_contact_part([&](const auto& part) { part.save_state(archive); });
+    return archive;
   }
 
   /// The simulator must have the same subspace and colliders. If it throws, nothing has changed.
@@ -266,9 +266,9 @@ class Simulator {
     }
     std::ranges::copy(pins, energy_.pins().begin());
     set_motion(motion);
- // Showing the state has settled the dent a little further, and a replay must start from the one that was saved.
- energy_.for_contact_part(restore_dent);
-}
+    // Showing the state has settled the dent a little further, and a replay must start from the one that was saved.
+    energy_.for_contact_part(restore_dent);
+  }
 
   // The policies.
 
@@ -351,7 +351,7 @@ class Simulator {
     const bool finite = revisit();
     update_surface();
     detail::require(finite, "the energy is not finite at this state");
- energy_.for_contact_part([](auto& part) { part.remember(); });
+    energy_.for_contact_part([](auto& part) { part.remember(); });
   }
 
   void update_surface() {

@@ -11,19 +11,19 @@ using namespace supple;
 
 namespace {
 
-template <int Dim, template <class, int> class Inputs>
+template <int Dim, class DentType, class Collider = GridSdf<double, Dim>>
 struct Setting {
   static constexpr int dim = Dim;
   using Vec = Vector<double, Dim>;
-  using Dent = ContactCentric<double, Dim, Inputs>;
+  using Dent = DentType;
   using Both = Sum<Relaxation<double, Dim>, Dent>;
-  using Method = Simulator<Bgbc<double, Dim>, StableNeoHookean, BackwardEuler<double>, GridSdf<double, Dim>, Both>;
+  using Method = Simulator<Bgbc<double, Dim>, StableNeoHookean, BackwardEuler<double>, Collider, Both>;
 
   Bgbc<double, Dim> subspace{
       make_body(shapes::jelly<double, Dim>(Dim == 2 ? 800 : 6000)), {.handle_count = 7}, {.cells = 100}};
-  GridSdf<double, Dim> star{shapes::star<double, Dim>(), 24};
+  Collider star = make_star();
   Relaxation<double, Dim> relaxation{subspace};
-  Dent dent{subspace, {.hidden = {12, 9}}};
+  Dent dent = make_dent({.hidden = {12, 9}});
   Vector<double> state = Vector<double>::Zero(subspace.size());
   Pose<double, Dim> pose = Pose<double, Dim>::Identity();
 
@@ -36,6 +36,18 @@ struct Setting {
     pose.translation().template head<2>() << 0.012, 0.102;
   }
 
+  [[nodiscard]] Collider make_star() const {
+    if constexpr (DescribedCollider<Collider>) {
+      return {shapes::star<double, Dim>(), descriptor_radius(subspace), {.resolution = 24}};
+    } else {
+      return Collider(shapes::star<double, Dim>(), 24);
+    }
+  }
+
+  [[nodiscard]] Dent make_dent(const ContactCentricOptions& options) const {
+    return Dent(subspace, typename Dent::Options{options});
+  }
+
   [[nodiscard]] Method simulator() const { return Method(subspace, {star}, Both(relaxation, dent)); }
 
   static Points<double, Dim> shape(Method& simulator, const Vector<double>& q, const Pose<double, Dim>& at) {
@@ -45,19 +57,38 @@ struct Setting {
   }
 };
 
-using Pooled3 = Setting<3, PooledInputs>;
-using Printed2 = Setting<2, PrintedInputs>;
+using Pooled3 = Setting<3, ContactCentric<double, 3>>;
+using Printed2 = Setting<2, ContactCentric<double, 2, PrintedInputs>>;
+using Direct3 = Setting<3, DescriptorField<double, 3>, DescriptorSdf<double, 3>>;
+using Grid2 = Setting<2, DescriptorField<double, 2>, DescriptorSdf<double, 2, GridDescriptors>>;
 
 }  // namespace
 
 TEST_CASE_TEMPLATE("the corrected gradient and the wrench on the collider match finite differences", S, Pooled3,
-                   Printed2) {
+                   Printed2, Direct3, Grid2) {
   const S setting;
   auto simulator = setting.simulator();
   simulator.set_gravity(S::Vec::Ones());
   simulator.step(0.01);
   simulator.collider(0).move_to(setting.pose);
   simulator.set_motion({setting.state, 0 * setting.state});
+  CHECK_NOTHROW(verify_correction(simulator));
+}
+
+TEST_CASE("with descriptors every collider dents, whichever comes first") {
+  const Direct3 setting;
+  auto simulator = setting.simulator();
+  simulator.add_collider(setting.star);
+  Pose<double, 3> side = setting.pose;
+  side.translation() << 0.052, 0.06, 0;
+  const auto shape = [&](const Pose<double, 3>& first, const Pose<double, 3>& second) {
+    simulator.collider(1).move_to(second);
+    return Direct3::shape(simulator, setting.state, first);
+  };
+  const Points<double, 3> one_way = shape(setting.pose, side);
+  const Vector<double, 3> force = simulator.force(0);
+  CHECK((shape(side, setting.pose) - one_way).norm() < 1e-12);
+  CHECK(simulator.force(1).isApprox(force, 1e-9));
   CHECK_NOTHROW(verify_correction(simulator));
 }
 
@@ -73,10 +104,11 @@ TEST_CASE("on modes, the printed inputs read stand-in handles, and keep their de
   CHECK_NOTHROW(verify_correction(simulator));
 }
 
-TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2) {
+TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pooled3, Printed2, Direct3) {
   const S setting;
   using Base = detail::Corrected<Bgbc<double, S::dim>, Relaxation<double, S::dim>>;
-  detail::DentLoss loss(setting.subspace, Base{&setting.subspace, &setting.relaxation}, std::vector{setting.star}, setting.dent, 1.0, 0.7);
+  detail::DentLoss loss(setting.subspace, Base{&setting.subspace, &setting.relaxation}, std::vector{setting.star},
+                        setting.dent, 1.0, 0.7);
   const Points<double, S::dim> noise = 1e-3 * Random(4).normal<double>(setting.subspace.body().vertex_count(), S::dim);
   const auto sample = loss.reduce({.pose = setting.pose, .displacements = noise, .force = {}}, Random(5)).value();
   const Vector<double> parameters = setting.dent.network().parameters();
@@ -89,12 +121,13 @@ TEST_CASE_TEMPLATE("the training loss has the gradient that it reports", S, Pool
   test::check_gradient(value, parameters, gradient);
 }
 
-TEST_CASE_TEMPLATE("the correction is orthogonal to the subspace, and turns with the scene", S, Pooled3, Printed2) {
+TEST_CASE_TEMPLATE("the correction is orthogonal to the subspace, and turns with the scene", S, Pooled3, Printed2,
+                   Direct3, Grid2) {
   constexpr int dim = S::dim;
   const S setting;
   const auto& body = setting.subspace.body();
   // Without a cushion, which moves the touching vertices after the projection.
-  typename S::Dent dent(setting.subspace, {.hidden = {12, 9}, .cushion = 0});
+  auto dent = setting.make_dent({.hidden = {12, 9}, .cushion = 0});
   dent.network() = setting.dent.network();
   typename S::Method simulator(setting.subspace, {setting.star}, typename S::Both(setting.relaxation, dent));
   Pose<double, dim> away = setting.pose;
@@ -118,7 +151,7 @@ TEST_CASE_TEMPLATE("the correction is orthogonal to the subspace, and turns with
 }
 
 TEST_CASE_TEMPLATE("the dent is zero out of contact, and never moves much faster than the collider", S, Pooled3,
-                   Printed2) {
+                   Printed2, Direct3, Grid2) {
   const S setting;
   auto simulator = setting.simulator();
   const Vector<double> rest = 0 * setting.state;

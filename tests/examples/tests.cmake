@@ -1,7 +1,9 @@
-# poke's output is checked by NumPy, which Debian installs for its own Python alone.
+# These examples' output is checked by NumPy, which Debian installs for its own Python alone.
 find_program(SUPPLE_SYSTEM_PYTHON python3 HINTS /usr/bin)
 if(SUPPLE_SYSTEM_PYTHON AND UNIX)
   add_test(NAME examples/poke COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/poke.py
                                       $<TARGET_FILE:example_poke>)
-  set_tests_properties(examples/poke PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)
+  add_test(NAME examples/dataset COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/dataset.py
+                                         $<TARGET_FILE:example_dataset> $<TARGET_FILE:example_compare>)
+  set_tests_properties(examples/poke examples/dataset PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)
 endif()

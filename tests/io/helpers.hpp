@@ -70,6 +70,7 @@ inline const std::string outside = python + argument(SUPPLE_SOURCE_DIR "/tests/i
 
 /// Tests against outside programs are skipped where those are not installed. CI installs them.
 inline doctest::skip without_meshio() { return {!std::filesystem::exists("/usr/lib/python3/dist-packages/meshio")}; }
+inline doctest::skip without_torch() { return {!std::filesystem::exists("/usr/lib/python3/dist-packages/torch")}; }
 inline doctest::skip without_assimp() { return {!std::filesystem::exists("/usr/bin/assimp")}; }
 
 }  // namespace supple::test

@@ -64,8 +64,8 @@ std::vector<Equilibrium<float, 2>> solve(const std::vector<Trial<float, 2>>& tri
   const auto& subspace = trained().subspace();
   std::vector<Equilibrium<float, 2>> results(trials.size());
   solve_trials(
-      body, StableNeoHookean(), std::vector{star}, subspace.basis().leading(subspace.movable_size()), std::ssize(trials),
-      [&](Index i) { return detail::at(trials, i); },
+      body, StableNeoHookean(), std::vector{star}, subspace.basis().leading(subspace.movable_size()),
+      std::ssize(trials), [&](Index i) { return detail::at(trials, i); },
       [&](const Equilibrium<float, 2>& result) { detail::at(results, result.trial) = result; }, {.tolerance = 3e-4});
   return results;
 }

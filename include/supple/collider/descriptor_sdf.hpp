@@ -2,9 +2,11 @@
 
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "supple/collider/grid_descriptors.hpp"
 #include "supple/collider/grid_sdf.hpp"
+#include "supple/core/progress.hpp"
 
 namespace supple {
 
@@ -64,7 +66,8 @@ class DescriptorSdf : public GridSdf<T, Dim> {
   }
 
   void prepare(detail::Lattice<T, Dim> wide) {
-    descriptors_ = std::make_shared<const Evaluation<T, Dim>>(wide, this->bounds(), radius_, static_cast<T>(smoothing_));
+    descriptors_ =
+        std::make_shared<const Evaluation<T, Dim>>(wide, this->bounds(), radius_, static_cast<T>(smoothing_));
     wide_ = std::make_shared<const detail::Lattice<T, Dim>>(std::move(wide));
   }
 
@@ -74,6 +77,25 @@ class DescriptorSdf : public GridSdf<T, Dim> {
   std::shared_ptr<const Evaluation<T, Dim>> descriptors_;
 };
 
-static_assert(DescribedCollider<DescriptorSdf<float, 3>> && DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);
+/// A library of colliders to train on.
+template <Real T, int Dim>
+[[nodiscard]] std::vector<DescriptorSdf<T, Dim>> describe(const std::vector<SurfaceMesh<T, Dim>>& meshes, T radius,
+                                                          const DescriptorSdfOptions& options = {},
+                                                          const ProgressCallback& progress = {}) {
+  std::vector<DescriptorSdf<T, Dim>> colliders;
+  for (const SurfaceMesh<T, Dim>& mesh : meshes) {
+    detail::report(progress, {"colliders", std::ssize(colliders), std::ssize(meshes)});
+    try {
+      colliders.emplace_back(mesh, radius, options);
+    } catch (const Error& error) {
+      detail::fail("collider ", colliders.size(), " of the library: ", error.what());
+    }
+  }
+  detail::report(progress, {"colliders", std::ssize(meshes), std::ssize(meshes)});
+  return colliders;
+}
+
+static_assert(DescribedCollider<DescriptorSdf<float, 3>> &&
+              DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);
 
 }  // namespace supple

@@ -9,8 +9,8 @@
 
 namespace supple {
 
-/// The evaluation of Romero et al. 2023, section 4: frames and descriptors are stored at the nodes of a grid, the network
-/// runs at each corner of a point's cell, and its answers are interpolated.
+/// The evaluation of Romero et al. 2023, section 4: frames and descriptors are stored at the nodes of a grid, the
+/// network runs at each corner of a point's cell, and its answers are interpolated.
 template <Real T, int Dim>
 class GridDescriptors {
  public:
@@ -35,7 +35,8 @@ class GridDescriptors {
       direct.describe(points, views, description);
       for (Index node = begin; node < end; ++node) {
         T* const next = std::copy_n(simd::get(description.frame, node - begin).data(), Dim * Dim, &nodes_(node, 0));
-        std::ranges::transform(description.distances, next, [&](const V& pack) { return simd::get(pack, node - begin); });
+        std::ranges::transform(description.distances, next,
+                               [&](const V& pack) { return simd::get(pack, node - begin); });
       }
     });
   }

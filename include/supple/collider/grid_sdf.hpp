@@ -60,7 +60,8 @@ class GridSdf : public Placed<T, Dim> {
   explicit GridSdf(const Archive& archive)
       : values_(std::make_shared<const Vector<T>>(archive.matrix<T>("collider.values", -1))) {
     grid_ = detail::get_grid<T, Dim>(archive, "collider", values_->size());
-    bounds_ = {Vector<T, Dim>(archive.matrix<T>("collider.low", Dim)), Vector<T, Dim>(archive.matrix<T>("collider.high", Dim))};
+    bounds_ = {Vector<T, Dim>(archive.matrix<T>("collider.low", Dim)),
+               Vector<T, Dim>(archive.matrix<T>("collider.high", Dim))};
   }
 
   void save(Archive& archive) const {

@@ -156,8 +156,9 @@ template <Lanes V, int Dim>
 template <Real T, int Dim>
 [[nodiscard]] Tensor<T, Dim> pull_back_polar(const RotationSvd<T, Dim>& svd, const Tensor<T, Dim>& moment) {
   const Tensor<T, Dim> skew = svd.v.transpose() * (moment - moment.transpose()) * svd.v;
-  return svd.u *
-         Tensor<T, Dim>::generate([&](int i, int j) { return skew(i, j) / std::max(svd.sigma[i] + svd.sigma[j], T(1e-6)); }) *
+  return svd.u * Tensor<T, Dim>::generate([&](int i, int j) {
+           return skew(i, j) / std::max(svd.sigma[i] + svd.sigma[j], T(1e-6));
+         }) *
          svd.v.transpose();
 }
 

@@ -140,7 +140,8 @@ class Compliance {
 
   void remember() {
     remembered_.clear();
-    std::ranges::copy_if(solver_.links(), std::back_inserter(remembered_), [](const Link& link) { return link.pressure > 0; });
+    std::ranges::copy_if(solver_.links(), std::back_inserter(remembered_),
+                         [](const Link& link) { return link.pressure > 0; });
     solver_.tidy();
   }
 
@@ -183,7 +184,8 @@ class Compliance {
     detail::require_positive(options.patches, "the density of patches");
     detail::require_positive(options.reach, "the near field's reach");
     detail::require_positive(options.tolerance, "the compliance's tolerance");
-    detail::require(options.cutoff >= 0 && options.cutoff < 0.5, "the cutoff must lie between 0 and 0.5, but is ", options.cutoff);
+    detail::require(options.cutoff >= 0 && options.cutoff < 0.5, "the cutoff must lie between 0 and 0.5, but is ",
+                    options.cutoff);
     detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
     return options;
   }
@@ -198,9 +200,10 @@ class Compliance {
     if constexpr (!HandleSubspace<S>) {
       held = Matrix<double>(rest_mass(body, Dim) * held);
     }
-    return std::make_shared<const Fixed>(Fixed{
-        options, detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout).build(static_cast<T>(options.cutoff), progress),
-        {body, subspace.basis(), layout}});
+    return std::make_shared<const Fixed>(Fixed{options,
+                                               detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout)
+                                                   .build(static_cast<T>(options.cutoff), progress),
+                                               {body, subspace.basis(), layout}});
   }
 
   Body<T, Dim> body_;

@@ -15,8 +15,8 @@ namespace supple::detail {
 ///
 ///   G = Z Z^T + N
 ///
-/// Z spans the responses to even loads on patches of the surface. What is left, N, is the response with every patch held
-/// still on average, which dies out within a few patches and is stored as blocks.
+/// Z spans the responses to even loads on patches of the surface. What is left, N, is the response with every patch
+/// held still on average, which dies out within a few patches and is stored as blocks.
 template <Real T, int Dim>
 struct ComplianceMatrix {
   using Block = Tensor<T, Dim>;
@@ -63,7 +63,8 @@ struct ComplianceMatrix {
         factors += load.force[axis] * far.matrix().row(Index{load.vertex} * Dim + axis).transpose();
       }
     }
-    far.evaluate(factors, vertices, [&](int vertex, const Column& value) { set_point(result, vertex, to_matrix(value)); });
+    far.evaluate(factors, vertices,
+                 [&](int vertex, const Column& value) { set_point(result, vertex, to_matrix(value)); });
     for (const Load& load : loads) {
       for (int k = at(starts, 2 * load.vertex); k < at(starts, 2 * load.vertex + (inner ? 2 : 1)); ++k) {
         add_point(result, at(targets, k), to_matrix(at(blocks, k) * load.force));

@@ -126,7 +126,8 @@ class ComplianceSolver {
     const auto key = [](const Grip<T, Dim>& grip) { return std::pair{grip.collider, grip.vertex}; };
     for (const Link& link : first) {
       const bool grips_it = std::ranges::binary_search(grips, link.key(), {}, key);
-      links_.push_back({link.collider, link.vertex, link.pressure, link.normal, grips_it ? link.drag : Column{}, link.offset});
+      links_.push_back(
+          {link.collider, link.vertex, link.pressure, link.normal, grips_it ? link.drag : Column{}, link.offset});
     }
     for (const Grip<T, Dim>& grip : grips) {
       const auto found = std::ranges::lower_bound(links_, key(grip), {}, &Link::key);

@@ -17,8 +17,8 @@ namespace supple::detail {
 /// A surface vertex against one collider, with the force between them. Vectors are in the collider's frame, but for the
 /// dent d and the `load`, which are in the body's at rest.
 ///
-/// The force is found by a proximal step. Take away what it did to the vertex, through any compliance c > 0, and let the
-/// contact law answer in series with c. Where that changes nothing, the law itself holds, however stiff it is.
+/// The force is found by a proximal step. Take away what it did to the vertex, through any compliance c > 0, and let
+/// the contact law answer in series with c. Where that changes nothing, the law itself holds, however stiff it is.
 template <Real T, int Dim>
 struct CompliantLink {
   using Column = Tensor<T, Dim, 1>;
@@ -121,7 +121,8 @@ template <Real T, int Dim>
   std::vector<CompliantLink<T, Dim>> links;
   for (Index k = 0; k < std::ssize(vertices); ++k) {
     const T* const row = values.data() + k * (2 * Dim + 2);
-    links.push_back({at(colliders, k), at(vertices, k), row[0], read<Dim>(row + 1), read<Dim>(row + 1 + Dim), row[2 * Dim + 1]});
+    links.push_back(
+        {at(colliders, k), at(vertices, k), row[0], read<Dim>(row + 1), read<Dim>(row + 1 + Dim), row[2 * Dim + 1]});
     require(body.areas()(links.back().vertex) > 0 && !body.is_pinned(links.back().vertex) &&
                 (k == 0 || at(links, k - 1).key() < links.back().key()),
             "the links are out of order, or not on the free surface");

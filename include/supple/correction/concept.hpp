@@ -16,8 +16,9 @@ namespace supple {
 /// What does the subspace miss at these points, and how does that move with q?
 ///
 /// A correction acts in one of three places, and the refinements below say what each needs: inside the energy
-/// (`SmoothCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics follow (`TargetCorrection`), or on the
-/// displayed mesh alone (`DisplayCorrection`). A correction made of others has `parts()`, a tuple of them.
+/// (`SmoothCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics follow
+/// (`TargetCorrection`), or on the displayed mesh alone (`DisplayCorrection`). A correction made of others has
+/// `parts()`, a tuple of them.
 template <class R>
 concept Correction = std::copyable<R> && requires {
   { R::name } -> std::convertible_to<std::string_view>;
@@ -34,12 +35,12 @@ concept SmoothCorrection =
       correction.pull_back(q, vertices, values, sum);  // adds its Jacobian's transpose
     };
 
-/// Inside the energy, and local to a contact with the first collider. `base` is the subspace with its smooth
-/// corrections.
+/// Inside the energy, and local to a contact with the first collider, or with each if `serves_every_collider` is true.
+/// `base` is the subspace with its smooth corrections.
 ///
 /// - `press` adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off the coordinates.
 /// - `pull_back` adds to `slope.state` what comes through both, and returns the wrench on the collider's origin.
-/// - `linearize` adds an estimate of the stiffness with which the dent resists the collider.
+/// - `linearize` adds an estimate of the stiffness with which the dent resists the collider of that number.
 /// - `cushion` is how far the contact potential should let a vertex give way: see `Contact`.
 template <class R, class S, class C>
 concept DentCorrection =
@@ -48,7 +49,7 @@ concept DentCorrection =
              Slope<typename S::Scalar, S::dim>& slope, detail::AnyHessian<typename S::Scalar, S::dim>& hessian) {
       correction.press(base, collider, shape);
       { correction.pull_back(base, shape, slope) } -> std::same_as<Wrench<typename S::Scalar, S::dim>>;
-      correction.linearize(hessian);
+      correction.linearize(0, hessian);
       { correction.cushion() } -> std::same_as<typename S::Scalar>;
     };
 
@@ -62,9 +63,10 @@ concept DentCorrection =
 template <class R, class S, class C>
 concept ContactCorrection =
     Correction<R> && ReducedSubspace<S> && Collider<C> &&
-    requires(R correction, const R fixed, Shape<typename S::Scalar, S::dim>& shape, Slope<typename S::Scalar, S::dim>& slope,
-             std::span<const C> colliders, const ContactLaws<typename S::Scalar, S::dim>& laws,
-             Touches<typename S::Scalar, S::dim>& touches, std::span<const int> vertices, Archive& archive) {
+    requires(R correction, const R fixed, Shape<typename S::Scalar, S::dim>& shape,
+             Slope<typename S::Scalar, S::dim>& slope, std::span<const C> colliders,
+             const ContactLaws<typename S::Scalar, S::dim>& laws, Touches<typename S::Scalar, S::dim>& touches,
+             std::span<const int> vertices, Archive& archive) {
       correction.mark(shape, laws.grips);
       correction.resolve(shape, colliders, laws, touches, touches);
       correction.pull_back(slope);
@@ -105,7 +107,8 @@ void for_each_part(R& correction, const Visit& visit) {
 }
 
 template <class R, class S, class C>
-inline constexpr bool acts_on = SmoothCorrection<R, S> || DentCorrection<R, S, C> || ContactCorrection<R, S, C> || DisplayCorrection<R, S, C>;
+inline constexpr bool acts_on =
+    SmoothCorrection<R, S> || DentCorrection<R, S, C> || ContactCorrection<R, S, C> || DisplayCorrection<R, S, C>;
 
 template <template <class...> class List, class... Parts, class S, class C>
   requires HasParts<List<Parts...>>

@@ -44,8 +44,9 @@ class ContactCentric {
 
   /// Untrained: the last layer is zero, so it makes no dent.
   template <ReducedSubspace S>
-  explicit ContactCentric(const S& subspace, const Options& options = {}, Random random = Random(0), const Inputs& inputs = {})
- : ContactCentric(subspace, options, Surroundings::measure(subspace.body()), inputs) {
+  explicit ContactCentric(const S& subspace, const Options& options = {}, Random random = Random(0),
+                          const Inputs& inputs = {})
+      : ContactCentric(subspace, options, Surroundings::measure(subspace.body()), inputs) {
     Indices widths = options.hidden;
     widths.insert(widths.begin(), inputs.inputs(fixed_->handles.rest.rows()));
     widths.push_back(inputs.outputs());
@@ -58,7 +59,8 @@ class ContactCentric {
       : ContactCentric(subspace,
                        {.reach = archive.matrix<double>("dent.reach", 1)(0),
                         .cushion = archive.matrix<double>("dent.cushion", 1)(0)},
-                       archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns), inputs) {
+                       archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns),
+                       inputs) {
     detail::require(archive.note("dent.inputs") == Inputs::name, "the network was not trained on the ", Inputs::name,
                     " inputs");
     network_ = get_network<T, typename Inputs::Activation>(
@@ -76,7 +78,7 @@ class ContactCentric {
   [[nodiscard]] Network& network() { return network_; }
   [[nodiscard]] const Network& network() const { return network_; }
   [[nodiscard]] const Inputs& inputs() const { return fixed_->inputs; }
- [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
+  [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
 
   template <Kinematics K, Collider C>
   void press(const K& base, const C& collider, Shape<T, Dim>& shape) {
@@ -98,7 +100,9 @@ class ContactCentric {
     if constexpr (Inputs::reads_handles) {
       share_handles(shape.state);
     }
-    while (std::ssize(batches_) < batch_count()) { batches_.emplace_back(inputs()); }
+    while (std::ssize(batches_) < batch_count()) {
+      batches_.emplace_back(inputs());
+    }
     parallel_for(std::ssize(active()), Batch::capacity, [&](Index begin, Index end) {
       batch(begin / Batch::capacity)
           .forward({active().begin() + begin, active().begin() + end}, network_, collider, surroundings, fields_);
@@ -141,12 +145,13 @@ class ContactCentric {
 
   /// A flat punch of the overlap's area: 2 E a for a radius a (Boussinesq), and about E in the plane.
   template <HessianOf<T, Dim> H>
-  void linearize(H& hessian) const {
+  void linearize(int collider, H& hessian) const {
     for (const auto& source : overlap_.sources()) {
       const T young = young_at(fixed_->surroundings.body(), source.vertex);
       const T total = Dim == 2 ? young : 2 * young * std::sqrt(overlap_.area() / std::numbers::pi_v<T>);
       const Vector<T, Dim> direction = fields_.rotation * Vector<T, Dim>(source.push - source.normal).normalized();
-      hessian.add_touch({0, source.vertex, fields_.origin + fields_.rotation * source.place, Vector<T, Dim>::Zero(),
+      hessian.add_touch({collider, source.vertex, fields_.origin + fields_.rotation * source.place,
+                         Vector<T, Dim>::Zero(),
                          outer(to_tensor<T>(direction), to_tensor<T>(direction)) * (total * source.share)});
     }
   }
@@ -177,11 +182,12 @@ class ContactCentric {
     detail::ReachSearch<T, Dim> search;
     Basis<T, Dim> projector;
     detail::HandleView<T, Dim> handles;
- Inputs inputs;
-};
+    Inputs inputs;
+  };
 
   template <ReducedSubspace S>
-  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings, const Inputs& inputs) : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
+  ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings, const Inputs& inputs)
+      : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
     detail::require_positive(options.reach, "the dent's reach");
     detail::require_non_negative(options.cushion, "the cushion");
     const Body<T, Dim>& body = subspace.body();
@@ -190,7 +196,7 @@ class ContactCentric {
     detail::HandleView<T, Dim> handles;
     if constexpr (Inputs::reads_handles) {
       handles = detail::view_handles(subspace);
- fields_.translations = handles.translation;
+      fields_.translations = handles.translation;
     }
     fixed_ = std::make_shared<const Fixed>(
         Fixed{options, Surroundings(subspace, std::move(surroundings), std::exchange(handles.weights, {})),

@@ -33,8 +33,8 @@ struct DentFields {
   T log_area = 0;
   std::vector<PooledSource<T, Dim>> sources = {};
   Points<T, Dim> handles = {};  ///< In the collider's frame, if the inputs read them.
- Vector<T> translations = {};
- std::optional<double> spin = {};  ///< In training, a random number that sets every descriptor's tangents.
+  Vector<T> translations = {};
+  std::optional<double> spin = {};  ///< In training, a random number that sets every descriptor's tangents.
 };
 
 /// One thread's share of a dent's vertices: the passes from them to the dent and back, with all that they must
@@ -50,13 +50,16 @@ class DentBatch {
   using Fields = DentFields<T, Dim>;
   static constexpr Index capacity = 128;
 
- explicit DentBatch(const Inputs& reader) : reader_(reader) { make_room(capacity); }
+  explicit DentBatch(const Inputs& reader) : reader_(reader) { make_room(capacity); }
 
   template <Collider C>
   void forward(std::span<const int> vertices, const Network& network, const C& collider,
                const Surroundings<T, Dim>& surroundings, Fields& fields) {
-    if constexpr (Inputs::describes) { plan_views(vertices, collider, surroundings.body(), fields); } else {
- vertices_.assign(vertices.begin(), vertices.end()); }
+    if constexpr (Inputs::describes) {
+      plan_views(vertices, collider, surroundings.body(), fields);
+    } else {
+      vertices_.assign(vertices.begin(), vertices.end());
+    }
     // Only the surface is told its distance from the collider, which saves most of the queries.
     surface_.clear();
     std::ranges::copy_if(vertices_, std::back_inserter(surface_),
@@ -75,10 +78,14 @@ class DentBatch {
       gather(k, surroundings, fields);
       pool_overlap<T, Dim>(fields.sources, at(rest_, k), at(sites_, k));
       if constexpr (Inputs::describes) {
- collider.descriptors().describe(at(sites_, k).place * Pack<T>(fields.reach), std::span(views_).subspan(static_cast<std::size_t>(k * pack_size<T>)), at(descriptions_, k)); }
- encode(k, fields); }
- network.forward(inputs_, outputs_, tape_);
- clear(fields.dents);
+        collider.descriptors().describe(at(sites_, k).place * Pack<T>(fields.reach),
+                                        std::span(views_).subspan(static_cast<std::size_t>(k * pack_size<T>)),
+                                        at(descriptions_, k));
+      }
+      encode(k, fields);
+    }
+    network.forward(inputs_, outputs_, tape_);
+    clear(fields.dents);
     for (Index k = 0; k < packs(); ++k) {
       decode(k, fields);
     }
@@ -97,7 +104,10 @@ class DentBatch {
     by_handles_.setZero(fields.handles.rows(), Dim);
     by_mean_depth_ = by_log_area_ = 0;
     moment_ = {};
- clear(fields.displacements); clear(fields.normals); clear(fields.broads); clear(fields.overlaps);
+    clear(fields.displacements);
+    clear(fields.normals);
+    clear(fields.broads);
+    clear(fields.overlaps);
     for (Index k = 0; k < packs(); ++k) {
       pull_back_site(k, fields);
     }
@@ -122,7 +132,7 @@ class DentBatch {
  private:
   using Site = DentSite<T, Dim>;
   using Vec = typename Site::Vec;
-  
+
   void make_room(Index lanes) {
     const auto count = std::max(sites_.size(), static_cast<std::size_t>(simd::padded<T>(lanes) / pack_size<T>));
     const auto grow = [&](auto&... lists) { (lists.resize(count), ...); };
@@ -154,7 +164,8 @@ class DentBatch {
         if (lane < count) {
           vertices_.push_back(at(vertices, first + lane));
           // Multiples of a random number, modulo one, are uniform and uncorrelated.
-          view.spin = static_cast<T>(2 * std::numbers::pi * std::fmod(fields.spin.value_or(0) * (vertices_.back() + 1), 1));
+          view.spin =
+              static_cast<T>(2 * std::numbers::pi * std::fmod(fields.spin.value_or(0) * (vertices_.back() + 1), 1));
           views_.push_back(view);
         }
       });
@@ -162,12 +173,13 @@ class DentBatch {
     make_room(std::ssize(vertices_));
   }
 
-
   [[nodiscard]] Index packs() const { return simd::padded<T>(std::ssize(vertices_)) / pack_size<T>; }
   [[nodiscard]] Pack<T> scale(Index k) const { return at(sites_, k).gate * at(sites_, k).mean_depth; }
 
   [[nodiscard]] DentContext<T, Dim> context(Index k, const Fields& fields) const {
-    return {at(surroundings_, k), weights_.data() + k * fields.handles.rows(), fields.handles, fields.translations, fields.reach, Inputs::describes ? &at(descriptions_, k) : nullptr};
+    return {at(surroundings_, k), weights_.data() + k * fields.handles.rows(),
+            fields.handles,       fields.translations,
+            fields.reach,         Inputs::describes ? &at(descriptions_, k) : nullptr};
   }
 
   /// Calls `visit(lane, vertex)` for the lanes of a pack that hold a vertex.
@@ -262,7 +274,7 @@ class DentBatch {
   }
 
   Inputs reader_;
- std::vector<Site> sites_;
+  std::vector<Site> sites_;
   std::vector<Site> by_sites_;
   std::vector<Vec> rest_;
   std::vector<Tensor<Pack<T>, 3, 1>> surroundings_;
@@ -271,8 +283,8 @@ class DentBatch {
   Tensor<Pack<T>, Dim> moment_{};
   std::vector<Distance<T, Dim>> distances_;
   std::vector<DescriptorView<T>> views_;
- std::vector<Description<T, Dim>> descriptions_;
- Indices vertices_;  ///< In each lane.
+  std::vector<Description<T, Dim>> descriptions_;
+  Indices vertices_;  ///< In each lane.
   Indices surface_;
   Queries<T, Dim> queries_{capacity};
   std::vector<Pack<T>> weights_;

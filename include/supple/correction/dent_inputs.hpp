@@ -46,9 +46,9 @@ struct DentContext {
   const Tensor<Pack<T>, 3, 1>& surroundings;  ///< Depth, crowding and pinning.
   const Pack<T>* weights;                     ///< One for each handle, if the inputs read them.
   const Points<T, Dim>& handles;
- const Vector<T>& translations;  ///< One for a handle that is a point, and zero for an axis.
- T reach;
- const Description<T, Dim>* view;  ///< If the inputs read descriptors.
+  const Vector<T>& translations;  ///< One for a handle that is a point, and zero for an axis.
+  T reach;
+  const Description<T, Dim>* view;  ///< If the inputs read descriptors.
 };
 
 }  // namespace detail
@@ -65,7 +65,7 @@ struct PrintedInputs {
   static constexpr bool reads_handles = true;
   static constexpr bool describes = false;
 
-[[nodiscard]] static int outputs() { return Dim; }
+  [[nodiscard]] static int outputs() { return Dim; }
   [[nodiscard]] static int inputs(Index handles) { return static_cast<int>(Dim * (1 + handles)); }
 
   /// The sparsifying weight: the basis, faded smoothly to zero between 0.1 and 0.03 (3.6.1).
@@ -81,11 +81,13 @@ struct PrintedInputs {
     }
   }
 
-  [[nodiscard]] static Vec decode(const Site& /*site*/, const Context& /*context*/, detail::Cursor<const Pack<T>> rows) {
+  [[nodiscard]] static Vec decode(const Site& /*site*/, const Context& /*context*/,
+                                  detail::Cursor<const Pack<T>> rows) {
     return rows.template read<Dim>();
   }
 
-  static void pull_back_decode(const Site& /*site*/, const Context& /*context*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+  static void pull_back_decode(const Site& /*site*/, const Context& /*context*/, const Vec& by_dent,
+                               detail::Cursor<Pack<T>> by_rows) {
     by_rows.write(by_dent);
   }
 
@@ -111,10 +113,10 @@ struct Pooled {
   static constexpr std::string_view name = "pooled";
   static constexpr bool reads_handles = false;
   static constexpr bool describes = false;
- static constexpr int arrows = 7;
- using Arrows = Tensor<Pack<T>, Dim, arrows>;
+  static constexpr int arrows = 7;
+  using Arrows = Tensor<Pack<T>, Dim, arrows>;
 
-[[nodiscard]] static int outputs() { return arrows + (Framed ? Dim : 0); }
+  [[nodiscard]] static int outputs() { return arrows + (Framed ? Dim : 0); }
   [[nodiscard]] static int inputs(Index /*handles*/) { return arrows * (arrows + 1) / 2 + (Framed ? 2 * Dim : 0) + 11; }
 
   static void encode(const Site& site, const Context& context, detail::Cursor<Pack<T>> rows) {
@@ -124,7 +126,10 @@ struct Pooled {
         rows.next() = inner(vectors[a], vectors[b]);
       }
     }
-    if constexpr (Framed) { rows.write(site.place); rows.write(site.normal); }
+    if constexpr (Framed) {
+      rows.write(site.place);
+      rows.write(site.normal);
+    }
     for (const auto& pool : site.pools) {
       rows.next() = simd::log(pool.weight);
     }
@@ -142,9 +147,12 @@ struct Pooled {
   }
 
   /// The slope by the network's outputs.
-  static void pull_back_decode(const Site& site, const Context& /*context*/, const Vec& by_dent, detail::Cursor<Pack<T>> by_rows) {
+  static void pull_back_decode(const Site& site, const Context& /*context*/, const Vec& by_dent,
+                               detail::Cursor<Pack<T>> by_rows) {
     by_rows.write(arrows_of(site).transpose() * by_dent);
- if constexpr (Framed) { by_rows.write(by_dent); }
+    if constexpr (Framed) {
+      by_rows.write(by_dent);
+    }
   }
 
   /// The slope by the site, through both `encode` and `decode`.
@@ -161,8 +169,11 @@ struct Pooled {
         by[b] += vectors[a] * by_product;
       }
     }
-pull_back_arrows(by, slope);
- if constexpr (Framed) { slope.place += by_inputs.template read<Dim>(); slope.normal += by_inputs.template read<Dim>(); }
+    pull_back_arrows(by, slope);
+    if constexpr (Framed) {
+      slope.place += by_inputs.template read<Dim>();
+      slope.normal += by_inputs.template read<Dim>();
+    }
 
     for (std::size_t k = 0; k < site.pools.size(); ++k) {
       slope.pools[k].weight += by_inputs.next() / site.pools[k].weight;
@@ -194,7 +205,7 @@ pull_back_arrows(by, slope);
     return vectors;
   }
 
-static void pull_back_arrows(const Arrows& by, Site& slope) {
+  static void pull_back_arrows(const Arrows& by, Site& slope) {
     slope.place += by[2];
     slope.normal += by[0] - by[1];
     slope.broad += by[1];
@@ -203,7 +214,7 @@ static void pull_back_arrows(const Arrows& by, Site& slope) {
     slope.pools[2].place += by[4];
     slope.pools[0].push += by[6];
     slope.pools[1].push += by[5] - by[6];
-}
+  }
 
  private:
   /// Divides a length into a bounded measure of it against the mean depth.

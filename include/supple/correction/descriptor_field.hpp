@@ -52,6 +52,7 @@ class DescriptorField : public ContactCentric<T, Dim, DescriptorInputs> {
  public:
   using Options = DescriptorOptions;
   static constexpr std::string_view name = "DescriptorField";
+  static constexpr bool serves_every_collider = true;  ///< Their dents are summed.
 
   /// Untrained: it makes no dent.
   template <ReducedSubspace S>

@@ -57,8 +57,7 @@ struct DescriptorInputs {
     return answer(site, context, rows) * (context.view->weight * fade(*context.view).value);
   }
 
-  void pull_back_decode(const Site& site, const Context& context, const Vec& by_dent,
-                        detail::Cursor<V> by_rows) const {
+  void pull_back_decode(const Site& site, const Context& context, const Vec& by_dent, detail::Cursor<V> by_rows) const {
     const Vec by_answer = by_dent * (context.view->weight * fade(*context.view).value);
     by_rows.write(context.view->frame.transpose() * by_answer);
     if (pooled) {

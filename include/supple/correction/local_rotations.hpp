@@ -17,7 +17,8 @@
 namespace supple::detail {
 
 /// How a subspace turns the material around each vertex: the polar factor of a deformation gradient F that is fitted to
-/// the vertex's ball by moving least squares, and so is linear in q. An inner vertex follows the nearest on the surface.
+/// the vertex's ball by moving least squares, and so is linear in q. An inner vertex follows the nearest on the
+/// surface.
 template <Real T, int Dim>
 class LocalRotations {
  public:
@@ -111,7 +112,8 @@ class LocalRotations {
     Vector<T> weights(offsets.rows());
     Vector<T, Dim> mean = Vector<T, Dim>::Zero();
     for (Index k = 0; k < offsets.rows(); ++k) {
-      weights(k) = body.masses()(at(ball, k)) / body.masses()(centre) * std::exp(-3 * std::min(T{1}, point(offsets, k).squaredNorm()));
+      weights(k) = body.masses()(at(ball, k)) / body.masses()(centre) *
+                   std::exp(-3 * std::min(T{1}, point(offsets, k).squaredNorm()));
       mean += weights(k) * point(offsets, k);
     }
     mean /= weights.sum();

@@ -166,7 +166,6 @@ class Relaxation {
     loads.leftCols(free) = movable;
     loads.rightCols(basis.cols()) = Matrix<double>(stiffness * basis);
     for (Index row = 0; row < size; ++row) {
-      
       if (detail::at(unknowns.pinned, row)) {
         loads.row(row).setZero();
       }

@@ -70,11 +70,13 @@ template <int Dim>
   };
   switch (kind) {
     case 0:  // A cone or a pyramid, perhaps cut off.
-      return constant(sides > 5 ? 32 : sides, {{0, 0}, {1, 0}, {std::max(0.0, share - 0.5), 1 + height}, {0, 1 + height}});
+      return constant(sides > 5 ? 32 : sides,
+                      {{0, 0}, {1, 0}, {std::max(0.0, share - 0.5), 1 + height}, {0, 1 + height}});
     case 1:  // A washer or a tube.
       return constant(32, rectangle(share, 1, height * height / 2 + 0.1));
     case 2:  // A cup.
-      return constant(sides > 4 ? 32 : 4, {{0, 0}, {1, 0}, {1, height + 0.4}, {share, height + 0.4}, {share, 0.3}, {0, 0.3}});
+      return constant(sides > 4 ? 32 : 4,
+                      {{0, 0}, {1, 0}, {1, height + 0.4}, {share, height + 0.4}, {share, 0.3}, {0, 0.3}});
     case 3:  // A gear.
       return lathe(96, [&](double angle) { return rectangle(share - 0.3, tooth(angle, sides + 3, 0.35), height / 2); });
     case 4:  // A rod with a head.
@@ -106,8 +108,8 @@ template <int Dim>
     mesh = shapes::box<double, Dim>(Vector<double, Dim>::Ones(), Eigen::Matrix<int, Dim, 1>::Ones());
   } else if constexpr (Dim == 3) {
     sides = (sides.array() + 2) / 3;
-    mesh = turned_shape(random, kind - 1 - static_cast<int>(kind > 2) - static_cast<int>(kind > 5) -
-                                    static_cast<int>(kind > 7));
+    mesh = turned_shape(
+        random, kind - 1 - static_cast<int>(kind > 2) - static_cast<int>(kind > 5) - static_cast<int>(kind > 7));
   } else {
     mesh = shapes::sphere<double, 2>(1, 64);
     const double depth = random.uniform(0.2, 0.7);

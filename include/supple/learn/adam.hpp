@@ -27,8 +27,7 @@ struct Adam {
     const auto unbias = static_cast<T>(1 / (1 - std::pow(second, steps)));
     parameters.array() -= scale * mean.array() / ((unbias * square.array()).sqrt() + T(1e-8));
   }
-
- };
+};
 
 /// The share of the peak learning rate when `done` of the training is over: a short ramp up, then half a cosine.
 [[nodiscard]] inline double cosine_schedule(double done) {

@@ -36,7 +36,7 @@ inline void check(const FitOptions& options) {
   require(options.epochs > 0 && options.batch_size > 0 && options.patience > 0,
           "the epochs, batch size and patience must be positive");
   require(options.run_length >= 0, "the length of a run of items must not be negative");
- require_positive(options.learning_rate, "the learning rate");
+  require_positive(options.learning_rate, "the learning rate");
   require(options.validation_share >= 0 && options.validation_share < 1,
           "the validation share must be at least 0 and below 1");
 }
@@ -98,8 +98,9 @@ concept ItemLoss = requires(const L loss, Index slot, Index item, Vector<T>* gra
 /// Minimises the mean loss of `items` items by Adam on a cosine schedule, and keeps the parameters that did best on the
 /// held-out ones. The result does not depend on the number of threads.
 template <Real T, ItemLoss<T> Loss>
-FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, const FitOptions& options, const ProgressCallback& progress = {}, const Checkpoints<T>& checkpoints = {}) {
- detail::check(options);
+FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, const FitOptions& options,
+              const ProgressCallback& progress = {}, const Checkpoints<T>& checkpoints = {}) {
+  detail::check(options);
   detail::require(items > 0, "there is nothing to train on");
   const Index training = items - static_cast<Index>(options.validation_share * static_cast<double>(items));
   Indices order(static_cast<std::size_t>(items));
@@ -121,14 +122,17 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
     return losses.head(size).sum();
   };
 
-  FitState<T> state = checkpoints.resume.value_or(FitState<T>{parameters, parameters, Adam<T>::of_size(parameters.size())});
+  FitState<T> state =
+      checkpoints.resume.value_or(FitState<T>{parameters, parameters, Adam<T>::of_size(parameters.size())});
   detail::require(state.parameters.size() == parameters.size(), "the checkpoint has another number of parameters");
   parameters = state.parameters;
   FitReport& report = state.report;
   T& usual_norm = state.usual_norm;
   for (auto epoch = static_cast<int>(report.training_loss.size());
        epoch < options.epochs && epoch <= report.best_epoch + options.patience; ++epoch) {
-    std::ranges::copy(detail::shuffled(training, options.run_length, Random(options.seed, static_cast<std::uint64_t>(epoch))), order.begin());
+    std::ranges::copy(
+        detail::shuffled(training, options.run_length, Random(options.seed, static_cast<std::uint64_t>(epoch))),
+        order.begin());
     double sum = 0;
     for (Index first = 0; first < training; first += options.batch_size) {
       const Progress now{"training", epoch * training + first, options.epochs * training};
@@ -140,8 +144,8 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
       usual_norm += (usual_norm > 0 ? T(0.02) : T{1}) * (clipped - usual_norm);
       gradients[0] *= norm > 0 ? clipped / norm : T{0};
       state.adam.step(parameters, gradients[0],
-                options.learning_rate *
-                    cosine_schedule((static_cast<double>(now.done) + 0.5) / static_cast<double>(now.total)));
+                      options.learning_rate *
+                          cosine_schedule((static_cast<double>(now.done) + 0.5) / static_cast<double>(now.total)));
     }
     report.training_loss.push_back(sum / static_cast<double>(training));
     sum = 0;
@@ -153,10 +157,13 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
     if (report.validation_loss.back() <= detail::at(report.validation_loss, report.best_epoch)) {
       report.best_epoch = epoch;
       state.best = parameters;
- }
- if (checkpoints.save) { state.parameters = parameters; checkpoints.save(state); }
- }
- parameters = state.best;
+    }
+    if (checkpoints.save) {
+      state.parameters = parameters;
+      checkpoints.save(state);
+    }
+  }
+  parameters = state.best;
   detail::report(progress, {"training", options.epochs * training, options.epochs * training});
   return report;
 }

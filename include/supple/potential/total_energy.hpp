@@ -100,13 +100,13 @@ class TotalEnergy {
 
     base().pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
     slope_.state += slope_.coordinates;
-    dent_wrench_ = {};
-    for_each_dent([&](auto& dent) {
-      const Wrench<Scalar, dim> wrench = dent.pull_back(base(), shape_, slope_);
-      dent_wrench_ = {dent_wrench_.force + wrench.force, dent_wrench_.torque + wrench.torque};
+    reactions_.clear();
+    for_each_dent([&](auto& dent, int number) {
+      reactions_.push_back(
+          {number, detail::at(colliders_.all(), number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
     });
     for_contact_part([&](auto& part) { part.pull_back(slope_); });
- restrict(shape_.state, slope_.state, gradient);
+    restrict(shape_.state, slope_.state, gradient);
     for (Index k = 0; k < rigid().count(); ++k) {
       energy += rigid().evaluate(state, k, wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift())),
                                  rigid_part(gradient, k));
@@ -130,7 +130,7 @@ class TotalEnergy {
       hessian_.revert();
     }
     add(true);
-    for_each_dent([&](auto& dent) { dent.linearize(hessian_); });
+    for_each_dent([&](auto& dent, int number) { dent.linearize(number, hessian_); });
     hessian_.factor(base(), shape_.state, rigid(), state_);
   }
 
@@ -139,15 +139,15 @@ class TotalEnergy {
   /// Ends a step at the state last evaluated, from which friction takes its next grips.
   void accept() {
     potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
- for_contact_part([](auto& part) { part.remember(); });
-}
+    for_contact_part([](auto& part) { part.remember(); });
+  }
 
   /// Drops all that the colliders gave at the state last evaluated.
   void forget_contact() {
     shape_.reset(q_ = shape_.state);
-    dent_wrench_ = {};
+    reactions_.clear();
     for_contact_part([](auto& part) { part.forget_contact(); });
- potential<Contact<Scalar, dim>>().touches().clear();
+    potential<Contact<Scalar, dim>>().touches().clear();
     potential<Friction<Scalar, dim>>().touches().clear();
   }
 
@@ -158,8 +158,9 @@ class TotalEnergy {
       detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
     }
     for (const Touch<Scalar, dim>& touch : touches().list) {
-      detail::add_point(result, touch.vertex, touch.give); }
- for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
+      detail::add_point(result, touch.vertex, touch.give);
+    }
+    for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
   }
 
   /// Applies the corrections that are for display to the surface at the state last evaluated.
@@ -177,17 +178,20 @@ class TotalEnergy {
   /// On a collider at that state: minus the energy's derivatives by its position, and by its turning about `centre`.
   [[nodiscard]] Wrench<Scalar, dim> wrench(Index collider, const Vector<Scalar, dim>& centre) const {
     Wrench<Scalar, dim> sum;
-    if (collider == 0) {
-      sum = dent_wrench_;
-      sum.torque += to_matrix(detail::torque_of(
-          outer(to_tensor<Scalar>(sum.force), to_tensor<Scalar>(dent_origin_) - to_tensor<Scalar>(centre))));
+    for (const auto& [number, origin, part] : reactions_) {
+      if (number == collider) {
+        sum.force += part.force;
+        sum.torque +=
+            part.torque + to_matrix(detail::torque_of(outer(to_tensor<Scalar>(part.force),
+                                                            to_tensor<Scalar>(origin) - to_tensor<Scalar>(centre))));
+      }
     }
     touches().add_reaction(collider, centre, sum);
     potential<Friction<Scalar, dim>>().touches().add_reaction(collider, centre, sum);
     return sum;
   }
 
- /// Calls `visit` on the correction's part that supplies the contact, if there is one.
+  /// Calls `visit` on the correction's part that supplies the contact, if there is one.
   template <class Visit>
   void for_contact_part(const Visit& visit) {
     visit_contact_part(correction_, visit);
@@ -207,6 +211,13 @@ class TotalEnergy {
       }
     });
   }
+
+  /// Of a dent on its collider.
+  struct Reaction {
+    int collider = 0;
+    Vector<Scalar, dim> origin;
+    Wrench<Scalar, dim> wrench;
+  };
 
   static constexpr int freedoms = detail::RigidColliders<Scalar, dim>::freedoms;
 
@@ -230,12 +241,26 @@ class TotalEnergy {
     std::apply([&](auto&... terms) { (visit(terms), ...); }, potentials_);
   }
 
+  /// Calls `visit(dent, number of its collider)`. A dent remembers its last press, so later colliders get copies.
   template <class Visit>
   void for_each_dent(const Visit& visit) {
+    const auto count = static_cast<int>(colliders_.all().size());
     detail::for_each_part(correction_, [&]<class Part>(Part& part) {
       if constexpr (DentCorrection<Part, S, C>) {
-        if (!colliders_.all().empty()) {
-          visit(part);
+        if (count > 0) {
+          visit(part, 0);
+        }
+        if constexpr (requires { requires Part::serves_every_collider; }) {
+          for (int number = 1; number < count; ++number) {
+            if (std::ssize(copies_) < number) {
+              copies_.push_back(correction_);
+            }
+            detail::for_each_part(detail::at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
+              if constexpr (std::same_as<Copy, Part>) {
+                visit(copy, number);
+              }
+            });
+          }
         }
       }
     });
@@ -256,18 +281,16 @@ class TotalEnergy {
     const std::span<const C> colliders = colliders_.all();
     shape_.reset(q_ = state.head(subspace_.size()));
     colliders_.find_near(subspace_, shape_);
-    for_each_dent([&](auto& dent) {
-      dent.press(base(), colliders.front(), shape_);
-      dent_origin_ = colliders.front().pose().translation();
-    });
+    for_each_dent([&](auto& dent, int number) { dent.press(base(), detail::at(colliders, number), shape_); });
     auto& contact = potential<Contact<Scalar, dim>>();
- auto& friction = potential<Friction<Scalar, dim>>();
- for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
- for_each_potential([&](auto& term) { term.mark(shape_); });
+    auto& friction = potential<Friction<Scalar, dim>>();
+    for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
+    for_each_potential([&](auto& term) { term.mark(shape_); });
     base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
     bool resolved = false;
     for_contact_part([&](auto& part) {
-      part.resolve(shape_, colliders, {contact.stiffness(), friction.grips(), friction.play()}, contact.touches(), friction.touches());
+      part.resolve(shape_, colliders, {contact.stiffness(), friction.grips(), friction.play()}, contact.touches(),
+                   friction.touches());
       resolved = true;
     });
     if (!resolved) {
@@ -286,8 +309,8 @@ class TotalEnergy {
   State state_;
   Shape<Scalar, dim> shape_;
   Slope<Scalar, dim> slope_;
-  Wrench<Scalar, dim> dent_wrench_;
-  Vector<Scalar, dim> dent_origin_ = Vector<Scalar, dim>::Zero();
+  std::vector<R> copies_;
+  std::vector<Reaction> reactions_;
   // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
   detail::CoupledHessian<S, L, detail::has_smooth_part<R, S> && !detail::has_dent_part<R, S, C>> hessian_;
 

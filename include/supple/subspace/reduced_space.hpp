@@ -122,6 +122,16 @@ class ReducedSpace {
     return q;
   }
 
+  /// The same with the pins where `state` has them.
+  [[nodiscard]] Vector<T> project(const Points<T, Dim>& displacements, Vector<T> state) const {
+    detail::require(state.size() == size() && displacements.rows() == body_.vertex_count(),
+                    "projecting needs a state of ", size(), " coordinates, and a displacement for each vertex");
+    state.head(movable_size()).setZero();
+    Points<T, Dim> driven(body_.vertex_count(), Dim);
+    displace(state, all_vertices(body_), driven);
+    return state + project(displacements - driven);
+  }
+
  private:
   using Frame = detail::RigidFrame<T, Dim>;
 

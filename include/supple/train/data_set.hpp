@@ -23,9 +23,9 @@ inline constexpr int data_set_format_version = 1;
 
 /// What a data set holds.
 struct DataSetPlan {
-  std::map<std::string, std::string> setup;  ///< All that its samples depend on, by name.
+  std::map<std::string, std::string> setup;           ///< All that its samples depend on, by name.
   std::map<std::string, std::vector<double>> probes;  ///< More of that: numbers that must agree within 1e-4.
- Index vertices = 0;
+  Index vertices = 0;
   Index trials = 0;
   Index stops = 2;  ///< Samples in a trial.
   Index trials_per_shard = 32;
@@ -39,19 +39,25 @@ class DataSet {
   /// Begins the folder, or opens it. Throws if it holds another plan.
   DataSet(std::filesystem::path folder, DataSetPlan plan) : folder_(std::move(folder)), plan_(std::move(plan)) {
     // Single precision holds whole numbers up to 2^24.
-    detail::require(plan_.trials > 0 && plan_.trials <= Index{1} << 24U && plan_.stops > 0 && plan_.trials_per_shard > 0,
-                    "a data set needs from 1 to 16 million trials, and some in each shard");
+    detail::require(
+        plan_.trials > 0 && plan_.trials <= Index{1} << 24U && plan_.stops > 0 && plan_.trials_per_shard > 0,
+        folder_.string(), ": a data set needs from 1 to 16 million trials, and some in each shard");
     const nlohmann::json manifest = describe();
-    
+
     const std::filesystem::path file = folder_ / "manifest.json";
     std::error_code error;
     std::filesystem::create_directories(folder_, error);
     detail::require(!error, folder_.string(), ": cannot make the folder: ", error.message());
-    if (!exists(file, error)) { detail::write_file(file, manifest.dump(2) + "\n"); }
- const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
- compare(file, found, manifest);
- stamp_.add(found.dump());
+    if (!exists(file, error)) {
+      detail::write_file(file, manifest.dump(2) + "\n");
+    }
+    const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+    compare(file, found, manifest);
+    stamp_.add(found.dump());
   }
+
+  /// Opens a folder that has been begun, whatever its set-up.
+  explicit DataSet(const std::filesystem::path& folder) : DataSet(folder, stored_plan(folder / "manifest.json")) {}
 
   [[nodiscard]] const DataSetPlan& plan() const { return plan_; }
   [[nodiscard]] Index shard_count() const { return shard_of(plan_.trials - 1) + 1; }
@@ -77,9 +83,9 @@ class DataSet {
                     " samples");
     RowMatrix<T> rows = RowMatrix<T>::Zero(sample_count(shard), width());
     for (const Equilibrium<T, Dim>& sample : samples) {
-      detail::require(shard_of(sample.trial) == shard && sample.stop < plan_.stops &&
-                          sample.displacements.rows() == plan_.vertices,
-                      "trial ", sample.trial, " does not belong in shard ", shard);
+      detail::require(
+          shard_of(sample.trial) == shard && sample.stop < plan_.stops && sample.displacements.rows() == plan_.vertices,
+          "trial ", sample.trial, " does not belong in shard ", shard);
       T* const row = &rows((sample.trial - first_trial(shard)) * plan_.stops + sample.stop, 0);
       row[Column::trial] = static_cast<T>(sample.trial);
       row[Column::stop] = static_cast<T>(sample.stop);
@@ -151,10 +157,21 @@ class DataSet {
     return halves(detail::Hash().add(row + Column::stamp, width() - Column::stamp));
   }
 
+  /// Only the sizes.
+  [[nodiscard]] static DataSetPlan stored_plan(const std::filesystem::path& file) {
+    const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+    const auto size = [&](const char* key) {
+      detail::require(found.contains(key) && found[key].is_number_unsigned() && found[key] < 1'000'000'000,
+                      file.string(), ": this is not the manifest of a supple data set: it lacks a count of ", key);
+      return found[key].get<Index>();
+    };
+    return {{}, {}, size("vertices"), size("trials"), size("stops"), size("trials_per_shard")};
+  }
+
   [[nodiscard]] nlohmann::json describe() const {
     nlohmann::json manifest(plan_.setup);
     manifest.update(plan_.probes);
- manifest.update({{"format", "supple data set"},
+    manifest.update({{"format", "supple data set"},
                      {"version", data_set_format_version},
                      {"dimension", Dim},
                      {"type", sizeof(T) == 4 ? "float32" : "float64"},
@@ -180,12 +197,13 @@ class DataSet {
     if (!found.is_array() || !expected.is_array()) {
       return found == expected;
     }
-    return std::equal(found.begin(), found.end(), expected.begin(), expected.end(), [](const nlohmann::json& a, const nlohmann::json& b) {
-      return a.is_number() && std::abs(a.get<double>() - b.get<double>()) < 1e-4;
-    });
+    return std::equal(found.begin(), found.end(), expected.begin(), expected.end(),
+                      [](const nlohmann::json& a, const nlohmann::json& b) {
+                        return a.is_number() && std::abs(a.get<double>() - b.get<double>()) < 1e-4;
+                      });
   }
 
-static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected) {
+  static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected) {
     const auto agrees = [&](const std::string& key) { return found.contains(key) && agree(found[key], expected[key]); };
     detail::require(found.is_object() && agrees("format"), file.string(),
                     ": this is not the manifest of a supple data set");
@@ -195,8 +213,8 @@ static void compare(const std::filesystem::path& file, const nlohmann::json& fou
     for (const auto& entry : expected.items()) {
       differing += agrees(entry.key()) ? "" : (differing.empty() ? "" : ", ") + entry.key();
     }
-    detail::require(differing.empty(), file.string(), ": the data set is from another set-up, which differs in: ",
-                    differing);
+    detail::require(differing.empty(), file.string(),
+                    ": the data set is from another set-up, which differs in: ", differing);
   }
 
   std::filesystem::path folder_;

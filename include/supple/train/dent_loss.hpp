@@ -16,8 +16,8 @@ template <Real T, int Dim>
 struct DentSample {
   Vector<T> state;  ///< Its projection.
   Index collider = 0;
- Pose<T, Dim> pose;
- Indices near;
+  Pose<T, Dim> pose;
+  Indices near;
   Indices vertices;  ///< All that the dent covers, and then a random few of the others.
   Index dented = 0;
   T far_weight = 0;  ///< How many vertices each of those few stands for.
@@ -25,7 +25,8 @@ struct DentSample {
   std::vector<bool> ignored = {};  ///< Those of the vertices that are not points of interest.
 
   [[nodiscard]] std::size_t bytes() const {
-    return sizeof(DentSample) + sizeof(int) * (near.size() + vertices.size()) + sizeof(T) * static_cast<std::size_t>(state.size() + displacements.size());
+    return sizeof(DentSample) + sizeof(int) * (near.size() + vertices.size()) +
+           sizeof(T) * static_cast<std::size_t>(state.size() + displacements.size());
   }
 };
 
@@ -34,7 +35,8 @@ struct DentSample {
 /// those on the surface, because their error becomes false strain energy in a simulation.
 ///
 /// With descriptors, it counts a vertex with a chance that falls with its distance from the collider, and adds the
-/// consistency loss: the squared difference between the dents under two random sets of tangents (Romero et al. 2023, 3.4).
+/// consistency loss: the squared difference between the dents under two random sets of tangents (Romero et al.
+/// 2023, 3.4).
 ///
 /// One object serves one thread.
 template <ReducedSubspace S, Kinematics K, Collider C, class Dent>
@@ -47,10 +49,15 @@ class DentLoss {
   DentLoss(S subspace, K base, std::vector<C> colliders, const Dent& dent, T edge_weight, T consistency_weight = 0)
       : subspace_(std::move(subspace)),
         base_(std::move(base)),
-        colliders_(std::move(colliders)), dent_(dent), twin_(dent), consistency_weight_(describes ? consistency_weight : 0),
+        colliders_(std::move(colliders)),
+        dent_(dent),
+        twin_(dent),
+        consistency_weight_(describes ? consistency_weight : 0),
         shape_(body().vertex_count()),
         slope_(body().vertex_count()),
-        twin_shape_(shape_), twin_slope_(slope_), errors_(shape_.smooth),
+        twin_shape_(shape_),
+        twin_slope_(slope_),
+        errors_(shape_.smooth),
         edges_(static_cast<std::size_t>(body().vertex_count())) {
     const Simplices<2> edges = find_edges(body().mesh().cells);
     for (Index edge = 0; edge < edges.rows(); ++edge) {
@@ -69,8 +76,8 @@ class DentLoss {
   /// Nothing, if the projected state does not overlap the collider: the dent is then zero whatever it learns.
   [[nodiscard]] std::optional<Sample> reduce(const Equilibrium<T, dim>& truth, Random random) {
     require(truth.collider < std::ssize(colliders_), "a sample is of collider ", truth.collider, ", and there is none");
- C& collider = at(colliders_, truth.collider);
-Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose, {}, {}, 0, 0, {}};
+    C& collider = at(colliders_, truth.collider);
+    Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose, {}, {}, 0, 0, {}};
     const Indices& surface = body().boundary().vertices;
     collider.move_to(truth.pose);
     base_.displace(sample.state, surface, errors_);
@@ -81,7 +88,7 @@ Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose
       }
     }
     press(sample, dent_, shape_, 0);
- sample.dented = shape_.dented.size();
+    sample.dented = shape_.dented.size();
     if (sample.dented == 0) {
       return {};
     }
@@ -95,7 +102,8 @@ Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose
     sample.displacements = select(truth.displacements, sample.vertices);
     sample.ignored.resize(sample.vertices.size());
     if constexpr (describes) {
-      queries_.ask(collider, body().rest(), shape_.dented.items(), [&](int vertex) { return point(truth.displacements, vertex); });
+      queries_.ask(collider, body().rest(), shape_.dented.items(),
+                   [&](int vertex) { return point(truth.displacements, vertex); });
       for (Index i = 0; i < sample.dented; ++i) {
         sample.ignored[static_cast<std::size_t>(i)] = std::abs(random.normal()) * collider.radius() < queries_[i].value;
       }
@@ -105,13 +113,15 @@ Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose
 
   /// The loss times `scale`. Its gradient by the network's parameters is added to `gradient`, unless that is null.
   /// `random` draws the tangents.
- double operator()(const Sample& sample, T scale, Vector<T>* gradient, Random random = Random(0)) {
- press(sample, dent_, shape_, random.uniform());
+  double operator()(const Sample& sample, T scale, Vector<T>* gradient, Random random = Random(0)) {
+    press(sample, dent_, shape_, random.uniform());
     base_.displace(shape_.coordinates, sample.vertices, shape_.smooth);
     double loss = 0;
     for (Index i = 0; i < std::ssize(sample.vertices); ++i) {
       const int vertex = at(sample.vertices, i);
-      const T weight = sample.ignored[static_cast<std::size_t>(i)] ? 0 : scale * vertex_weight(vertex) * (i < sample.dented ? 1 : sample.far_weight);
+      const T weight = sample.ignored[static_cast<std::size_t>(i)]
+                           ? 0
+                           : scale * vertex_weight(vertex) * (i < sample.dented ? 1 : sample.far_weight);
       set_point(errors_, vertex,
                 point(shape_.smooth, vertex) + point(shape_.dent, vertex) - point(sample.displacements, i));
       set_point(slope_.dent, vertex, 2 * weight * point(errors_, vertex));
@@ -146,9 +156,9 @@ Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose
   }
 
  private:
- static constexpr bool describes = Dent::Inputs::describes;
+  static constexpr bool describes = Dent::Inputs::describes;
 
- [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
+  [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
 
   /// The surface is what is seen and touched.
   [[nodiscard]] T vertex_weight(int vertex) const { return body().areas()(vertex) > 0 ? T{1} : T(0.3); }
@@ -183,13 +193,13 @@ Sample sample{subspace_.project(truth.displacements), truth.collider, truth.pose
   S subspace_;
   K base_;
   std::vector<C> colliders_;
- Dent dent_;
- Dent twin_;
- T consistency_weight_;
+  Dent dent_;
+  Dent twin_;
+  T consistency_weight_;
   Shape<T, dim> shape_;
   Slope<T, dim> slope_;
- Shape<T, dim> twin_shape_;
- Slope<T, dim> twin_slope_;
+  Shape<T, dim> twin_shape_;
+  Slope<T, dim> twin_slope_;
   Points<T, dim> errors_;
   Queries<T, dim> queries_;
   std::vector<std::vector<std::pair<int, T>>> edges_;  ///< To higher vertices, with their weights.

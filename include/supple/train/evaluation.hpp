@@ -12,18 +12,24 @@
 namespace supple {
 
 /// Presses over the free surface, with random rotations, and a travel that is uniform up to half the collider's longest
-/// side. They are drawn from streams that training never uses.
+/// side. They are drawn from streams that training never uses. `positions` are of all vertices, if the body is
+/// not at rest.
 template <BoundedCollider C>
-[[nodiscard]] std::vector<Press<typename C::Scalar, C::dim>> test_presses(const Body<typename C::Scalar, C::dim>& body,
-                                                                          const C& collider, int count,
-                                                                          std::uint64_t seed) {
+[[nodiscard]] std::vector<Press<typename C::Scalar, C::dim>> test_presses(
+    const Body<typename C::Scalar, C::dim>& body, const C& collider, int count, std::uint64_t seed,
+    const Points<typename C::Scalar, C::dim>& positions = {}) {
   using T = typename C::Scalar;
   const PressSampler<C> sampler(body, collider);
+  SurfaceMesh<T, C::dim> surface = body.boundary().mesh;
+  if (positions.size() > 0) {
+    detail::require(positions.rows() == body.vertex_count(), "the presses need a position for each vertex");
+    surface.vertices = select(positions, body.boundary().vertices);
+  }
   std::vector<Press<T, C::dim>> presses;
   for (int i = 0; i < count; ++i) {
     Random random(seed, (std::uint64_t{1} << 48U) + static_cast<std::uint64_t>(i));
     const T travel = static_cast<T>(1 - random.uniform()) * sampler.max_travel();
-    presses.push_back(sampler.draw(random, body.boundary().mesh, {travel}));
+    presses.push_back(sampler.draw(random, surface, {travel}));
   }
   return presses;
 }

@@ -96,7 +96,7 @@ void append_probes(const C& collider, typename C::Scalar scale, std::vector<doub
     }
     return point;
   });
-  for (Index i = 0; T& distance : distances) {
+  for (Index i = 0; T & distance : distances) {
     distance = queries[i++].value;
   }
   append_probes<T>(distances, scale, probes);

@@ -89,24 +89,27 @@ struct TrainingSetup {
 
   [[nodiscard]] DataSetPlan plan() const {
     const Body<T, dim>& body = subspace.body();
- std::vector<double> shapes; for (const C& collider : colliders) { detail::append_probes(collider, body.size(), shapes); }
+    std::vector<double> shapes;
+    for (const C& collider : colliders) {
+      detail::append_probes(collider, body.size(), shapes);
+    }
     // The corrected shape at one state stands for the basis and the corrections.
     Points<T, dim> moved(body.vertex_count(), dim);
     base.displace(body.size() / 100 * Random(0).normal<T>(subspace.size(), 1), all_vertices(body), moved);
     std::vector<double> motion;
- detail::append_probes<T>({moved.data(), static_cast<std::size_t>(moved.size())}, body.size() / 10, motion);
- Archive parameters;
+    detail::append_probes<T>({moved.data(), static_cast<std::size_t>(moved.size())}, body.size() / 10, motion);
+    Archive parameters;
     if constexpr (requires { material.save(parameters); }) {
       material.save(parameters);
     }
     DataSetPlan result{{{"body", fingerprint(body)},
-                        
+
                         {"elasticity", detail::Hash().add(detail::encode_safetensors(parameters)).digits()},
                         {"softness", detail::concatenate(contact.softness)},
                         {"sampling", detail::concatenate(sampling.states, " states, a share of ", sampling.state_share,
                                                          ", tolerance ", sampling.tolerance)},
                         {"seed", std::to_string(seed)}},
- {{"colliders", shapes}, {"subspace", motion}},
+                       {{"colliders", shapes}, {"subspace", motion}},
                        body.vertex_count(),
                        sampling.presses.value_or(colliders.size() == 1 ? 500 : 2400)};
     if constexpr (requires { E::name; }) {

@@ -49,7 +49,7 @@ struct Equilibrium {
   Vector<T, Dim> force;  ///< On the collider.
   int iterations = 0;
   bool converged = false;
- Index collider = 0;
+  Index collider = 0;
 };
 
 namespace detail {
@@ -66,7 +66,8 @@ class TrialRun {
     require(!trial_.press.travels.empty(), "a press needs at least one stop");
     require(trial_.start.size() == 0 || trial_.start.rows() == body.vertex_count(),
             "a trial's start needs a displacement for each vertex");
-    solver.load(lane, trial_.start.size() == 0 ? Points<T, dim>::Zero(body.vertex_count(), dim).eval() : trial_.start, trial_.collider);
+    solver.load(lane, trial_.start.size() == 0 ? Points<T, dim>::Zero(body.vertex_count(), dim).eval() : trial_.start,
+                trial_.collider);
     solver.hold(lane, trial_.held);
     // A wave crosses about half a cell in an iteration, and the collider moves far more slowly.
     const T cell = body.size() / std::pow(static_cast<T>(body.vertex_count()), T{1} / dim);
@@ -110,7 +111,8 @@ class TrialRun {
                                solver.displacements(lane_),
                                solver.force(lane_),
                                std::exchange(iterations_, 0),
-                               converged, trial_.collider};
+                               converged,
+                               trial_.collider};
   }
 
  private:

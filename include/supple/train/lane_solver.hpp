@@ -64,14 +64,14 @@ class LaneSolver {
 
   /// Starts a lane afresh, not held.
   void load(Index lane, const Points<T, dim>& displacements, Index collider = 0) {
- require(collider >= 0 && collider < std::ssize(colliders_), "there is no collider ", collider);
+    require(collider >= 0 && collider < std::ssize(colliders_), "there is no collider ", collider);
     for (Index vertex = 0; vertex < displacements.rows(); ++vertex) {
       Node& node = at(nodes_, vertex);
       simd::set(node.ahead, lane, point(displacements, vertex));
       simd::set(node.place, lane, point(displacements, vertex));
     }
     at(lanes_, lane) = {};
- at(lanes_, lane).collider = collider;
+    at(lanes_, lane).collider = collider;
     simd::set(held_, lane, T{0});
   }
 
@@ -143,8 +143,8 @@ class LaneSolver {
     Vector<T, dim> shift = Vector<T, dim>::Zero();
     Vector<T, dim> force = Vector<T, dim>::Zero();
     Indices candidates;
- Index collider = 0;
- bool has_collider = false;
+    Index collider = 0;
+    bool has_collider = false;
     int momentum = 0;  ///< Iterations since the last restart.
     int restarts = 0;  ///< In quick succession.
     T step = 1;
@@ -268,8 +268,8 @@ class LaneSolver {
 
   void ask(Index lane, std::span<const int> vertices) {
     C& collider = at(colliders_, at(lanes_, lane).collider);
- collider.move_to(at(lanes_, lane).pose);
- queries_.ask(collider, body_.rest(), vertices,
+    collider.move_to(at(lanes_, lane).pose);
+    queries_.ask(collider, body_.rest(), vertices,
                  [&](int vertex) { return simd::get(at(nodes_, vertex).ahead, lane); });
   }
 

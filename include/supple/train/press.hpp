@@ -37,6 +37,9 @@ class PressSampler {
     const Boundary<T, dim>& boundary = body.boundary();
     double sum = 0;
     for (const int vertex : boundary.vertices) {
+      if (body.is_pinned(vertex)) {
+        pinned_.push_back(static_cast<int>(areas_.size()));
+      }
       areas_.push_back(sum += body.is_pinned(vertex) ? T{0} : body.areas()(vertex));
     }
     detail::require(sum > 0, "the whole surface is pinned, so nothing can be pressed");
@@ -70,7 +73,7 @@ class PressSampler {
                                   detail::rotation_of(press.touch) * Vector<T, dim>(collider_.bounds().center());
       if (const std::optional<T> way = free_way(press, surface.vertices, 2 * radius); way && *way > 0) {
         press.touch = press.pose(*way);
-        if (!free_way(press, select(body_.rest(), body_.pinned()), travels.back())) {
+        if (!free_way(press, select(surface.vertices, pinned_), travels.back())) {
           press.travels = std::move(travels);
           return press;
         }
@@ -116,6 +119,7 @@ class PressSampler {
 
   Body<T, dim> body_;
   C collider_;
+  Indices pinned_;             ///< Among the surface's vertices.
   std::vector<double> areas_;  ///< Cumulative, over the surface's vertices.
 };
 

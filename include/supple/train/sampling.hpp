@@ -16,15 +16,16 @@ namespace supple {
 
 struct SamplingOptions {
   std::optional<int> presses = {};  ///< Each gives two samples. By default 500 for one collider, and 2400 for several.
-  int states = 5;             ///< Deformed states, besides rest, to press into.
-  double state_share = 0.25;  ///< Of the presses. The others bend the body themselves, as a user's would.
-  double tolerance = 1e-3;    ///< Of the ground truth. A looser one can stop just before the collider slips.
+  int states = 5;                   ///< Deformed states, besides rest, to press into.
+  double state_share = 0.25;        ///< Of the presses. The others bend the body themselves, as a user's would.
+  double tolerance = 1e-3;          ///< Of the ground truth. A looser one can stop just before the collider slips.
 };
 
 namespace detail {
 
 inline void check(const SamplingOptions& options) {
-  require(options.presses.value_or(1) > 0, "the number of presses must be positive, but is ", options.presses.value_or(1));
+  require(options.presses.value_or(1) > 0, "the number of presses must be positive, but is ",
+          options.presses.value_or(1));
   require(options.states >= 0, "the number of states must not be negative, but is ", options.states);
   require(options.state_share >= 0 && options.state_share <= 1, "the states' share must lie between 0 and 1, but is ",
           options.state_share);
@@ -45,22 +46,26 @@ class TrialSampler {
   static constexpr int dim = S::dim;
 
   /// `base` gives the shape that a state starts from.
-  TrialSampler(const S& subspace, const E& material, const std::vector<C>& colliders, K base, const SamplingOptions& options,
-               std::uint64_t seed)
+  TrialSampler(const S& subspace, const E& material, const std::vector<C>& colliders, K base,
+               const SamplingOptions& options, std::uint64_t seed)
       : base_(std::move(base)),
         options_(options),
         seed_(seed),
-        colliders_(colliders), linear_(subspace, {}, {}, {.softness = 0.05}, material) {
- detail::check(options);
- detail::require(!colliders.empty(), "there is no collider to train on");
- for (const C& collider : colliders) { presses_.emplace_back(body(), collider); }
+        colliders_(colliders),
+        linear_(subspace, {}, {}, {.softness = 0.05}, material) {
+    detail::check(options);
+    detail::require(!colliders.empty(), "there is no collider to train on");
+    for (const C& collider : colliders) {
+      presses_.emplace_back(body(), collider);
+    }
     // Farthest points in the lengths between some vertices, which no rigid motion changes. The first state is rest.
     std::vector<Vector<T>> states(static_cast<std::size_t>(8 * options.states) + 1, linear_.motion().state);
     parallel_for(std::ssize(states) - 1, [&](Index i) {
       Random random(seed, state_streams + static_cast<std::uint64_t>(i));
       const Index collider = i % std::ssize(colliders_);
- const PressSampler<C>& presses = detail::at(presses_, collider);
- detail::at(states, i + 1) = bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
+      const PressSampler<C>& presses = detail::at(presses_, collider);
+      detail::at(states, i + 1) =
+          bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
     });
     const Indices marks = GeodesicDistance<T>(body().rest(), body().mesh().cells).add_farthest(18);
     std::vector<Vector<T>> lengths;
@@ -85,8 +90,8 @@ class TrialSampler {
     Random random(seed_, static_cast<std::uint64_t>(number));
     const auto uniform = [&](double low, double high) { return static_cast<T>(random.uniform(low, high)); };
     const Index collider = number % std::ssize(colliders_);
- const PressSampler<C>& presses = detail::at(presses_, collider);
-// A loose body gives way to a slow press without a dent.
+    const PressSampler<C>& presses = detail::at(presses_, collider);
+    // A loose body gives way to a slow press without a dent.
     while (!body().pinned().empty() && random.uniform() >= options_.state_share) {
       const Press<T, dim> press =
           presses.draw(random, body().boundary().mesh, {uniform(0, 1.1) * presses.max_travel()});
@@ -100,8 +105,9 @@ class TrialSampler {
     Points<T, dim> start = displacements(detail::at(states_, random.below(std::ssize(states_))));
     const T step = T(0.4) * presses.max_travel() / 2;
     const T first = uniform(0, 1) * step;
-    return {presses.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true, 0, collider};
-}
+    return {presses.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true, 0,
+            collider};
+  }
 
  private:
   using Linear = Simulator<S, E, BackwardEuler<T>, C, NoCorrection>;
@@ -111,8 +117,8 @@ class TrialSampler {
 
   /// The linear subspace's state after a press. Its contact is soft, to stand in for the dent.
   [[nodiscard]] Vector<T> bend(Index collider, const Press<T, dim>& press) const {
- Linear linear = linear_;
- linear.add_collider(detail::at(colliders_, collider));
+    Linear linear = linear_;
+    linear.add_collider(detail::at(colliders_, collider));
     linear.integrator() = BackwardEuler<T>({.damping = 0, .max_iterations = 8, .tolerance = 1e-3});
     const T wave_time = body().size() * std::sqrt(body().material().density / body().material().young);
     constexpr int steps = 6;
@@ -139,7 +145,7 @@ class TrialSampler {
   SamplingOptions options_;
   std::uint64_t seed_;
   std::vector<C> colliders_;
- std::vector<PressSampler<C>> presses_;
+  std::vector<PressSampler<C>> presses_;
   Linear linear_;
   std::vector<Vector<T>> states_;
 };

@@ -22,7 +22,7 @@ struct TrainOptions {
   ContactOptions contact = {};
   ContactCentricOptions dent = {};
   DescriptorOptions descriptors = {};
- ComplianceOptions compliance = {};
+  ComplianceOptions compliance = {};
   DentTrainingOptions training = {};
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
@@ -39,19 +39,21 @@ template <class Method>
   check(options.training);
   report(options.progress, {"corrections", 0, 1});
   const Random random(options.training.fit.seed);
-  auto correction = assemble(std::type_identity<typename Method::CorrectionType>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
-    if constexpr (std::constructible_from<Part, S, DescriptorOptions, Random>) {
-      DescriptorOptions own = options.descriptors;
-      own.radius = collider.radius();
-      own.smoothing = collider.smoothing();
-      return Part(subspace, own, random);
-    } else if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
-      return Part(subspace, options.dent, random);
-    } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
- return Part(subspace, options.compliance, options.progress);
- } else { return make_policy<Part>(subspace);
-    }
-  });
+  auto correction = assemble(
+      std::type_identity<typename Method::CorrectionType>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
+        if constexpr (std::constructible_from<Part, S, DescriptorOptions, Random>) {
+          DescriptorOptions own = options.descriptors;
+          own.radius = collider.radius();
+          own.smoothing = collider.smoothing();
+          return Part(subspace, own, random);
+        } else if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
+          return Part(subspace, options.dent, random);
+        } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
+          return Part(subspace, options.compliance, options.progress);
+        } else {
+          return make_policy<Part>(subspace);
+        }
+      });
   report(options.progress, {"corrections", 1, 1});
   return correction;
 }
@@ -61,7 +63,13 @@ template <class S, class R, class E, class C>
 [[nodiscard]] TrainingSetup<S, E, C, Corrected<S, R>> setup_of(const S& subspace, const R& correction,
                                                                const E& elasticity, const std::vector<C>& colliders,
                                                                const TrainOptions& options) {
-  return {subspace, {&subspace, &correction}, elasticity, colliders, options.contact, options.training.sampling, options.training.fit.seed};
+  return {subspace,
+          {&subspace, &correction},
+          elasticity,
+          colliders,
+          options.contact,
+          options.training.sampling,
+          options.training.fit.seed};
 }
 
 }  // namespace detail
@@ -70,16 +78,12 @@ template <class S, class R, class E, class C>
 /// of the body's size, and never the collider itself.
 template <Collider C>
 [[nodiscard]] std::vector<C> training_colliders([[maybe_unused]] const Body<typename C::Scalar, C::dim>& body,
-                                                const C& collider, [[maybe_unused]] const ProgressCallback& progress = {}) {
+                                                const C& collider,
+                                                [[maybe_unused]] const ProgressCallback& progress = {}) {
   if constexpr (DescribedCollider<C>) {
     using T = typename C::Scalar;
-    const auto meshes = shapes::collider_library<T, C::dim>(T(0.4) * body.size());
-    std::vector<C> colliders;
-    for (const SurfaceMesh<T, C::dim>& mesh : meshes) {
-      colliders.emplace_back(mesh, collider.radius(), DescriptorSdfOptions{.smoothing = collider.smoothing()});
-      detail::report(progress, {"colliders", std::ssize(colliders), std::ssize(meshes)});
-    }
-    return colliders;
+    return describe(shapes::collider_library<T, C::dim>(T(0.4) * body.size()), collider.radius(),
+                    {.smoothing = collider.smoothing()}, progress);
   } else {
     return {collider};
   }
@@ -90,13 +94,15 @@ template <Collider C>
 template <class Method>
 [[nodiscard]] Method train_on(const typename Method::SubspaceType& subspace,
                               const std::vector<typename Method::ColliderType>& colliders,
-                              const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
+                              const TrainOptions& options = {},
+                              const typename Method::ElasticityType& elasticity = {}) {
   detail::require(!colliders.empty(), "there is no collider to train on");
   auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
   detail::for_each_part(correction, [&]<class Part>(Part& part) {
     if constexpr (requires { part.network(); }) {
-      const DentTrainingReport report = train_dent(
-          part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training, options.progress);
+      const DentTrainingReport report =
+          train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training,
+                     options.progress);
       if (options.report) {
         options.report(report);
       }
@@ -123,7 +129,8 @@ template <class Method>
 [[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
                            const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
   detail::check(options.training);
-  Method simulator = train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
+  Method simulator =
+      train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
   simulator.remove_collider(0);
   simulator.add_collider(collider);
   simulator.set_motion(simulator.motion());

@@ -110,7 +110,8 @@ template <class Loss>
   require(usual > 0, "the subspace already shows these contacts exactly: there is no dent to learn");
   const auto loss = [&](Index slot, Index item, Vector<T>* gradient) {
     at(slots, slot).dent().network() = network;
-    return at(slots, slot)(*samples[item], static_cast<T>(std::pow(1 + at(sizes, item) / usual, -0.5) / usual), gradient,
+    return at(slots, slot)(*samples[item], static_cast<T>(std::pow(1 + at(sizes, item) / usual, -0.5) / usual),
+                           gradient,
                            Random(fitting.seed + (gradient != nullptr ? epoch : 0), static_cast<std::uint64_t>(item)));
   };
   report = fit<T>(network.parameters(), samples.size(), loss, fitting, progress, checkpoints);

@@ -1,0 +1,63 @@
+#include "compare/scores.hpp"
+
+#include <algorithm>
+
+#include "support/progress_bar.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace compare {
+
+Result score(const std::string& name, const lab::Method& method, const lab::Subspace& subspace,
+             const std::vector<lab::Tool>& tools, const Trials& trials, int frames, const supple::example::Run& run) {
+  const lab::Body& body = subspace.body();
+  Result result{name};
+  std::vector<double> step_ms;
+  for (int number = 0; const lab::Tool& tool : tools) {
+    supple::detail::report(run.progress, {name, number, std::ssize(tools)});
+    const auto& [presses, full] = supple::detail::at(trials.tools, number);
+    const double begin = supple::example::seconds_now();
+    const std::unique_ptr<lab::Model> start = trials.bend.start(method, body, tool);
+    result.collider_seconds = std::max(result.collider_seconds, supple::example::seconds_now() - begin);
+
+    const std::unique_ptr<lab::Model> fitted = start->copy();
+    fitted->show(start->collider_pose(), subspace.project(trials.untouched - body.rest(), start->state()));
+    const std::vector<lab::Points> projected = lab::projections(*fitted, subspace, presses, full);
+    const lab::Frames own = lab::equilibria(*start, presses, "", {});
+    const std::vector<double> penetrations = lab::penetrations(body, tool, presses, own);
+    for (std::size_t i = 0; i < presses.size(); ++i) {
+      const auto error = [&, &full = full](const lab::Points& shape, const lab::Model& untouched) {
+        const lab::Points difference = shape - full.positions[i] - (untouched.positions() - trials.untouched);
+        return supple::select(difference, body.boundary().vertices).squaredNorm();
+      };
+      const float travel = presses[i].travels.back();
+      result.scores.push_back({number, 2 * travel / tool.field.bounds().sizes().maxCoeff(), travel,
+                               error(projected[i], *fitted), error(own.positions[i], *start), penetrations[i],
+                               own.forces[i], full.forces[i]});
+    }
+    if (number++ == 0) {
+      result.shown = own.positions;
+    }
+    if (frames > 0 && !trials.bend.any()) {
+      const lab::Animation animation = lab::animate(*start, lab::make_path(body, tool, frames, run.seed), "", {});
+      step_ms.insert(step_ms.end(), animation.step_ms.begin(), animation.step_ms.end());
+    }
+  }
+  supple::detail::report(run.progress, {name, std::ssize(tools), std::ssize(tools)});
+  result.step_ms = step_ms.empty() ? 0 : lab::median(step_ms);
+  return result;
+}
+
+double heap_bytes() {
+#ifdef __GLIBC__
+#if __GLIBC_PREREQ(2, 33)
+  const auto heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+#endif
+#endif
+  return 0;
+}
+
+}  // namespace compare

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compare/trials.hpp"
+
+namespace compare {
+
+/// How a method did on one press.
+struct Score {
+  int tool = 0;
+  double depth = 0;  ///< The travel, as a share of the longest.
+  double travel = 0;
+  double field = 0;     ///< The squared distance from the full model over the surface, at the projected state.
+  double tracking = 0;  ///< The same at the method's own equilibrium.
+  double penetration = 0;
+  double force = 0;
+  double full_force = 0;
+};
+
+struct Result {
+  std::string name;
+  std::vector<Score> scores = {};
+  std::vector<lab::Points> shown = {};  ///< Its equilibria with the first collider.
+  double step_ms = 0;
+  double prepare_seconds = 0;
+  double collider_seconds = 0;  ///< To take on the slowest collider.
+  double megabytes = 0;         ///< That preparing it left on the heap, the subspace aside.
+};
+
+/// Puts a method through the trials. In a bent body, what the method misses without any contact is subtracted.
+[[nodiscard]] Result score(const std::string& name, const lab::Method& method, const lab::Subspace& subspace,
+                           const std::vector<lab::Tool>& tools, const Trials& trials, int frames,
+                           const supple::example::Run& run);
+
+/// Bytes in use, where the C library tells; else zero.
+[[nodiscard]] double heap_bytes();
+
+}  // namespace compare

@@ -1,0 +1,116 @@
+#include "compare/trials.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "supple/io/safetensors.hpp"
+#include "supple/train/evaluation.hpp"
+#include "supple/train/fingerprint.hpp"
+#include "support/output.hpp"
+
+namespace compare {
+namespace {
+
+using supple::Index;
+using Vector = supple::Vector<float, 3>;
+
+/// Calls `make`, unless the cache has a file of this name.
+template <class Make>
+lab::Frames cached(const std::filesystem::path& cache, const supple::detail::Hash& name, const lab::Body& body,
+                   Index count, const Make& make) {
+  const std::filesystem::path file = cache / (name.digits() + ".safetensors");
+  if (!cache.empty() && exists(file)) {
+    const supple::Archive archive = supple::read_safetensors(file);
+    const supple::RowMatrix<double> forces = archive.matrix<double>("forces", count);
+    lab::Frames frames{{}, {forces.data(), forces.data() + count}};
+    for (Index i = 0; i < count; ++i) {
+      frames.positions.emplace_back(archive.matrix<float>(std::to_string(i), body.vertex_count(), 3));
+    }
+    return frames;
+  }
+  lab::Frames frames = make();
+  if (!cache.empty()) {
+    supple::Archive archive;
+    archive.put("forces", supple::Vector<double>::Map(frames.forces.data(), count));
+    for (Index i = 0; i < count; ++i) {
+      archive.put(std::to_string(i), supple::detail::at(frames.positions, i));
+    }
+    supple::write_safetensors(file, archive);
+  }
+  return frames;
+}
+
+}  // namespace
+
+lab::Body Bend::pin(const lab::Body& body) const {
+  supple::VolumeMesh<float, 3> upside_down = body.mesh();
+  upside_down.vertices.col(1) *= -1;
+  return any() ? body.with_pin_groups({body.pinned(), supple::base_vertices(upside_down)}) : body;
+}
+
+lab::Pose Bend::pose(const lab::Body& body, float share) const {
+  const auto centre = [&](std::size_t group) {
+    return Vector(supple::select(body.rest(), body.pin_groups()[group]).colwise().mean());
+  };
+  const auto turn = [&](double degrees, const Vector& axis) {
+    return Eigen::AngleAxisf(share * static_cast<float>(degrees * std::numbers::pi / 180), axis);
+  };
+  // The line between the two groups becomes an arc of the same length.
+  const Eigen::AngleAxisf half = turn(bend / 2, Vector::UnitZ());
+  const float chord = half.angle() == 0 ? 1 : std::sin(half.angle()) / half.angle();
+  lab::Pose result = lab::Pose::Identity();
+  result.linear() = (half * half * turn(twist, Vector::UnitY())).toRotationMatrix();
+  result.translation() = centre(0) + chord * (half * (centre(1) - centre(0))) - result.linear() * centre(1);
+  return result;
+}
+
+std::unique_ptr<lab::Model> Bend::start(const lab::Method& method, const lab::Body& body, const lab::Tool& tool) const {
+  std::unique_ptr<lab::Model> model = method(tool);
+  const supple::Box<float, 3> box = supple::bounding_box(body.rest());
+  const lab::Pose away(Eigen::Translation3f(box.max() + 2 * (box.sizes() + tool.field.bounds().sizes())));
+  model->show(away, model->state());
+  constexpr int steps = 5;
+  for (int step = 1; any() && step <= steps; ++step) {
+    model->move_top(pose(body, static_cast<float>(step) / steps));
+    model->settle();
+  }
+  return model;
+}
+
+Trials make_trials(const lab::Specimen& specimen, const std::vector<lab::Tool>& tools, const Bend& bend, int poses,
+                   const std::filesystem::path& cache, const supple::example::Run& run) {
+  if (!cache.empty()) {
+    supple::example::prepare_folder(cache);
+  }
+  const lab::Body& body = specimen.body;
+  const lab::Method full = lab::full_model(specimen);
+  supple::detail::Hash scene;
+  scene.add(supple::detail::concatenate(supple::fingerprint(body), ' ', bend.bend, ' ', bend.twist));
+
+  // Bending the full model takes long, so it is done once, and each press starts from a copy of its state.
+  const auto untouched = [&] { return lab::Frames{{bend.start(full, body, tools.front())->positions()}, {0}}; };
+  Trials trials{bend, cached(cache, scene, body, 1, untouched).positions.front(), {}};
+  const lab::Points moved = trials.untouched - body.rest();
+
+  for (const lab::Tool& tool : tools) {
+    supple::detail::report(run.progress, {"full model", std::ssize(trials.tools), std::ssize(tools)});
+    const std::uint64_t seed = run.seed * 1000 + trials.tools.size();
+    const std::vector<lab::Press> presses = supple::test_presses(body, tool.field, poses, seed, trials.untouched);
+    const auto solve = [&] {
+      const std::unique_ptr<lab::Model> model = full(tool);
+      model->show(presses.front().touch, lab::State::Map(moved.data(), moved.size()));
+      if (bend.any()) {
+        model->move_top(bend.pose(body, 1));
+      }
+      return lab::equilibria(*model, presses, "", {});
+    };
+    supple::detail::Hash name = scene;
+    name.add(tool.mesh.vertices.data(), tool.mesh.vertices.size()).add(supple::detail::concatenate(seed, ' ', poses));
+    trials.tools.push_back({presses, cached(cache, name, body, poses, solve)});
+  }
+  supple::detail::report(run.progress, {"full model", std::ssize(tools), std::ssize(tools)});
+  return trials;
+}
+
+}  // namespace compare

@@ -1,0 +1,115 @@
+#include "lab/measure.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "support/progress_bar.hpp"
+
+namespace lab {
+
+using supple::Index;
+using supple::detail::at;
+using Vector = supple::Vector<float, 3>;
+
+Frames equilibria(const Model& start, const std::vector<Press>& presses, const std::string& label,
+                  const supple::ProgressCallback& progress) {
+  Frames frames{std::vector<Points>(presses.size()), std::vector<double>(presses.size())};
+  const Index count = std::ssize(presses);
+  const int round = 8 * supple::thread_count();
+  for (Index first = 0; first < count; first += round) {
+    supple::detail::report(progress, {label, first, count});
+    supple::parallel_for(std::min<Index>(round, count - first), [&](Index k) {
+      const std::unique_ptr<Model> model = start.copy();
+      model->press(at(presses, first + k));
+      at(frames.positions, first + k) = model->positions();
+      at(frames.forces, first + k) = model->force();
+    });
+  }
+  supple::detail::report(progress, {label, count, count});
+  return frames;
+}
+
+std::vector<Points> projections(const Model& start, const Subspace& subspace, const std::vector<Press>& presses,
+                                const Frames& full) {
+  std::vector<Points> shapes(presses.size());
+  supple::parallel_for(std::ssize(presses), [&](Index i) {
+    const State fit = subspace.project(at(full.positions, i) - subspace.body().rest(), start.state());
+    const Press& press = at(presses, i);
+    const std::unique_ptr<Model> model = start.copy();
+    constexpr int steps = 8;
+    for (int step = 1; step <= steps; ++step) {
+      const float share = static_cast<float>(step) / steps;
+      model->show(press.pose(share * press.travels.back()), (1 - share) * start.state() + share * fit);
+    }
+    at(shapes, i) = model->positions();
+  });
+  return shapes;
+}
+
+std::vector<double> penetrations(const Body& body, const Tool& tool, const std::vector<Press>& presses,
+                                 const Frames& frames) {
+  std::vector<double> depths;
+  for (const Press& press : presses) {
+    const Pose back = press.pose(press.travels.back()).inverse();
+    std::vector<Vector> points;
+    for (const int vertex : body.boundary().vertices) {
+      points.emplace_back(back * supple::detail::point(frames.positions[depths.size()], vertex));
+    }
+    std::vector<supple::Distance<float, 3>> distances(points.size());
+    tool.field.query(points, distances);
+    depths.push_back(std::max(0.0F, -std::ranges::min(distances, {}, &supple::Distance<float, 3>::value).value));
+  }
+  return depths;
+}
+
+std::vector<Pose> make_path(const Body& body, const Tool& tool, int frames, std::uint64_t seed) {
+  const supple::PressSampler sampler(body, tool.field);
+  const float travel = 0.9F * sampler.max_travel();
+  std::vector<Press> candidates;
+  supple::Random random(seed, ~std::uint64_t{0});
+  std::generate_n(std::back_inserter(candidates), 200,
+                  [&] { return sampler.draw(random, body.boundary().mesh, {travel}); });
+
+  std::vector<Pose> path;
+  const Vector centre = supple::bounding_box(body.rest()).center();
+  for (const Vector& side : {Vector(0.1F, 1, 0.2F), Vector(0.1F, 0.3F, 1)}) {
+    const auto press = std::ranges::max(candidates, {}, [&](const Press& candidate) {
+      return side.dot(Vector(candidate.touch.translation() - centre).normalized() - candidate.direction);
+    });
+    const int count = path.empty() ? frames / 2 : frames - frames / 2;
+    for (int frame = 0; frame < count; ++frame) {
+      const float wave = std::sin(std::numbers::pi_v<float> * static_cast<float>(frame) / static_cast<float>(count));
+      path.push_back(press.pose(travel * (1.2F * wave * wave - 0.2F)));
+    }
+  }
+  return path;
+}
+
+Animation animate(const Model& start, const std::vector<Pose>& path, const std::string& label,
+                  const supple::ProgressCallback& progress) {
+  Animation result;
+  const std::unique_ptr<Model> model = start.copy();
+  for (const Pose& pose : path) {
+    supple::detail::report(progress, {label, std::ssize(result.frames.forces), std::ssize(path)});
+    const double begin = supple::example::seconds_now();
+    model->step(pose, 1.0F / 60);
+    const double seconds = supple::example::seconds_now() - begin;
+    result.frames.positions.push_back(model->positions());
+    result.frames.forces.push_back(model->force());
+    if (result.frames.forces.back() > 0) {
+      result.step_ms.push_back(1000 * seconds);
+    }
+  }
+  supple::detail::report(progress, {label, std::ssize(path), std::ssize(path)});
+  supple::detail::require(!result.step_ms.empty(),
+                          "the collider never touched the body: is it finer than the body's mesh?");
+  return result;
+}
+
+double median(std::vector<double> values) {
+  std::ranges::sort(values);
+  return values.at(values.size() / 2);
+}
+
+}  // namespace lab

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "lab/model.hpp"
+
+namespace lab {
+
+/// All vertices' positions, and the size of the force on the collider, at each of several poses.
+struct Frames {
+  std::vector<Points> positions;
+  std::vector<double> forces;
+};
+
+struct Animation {
+  Frames frames;
+  std::vector<double> step_ms;  ///< Of the steps in contact.
+};
+
+/// Where each press ends.
+[[nodiscard]] Frames equilibria(const Model& start, const std::vector<Press>& presses, const std::string& label,
+                                const supple::ProgressCallback& progress);
+
+/// A reduced model's shapes at the states that fit the full model's equilibria best. A compliant dent remembers which
+/// side of the collider each vertex is on, so the state and the collider go there together, in a straight line.
+[[nodiscard]] std::vector<Points> projections(const Model& start, const Subspace& subspace,
+                                              const std::vector<Press>& presses, const Frames& full);
+
+/// The deepest vertex in the collider at each press's end.
+[[nodiscard]] std::vector<double> penetrations(const Body& body, const Tool& tool, const std::vector<Press>& presses,
+                                               const Frames& frames);
+
+/// Two slow presses that a page's camera can see, one from above and one from the front, as a pose a frame.
+[[nodiscard]] std::vector<Pose> make_path(const Body& body, const Tool& tool, int frames, std::uint64_t seed);
+
+/// At 60 frames a second.
+[[nodiscard]] Animation animate(const Model& start, const std::vector<Pose>& path, const std::string& label,
+                                const supple::ProgressCallback& progress);
+
+[[nodiscard]] double median(std::vector<double> values);
+
+}  // namespace lab
