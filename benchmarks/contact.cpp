@@ -1,4 +1,4 @@
-// The learned dent at the size of Romero's 3D jelly: 64k cells, 18 point handles and a frame.
+// The dents at the size of Romero's 3D jelly: 64k cells, 18 point handles and a frame.
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -13,23 +13,41 @@ using supple::bench::Figure;
 using supple::bench::Meter;
 using supple::detail::at;
 using Learned = supple::ContactCentricLearning<float, 3>;
+using Described = supple::ColliderDescriptors<float, 3>;
+using Compliant = supple::CompliantContact<float, 3>;
 using Equilibrium = supple::Equilibrium<float, 3>;
 using Trial = supple::Trial<float, 3>;
 
+const supple::Bgbc<float, 3>& handles() {
+  static const supple::Bgbc<float, 3> subspace(supple::make_body(supple::shapes::jelly<float>()));
+  return subspace;
+}
+
+const supple::GridSdf<float, 3>& star() {
+  static const supple::GridSdf field(supple::shapes::star<float>());
+  return field;
+}
+
 /// Trained on less than the default data, which changes the errors a little and the timing hardly.
 const Learned& model() {
-  static const auto simulator = supple::train<Learned>(supple::make_body(supple::shapes::jelly<float>()),
-                                                       supple::GridSdf(supple::shapes::star<float>()),
-                                                       {.training = {.sampling = {.presses = 200}}});
+  static const auto simulator = supple::train<Learned>(handles(), star(), {.training = {.sampling = {.presses = 200}}});
   return simulator;
 }
 
-const supple::GridSdf<float, 3>& star() { return model().colliders()[0]; }
+/// Likewise.
+const Described& described() {
+  static const auto simulator =
+      supple::train<Described>(handles(), {supple::shapes::star<float>(), supple::descriptor_radius(handles())},
+                               {.training = {.sampling = {.presses = 200}, .fit = {.epochs = 8}}});
+  return simulator;
+}
+
+Compliant compliant() { return supple::train<Compliant>(handles(), star()); }
 
 /// Random presses, one after another, each a second long: from clear of the body to its full travel and back.
 class Poking {
  public:
-  explicit Poking(int steps) : presses_(supple::test_presses(model().body(), star(), steps / 60 + 1, 1)) {}
+  explicit Poking(int steps) : presses_(supple::test_presses(handles().body(), star(), steps / 60 + 1, 1)) {}
 
   supple::Pose<float, 3> next() {
     const auto& press = at(presses_, step_ / 60 % std::ssize(presses_));
@@ -58,23 +76,45 @@ void time_steps(Meter& meter, Method simulator) {
 const Figure corrected("contact/corrected_step", {.budget = 4, .iterations = 1200},
                        [](Meter& meter) { time_steps(meter, model()); });
 
-const Figure linear("contact/linear_step", {.budget = 0.5, .iterations = 1200}, [](Meter& meter) {
-  time_steps(meter, supple::LinearSubspace<float, 3>(model().subspace(), {star()}));
-});
+const Figure descriptors("contact/descriptors_step", {.budget = 6, .iterations = 1200},
+                         [](Meter& meter) { time_steps(meter, described()); });
+
+/// A sphere is the slowest shape, because all its triangles are about as far from a point inside.
+const Figure new_collider("contact/descriptors_sphere_of_10k_triangles", {.unit = "s", .budget = 1, .iterations = 3},
+                          [](Meter& meter) {
+                            const auto mesh = supple::shapes::sphere<float>(0.02F, 29);
+                            const float radius = supple::descriptor_radius(handles());
+                            meter.time([&] { benchmark::DoNotOptimize(Described::ColliderType(mesh, radius)); });
+                          });
+
+const Figure compliance("contact/compliance_step", {.budget = 2, .iterations = 1200},
+                        [](Meter& meter) { time_steps(meter, compliant()); });
+
+const Figure preparation("contact/compliance_preparation", {.unit = "s", .budget = 60, .iterations = 1},
+                         [](Meter& meter) {
+                           meter.time([] {
+                             benchmark::DoNotOptimize(
+                                 supple::train<Compliant>(supple::make_body(supple::shapes::jelly<float>()), star()));
+                           });
+                         });
+
+const Figure linear("contact/linear_step", {.budget = 0.5, .iterations = 1200},
+                    [](Meter& meter) { time_steps(meter, supple::LinearSubspace<float, 3>(handles(), {star()})); });
 
 const Figure full("contact/full_step", {.iterations = 120}, [](Meter& meter) {
-  time_steps(meter, supple::FullFem<float, 3>(supple::FullSpace(model().body()), {star()}));
+  time_steps(meter, supple::FullFem<float, 3>(supple::FullSpace(handles().body()), {star()}));
 });
 
 const Figure one_iteration("contact/full_step_one_iteration", {.budget = 100, .threads = 1, .iterations = 120},
                            [](Meter& meter) {
-                             supple::FullFem<float, 3> simulator(supple::FullSpace(model().body()), {star()});
+                             supple::FullFem<float, 3> simulator(supple::FullSpace(handles().body()), {star()});
                              simulator.integrator() = supple::BackwardEuler<float>({.max_iterations = 1});
                              time_steps(meter, simulator);
                            });
 
 const Figure modal("contact/modal_step", {.iterations = 1200}, [](Meter& meter) {
-  time_steps(meter, supple::ModalSubspace<float, 3>(supple::Modal<float, 3>(model().body(), {.count = 54}), {star()}));
+  time_steps(meter,
+             supple::ModalSubspace<float, 3>(supple::Modal<float, 3>(handles().body(), {.count = 54}), {star()}));
 });
 
 /// What is left of the motion five seconds after 10,000 steps of poking, as a share of the body's size.
@@ -124,7 +164,7 @@ const Figure accuracy("contact/ground_truth_error", {.unit = "%", .budget = 3, .
       solve(std::ssize(samples), resume, supple::SamplingOptions().tolerance / 30);
   const auto correction = [](const Equilibrium& equilibrium) -> supple::Points<float, 3> {
     supple::Points<float, 3> smooth = equilibrium.displacements;
-    model().subspace().displace(model().subspace().project(smooth), supple::all_vertices(model().body()), smooth);
+    model().subspace().displace(model().subspace().project(smooth), supple::all_vertices(handles().body()), smooth);
     return equilibrium.displacements - smooth;
   };
   double change = 0;

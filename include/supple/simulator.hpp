@@ -356,6 +356,7 @@ class Simulator {
 
   void update_surface() {
     const Boundary<Scalar, dim>& boundary = body().boundary();
+    energy_.finish();
     energy_.displacements(boundary.vertices, displacements_);
     for (Index i = 0; const int vertex : boundary.vertices) {
       detail::set_point(surface_.vertices, i++,

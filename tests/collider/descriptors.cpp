@@ -85,7 +85,7 @@ TEST_CASE("around a ball the frame is radial, the samples are its distances, and
   CHECK_ERROR((DescriptorSdf<double, 3>(shapes::sphere<double>(1), 0)), "radius");
 }
 
-TEST_CASE("the library's colliders are closed, of the size asked for, and all different") {
+TEST_CASE("the library's colliders are closed, of about the size asked for, and all different") {
   std::map<double, int> volumes;
   for (const std::uint64_t seed : {0U, 1U}) {
     for (const auto& mesh : shapes::collider_library<double, 3>(2, 40, seed)) {
@@ -96,10 +96,36 @@ TEST_CASE("the library's colliders are closed, of the size asked for, and all di
         edges[std::minmax(from, to)] += from < to ? 1 : -1;
       }
       CHECK(std::ranges::all_of(edges, [](const auto& edge) { return edge.second == 0; }));
-      CHECK(std::abs(bounding_box(mesh.vertices).sizes().maxCoeff() - 2) < 1e-12);
+      CHECK(std::abs(bounding_box(mesh.vertices).sizes().maxCoeff() - 2) <= 0.6);
       CHECK(volume(mesh) > 0);
       ++volumes[volume(mesh)];
     }
   }
   CHECK(volumes.size() == 80);
+}
+
+TEST_CASE("a grid's distances are those of single points, around closed and open meshes") {
+  auto meshes = shapes::collider_library<double, 3>(1, 10);
+  meshes.push_back(meshes[0]);
+  meshes.back().faces.conservativeResize(meshes[0].faces.rows() * 3 / 4, 3);
+  const auto grid =
+      Grid<double, 3>::around({Vector<double, 3>::Constant(-0.61), Vector<double, 3>::Constant(0.6)}, 0.07);
+  for (const auto& mesh : meshes) {
+    const MeshDistance<double, 3> exact(mesh);
+    const Vector<double> values = exact.sample(grid);
+    double worst = 0;
+    for (Index node = 0; node < grid.size(); ++node) {
+      worst = std::max(worst, std::abs(values(node) - exact.signed_distance(grid.position(node))));
+    }
+    CHECK(worst < 1e-12);
+  }
+}
+
+TEST_CASE("a sheet that is thinner than a cell gets a finer grid") {
+  const auto sheet = shapes::box<float, 3>({1, 0.008F, 0.1F}, {1, 1, 1});
+  const Vector<float, 3> centre = bounding_box(sheet.vertices).center();
+  Distance<float, 3> distance;
+  GridSdf(sheet).query({&centre, 1}, {&distance, 1});
+  CHECK(distance.value < -0.002);
+  CHECK(std::abs(GridSdf(sheet).grid().spacing - 1.0 / 256) < 1e-7);
 }

@@ -70,7 +70,7 @@ TEST_CASE_TEMPLATE("the compliance is that of a dense solve with the subspace he
   const Matrix<double> held = scene.subspace.basis().expanded().leftCols(scene.subspace.movable_size());
   Matrix<double> loads(held.rows(), held.cols() + 1);
   loads << held, Vector<double>::Unit(held.rows(), Index{source} * dim + 1);
-  const detail::Unknowns unknowns = detail::unknowns_of(scene.body, dim);
+  const Unknowns unknowns = unknowns_of(scene.body, dim);
   const Matrix<double> moved = solve_with_fixed(rest_stiffness(scene.body), unknowns.places, unknowns.pinned, loads);
   const Matrix<double> free = moved.leftCols(held.cols());
   const Matrix<double> gram = detail::cross_product(held, free);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -11,8 +12,8 @@
 namespace supple {
 
 struct DescriptorSdfOptions {
-  int resolution = 0;    ///< Of the `GridSdf` that gives the contact forces; by default its own.
-  double smoothing = 1;  ///< Of the normal, as a share of the radius. Zero gives the raw gradient.
+  std::optional<int> resolution = {};  ///< Of the `GridSdf` that gives the contact forces; by default its own.
+  double smoothing = 1;                ///< Of the normal, as a share of the radius. Zero gives the raw gradient.
 };
 
 /// A `GridSdf` that also describes its shape around any point (Romero et al. 2023, 3.2-3.3): by a contact frame R along
@@ -27,9 +28,7 @@ class DescriptorSdf : public GridSdf<T, Dim> {
  public:
   /// `radius` must be the one that the model is trained with: by default `descriptor_radius(subspace)`.
   DescriptorSdf(const SurfaceMesh<T, Dim>& mesh, T radius, const DescriptorSdfOptions& options = {})
-      : GridSdf<T, Dim>(options.resolution == 0 ? GridSdf<T, Dim>(mesh) : GridSdf<T, Dim>(mesh, options.resolution)),
-        radius_(radius),
-        smoothing_(options.smoothing) {
+      : GridSdf<T, Dim>(mesh, options.resolution), radius_(radius), smoothing_(options.smoothing) {
     check();
     const Box<T, Dim> box(this->bounds().min().array() - T{1.25} * radius,
                           this->bounds().max().array() + T{1.25} * radius);

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -43,17 +44,24 @@ template <Real T, int Dim>
 template <Real T, int Dim>
 class GridSdf : public Placed<T, Dim> {
  public:
-  /// `resolution` is the number of cells along the mesh's longest side. The mesh need not be closed.
-  explicit GridSdf(const SurfaceMesh<T, Dim>& mesh, int resolution = Dim == 2 ? 256 : 64) {
-    detail::require(resolution >= 4, "a distance grid's resolution must be at least 4, but is ", resolution);
+  /// `resolution` is the number of cells along the mesh's longest side. By default it is 64, or 256 in 2D, and is
+  /// doubled while the mesh is thinner than a cell and the grid small. The mesh need not be closed.
+  explicit GridSdf(const SurfaceMesh<T, Dim>& mesh, std::optional<int> resolution = {}) {
+    int cells = resolution.value_or(Dim == 2 ? 256 : 64);
+    detail::require(cells >= 4, "a distance grid's resolution must be at least 4, but is ", cells);
     const MeshDistance<T, Dim> exact(mesh);
     bounds_ = bounding_box(mesh.vertices);
     detail::require_positive(bounds_.sizes().maxCoeff(), "the collider's size");
-    const T spacing = bounds_.sizes().maxCoeff() / static_cast<T>(resolution);
-    const Vector<T, Dim> margin = Vector<T, Dim>::Constant(4 * spacing);
-    grid_ = Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
-    values_ = std::make_shared<const Vector<T>>(exact.sample(grid_));
-    detail::require(values_->minCoeff() < 0, "the collider has no inside at a resolution of ", resolution,
+    for (;; cells *= 2) {
+      const T spacing = bounds_.sizes().maxCoeff() / static_cast<T>(cells);
+      const Vector<T, Dim> margin = Vector<T, Dim>::Constant(4 * spacing);
+      grid_ = Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
+      values_ = std::make_shared<const Vector<T>>(exact.sample(grid_));
+      if (resolution || values_->minCoeff() < -spacing / 2 || grid_.size() > 400'000) {
+        break;
+      }
+    }
+    detail::require(values_->minCoeff() < 0, "the collider has no inside at a resolution of ", cells,
                     ": it is flat, or thinner than a cell");
   }
 

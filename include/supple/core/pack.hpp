@@ -44,6 +44,7 @@ concept Lanes =
 namespace simd {
 
 using xsimd::abs;
+using xsimd::any;
 using xsimd::exp;
 using xsimd::expm1;
 using xsimd::floor;

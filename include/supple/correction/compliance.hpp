@@ -11,6 +11,7 @@
 
 #include "supple/correction/compliance_builder.hpp"
 #include "supple/correction/compliance_solver.hpp"
+#include "supple/correction/dent_polish.hpp"
 #include "supple/correction/local_rotations.hpp"
 
 namespace supple {
@@ -21,6 +22,7 @@ struct ComplianceOptions {
   double cutoff = 0.002;    ///< The near field drops what is under this share of a vertex's response to its own force.
   double tolerance = 1e-3;  ///< On a sweep's change, as a share of the deepest dent.
   int max_sweeps = 60;
+  int polish = 32;  ///< Nonlinear sweeps around a deep dent. They change the shape that is shown, and no force.
 };
 
 /// A dent without training. What the subspace misses is small and quasi-static, so it is taken to be linear in the
@@ -45,16 +47,17 @@ class Compliance {
 
   template <ReducedSubspace S>
   Compliance(const S& subspace, const Archive& archive)
-      : Compliance(subspace.body(),
-                   std::make_shared<const Fixed>(
-                       Fixed{checked({.tolerance = archive.matrix<double>("compliance.tolerance", 1)(0),
-                                      .max_sweeps = archive.integer("compliance.max_sweeps", 1'000'000'000)}),
-                             detail::ComplianceMatrix<T, Dim>::load(archive, subspace.body()),
-                             {archive, subspace.basis()}})) {}
+      : Compliance(subspace.body(), std::make_shared<const Fixed>(Fixed{
+                                        checked({.tolerance = archive.matrix<double>("compliance.tolerance", 1)(0),
+                                                 .max_sweeps = archive.integer("compliance.max_sweeps", 1'000'000'000),
+                                                 .polish = archive.integer("compliance.polish", 1'000'000'000)}),
+                                        detail::ComplianceMatrix<T, Dim>::load(archive, subspace.body()),
+                                        {archive, subspace.basis()}})) {}
 
   void save(Archive& archive) const {
     archive.put("compliance.tolerance", Vector<double, 1>(fixed_->options.tolerance));
     archive.put("compliance.max_sweeps", Indices{fixed_->options.max_sweeps});
+    archive.put("compliance.polish", Indices{fixed_->options.polish});
     fixed_->matrix.save(archive);
     fixed_->rotations.save(archive);
   }
@@ -121,20 +124,35 @@ class Compliance {
     fixed_->rotations.pull_back(state_, loaded_.items(), moments_, slope.state);
   }
 
+  template <Kinematics K, Collider C>
+  void finish(const K& base, std::span<const C> colliders, const Vector<T>& stiffness) {
+    seeds_.clear();
+    T pressure = 0;
+    T depth = 0;
+    for (const Link& link : solver_.links()) {
+      if (link.pressure > 0 && fixed_->options.polish > 0) {
+        seeds_.push_back(
+            {link.vertex, detail::rotation_of(detail::at(colliders, link.collider).pose()) * to_matrix(link.drag)});
+        pressure += link.pressure;
+        depth += link.pressure * to_matrix(solver_.dent(link)).norm();
+      }
+    }
+    const auto place = [&](std::span<const int> vertices, Points<T, Dim>& smooth, Points<T, Dim>& dents) {
+      base.displace(state_, vertices, smooth);
+      find_dents(vertices, dents);
+    };
+    polish_.run(seeds_, pressure > 0 ? depth / pressure : 0, place, colliders, stiffness, fixed_->options.polish);
+  }
+
   void add_dent(std::span<const int> vertices, Points<T, Dim>& displacements) const {
     if (solver_.loads().empty()) {
       return;
     }
     thread_local Points<T, Dim> dents;
-    thread_local std::vector<Square> rotations;
-    dents.setZero(body_.vertex_count(), Dim);
-    rotations.resize(rotations_.size());
-    const bool inner = std::ranges::any_of(vertices, [&](int vertex) { return body_.areas()(vertex) == 0; });
-    fixed_->matrix.multiply(solver_.loads(), vertices, inner, dents);
-    fixed_->rotations.find(state_, vertices, rotations);
+    dents.resize(body_.vertex_count(), Dim);
+    find_dents(vertices, dents);
     for (const int vertex : vertices) {
-      detail::add_point(displacements, vertex,
-                        to_matrix(detail::at(rotations, vertex) * to_tensor<T>(detail::point(dents, vertex))));
+      detail::add_point(displacements, vertex, detail::point(dents, vertex) + polish_.change(vertex));
     }
   }
 
@@ -178,7 +196,23 @@ class Compliance {
         solver_(body, static_cast<T>(fixed_->options.tolerance), fixed_->options.max_sweeps),
         rotations_(static_cast<std::size_t>(body.vertex_count())),
         moments_(rotations_),
-        loaded_(body.vertex_count()) {}
+        loaded_(body.vertex_count()),
+        polish_(body) {}
+
+  /// Writes R G R^T f to the rows of `vertices`.
+  void find_dents(std::span<const int> vertices, Points<T, Dim>& result) const {
+    thread_local Points<T, Dim> dents;
+    thread_local std::vector<Square> rotations;
+    dents.setZero(body_.vertex_count(), Dim);
+    rotations.resize(rotations_.size());
+    const bool inner = std::ranges::any_of(vertices, [&](int vertex) { return body_.areas()(vertex) == 0; });
+    fixed_->matrix.multiply(solver_.loads(), vertices, inner, dents);
+    fixed_->rotations.find(state_, vertices, rotations);
+    for (const int vertex : vertices) {
+      detail::set_point(result, vertex,
+                        to_matrix(detail::at(rotations, vertex) * to_tensor<T>(detail::point(dents, vertex))));
+    }
+  }
 
   [[nodiscard]] static Options checked(const Options& options) {
     detail::require_positive(options.patches, "the density of patches");
@@ -187,6 +221,8 @@ class Compliance {
     detail::require(options.cutoff >= 0 && options.cutoff < 0.5, "the cutoff must lie between 0 and 0.5, but is ",
                     options.cutoff);
     detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
+    detail::require(options.polish >= 0, "the number of polishing sweeps must not be negative, but is ",
+                    options.polish);
     return options;
   }
 
@@ -217,6 +253,8 @@ class Compliance {
   std::vector<Square> moments_;
   std::vector<T> spreads_;
   IndexSet loaded_;
+  detail::DentPolish<T, Dim> polish_;
+  std::vector<typename detail::DentPolish<T, Dim>::Seed> seeds_;
 };
 
 }  // namespace supple

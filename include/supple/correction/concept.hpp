@@ -58,18 +58,19 @@ concept DentCorrection =
 /// - `mark` adds the vertices that it needs to `shape.near`.
 /// - `resolve` finds its dent, and writes the forces and their energy, with the dent's own, to the two `Touches`.
 /// - `pull_back` adds to `slope.state` what those forces leave out.
-/// - `add_dent` adds the dent to the vertices' displacements.
+/// - `finish` is called once a state is to be shown, and `add_dent` then adds the dent to the vertices' displacements.
 /// - `remember` makes the last dent the one that later ones start from, and `forget_contact` drops the last.
 template <class R, class S, class C>
 concept ContactCorrection =
     Correction<R> && ReducedSubspace<S> && Collider<C> &&
-    requires(R correction, const R fixed, Shape<typename S::Scalar, S::dim>& shape,
+    requires(R correction, const R fixed, const S& base, Shape<typename S::Scalar, S::dim>& shape,
              Slope<typename S::Scalar, S::dim>& slope, std::span<const C> colliders,
              const ContactLaws<typename S::Scalar, S::dim>& laws, Touches<typename S::Scalar, S::dim>& touches,
              std::span<const int> vertices, Archive& archive) {
       correction.mark(shape, laws.grips);
       correction.resolve(shape, colliders, laws, touches, touches);
       correction.pull_back(slope);
+      correction.finish(base, colliders, laws.stiffness);
       fixed.add_dent(vertices, shape.dent);
       correction.remember();
       correction.forget_contact();

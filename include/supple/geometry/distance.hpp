@@ -9,6 +9,7 @@
 
 #include "supple/core/error.hpp"
 #include "supple/core/parallel.hpp"
+#include "supple/core/tensor.hpp"
 #include "supple/geometry/bvh.hpp"
 #include "supple/geometry/grid.hpp"
 #include "supple/geometry/mesh.hpp"
@@ -118,27 +119,45 @@ class MeshDistance {
   /// The signed distance at every node of a grid.
   [[nodiscard]] Vector<T> sample(const Grid<T, Dim>& grid) const {
     Vector<T> values(grid.size());
+    const bool closed = is_cycle();
     parallel_for(grid.size(), grid.counts(0), [&](Index begin, Index end) {
-      Closest nearest{.face = 0};
+      int hint = 0;
+      for (Index first = begin; first < end; first += pack_size<T>) {
+        Column points;
+        for (Index lane = 0; lane < pack_size<T>; ++lane) {
+          simd::set(points, lane, grid.position(std::min(first + lane, end - 1)));
+        }
+        hint = closest(simd::get(points, pack_size<T> / 2), hint).face;
+        const Pack<T> distances = simd::sqrt(squared_distances(points, hint));
+        for (Index node = first; node < std::min(end, first + pack_size<T>); ++node) {
+          values(node) = simd::get(distances, node - first);
+        }
+      }
+
       bool inside = false;
       T sign_holds_for = 0;
       for (Index node = begin; node < end; ++node) {
-        const Vector<T, Dim> point = grid.position(node);
-        nearest = closest(point, nearest.face);
         sign_holds_for -= grid.spacing;
         if (sign_holds_for <= 0) {
           // Away from the surface the winding number is harmonic, so a clear verdict holds nearby.
-          const T winding = std::abs(winding_number(point));
+          const T winding = std::abs(winding_number(grid.position(node)));
           inside = winding > T{0.5};
-          sign_holds_for = std::abs(winding - T{0.5}) > T(0.4) ? nearest.distance / 2 : T{0};
+          sign_holds_for = std::abs(winding - T{0.5}) > T(0.4) ? values(node) / 2 : T{0};
         }
-        values(node) = inside ? -nearest.distance : nearest.distance;
+        // Around a closed surface it is constant, and no face lies between two nodes whose empty balls overlap.
+        if (closed && node + 1 < end && values(node) > grid.spacing / 100 &&
+            values(node) + values(node + 1) > T(1.01) * grid.spacing) {
+          sign_holds_for = T{1.5} * grid.spacing;
+        }
+        values(node) *= inside ? T{-1} : T{1};
       }
     });
     return values;
   }
 
  private:
+  using Column = Tensor<Pack<T>, Dim, 1>;
+
   struct Dipole {
     Vector<T, Dim> centre = Vector<T, Dim>::Zero();
     Vector<T, Dim> moment = Vector<T, Dim>::Zero();
@@ -161,6 +180,59 @@ class MeshDistance {
     } else {
       return closest_on_triangle(point, corner(face, 0), corner(face, 1), corner(face, 2));
     }
+  }
+
+  /// Whether the faces' boundaries cancel, so that the winding number is a whole number everywhere.
+  [[nodiscard]] bool is_cycle() const {
+    std::vector<std::pair<int, int>> forward;
+    std::vector<std::pair<int, int>> backward;
+    for (Index face = 0; face < mesh_.faces.rows(); ++face) {
+      for (int k = 0; k < (Dim == 2 ? 1 : 3); ++k) {
+        const int from = mesh_.faces(face, k);
+        const int to = mesh_.faces(face, (k + 1) % Dim);
+        forward.emplace_back(from, Dim == 2 ? 0 : to);
+        backward.emplace_back(to, Dim == 2 ? 0 : from);
+      }
+    }
+    std::ranges::sort(forward);
+    std::ranges::sort(backward);
+    return forward == backward;
+  }
+
+  /// Of several points that lie close together, in one search. `hint` is a face near them.
+  [[nodiscard, gnu::flatten]] Pack<T> squared_distances(const Column& points, int hint) const {
+    Pack<T> least = squared_distances_to(hint, points);
+    bvh_.traverse(
+        [&](int node) {
+          const Box<T, Dim>& box = detail::at(bvh_.nodes(), node).box;
+          const Column out = Column::of([&](int axis) {
+            return simd::max(Pack<T>(T{0}), simd::max(box.min()(axis) - points[axis], points[axis] - box.max()(axis)));
+          });
+          return simd::any(inner(out, out) < least);
+        },
+        [&](int face) { least = simd::min(least, squared_distances_to(face, points)); });
+    return least;
+  }
+
+  [[nodiscard]] Pack<T> squared_distances_to(int face, const Column& points) const {
+    using V = Pack<T>;
+    Vector<T, Dim> normal = area_normal(mesh_, face);
+    normal /= std::max(normal.norm(), std::numeric_limits<T>::min());
+    V to_edges = std::numeric_limits<T>::infinity();
+    V inward = to_edges;  // The least over the edges: positive where the plane's closest point is in the triangle.
+    for (int k = 0; k < (Dim == 2 ? 1 : 3); ++k) {
+      const Vector<T, Dim> edge = corner(face, (k + 1) % Dim) - corner(face, k);
+      const Column way = points - to_tensor<V>(corner(face, k));
+      const V along =
+          inner(way, to_tensor<V>(edge)) * (1 / std::max(edge.squaredNorm(), std::numeric_limits<T>::min()));
+      const Column off = way - to_tensor<V>(edge) * simd::min(V(T{1}), simd::max(V(T{0}), along));
+      to_edges = simd::min(to_edges, inner(off, off));
+      if constexpr (Dim == 3) {
+        inward = simd::min(inward, inner(way, to_tensor<V>(Vector<T, 3>(normal.cross(edge)))));
+      }
+    }
+    const V height = inner(points - to_tensor<V>(corner(face, 0)), to_tensor<V>(normal));
+    return Dim == 2 ? to_edges : simd::select(inward > V(T{0}), height * height, to_edges);
   }
 
   /// The signed angle that a face fills as seen from `point`; in 3D the solid angle (van Oosterom and Strackee 1983).

@@ -151,6 +151,13 @@ class TotalEnergy {
     potential<Friction<Scalar, dim>>().touches().clear();
   }
 
+  /// Readies the state last evaluated for `displacements`.
+  void finish() {
+    for_contact_part([&](auto& part) {
+      part.finish(base(), std::as_const(colliders_).all(), potential<Contact<Scalar, dim>>().stiffness());
+    });
+  }
+
   /// The displacements of `vertices` at the state last evaluated, written to their rows of `result`.
   void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
     base().displace(shape_.coordinates, vertices, result);
