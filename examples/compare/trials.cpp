@@ -20,12 +20,17 @@ template <class Make>
 lab::Frames cached(const std::filesystem::path& cache, const supple::detail::Hash& name, const lab::Body& body,
                    Index count, const Make& make) {
   const std::filesystem::path file = cache / (name.digits() + ".safetensors");
+  const auto key = [](Index press, std::size_t step) { return supple::detail::concatenate(press, '.', step); };
   if (!cache.empty() && exists(file)) {
     const supple::Archive archive = supple::read_safetensors(file);
     const supple::RowMatrix<double> forces = archive.matrix<double>("forces", count);
     lab::Frames frames{{}, {forces.data(), forces.data() + count}};
     for (Index i = 0; i < count; ++i) {
-      frames.positions.emplace_back(archive.matrix<float>(std::to_string(i), body.vertex_count(), 3));
+      std::vector<lab::Points>& way = frames.ways.emplace_back();
+      while (way.empty() || archive.arrays.contains(key(i, way.size()))) {
+        way.emplace_back(archive.matrix<float>(key(i, way.size()), body.vertex_count(), 3));
+      }
+      frames.positions.push_back(way.back());
     }
     return frames;
   }
@@ -34,7 +39,9 @@ lab::Frames cached(const std::filesystem::path& cache, const supple::detail::Has
     supple::Archive archive;
     archive.put("forces", supple::Vector<double>::Map(frames.forces.data(), count));
     for (Index i = 0; i < count; ++i) {
-      archive.put(std::to_string(i), supple::detail::at(frames.positions, i));
+      for (std::size_t step = 0; const lab::Points& positions : supple::detail::at(frames.ways, i)) {
+        archive.put(key(i, step++), positions);
+      }
     }
     supple::write_safetensors(file, archive);
   }
@@ -88,8 +95,11 @@ Trials make_trials(const lab::Specimen& specimen, const std::vector<lab::Tool>& 
   supple::detail::Hash scene;
   scene.add(supple::detail::concatenate(supple::fingerprint(body), ' ', bend.bend, ' ', bend.twist));
 
-  // Bending the full model takes long, so it is done once, and each press starts from a copy of its state.
-  const auto untouched = [&] { return lab::Frames{{bend.start(full, body, tools.front())->positions()}, {0}}; };
+  // Bending the full model takes long, so it is done once.
+  const auto untouched = [&] {
+    const lab::Points positions = bend.start(full, body, tools.front())->positions();
+    return lab::Frames{{positions}, {0}, {{positions}}};
+  };
   Trials trials{bend, cached(cache, scene, body, 1, untouched).positions.front(), {}};
   const lab::Points moved = trials.untouched - body.rest();
 

@@ -20,7 +20,9 @@ class Adapter final : public Model {
     simulator_.step(seconds);
   }
 
-  void press(const Press& press) override { supple::press_into(simulator_, press); }
+  void press(const Press& press, const std::function<void()>& after_step) override {
+    supple::press_into(simulator_, press, after_step);
+  }
 
   void move_top(const Pose& top) override { simulator_.move_pins(top, 1); }
   void settle() override { simulator_.settle({.tolerance = 1e-5}); }

@@ -14,14 +14,15 @@ using Vector = supple::Vector<float, 3>;
 
 Frames equilibria(const Model& start, const std::vector<Press>& presses, const std::string& label,
                   const supple::ProgressCallback& progress) {
-  Frames frames{std::vector<Points>(presses.size()), std::vector<double>(presses.size())};
+  Frames frames{std::vector<Points>(presses.size()), std::vector<double>(presses.size()),
+                std::vector<std::vector<Points>>(presses.size())};
   const Index count = std::ssize(presses);
   const int round = 8 * supple::thread_count();
   for (Index first = 0; first < count; first += round) {
     supple::detail::report(progress, {label, first, count});
     supple::parallel_for(std::min<Index>(round, count - first), [&](Index k) {
       const std::unique_ptr<Model> model = start.copy();
-      model->press(at(presses, first + k));
+      model->press(at(presses, first + k), [&] { at(frames.ways, first + k).push_back(model->positions()); });
       at(frames.positions, first + k) = model->positions();
       at(frames.forces, first + k) = model->force();
     });
@@ -34,13 +35,12 @@ std::vector<Points> projections(const Model& start, const Subspace& subspace, co
                                 const Frames& full) {
   std::vector<Points> shapes(presses.size());
   supple::parallel_for(std::ssize(presses), [&](Index i) {
-    const State fit = subspace.project(at(full.positions, i) - subspace.body().rest(), start.state());
+    const std::vector<Points>& way = at(full.ways, i);
     const Press& press = at(presses, i);
     const std::unique_ptr<Model> model = start.copy();
-    constexpr int steps = 8;
-    for (int step = 1; step <= steps; ++step) {
-      const float share = static_cast<float>(step) / steps;
-      model->show(press.pose(share * press.travels.back()), (1 - share) * start.state() + share * fit);
+    for (float step = 1; const Points& positions : way) {
+      model->show(press.pose(press.travels.back() * (step++ / static_cast<float>(way.size()))),
+                  subspace.project(positions - subspace.body().rest(), start.state()));
     }
     at(shapes, i) = model->positions();
   });
@@ -102,14 +102,13 @@ Animation animate(const Model& start, const std::vector<Pose>& path, const std::
     }
   }
   supple::detail::report(progress, {label, std::ssize(path), std::ssize(path)});
-  supple::detail::require(!result.step_ms.empty(),
-                          "the collider never touched the body: is it finer than the body's mesh?");
+
   return result;
 }
 
 double median(std::vector<double> values) {
   std::ranges::sort(values);
-  return values.at(values.size() / 2);
+  return values.empty() ? 0 : values[values.size() / 2];
 }
 
 }  // namespace lab

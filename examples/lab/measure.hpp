@@ -12,6 +12,7 @@ namespace lab {
 struct Frames {
   std::vector<Points> positions;
   std::vector<double> forces;
+  std::vector<std::vector<Points>> ways = {};  ///< Of each press: the positions after each of its steps.
 };
 
 struct Animation {
@@ -24,7 +25,7 @@ struct Animation {
                                 const supple::ProgressCallback& progress);
 
 /// A reduced model's shapes at the states that fit the full model's equilibria best. A compliant dent remembers which
-/// side of the collider each vertex is on, so the state and the collider go there together, in a straight line.
+/// side of the collider each vertex is on, so it is shown the fit of every step on the way.
 [[nodiscard]] std::vector<Points> projections(const Model& start, const Subspace& subspace,
                                               const std::vector<Press>& presses, const Frames& full);
 
@@ -39,6 +40,7 @@ struct Animation {
 [[nodiscard]] Animation animate(const Model& start, const std::vector<Pose>& path, const std::string& label,
                                 const supple::ProgressCallback& progress);
 
+/// Zero if there are none.
 [[nodiscard]] double median(std::vector<double> values);
 
 }  // namespace lab

@@ -21,8 +21,8 @@ class Model {
   [[nodiscard]] virtual std::unique_ptr<Model> copy() const = 0;
 
   virtual void step(const Pose& collider, float seconds) = 0;
-  virtual void press(const Press& press) = 0;  ///< See `supple::press_into`.
-  virtual void move_top(const Pose& top) = 0;  ///< The second group of pins.
+  virtual void press(const Press& press, const std::function<void()>& after_step) = 0;  ///< See `supple::press_into`.
+  virtual void move_top(const Pose& top) = 0;                                           ///< The second group of pins.
   virtual void settle() = 0;
   virtual void show(const Pose& collider, const State& state) = 0;  ///< Solves for no coordinate of the subspace.
 

@@ -114,6 +114,8 @@ void Comparison::measure(const Scene& scene, const lab::Subspace& subspace, cons
     }
   };
   run(full);
+  supple::detail::require(!full.animation.step_ms.empty(),
+                          "the collider never touched the body: is it finer than the body's mesh?");
   run(linear);
   std::ranges::for_each(corrected, run);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "supple/integrator/backward_euler.hpp"
@@ -35,9 +36,11 @@ template <BoundedCollider C>
 }
 
 /// Pushes a simulator's first collider slowly from first touch to the press's last stop, and settles there. The body
-/// must be pinned, and at rest.
+/// must be pinned, and at rest. The steps are of equal length, and `after_step` is called when each has ended.
 template <class Method>
-void press_into(Method& simulator, const Press<typename Method::Scalar, Method::dim>& press) {
+void press_into(
+    Method& simulator, const Press<typename Method::Scalar, Method::dim>& press,
+    const std::function<void()>& after_step = [] {}) {
   using T = typename Method::Scalar;
   const auto& body = simulator.body();
   const T travel = press.travels.back() / body.size();
@@ -48,8 +51,11 @@ void press_into(Method& simulator, const Press<typename Method::Scalar, Method::
   for (int step = 1; step <= steps; ++step) {
     simulator.collider(0).move_to(press.pose(press.travels.back() * static_cast<T>(step) / static_cast<T>(steps)));
     simulator.step(seconds, creep);
+    if (step == steps) {
+      simulator.settle({.tolerance = std::max(1e-6, 1e-3 * travel)});
+    }
+    after_step();
   }
-  simulator.settle({.tolerance = std::max(1e-6, 1e-3 * travel)});
 }
 
 /// The root-mean-square ratio |result - truth| / |baseline - truth| over some vertices of all frames. A result that
