@@ -7,8 +7,8 @@ supple_use(supple_doctest doctest)
 add_library(test_support STATIC support/main.cpp)
 target_compile_features(test_support PUBLIC cxx_std_20)
 target_include_directories(test_support PUBLIC .)
-target_compile_definitions(test_support PUBLIC SUPPLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                                               DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+                                        PRIVATE SUPPLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC supple_doctest)
 
 add_custom_target(tests)

@@ -2,6 +2,7 @@
 
 import json
 import pathlib
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -119,6 +120,18 @@ class PokeTest(unittest.TestCase):
         report = self.succeed("geometric", *SMALL, "--method", "geometric")
         self.assertLess(report["tracking_error"], 1)
 
+    def test_compliance_alone_is_the_default_run_s_second_column(self):
+        report = self.succeed("compliance", *SMALL, "--method", "compliance")
+        self.assertEqual(list(report["methods"]), ["compliance"])
+        self.assertEqual(report["field_error"], self.report["methods"]["compliance"]["field_error"])
+        self.assertLess(report["field_error"], 0.5)
+
+    def test_descriptors_are_never_trained_on_the_collider(self):
+        (self.folder / "library").mkdir()
+        star = shutil.copy(self.folder / "first/collider.obj", self.folder / "library")
+        method = ["--method", "descriptors", "--library", self.folder / "library", "--collider", star]
+        self.refuse("only colliders under test", *SMALL, *method)
+
     def test_bad_input_is_named(self):
         self.refuse("another body", *SMALL, "--poisson", "0.3", "--model", self.model)
         self.refuse("another collider", *SMALL, "--collider-size", "0.3", "--model", self.model)
@@ -127,13 +140,14 @@ class PokeTest(unittest.TestCase):
         self.refuse("missing.msh", "--mesh", self.folder / "missing.msh")
 
     @unittest.skipUnless(find_chromium(), "Chromium is not installed")
-    def test_the_page_shows_three_models(self):
+    def test_the_page_shows_four_models(self):
         with Browser(900, 700) as browser:
             browser.open(self.folder / "first/index.html")
             text = browser.evaluate("document.body.innerText")
             self.assertEqual(browser.errors, [])
             self.assertEqual(browser.evaluate("viewer.renderer.gl.getError()"), 0)
-        for label in ("Linear subspace", "Corrected", "Full model", f"{100 * self.report['field_error']:.3g}"):
+        error = f"{100 * self.report['field_error']:.3g}"
+        for label in ("Linear subspace", "Contact-centric", "Compliance", "Full model", error):
             self.assertIn(label, text)
 
 

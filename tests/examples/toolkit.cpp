@@ -94,5 +94,5 @@ TEST_CASE("extend presses with a force of the right order, and never pulls, in u
   CHECK(force > 5);
   CHECK(force < 60);
   CHECK(extend.report["least_force"].get<double>() == 0);
-  CHECK(std::ranges::count(contents(SUPPLE_SOURCE_DIR "/examples/extend.cpp"), '\n') < 100);
+  CHECK(std::ranges::count(contents(source_folder() / "examples/extend.cpp"), '\n') < 100);
 }

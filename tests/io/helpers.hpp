@@ -13,6 +13,7 @@
 #include <string>
 #include <string_view>
 
+#include "support/source.hpp"
 #include "support/temporary.hpp"
 
 namespace supple::test {
@@ -66,7 +67,7 @@ inline std::string complaint_of(const std::string& command) {
 
 /// Debian's Python, which is the one that has python3-meshio.
 inline const std::string python = "/usr/bin/python3 -B";
-inline const std::string outside = python + argument(SUPPLE_SOURCE_DIR "/tests/io/outside.py");
+inline const std::string outside = python + argument(source_folder() / "tests/io/outside.py");
 
 /// Tests against outside programs are skipped where those are not installed. CI installs them.
 inline doctest::skip without_meshio() { return {!std::filesystem::exists("/usr/lib/python3/dist-packages/meshio")}; }

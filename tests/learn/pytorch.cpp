@@ -9,7 +9,7 @@ using namespace supple;
 
 namespace {
 
-const std::string pytorch = test::python + test::argument(SUPPLE_SOURCE_DIR "/tests/learn/pytorch.py");
+const std::string pytorch = test::python + test::argument(test::source_folder() / "tests/learn/pytorch.py");
 
 template <class A>
 void check_against(const Mlp<double, A>& network, const Archive& theirs) {

@@ -6,6 +6,8 @@
 #include <map>
 #include <string>
 
+#include "support/source.hpp"
+
 namespace {
 
 constexpr int policy_floor = 4;
@@ -48,7 +50,7 @@ TEST_CASE("the rule of floors allows and refuses what it should") {
 }
 
 TEST_CASE("every header keeps to its floor") {
-  const std::filesystem::path root = SUPPLE_SOURCE_DIR "/include/supple";
+  const std::filesystem::path root = supple::test::source_folder() / "include/supple";
   int includes = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(root)) {
     if (entry.path().extension() != ".hpp") {

@@ -10,6 +10,8 @@
 #include <string_view>
 #include <utility>
 
+#include "support/source.hpp"
+
 namespace {
 
 constexpr int skipped_status = 77;
@@ -62,6 +64,8 @@ class SkipListener : public Silent {
 };
 
 }  // namespace
+
+std::filesystem::path supple::test::source_folder() { return SUPPLE_SOURCE_DIR; }
 
 int main(int argc, char** argv) {
   doctest::registerReporter<CtestList>("ctest", 1, true);

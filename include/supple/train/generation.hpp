@@ -103,7 +103,6 @@ struct TrainingSetup {
       material.save(parameters);
     }
     DataSetPlan result{{{"body", fingerprint(body)},
-
                         {"elasticity", detail::Hash().add(detail::encode_safetensors(parameters)).digits()},
                         {"softness", detail::concatenate(contact.softness)},
                         {"sampling", detail::concatenate(sampling.states, " states, a share of ", sampling.state_share,
