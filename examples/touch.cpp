@@ -40,7 +40,8 @@ example::Panel play(const std::string& name, Simulator simulator, const touch::S
   example::Panel panel{name, "", {example::draw(simulator.surface().faces)}};
   simulator.set_gravity({0, -stage.gravity, 0});
   for (Index k = 0; const touch::Prop& prop : stage.props) {
-    Described::ColliderType collider = at(colliders, k++);
+    const typename Simulator::ColliderType& shape = at(colliders, k++);
+    auto collider = shape;
     collider.move_to(prop.path.front());
     supple::ColliderOptions<float, 3> options{.friction = stage.friction};
     if (prop.density > 0) {

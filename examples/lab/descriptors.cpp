@@ -7,8 +7,8 @@
 namespace lab {
 namespace {
 
-using Simulator = supple::ColliderDescriptors<float, 3>;
-using Collider = Simulator::ColliderType;
+using Trained = supple::ColliderDescriptors<float, 3>;
+using Collider = Trained::ColliderType;
 
 std::vector<Collider> library(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe) {
   std::vector<Mesh> meshes = library_meshes(recipe.library, specimen);
@@ -23,11 +23,11 @@ std::vector<Collider> library(const Specimen& specimen, const std::vector<Tool>&
 }
 
 template <class Described>
-Method with_colliders(const Simulator& model) {
+Method with_colliders(const Trained& model) {
   return [model](const Tool& tool) {
     const Collider& sample = model.colliders().front();
     return adapt(supple::Simulator<Subspace, supple::StableNeoHookean, supple::BackwardEuler<float>, Described,
-                                   Simulator::CorrectionType>(
+                                   Trained::CorrectionType>(
         model.subspace(), {Described(tool.mesh, sample.radius(), {.smoothing = sample.smoothing()})},
         model.correction(), model.contact()));
   };
@@ -35,10 +35,10 @@ Method with_colliders(const Simulator& model) {
 
 }  // namespace
 
-Simulator train_descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe) {
-  return load_or<Simulator>(specimen, recipe, [&] {
+Trained train_descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe) {
+  return load_or<Trained>(specimen, recipe, [&] {
     const std::vector<Collider> colliders = library(specimen, tools, recipe);
-    return supple::train_on<Simulator>(recipe.subspace_of(specimen), colliders, recipe.options);
+    return supple::train_on<Trained>(recipe.subspace_of(specimen), colliders, recipe.options);
   });
 }
 
@@ -53,7 +53,7 @@ Method grid_descriptors(const Specimen& specimen, const std::vector<Tool>& tools
 
 supple::GenerationReport descriptor_truth(const Specimen& specimen, Recipe& recipe, const supple::JobShare& share) {
   const std::vector<Collider> colliders = library(specimen, {}, recipe);
-  return supple::generate_ground_truth<Simulator>(recipe.subspace_of(specimen), colliders, recipe.options, share);
+  return supple::generate_ground_truth<Trained>(recipe.subspace_of(specimen), colliders, recipe.options, share);
 }
 
 }  // namespace lab

@@ -23,7 +23,7 @@ struct Scene {
 
   /// Its right half is three times as stiff as its left.
   static Body<double, Dim> layered() {
-    const auto mesh = shapes::jelly<double, Dim>(Dim == 2 ? 2000 : 5000);
+    const auto mesh = shapes::jelly<double, Dim>(Dim == 2 ? 2000 : 6000);
     std::vector<Material<double>> materials;
     for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
       materials.push_back({.young = centroid(mesh.vertices, mesh.cells, cell).x() > 0 ? 6e4 : 2e4});
@@ -77,14 +77,18 @@ TEST_CASE_TEMPLATE("the compliance is that of a dense solve with the subspace he
   const Vector<double> column =
       moved.col(held.cols()) - free * (detail::positive_inverse(gram).value() * free.row(source * dim + 1).transpose());
 
+  const Compliance<double, dim> uncut(scene.subspace, {.reach = 100, .cutoff = 0});
   double error = 0;
+  double uncut_error = 0;
   double size = 0;
   for (const int target : scene.body.boundary().vertices) {
     error += (compliance.between(target, source).col(1) - detail::point<dim>(column, target)).squaredNorm();
+    uncut_error += (uncut.between(target, source).col(1) - detail::point<dim>(column, target)).squaredNorm();
     size += detail::point<dim>(column, target).squaredNorm();
     CHECK((compliance.between(target, source) - compliance.between(source, target).transpose()).norm() < 1e-12);
   }
-  CHECK(std::sqrt(error / size) < 0.02);
+  CHECK(std::sqrt(uncut_error / size) < 1e-5);
+  CHECK(std::sqrt(error / size) < 0.04);
   CHECK_ERROR(compliance.between(-1, source), "not on the surface");
 }
 

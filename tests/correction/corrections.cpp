@@ -151,7 +151,7 @@ TEST_CASE_TEMPLATE("the correction is orthogonal to the subspace, and turns with
 }
 
 TEST_CASE_TEMPLATE("the dent is zero out of contact, and never moves much faster than the collider", S, Pooled3,
-                   Printed2, Direct3, Grid2) {
+                   Printed2) {
   const S setting;
   auto simulator = setting.simulator();
   const Vector<double> rest = 0 * setting.state;
@@ -166,6 +166,31 @@ TEST_CASE_TEMPLATE("the dent is zero out of contact, and never moves much faster
     before = after;
   }
   CHECK((before - simulator.body().rest()).norm() > 1e-3);
+}
+
+// A random network of this many inputs is steep. Halving a step at its worse half leaves a jump, and ends a slope.
+TEST_CASE_TEMPLATE("a described dent has no jump", S, Direct3, Grid2) {
+  const S setting;
+  auto simulator = setting.simulator();
+  const auto shape = [&](double height) {
+    Pose<double, S::dim> pose = setting.pose;
+    pose.translation().y() = height;
+    return S::shape(simulator, 0 * setting.state, pose);
+  };
+  const auto change = [&](double from, double length) {
+    return (shape(from + length) - shape(from)).cwiseAbs().maxCoeff();
+  };
+  CHECK((shape(0.123) - simulator.body().rest()).norm() < 1e-12);
+  CHECK((shape(0.103) - simulator.body().rest()).norm() > 1e-3);
+  for (int step = 0; step < 20; ++step) {
+    double from = 0.103 + 1e-3 * step;
+    double length = 1e-3;
+    for (int halving = 0; halving < 14; ++halving) {
+      length /= 2;
+      from += change(from, length) < change(from + length, length) ? length : 0;
+    }
+    CHECK(change(from, length) < 1e-5);
+  }
 }
 
 TEST_CASE("relaxation gives the exact linear response to any load that the subspace can express") {

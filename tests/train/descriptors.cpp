@@ -58,8 +58,9 @@ TEST_CASE("one model dents under a collider that it never saw, directly or from 
     }
     return frames;
   };
-  const auto full = shapes_of(FullFem<float, 2>(FullSpace(body), {star}));
-  const auto linear = shapes_of(LinearSubspace<float, 2>(handles(), {star}));
+  const GridSdf<float, 2>& field = star;
+  const auto full = shapes_of(FullFem<float, 2>(FullSpace(body), {field}));
+  const auto linear = shapes_of(LinearSubspace<float, 2>(handles(), {field}));
   const auto direct = shapes_of(trained);
   CHECK(relative_error(direct, linear, full, body.boundary().vertices) < 0.6);
   CHECK(relative_error(shapes_of(load<FromGrid>(folder / "model")), linear, full, body.boundary().vertices) < 0.6);

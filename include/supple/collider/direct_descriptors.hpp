@@ -55,8 +55,9 @@ class DirectDescriptors {
     find_frame(points, views, result);
     for (int k = 0; k < descriptor_size<Dim>; ++k) {
       const Vec offset = to_tensor<V>(detail::at(pattern_, k));
-      const auto [value, gradient] = distances_(points + result.frame * offset, 1);
-      detail::at(result.distances, k) = value;
+      const auto sample = distances_(points + result.frame * offset, 1);
+      const Vec& gradient = sample.gradient;
+      detail::at(result.distances, k) = sample.value;
       detail::at(result.distance_slopes, k) = Vec::of(
           [&](int axis) { return gradient[axis] + inner(gradient, detail::at(result.frame_slopes, axis) * offset); });
     }

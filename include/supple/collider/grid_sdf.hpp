@@ -31,8 +31,8 @@ template <Real T, int Dim>
   require(std::ssize(counts) == Dim && std::ranges::min(counts) >= 3 &&
               std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies<>()) == static_cast<double>(nodes),
           "a distance grid needs three nodes along each axis, and a value at each node");
-  const Grid<T, Dim> grid{archive.matrix<T>(name + ".origin", Dim), archive.matrix<T>(name + ".spacing", 1)(0),
-                          Grid<T, Dim>::Counts::Map(counts.data())};
+  Grid<T, Dim> grid{archive.matrix<T>(name + ".origin", Dim), archive.matrix<T>(name + ".spacing", 1)(0),
+                    Grid<T, Dim>::Counts::Map(counts.data())};
   require_positive(grid.spacing, "a grid's spacing");
   return grid;
 }

@@ -44,7 +44,7 @@ class ComplianceBuilder {
       const auto found = std::ranges::lower_bound(column, target, {}, &Entry::first);
       return found != column.end() && found->first == target ? found->second : Block{};
     };
-    const auto size = [](const Block& block) { return static_cast<double>(to_matrix(block).stableNorm()); };
+    const auto size = [](const Block& block) { return to_matrix(block).template cast<double>().norm(); };
     for (int source = 0; source < body_.vertex_count(); ++source) {
       for (const bool surface : {true, false}) {
         for (const auto& [target, block] : at(columns, source)) {

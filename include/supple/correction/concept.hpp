@@ -95,6 +95,9 @@ concept DisplayCorrection =
 namespace detail {
 
 template <class R>
+concept ServesEveryCollider = R::serves_every_collider;
+
+template <class R>
 concept HasParts = requires(R correction) { correction.parts(); };
 
 /// Calls `visit` on each elementary correction within `correction`, in order.

@@ -161,16 +161,16 @@ class Relaxation {
     const Unknowns unknowns = unknowns_of(body, Dim);
     const Matrix<double> movable = basis.leftCols(free);
 
-    const Eigen::SparseMatrix<double> stiffness = regular_stiffness(body);
     Matrix<double> loads(size, free + basis.cols());
     loads.leftCols(free) = movable;
-    loads.rightCols(basis.cols()) = Matrix<double>(stiffness * basis);
+    loads.rightCols(basis.cols()) = Matrix<double>(rest_stiffness(body) * basis);
     for (Index row = 0; row < size; ++row) {
       if (detail::at(unknowns.pinned, row)) {
         loads.row(row).setZero();
       }
     }
-    const Matrix<double> responses = solve_with_fixed(stiffness, unknowns.places, unknowns.pinned, std::move(loads));
+    const Matrix<double> responses =
+        solve_with_fixed(regular_stiffness(body), unknowns.places, unknowns.pinned, std::move(loads));
     const Matrix<double> to_basis = responses.leftCols(free);
     const Matrix<double> to_stress = responses.rightCols(basis.cols());
     const auto inverse = detail::positive_inverse(detail::cross_product(movable, to_basis));

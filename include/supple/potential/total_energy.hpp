@@ -257,7 +257,7 @@ class TotalEnergy {
         if (count > 0) {
           visit(part, 0);
         }
-        if constexpr (requires { requires Part::serves_every_collider; }) {
+        if constexpr (detail::ServesEveryCollider<Part>) {
           for (int number = 1; number < count; ++number) {
             if (std::ssize(copies_) < number) {
               copies_.push_back(correction_);

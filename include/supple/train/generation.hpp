@@ -130,7 +130,8 @@ struct TrainingSetup {
         {.contact = contact, .tolerance = sampling.tolerance, .max_iterations = 1500}, progress);
   }
 
-  GenerationReport fill(const DataSet<T, dim>& data, const JobShare& share, const ProgressCallback& progress) const {
+  [[nodiscard]] GenerationReport fill(const DataSet<T, dim>& data, const JobShare& share,
+                                      const ProgressCallback& progress) const {
     return supple::fill(data, share, [&](const std::vector<Index>& trials, const Receive& receive) {
       solve(trials, receive, progress);
     });

@@ -39,13 +39,15 @@ template <class Method>
   check(options.training);
   report(options.progress, {"corrections", 0, 1});
   const Random random(options.training.fit.seed);
+  DescriptorOptions descriptors = options.descriptors;
+  if constexpr (DescribedCollider<typename Method::ColliderType>) {
+    descriptors.radius = collider.radius();
+    descriptors.smoothing = collider.smoothing();
+  }
   auto correction = assemble(
       std::type_identity<typename Method::CorrectionType>(), [&]<class Part>(std::type_identity<Part> /*part*/) {
         if constexpr (std::constructible_from<Part, S, DescriptorOptions, Random>) {
-          DescriptorOptions own = options.descriptors;
-          own.radius = collider.radius();
-          own.smoothing = collider.smoothing();
-          return Part(subspace, own, random);
+          return Part(subspace, descriptors, random);
         } else if constexpr (std::constructible_from<Part, S, ContactCentricOptions, Random>) {
           return Part(subspace, options.dent, random);
         } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
@@ -129,7 +131,7 @@ template <class Method>
 [[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
                            const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
   detail::check(options.training);
-  Method simulator =
+  auto simulator =
       train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
   simulator.remove_collider(0);
   simulator.add_collider(collider);
