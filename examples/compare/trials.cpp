@@ -48,12 +48,22 @@ lab::Frames cached(const std::filesystem::path& cache, const supple::detail::Has
   return frames;
 }
 
+/// The height, unless the body is far longer another way.
+int long_axis(const lab::Body& body) {
+  int axis = 1;
+  Vector(supple::bounding_box(body.rest()).sizes().cwiseProduct(Vector(1, 1.5F, 1))).maxCoeff(&axis);
+  return axis;
+}
+
 }  // namespace
 
 lab::Body Bend::pin(const lab::Body& body) const {
-  supple::VolumeMesh<float, 3> upside_down = body.mesh();
-  upside_down.vertices.col(1) *= -1;
-  return any() ? body.with_pin_groups({body.pinned(), supple::base_vertices(upside_down)}) : body;
+  const auto end = [&](float side) {
+    supple::VolumeMesh<float, 3> upright = body.mesh();
+    upright.vertices.col(1) = side * body.rest().col(long_axis(body));
+    return supple::base_vertices(upright);
+  };
+  return any() ? body.with_pin_groups({end(1), end(-1)}) : body;
 }
 
 lab::Pose Bend::pose(const lab::Body& body, float share) const {
@@ -64,10 +74,10 @@ lab::Pose Bend::pose(const lab::Body& body, float share) const {
     return Eigen::AngleAxisf(share * static_cast<float>(degrees * std::numbers::pi / 180), axis);
   };
   // The line between the two groups becomes an arc of the same length.
-  const Eigen::AngleAxisf half = turn(bend / 2, Vector::UnitZ());
+  const Eigen::AngleAxisf half = turn(bend / 2, long_axis(body) == 2 ? Vector::UnitX() : Vector::UnitZ());
   const float chord = half.angle() == 0 ? 1 : std::sin(half.angle()) / half.angle();
   lab::Pose result = lab::Pose::Identity();
-  result.linear() = (half * half * turn(twist, Vector::UnitY())).toRotationMatrix();
+  result.linear() = (half * half * turn(twist, Vector::Unit(long_axis(body)))).toRotationMatrix();
   result.translation() = centre(0) + chord * (half * (centre(1) - centre(0))) - result.linear() * centre(1);
   return result;
 }

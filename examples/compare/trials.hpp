@@ -9,16 +9,17 @@
 
 namespace compare {
 
-/// Turns the highest tenth of a body, as a second group of pins, before it is pressed. Both are in degrees.
+/// Pins a tenth of a body at each end of its long axis, and turns the upper one before it is pressed. In degrees.
 struct Bend {
-  double bend = 0;   ///< Around z, along an arc.
-  double twist = 0;  ///< Around y.
+  double bend = 0;       ///< Along an arc.
+  double twist = 0;      ///< Around that axis.
+  bool aligned = false;  ///< Each method is pressed from its own bent surface, and not from the full model's.
 
   [[nodiscard]] bool any() const { return bend != 0 || twist != 0; }
 
-  /// The body with that group.
+  /// The body with those two groups.
   [[nodiscard]] lab::Body pin(const lab::Body& body) const;
-  /// Where the group is when the body has come so far along.
+  /// Where the upper group is when the body has come so far along.
   [[nodiscard]] lab::Pose pose(const lab::Body& body, float share) const;
   /// A method's model, bent, and with its collider out of the way.
   [[nodiscard]] std::unique_ptr<lab::Model> start(const lab::Method& method, const lab::Body& body,

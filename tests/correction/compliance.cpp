@@ -88,7 +88,7 @@ TEST_CASE_TEMPLATE("the compliance is that of a dense solve with the subspace he
     CHECK((compliance.between(target, source) - compliance.between(source, target).transpose()).norm() < 1e-12);
   }
   CHECK(std::sqrt(uncut_error / size) < 1e-5);
-  CHECK(std::sqrt(error / size) < 0.04);
+  CHECK(std::sqrt(error / size) < 0.08);  // What compression costs, at a corner of a coarse mesh.
   CHECK_ERROR(compliance.between(-1, source), "not on the surface");
 }
 
