@@ -78,7 +78,6 @@ int main(int argc, char** argv) {
       .add("--frames", frames, "timed steps with each collider; 0 for none")
       .add("--bend", bend.bend, "degrees by which the body is first bent between its two ends")
       .add("--twist", bend.twist, "degrees by which it is first twisted")
-      .add("--aligned", bend.aligned, "presses each method from its own bent surface, not the full model's")
       .add("--cache", cache, "a folder that keeps the full model's answers for later runs")
       .add("--models", models, "a folder of prepared models, each loaded if it exists and otherwise written");
   recipe.add_sampling_to(options);

@@ -9,21 +9,6 @@
 #endif
 
 namespace compare {
-namespace {
-
-/// With `aligned`, each press is moved by what `untouched` misses where the full model's dent is deepest.
-std::vector<lab::Press> presses_for(const lab::Model& untouched, const Trial& trial, const Trials& trials) {
-  std::vector<lab::Press> presses = trial.presses;
-  const lab::Points missed = untouched.positions() - trials.untouched;
-  for (std::size_t i = 0; trials.bend.aligned && i < presses.size(); ++i) {
-    supple::Index deepest = 0;
-    (trial.full.positions[i] - trials.untouched).rowwise().squaredNorm().maxCoeff(&deepest);
-    presses[i].touch.pretranslate(supple::detail::point(missed, deepest));
-  }
-  return presses;
-}
-
-}  // namespace
 
 Result score(const std::string& name, const lab::Method& method, const lab::Subspace& subspace,
              const std::vector<lab::Tool>& tools, const Trials& trials, int frames, const supple::example::Run& run) {
@@ -32,21 +17,18 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
   std::vector<double> step_ms;
   for (int number = 0; const lab::Tool& tool : tools) {
     supple::detail::report(run.progress, {name, number, std::ssize(tools)});
-    const Trial& trial = supple::detail::at(trials.tools, number);
-    const lab::Frames& full = trial.full;
+    const auto& [presses, full] = supple::detail::at(trials.tools, number);
     const double begin = supple::example::seconds_now();
     const std::unique_ptr<lab::Model> start = trials.bend.start(method, body, tool);
     result.collider_seconds = std::max(result.collider_seconds, supple::example::seconds_now() - begin);
 
     const std::unique_ptr<lab::Model> fitted = start->copy();
     fitted->show(start->collider_pose(), subspace.project(trials.untouched - body.rest(), start->state()));
-    const std::vector<lab::Points> projected =
-        lab::projections(*fitted, subspace, presses_for(*fitted, trial, trials), full);
-    const std::vector<lab::Press> presses = presses_for(*start, trial, trials);
+    const std::vector<lab::Points> projected = lab::projections(*fitted, subspace, presses, full);
     const lab::Frames own = lab::equilibria(*start, presses, "", {});
     const std::vector<double> penetrations = lab::penetrations(body, tool, presses, own);
     for (std::size_t i = 0; i < presses.size(); ++i) {
-      const auto error = [&](const lab::Points& shape, const lab::Model& untouched) {
+      const auto error = [&, &full = full](const lab::Points& shape, const lab::Model& untouched) {
         const lab::Points difference = shape - full.positions[i] - (untouched.positions() - trials.untouched);
         return supple::select(difference, body.boundary().vertices).squaredNorm();
       };

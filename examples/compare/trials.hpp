@@ -11,9 +11,8 @@ namespace compare {
 
 /// Pins a tenth of a body at each end of its long axis, and turns the upper one before it is pressed. In degrees.
 struct Bend {
-  double bend = 0;       ///< Along an arc.
-  double twist = 0;      ///< Around that axis.
-  bool aligned = false;  ///< Each method is pressed from its own bent surface, and not from the full model's.
+  double bend = 0;   ///< Along an arc.
+  double twist = 0;  ///< Around that axis.
 
   [[nodiscard]] bool any() const { return bend != 0 || twist != 0; }
 

@@ -73,7 +73,7 @@ Stage braille(int cells) {
           .frames = frames,
           .opacity = 0.2,
           .shows_strain = true,
-          .view = {.azimuth = 10, .elevation = -60, .zoom = 2, .frame = 44}};
+          .view = {.azimuth = 10, .elevation = -60, .zoom = 2.8, .frame = 68}};
 }
 
 Stage drop(int cells) {
