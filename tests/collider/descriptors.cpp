@@ -127,5 +127,5 @@ TEST_CASE("a sheet that is thinner than a cell gets a finer grid") {
   Distance<float, 3> distance;
   GridSdf(sheet).query({&centre, 1}, {&distance, 1});
   CHECK(distance.value < -0.002);
-  CHECK(std::abs(GridSdf(sheet).grid().spacing - 1.0 / 256) < 1e-7);
+  CHECK(std::abs(GridSdf(sheet).grid().spacing - 1.0 / 128) < 1e-7);
 }
