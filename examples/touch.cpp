@@ -97,6 +97,7 @@ int main(int argc, char** argv) {
     lab::print_warnings(stage.specimen);
 
     std::vector<Described::ColliderType> colliders;
+    colliders.reserve(stage.props.size());
     for (const touch::Prop& prop : stage.props) {
       colliders.emplace_back(prop.mesh, described.collider(0).radius(),
                              supple::DescriptorSdfOptions{.resolution = prop.resolution});

@@ -81,9 +81,9 @@ Stage drop(int cells) {
   const lab::Mesh cube = shapes::rounded_box<float, 3>(Vector::Constant(0.026F), 0.003F, 0.002F);
   return {.title = "Rigid things fall on a jelly",
           .specimen = specimen_of("jelly", supple::make_body(mesh, {.young = 8e3F})),
-          .props = {{shapes::star<float>(0.045F), {{-0.022F, 0.15F, 0.02F}}, 20'000},
-                    {shapes::sphere<float>(0.016F), {{0.023F, 0.135F, 0.018F}}, 8000},
-                    {cube, {{0, 0.17F, -0.023F}}, 8000}},
+          .props = {{shapes::star<float>(0.045F), {{-0.022F, 0.124F, 0.02F}}, 2700},
+                    {shapes::sphere<float>(0.016F), {{0.023F, 0.12F, 0.018F}}, 2700},
+                    {cube, {{0, 0.118F, -0.023F}}, 2700}},
           .frames = 120,
           .frame_seconds = 1.0F / 240,
           .gravity = 9.81F,
@@ -110,17 +110,17 @@ Stage spikes(int cells) {
   constexpr int frames = 80;
   std::vector<Prop> bars;
   for (const float z : {-0.018F, 0.018F}) {
-    Prop& bar = bars.emplace_back(Prop{laid_down(shapes::capsule<float>(0.007F, 0.13F, 0.003F)), {}, 0, 128});
+    Prop& bar = bars.emplace_back(Prop{laid_down(shapes::capsule<float>(0.01F, 0.13F, 0.003F)), {}, 0, 128});
     for (int frame = 0; frame < frames; ++frame) {
       const float wave = std::sin(std::numbers::pi_v<float> * static_cast<float>(frame) / frames);
-      bar.path.emplace_back(0, 0.074F - 0.036F * wave * wave, z);
+      bar.path.emplace_back(0, 0.077F - 0.027F * wave * wave, z);
     }
   }
   return {.title = "Bars press a spiky ball",
           .specimen = specimen_of("ball", supple::make_body(mesh, {}, supple::base_vertices(mesh, 0.2))),
           .props = bars,
           .frames = frames,
-          .view = {.azimuth = 70, .elevation = 20, .frame = frames / 2}};
+          .view = {.azimuth = 80, .elevation = 12, .frame = frames / 2}};
 }
 
 }  // namespace touch
