@@ -6,6 +6,7 @@
 #include <functional>
 #include <iomanip>
 #include <iostream>
+#include <numbers>
 #include <numeric>
 #include <sstream>
 
@@ -78,19 +79,25 @@ std::string depth_plot(const std::vector<Result>& results, const json& methods) 
   svg << "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 860 300' font-family='sans-serif' font-size='13'>\n"
       << "<rect width='860' height='300' fill='white'/>\n";
   for (int left = 50; const char* key : {"field_error", "tracking_error"}) {
+    int step = 20;  // Percent between ticks.
+    for (const json& method : methods) {
+      for (const json& part : method["by_depth"]) {
+        step = std::max(step, part.is_null() ? 0 : 5 * static_cast<int>(std::ceil(4 * part[key].get<double>())));
+      }
+    }
     text(left + 140, 20, "middle", left == 50 ? "Field error" : "Tracking error");
     text(left + 140, 290, "middle", "Travel, % of the collider's longest side");
     for (int tick = 0; tick <= 5; ++tick) {
       const int y = 250 - 42 * tick;
       line(concatenate(left, ',', y, ' ', left + 280, ',', y), 0xDDDDDD, 1);
-      text(left - 6, y + 4, "end", concatenate(25 * tick, '%'));
+      text(left - 6, y + 4, "end", concatenate(step * tick, '%'));
       text(left + 56 * tick, 268, "middle", concatenate(10 * tick));
     }
     for (std::size_t k = 0; k < results.size(); ++k) {
       std::string points;
       for (double bin = 0.5; const json& part : methods[results[k].name]["by_depth"]) {
         if (!part.is_null()) {
-          points += concatenate(left + 280 * bin / depth_bins, ',', 250 - 168 * part[key].get<double>(), ' ');
+          points += concatenate(left + 280 * bin / depth_bins, ',', 250 - 4200 * part[key].get<double>() / step, ' ');
         }
         bin += 1;
       }
@@ -117,10 +124,16 @@ example::Scene gallery(const lab::Specimen& specimen, const lab::Tool& tool, con
   for (const std::size_t i : order) {
     example::add_pose(collider, trial.presses[i].pose(trial.presses[i].travels.back()));
   }
+  // The page opens on the deepest press, seen from a little to its side.
+  const supple::Vector<double, 3> from = -trial.presses[order.back()].direction.cast<double>();
+  constexpr double degrees = 180 / std::numbers::pi;
   example::Scene scene{
       .frames_per_second = 1,
       .legend = {.label = "Distance from the full model, % of the body's size", .low = 0, .shown = true},
-      .view = {.frame = static_cast<int>(order.size()) - 1, .playing = false}};
+      .view = {.azimuth = degrees * std::atan2(from.x(), from.z()) + 45,
+               .elevation = 0.8 * degrees * std::atan2(from.y(), std::hypot(from.x(), from.z())),
+               .frame = static_cast<int>(order.size()) - 1,
+               .playing = false}};
   const auto add = [&](const std::string& label, const std::vector<lab::Points>& shapes) {
     example::Drawing body = example::draw(specimen.skin.faces);
     for (const std::size_t i : order) {

@@ -88,7 +88,8 @@ Stage drop(int cells) {
           .frame_seconds = 1.0F / 240,
           .gravity = 9.81F,
           .friction = 0.5,
-          .view = {.azimuth = 15, .elevation = 30, .frame = 33}};
+          .shows_strain = true,
+          .view = {.azimuth = 15, .elevation = 30, .frame = 19}};
 }
 
 Stage spikes(int cells) {
