@@ -215,24 +215,34 @@ TEST_CASE("a dent also trains on modes, and that model saves and loads") {
   using Method = Simulator<Modal<float, 2>, StableNeoHookean, BackwardEuler<float>, GridSdf<float, 2>, Dent>;
   const Modal<float, 2> modes(body, {.count = 12, .derivatives = 3});
   const test::TemporaryDirectory folder;
-  save(train<Method>(modes, star, options(200, 12)), folder / "modal");
-  const auto loaded = load<Method>(folder / "modal");
-  Frames full;
-  Frames linear;
-  Frames corrected;
-  for (const auto& press : test_presses(body, star, 12, 3)) {
-    full.push_back(pressed(Full(FullSpace(body), {star}), press).positions());
-    linear.push_back(pressed(ModalSubspace<float, 2>(modes, {star}), press).positions());
-    corrected.push_back(pressed(loaded, press).positions());
-  }
-  // A few deep presses, on which both reduced models are far off, make up most of the sum. So each is judged too.
+  const auto presses = test_presses(body, star, 48, 3);
+  const auto shapes_of = [&](const auto& at_rest) {
+    Frames frames;
+    for (const auto& press : presses) {
+      frames.push_back(pressed(at_rest, press).positions());
+    }
+    return frames;
+  };
+  const Frames full = shapes_of(Full(FullSpace(body), {star}));
+  const Frames linear = shapes_of(ModalSubspace<float, 2>(modes, {star}));
+
+  // A few deep presses make up most of the sum, and with about one seed in six, one of them slips the wrong way. So the
+  // sum is judged by its median over seeds, and each press on its own too.
   const Indices& surface = body.boundary().vertices;
-  int mended = 0;
-  for (std::size_t i = 0; i < full.size(); ++i) {
-    mended += relative_error(Frames{corrected[i]}, Frames{linear[i]}, Frames{full[i]}, surface) < 0.6 ? 1 : 0;
+  std::vector<double> errors;
+  TrainOptions brief = options(200, 12);
+  for (; brief.training.fit.seed < 3; ++brief.training.fit.seed) {
+    save(train<Method>(modes, star, brief), folder / "modal");
+    const Frames corrected = shapes_of(load<Method>(folder / "modal"));
+    int mended = 0;
+    for (std::size_t i = 0; i < full.size(); ++i) {
+      mended += relative_error(Frames{corrected[i]}, Frames{linear[i]}, Frames{full[i]}, surface) < 0.6 ? 1 : 0;
+    }
+    CHECK(mended >= 28);
+    errors.push_back(relative_error(corrected, linear, full, surface));
   }
-  CHECK(mended >= 6);
-  CHECK(relative_error(corrected, linear, full, surface) < 0.8);
+  std::ranges::sort(errors);
+  CHECK(errors[1] < 0.8);
 
   // The printed inputs are the ones that read the handles.
   const auto view = detail::view_handles(modes);
