@@ -4,6 +4,7 @@
 #include "io/helpers.hpp"
 #include "supple/supple.hpp"
 #include "support/errors.hpp"
+#include "train/helpers.hpp"
 
 using namespace supple;
 
@@ -49,22 +50,14 @@ TEST_CASE("one model dents under a collider that it never saw, directly or from 
   save(trained, folder / "model");
 
   const auto presses = test_presses(body, star, 24, 3);
-  const auto shapes_of = [&](const auto& at_rest) {
-    std::vector<Points<float, 2>> frames;
-    for (const auto& press : presses) {
-      auto simulator = at_rest;
-      press_into(simulator, press);
-      frames.push_back(simulator.positions());
-    }
-    return frames;
-  };
   const GridSdf<float, 2>& field = star;
-  const auto full = shapes_of(FullFem<float, 2>(FullSpace(body), {field}));
-  const auto linear = shapes_of(LinearSubspace<float, 2>(handles(), {field}));
-  const auto direct = shapes_of(trained);
+  const auto full = test::shapes_after(presses, FullFem<float, 2>(FullSpace(body), {field}));
+  const auto linear = test::shapes_after(presses, LinearSubspace<float, 2>(handles(), {field}));
+  const auto direct = test::shapes_after(presses, trained);
   CHECK(relative_error(direct, linear, full, body.boundary().vertices) < 0.6);
-  CHECK(relative_error(shapes_of(load<FromGrid>(folder / "model")), linear, full, body.boundary().vertices) < 0.6);
-  CHECK((shapes_of(load<Described>(folder / "model")) == direct));
+  CHECK(relative_error(test::shapes_after(presses, load<FromGrid>(folder / "model")), linear, full,
+                       body.boundary().vertices) < 0.6);
+  CHECK((test::shapes_after(presses, load<Described>(folder / "model")) == direct));
 
   CHECK_ERROR(Described(handles(), {{shapes::star<float, 2>(), 2 * star.radius()}}, trained.correction()), "radius");
 }

@@ -7,6 +7,7 @@
 #include "supple/supple.hpp"
 #include "support/errors.hpp"
 #include "support/temporary.hpp"
+#include "train/helpers.hpp"
 
 using namespace supple;
 
@@ -216,15 +217,8 @@ TEST_CASE("a dent also trains on modes, and that model saves and loads") {
   const Modal<float, 2> modes(body, {.count = 12, .derivatives = 3});
   const test::TemporaryDirectory folder;
   const auto presses = test_presses(body, star, 48, 3);
-  const auto shapes_of = [&](const auto& at_rest) {
-    Frames frames;
-    for (const auto& press : presses) {
-      frames.push_back(pressed(at_rest, press).positions());
-    }
-    return frames;
-  };
-  const Frames full = shapes_of(Full(FullSpace(body), {star}));
-  const Frames linear = shapes_of(ModalSubspace<float, 2>(modes, {star}));
+  const Frames full = test::shapes_after(presses, Full(FullSpace(body), {star}));
+  const Frames linear = test::shapes_after(presses, ModalSubspace<float, 2>(modes, {star}));
 
   // A few deep presses make up most of the sum, and with about one seed in six, one of them slips the wrong way. So the
   // sum is judged by its median over seeds, and each press on its own too.
@@ -233,7 +227,7 @@ TEST_CASE("a dent also trains on modes, and that model saves and loads") {
   TrainOptions brief = options(200, 12);
   for (; brief.training.fit.seed < 3; ++brief.training.fit.seed) {
     save(train<Method>(modes, star, brief), folder / "modal");
-    const Frames corrected = shapes_of(load<Method>(folder / "modal"));
+    const Frames corrected = test::shapes_after(presses, load<Method>(folder / "modal"));
     int mended = 0;
     for (std::size_t i = 0; i < full.size(); ++i) {
       mended += relative_error(Frames{corrected[i]}, Frames{linear[i]}, Frames{full[i]}, surface) < 0.6 ? 1 : 0;
