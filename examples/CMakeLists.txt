@@ -40,12 +40,25 @@ supple_program(example_subject -O1 -DNDEBUG)
 target_link_libraries(example_basis PRIVATE example_subject)
 target_link_libraries(example_sag PRIVATE example_subject)
 
+# Reads the character and its motion for the examples that take --rig and --motion.
+add_library(example_cast STATIC cast/cast.cpp)
+target_link_libraries(example_cast PRIVATE example_support)
+supple_program(example_cast -O2 -DNDEBUG)
+foreach(name IN ITEMS avatar estimate jiggle cape)
+  target_link_libraries(example_${name} PRIVATE example_cast)
+endforeach()
+
+# The handle corrections, in 2D for handles and poke, and in 3D with a sphere.
+add_library(kit STATIC kit/flat.cpp kit/solid.cpp)
+target_link_libraries(kit PUBLIC example_support)
+target_link_libraries(example_handles PRIVATE kit)
+
 # The methods and measures of poke, compare, dataset and touch.
 add_library(lab_default STATIC lab/contact_centric.cpp lab/compliance.cpp lab/baselines.cpp lab/specimen.cpp
                                lab/recipe.cpp lab/measure.cpp)
-add_library(lab STATIC lab/descriptors.cpp lab/geometric.cpp lab/methods.cpp)
+add_library(lab STATIC lab/descriptors.cpp lab/object_centric.cpp lab/flat.cpp lab/geometric.cpp lab/methods.cpp)
 target_link_libraries(lab_default PUBLIC example_support)
-target_link_libraries(lab PUBLIC lab_default)
+target_link_libraries(lab PUBLIC lab_default PRIVATE kit)
 foreach(name IN ITEMS poke compare dataset touch)
   target_link_libraries(example_${name} PRIVATE lab)
 endforeach()
@@ -56,7 +69,7 @@ set_target_properties(example_poke_default PROPERTIES OUTPUT_NAME poke_default E
 set_property(SOURCE lab/methods.cpp PROPERTY COMPILE_DEFINITIONS
                                              $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,example_poke_default>:LAB_DEFAULT_METHODS_ONLY>)
 target_link_libraries(example_poke_default PRIVATE lab_default)
-foreach(target IN ITEMS lab lab_default example_poke_default)
+foreach(target IN ITEMS kit lab lab_default example_poke_default)
   supple_program(${target} -O2 -DNDEBUG)
   supple_check_library(${target})
 endforeach()

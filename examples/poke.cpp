@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
   std::string method;
   int poses = 48;
   int frames = 80;
+  bool flat = false;
 
   example::Options options("poke", "Shows how a collider dents a soft body, beside the linear and full models.");
   body.add_to(options);
@@ -25,11 +26,17 @@ int main(int argc, char** argv) {
       .choice("--method", method, lab::method_names(), "the correction (default: contact-centric, beside compliance)");
   recipe.add_sampling_to(options);
   recipe.add_training_to(options);
-  options.add("--poses", poses, "held-out poses for the errors")
+  options.add("--flat", flat, "a jelly in 2D, for --method object-centric, which also takes a flat --mesh")
+      .add("--poses", poses, "held-out poses for the errors")
       .add("--frames", frames, "frames of the animation, at 60 a second");
 
   return options.run(argc, argv, [&](const example::Run& run) {
     supple::detail::require(poses > 0 && frames >= 8, "--poses must be positive, and --frames at least 8");
+    supple::detail::require(!flat || method == "object-centric", "--flat needs --method object-centric");
+    if (method == "object-centric" && (flat || lab::is_flat(body))) {
+      lab::poke_flat({body, collider, poses, frames}, recipe, run);
+      return;
+    }
     lab::Specimen specimen = lab::make_specimen(body);
     const lab::Tool tool = lab::make_tool(collider, specimen);
     const poke::Scene scene{specimen, tool, supple::test_presses(specimen.body, tool.field, poses, run.seed),

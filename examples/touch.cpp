@@ -71,8 +71,8 @@ example::Panel play(const std::string& name, Simulator simulator, const touch::S
       example::add_pose(at(panel.drawings, k + 1), simulator.collider(k).pose());
     }
   }
-  report = {{"step_ms", lab::median(step_ms)}, {"peak_strain", peak_strain}};
-  panel.note = example::number(lab::median(step_ms), "ms") + " a step";
+  report = {{"step_ms", supple::example::median(step_ms)}, {"peak_strain", peak_strain}};
+  panel.note = example::number(supple::example::median(step_ms), "ms") + " a step";
   return panel;
 }
 

@@ -46,7 +46,7 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
     }
   }
   supple::detail::report(run.progress, {name, std::ssize(tools), std::ssize(tools)});
-  result.step_ms = lab::median(step_ms);
+  result.step_ms = supple::example::median(step_ms);
   return result;
 }
 

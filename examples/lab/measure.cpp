@@ -106,9 +106,4 @@ Animation animate(const Model& start, const std::vector<Pose>& path, const std::
   return result;
 }
 
-double median(std::vector<double> values) {
-  std::ranges::sort(values);
-  return values.empty() ? 0 : values[values.size() / 2];
-}
-
 }  // namespace lab

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lab/model.hpp"
+#include "support/statistics.hpp"
 
 namespace lab {
 
@@ -39,8 +40,5 @@ struct Animation {
 /// At 60 frames a second.
 [[nodiscard]] Animation animate(const Model& start, const std::vector<Pose>& path, const std::string& label,
                                 const supple::ProgressCallback& progress);
-
-/// Zero if there are none.
-[[nodiscard]] double median(std::vector<double> values);
 
 }  // namespace lab

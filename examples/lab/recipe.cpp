@@ -28,6 +28,21 @@ void Recipe::begin(const supple::example::Run& run, Specimen& specimen) {
   };
 }
 
+supple::TrainOptions Recipe::for_handles(int dim) const {
+  supple::detail::check(options.training);
+  supple::detail::require(options.training.data.empty() && options.training.checkpoint.empty(),
+                          "--method object-centric keeps no --data and no --checkpoint");
+  supple::TrainOptions result = options;
+  supple::HandleTrainingOptions& handles = result.handles;
+  handles.sampling.presses = handles.free_presses = options.training.sampling.presses.value_or(dim == 2 ? 400 : 150);
+  handles.sampling.seed = handles.internal.fit.seed = handles.external.fit.seed = options.training.fit.seed;
+  // Their samples are far cheaper to pass over than a dent's.
+  handles.internal.fit.epochs = handles.external.fit.epochs = 20 * options.training.fit.epochs;
+  handles.internal.components = dim == 2 ? 48 : 80;
+  result.external.sites = dim == 2 ? 128 : 256;
+  return result;
+}
+
 const Subspace& Recipe::subspace_of(const Specimen& specimen) {
   if (!subspace) {
     supple::detail::report(options.progress, {"subspace", 0, 1});

@@ -26,10 +26,13 @@ struct Recipe {
   /// Takes the run's seed and progress bar, and has failed samples reported among the specimen's warnings.
   void begin(const supple::example::Run& run, Specimen& specimen);
   [[nodiscard]] const Subspace& subspace_of(const Specimen& specimen);
+
+  /// The options, with the presses, the epochs and the seed also given to the handle corrections, in 2D or 3D.
+  [[nodiscard]] supple::TrainOptions for_handles(int dim) const;
 };
 
 [[nodiscard]] inline std::vector<std::string> method_names() {
-  return {"contact-centric", "descriptors", "grid-descriptors", "compliance", "geometric"};
+  return {"contact-centric", "descriptors", "grid-descriptors", "object-centric", "compliance", "geometric"};
 }
 
 /// Trains or loads a correction. `tools` are those that it will meet.
@@ -42,7 +45,19 @@ struct Recipe {
 [[nodiscard]] Method contact_centric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method grid_descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
+[[nodiscard]] Method object_centric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method geometric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
+
+/// What `poke` is given, for a body in the plane.
+struct FlatPoke {
+  SpecimenOptions body;
+  std::filesystem::path collider;  ///< A flat mesh, whose outline is taken.
+  int poses = 0;
+  int frames = 0;
+};
+
+/// All of `poke`, with the object-centric method.
+void poke_flat(const FlatPoke& poke, Recipe& recipe, const supple::example::Run& run);
 
 /// Makes one job's share of the ground truth that a learned method trains on, in the recipe's data folder.
 supple::GenerationReport contact_centric_truth(const Specimen& specimen, const Tool& tool, Recipe& recipe,

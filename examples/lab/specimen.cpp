@@ -59,6 +59,10 @@ Specimen make_specimen(const SpecimenOptions& options) {
           .warnings = std::move(solid.warnings)};
 }
 
+bool is_flat(const SpecimenOptions& options) {
+  return !options.mesh.empty() && supple::read_mesh(options.mesh).kind == supple::MeshKind::planar;
+}
+
 Tool make_tool(const std::filesystem::path& file, const Specimen& specimen) {
   const Mesh mesh = collider_mesh(file, specimen);
   try {

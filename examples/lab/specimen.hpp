@@ -49,6 +49,8 @@ struct Tool {
 
 [[nodiscard]] Specimen make_specimen(const SpecimenOptions& options);
 
+[[nodiscard]] bool is_flat(const SpecimenOptions& options);
+
 /// Without a file it is a star.
 [[nodiscard]] Tool make_tool(const std::filesystem::path& file, const Specimen& specimen);
 

@@ -39,7 +39,7 @@ nlohmann::json figures(const Scene& scene, const Comparison& comparison, const C
       {"peak_force", std::ranges::max(column.animation.frames.forces)},
       {"static_force_ratio", sum(column.equilibria.forces) / sum(full.forces)},
       {"penetration", sum(lab::penetrations(body, scene.tool, scene.presses, column.equilibria)) / travels},
-      {"step_ms", lab::median(column.animation.step_ms)},
+      {"step_ms", supple::example::median(column.animation.step_ms)},
       {"prepare_seconds", column.prepare_seconds}};
   if (!column.projected.empty()) {
     const supple::Indices& surface = body.boundary().vertices;
@@ -92,7 +92,7 @@ example::Scene animation(const Scene& scene, const Comparison& comparison) {
       example::add_field(body, (own - skin(comparison.full, frame)).rowwise().norm() * (100 / specimen.body.size()));
     }
     result.panels.push_back(
-        {title(column), number(lab::median(column.animation.step_ms), "ms") + " a step", {body, collider}});
+        {title(column), number(supple::example::median(column.animation.step_ms), "ms") + " a step", {body, collider}});
     result.plot.curves.push_back({title(column), colour, column.animation.frames.forces});
   };
   add(comparison.linear, example::colours::blue);

@@ -5,6 +5,8 @@
 #include "supple/correction/compliance.hpp"
 #include "supple/correction/contact_centric.hpp"
 #include "supple/correction/descriptor_field.hpp"
+#include "supple/correction/internal.hpp"
+#include "supple/correction/object_centric.hpp"
 #include "supple/correction/relaxation.hpp"
 #include "supple/correction/sum.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
@@ -27,6 +29,12 @@ using LinearSubspace = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T
 /// The lowest modes of vibration (Pentland and Williams 1989): the classical reduced model.
 template <Real T, int Dim>
 using ModalSubspace = Simulator<Modal<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+/// The handles of `LinearSubspace`, and two fields over the whole body that are learned from a recorded interaction
+/// (Romero et al. 2021). `C` may be a collider with parameters, such as a `Sphere`.
+template <Real T, int Dim, Collider C = GridSdf<T, Dim>>
+using HandleCorrections =
+    Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, C, Sum<Internal<T, Dim>, ObjectCentric<T, Dim>>>;
 
 /// The handles of `LinearSubspace`, and a dent that is learned for one collider (Romero 2024, chapter 5).
 template <Real T, int Dim>

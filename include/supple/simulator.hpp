@@ -19,6 +19,7 @@
 #include "supple/potential/saved_state.hpp"
 #include "supple/potential/self_contact.hpp"
 #include "supple/potential/total_energy.hpp"
+#include "supple/potential/unposed_elastic.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple {
@@ -34,19 +35,6 @@ concept ColliderHasTheSubspacesScalarAndDimension =
 
 template <class R, class S, class C>
 concept CorrectionActsOnThisSubspaceAndCollider = detail::acts_on<R, S, C>;
-
-namespace detail {
-
-template <Integrator I>
-[[nodiscard]] consteval auto solver_of() {
-  if constexpr (requires { typename I::Solver; }) {
-    return typename I::Solver();
-  } else {
-    return DefaultSolver();
-  }
-}
-
-}  // namespace detail
 
 /// A soft body among rigid colliders, composed of five policies:
 ///
@@ -66,10 +54,12 @@ class Simulator {
   using ColliderType = C;
   using CorrectionType = R;
 
+  using Strain = std::conditional_t<PosedSubspace<S>, UnposedElastic<S, E>, Elastic<S, E>>;
   template <class... More>
   using EnergyWith =
-      TotalEnergy<S, decltype(detail::solver_of<I>()), C, R, Elastic<S, E>, Gravity<S>, Loads<Scalar, dim>, More...>;
-  using Energy = std::conditional_t<NodalSubspace<S>, EnergyWith<SelfContact<Scalar, dim>>, EnergyWith<>>;
+      TotalEnergy<S, decltype(detail::solver_of<I>()), C, R, Strain, Gravity<S>, Loads<Scalar, dim>, More...>;
+  using Own = std::conditional_t<NodalSubspace<S>, SelfContact<Scalar, dim>, Joints<S>>;  ///< To a kind of subspace.
+  using Energy = std::conditional_t<NodalSubspace<S> || JointedSubspace<S>, EnergyWith<Own>, EnergyWith<>>;
 
   explicit Simulator(const S& subspace, std::vector<C> colliders = {}, R correction = R(),
                      const ContactOptions& contact = {}, const E& elasticity = E())
@@ -81,7 +71,11 @@ class Simulator {
     for (C& collider : colliders) {
       energy_.colliders().add(std::move(collider), {});
     }
-    show();
+    if constexpr (PosedSubspace<S>) {
+      teleport(rest_posture(subspace.rig()));
+    } else {
+      show();
+    }
   }
 
   // Stepping.
@@ -136,9 +130,9 @@ class Simulator {
     }
   }
 
-  [[nodiscard]] std::vector<Matrix<Scalar, dim>> strains() const { return strain_field(body(), positions()); }
+  [[nodiscard]] std::vector<Matrix<Scalar, dim>> strains() const { return strain_field(body(), strained()); }
   [[nodiscard]] std::vector<Matrix<Scalar, dim>> stresses() const {
-    return stress_field(body(), elasticity(), positions());
+    return stress_field(body(), elasticity(), strained());
   }
 
   /// The vertices that colliders press on, with the normal forces.
@@ -221,6 +215,34 @@ class Simulator {
     energy_.template potential<SelfContact<Scalar, dim>>().enable(on);
   }
 
+  // The skeleton.
+
+  /// The next step takes the bones there, or if they are simulated, pulls them towards it.
+  void move_to(const Posture& posture)
+    requires PosedSubspace<S>
+  {
+    subspace().skin_map().pose_of(posture, energy_.poses().next);
+  }
+
+  /// Puts the body there at once, still and unstrained.
+  void teleport(const Posture& posture)
+    requires PosedSubspace<S>
+  {
+    move_to(posture);
+    energy_.poses().last = energy_.poses().next;
+    subspace().rest_in(energy_.poses().next, gradient_);
+    motion_.state.head(subspace().size()) = gradient_;
+    motion_.velocity.head(subspace().size()).setZero();
+    motion_.last_seconds = 0;
+    show();
+  }
+
+  void set_joints(const JointOptions& options)
+    requires JointedSubspace<S>
+  {
+    energy_.template potential<Joints<S>>().set(options);
+  }
+
   // The state.
 
   /// The subspace's coordinates, followed by those of the simulated colliders.
@@ -245,6 +267,7 @@ class Simulator {
     }
     detail::put_poses<Scalar, dim>(archive, "colliders", poses);
     detail::put_poses<Scalar, dim>(archive, "pin groups", energy_.pins());
+    energy_.poses().save(archive);
     energy_.template potential<Friction<Scalar, dim>>().save(archive);
     energy_.for_contact_part([&](const auto& part) { part.save_state(archive); });
     return archive;
@@ -255,6 +278,7 @@ class Simulator {
     const Motion<Scalar> motion = detail::get_motion<Scalar>(archive);
     const auto poses = detail::get_poses<Scalar, dim>(archive, "colliders", std::ssize(colliders()));
     const auto pins = detail::get_poses<Scalar, dim>(archive, "pin groups", std::ssize(energy_.pins()));
+    const auto track = energy_.poses().restored(archive);
     check(motion);
     Friction<Scalar, dim> grips = friction();
     grips.restore(archive, std::ssize(poses));
@@ -265,6 +289,7 @@ class Simulator {
       collider(k).move_to(detail::at(poses, k));
     }
     std::ranges::copy(pins, energy_.pins().begin());
+    energy_.poses() = track;
     set_motion(motion);
     // Showing the state has settled the dent a little further, and a replay must start from the one that was saved.
     energy_.for_contact_part(restore_dent);
@@ -274,7 +299,7 @@ class Simulator {
 
   [[nodiscard]] const Body<Scalar, dim>& body() const { return subspace().body(); }
   [[nodiscard]] const S& subspace() const { return energy_.subspace(); }
-  [[nodiscard]] const E& elasticity() const { return energy_.template potential<Elastic<S, E>>().material(); }
+  [[nodiscard]] const E& elasticity() const { return energy_.template potential<Strain>().material(); }
   [[nodiscard]] const R& correction() const { return energy_.correction(); }
   [[nodiscard]] const ContactOptions& contact() const { return contact_; }
   [[nodiscard]] I& integrator() { return integrator_; }
@@ -294,6 +319,8 @@ class Simulator {
     };
     if constexpr (NodalSubspace<S>) {
       return with(SelfContact<Scalar, dim>(subspace.body(), contact));
+    } else if constexpr (JointedSubspace<S>) {
+      return with(Joints<S>(subspace));
     } else {
       return with();
     }
@@ -309,33 +336,24 @@ class Simulator {
   }
 
   void check(const Motion<Scalar>& motion) const {
-    const auto fits = [&](const Vector<Scalar>& vector) {
-      detail::require(vector.size() == motion_.state.size(), "a state and its velocity need ", motion_.state.size(),
-                      " coordinates");
-      detail::require(vector.allFinite(), "the state or its velocity is not finite");
-    };
-    fits(motion.state);
-    fits(motion.velocity);
-    detail::require_non_negative(motion.last_seconds, "the last step's length");
-    if (motion.last_seconds > 0) {
-      fits(motion.last_move);
-      fits(motion.last_kick);
-    }
+    detail::check_motion(motion, motion_.state.size());
     for (Index k = 0; k < rigid().count(); ++k) {
       detail::require_rigid(rigid().pose(motion.state, k));
     }
   }
 
-  /// Adds so many zeros at the end, or takes so many coordinates out at `place`.
   void resize_motion(Index place, Index more) {
-    for (Vector<Scalar>* vector : {&motion_.state, &motion_.velocity}) {
-      if (more < 0) {
-        std::copy(vector->begin() + place - more, vector->end(), vector->begin() + place);
-      }
-      vector->conservativeResizeLike(Vector<Scalar>::Zero(vector->size() + more));
-    }
-    motion_.last_seconds = 0;
+    detail::resize_motion(motion_, place, more);
     energy_.set_inertia(motion_.state, 0);
+  }
+
+  /// The positions that strain is measured on.
+  [[nodiscard]] Points<Scalar, dim> strained() const {
+    if constexpr (PosedSubspace<S>) {
+      return detail::unposed_positions(subspace(), motion_.state, positions());
+    } else {
+      return positions();
+    }
   }
 
   /// Evaluates the present state, without contact if that is not finite. Returns whether it was.

@@ -12,11 +12,12 @@ namespace {
 
 constexpr int policy_floor = 4;
 
-const std::map<std::string, int> floors = {{"core", 0},       {"solve", 1},       {"rig", 1},           {"geometry", 2},
-                                           {"learn", 2},      {"body", 3},        {"deformer", 3},      {"io", 3},
-                                           {"subspace", 4},   {"elasticity", 4},  {"integrator", 4},    {"collider", 4},
-                                           {"correction", 4}, {"potential", 4},   {"simulator.hpp", 5}, {"train", 6},
-                                           {"verify", 6},     {"methods.hpp", 7}, {"supple.hpp", 7}};
+const std::map<std::string, int> floors = {
+    {"core", 0},       {"solve", 1},    {"rig", 1},         {"geometry", 2},       {"learn", 2},
+    {"body", 3},       {"deformer", 3}, {"io", 3},          {"subspace", 4},       {"elasticity", 4},
+    {"integrator", 4}, {"collider", 4}, {"correction", 4},  {"potential", 4},      {"simulator.hpp", 5},
+    {"train", 6},      {"verify", 6},   {"methods.hpp", 7}, {"characters.hpp", 7}, {"particle_simulator.hpp", 5},
+    {"supple.hpp", 7}};
 
 std::string folder_of(const std::string& header) { return header.substr(0, header.find('/')); }
 

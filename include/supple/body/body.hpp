@@ -66,6 +66,21 @@ class Body {
     return assemble(mesh(), materials(), std::move(groups));
   }
 
+  /// The same body as a layer on a core that has no cells. Its surface is only `faces`, of its first `count` vertices,
+  /// and each vertex carries `core_masses` besides its own.
+  [[nodiscard]] Body as_layer(Index count, const Simplices<Dim>& faces, const Vector<T>& core_masses) const {
+    detail::require(count <= vertex_count() && core_masses.size() == vertex_count() && core_masses.minCoeff() >= 0,
+                    "a layer needs a surface among its vertices, and a mass of the core for each vertex");
+    auto data = std::make_shared<Data>(*data_);
+    data->boundary = {{rest().topRows(count), faces}, Indices(static_cast<std::size_t>(count))};
+    check_vertices(data->boundary.mesh.vertices, faces, "face");
+    std::iota(data->boundary.vertices.begin(), data->boundary.vertices.end(), 0);
+    data->areas.setZero();
+    data->areas.head(count) = vertex_areas(data->boundary.mesh);
+    data->masses += core_masses;
+    return Body(std::move(data));
+  }
+
   [[nodiscard]] const VolumeMesh<T, Dim>& mesh() const { return data_->mesh; }
   [[nodiscard]] const Points<T, Dim>& rest() const { return data_->mesh.vertices; }
   [[nodiscard]] Index vertex_count() const { return rest().rows(); }

@@ -29,6 +29,9 @@ class Sphere : public Placed<T, Dim> {
 
   void save(Archive& archive) const { archive.put("collider.radius", Vector<double, 1>(radius_)); }
 
+  /// What an `ObjectCentric` correction reads of its shape.
+  [[nodiscard]] std::span<const T> parameters() const { return {&radius_, 1}; }
+
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) {
       return Distance<T, Dim>{point.norm() - radius_, point.normalized()};

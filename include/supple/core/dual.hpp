@@ -84,6 +84,16 @@ template <Lanes V>
 }
 
 template <Lanes V>
+[[nodiscard]] Dual<V> sin(const Dual<V>& x) {
+  return {sin(x.value), x.slope * cos(x.value)};
+}
+
+template <Lanes V>
+[[nodiscard]] Dual<V> cos(const Dual<V>& x) {
+  return {cos(x.value), -x.slope * sin(x.value)};
+}
+
+template <Lanes V>
 [[nodiscard]] Dual<V> log(const Dual<V>& x) {
   return {log(x.value), x.slope / x.value};
 }

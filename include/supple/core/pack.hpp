@@ -45,6 +45,7 @@ namespace simd {
 
 using xsimd::abs;
 using xsimd::any;
+using xsimd::cos;
 using xsimd::exp;
 using xsimd::expm1;
 using xsimd::floor;
@@ -52,6 +53,7 @@ using xsimd::fma;
 using xsimd::log;
 using xsimd::max;
 using xsimd::min;
+using xsimd::sin;
 using xsimd::sqrt;
 using xsimd::tanh;
 

@@ -13,12 +13,14 @@
 
 namespace supple {
 
+struct RigPose;
+
 /// What does the subspace miss at these points, and how does that move with q?
 ///
 /// A correction acts in one of three places, and the refinements below say what each needs: inside the energy
-/// (`SmoothCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics follow
-/// (`TargetCorrection`), or on the displayed mesh alone (`DisplayCorrection`). A correction made of others has
-/// `parts()`, a tuple of them.
+/// (`SmoothCorrection`, `FieldCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics
+/// follow (`TargetCorrection`), or on the displayed mesh alone (`DisplayCorrection`, `MeshCorrection`). A correction
+/// made of others has `parts()`, a tuple of them.
 template <class R>
 concept Correction = std::copyable<R> && requires {
   { R::name } -> std::convertible_to<std::string_view>;
@@ -79,11 +81,39 @@ concept ContactCorrection =
       correction.restore_state(archive, std::ssize(colliders));
     };
 
-/// On the target of an integrator that follows one: it moves the positions that the driven state asks for.
-template <class R, class S>
-concept TargetCorrection = Correction<R> && Subspace<S> &&
-                           requires(R correction, const Vector<typename S::Scalar>& q,
-                                    Points<typename S::Scalar, S::dim>& targets) { correction.retarget(q, targets); };
+/// Inside the energy, a function of the state and of every collider, which covers the whole body and is integrated by
+/// cubature, as a smooth correction is. A method has at most one.
+///
+/// - `press` finds it for `shape.state`, and `add_field` then adds it to the vertices' displacements.
+/// - `pull_back` adds to `slope.state` what comes through it, and `wrench` is then the one on a collider's origin.
+/// - `linearize` adds its estimate of the stiffness against the colliders, in place of the contact potential's.
+template <class R, class S, class C>
+concept FieldCorrection =
+    Correction<R> && ReducedSubspace<S> && Collider<C> &&
+    requires(R correction, const R fixed, const S& base, std::span<const C> colliders, std::span<const int> vertices,
+             Shape<typename S::Scalar, S::dim>& shape, Slope<typename S::Scalar, S::dim>& slope,
+             detail::AnyHessian<typename S::Scalar, S::dim>& hessian) {
+      correction.press(base, colliders, shape);
+      fixed.add_field(shape.state, vertices, shape.smooth);
+      correction.pull_back(base, shape, slope);
+      { fixed.wrench(0) } -> std::same_as<Wrench<typename S::Scalar, S::dim>>;
+      correction.linearize(hessian);
+      { correction.cushion() } -> std::same_as<typename S::Scalar>;
+    };
+
+/// For particles: it moves the targets that the rig's pose gives them.
+template <class R, class T>
+concept TargetCorrection = Correction<R> && requires(R correction, const RigPose& pose, Points<T, 3>& targets) {
+  correction.retarget(pose, targets);
+};
+
+/// For particles: it moves the displayed mesh, after the step, by where they and the colliders are.
+template <class R, class C>
+concept MeshCorrection = Correction<R> && Collider<C> &&
+                         requires(R correction, const RigPose& pose, std::span<const C> colliders,
+                                  const Points<typename C::Scalar, 3>& particles, Points<typename C::Scalar, 3>& mesh) {
+                           correction.reshape(pose, particles, colliders, mesh);
+                         };
 
 /// On the displayed surface, after the step. Nothing feeds back.
 template <class R, class S, class C>
@@ -110,27 +140,48 @@ void for_each_part(R& correction, const Visit& visit) {
   }
 }
 
+/// The number of elementary corrections within R for which `test(std::type_identity<Part>())` holds.
+template <class R, class Test>
+[[nodiscard]] consteval int count_parts(std::type_identity<R> part, Test test) {
+  return test(part) ? 1 : 0;
+}
+
+template <template <class...> class List, class... Parts, class Test>
+  requires HasParts<List<Parts...>>
+[[nodiscard]] consteval int count_parts(std::type_identity<List<Parts...>> /*list*/, [[maybe_unused]] Test test) {
+  return (0 + ... + count_parts(std::type_identity<Parts>(), test));
+}
+
 template <class R, class S, class C>
 inline constexpr bool acts_on =
-    SmoothCorrection<R, S> || DentCorrection<R, S, C> || ContactCorrection<R, S, C> || DisplayCorrection<R, S, C>;
-
-template <template <class...> class List, class... Parts, class S, class C>
-  requires HasParts<List<Parts...>>
-inline constexpr bool acts_on<List<Parts...>, S, C> = (acts_on<Parts, S, C> && ...);
+    count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
+      return !(SmoothCorrection<P, S> || FieldCorrection<P, S, C> || DentCorrection<P, S, C> ||
+               ContactCorrection<P, S, C> || DisplayCorrection<P, S, C>);
+    }) == 0;
 
 template <class R, class S>
-inline constexpr bool has_smooth_part = SmoothCorrection<R, S>;
-
-template <template <class...> class List, class... Parts, class S>
-  requires HasParts<List<Parts...>>
-inline constexpr bool has_smooth_part<List<Parts...>, S> = (has_smooth_part<Parts, S> || ...);
+inline constexpr bool has_smooth_part =
+    count_parts(std::type_identity<R>(),
+                []<class P>(std::type_identity<P> /*part*/) { return SmoothCorrection<P, S>; }) > 0;
 
 template <class R, class S, class C>
-inline constexpr bool has_dent_part = DentCorrection<R, S, C> || ContactCorrection<R, S, C>;
+inline constexpr bool has_field_part =
+    count_parts(std::type_identity<R>(),
+                []<class P>(std::type_identity<P> /*part*/) { return FieldCorrection<P, S, C>; }) > 0;
 
-template <template <class...> class List, class... Parts, class S, class C>
-  requires HasParts<List<Parts...>>
-inline constexpr bool has_dent_part<List<Parts...>, S, C> = (has_dent_part<Parts, S, C> || ...);
+template <class R, class S, class C>
+inline constexpr bool has_dent_part =
+    count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
+      return FieldCorrection<P, S, C> || DentCorrection<P, S, C> || ContactCorrection<P, S, C>;
+    }) > 0;
+
+/// A smooth correction says so if it makes the body much softer than the subspace's Hessian has it.
+template <class R>
+concept Softens = R::softens;
+
+template <class R>
+inline constexpr bool has_softening_part =
+    count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) { return Softens<P>; }) > 0;
 
 /// The rule that integrates the subspace with its smooth corrections: that of the last part which has one.
 template <Subspace S, Correction R>

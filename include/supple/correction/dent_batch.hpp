@@ -206,7 +206,7 @@ class DentBatch {
       if constexpr (Inputs::reads_handles) {
         for (Index handle = 0; handle < fields.handles.rows(); ++handle) {
           simd::set(at(weights_, k * fields.handles.rows() + handle), lane,
-                    Inputs::sparsify(surroundings.skinning().matrix()(vertex, handle)));
+                    reader_.sparsify(surroundings.skinning().matrix()(vertex, handle)));
         }
       }
     }

@@ -1,15 +1,13 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <span>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "supple/body/rest_matrices.hpp"
 #include "supple/body/stiffness_cubature.hpp"
-#include "supple/core/decompositions.hpp"
+#include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/solve/dense.hpp"
@@ -61,55 +59,33 @@ class Relaxation {
     if (!data_) {
       return;
     }
-    const Square rotation = unrotate(q).rotation;
+    const Square rotation = data_->frame.fit(q, scratch().local).rotation;
     data_->basis.evaluate(scratch().local, vertices, [&](int vertex, const Column& value) {
       detail::add_point(displacements, vertex, to_matrix(rotation * value));
     });
   }
 
-  /// For r = R B l with l = R^T h - rest, the loads g give B^T R^T g by l, and two moments by R: through turning r
-  /// itself, and through l.
+  /// For r = R B l, the loads g give B^T R^T g by the local displacements l, and a moment through turning r itself.
   void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
     if (!data_) {
       return;
     }
-    const Frame frame = unrotate(q);
     Scratch& work = scratch();
+    const auto fit = data_->frame.fit(q, work.local);
     work.slope.setZero(q.size());
-    Square moment =
-        data_->basis.add_transposed_and_moment(work.local, vertices, loads, frame.rotation.transpose(), work.slope);
-    for (Index k = 0; const Handle& handle : data_->handles) {
-      moment += outer(column(work.local, k) + handle.rest, column(work.slope, k));
-      ++k;
-    }
-
-    const Square by_fit = pull_back_polar(frame.svd, moment);
-    for (Index k = 0; const Handle& handle : data_->handles) {
-      detail::add_point<Dim>(sum, k, to_matrix(frame.rotation * column(work.slope, k) + by_fit * handle.lever));
-      ++k;
-    }
+    const Square moment =
+        data_->basis.add_transposed_and_moment(work.local, vertices, loads, fit.rotation.transpose(), work.slope);
+    data_->frame.pull_back(fit, work.local, work.slope, moment, {}, sum);
   }
 
  private:
   using Square = Tensor<T, Dim>;
   using Column = Tensor<T, Dim, 1>;
 
-  /// The mass-weighted sum of x rest^T about the centre of mass is A = sum (rest + q) lever^T. It has unit trace at
-  /// rest.
-  struct Handle {
-    Column rest;
-    Column lever;
-  };
-
   struct Data {
     Basis<T, Dim> basis;
     Cubature<T> cubature;
-    std::vector<Handle> handles;
-  };
-
-  struct Frame {
-    RotationSvd<T, Dim> svd;
-    Square rotation;
+    detail::BodyFrame<T, Dim> frame;
   };
 
   struct Scratch {
@@ -121,35 +97,9 @@ class Relaxation {
   Relaxation(const S& subspace, const Matrix<T>& basis) : Relaxation(subspace, basis, fit_cubature(subspace, basis)) {}
 
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis, Cubature<T> rule) {
-    const Body<T, Dim>& body = subspace.body();
-    const T mass = body.masses().sum();
-    Vector<T, Dim> centre = Vector<T, Dim>::Zero();
-    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
-      centre += body.masses()(vertex) / mass * detail::point(body.rest(), vertex);
-    }
-    Points<T, Dim> moments = body.rest();
-    T inertia = 0;
-    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
-      const Vector<T, Dim> offset = detail::point(body.rest(), vertex) - centre;
-      detail::set_point(moments, vertex, body.masses()(vertex) / mass * offset);
-      inertia += body.masses()(vertex) / mass * offset.squaredNorm();
-    }
-    Vector<T> levers = Vector<T>::Zero(subspace.size());
-    subspace.basis().add_transposed(all_vertices(body), moments, levers, 1 / inertia);
-
-    Data data{{basis, Layout::vectors}, std::move(rule), {}};
-    for (Index k = 0; k < subspace.rest_handles().rows(); ++k) {
-      data.handles.push_back(
-          {to_tensor<T>(detail::point(subspace.rest_handles(), k)) - to_tensor<T>(centre) * subspace.translation()(k),
-           column(levers, k)});
-    }
-    data_ = std::make_shared<const Data>(std::move(data));
-  }
-
-  [[nodiscard]] static Column column(const Vector<T>& q, Index handle) {
-    return to_tensor<T>(detail::point<Dim>(q, handle));
-  }
+  Relaxation(const S& subspace, const Matrix<T>& basis, Cubature<T> rule)
+      : data_(std::make_shared<const Data>(
+            Data{{basis, Layout::vectors}, std::move(rule), detail::BodyFrame<T, Dim>(subspace)})) {}
 
   /// r = K^-1 (U m - K U), with m chosen so that U^T r = 0.
   template <HandleSubspace S>
@@ -194,23 +144,6 @@ class Relaxation {
   [[nodiscard]] static Scratch& scratch() {
     thread_local Scratch work;
     return work;
-  }
-
-  /// Finds the best-fit rotation, and leaves the handles' displacements within it in `scratch().local`.
-  [[nodiscard]] Frame unrotate(const Vector<T>& q) const {
-    Square fit{};
-    for (Index k = 0; const Handle& handle : data_->handles) {
-      fit += outer(handle.rest + column(q, k++), handle.lever);
-    }
-    const RotationSvd<T, Dim> svd = rotation_svd(fit);
-    const Square back = svd.v * svd.u.transpose();
-    Vector<T>& local = scratch().local;
-    local.resize(q.size());
-    for (Index k = 0; const Handle& handle : data_->handles) {
-      detail::set_point<Dim>(local, k, to_matrix(back * column(q, k) + (back - Square::identity()) * handle.rest));
-      ++k;
-    }
-    return {svd, back.transpose()};
   }
 
   std::shared_ptr<const Data> data_;

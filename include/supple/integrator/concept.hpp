@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "supple/solve/linear_solver.hpp"
@@ -59,5 +60,45 @@ concept Integrator = std::copyable<I> && requires(I integrator, detail::AnyMecha
                                                   Motion<typename I::Scalar>& motion, typename I::Scalar seconds) {
   { integrator.step(system, motion, seconds) } -> std::same_as<SolveReport>;
 };
+
+namespace detail {
+
+template <Integrator I>
+[[nodiscard]] consteval auto solver_of() {
+  if constexpr (requires { typename I::Solver; }) {
+    return typename I::Solver();
+  } else {
+    return DefaultSolver();
+  }
+}
+
+template <Real T>
+void check_motion(const Motion<T>& motion, Index size) {
+  const auto fits = [&](const Vector<T>& vector) {
+    require(vector.size() == size, "a state and its velocity need ", size, " coordinates");
+    require(vector.allFinite(), "the state or its velocity is not finite");
+  };
+  fits(motion.state);
+  fits(motion.velocity);
+  require_non_negative(motion.last_seconds, "the last step's length");
+  if (motion.last_seconds > 0) {
+    fits(motion.last_move);
+    fits(motion.last_kick);
+  }
+}
+
+/// Adds so many zeros at the end, or takes so many coordinates out at `place`.
+template <Real T>
+void resize_motion(Motion<T>& motion, Index place, Index more) {
+  for (Vector<T>* vector : {&motion.state, &motion.velocity}) {
+    if (more < 0) {
+      std::copy(vector->begin() + place - more, vector->end(), vector->begin() + place);
+    }
+    vector->conservativeResizeLike(Vector<T>::Zero(vector->size() + more));
+  }
+  motion.last_seconds = 0;
+}
+
+}  // namespace detail
 
 }  // namespace supple

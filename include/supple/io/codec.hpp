@@ -103,13 +103,14 @@ void unpack_in_chunks(std::string& output, std::size_t size, const Step& step) {
   require(done == size, "a compressed block claims ", size, " bytes, but unpacks to ", done > size ? "more" : "fewer");
 }
 
+/// A `raw` block has no header, as in a ZIP file.
 inline void unpack_zlib([[maybe_unused]] std::string& output, [[maybe_unused]] std::string block,
-                        [[maybe_unused]] std::size_t size) {
+                        [[maybe_unused]] std::size_t size, [[maybe_unused]] bool raw = false) {
 #ifdef SUPPLE_WITH_ZLIB
   z_stream stream{};
   stream.next_in = reinterpret_cast<Bytef*>(block.data());
   stream.avail_in = static_cast<uInt>(block.size());
-  require(inflateInit(&stream) == Z_OK, "zlib cannot start");
+  require(inflateInit2(&stream, raw ? -MAX_WBITS : MAX_WBITS) == Z_OK, "zlib cannot start");
   const std::unique_ptr<z_stream, int (*)(z_stream*)> guard(&stream, &inflateEnd);
   unpack_in_chunks(output, size, [&](auto& chunk) {
     stream.next_out = chunk.data();

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "supple/io/archive.hpp"
-#include "supple/learn/mlp.hpp"
+#include "supple/learn/regressor.hpp"
 
 namespace supple {
 
@@ -40,6 +40,26 @@ template <Real T, Activation A>
       {archive.matrix<T>(name + ".input_mean", inputs), archive.matrix<T>(name + ".input_deviation", inputs)},
       {archive.matrix<T>(name + ".output_mean", outputs), archive.matrix<T>(name + ".output_deviation", outputs)});
   return network;
+}
+
+template <Real T, Activation A>
+void put_regressor(Archive& archive, const std::string& name, const Regressor<T, A>& regressor) {
+  archive.put(name + ".low", regressor.low);
+  archive.put(name + ".high", regressor.high);
+  archive.put(name + ".linear", regressor.linear);
+  put_network(archive, name + ".network", regressor.network);
+}
+
+/// A size of -1 allows any.
+template <Real T, Activation A>
+[[nodiscard]] Regressor<T, A> get_regressor(const Archive& archive, const std::string& name, Index inputs,
+                                            Index outputs = -1) {
+  const RowMatrix<T> linear = archive.matrix<T>(name + ".linear", outputs, inputs);
+  Regressor<T, A> result{
+      archive.matrix<T>(name + ".low", linear.cols()), archive.matrix<T>(name + ".high", linear.cols()), linear,
+      get_network<T, A>(archive, name + ".network", static_cast<int>(linear.cols()), static_cast<int>(linear.rows()))};
+  detail::require((result.low.array() <= result.high.array()).all(), "the range of \"", name, "\" is upside down");
+  return result;
 }
 
 }  // namespace supple

@@ -138,6 +138,15 @@ struct NpyHeader {
 }
 
 template <NpyNumber T>
+[[nodiscard]] std::string shape_text(const xt::xarray<T>& array) {
+  std::string text;
+  for (const std::size_t extent : array.shape()) {
+    text += (text.empty() ? "" : ", ") + std::to_string(extent);
+  }
+  return '(' + text + ')';
+}
+
+template <NpyNumber T>
 [[nodiscard]] xt::xarray<T> parse_npy(std::string_view bytes, const std::string& name) {
   Scanner in(bytes, name);
   const NpyHeader header = read_npy_header(in);

@@ -51,6 +51,13 @@ class Mlp {
     Table<T> next_;
   };
 
+  /// The same for a single point.
+  class PointTape {
+    friend Mlp;
+    Table<T> values_;  // A row for each layer.
+    Table<T> slopes_;
+  };
+
   Mlp() = default;
 
   /// `widths` runs from the input to the output. Weights are drawn with variance 1 / fan-in (LeCun et al. 1998).
@@ -132,6 +139,34 @@ class Mlp {
             });
   }
 
+  /// For a single point, which would fill only one lane of a batch.
+  void forward(const Vector<T>& input, Vector<T>& output, PointTape& tape) const {
+    detail::require(input.size() == width(0), "the network takes ", width(0), " inputs, but got ", input.size());
+    tape.values_.resize(layers() + 1, std::ranges::max(widths_));
+    tape.slopes_.resize(layers() + 1, tape.values_.cols());
+    entries(tape.values_, 0) = (input - input_.mean).cwiseQuotient(input_.deviation);
+    for (Index layer = 1; layer <= layers(); ++layer) {
+      entries(tape.values_, layer) = biases(layer - 1);
+      entries(tape.values_, layer).noalias() += weights(layer - 1) * entries(tape.values_, layer - 1);
+      if (layer < layers()) {
+        activate(tape.values_.row(layer), tape.slopes_.row(layer), simd::padded<T>(width(layer)) / pack_size<T>);
+      }
+    }
+    output = entries(tape.values_, layers()).cwiseProduct(output_.deviation) + output_.mean;
+  }
+
+  /// The transpose of the Jacobian at that point, times `cotangent`.
+  void vjp(const Vector<T>& cotangent, Vector<T>& result, PointTape& tape) const {
+    entries(tape.values_, layers()) = cotangent.cwiseProduct(output_.deviation);
+    for (Index layer = layers() - 1; layer >= 0; --layer) {
+      entries(tape.values_, layer).noalias() = weights(layer).transpose() * entries(tape.values_, layer + 1);
+      if (layer > 0) {
+        entries(tape.values_, layer).array() *= entries(tape.slopes_, layer).array();
+      }
+    }
+    result = entries(tape.values_, 0).cwiseQuotient(input_.deviation);
+  }
+
   /// The Jacobian by the inputs, at the tape's points, times `tangents`.
   void jvp(const Table<T>& tangents, Table<T>& result, Tape& tape) const {
     map_rows(tangents, tape.current_, [&](Index i, const Pack<T>& x) { return x * (1 / input_.deviation(i)); });
@@ -164,6 +199,10 @@ class Mlp {
   [[nodiscard]] Index bias_offset(Index layer) const { return offset(layer + 1) - width(layer + 1); }
   [[nodiscard]] detail::Strided<T> strided(Index layer) const {
     return {parameters_.data() + offset(layer), width(layer), 1};
+  }
+
+  [[nodiscard]] Eigen::Map<Vector<T>> entries(Table<T>& table, Index layer) const {
+    return {&table.view()(layer, 0), width(layer)};
   }
 
   template <class Map>

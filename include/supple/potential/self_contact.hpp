@@ -62,8 +62,7 @@ class SelfContact {
     double energy = 0;
     for (const Pair& pair : pairs_) {
       for (int k = 0; k <= Dim && pair.response.force > 0; ++k) {
-        slope.add_force(detail::at(pair.stencil.vertices, k),
-                        to_matrix(pair.stencil.direction * (pair.response.force * pair.stencil.weights[k])));
+        slope.add_force(detail::at(pair.stencil.vertices, k), to_matrix(pair.stencil.slopes[k] * pair.response.force));
       }
       energy += pair.response.energy;
     }
@@ -132,10 +131,10 @@ class SelfContact {
                                             std::ranges::count(corners, vertex) == 0) {
         least = square;
         pair.response = ContactResponse<T>::of(std::sqrt(square), stiffness_(vertex), 0);
-        pair.stencil = {{vertex}, {{1}}, now * (1 / std::sqrt(square)), pair.response.stiffness};
+        pair.stencil = {{vertex}, {{now * (1 / std::sqrt(square))}}, pair.response.stiffness};
         for (int k = 0; k < Dim; ++k) {
           detail::at(pair.stencil.vertices, k + 1) = detail::at(corners, k);
-          pair.stencil.weights[k + 1] = -shares[k];
+          pair.stencil.slopes[k + 1] = pair.stencil.slopes[0] * -shares[k];
         }
       }
       return least;

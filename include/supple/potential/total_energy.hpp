@@ -14,6 +14,7 @@
 #include "supple/potential/coupled_hessian.hpp"
 #include "supple/potential/friction.hpp"
 #include "supple/potential/inertia.hpp"
+#include "supple/potential/joints.hpp"
 
 namespace supple {
 
@@ -46,6 +47,8 @@ class TotalEnergy {
   [[nodiscard]] const detail::Colliders<C>& colliders() const { return colliders_; }
   [[nodiscard]] std::span<Pose<Scalar, dim>> pins() { return pins_; }  ///< A pose for each group.
   [[nodiscard]] std::span<const Pose<Scalar, dim>> pins() const { return pins_; }
+  [[nodiscard]] detail::PoseTrack<Scalar>& poses() { return poses_; }  ///< Of a posed subspace.
+  [[nodiscard]] const detail::PoseTrack<Scalar>& poses() const { return poses_; }
   [[nodiscard]] Scalar scale() const { return subspace_.body().size(); }
 
   template <Potential<S> P>
@@ -59,11 +62,14 @@ class TotalEnergy {
   }
 
   /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
-  [[nodiscard]] static constexpr bool has_dent() { return detail::has_dent_part<R, S, C>; }
+  [[nodiscard]] static constexpr bool has_dent() {
+    return detail::has_dent_part<R, S, C> || detail::has_softening_part<R>;
+  }
 
   void set_inertia(const State& target, Scalar weight) {
     potential<Inertia<S>>().aim(q_ = target.head(subspace_.size()), weight);
     colliders_.rigid().aim(target, weight);
+    weight_ = weight;
   }
 
   /// The state that the free part of `change` leads to, with the driven part where it must be.
@@ -73,7 +79,14 @@ class TotalEnergy {
       rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
     }
     retract(state, step_, result);
-    subspace_.drive(pins_, other_);
+    if constexpr (PosedSubspace<S>) {
+      subspace_.follow(q_, poses_.next, other_);
+    } else {
+      subspace_.drive(pins_, other_);
+    }
+    if constexpr (JointedSubspace<S>) {
+      potential<Joints<S>>().begin_step(q_, poses_, weight_);
+    }
     result.head(other_.size()) = other_;
   }
 
@@ -105,6 +118,13 @@ class TotalEnergy {
       reactions_.push_back(
           {number, detail::at(colliders_.all(), number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
     });
+    for_field_part(correction_, [&](auto& part) {
+      part.pull_back(base(), shape_, slope_);
+      for (int number = 0; const C& collider : colliders_.all()) {
+        reactions_.push_back({number, collider.pose().translation(), part.wrench(number)});
+        ++number;
+      }
+    });
     for_contact_part([&](auto& part) { part.pull_back(slope_); });
     restrict(shape_.state, slope_.state, gradient);
     for (Index k = 0; k < rigid().count(); ++k) {
@@ -117,7 +137,7 @@ class TotalEnergy {
   void linearize(bool afresh) {
     const auto add = [&](bool abrupt) {
       for_each_potential([&]<class P>(P& term) {
-        if (P::abrupt == abrupt) {
+        if (P::abrupt == abrupt && !(detail::has_field_part<R, S, C> && std::same_as<P, Contact<Scalar, dim>>)) {
           term.linearize(shape_, hessian_);
         }
       });
@@ -131,6 +151,7 @@ class TotalEnergy {
     }
     add(true);
     for_each_dent([&](auto& dent, int number) { dent.linearize(number, hessian_); });
+    for_field_part(correction_, [&](auto& part) { part.linearize(hessian_); });
     hessian_.factor(base(), shape_.state, rigid(), state_);
   }
 
@@ -140,12 +161,14 @@ class TotalEnergy {
   void accept() {
     potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
     for_contact_part([](auto& part) { part.remember(); });
+    poses_.last = poses_.next;
   }
 
   /// Drops all that the colliders gave at the state last evaluated.
   void forget_contact() {
     shape_.reset(q_ = shape_.state);
     reactions_.clear();
+    for_field_part(correction_, [&](auto& part) { part.press(base(), std::span<const C>(), shape_); });
     for_contact_part([](auto& part) { part.forget_contact(); });
     potential<Contact<Scalar, dim>>().touches().clear();
     potential<Friction<Scalar, dim>>().touches().clear();
@@ -161,6 +184,7 @@ class TotalEnergy {
   /// The displacements of `vertices` at the state last evaluated, written to their rows of `result`.
   void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
     base().displace(shape_.coordinates, vertices, result);
+    for_field_part(correction_, [&](const auto& part) { part.add_field(shape_.state, vertices, result); });
     for (const int vertex : shape_.dented.items()) {
       detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
     }
@@ -214,6 +238,15 @@ class TotalEnergy {
   static void visit_contact_part(Parts& correction, const Visit& visit) {
     detail::for_each_part(correction, [&]<class Part>(Part& part) {
       if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
+        visit(part);
+      }
+    });
+  }
+
+  template <class Parts, class Visit>
+  static void for_field_part(Parts& correction, const Visit& visit) {
+    detail::for_each_part(correction, [&]<class Part>(Part& part) {
+      if constexpr (FieldCorrection<std::remove_const_t<Part>, S, C>) {
         visit(part);
       }
     });
@@ -276,7 +309,7 @@ class TotalEnergy {
   [[nodiscard]] Scalar cushion() const {
     Scalar most = 0;
     detail::for_each_part(correction_, [&]<class Part>(const Part& part) {
-      if constexpr (DentCorrection<Part, S, C>) {
+      if constexpr (DentCorrection<Part, S, C> || FieldCorrection<Part, S, C>) {
         most = std::max(most, part.cushion());
       }
     });
@@ -294,6 +327,10 @@ class TotalEnergy {
     for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
     for_each_potential([&](auto& term) { term.mark(shape_); });
     base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
+    for_field_part(correction_, [&](auto& part) {
+      part.press(base(), colliders, shape_);
+      part.add_field(shape_.state, shape_.placed.items(), shape_.smooth);
+    });
     bool resolved = false;
     for_contact_part([&](auto& part) {
       part.resolve(shape_, colliders, {contact.stiffness(), friction.grips(), friction.play()}, contact.touches(),
@@ -311,6 +348,8 @@ class TotalEnergy {
   R correction_;
   std::tuple<Inertia<S>, Contact<Scalar, dim>, Friction<Scalar, dim>, Others...> potentials_;
   std::vector<Pose<Scalar, dim>> pins_;
+  detail::PoseTrack<Scalar> poses_;
+  Scalar weight_ = 0;  ///< Of inertia.
 
   // The state last evaluated.
   State state_;

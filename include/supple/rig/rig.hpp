@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -17,6 +19,11 @@ struct MorphTarget {
   Indices vertices = {};
   Points<T, 3> offsets = {};
   double rest_weight = 0;
+
+  /// A pose blend shape (Loper et al. 2015) names a joint. With R that joint's turn from rest, one entry of R - I,
+  /// counted row by row, is added to its weight.
+  int joint = -1;
+  int entry = 0;
 };
 
 /// A skinned surface with its skeleton and its animations.
@@ -38,7 +45,8 @@ struct Rig {
     Rig<U> result{vertices.template cast<U>(), faces, skeleton,  inverse_binds,
                   weights.template cast<U>(),  {},    animations};
     for (const MorphTarget<T>& morph : morphs) {
-      result.morphs.push_back({morph.name, morph.vertices, morph.offsets.template cast<U>(), morph.rest_weight});
+      result.morphs.push_back(
+          {morph.name, morph.vertices, morph.offsets.template cast<U>(), morph.rest_weight, morph.joint, morph.entry});
     }
     return result;
   }
@@ -65,16 +73,37 @@ template <Real T>
   return transforms;
 }
 
-/// The bind pose with the posture's morph targets added.
+/// How a joint of a posture is turned from rest.
+[[nodiscard]] inline Matrix<double, 3> joint_turn(const Skeleton& skeleton, const Posture& posture, int joint) {
+  return (skeleton[joint].rest.rotation.conjugate() * detail::at(posture.joints, joint).rotation).toRotationMatrix();
+}
+
+template <Real T>
+[[nodiscard]] double morph_weight(const Rig<T>& rig, const Posture& posture, std::size_t number) {
+  const MorphTarget<T>& morph = rig.morphs[number];
+  const double given = number < posture.morphs.size() ? posture.morphs[number] : 0;
+  detail::require(std::isfinite(given), "the weight of the morph target \"", morph.name, "\" is not finite");
+  if (morph.joint < 0) {
+    return given;
+  }
+  detail::require(morph.joint < std::min<Index>(rig.skeleton.size(), std::ssize(posture.joints)) && morph.entry >= 0 &&
+                      morph.entry < 9,
+                  "the morph target \"", morph.name, "\" follows a joint or an entry that the posture lacks");
+  return given + joint_turn(rig.skeleton, posture, morph.joint)(morph.entry / 3, morph.entry % 3) -
+         (morph.entry % 4 == 0 ? 1 : 0);
+}
+
+/// The bind pose with the morph targets added.
 template <Real T>
 [[nodiscard]] Points<T, 3> morphed_vertices(const Rig<T>& rig, const Posture& posture) {
   detail::require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
                   " morph targets, but the rig has ", rig.morphs.size());
   Points<T, 3> vertices = rig.vertices;
-  for (std::size_t m = 0; m < posture.morphs.size(); ++m) {
+  for (std::size_t m = 0; m < rig.morphs.size(); ++m) {
     const MorphTarget<T>& morph = rig.morphs[m];
-    for (Index i = 0; posture.morphs[m] != 0 && i < morph.offsets.rows(); ++i) {
-      vertices.row(detail::at(morph.vertices, i)) += static_cast<T>(posture.morphs[m]) * morph.offsets.row(i);
+    const auto weight = static_cast<T>(morph_weight(rig, posture, m));
+    for (Index i = 0; weight != 0 && i < morph.offsets.rows(); ++i) {
+      vertices.row(detail::at(morph.vertices, i)) += weight * morph.offsets.row(i);
     }
   }
   return vertices;

@@ -78,18 +78,23 @@ inline void check_parents(const Skeleton& skeleton) {
 
 }  // namespace detail
 
-/// Forward kinematics: each joint's frame in the world.
-[[nodiscard]] inline std::vector<Affine> world_transforms(const Skeleton& skeleton, const Posture& posture) {
+/// Forward kinematics: each joint's frame in the world, in the caller's own list.
+inline void write_world_transforms(const Skeleton& skeleton, const Posture& posture, std::vector<Affine>& world) {
   detail::check_parents(skeleton);
   detail::require(posture.joints.size() == skeleton.joints.size(), "the posture has ", posture.joints.size(),
                   " joints, but the skeleton has ", skeleton.size());
-  std::vector<Affine> world;
+  world.clear();
   world.reserve(skeleton.joints.size());
   for (const Joint& joint : skeleton.joints) {
     const Affine local = posture.joints[world.size()].matrix();
     world.push_back(joint.parent < 0 ? local : detail::at(world, joint.parent) * local);
     detail::require(world.back().affine().allFinite(), "the transform of the joint \"", joint.name, "\" is not finite");
   }
+}
+
+[[nodiscard]] inline std::vector<Affine> world_transforms(const Skeleton& skeleton, const Posture& posture) {
+  std::vector<Affine> world;
+  write_world_transforms(skeleton, posture, world);
   return world;
 }
 

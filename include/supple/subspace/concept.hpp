@@ -9,6 +9,7 @@
 #include "supple/body/body.hpp"
 #include "supple/body/cubature.hpp"
 #include "supple/io/archive.hpp"
+#include "supple/rig/skeleton.hpp"
 
 namespace supple {
 
@@ -62,6 +63,26 @@ concept HandleSubspace = ReducedSubspace<S> && requires(const S subspace) {
   { subspace.translation() } -> std::same_as<const Vector<typename S::Scalar>&>;  // W translation = 1
 };
 
+/// Flesh on a skeleton. The state ends in a pose, which is a frame for each bone and the weights of the blend shapes.
+/// Strain is measured on the unposed displacements: those from the skinned shape, taken back to the rest pose.
+template <class S>
+concept PosedSubspace =
+    Subspace<S> && requires(const S subspace, const Posture& posture, const Vector<typename S::Scalar>& q,
+                            Vector<typename S::Scalar>& result, std::span<const int> vertices,
+                            Points<typename S::Scalar, S::dim>& values) {
+      subspace.skin_map().pose_of(posture, result);
+      subspace.rest_in(q, result);    // the state that is unstrained in a pose
+      subspace.follow(q, q, result);  // from the last state and the pose asked for, completes a predicted state
+      subspace.unpose(q, vertices, values);
+      subspace.pull_back_unposed(q, vertices, values, result);
+    };
+
+/// A posed subspace whose bones may be simulated.
+template <class S>
+concept JointedSubspace = PosedSubspace<S> && requires(const S subspace) {
+  { subspace.simulates_bones() } -> std::same_as<bool>;
+};
+
 namespace detail {
 
 template <Real T>
@@ -78,28 +99,25 @@ template <Real T, int Dim>
 
 }  // namespace detail
 
-/// A spring between a vertex and a point of a face: stiffness/2 (direction . sum of weights dx)^2.
+/// A spring between a vertex and a point of a face: stiffness/2 (sum of slopes . dx)^2.
 template <Real T, int Dim>
 struct Stencil {
   std::array<int, Dim + 1> vertices{};
-  Tensor<T, Dim + 1, 1> weights{};
-  Tensor<T, Dim, 1> direction{};
+  Tensor<T, Dim, Dim + 1> slopes{};  ///< Of its length, by each vertex.
   T stiffness = 0;
 
   /// Adds its Hessian times a field, both with Dim entries a vertex.
   void multiply(const T* field, T* sum) const {
     T stretch = 0;
     for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      stretch += weights[k / Dim] * direction[k % Dim] * field[detail::at(vertices, k / Dim) * Dim + k % Dim];
+      stretch += slopes(k % Dim, k / Dim) * field[detail::at(vertices, k / Dim) * Dim + k % Dim];
     }
     for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      sum[detail::at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * weights[k / Dim] * direction[k % Dim];
+      sum[detail::at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
     }
   }
 
-  [[nodiscard]] Tensor<T, Dim> block(int i, int j) const {
-    return outer(direction, direction) * (stiffness * weights[i] * weights[j]);
-  }
+  [[nodiscard]] Tensor<T, Dim> block(int i, int j) const { return outer(slopes[i], slopes[j]) * stiffness; }
 };
 
 }  // namespace supple

@@ -37,6 +37,10 @@ struct Trial {
   int free_iterations = 0;
 
   Index collider = 0;  ///< Which of the colliders presses.
+
+  /// The start is far from equilibrium, and may never be touched. The tolerance is then also a share of the forces that
+  /// were left over at first.
+  bool relaxes = false;
 };
 
 /// The full model's equilibrium at one stop of a trial.
@@ -98,9 +102,12 @@ class TrialRun {
       return {};
     }
     const T residual = solver.residual(lane_);
-    const bool small =
-        waited_ > 0 && residual <= options.tolerance * solver.load_size(lane_) + least_load_ &&
-        (trial_.held || solver.imbalance(lane_) <= 5 * options.tolerance * solver.force(lane_).norm() + least_force_);
+    if (trial_.relaxes && stop_ == 0 && iterations_ == Solver::run_length) {
+      least_load_ += static_cast<T>(options.tolerance) * residual;
+    }
+    const bool small = waited_ > 0 && residual <= options.tolerance * solver.load_size(lane_) + least_load_ &&
+                       (trial_.held || trial_.relaxes ||
+                        solver.imbalance(lane_) <= 5 * options.tolerance * solver.force(lane_).norm() + least_force_);
     const bool converged = std::exchange(was_small_, small) && small;
     if (!converged && std::isfinite(residual) && iterations_ < options.max_iterations) {
       return {};

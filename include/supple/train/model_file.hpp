@@ -12,11 +12,10 @@
 #include "supple/io/safetensors.hpp"
 #include "supple/simulator.hpp"
 #include "supple/train/fingerprint.hpp"
+#include "supple/train/model_format.hpp"
 
 /// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape.
 namespace supple {
-
-inline constexpr int model_format_version = 1;
 
 namespace detail {
 
@@ -40,21 +39,10 @@ void pack_body(const Body<T, Dim>& body, Archive& archive) {
   archive.put("body.materials", materials);
 }
 
-/// The policies that shape what is stored. The integrator and the precision do not, and may differ on loading.
+/// The integrator is not part of it, and may differ on loading.
 template <class Method>
 [[nodiscard]] std::string method_name() {
-  std::string name = concatenate(Method::dim, "D ", Method::SubspaceType::name, " ", Method::ElasticityType::name);
-  const auto add = [&]<class R>(const auto& self, std::type_identity<R> /*correction*/) {
-    if constexpr (HasParts<R>) {
-      [&]<class... Parts>(std::type_identity<Sum<Parts...>> /*sum*/) {
-        (self(self, std::type_identity<Parts>()), ...);
-      }(std::type_identity<R>());
-    } else {
-      name += concatenate(" + ", R::name);
-    }
-  };
-  add(add, std::type_identity<typename Method::CorrectionType>());
-  return name;
+  return concatenate(Method::dim, "D ", policy_names<Method>());
 }
 
 template <class Policy>
@@ -77,11 +65,8 @@ template <class Policy, class Owner>
 template <class Method>
 [[nodiscard]] Archive pack_model(const Method& simulator) {
   const auto& body = simulator.body();
-  Archive archive;
-  archive.notes = {{"format", "supple model"},
-                   {"version", concatenate(model_format_version)},
-                   {"method", method_name<Method>()},
-                   {"body", fingerprint(body)}};
+  Archive archive = begin_model(method_name<Method>());
+  archive.notes["body"] = fingerprint(body);
   pack_body(body, archive);
   archive.put("contact.softness", Vector<double, 1>(simulator.contact().softness));
   archive.put("contact.friction", Vector<double, 1>(simulator.contact().friction));
@@ -116,11 +101,7 @@ template <Real T, int Dim>
 /// `expected` is the fingerprint of the body that the caller has, or empty.
 template <class Method>
 [[nodiscard]] Method unpack_model(const Archive& archive, const std::string& expected = {}) {
-  require(archive.notes.contains("format") && archive.note("format") == "supple model", "this is not a supple model");
-  require(archive.note("version") == concatenate(model_format_version), "the model has format version ",
-          archive.note("version"), ", but this version of supple reads up to ", model_format_version);
-  require(archive.note("method") == method_name<Method>(), "the model is for another method: ", archive.note("method"),
-          ", not ", method_name<Method>());
+  check_model(archive, method_name<Method>());
   require(expected.empty() || archive.note("body") == expected,
           "the model is for another body: its mesh, pins or material differ");
   const auto body = unpack_body<typename Method::Scalar, Method::dim>(archive);
@@ -155,6 +136,7 @@ void save(const Simulator<Policies...>& simulator, const std::filesystem::path& 
 
 /// A simulator at rest, with the stored body and collider. Throws if the model is for another method.
 template <class Method>
+  requires Subspace<typename Method::SubspaceType>
 [[nodiscard]] Method load(const std::filesystem::path& path) {
   return detail::decode_model<Method>(detail::read_file(path), path.string(), {});
 }

@@ -13,6 +13,7 @@
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/train/train_dent.hpp"
+#include "supple/train/train_handles.hpp"
 
 namespace supple {
 
@@ -23,7 +24,10 @@ struct TrainOptions {
   ContactCentricOptions dent = {};
   DescriptorOptions descriptors = {};
   ComplianceOptions compliance = {};
+  InternalOptions internal = {};
+  ObjectCentricOptions external = {};
   DentTrainingOptions training = {};
+  HandleTrainingOptions handles = {};  ///< For `Internal` and `ObjectCentric`.
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
 };
@@ -52,6 +56,10 @@ template <class Method>
           return Part(subspace, options.dent, random);
         } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
           return Part(subspace, options.compliance, options.progress);
+        } else if constexpr (std::constructible_from<Part, S, InternalOptions>) {
+          return Part(subspace, options.internal);
+        } else if constexpr (std::constructible_from<Part, S, ObjectCentricOptions>) {
+          return Part(subspace, options.external);
         } else {
           return make_policy<Part>(subspace);
         }
@@ -74,6 +82,38 @@ template <class S, class R, class E, class C>
           options.training.fit.seed};
 }
 
+template <class R, Real T, int Dim>
+inline constexpr int external_parts =
+    count_parts(std::type_identity<R>(), []<class Part>(std::type_identity<Part> /*part*/) {
+      return std::same_as<Part, ObjectCentric<T, Dim>>;
+    });
+
+/// Trains the `Internal` and `ObjectCentric` parts of a correction, if it has any, from one set of samples.
+template <class S, class R, class E, class C, Real T, int Dim>
+void train_handle_parts([[maybe_unused]] const S& subspace, R& correction, [[maybe_unused]] const E& elasticity,
+                        [[maybe_unused]] const std::vector<C>& colliders, [[maybe_unused]] const TrainOptions& options,
+                        [[maybe_unused]] const std::vector<Interaction<T, Dim>>& interactions) {
+  if constexpr (has_softening_part<R> || external_parts<R, T, Dim> > 0) {
+    constexpr bool presses = external_parts<R, T, Dim> > 0;
+    HandleSamplingOptions sampling = options.handles.sampling;
+    require(sampling.constraint == Constraint::projection || presses || !has_dent_part<R, S, C>,
+            "a correction that is summed with a dent must be trained under the projection, not with fixed handles");
+    const HandleSampler sampler(subspace, elasticity, colliders, options.contact, sampling, options.progress);
+    const auto snapshots =
+        interactions.empty() ? sampler.press_freely(options.handles.free_presses)
+                             : replay(subspace, elasticity, colliders, interactions, options.contact, options.progress);
+    const auto samples = sampler(snapshots, presses ? Sampling::training : Sampling::free);
+    const Corrected<S, R> base{&subspace, &correction};
+    for_each_part(correction, [&]<class Part>(Part& part) {
+      if constexpr (std::same_as<Part, Internal<T, Dim>>) {
+        train_internal(part, subspace, base, elasticity, samples, options.handles, options.progress);
+      } else if constexpr (std::same_as<Part, ObjectCentric<T, Dim>>) {
+        train_external(part, subspace, base, elasticity, colliders, samples, options.handles, options.progress);
+      }
+    });
+  }
+}
+
 }  // namespace detail
 
 /// What a method is trained on by default: its collider, or if that has descriptors, `shapes::collider_library` at 0.4
@@ -92,14 +132,16 @@ template <Collider C>
 }
 
 /// Prepares any method for a subspace: builds the corrections, and for those that learn, makes ground truth with
-/// `colliders` and trains them. The simulator gets the first of them.
+/// `colliders` and trains them. The simulator gets the first of them. Handle corrections take their states from the
+/// `interactions`, or if there are none, from slow presses.
 template <class Method>
 [[nodiscard]] Method train_on(const typename Method::SubspaceType& subspace,
                               const std::vector<typename Method::ColliderType>& colliders,
-                              const TrainOptions& options = {},
-                              const typename Method::ElasticityType& elasticity = {}) {
+                              const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {},
+                              const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions = {}) {
   detail::require(!colliders.empty(), "there is no collider to train on");
   auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
+  detail::train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
   detail::for_each_part(correction, [&]<class Part>(Part& part) {
     if constexpr (requires { part.network(); }) {
       const DentTrainingReport report =
@@ -121,7 +163,9 @@ GenerationReport generate_ground_truth(const typename Method::SubspaceType& subs
                                        const typename Method::ElasticityType& elasticity = {}) {
   detail::require(!colliders.empty(), "there is no collider to train on");
   detail::require(!options.training.data.empty(), "ground truth needs a folder to go to");
-  const auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
+  auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
+  detail::train_handle_parts(subspace, correction, elasticity, colliders, options,
+                             std::vector<Interaction<typename Method::Scalar, Method::dim>>());
   const auto setup = detail::setup_of(subspace, correction, elasticity, colliders, options);
   return setup.fill({options.training.data, setup.plan()}, share, options.progress);
 }

@@ -1,0 +1,206 @@
+#include "cast/cast.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <iostream>
+#include <map>
+#include <numeric>
+#include <sstream>
+
+#include "supple/geometry/mannequin.hpp"
+#include "supple/io/point_cache.hpp"
+#include "supple/io/read_rig.hpp"
+#include "supple/io/smpl.hpp"
+#include "supple/rig/repertoire.hpp"
+#include "support/drawing.hpp"
+
+namespace cast {
+namespace {
+
+namespace example = supple::example;
+using supple::Index;
+using supple::detail::require;
+
+std::vector<double> numbers_in(const std::string& text) {
+  std::vector<double> numbers;
+  std::istringstream list(text);
+  for (std::string word; std::getline(list, word, ',');) {
+    const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), numbers.emplace_back());
+    require(error == std::errc{} && stop == word.data() + word.size(),
+            "--shape must be numbers with commas between, but has '", word, "'");
+  }
+  return numbers;
+}
+
+bool is_npz(const std::filesystem::path& file) { return supple::detail::read_file(file, 2) == "PK"; }
+
+supple::ParametricBody<float> read_body(const CastOptions& options, std::vector<std::string>& warnings) {
+  if (options.rig.empty()) {
+    return supple::shapes::mannequin<float>(options.vertices);
+  }
+  if (is_npz(options.rig)) {
+    return supple::read_smpl<float>(options.rig);
+  }
+  auto file = supple::read_rig_file<float>(options.rig);
+  require(file.has_skin, options.rig.string(), ": the file has no skin, so its mesh is not bound to a skeleton");
+  warnings = std::move(file.warnings);
+  return supple::parametric(std::move(file.rig));
+}
+
+/// A clip for the rig's own skeleton is taken as it is.
+supple::Animation animation_for(const supple::Clip& clip, const Rig& rig) {
+  const bool same =
+      std::ranges::equal(clip.skeleton.joints, rig.skeleton.joints, [](const supple::Joint& a, const supple::Joint& b) {
+        return a.name == b.name && a.parent == b.parent && a.rest.matrix().isApprox(b.rest.matrix(), 1e-5);
+      });
+  return same ? clip.animation : supple::retarget(clip, rig.skeleton);
+}
+
+supple::Animation choose_motion(const CastOptions& options, Rig& rig, std::uint64_t seed) {
+  // Training draws its motions from odd seeds.
+  const std::map<std::string, supple::Clip (*)(double, std::uint64_t)> moves{
+      {"run", supple::motions::run}, {"jump", supple::motions::jump}, {"twist", supple::motions::twist}};
+  if (moves.contains(options.motion)) {
+    return supple::retarget(moves.at(options.motion)(options.seconds, 2 * seed), rig.skeleton);
+  }
+  if (options.motion == "medley" || (options.motion.empty() && (options.rig.empty() || is_npz(options.rig)))) {
+    return supple::improvise(rig, options.seconds, 2 * seed);
+  }
+  require(!options.motion.empty() || !rig.animations.empty(), options.rig.string(),
+          ": the rig has no animation: give --motion a file, or one of run, jump, twist and medley");
+  supple::Animation shown =
+      options.motion.empty() ? rig.animations.front() : animation_for(supple::read_clip(options.motion), rig);
+  std::erase_if(rig.animations, [&](const supple::Animation& own) {
+    return std::ranges::equal(own.tracks, shown.tracks, {}, &supple::Track::values, &supple::Track::values);
+  });
+  return shown;
+}
+
+/// By the joints' accelerations, each capped so that a glitch in a capture does not count for much. The first frames
+/// are passed over, since a capture often begins with one of its rest pose.
+supple::Take liveliest(const Rig& rig, const supple::Animation& animation, double seconds, double rate) {
+  const double start = supple::duration(animation) > seconds + 0.2 ? 0.1 : 0;
+  supple::Take take = supple::sample_take(
+      rig, animation, static_cast<Index>(std::min(supple::duration(animation) - start, 3600.0) * rate) + 1, rate,
+      start);
+  require(take.postures.size() >= 4, "the motion is too short: it lasts ", supple::duration(animation), " s");
+  const std::size_t count = std::min(take.postures.size(), static_cast<std::size_t>(seconds * rate));
+  std::vector<std::vector<supple::Affine>> frames;
+  std::vector<double> sums(3);
+  for (const supple::Posture& posture : take.postures) {
+    frames.push_back(supple::world_transforms(rig.skeleton, posture));
+    if (const auto last = frames.end() - 1; frames.size() > 2) {
+      sums.push_back(sums.back());
+      for (std::size_t joint = 0; joint < last->size(); ++joint) {
+        const double change =
+            (last[0][joint].translation() - 2 * last[-1][joint].translation() + last[-2][joint].translation()).norm();
+        sums.back() += std::pow(std::min(change * rate * rate / supple::metre(rig), 30.0), 2);
+      }
+    }
+  }
+  std::size_t best = 0;
+  for (std::size_t first = 0; first + count < sums.size(); ++first) {
+    best = sums[first + count] - sums[first] > sums[best + count] - sums[best] ? first : best;
+  }
+  take.postures.erase(take.postures.begin(), take.postures.begin() + static_cast<Index>(best));
+  take.postures.resize(count);
+  return take;
+}
+
+}  // namespace
+
+void CastOptions::add_to(example::Options& options) {
+  options.add("--rig", rig, "a skinned glTF, or an .npz in SMPL's layout (default: a mannequin)")
+      .add("--motion", motion, "a BVH or glTF file, or run, jump, twist or medley (default: the rig's own, or medley)")
+      .add("--shape", shape, "shape parameters, with commas between: for the mannequin girth, belly and height")
+      .add("--vertices", vertices, "about how many the mannequin has")
+      .add("--seconds", seconds, "the most of the motion that is shown");
+}
+
+Cast make_cast(const CastOptions& options, double frames_per_second, std::uint64_t seed) {
+  require(options.seconds >= 0.2 && options.seconds <= 600, "--seconds must lie between 0.2 and 600");
+  Cast result{options.rig.empty() ? "A mannequin" : options.rig.filename().string(), {}, {}, {}};
+  result.rig = supple::standing(supple::shaped(read_body(options, result.warnings), numbers_in(options.shape)));
+  const supple::Animation motion = choose_motion(options, result.rig, seed);
+  result.take = liveliest(result.rig, motion, options.seconds, frames_per_second);
+  for (const std::string& warning : result.warnings) {
+    std::cerr << "warning: " << example::printable(warning) << '\n';
+  }
+  return result;
+}
+
+supple::Recording<float> read_recording(const std::filesystem::path& cache, const std::filesystem::path& poses,
+                                        const Rig& rig, double frames_per_second) {
+  require(!cache.empty() && !poses.empty(), "a cache and its poses must be given together");
+  supple::Recording<float> recording{{}, supple::read_point_cache<float>(cache)};
+  recording.take = supple::detail::read_file(poses, 6) == "\x93NUMPY"
+                       ? supple::read_smpl_poses(poses, rig.skeleton, frames_per_second)
+                       : supple::sample_take(rig, animation_for(supple::read_clip(poses), rig),
+                                             std::ssize(recording.frames), frames_per_second);
+  require(recording.frames.size() == recording.take.postures.size(), cache.string(), " has ", recording.frames.size(),
+          " frames, but ", poses.string(), " has ", recording.take.postures.size());
+  return recording;
+}
+
+Frames skinned(const Rig& rig, const supple::Take& take) {
+  Frames frames(take.postures.size());
+  std::ranges::transform(take.postures, frames.begin(),
+                         [&](const supple::Posture& posture) { return supple::skin(rig, posture); });
+  return frames;
+}
+
+double distance(const Frames& a, const Frames& b, Index count) {
+  count = count < 0 ? a.front().rows() : count;
+  const double sum = std::inner_product(
+      a.begin(), a.end(), b.begin(), 0.0, std::plus<>(),
+      [&](const Points& one, const Points& other) { return (one - other).topRows(count).squaredNorm(); });
+  return std::sqrt(sum / static_cast<double>(std::ssize(a) * count));
+}
+
+void write_arrays(const std::filesystem::path& folder, const Frames& skinned, const Frames& result, const Frames& full,
+                  Index count) {
+  for (auto [name, frames] : {std::pair{"skinned.npy", skinned}, {"result.npy", result}, {"full.npy", full}}) {
+    for (Points& frame : frames) {
+      frame.conservativeResize(count, 3);
+    }
+    supple::write_npy(folder / name, frames);
+  }
+}
+
+Camera::Camera(const Rig& rig, const supple::Take& take)
+    : stride_(static_cast<std::size_t>(std::ceil(take.frames_per_second / 30))),
+      frames_per_second_(take.frames_per_second / static_cast<double>(stride_)),
+      height_(supple::stature(rig)) {
+  for (const Points& frame : skinned(rig, take)) {
+    travel_.emplace_back(frame.col(0).mean(), 0, frame.col(2).mean());
+  }
+}
+
+example::Drawing Camera::draw(const supple::Simplices<3>& faces, const Frames& frames, const example::Style& style,
+                              const Frames& truth) const {
+  example::Drawing drawing = example::draw(faces, style);
+  for (std::size_t frame = 0; frame < frames.size(); frame += stride_) {
+    example::add_frame(drawing, frames[frame].rowwise() - travel_[frame].transpose());
+    if (!truth.empty()) {
+      example::add_field(drawing, (frames[frame] - truth[frame]).rowwise().norm() * (100 / height_));
+    }
+  }
+  return drawing;
+}
+
+example::Scene Camera::scene(const std::string& name, std::vector<example::Panel> panels, double azimuth) const {
+  return {.name = name,
+          .panels = std::move(panels),
+          .frames_per_second = frames_per_second_,
+          .legend = {.label = "Distance from the full model, % of the height", .low = 0, .high = 2},
+          .view = {.azimuth = azimuth, .elevation = 8, .frame = static_cast<int>(travel_.size() / stride_ / 2)}};
+}
+
+void publish(const example::Run& run, const example::Page& page) {
+  example::write_page(run.out, page);
+  example::print_table(page.facts);
+  std::cout << "Open " << example::printable((run.out / "index.html").string()) << '\n';
+}
+
+}  // namespace cast

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "kit/kit.hpp"
+
+/// The scenes of Romero et al. 2021, generated.
+namespace handles {
+
+template <int Dim>
+using Interaction = supple::Interaction<float, Dim>;
+
+template <int Dim>
+struct Stage {
+  std::string title;
+  supple::Body<float, Dim> body;
+  supple::BgbcOptions handles;
+  supple::SurfaceMesh<float, Dim> collider;
+  double depth = 0;  ///< Of the training presses, over half the collider's longest side. Zero if nothing presses.
+
+  /// A random interaction of so many steps, as a user with a mouse might record it.
+  std::function<Interaction<Dim>(supple::Random, int steps)> improvise;
+};
+
+/// With a "circle", a "comb" or a "star".
+[[nodiscard]] Stage<2> jelly(const std::string& collider);
+[[nodiscard]] Stage<2> auxetic();
+[[nodiscard]] Stage<2> accordion();
+
+/// The pin goes up to `depth` metres into it.
+[[nodiscard]] Stage<2> worm(double depth = 0.012);
+
+/// A spring draws the worm's head between six pins.
+[[nodiscard]] Interaction<2> passage(const Stage<2>& worm);
+
+/// Its collider is a sphere of radius 1, and an interaction is for the sphere of `radius`.
+[[nodiscard]] Stage<3> finger(float radius);
+
+}  // namespace handles

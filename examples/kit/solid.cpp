@@ -1,0 +1,7 @@
+#include "kit/models.hpp"
+
+namespace kit {
+
+template struct Kit<supple::Sphere<float, 3>>;
+
+}  // namespace kit

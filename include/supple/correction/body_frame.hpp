@@ -1,0 +1,104 @@
+#pragma once
+
+#include <vector>
+
+#include "supple/core/decompositions.hpp"
+#include "supple/subspace/concept.hpp"
+
+namespace supple::detail {
+
+/// The rigid motion that fits a handle subspace's state best, by mass, and the handles' displacements within it:
+///
+///   l = R^T (h - centre) - (rest - its centre)
+///
+/// No rigid motion of the body changes l.
+template <Real T, int Dim>
+class BodyFrame {
+ public:
+  using Square = Tensor<T, Dim>;
+  using Column = Tensor<T, Dim, 1>;
+
+  struct Fit {
+    RotationSvd<T, Dim> svd;
+    Square rotation;
+    Column centre;  ///< Of mass.
+  };
+
+  template <HandleSubspace S>
+  explicit BodyFrame(const S& subspace) {
+    const Body<T, Dim>& body = subspace.body();
+    const Vector<T> shares = body.masses() / body.masses().sum();
+    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      centre_ += to_tensor<T>(point(body.rest(), vertex)) * shares(vertex);
+    }
+    const auto weights = subspace.basis().matrix();
+    T inertia = 0;
+    handles_.resize(static_cast<std::size_t>(weights.cols()));
+    for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      const Column offset = to_tensor<T>(point(body.rest(), vertex)) - centre_;
+      inertia += shares(vertex) * inner(offset, offset);
+      for (Index k = 0; k < weights.cols(); ++k) {
+        at(handles_, k).lever += offset * (shares(vertex) * weights(vertex, k));
+        at(handles_, k).share += shares(vertex) * weights(vertex, k);
+      }
+    }
+    for (Index k = 0; Handle & handle : handles_) {
+      handle.translation = subspace.translation()(k);
+      handle.rest = to_tensor<T>(point(subspace.rest_handles(), k++)) - centre_ * handle.translation;
+      handle.lever *= 1 / inertia;
+    }
+  }
+
+  /// Writes l to `local`.
+  [[nodiscard]] Fit fit(const Vector<T>& q, Vector<T>& local) const {
+    Column shift{};
+    for (Index k = 0; const Handle& handle : handles_) {
+      shift += column(q, k++) * handle.share;
+    }
+    Square moments{};
+    for (Index k = 0; const Handle& handle : handles_) {
+      moments += outer(handle.rest + column(q, k++) - shift * handle.translation, handle.lever);
+    }
+    const RotationSvd<T, Dim> svd = rotation_svd(moments);
+    const Square back = svd.v * svd.u.transpose();
+    local.resize(q.size());
+    for (Index k = 0; const Handle& handle : handles_) {
+      set_point<Dim>(
+          local, k,
+          to_matrix(back * (column(q, k) - shift * handle.translation) + (back - Square::identity()) * handle.rest));
+      ++k;
+    }
+    return {svd, back.transpose(), centre_ + shift};
+  }
+
+  /// Adds to `sum` the slope by q of an energy whose slopes are `by_local`, R `moment` by R, and `by_centre`.
+  void pull_back(const Fit& fit, const Vector<T>& local, const Vector<T>& by_local, Square moment, Column by_centre,
+                 Vector<T>& sum) const {
+    for (Index k = 0; const Handle& handle : handles_) {
+      moment += outer(column(local, k) + handle.rest, column(by_local, k));
+      by_centre -= fit.rotation * column(by_local, k++) * handle.translation;
+    }
+    const Square by_moments = pull_back_polar(fit.svd, moment);
+    for (Index k = 0; const Handle& handle : handles_) {
+      add_point<Dim>(
+          sum, k, to_matrix(fit.rotation * column(by_local, k) + by_moments * handle.lever + by_centre * handle.share));
+      ++k;
+    }
+  }
+
+ private:
+  /// The mass-weighted sum of x rest^T about the centre is the sum of (rest + q) lever^T. It has unit trace at rest.
+  struct Handle {
+    Column rest{};
+    Column lever{};
+    T share = 0;  ///< Of the centre's motion.
+    T translation = 0;
+  };
+
+  [[nodiscard]] static Column column(const Vector<T>& q, Index handle) { return to_tensor<T>(point<Dim>(q, handle)); }
+
+  Column centre_{};
+  std::vector<Handle> handles_;
+};
+
+}  // namespace supple::detail

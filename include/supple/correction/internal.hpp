@@ -1,0 +1,133 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include "supple/correction/body_frame.hpp"
+#include "supple/correction/carried_field.hpp"
+#include "supple/correction/concept.hpp"
+
+namespace supple {
+
+struct InternalOptions {
+  Jacobian jacobian = Jacobian::frozen;
+  bool local = true;  ///< Otherwise it is learned in the world's frame, which the paper shows to be worse.
+};
+
+/// The internal correction of Romero et al. 2021: what the handles miss of the body's equilibrium out of contact,
+///
+///   x = base(q) + F(q) r_int(q)                                        (1), (7)
+///
+/// as principal components behind a network. The paper gives the network q. Here it gets the handles within the body's
+/// best-fit frame, so that no rigid motion changes r, and the value at rest is taken off.
+template <Real T, int Dim>
+class Internal {
+ public:
+  using Options = InternalOptions;
+  using Learned = detail::LearnedField<T, Dim>;
+  static constexpr std::string_view name = "Internal";
+  static constexpr bool softens = true;
+
+  /// Untrained, it adds nothing.
+  template <HandleSubspace S>
+  explicit Internal(const S& subspace, const Options& options = {})
+      : options_(options), frame_(subspace), size_(subspace.body().size()) {}
+
+  template <HandleSubspace S>
+  Internal(const S& subspace, const Archive& archive)
+      : Internal(subspace, Options{static_cast<Jacobian>(archive.integer("internal.jacobian", 3)),
+                                   archive.integer("internal.local", 2) == 1}) {
+    if (archive.arrays.contains("internal.components")) {
+      adopt(Learned::load({subspace, options_.local}, subspace.body(), archive, "internal", subspace.size()));
+    }
+  }
+
+  void save(Archive& archive) const {
+    archive.put("internal.jacobian", Indices{static_cast<int>(options_.jacobian)});
+    archive.put("internal.local", Indices{options_.local ? 1 : 0});
+    if (learned_) {
+      learned_->save(archive, "internal");
+    }
+  }
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  void set_jacobian(Jacobian jacobian) { options_.jacobian = jacobian; }
+
+  /// The rule to use in place of the subspace's, or null.
+  [[nodiscard]] const Cubature<T>* cubature() const { return learned_ ? &learned_->cubature : nullptr; }
+
+  /// For training: what the network sees at a state, and then what was learned from that.
+  [[nodiscard]] Vector<T> input(const Vector<T>& q) const {
+    Scratch work;
+    static_cast<void>(describe(q, work));
+    return work.input;
+  }
+
+  void adopt(Learned learned) {
+    learned_ = std::make_shared<const Learned>(std::move(learned));
+    learned_->regressor.evaluate(Vector<T>::Zero(learned_->regressor.inputs()), at_rest_, scratch().tape);
+  }
+
+  void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
+    if (learned_) {
+      static_cast<void>(evaluate(q, scratch()));
+      learned_->field.add(q, scratch().coefficients, vertices, displacements);
+    }
+  }
+
+  void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
+    if (!learned_ || options_.jacobian == Jacobian::subspace) {
+      return;
+    }
+    Scratch& work = scratch();
+    const Fit fit = evaluate(q, work);
+    learned_->field.pull_back(q, work.coefficients, vertices, loads, options_.jacobian == Jacobian::exact,
+                              work.by_coefficients, sum);
+    learned_->regressor.pull_back(work.by_coefficients, work.input, work.tape);
+    work.input /= size_;
+    if (options_.local) {
+      frame_.pull_back(fit, work.local, work.input, {}, {}, sum);
+    } else {
+      sum += work.input;
+    }
+  }
+
+ private:
+  using Fit = typename detail::BodyFrame<T, Dim>::Fit;
+
+  struct Scratch {
+    Vector<T> local;
+    Vector<T> input;
+    Vector<T> coefficients;
+    Vector<T> by_coefficients;
+    typename Regressor<T>::Tape tape;
+  };
+
+  [[nodiscard]] static Scratch& scratch() {
+    thread_local Scratch work;
+    return work;
+  }
+
+  [[nodiscard]] Fit describe(const Vector<T>& q, Scratch& work) const {
+    const Fit fit = frame_.fit(q, work.local);
+    work.input = (options_.local ? work.local : q) / size_;
+    return fit;
+  }
+
+  [[nodiscard]] Fit evaluate(const Vector<T>& q, Scratch& work) const {
+    const Fit fit = describe(q, work);
+    learned_->regressor.evaluate(work.input, work.coefficients, work.tape);
+    work.coefficients -= at_rest_;
+    return fit;
+  }
+
+  Options options_;
+  detail::BodyFrame<T, Dim> frame_;
+  T size_;
+  std::shared_ptr<const Learned> learned_;
+  Vector<T> at_rest_;
+};
+
+}  // namespace supple

@@ -1,0 +1,239 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "supple/body/particles.hpp"
+#include "supple/io/archive.hpp"
+#include "supple/solve/tridiagonal_lcp.hpp"
+
+namespace supple {
+
+/// Stiffnesses are per unit of mass, as angular frequencies in rad/s.
+struct RopeOptions {
+  double lateral = 0;       ///< Of the springs between neighbouring chains, when they are stretched.
+  double compressed = 0.1;  ///< The share of that stiffness that they keep when they are not.
+  double bending = 0;       ///< Towards the angle between two ropes at rest, and between the first rope and the body.
+  double damping = 0;       ///< Of each bone's velocity against the one above, in 1/s.
+
+  /// Of the thesis's Gauss-Seidel, for tensions and for impulses. With none, both are solved exactly.
+  int sweeps = 0;
+
+  /// A rope under tension is a string with transverse waves, which limit an explicit step. The limit allows for this
+  /// acceleration, in the character's units.
+  double greatest_acceleration = 15;
+};
+
+/// Particles in chains, each on a rope from the one before.
+template <class S>
+concept ChainSpace = MassSpace<S> && requires(const S space) {
+  space.layout().starts;
+  { space.is_root(0) } -> std::same_as<bool>;
+};
+
+/// The forces in rope chains (Jin 2024, 3.4). As printed, (3.3b) compares forces, and holds for equal masses alone.
+/// Here both the tensions T and the impulses solve, with w = 1 / mass, and w = 0 at a root,
+///
+///   (w_i-1 + w_i) T_i - w_i-1 (l_i-1 . l_i) T_i-1 - w_i (l_i . l_i+1) T_i+1 >= (a_i - a_i-1) . l_i + |v_across|^2 /
+///   length
+///
+/// where l are the ropes' directions. For impulses the right side is the speed at which the rope lengthens.
+template <Real T>
+class Ropes {
+ public:
+  static constexpr std::string_view name = "Ropes";
+
+  template <ChainSpace S>
+  explicit Ropes(const S& space, const RopeOptions& options = {})
+      : options_(options),
+        tensions_(static_cast<std::size_t>(space.masses().size())),
+        impulses_(tensions_),
+        ropes_(tensions_.size()) {
+    for (const double value :
+         {options.lateral, options.compressed, options.bending, options.damping, options.greatest_acceleration}) {
+      detail::require_non_negative(value, "each stiffness, damping and acceleration of the ropes");
+    }
+    detail::require(options.sweeps >= 0, "the number of sweeps must not be negative, but is ", options.sweeps);
+    const auto& layout = space.layout();
+    measure(space, layout.bones);
+    double fastest = 0;
+    double below = 0;
+    for (Index bone = std::ssize(ropes_) - 1; bone >= 0; --bone) {
+      Rope& rope = detail::at(ropes_, bone);
+      rope.lightness = space.is_root(bone) ? 0 : 1 / space.masses()(bone);
+      below = space.is_root(bone) ? 0 : below + space.masses()(bone);
+      if (!space.is_root(bone)) {
+        fastest = std::max(fastest, 4 * options.greatest_acceleration * below * rope.lightness / layout.lengths(bone));
+        const Vector<T, 3> above = detail::at(ropes_, space.is_root(bone - 1) ? bone : bone - 1).direction;
+        rope.cosine = above.dot(rope.direction);
+        rope.sine = above.cross(rope.direction).norm();
+      }
+    }
+    fastest += 4 * std::pow(options.lateral, 2) * std::max(1.0, options.compressed) + 16 * std::pow(options.bending, 2);
+    longest_step_ = static_cast<T>(2 / (std::sqrt(fastest) + 2 * options.damping + 1e-6));
+    for (Index k = 0; k < layout.neighbours.rows(); ++k) {
+      spans_.push_back(
+          (detail::point(layout.bones, layout.neighbours(k, 0)) - detail::point(layout.bones, layout.neighbours(k, 1)))
+              .norm());
+    }
+  }
+
+  template <ChainSpace S>
+  Ropes(const S& space, const Archive& archive) : Ropes(space, unpack(archive)) {}
+
+  void save(Archive& archive) const {
+    archive.put("ropes.forces", Vector<double, 5>(options_.lateral, options_.compressed, options_.bending,
+                                                  options_.damping, options_.greatest_acceleration));
+    archive.put("ropes.sweeps", Indices{options_.sweeps});
+  }
+
+  [[nodiscard]] const RopeOptions& options() const { return options_; }
+  [[nodiscard]] T longest_step() const { return longest_step_; }
+
+  /// In the rope above a bone, at the end of the last step.
+  [[nodiscard]] T tension(Index bone) const { return detail::at(tensions_, bone).value; }
+
+  /// The lateral springs, the rest-angle forces and the damping.
+  template <ChainSpace S>
+  void add_forces(const S& space, const Particles<T>& particles, const Points<T, 3>& targets, Points<T, 3>& forces) {
+    measure(space, particles.positions);
+    const auto& layout = space.layout();
+    for (Index k = 0; k < layout.neighbours.rows() && options_.lateral > 0; ++k) {
+      const auto [first, second] = corners_of(layout.neighbours, k);
+      const Vector<T, 3> span = detail::point(particles.positions, second) - detail::point(particles.positions, first);
+      const T strain = 1 - detail::at(spans_, k) / (span.norm() + T(1e-20));
+      const T pull = static_cast<T>(options_.lateral * options_.lateral * (strain > 0 ? 1 : options_.compressed)) *
+                     strain * std::min(layout.masses(first), layout.masses(second));
+      detail::add_point(forces, first, pull * span);
+      detail::add_point(forces, second, -pull * span);
+    }
+    for (Index bone = 0; bone < forces.rows(); ++bone) {
+      if (!space.is_root(bone)) {
+        const Vector<T, 3> lag =
+            detail::point(particles.velocities, bone - 1) - detail::point(particles.velocities, bone);
+        detail::add_point(forces, bone, static_cast<T>(options_.damping) * layout.masses(bone) * lag);
+        if (options_.bending > 0) {
+          add_bending(space, bone, targets, forces);
+        }
+      }
+    }
+  }
+
+  /// (3.2) to (3.5). Sweeps go from tip to root, and start from the last tensions: from zero, one would not carry the
+  /// weight up the chain.
+  template <ChainSpace S>
+  void add_tensions(const S& space, const Particles<T>& particles, Points<T, 3>& accelerations) {
+    solve(space, tensions_, true, accelerations, [&](Index bone, const Rope& rope) {
+      const Vector<T, 3> relative =
+          detail::point(particles.velocities, bone) - detail::point(particles.velocities, bone - 1);
+      const T along = relative.dot(rope.direction);
+      // A turn of more than two radians in a step cannot be followed, and its full pull would overshoot.
+      const T most = 2 * rope.length / longest_step_;
+      return std::min(relative.squaredNorm() - along * along, most * most) / rope.length;
+    });
+  }
+
+  /// (3.6) to (3.9). Sweeps go from root to tip.
+  template <ChainSpace S>
+  void apply_impulses(const S& space, Particles<T>& particles) {
+    for (LcpRow<T>& row : impulses_) {
+      row.value = 0;
+    }
+    solve(space, impulses_, false, particles.velocities, [](Index /*bone*/, const Rope& /*rope*/) { return T{0}; });
+  }
+
+ private:
+  struct Rope {
+    Vector<T, 3> direction = Vector<T, 3>::Zero();
+    T length = 0;
+    bool taut = false;
+    T lightness = 0;  ///< Of the bone below it.
+    T cosine = 1;     ///< Of its angle to the rope above, at rest.
+    T sine = 0;
+  };
+
+  [[nodiscard]] static RopeOptions unpack(const Archive& archive) {
+    const Vector<double> values = archive.matrix<double>("ropes.forces", 5);
+    return {values(0), values(1), values(2), values(3), archive.integer("ropes.sweeps", 1 << 20), values(4)};
+  }
+
+  template <ChainSpace S>
+  void measure(const S& space, const Points<T, 3>& positions) {
+    for (Index bone = 0; Rope & rope : ropes_) {
+      if (!space.is_root(bone)) {
+        const Vector<T, 3> span = detail::point(positions, bone) - detail::point(positions, bone - 1);
+        rope.length = span.norm() + std::numeric_limits<T>::min();
+        rope.direction = span * (1 / rope.length);
+        rope.taut = rope.length > T(0.999) * space.layout().lengths(bone);
+      }
+      ++bone;
+    }
+  }
+
+  /// A couple that grows as the sine of the angle's change. The first rope's is taken from where the body would have
+  /// it.
+  template <ChainSpace S>
+  void add_bending(const S& space, Index bone, const Points<T, 3>& targets, Points<T, 3>& forces) const {
+    const Rope& rope = detail::at(ropes_, bone);
+    const bool first = space.is_root(bone - 1);
+    const Vector<T, 3> above =
+        first ? Vector<T, 3>(detail::point(targets, bone) - detail::point(targets, bone - 1)).normalized()
+              : detail::at(ropes_, bone - 1).direction;
+    const T cosine = above.dot(rope.direction);
+    const T sine = std::sqrt(std::max(T{0}, 1 - cosine * cosine) + T(1e-4));
+    const T size = static_cast<T>(options_.bending * options_.bending) * space.masses()(bone) *
+                   space.layout().lengths(bone) * (rope.cosine - cosine * rope.sine / sine);
+    const Vector<T, 3> lower = size * (above - cosine * rope.direction);
+    detail::add_point(forces, bone, lower);
+    if (!first) {
+      const Vector<T, 3> upper = size * (cosine * above - rope.direction);
+      detail::add_point(forces, bone - 2, upper);
+      detail::add_point(forces, bone - 1, -upper - lower);
+    }
+  }
+
+  /// Changes `rates`, which are accelerations or velocities, so that no taut rope lengthens.
+  template <ChainSpace S, class Extra>
+  void solve(const S& space, std::vector<LcpRow<T>>& rows, bool backwards, Points<T, 3>& rates,
+             const Extra& extra) const {
+    for (Index bone = 1; bone < rates.rows(); ++bone) {
+      const Rope& rope = detail::at(ropes_, bone);
+      const Rope& above = detail::at(ropes_, bone - 1);
+      LcpRow<T>& row = detail::at(rows, bone);
+      row.allowed = rope.taut;
+      row.before = -above.lightness * above.direction.dot(rope.direction);
+      row.diagonal = above.lightness + rope.lightness;
+      row.right = rope.taut ? rope.direction.dot(detail::point(rates, bone) - detail::point(rates, bone - 1)) +
+                                  extra(bone, rope)
+                            : 0;
+    }
+    const Indices& starts = space.layout().starts;
+    for (std::size_t chain = 0; chain + 1 < starts.size(); ++chain) {
+      const std::span own(rows.begin() + starts[chain] + 1, rows.begin() + starts[chain + 1]);
+      if (options_.sweeps == 0) {
+        solve_exactly(own);
+      }
+      for (int round = 0; round < options_.sweeps; ++round) {
+        sweep(own, backwards);
+      }
+    }
+    for (Index bone = 1; bone < rates.rows(); ++bone) {
+      const Vector<T, 3> pull = detail::at(rows, bone).value * detail::at(ropes_, bone).direction;
+      detail::add_point(rates, bone, -detail::at(ropes_, bone).lightness * pull);
+      detail::add_point(rates, bone - 1, detail::at(ropes_, bone - 1).lightness * pull);
+    }
+  }
+
+  RopeOptions options_;
+  std::vector<LcpRow<T>> tensions_;
+  std::vector<LcpRow<T>> impulses_;
+  std::vector<Rope> ropes_;  ///< Above each bone, where the forces were last taken.
+  std::vector<T> spans_;     ///< Of the lateral springs, at rest.
+  T longest_step_ = 0;
+};
+
+}  // namespace supple

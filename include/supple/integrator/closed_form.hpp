@@ -1,0 +1,219 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <utility>
+
+#include "supple/body/particles.hpp"
+#include "supple/io/archive.hpp"
+#include "supple/solve/oscillator.hpp"
+
+namespace supple {
+
+/// How the cubic through the targets gets its slope at the end of a step.
+enum class Timing : std::uint8_t {
+  causal,   ///< From the parabola through the last three, so that nothing is delayed.
+  delayed,  ///< By the central difference of Jin 2024, (2.3). It needs the next target, so the result is one step late.
+};
+
+/// Springs with a stiffness and a damping for each particle.
+template <class E>
+concept LinearSprings = requires(const E springs) {
+  { springs.values() } -> std::same_as<const std::shared_ptr<const Points<double, 2>>&>;
+};
+
+/// The cubic that particles follow between their targets (Jin 2024, 2.4), for steps of any lengths. It begins at rest.
+template <Real T>
+class TargetCurve {
+ public:
+  using Values = Eigen::Array<T, Eigen::Dynamic, 1>;
+
+  explicit TargetCurve(Timing timing = Timing::causal) : timing_(timing) {}
+
+  [[nodiscard]] Timing timing() const { return timing_; }
+
+  void reset(const Points<T, 3>& targets) {
+    latest_ = end = Values::Map(targets.data(), targets.size());
+    for (Values* values : {&end_rate, &acceleration, &jerk, &speed_}) {
+      values->setZero(end.size());
+    }
+    seconds = last_seconds_ = 0;
+  }
+
+  /// Moves on by one interval, which is empty at the first delayed step.
+  void extend(const Points<T, 3>& targets, T step) {
+    const auto next = Values::Map(targets.data(), targets.size());
+    const bool delayed = timing_ == Timing::delayed;
+    seconds = delayed ? last_seconds_ : step;
+    new_speed_ = (next - latest_) * (1 / step);
+    if (seconds > 0) {
+      const T share = step / (step + last_seconds_);
+      const Values& mean = delayed ? speed_ : new_speed_;
+      rate_ = mean + (new_speed_ - speed_) * (delayed || last_seconds_ > 0 ? share : T{0});
+      acceleration = (3 * mean - 2 * end_rate - rate_) * (2 / seconds);
+      jerk = (end_rate + rate_ - 2 * mean) * (6 / (seconds * seconds));
+      end_rate.swap(rate_);
+    }
+    end = latest_;
+    latest_ = next;
+    if (!delayed) {
+      end = next;
+    }
+    speed_.swap(new_speed_);
+    last_seconds_ = step;
+  }
+
+  // The last interval, with x y z of each particle.
+  T seconds = 0;
+  Values end;
+  Values end_rate;
+  Values acceleration;  ///< At its start.
+  Values jerk;
+
+ private:
+  Timing timing_;
+  T last_seconds_ = 0;
+  Values latest_;
+  Values speed_;  ///< The mean, up to the latest target.
+  Values new_speed_;
+  Values rate_;
+};
+
+/// Steps zero-length springs exactly (Jin 2024, 2.5): no step is too long for it. Its state is each particle's offset
+/// from its target, which keeps the digits of a small wobble far from the origin. A step as long as the last is a few
+/// products for each coordinate; one of another length first works out `spring_transition` for each spring.
+template <Real T>
+class ClosedForm {
+ public:
+  static constexpr std::string_view name = "ClosedForm";
+
+  explicit ClosedForm(Timing timing = Timing::causal) : curve_(timing) {}
+  explicit ClosedForm(const Archive& archive) : curve_(static_cast<Timing>(archive.integer("springs.timing", 2))) {}
+
+  void save(Archive& archive) const { archive.put("springs.timing", Indices{static_cast<int>(curve_.timing())}); }
+
+  // On any animated points.
+
+  /// Puts the particles on their targets, still.
+  void reset(const Points<T, 3>& targets, Particles<T>& particles) {
+    detail::require(targets.allFinite(), "a target is not finite");
+    curve_.reset(targets);
+    for (Values* values : {&offset_, &rate_, &last_offset_, &last_rate_}) {
+      values->setZero(targets.size());
+    }
+    write(particles);
+  }
+
+  template <LinearSprings E>
+  void step(const E& springs, const Points<T, 3>& targets, Particles<T>& particles, T seconds) {
+    detail::require_positive(seconds, "the time step");
+    detail::require(targets.size() == offset_.size() && springs.values()->rows() == targets.rows(), "there are ",
+                    targets.rows(), " targets and ", springs.values()->rows(), " springs, and it was reset with ",
+                    offset_.size() / 3, " particles");
+    detail::require(std::isfinite(targets.sum()), "a target is not finite");
+    curve_.extend(targets, seconds);
+    if (springs.values() != springs_ || curve_.seconds != seconds_) {
+      prepare(springs.values());
+    }
+    offset_.swap(last_offset_);
+    rate_.swap(last_rate_);
+    const auto& [keep, value, first, second, pull, slope] = factors_;
+    offset_ = keep * last_offset_ + value * last_rate_ + first * curve_.acceleration + second * curve_.jerk;
+    rate_ = pull * last_offset_ + slope * last_rate_ - value * curve_.acceleration + first * curve_.jerk;
+    write(particles);
+  }
+
+  /// The particles between two frames, at a share of the last step from 0 to 1. Colliders play no part.
+  [[nodiscard]] Points<T, 3> between(double share) const {
+    detail::require(share >= 0 && share <= 1, "the share of the step must lie between 0 and 1, but is ", share);
+    Points<T, 3> result = Points<T, 3>::Map(curve_.end.data(), offset_.size() / 3, 3);
+    const double back = (share - 1) * curve_.seconds;
+    for (Index i = 0; i < result.rows() && curve_.seconds > 0; ++i) {
+      const auto row = spring_transition((*springs_)(i, 0), (*springs_)(i, 1), share * curve_.seconds).offset;
+      for (Index k = 3 * i; k < 3 * i + 3; ++k) {
+        const double jerk = curve_.jerk(k);
+        const double along = back * (curve_.end_rate(k) +
+                                     back * ((curve_.acceleration(k) + jerk * curve_.seconds) / 2 + back * jerk / 6));
+        result.data()[k] += static_cast<T>(along + row[0] * last_offset_(k) + row[1] * last_rate_(k) +
+                                           row[2] * curve_.acceleration(k) + row[3] * jerk);
+      }
+    }
+    return result;
+  }
+
+  // In a `ParticleSimulator`.
+
+  template <ParticleSpace S, LinearSprings E>
+  void reset(const S& /*space*/, const E& springs, const Points<T, 3>& targets, Particles<T>& particles) {
+    detail::require(springs.values()->rows() == targets.rows(), "there are ", springs.values()->rows(), " springs for ",
+                    targets.rows(), " particles");
+    reset(targets, particles);
+  }
+
+  /// A particle that ends the step in a collider is put out of it, and its spring goes on from there.
+  template <ParticleSpace S, LinearSprings E, ObstacleSet<T> O>
+  void step(const S& /*space*/, const E& springs, const Points<T, 3>& targets, O& obstacles, Particles<T>& particles,
+            T seconds) {
+    before_ = particles.positions;
+    step(springs, targets, particles, seconds);
+    obstacles.gather(before_, particles.positions);
+    for (Index i = 0; i < targets.rows(); ++i) {
+      if (!obstacles.near(i)) {
+        continue;
+      }
+      Vector<T, 3> place = detail::point(particles.positions, i);
+      Vector<T, 3> velocity = detail::point(particles.velocities, i);
+      if (obstacles.resolve(i, detail::point(before_, i), place, velocity, seconds)) {
+        offset_.template segment<3>(3 * i) += (place - detail::point(particles.positions, i)).array();
+        rate_.template segment<3>(3 * i) += (velocity - detail::point(particles.velocities, i)).array();
+        detail::set_point(particles.positions, i, place);
+        detail::set_point(particles.velocities, i, velocity);
+      }
+    }
+  }
+
+ private:
+  using Values = typename TargetCurve<T>::Values;
+
+  void write(Particles<T>& particles) const {
+    particles.positions.resize(offset_.size() / 3, 3);
+    particles.velocities.resize(offset_.size() / 3, 3);
+    Values::Map(particles.positions.data(), offset_.size()) = curve_.end + offset_;
+    Values::Map(particles.velocities.data(), offset_.size()) = curve_.end_rate + rate_;
+  }
+
+  void prepare(std::shared_ptr<const Points<double, 2>> springs) {
+    springs_ = std::move(springs);
+    seconds_ = curve_.seconds;
+    for (Values& factor : factors_) {
+      factor.resize(offset_.size());
+    }
+    parallel_for(springs_->rows(), 1024, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        const auto [offset, rate] = spring_transition((*springs_)(i, 0), (*springs_)(i, 1), seconds_);
+        for (Index k = 0; const double value : {offset[0], offset[1], offset[2], offset[3], rate[0], rate[1]}) {
+          // Subnormal factors would make every step slow.
+          detail::at(factors_, k++).template segment<3>(3 * i) = std::abs(value) < 1e-25 ? T{0} : static_cast<T>(value);
+        }
+      }
+    });
+  }
+
+  TargetCurve<T> curve_;
+  Values offset_;
+  Values rate_;
+  Values last_offset_;
+  Values last_rate_;
+  Points<T, 3> before_;
+
+  // The distinct entries of each coordinate's `Transition`, and what they are for.
+  std::array<Values, 6> factors_;
+  std::shared_ptr<const Points<double, 2>> springs_;
+  T seconds_ = 0;
+};
+
+}  // namespace supple

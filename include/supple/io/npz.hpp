@@ -1,0 +1,115 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "supple/io/codec.hpp"
+#include "supple/io/npy.hpp"
+
+namespace supple {
+
+/// A NumPy .npz file: a ZIP archive of .npy files, stored or deflated. An array is unpacked only when it is asked for,
+/// so those of types that cannot be read do no harm. Deflated ones need the CMake target supple::formats.
+class Npz {
+ public:
+  explicit Npz(const std::filesystem::path& path) : Npz(detail::read_file(path), path.string()) {}
+
+  Npz(std::string bytes, std::string name) : bytes_(std::move(bytes)), name_(std::move(name)) {
+    const std::size_t end = bytes_.rfind("PK\x05\x06");
+    detail::require(bytes_.starts_with("PK") && end != std::string::npos, name_,
+                    ": this is not an .npz file, or it is cut short");
+    detail::Scanner in = scanner(end + 10);
+    const std::size_t count = natural(in, 2);
+    in.bytes(4, "the directory's size");
+    in.seek(natural(in, 4));
+    for (std::size_t k = 0; k < count; ++k) {
+      read_entry(in);
+    }
+  }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool contains(const std::string& key) const { return entries_.contains(key + ".npy"); }
+
+  template <NpyNumber T>
+  [[nodiscard]] xt::xarray<T> array(const std::string& key) const {
+    detail::require(contains(key), name_, ": the array \"", key, "\" is missing");
+    const Entry& entry = entries_.at(key + ".npy");
+    detail::Scanner in = scanner(entry.offset);
+    in.require(in.bytes(26, "an entry's header").starts_with("PK\x03\x04"), "the array \"", key,
+               "\" is not where the directory has it");
+    const std::size_t name_size = natural(in, 2);
+    in.bytes(name_size + natural(in, 2), "an entry's name");
+    const std::string_view packed = in.bytes(entry.packed_size, "an array");
+    const std::string label = detail::concatenate(name_, ": the array \"", key, '"');
+    if (entry.method == 0) {
+      return detail::parse_npy<T>(packed, label);
+    }
+    detail::require(entry.method == 8 && entry.size <= detail::max_file_size, label,
+                    " is too large, or is neither stored nor deflated");
+    std::string unpacked;
+    try {
+      detail::unpack_zlib(unpacked, std::string(packed), entry.size, true);
+    } catch (const Error& error) {
+      detail::fail(label, ": ", error.what());
+    }
+    return detail::parse_npy<T>(unpacked, label);
+  }
+
+ private:
+  struct Entry {
+    std::size_t method = 0;
+    std::size_t size = 0;
+    std::size_t packed_size = 0;
+    std::size_t offset = 0;
+  };
+
+  [[nodiscard]] detail::Scanner scanner(std::size_t position) const {
+    detail::Scanner in(bytes_, name_);
+    in.set_binary(std::endian::little);
+    in.seek(position);
+    return in;
+  }
+
+  [[nodiscard]] static std::size_t natural(detail::Scanner& in, std::size_t size) {
+    return static_cast<std::size_t>(
+        std::min(0x1p60, in.number("a field of the archive", {detail::NumberType::natural, size})));
+  }
+
+  /// One record of the central directory (PKWARE's APPNOTE, 4.3.12), with its ZIP64 field (4.5.3).
+  void read_entry(detail::Scanner& in) {
+    in.require(in.bytes(10, "a directory record").starts_with("PK\x01\x02"), "the archive's directory is damaged");
+    Entry entry{natural(in, 2)};
+    in.bytes(8, "a date and a checksum");
+    entry.packed_size = natural(in, 4);
+    entry.size = natural(in, 4);
+    const std::size_t name_size = natural(in, 2);
+    const std::size_t extra_size = natural(in, 2);
+    const std::size_t comment_size = natural(in, 2);
+    in.bytes(8, "an entry's attributes");
+    entry.offset = natural(in, 4);
+    const std::string name(in.bytes(name_size, "an entry's name"));
+    const std::size_t end = in.position() + extra_size;
+    while (in.position() + 4 <= end) {
+      const bool wide = natural(in, 2) == 1;
+      const std::size_t length = natural(in, 2);
+      const std::size_t next = in.position() + length;
+      for (std::size_t* field : {&entry.size, &entry.packed_size, &entry.offset}) {
+        *field = wide && *field == 0xFFFFFFFF ? natural(in, 8) : *field;
+      }
+      in.seek(next);
+    }
+    in.seek(end + comment_size);
+    entries_[name] = entry;
+  }
+
+  std::string bytes_;
+  std::string name_;
+  std::map<std::string, Entry> entries_;
+};
+
+}  // namespace supple

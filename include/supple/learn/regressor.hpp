@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "supple/learn/mlp.hpp"
+
+namespace supple {
+
+/// What gives the coefficients of principal components: a linear map beside a network,
+///
+///   y = L c(x) + network(c(x))
+///
+/// c leaves each input alone within the range that it was trained on, and saturates smoothly a quarter of that range
+/// beyond. So y is bounded whatever x is.
+template <Real T, Activation A = Tanh>
+struct Regressor {
+  /// What `evaluate` leaves for `pull_back`. Reused, it stops allocating.
+  struct Tape {
+    Vector<T> limited;
+    Vector<T> slopes;
+    typename Mlp<T, A>::PointTape network;
+  };
+
+  Vector<T> low;
+  Vector<T> high;
+  RowMatrix<T> linear;
+  Mlp<T, A> network;
+
+  [[nodiscard]] Index inputs() const { return linear.cols(); }
+  [[nodiscard]] Index outputs() const { return linear.rows(); }
+
+  void evaluate(const Vector<T>& input, Vector<T>& output, Tape& tape) const {
+    detail::require(input.size() == inputs(), "the network takes ", inputs(), " inputs, but got ", input.size());
+    tape.limited = input.cwiseMax(low).cwiseMin(high);
+    tape.slopes.setOnes(inputs());
+    for (Index i = 0; i < inputs(); ++i) {
+      if (const T beyond = input(i) - tape.limited(i); beyond != 0) {
+        const T room = (high(i) - low(i)) / 4;
+        const T share = room / (room + std::abs(beyond));
+        tape.limited(i) += beyond * share;
+        tape.slopes(i) = share * share;
+      }
+    }
+    network.forward(tape.limited, output, tape.network);
+    output.noalias() += linear * tape.limited;
+  }
+
+  void pull_back(const Vector<T>& by_output, Vector<T>& by_input, Tape& tape) const {
+    network.vjp(by_output, by_input, tape.network);
+    by_input.noalias() += linear.transpose() * by_output;
+    by_input.array() *= tape.slopes.array();
+  }
+};
+
+}  // namespace supple

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "supple/body/particles.hpp"
+#include "supple/collider/obstacles.hpp"
+#include "supple/correction/sum.hpp"
+
+namespace supple {
+
+// A combination that cannot work fails on one of these, by name.
+
+template <class I, class S, class E, class C>
+concept IntegratorStepsTheseParticles =
+    std::copyable<I> &&
+    requires(I integrator, const S space, E elasticity, detail::Obstacles<C> obstacles,
+             const Points<typename S::Scalar, 3>& targets, Particles<typename S::Scalar>& particles) {
+      integrator.reset(space, elasticity, targets, particles);
+      integrator.step(space, elasticity, targets, obstacles, particles, typename S::Scalar{});
+    };
+
+template <class R, class C>
+concept CorrectionActsOnParticles =
+    detail::count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
+      return !TargetCorrection<P, typename C::Scalar> && !MeshCorrection<P, C>;
+    }) == 0;
+
+/// Particles on a character, composed of the same five policies as a `Simulator`. Where that minimises an energy over a
+/// solid, these methods (Jin 2024) step their particles directly:
+///
+///   targets = subspace(pose) + correction(pose),   mesh = subspace(particles) + correction(particles, colliders)
+///
+/// It starts in the rest posture. Copies are independent, and may run on separate threads.
+template <ParticleSpace S, std::copyable E, class I, Collider C, Correction R>
+  requires IntegratorStepsTheseParticles<I, S, E, C> && CorrectionActsOnParticles<R, C>
+class ParticleSimulator {
+ public:
+  using Scalar = typename S::Scalar;
+  using SubspaceType = S;
+  using ElasticityType = E;
+  using IntegratorType = I;
+  using ColliderType = C;
+  using CorrectionType = R;
+
+  ParticleSimulator(S subspace, E elasticity, I integrator = I(), std::vector<C> colliders = {}, R correction = R(),
+                    const ParticleContactOptions& contact = {})
+      : subspace_(std::move(subspace)),
+        elasticity_(std::move(elasticity)),
+        integrator_(std::move(integrator)),
+        obstacles_(std::move(colliders), contact),
+        correction_(std::move(correction)),
+        surface_{{}, subspace_.faces()} {
+    teleport(rest_posture(subspace_.rig()));
+  }
+
+  /// The next step takes the character there.
+  void move_to(const Posture& posture) {
+    next_.set(subspace_.rig(), posture);
+    std::swap(next_, pose_);
+  }
+
+  void step(Scalar seconds) {
+    detail::require_positive(seconds, "the time step");
+    aim();
+    integrator_.step(subspace_, elasticity_, targets_, obstacles_, particles_, seconds);
+    show();
+  }
+
+  /// Puts the character there at once, with the particles still.
+  void teleport(const Posture& posture) {
+    move_to(posture);
+    aim();
+    integrator_.reset(subspace_, elasticity_, targets_, particles_);
+    show();
+  }
+
+  [[nodiscard]] const SurfaceMesh<Scalar>& surface() const { return surface_; }  ///< Steps write it in place.
+  [[nodiscard]] const Particles<Scalar>& particles() const { return particles_; }
+  [[nodiscard]] const Points<Scalar, 3>& targets() const { return targets_; }
+
+  [[nodiscard]] std::span<const C> colliders() const { return obstacles_.all(); }
+  [[nodiscard]] C& collider(Index number) {
+    detail::require(number >= 0 && number < std::ssize(colliders()), "there is no collider ", number);
+    return detail::at(obstacles_.all(), number);
+  }
+
+  /// In place of the present ones. They are taken to have been where they are.
+  void set_colliders(std::vector<C> colliders, const ParticleContactOptions& contact = {}) {
+    obstacles_ = {std::move(colliders), contact};
+    obstacles_.follow(pose_);
+    obstacles_.accept();
+  }
+
+  [[nodiscard]] const S& subspace() const { return subspace_; }
+  [[nodiscard]] const E& elasticity() const { return elasticity_; }
+  [[nodiscard]] const I& integrator() const { return integrator_; }
+  [[nodiscard]] I& integrator() { return integrator_; }
+  [[nodiscard]] const R& correction() const { return correction_; }
+  [[nodiscard]] R& correction() { return correction_; }
+  [[nodiscard]] const ParticleContactOptions& contact() const { return obstacles_.options(); }
+
+ private:
+  void aim() {
+    subspace_.place(pose_, targets_);
+    detail::for_each_part(correction_, [&]<class Part>(Part& part) {
+      if constexpr (TargetCorrection<Part, Scalar>) {
+        part.retarget(pose_, targets_);
+      }
+    });
+    obstacles_.follow(pose_);
+  }
+
+  void show() {
+    obstacles_.accept();
+    subspace_.show(pose_, particles_.positions, surface_.vertices);
+    detail::for_each_part(correction_, [&]<class Part>(Part& part) {
+      if constexpr (MeshCorrection<Part, C>) {
+        part.reshape(pose_, particles_.positions, colliders(), surface_.vertices);
+      }
+    });
+  }
+
+  S subspace_;
+  E elasticity_;
+  I integrator_;
+  detail::Obstacles<C> obstacles_;
+  R correction_;
+  RigPose pose_;
+  RigPose next_;  ///< So that a posture which is refused changes nothing.
+  Points<Scalar, 3> targets_;
+  Particles<Scalar> particles_;
+  SurfaceMesh<Scalar> surface_;
+};
+
+}  // namespace supple

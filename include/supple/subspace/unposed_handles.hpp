@@ -1,0 +1,258 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "supple/geometry/surface_weights.hpp"
+#include "supple/subspace/bgbc.hpp"
+#include "supple/subspace/skeleton_hessian.hpp"
+#include "supple/subspace/unposed.hpp"
+
+namespace supple {
+
+struct SkeletonOptions {
+  int handle_count = 82;
+  bool simulates_bones = true;  ///< Otherwise they go just where each posture has them.
+
+  /// The thesis takes biharmonic coordinates through the layer, which the inner surface draws to a narrow peak at each
+  /// handle. By default they are taken over the skin, and multiplied by the layer's response to a uniform load.
+  bool profiled = true;
+};
+
+/// The reduced model of Romero 2024, 3.6: point handles on the skin, and the bones. With A_k the skinning at a handle,
+/// and phi_k its displacement in the rest pose,
+///
+///   x = skin(pose) + sum W_k A_k phi_k,   unposed displacement = sum W_k phi_k
+///
+/// (3.10) has each vertex's own A in place of A_k. This form is linear in the state, which is A_k phi_k for each handle
+/// and then the pose: so the mass matrix is constant and exact, and contact corrections compose with it. Small weights
+/// fade out as in 3.6.1. Copies share their data.
+template <Real T, class Rule>
+class Unposed<Bgbc<T, 3, Rule>> {
+ public:
+  using Scalar = T;
+  using Options = SkeletonOptions;
+  using Hessian = detail::SkeletonHessian<Unposed>;
+  static constexpr int dim = 3;
+  static constexpr std::string_view name = "Unposed<Bgbc>";
+
+  explicit Unposed(const Flesh<T>& flesh, const Options& options = {}, const Rule& rule = {})
+      : data_(prepare(flesh, options, rule)) {}
+
+  /// The handles alone, in the rest pose. A contact correction that is trained on this serves every pose.
+  [[nodiscard]] const ReducedSpace<T, 3>& rest_space() const { return data_->rest; }
+
+  [[nodiscard]] const Body<T, 3>& body() const { return rest_space().body(); }
+  [[nodiscard]] const Rig<T>& rig() const { return skin_map().rig(); }
+  [[nodiscard]] const Cubature<T>& cubature() const { return rest_space().cubature(); }
+  [[nodiscard]] const detail::SkinMap<T>& skin_map() const { return data_->skin; }
+  [[nodiscard]] const Indices& points() const { return data_->points; }
+  [[nodiscard]] const SparseRows<T>& weights() const { return data_->weights; }    ///< Of the handles.
+  [[nodiscard]] const Basis<T, 3>& basis() const { return data_->basis; }          ///< Of the handles and the bones.
+  [[nodiscard]] const Basis<T, 3>& projector() const { return data_->projector; }  ///< On the handles alone.
+  [[nodiscard]] const Matrix<T>& mass() const { return data_->mass; }
+  [[nodiscard]] bool simulates_bones() const { return data_->simulates_bones; }
+  [[nodiscard]] Index size() const { return handles_size() + skin_map().size(); }
+  [[nodiscard]] Index movable_size() const { return handles_size() + 12 * free_bones(); }
+  [[nodiscard]] Index tangent_size() const { return handles_size() + 6 * free_bones(); }
+
+  void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, 3>& displacements) const {
+    parallel_for(std::ssize(vertices), 512, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        const int vertex = detail::at(vertices, i);
+        detail::set_point(displacements, vertex, to_matrix(skin_map().blend(q, vertex).shift) + interpolate(q, vertex));
+      }
+    });
+  }
+
+  void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, 3>& values, Vector<T>& sum) const {
+    for (const int vertex : vertices) {
+      if (const Vector<T, 3> value = detail::point(values, vertex); !value.isZero(0)) {
+        distribute(value, vertex, sum);
+        skin_map().pull_back_shift(q, vertex, to_tensor<T>(value), sum);
+      }
+    }
+  }
+
+  void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
+    result = q;
+    result.head(handles_size()) += step.head(handles_size());
+    for_each_bone(
+        q, [&](const Frame& bone, Index place, Index tangent) { bone.retract(step.data() + tangent, &result(place)); });
+  }
+
+  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
+    result.setZero(size());
+    result.head(handles_size()) = step.head(handles_size());
+    for_each_bone(
+        q, [&](const Frame& bone, Index place, Index tangent) { bone.lift(step.data() + tangent, &result(place)); });
+  }
+
+  void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const {
+    result.resize(tangent_size());
+    result.head(handles_size()) = slope.head(handles_size());
+    for_each_bone(q, [&](const Frame& bone, Index place, Index tangent) {
+      bone.restrict(slope.data() + place, &result(tangent));
+    });
+  }
+
+  static void drive(std::span<const Pose<T, 3>> /*pins*/, Vector<T>& /*q*/) {}
+
+  /// The morph targets carry no mass.
+  void momentum(const Vector<T>& velocity, Vector<T>& result) const {
+    result.setZero(size());
+    Points<T, 3>::Map(result.data(), mass().rows(), 3).noalias() =
+        data_->sparse_mass * Points<T, 3>::Map(velocity.data(), mass().rows(), 3);
+  }
+
+  void rest_in(const Vector<T>& pose, Vector<T>& q) const {
+    q.setZero(size());
+    q.tail(pose.size()) = pose;
+  }
+
+  void follow(const Vector<T>& /*last*/, const Vector<T>& pose, Vector<T>& q) const {
+    if (simulates_bones()) {
+      skin_map().follow_bones(pose, q);
+    } else {
+      q.tail(pose.size()) = pose;
+    }
+  }
+
+  void unpose(const Vector<T>& q, std::span<const int> vertices, Points<T, 3>& values) const {
+    thread_local Vector<T> unposed;
+    unposed.resize(handles_size());
+    for (Index k = 0; k < std::ssize(points()); ++k) {
+      detail::set_point<3>(unposed, k, to_matrix(undo(q, k) * to_tensor<T>(detail::point<3>(q, k))));
+    }
+    for (const int vertex : vertices) {
+      detail::set_point(values, vertex, interpolate(unposed, vertex));
+    }
+  }
+
+  void pull_back_unposed(const Vector<T>& q, std::span<const int> vertices, const Points<T, 3>& values,
+                         Vector<T>& sum) const {
+    thread_local Vector<T> slopes;
+    slopes.setZero(handles_size());
+    for (const int vertex : vertices) {
+      distribute(detail::point(values, vertex), vertex, slopes);
+    }
+    for (Index k = 0; k < std::ssize(points()); ++k) {
+      const Tensor<T, 3> back = undo(q, k);
+      const Tensor<T, 3, 1> slope = back.transpose() * to_tensor<T>(detail::point<3>(slopes, k));
+      detail::add_point<3>(sum, k, to_matrix(slope));
+      skin_map().pull_back_linear(detail::at(points(), k),
+                                  outer(slope * T{-1}, back * to_tensor<T>(detail::point<3>(q, k))), sum);
+    }
+  }
+
+ private:
+  using Frame = detail::RigidFrame<T, 3>;
+
+  struct Data {
+    ReducedSpace<T, 3> rest;
+    detail::SkinMap<T> skin;
+    Indices points;
+    SparseRows<T> weights;
+    bool simulates_bones = false;
+    Basis<T, 3> basis = {};
+    Basis<T, 3> projector = {};
+    Matrix<T> mass = {};
+    SparseRows<T> sparse_mass = {};
+  };
+
+  [[nodiscard]] Index handles_size() const { return 3 * std::ssize(points()); }
+  [[nodiscard]] Index free_bones() const { return simulates_bones() ? std::ssize(skin_map().bones()) : 0; }
+  [[nodiscard]] Tensor<T, 3> undo(const Vector<T>& q, Index handle) const {
+    return skin_map().blend(q, detail::at(points(), handle)).undo();
+  }
+
+  [[nodiscard]] Vector<T, 3> interpolate(const Vector<T>& handles, int vertex) const {
+    Vector<T, 3> sum = Vector<T, 3>::Zero();
+    for (typename SparseRows<T>::InnerIterator weight(weights(), vertex); weight; ++weight) {
+      sum += weight.value() * detail::point<3>(handles, weight.col());
+    }
+    return sum;
+  }
+
+  void distribute(const Vector<T, 3>& value, int vertex, Vector<T>& handles) const {
+    for (typename SparseRows<T>::InnerIterator weight(weights(), vertex); weight; ++weight) {
+      detail::add_point<3>(handles, weight.col(), weight.value() * value);
+    }
+  }
+
+  /// Calls `visit(frame, its place in the state, its place in a tangent)`.
+  template <class Visit>
+  void for_each_bone(const Vector<T>& q, const Visit& visit) const {
+    for (Index bone = 0; bone < free_bones(); ++bone) {
+      visit(Frame(q.data() + handles_size() + 12 * bone, body().size()), handles_size() + 12 * bone,
+            handles_size() + 6 * bone);
+    }
+  }
+
+  [[nodiscard]] static Matrix<double> handle_weights(const Flesh<T>& flesh, const Indices& points, bool profiled) {
+    const Body<T, 3>& body = flesh.body;
+    const auto faded = [](double weight) { return weight * smooth_step((weight - 0.03) / 0.07); };
+    if (!profiled) {
+      return biharmonic_weights(body.mesh().template cast<double>(), {points, {}, {body.pinned()}})
+          .weights.leftCols(std::ssize(points))
+          .unaryExpr(faded);
+    }
+    std::vector<Indices> groups;
+    std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
+    Matrix<double> weights = surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+    Matrix<double> loads = body.masses().template cast<double>();
+    loads(body.pinned(), 0).setZero();
+    const Vector<double> profile = detail::interpolate_inward(body, body.pinned(), std::move(loads));
+    weights = profile.cwiseQuotient(weights.rowwise().sum().cwiseMax(0.1)).asDiagonal() * weights;
+    return weights * weights.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
+  }
+
+  [[nodiscard]] static std::shared_ptr<const Data> prepare(const Flesh<T>& flesh, const Options& options,
+                                                           const Rule& rule) {
+    const Body<T, 3>& body = flesh.body;
+    const SurfaceMesh<T>& skin = body.boundary().mesh;
+    const Indices hard(body.pinned().begin(), std::ranges::lower_bound(body.pinned(), skin.vertices.rows()));
+    detail::require(options.handle_count > 0 && options.handle_count <= (skin.vertices.rows() - std::ssize(hard)) / 4,
+                    options.handle_count, " handles were asked for, but the skin has room for 1 to ",
+                    (skin.vertices.rows() - std::ssize(hard)) / 4);
+    GeodesicDistance<T> distance(skin.vertices, skin.faces);
+    distance.add_sources(hard);
+    const Indices points = distance.add_farthest(options.handle_count);
+    const Matrix<double> weights = handle_weights(flesh, points, options.profiled);
+    Matrix<double> with_pins = weights;
+    detail::append_columns(with_pins, detail::frame_columns(body, Vector<double>::Ones(weights.rows()),
+                                                            detail::point(detail::pin_origins(body), 0)));
+    Data data{{body, {with_pins.cast<T>(), Layout::weights}, rule},
+              {body, flesh.rig},
+              points,
+              Matrix<T>(weights.cast<T>()).sparseView(),
+              options.simulates_bones};
+
+    Matrix<T> all = Matrix<T>::Zero(weights.rows(), weights.cols() + data.skin.frames_size() / 3);
+    all.leftCols(weights.cols()) = data.rest.projector().matrix().leftCols(weights.cols());
+    data.projector = {all, Layout::weights};
+    all.leftCols(weights.cols()) = weights.cast<T>();
+    for (int vertex = 0; vertex < all.rows(); ++vertex) {
+      data.skin.for_each_influence(vertex, [&](int bone, T weight, const Tensor<T, 3, 1>& arm) {
+        all.row(vertex).template segment<4>(weights.cols() + 4 * bone) =
+            weight * Vector<T, 4>(arm[0], arm[1], arm[2], 1);
+      });
+    }
+    data.basis = {all, Layout::weights};
+    const Eigen::SparseMatrix<double> columns =
+        Matrix<double>((body.masses().cwiseSqrt().asDiagonal() * all).template cast<double>()).sparseView();
+    data.sparse_mass = Eigen::SparseMatrix<double>(columns.transpose() * columns).cast<T>();
+    data.mass = data.sparse_mass;
+    return std::make_shared<const Data>(std::move(data));
+  }
+
+  std::shared_ptr<const Data> data_;
+};
+
+static_assert(JointedSubspace<Unposed<Bgbc<float, 3>>> && ReducedSubspace<Unposed<Bgbc<float, 3>>>);
+
+}  // namespace supple

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "supple/elasticity/fung_skin.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/simulator.hpp"
+#include "supple/subspace/unposed.hpp"
+
+namespace supple {
+
+/// The material of a layer of flesh, with its frames along the skin's normals.
+template <Real T>
+[[nodiscard]] FungSkin skin_material(const Flesh<T>& flesh) {
+  std::vector<SkinCell> cells;
+  for (Index cell = 0; cell < flesh.normals.rows(); ++cell) {
+    const Vector<double, 3> normal = detail::point(flesh.normals, cell);
+    Matrix<double, 3> frame;
+    frame << normal, normal.unitOrthogonal(), normal.cross(normal.unitOrthogonal());
+    cells.push_back({frame, {flesh.moduli(cell, 0), flesh.moduli(cell, 1), flesh.moduli(cell, 1)}, flesh.saturation});
+  }
+  return FungSkin(std::move(cells));
+}
+
+/// Ranges for the joints of a humanoid that stands with straight limbs, and none for any other rig. Knees and elbows
+/// bend one way.
+template <Real T>
+[[nodiscard]] std::map<std::string, JointLimit> humanoid_limits(const Rig<T>& rig) {
+  std::map<std::string, JointLimit> limits;
+  const std::optional<Humanoid> body = find_humanoid(rig.skeleton);
+  if (!body) {
+    return limits;
+  }
+  for (const Joint& joint : rig.skeleton.joints) {
+    limits[joint.name] = {0.4};
+  }
+  const Vector<double, 3> leftward =
+      bind_position(rig, body->left[Humanoid::thigh]) - bind_position(rig, body->right[Humanoid::thigh]);
+  const Vector<double, 3> forward = leftward.cross(Vector<double, 3>::UnitY());
+  for (const Humanoid::Limbs& limbs : {body->left, body->right}) {
+    // The middle of a range lies so far forward of straight.
+    const auto set = [&](Humanoid::Part part, double angle, double middle) {
+      if (const int joint = limbs.at(part); joint >= 0 && limbs.at(part + 1U) >= 0) {
+        const Vector<double, 3> along = bind_position(rig, limbs.at(part + 1U)) - bind_position(rig, joint);
+        limits[rig.skeleton[joint].name] = {angle, middle * along.cross(forward).normalized()};
+      }
+    };
+    set(Humanoid::upper_arm, 2.2, 0.3);
+    set(Humanoid::forearm, 1.25, 1.2);
+    set(Humanoid::thigh, 1.3, 0.7);
+    set(Humanoid::shin, 1.2, -1.15);
+  }
+  return limits;
+}
+
+/// A contact correction that was trained on a subspace's `rest_space()`, for the subspace itself (Romero 2024, 5.5).
+template <JointedSubspace S, Correction Dent>
+  requires std::constructible_from<Dent, S, Archive>
+[[nodiscard]] Dent dent_on(const S& subspace, const Dent& trained) {
+  Archive archive;
+  trained.save(archive);
+  return Dent(subspace, archive);
+}
+
+/// An avatar with no drag, which would hold back the flesh of a character that travels, and with `humanoid_limits` if
+/// it has joints. As the thesis has it, it is without gravity, which the rest shape already shows.
+template <class Method, Real T>
+[[nodiscard]] Method make_avatar(const Flesh<T>& flesh, const typename Method::SubspaceType& subspace,
+                                 std::vector<typename Method::ColliderType> colliders = {},
+                                 const ContactOptions& contact = {.softness = 0.01},
+                                 typename Method::CorrectionType correction = typename Method::CorrectionType()) {
+  Method avatar(subspace, std::move(colliders), std::move(correction), contact, skin_material(flesh));
+  avatar.integrator() = typename Method::IntegratorType({.damping = 0, .tolerance = 3e-4});
+  if constexpr (JointedSubspace<typename Method::SubspaceType>) {
+    avatar.set_joints({.limits = humanoid_limits(flesh.rig)});
+  }
+  return avatar;
+}
+
+/// The same with the subspace's default options.
+template <class Method, Real T>
+[[nodiscard]] Method make_avatar(const Flesh<T>& flesh) {
+  return make_avatar<Method>(flesh, typename Method::SubspaceType(flesh));
+}
+
+/// The skin of an avatar with some tissue, at each frame of each take: what `estimate_tissue` takes as its model.
+template <class Method, Real T>
+[[nodiscard]] std::vector<std::vector<Points<T, 3>>> play_tissue(const SoftLayer<T>& layer, const Tissue& tissue,
+                                                                 const std::vector<Take>& takes) {
+  const auto avatar = make_avatar<Method>(layer.flesh(tissue));
+  std::vector<std::vector<Points<T, 3>>> skins;
+  skins.reserve(takes.size());
+  for (const Take& take : takes) {
+    skins.push_back(play(avatar, take));
+  }
+  return skins;
+}
+
+}  // namespace supple

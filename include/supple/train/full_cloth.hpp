@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "supple/collider/bone_capsule.hpp"
+#include "supple/correction/clearance.hpp"
+#include "supple/elasticity/thin_shell.hpp"
+#include "supple/integrator/central_difference.hpp"
+#include "supple/particle_simulator.hpp"
+#include "supple/subspace/full_sheet.hpp"
+
+namespace supple {
+
+/// A thin shell on every vertex of a garment: the ground truth of cloth. It does not collide with itself.
+template <Real T, Collider C = BoneCapsule<T>>
+using FullCloth = ParticleSimulator<FullSheet<T>, ThinShell<T>, CentralDifference<T>, C, NoCorrection>;
+
+/// In SI units, for a person. A rig of another size gets what makes the cloth move alike.
+struct ClothOptions {
+  ShellMaterial material = {};
+  double drag = 2.5;  ///< 1/s
+  double friction = 0.1;
+  double thickness = 0.012;
+
+  template <Real T>
+  [[nodiscard]] CentralDifferenceOptions stepping(const Rig<T>& rig) const {
+    return {.gravity = {0, -9.81 * metre(rig), 0}, .drag = drag};
+  }
+
+  template <Real T>
+  [[nodiscard]] ParticleContactOptions contact(const Rig<T>& rig) const {
+    return {.friction = friction, .thickness = thickness * metre(rig)};
+  }
+};
+
+/// The garment on a character at rest, once it has settled under gravity, which is also where each teleport puts it.
+/// The rig must be `standing`.
+template <Real T>
+[[nodiscard]] FullCloth<T> drape(const Rig<T>& rig, Garment<T> garment, std::vector<BoneCapsule<T>> capsules,
+                                 const ClothOptions& options = {}) {
+  // The cloth is cut to clear the capsules where they bulge through it.
+  Clearance<T>(static_cast<T>(options.contact(rig).thickness))
+      .template reshape<BoneCapsule<T>>({}, {}, capsules, garment.mesh.vertices);
+  const ThinShell<T> shell(garment.mesh, options.material.scaled(metre(rig)));
+  const auto hung = [&](const Points<T, 3>& start, const CentralDifferenceOptions& stepping) {
+    return FullCloth<T>({rig, garment, shell.masses(), start}, shell, CentralDifference<T>(stepping), capsules,
+                        NoCorrection(), options.contact(rig));
+  };
+  CentralDifferenceOptions thick_air = options.stepping(rig);
+  thick_air.drag = 8;
+  FullCloth<T> settling = hung({}, thick_air);
+  for (int step = 0; step < 60; ++step) {
+    settling.step(T{1} / 30);
+  }
+  Points<T, 3> draped;
+  const Pose<T, 3> frame = RigPose(rig, rest_posture(rig)).rigid<T>(garment.joint, bind_position(rig, garment.joint));
+  detail::carry(frame.inverse(), settling.surface().vertices, draped);
+  return hung(draped, options.stepping(rig));
+}
+
+}  // namespace supple

@@ -1,0 +1,246 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "supple/train/ground_truth.hpp"
+#include "supple/train/interaction.hpp"
+
+/// The ground truth of Romero et al. 2021, 4.2: statics of the full model that are constrained to states of a subspace.
+namespace supple {
+
+/// How the full model is held to a state.
+enum class Constraint : std::uint8_t {
+  projection,     ///< Its least-squares projection is the state, as for all other corrections.
+  fixed_handles,  ///< The vertices of the handles are where the state has them, as in the paper.
+};
+
+struct HandleSamplingOptions {
+  Constraint constraint = Constraint::projection;
+  int presses = 500;   ///< Further presses into random ones of the states, of three samples each.
+  double depth = 0.3;  ///< Their greatest travel, over half the collider's longest side.
+  double tolerance = 2e-3;
+  std::uint64_t seed = 0;
+};
+
+/// Which samples snapshots give.
+enum class Sampling : std::uint8_t {
+  test,      ///< A free one for each, and a pressed one for each that touched.
+  training,  ///< Those, the same pressed a little deeper, and the further presses.
+  free,      ///< For training, but only the free ones.
+};
+
+/// Equilibria at some states, without the collider and with it.
+template <Real T, int Dim>
+struct HandleSamples {
+  struct Free {
+    Vector<T> state;
+    Points<T, Dim> displacements;
+  };
+
+  struct Pressed {
+    Index free = 0;  ///< The sample that has its state.
+    Index collider = 0;
+    Pose<T, Dim> pose;
+    Points<T, Dim> displacements;
+  };
+
+  std::vector<Free> free;
+  std::vector<Pressed> pressed;
+};
+
+/// Turns snapshots of the full model into samples.
+template <HandleSubspace S, Elasticity E, BoundedCollider C>
+class HandleSampler {
+ public:
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+  using Samples = HandleSamples<T, dim>;
+  using Snapshots = std::vector<Snapshot<T, dim>>;
+
+  HandleSampler(S subspace, E material, std::vector<C> colliders, const ContactOptions& contact,
+                const HandleSamplingOptions& options, ProgressCallback progress = {})
+      : subspace_(std::move(subspace)),
+        material_(std::move(material)),
+        colliders_(std::move(colliders)),
+        contact_(contact),
+        options_(options),
+        progress_(std::move(progress)) {
+    detail::require(!colliders_.empty(), "there is no collider to train on");
+    detail::require(options.presses >= 0, "the number of presses must not be negative, but is ", options.presses);
+    detail::require_positive(options.depth, "the presses' depth");
+    const auto weights = subspace_.basis().matrix();
+    for (const int vertex : all_vertices(body())) {
+      const Vector<T> shares = weights.row(vertex).transpose().cwiseProduct(subspace_.translation());
+      if (fixed() && (body().is_pinned(vertex) || (shares.array() != 0).count() == 1)) {
+        held_.push_back(vertex);
+      }
+    }
+  }
+
+  /// An interaction for a pinned body that has no recorded one: slow presses all over it, of three snapshots each.
+  [[nodiscard]] Snapshots press_freely(int count) const {
+    detail::require(!body().pinned().empty(), "a body without pins gives way to a slow press: record an interaction");
+    Snapshots snapshots(static_cast<std::size_t>(3 * std::max(count, 0)));
+    const auto trial = [&](Index i) {
+      Random random(~options_.seed, static_cast<std::uint64_t>(i));
+      return draw(i, body().boundary().mesh, 1.1, random);
+    };
+    solve(body(), subspace_.basis().leading(0), count, trial, [&](Equilibrium<T, dim> found) {
+      detail::at(snapshots, 3 * found.trial + found.stop) = {
+          Vector<T>::Zero(subspace_.size()), std::move(found.displacements), found.pose, found.force, found.collider};
+    });
+    std::erase_if(snapshots, [](const Snapshot<T, dim>& snapshot) { return !snapshot.displacements.allFinite(); });
+    return snapshots;
+  }
+
+  [[nodiscard]] Samples operator()(const Snapshots& snapshots, Sampling sampling) const {
+    const bool training = sampling != Sampling::test;
+    detail::require(!snapshots.empty(), "the interaction has no steps");
+    Samples samples{std::vector<typename Samples::Free>(snapshots.size()), {}};
+    std::vector<Index> touched;
+    for (Index i = 0; i < std::ssize(snapshots); ++i) {
+      const Snapshot<T, dim>& snapshot = detail::at(snapshots, i);
+      // In use, fixed handles settle where their own vertices would, and not at the projection. Both are trained on.
+      detail::at(samples.free, i).state = state_of(snapshot, training && fixed() && i % 2 == 1);
+      if (snapshot.pose && snapshot.force.norm() > 0) {
+        touched.push_back(i);
+      }
+    }
+    const auto start = [&](Index i) {
+      return constrained(detail::at(snapshots, i), detail::at(samples.free, i).state);
+    };
+
+    Pose<T, dim> away = Pose<T, dim>::Identity();
+    away.translation().setConstant(1000 * body().size());
+    solve_held(
+        std::ssize(snapshots),
+        [&](Index i) {
+          return Trial<T, dim>{{away, Vector<T, dim>::UnitX(), {0}}, start(i)};
+        },
+        [&](Equilibrium<T, dim> found) {
+          detail::require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
+          detail::at(samples.free, found.trial).displacements = std::move(found.displacements);
+        });
+
+    if (sampling == Sampling::free) {
+      return samples;
+    }
+
+    const Index count = std::ssize(touched) + (training ? options_.presses : 0);
+    std::vector<Index> sources(static_cast<std::size_t>(count));
+    std::vector<typename Samples::Pressed> pressed(3 * sources.size());
+    const auto trial = [&](Index i) {
+      Random random(options_.seed, static_cast<std::uint64_t>(i));
+      Index& source = detail::at(sources, i);
+      if (i < std::ssize(touched)) {
+        const Snapshot<T, dim>& snapshot = detail::at(snapshots, source = detail::at(touched, i));
+        Trial<T, dim> again{{*snapshot.pose, -snapshot.force.normalized(), {0}}, start(source)};
+        again.press.travels.resize(
+            training ? 2 : 1, static_cast<T>(random.uniform(0, options_.depth / 3)) * half_side(snapshot.collider));
+        again.collider = snapshot.collider;
+        return again;
+      }
+      const Points<T, dim>& free = detail::at(samples.free, source = random.below(std::ssize(snapshots))).displacements;
+      SurfaceMesh<T, dim> surface = body().boundary().mesh;
+      surface.vertices += select(free, body().boundary().vertices);
+      Trial<T, dim> drawn = draw(i, surface, options_.depth, random);
+      drawn.start = free;
+      return drawn;
+    };
+    solve_held(count, trial, [&](Equilibrium<T, dim> found) {
+      if (found.displacements.allFinite()) {
+        detail::at(pressed, 3 * found.trial + found.stop) = {detail::at(sources, found.trial), found.collider,
+                                                             found.pose, std::move(found.displacements)};
+      }
+    });
+    std::erase_if(pressed, [](const auto& sample) { return sample.displacements.size() == 0; });
+    samples.pressed = std::move(pressed);
+    return samples;
+  }
+
+ private:
+  [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
+  [[nodiscard]] bool fixed() const { return options_.constraint == Constraint::fixed_handles; }
+  [[nodiscard]] T half_side(Index collider) const {
+    return detail::at(colliders_, collider).bounds().sizes().maxCoeff() / 2;
+  }
+
+  [[nodiscard]] Trial<T, dim> draw(Index number, const SurfaceMesh<T, dim>& surface, double depth,
+                                   Random& random) const {
+    const Index collider = number % std::ssize(colliders_);
+    std::vector<T> travels(3);
+    std::ranges::generate(travels, [&, k = 0]() mutable {
+      return static_cast<T>((k++ + random.uniform()) / 3 * depth) * half_side(collider);
+    });
+    return {.press = PressSampler<C>(body(), detail::at(colliders_, collider)).draw(random, surface, travels),
+            .collider = collider};
+  }
+
+  /// The least-squares fit to all vertices or to the handles' own, with the bones then made rigid.
+  [[nodiscard]] Vector<T> state_of(const Snapshot<T, dim>& snapshot, bool at_handles) const {
+    Vector<T> state = subspace_.project(snapshot.displacements, snapshot.driven);
+    if (at_handles) {
+      const Index count = subspace_.movable_size() / dim;
+      const Matrix<double> rows = subspace_.basis().matrix()(held_, Eigen::seqN(0, count)).template cast<double>();
+      const Matrix<double> places = select(snapshot.displacements, held_).template cast<double>();
+      const Matrix<double> fit = detail::product(detail::positive_inverse(detail::cross_product(rows, rows)).value(),
+                                                 detail::cross_product(rows, places));
+      Points<T, dim>::Map(state.data(), count, dim) = fit.cast<T>();
+    }
+    // Each retraction is a step of Newton's iteration for the polar factor.
+    for (int round = 0; round < 6; ++round) {
+      subspace_.retract(Vector<T>(state), Vector<T>::Zero(subspace_.tangent_size()), state);
+    }
+    return state;
+  }
+
+  /// A snapshot, moved so as to meet the constraint of a state.
+  [[nodiscard]] Points<T, dim> constrained(const Snapshot<T, dim>& snapshot, const Vector<T>& state) const {
+    Points<T, dim> result = snapshot.displacements;
+    if (fixed()) {
+      // Carrying the change through the basis keeps the cells at the handles whole.
+      Points<T, dim> change(result.rows(), dim);
+      subspace_.displace(state - state_of(snapshot, true), all_vertices(body()), change);
+      subspace_.displace(state, held_, result += change);
+    } else {
+      subspace_.displace(state - subspace_.project(result, snapshot.driven), all_vertices(body()), result);
+      result += snapshot.displacements;
+    }
+    return result;
+  }
+
+  using MakeTrial = std::function<Trial<T, dim>(Index)>;
+  using Receive = std::function<void(Equilibrium<T, dim>)>;
+
+  void solve(const Body<T, dim>& pinned, const Basis<T, dim>& basis, Index count, const MakeTrial& trial,
+             const Receive& receive) const {
+    solve_trials(pinned, material_, colliders_, basis, count, trial, receive,
+                 {.contact = contact_, .tolerance = options_.tolerance, .max_iterations = 2000}, progress_);
+  }
+
+  void solve_held(Index count, const MakeTrial& trial, const Receive& receive) const {
+    const auto held_trial = [&](Index i) {
+      Trial<T, dim> held = trial(i);
+      held.held = !fixed();
+      held.relaxes = true;
+      return held;
+    };
+    solve(fixed() ? body().with_pin_groups({held_}) : body(),
+          subspace_.basis().leading(fixed() ? 0 : subspace_.movable_size()), count, held_trial, receive);
+  }
+
+  S subspace_;
+  E material_;
+  std::vector<C> colliders_;
+  ContactOptions contact_;
+  HandleSamplingOptions options_;
+  ProgressCallback progress_;
+  Indices held_;  ///< The vertices of the handles and pins, if those are fixed.
+};
+
+}  // namespace supple

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "supple/io/safetensors.hpp"
+#include "supple/particle_simulator.hpp"
+#include "supple/train/model_format.hpp"
+
+/// A method of particles as one safetensors file: its rig, all its policies, and the colliders that ride on the rig.
+namespace supple {
+
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored.
+template <class... Policies>
+void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem::path& path) {
+  using Method = ParticleSimulator<Policies...>;
+  Archive archive = detail::begin_model(detail::policy_names<Method>());
+  simulator.subspace().save(archive);
+  simulator.elasticity().save(archive);
+  simulator.integrator().save(archive);
+  detail::for_each_part(simulator.correction(), [&](const auto& part) { part.save(archive); });
+  if constexpr (requires { Method::ColliderType::save_all(simulator.colliders(), archive); }) {
+    Method::ColliderType::save_all(simulator.colliders(), archive);
+  }
+  archive.put("contact.push_out", Indices{static_cast<int>(simulator.contact().push_out)});
+  archive.put("contact.friction", Vector<double, 1>(simulator.contact().friction));
+  archive.put("contact.thickness", Vector<double, 1>(simulator.contact().thickness));
+  write_safetensors(path, archive);
+}
+
+/// A simulator in the rest posture. Throws if the model is for another method.
+template <class Method>
+  requires ParticleSpace<typename Method::SubspaceType>
+[[nodiscard]] Method load(const std::filesystem::path& path) {
+  using C = typename Method::ColliderType;
+  const Archive archive = read_safetensors(path);
+  try {
+    detail::check_model(archive, detail::policy_names<Method>());
+    const typename Method::SubspaceType subspace(archive);
+    std::vector<C> colliders;
+    if constexpr (requires { C::load_all(subspace.rig(), archive); }) {
+      colliders = C::load_all(subspace.rig(), archive);
+    }
+    return Method(
+        subspace, typename Method::ElasticityType(subspace, archive), typename Method::IntegratorType(archive),
+        std::move(colliders),
+        detail::assemble(std::type_identity<typename Method::CorrectionType>(),
+                         [&]<class Part>(std::type_identity<Part> /*part*/) { return Part(subspace, archive); }),
+        {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
+         archive.matrix<double>("contact.thickness", 1)(0)});
+  } catch (const Error& error) {
+    detail::fail(path.string(), ": ", detail::printable(error.what()));
+  }
+}
+
+}  // namespace supple

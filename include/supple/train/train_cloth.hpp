@@ -1,0 +1,242 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "supple/elasticity/ropes.hpp"
+#include "supple/learn/fit_regressor.hpp"
+#include "supple/rig/repertoire.hpp"
+#include "supple/train/cloth_samples.hpp"
+#include "supple/train/full_cloth.hpp"
+
+namespace supple {
+
+struct ClothTrainingReport {
+  Index frames = 0;
+  RopeOptions ropes;  ///< As fitted.
+
+  /// On the last tenth of each recording, from embedded bones, as shares of rigid attachment's error.
+  double skin_error = 0;
+  double shape_error = 0;
+};
+
+struct ClothTrainingOptions {
+  int frames = 4000;  ///< Of ground truth, at 30 a second, unless there are recordings.
+  ChainOptions chains = {};
+  RopeOptions ropes = {.lateral = 15, .bending = 4, .damping = 2};
+  bool fit_ropes = true;  ///< Searches from those for the forces under which the ropes follow the cloth best.
+  int perturbations = 2;  ///< Samples of each frame whose bones are moved towards the simulated ropes'.
+  RegressionOptions network = {.components = 100,
+                               .hidden = {500, 500},
+                               .ridge = 1e-3,
+                               .fit = {.epochs = 30, .batch_size = 4, .learning_rate = 1e-3, .patience = 1000}};
+  double collision_weight = 300;  ///< Of a vertex's squared depth, against its squared error.
+  std::uint64_t seed = 0;
+  ProgressCallback progress = {};
+  std::function<void(const ClothTrainingReport&)> report = {};
+};
+
+/// Takes of 12 seconds or so from generated motions, and one of each of the rig's own animations, on the full cloth.
+template <Real T>
+[[nodiscard]] std::vector<Recording<T>> record_cloth(const FullCloth<T>& full, int frames, std::uint64_t seed,
+                                                     const ProgressCallback& progress = {}) {
+  detail::require(frames >= 20, "the ground truth needs at least 20 frames, but gets ", frames);
+  const Rig<T>& rig = full.subspace().rig();
+  const int takes = 2 * ((frames + 799) / 800);
+  std::vector<Recording<T>> recordings;
+  for (int k = 0; k < takes; ++k) {
+    const int count = frames / takes;
+    recordings.push_back({sample_take(
+        rig, improvise(rig, count / 30.0, 1001 + 1000 * seed + static_cast<std::uint64_t>(k)), count, 30)});
+  }
+  for (const Animation& animation : rig.animations) {
+    recordings.push_back(
+        {sample_take(rig, animation, static_cast<Index>(std::clamp(30 * duration(animation), 10.0, 400.0)), 30)});
+  }
+  for (Index first = 0; first < std::ssize(recordings); first += thread_count()) {
+    detail::report(progress, {"ground truth", first, std::ssize(recordings)});
+    parallel_for(std::min<Index>(thread_count(), std::ssize(recordings) - first), [&](Index k) {
+      Recording<T>& recording = detail::at(recordings, first + k);
+      recording.frames = play(full, recording.take);
+    });
+  }
+  detail::report(progress, {"ground truth", std::ssize(recordings), std::ssize(recordings)});
+  return recordings;
+}
+
+namespace detail {
+
+/// A search along each force in turn, by shrinking factors, for the least `error(options)`.
+[[nodiscard]] inline RopeOptions fit_rope_forces(RopeOptions options,
+                                                 const std::function<double(const RopeOptions&)>& error) {
+  struct Knob {
+    double RopeOptions::*value;
+    double most;  ///< Beyond it, a step would need more parts.
+  };
+  constexpr std::array<Knob, 4> knobs{{{&RopeOptions::lateral, 45},
+                                       {&RopeOptions::compressed, 1},
+                                       {&RopeOptions::bending, 20},
+                                       {&RopeOptions::damping, 20}}};
+  double least = error(options);
+  for (const double factor : {2.0, 2.0, 1.4}) {
+    for (const Knob& knob : knobs) {
+      for (const double change : {factor, 1 / factor}) {
+        RopeOptions trial = options;
+        trial.*knob.value = std::min(knob.most, trial.*knob.value * change);
+        if (const double value = error(trial); value < least) {
+          least = value;
+          options = trial;
+          break;
+        }
+      }
+    }
+  }
+  return options;
+}
+
+/// Fits one stage to what the `earlier` one leaves, which may be null.
+template <class Learned, class Earlier, Real T>
+[[nodiscard]] Learned train_cloth_stage(const ClothSamples<T>& data, const Earlier* earlier,
+                                        const ClothTrainingOptions& options) {
+  std::vector<const typename ClothSamples<T>::Sample*> samples;
+  for (const auto* part : {&data.training, &data.validation}) {
+    std::ranges::transform(*part, std::back_inserter(samples), [](const auto& sample) { return &sample; });
+  }
+  RowMatrix<T> targets(std::ssize(samples), data.displacements.cols());
+  Regression<T> regression{Matrix<T>(samples[0]->input.size(), targets.rows()), {}, Vector<T>(targets.rows())};
+  Matrix<T> found(earlier != nullptr ? earlier->components.rows() : 0, targets.rows());
+  typename Regressor<T, Silu>::Tape tape;
+  Vector<T> coefficients;
+  Indices clean;
+  for (int i = 0; const auto* sample : samples) {
+    targets.row(i) = data.displacements.row(sample->frame);
+    regression.inputs.col(i) = sample->input;
+    // The others' errors are several times larger, and would drown these.
+    regression.weights(i) = sample->embedded ? 4 : 1;
+    if (earlier != nullptr) {
+      earlier->regressor.evaluate(sample->input, coefficients, tape);
+      found.col(i) = coefficients;
+    }
+    if (sample->embedded && i < std::ssize(data.training)) {
+      clean.push_back(i);
+    }
+    ++i;
+  }
+  if (earlier != nullptr) {
+    targets -= mix_rows<T>(found.transpose(), earlier->components);
+  }
+  RowMatrix<T> components = compress<T>(targets(clean, Eigen::all), options.network.components).components;
+  regression.targets = row_products(components, targets);
+
+  const Matrix<T> columns = components;
+  regression.penalty = [&](Index i, const Vector<T>& outputs, Vector<T>& slope) {
+    T sum = 0;
+    for (const auto& wall : at(data.walls, at(samples, i)->frame)) {
+      T depth = -wall.room;
+      for (int axis = 0; axis < 3; ++axis) {
+        depth -=
+            wall.normal(axis) * (columns.col(3 * wall.vertex + axis).dot(outputs) - targets(i, 3 * wall.vertex + axis));
+      }
+      const T push = static_cast<T>(options.collision_weight) * std::max(T{0}, depth);
+      for (int axis = 0; axis < 3 && push > 0; ++axis) {
+        slope -= 2 * push * wall.normal(axis) * columns.col(3 * wall.vertex + axis);
+      }
+      sum += push * depth;
+    }
+    return sum;
+  };
+  RegressionOptions fitting = options.network;
+  fitting.fit.seed = options.seed;
+  fitting.fit.validation_share = static_cast<double>(data.validation.size()) / static_cast<double>(samples.size());
+  return {std::move(components), fit_regressor<Silu>(std::move(regression), fitting, options.progress)};
+}
+
+}  // namespace detail
+
+/// Prepares rope cloth for the draped garment of a full model, from `recordings` of any cloth tool, or if there are
+/// none, of that model.
+template <class Method, Real T>
+[[nodiscard]] Method train_cloth(const FullCloth<T>& full, const ClothTrainingOptions& options = {},
+                                 std::vector<Recording<T>> recordings = {}) {
+  using Skin = NeuralSkin<RopeChains<T>>;
+  using Shape = NeuralShape<RopeChains<T>>;
+  using Bare = ParticleSimulator<RopeChains<T>, Ropes<T>, CentralDifference<T>, BoneCapsule<T>, NoCorrection>;
+  detail::require(options.perturbations >= 0, "the number of perturbations must not be negative");
+  detail::require_non_negative(options.collision_weight, "the collision loss's weight");
+  detail::check(options.network.fit);
+  const FullSheet<T>& sheet = full.subspace();
+  EmbeddedChains<T> embedded = lay_out_chains(sheet.garment(), sheet.start(), options.chains);
+  const RopeChains<T> chains(sheet.rig(), embedded.layout);
+  if (recordings.empty()) {
+    recordings = record_cloth(full, options.frames, options.seed, options.progress);
+  }
+  ClothTrainingReport report{.ropes = options.ropes};
+  for (const Recording<T>& recording : recordings) {
+    detail::check(recording, sheet.start().rows(), 10);
+    report.frames += std::ssize(recording.frames);
+  }
+
+  embedded.layout.mesh = {};
+  const RopeChains<T> unseen(sheet.rig(), embedded.layout);
+  const std::vector capsules(full.colliders().begin(), full.colliders().end());
+  const CentralDifference<T> integrator(full.integrator().options());
+  const auto simulate = [&](const RopeOptions& forces, const Take& take) {
+    Bare ropes(unseen, Ropes<T>(unseen, forces), integrator, capsules, NoCorrection(), full.contact());
+    std::vector<Points<T, 3>> bones;
+    play(ropes, take, [&] { bones.push_back(ropes.particles().positions); });
+    return bones;
+  };
+  report.ropes.greatest_acceleration *= metre(sheet.rig());
+  if (options.fit_ropes) {
+    detail::report(options.progress, {"ropes", 0, 1});
+    report.ropes = detail::fit_rope_forces(report.ropes, [&](const RopeOptions& forces) {
+      Vector<double> sums = Vector<double>::Zero(std::min<Index>(4, std::ssize(recordings)));
+      parallel_for(sums.size(), [&](Index k) {
+        const Recording<T>& recording = detail::at(recordings, k);
+        const std::vector<Points<T, 3>> bones = simulate(forces, recording.take);
+        for (std::size_t frame = 0; frame < bones.size() * 8 / 10; ++frame) {
+          sums(k) += (embedded.embedding * recording.frames[frame] - bones[frame]).squaredNorm();
+        }
+      });
+      return sums.sum();
+    });
+    detail::report(options.progress, {"ropes", 1, 1});
+  }
+
+  const auto thickness = static_cast<T>(full.contact().thickness);
+  detail::ClothSamples<T> data(chains, embedded.embedding, capsules, thickness, report.frames);
+  for (std::uint64_t k = 0; const Recording<T>& recording : recordings) {
+    data.add(recording, simulate(report.ropes, recording.take), options.perturbations, Random(options.seed, k++));
+  }
+  auto skin = detail::train_cloth_stage<typename Skin::Learned, typename Skin::Learned>(data, nullptr, options);
+  auto shape = detail::train_cloth_stage<typename Shape::Learned>(data, &skin, options);
+  if (options.report) {
+    Eigen::Array3d squares = Eigen::Array3d::Zero();
+    typename Regressor<T, Silu>::Tape tape;
+    Vector<T> coefficients;
+    for (const auto& sample : data.test) {
+      Vector<T> left = data.displacements.row(sample.frame);
+      const auto subtract = [&](const auto& stage) {
+        stage.regressor.evaluate(sample.input, coefficients, tape);
+        return (left -= stage.components.transpose() * coefficients).squaredNorm();
+      };
+      squares(0) += left.squaredNorm();
+      squares(1) += subtract(skin);
+      squares(2) += subtract(shape);
+    }
+    report.skin_error = std::sqrt(squares(1) / squares(0));
+    report.shape_error = std::sqrt(squares(2) / squares(0));
+    options.report(report);
+  }
+  return Method(chains, Ropes<T>(chains, report.ropes), integrator, capsules,
+                typename Method::CorrectionType(Skin(chains, std::move(skin)), Shape(chains, std::move(shape)),
+                                                Clearance<T>(thickness / 2)),
+                full.contact());
+}
+
+}  // namespace supple

@@ -1,0 +1,183 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "supple/correction/quasistatic_net.hpp"
+#include "supple/geometry/adjacency.hpp"
+#include "supple/learn/fit_regressor.hpp"
+#include "supple/rig/repertoire.hpp"
+#include "supple/subspace/skinned.hpp"
+#include "supple/train/fit_springs.hpp"
+
+namespace supple {
+
+struct FleshTrainingOptions {
+  int postures = 800;    ///< Equilibria for the network, from the rig's own animations and from generated ones.
+  double spread = 0.25;  ///< See `random_postures`.
+  int frames = 96;       ///< Of dynamics for the springs, at 60 a second.
+  RegressionOptions network = {
+      .components = 16,
+      .hidden = {48, 48},
+      .ridge = 1e-3,
+      .fit = {.epochs = 400, .batch_size = 1, .learning_rate = 4e-3, .validation_share = 0.1, .patience = 1000}};
+  SpringFitOptions springs = {};
+  std::uint64_t seed = 0;
+  ProgressCallback progress = {};
+};
+
+/// A full model's surface at the equilibrium of each posture.
+template <class Full>
+[[nodiscard]] std::vector<Points<typename Full::Scalar, 3>> equilibria(const Full& full,
+                                                                       const std::vector<Posture>& postures,
+                                                                       const ProgressCallback& progress = {}) {
+  std::vector<Points<typename Full::Scalar, 3>> shapes(postures.size());
+  const Index count = std::ssize(postures);
+  const int round = 16 * thread_count();
+  for (Index first = 0; first < count; first += round) {
+    detail::report(progress, {"equilibria", first, count});
+    parallel_for(std::min<Index>(round, count - first), [&](Index k) {
+      Full model = full;
+      model.teleport(detail::at(postures, first + k));
+      detail::at(shapes, first + k) = model.surface().vertices;
+    });
+  }
+  detail::report(progress, {"equilibria", count, count});
+  return shapes;
+}
+
+namespace detail {
+
+/// The joints that move a bone's vertices against it: those with weight there, and the weightless ones just above
+/// those. The first bone only carries the whole character.
+template <Real T>
+[[nodiscard]] Indices joints_near(const Rig<T>& rig, const Vector<T>& totals, const Indices& vertices) {
+  std::set<int> weighted;
+  for (const int vertex : vertices) {
+    for (typename SkinWeights<T>::InnerIterator weight(rig.weights, vertex); weight; ++weight) {
+      weighted.insert(static_cast<int>(weight.col()));
+    }
+  }
+  std::set<int> joints;
+  for (int joint : weighted) {
+    for (const int above = weighted_parent(rig.skeleton, totals, joint); above >= 0 && joint != above;
+         joint = rig.skeleton[joint].parent) {
+      joints.insert(joint);
+    }
+  }
+  return {joints.begin(), joints.end()};
+}
+
+}  // namespace detail
+
+/// Learns the difference between `shapes` and skinning at some postures, in any order.
+template <Real T>
+[[nodiscard]] QuasistaticNet<T> train_quasistatic_net(const Skinned<T>& subspace, const std::vector<Posture>& postures,
+                                                      std::vector<Points<T, 3>> shapes,
+                                                      const RegressionOptions& options,
+                                                      const ProgressCallback& progress = {}) {
+  using Part = typename QuasistaticNet<T>::Part;
+  const Rig<T>& rig = subspace.rig();
+  detail::require(!postures.empty() && postures.size() == shapes.size(), "there are ", postures.size(),
+                  " postures and ", shapes.size(), " shapes, and each posture needs one");
+  std::vector<RigPose> poses;
+  for (Points<T, 3>& shape : shapes) {
+    detail::require(shape.rows() == rig.vertices.rows(), "shape ", poses.size(), " has ", shape.rows(),
+                    " vertices, but the rig has ", rig.vertices.rows());
+    shape -= skin(rig, postures[poses.size()]);
+    poses.emplace_back(rig, postures[poses.size()]);
+  }
+  // Slight weights would double the work, and add nothing.
+  SkinWeights<T> shares = rig.weights;
+  const Indices main = main_joints(shares);
+  shares.prune(
+      [&](Index vertex, Index joint, T weight) { return weight > T(0.08) || joint == detail::at(main, vertex); });
+  normalize_weights(shares);
+  const Matrix<T> roots = Matrix<T>(shares).cwiseSqrt();
+  const Vector<T> totals = joint_weights(rig);
+
+  std::vector<Part> parts(static_cast<std::size_t>(rig.skeleton.size()));
+  const auto train = [&](int joint) {
+    Part& part = detail::at(parts, joint);
+    part.joint = joint;
+    part.vertices = detail::sequence(roots.rows());
+    std::erase_if(part.vertices, [&](int vertex) { return roots(vertex, joint) == 0; });
+    part.inputs = detail::joints_near(rig, totals, part.vertices);
+    if (part.inputs.empty()) {
+      return;
+    }
+    const Vector<T> scales = roots(part.vertices, joint);
+    RowMatrix<T> samples(std::ssize(poses), 3 * scales.size());
+    Regression<T> data{Matrix<T>(6 * std::ssize(part.inputs), samples.rows()), {}};
+    Vector<T> input;
+    for (Index i = 0; const RigPose& pose : poses) {
+      const Matrix<T, 3> back = detail::at(pose.transforms, joint).linear().inverse().template cast<T>();
+      for (Index k = 0; k < scales.size(); ++k) {
+        Vector<T, 3>::Map(&samples(i, 3 * k)) =
+            scales(k) * back * detail::point(detail::at(shapes, i), detail::at(part.vertices, k));
+      }
+      part.read(pose, input);
+      data.inputs.col(i++) = input;
+    }
+    Compressed<T> compressed = compress(samples, options.components);
+    data.targets = std::move(compressed.coefficients);
+    part.regressor = fit_regressor(std::move(data), options);
+    part.components = compressed.components * scales.transpose().replicate(3, 1).reshaped().asDiagonal();
+  };
+  const Index round = 4 * thread_count();
+  for (Index first = 0; first < std::ssize(parts); first += round) {
+    detail::report(progress, {"training", first, std::ssize(parts)});
+    parallel_for(std::min(round, std::ssize(parts) - first), [&](Index k) { train(static_cast<int>(first + k)); });
+  }
+  detail::report(progress, {"training", std::ssize(parts), std::ssize(parts)});
+  std::erase_if(parts, [](const Part& part) { return part.inputs.empty(); });
+  return QuasistaticNet<T>(std::move(parts));
+}
+
+/// Prepares spring flesh from a full model such as `FullFlesh`. The springs are fitted to the `recordings`, or if there
+/// are none, to that model's own dynamics.
+template <class Method, class Full>
+[[nodiscard]] Method train_flesh(const Full& full, const FleshTrainingOptions& options = {},
+                                 std::vector<Recording<typename Method::Scalar>> recordings = {}) {
+  using T = typename Method::Scalar;
+  detail::require(options.postures > 0, "the number of postures must be positive, but is ", options.postures);
+  detail::require(options.frames >= 4, "the springs need at least 4 frames, but get ", options.frames);
+  const Skinned<T> subspace(full.rig());
+  const Rig<T>& rig = subspace.rig();
+  for (const Recording<T>& recording : recordings) {
+    detail::check(recording, rig.vertices.rows(), 4);
+  }
+  std::vector<Animation> animations = rig.animations;
+  animations.push_back(improvise(rig, 30, 2 * options.seed + 1));
+  const std::vector<Posture> postures =
+      random_postures(rig, animations, options.postures, options.spread, options.seed);
+  auto net = train_quasistatic_net(subspace, postures, equilibria(full, postures, options.progress), options.network,
+                                   options.progress);
+
+  if (recordings.empty()) {
+    const double seconds = options.frames / 60.0;
+    Recording<T>& own = recordings.emplace_back(
+        sample_take(rig, improvise(rig, seconds + 0.5, 2 * options.seed + 1, seconds / 2.5), options.frames, 60, 0.2));
+    Full model = full;
+    play(model, own.take, [&] {
+      own.frames.push_back(model.surface().vertices);
+      detail::report(options.progress, {"dynamics", std::ssize(own.frames), options.frames});
+    });
+  }
+  std::vector<SpringSequence<T>> sequences;
+  for (Recording<T>& recording : recordings) {
+    auto& sequence =
+        sequences.emplace_back(SpringSequence<T>{{}, std::move(recording.frames), recording.take.frames_per_second});
+    for (const Posture& posture : recording.take.postures) {
+      net.retarget(RigPose(rig, posture), sequence.targets.emplace_back(skin(rig, posture)));
+    }
+  }
+  return Method(subspace, fit_springs(sequences, options.springs, options.progress),
+                ClosedForm<T>(options.springs.timing), {}, std::move(net));
+}
+
+}  // namespace supple

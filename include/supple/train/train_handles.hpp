@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "supple/correction/internal.hpp"
+#include "supple/correction/object_centric.hpp"
+#include "supple/geometry/adjacency.hpp"
+#include "supple/learn/fit_regressor.hpp"
+#include "supple/train/handle_samples.hpp"
+
+namespace supple {
+
+struct HandleTrainingOptions {
+  HandleSamplingOptions sampling = {};
+  int free_presses = 300;  ///< Stand in for a recorded interaction where there is none.
+  RegressionOptions internal = {.components = 48, .hidden = {96, 96}, .ridge = 1e-5};
+  RegressionOptions external = {.components = 100, .hidden = {192, 192}, .ridge = 1e-3};
+  int cubature_cells = 1000;
+};
+
+namespace detail {
+
+/// About `count` cells, each drawn in proportion to the root mean square of its share of the energy in some of the
+/// `samples`, and weighted by the inverse: unbiased, and dense where dents and hinges are. They are drawn evenly along
+/// a space-filling order. `shape(i)` gives a sample's displacements.
+template <Real T, int Dim, Elasticity E>
+[[nodiscard]] Cubature<T> importance_cubature(const Body<T, Dim>& body, const E& material, Index count, Index samples,
+                                              const std::function<const Points<T, Dim>&(Index)>& shape) {
+  require(count > 0, "the number of cubature cells must be positive, but is ", count);
+  Vector<double> chances = Vector<double>::Zero(std::ssize(body.elements()));
+  Vector<double> energies = chances;
+  for (Index i = 0; i < samples; i += 1 + samples / 400) {
+    const Points<T, Dim>& field = shape(i);
+    for (const Element<T, Dim>& element : body.elements()) {
+      const auto edges = Tensor<T, Dim>::of([&](int k) {
+        return to_tensor<T>(point(field, at(element.corners, k + 1))) - to_tensor<T>(point(field, element.corners[0]));
+      });
+      const auto f = edges * to_tensor<T>(element.inverse_edges) + Tensor<T, Dim>::identity();
+      energies(element.cell) =
+          element.volume * std::abs(in_cells<T, Dim>(material, {&element.cell, 1}).energy(f, element.lame));
+    }
+    chances += (energies / (energies.sum() + 1e-300)).cwiseAbs2();
+  }
+  chances = chances.cwiseSqrt();
+  chances.array() += chances.mean() / 10 + 1e-300;
+  for (int round = 0; round < 8; ++round) {
+    chances = (chances * (static_cast<double>(count) / chances.sum())).cwiseMin(1);
+  }
+
+  Indices cells;
+  const Bvh<T, Dim> tree(body.rest(), body.mesh().cells);
+  for (double drawn = 0.5; const int cell : tree.items(tree.nodes().front())) {
+    if ((drawn += chances(cell)) >= 1) {
+      cells.push_back(cell);
+      drawn -= 1;
+    }
+  }
+  Cubature<T> rule{cells, Vector<T>(std::ssize(cells))};
+  std::ranges::transform(cells, rule.weights.data(),
+                         [&](int cell) { return static_cast<T>(at(body.elements(), cell).volume / chances(cell)); });
+  return rule;
+}
+
+template <Kinematics K, Real T, int Dim>
+[[nodiscard]] Points<T, Dim> displace_all(const K& base, const Body<T, Dim>& body, const Vector<T>& state) {
+  Points<T, Dim> result(body.vertex_count(), Dim);
+  base.displace(state, all_vertices(body), result);
+  return result;
+}
+
+}  // namespace detail
+
+/// Trains on the targets (8). `base` is the subspace with its corrections so far.
+template <HandleSubspace S, Kinematics K, Elasticity E, Real T, int Dim>
+void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& base, const E& material,
+                    const HandleSamples<T, Dim>& samples, const HandleTrainingOptions& options = {},
+                    const ProgressCallback& progress = {}) {
+  const Body<T, Dim>& body = subspace.body();
+  const Indices vertices = all_vertices(body);
+  detail::CarriedField<T, Dim> field(subspace, correction.options().local);
+  // Rest is a sample too, and a weighty one, since its value is taken off all others.
+  const Index count = std::ssize(samples.free);
+  const Index rests = 1 + count / 20;
+  RowMatrix<T> targets = RowMatrix<T>::Zero(rests + count, body.rest().size());
+  Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}};
+  parallel_for(count, [&](Index i) {
+    const auto& [state, displacements] = detail::at(samples.free, i);
+    field.write_target(state, vertices, displacements - detail::displace_all(base, body, state),
+                       targets.row(rests + i));
+    data.inputs.col(rests + i) = correction.input(state);
+  });
+  Compressed<T> compressed = compress(targets, options.internal.components);
+  field.set_components(compressed.components);
+  data.targets = std::move(compressed.coefficients);
+  auto regressor = fit_regressor(std::move(data), options.internal, progress);
+  correction.adopt(
+      {std::move(field), std::move(regressor),
+       detail::importance_cubature<T, Dim>(body, material, options.cubature_cells, count, [&](Index i) -> const auto& {
+         return detail::at(samples.free, i).displacements;
+       })});
+}
+
+/// Trains on the targets (9). With no sample that touches, the correction stays as it is.
+template <HandleSubspace S, Kinematics K, Elasticity E, Collider C, Real T, int Dim>
+void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const K& base, const E& material,
+                    const std::vector<C>& colliders, const HandleSamples<T, Dim>& samples,
+                    const HandleTrainingOptions& options = {}, const ProgressCallback& progress = {}) {
+  const Body<T, Dim>& body = subspace.body();
+  std::vector<detail::Encounter<T, Dim>> encounters(samples.pressed.size());
+  parallel_for(std::ssize(encounters), [&](Index i) {
+    const auto& sample = detail::at(samples.pressed, i);
+    const Vector<T>& state = detail::at(samples.free, sample.free).state;
+    C collider = detail::at(colliders, sample.collider);
+    collider.move_to(sample.pose);
+    Points<T, Dim> surface(body.vertex_count(), Dim);
+    base.displace(state, body.boundary().vertices, surface);
+    detail::at(encounters, i) = correction.meet(state, collider, surface);
+  });
+  Indices touching = detail::sequence(std::ssize(encounters));
+  std::erase_if(touching, [&](int i) { return detail::at(encounters, i).depth < body.size() / 2000; });
+  if (touching.empty()) {
+    return;
+  }
+  // Those that validate are then of every kind.
+  Random(options.external.fit.seed).shuffle(touching);
+
+  const Index count = std::ssize(touching);
+  const Indices vertices = all_vertices(body);
+  detail::CarriedField<T, Dim> field(subspace, true);
+  RowMatrix<T> targets(count, body.rest().size());
+  Regression<T> data{Matrix<T>(detail::at(encounters, touching[0]).input.size(), count), {}, Vector<T>(count)};
+  Vector<T> depths(count);
+  parallel_for(count, [&](Index k) {
+    const auto& sample = detail::at(samples.pressed, detail::at(touching, k));
+    const auto& [state, free] = detail::at(samples.free, sample.free);
+    field.write_target(state, vertices, sample.displacements - free, targets.row(k));
+    data.inputs.col(k) = detail::at(encounters, detail::at(touching, k)).input;
+    depths(k) = detail::at(encounters, detail::at(touching, k)).depth;
+  });
+  Compressed<T> compressed = compress(targets, options.external.components);
+  field.set_components(compressed.components);
+  data.targets = compressed.coefficients * depths.cwiseInverse().asDiagonal();
+  // A weight of depth^2 would give the field's own error. A light touch counts for more, since its force matters too.
+  data.weights = depths.array().square() / (depths.mean() * (depths.array() + depths.mean()));
+  auto regressor = fit_regressor(std::move(data), options.external, progress);
+  correction.adopt(
+      {std::move(field), std::move(regressor),
+       detail::importance_cubature<T, Dim>(body, material, options.cubature_cells, count, [&](Index k) -> const auto& {
+         return detail::at(samples.pressed, detail::at(touching, k)).displacements;
+       })});
+}
+
+}  // namespace supple
