@@ -74,7 +74,7 @@ int main(int argc, char** argv) {
   character.seconds = 4;
   SoftLayerOptions layering;
   SkeletonOptions handles;
-  ObliviousCubature cubature{500};
+  StiffnessCubature cubature{500};
   double stiffness = 1;
   bool self_contact = false;
   bool biharmonic = false;

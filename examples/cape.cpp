@@ -83,6 +83,8 @@ int main(int argc, char** argv) {
       .add("--chains", training.chains.chains, "chains of ropes (default: 10, or 26 around a skirt)")
       .add("--bones", training.chains.bones, "bones in each (default: 15, or 9)")
       .add("--drag", cloth.drag, "the air's drag, in 1/s")
+      .add("--bending", cloth.material.bending, "the cloth's flexural rigidity, in N m")
+      .add("--perturbed-weight", training.perturbed_weight, "of the samples whose bones are moved towards the ropes'")
       .add("--frames", training.frames, "frames of ground truth, at 30 a second")
       .add("--epochs", training.network.fit.epochs, "passes over them, for each network")
       .add("--cache", cache, "ground truth from your own cloth tool: PC2, .npy or a folder of meshes")

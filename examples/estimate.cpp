@@ -71,12 +71,13 @@ Panel map_of(const std::string& label, const SoftLayer<float>& layer, const Vect
 }  // namespace
 
 int main(int argc, char** argv) {
-  cast::CastOptions character{.vertices = 1500, .seconds = 3};
+  cast::CastOptions character{.vertices = 1700, .seconds = 3};
   SoftLayerOptions layering{.sheets = 1, .longest_edge = 0.08};
   EstimationOptions estimation;
   std::string captures;
   std::string poses;
   double rate = 60;
+  int iterations = 2;
   double off = 3;
   double noise = 0.1;
 
@@ -88,11 +89,13 @@ int main(int argc, char** argv) {
       .add("--capture-poses", poses, "for each, an .npy of SMPL's pose vectors, or a BVH or glTF motion")
       .add("--capture-rate", rate, "their frames a second")
       .add("--sheets", layering.sheets, "sheets of prisms through the layer")
+      .add("--longest-edge", layering.longest_edge, "a coarser skin is refined; in metres of a person")
       .add("--coarse-points", estimation.coarse_points, "control points of the first two stages")
       .add("--points", estimation.fine_points, "control points of the last")
       .add("--material-steps", estimation.steps[0], "the most steps of the first stage")
       .add("--coarse-steps", estimation.steps[1], "of the second")
       .add("--fine-steps", estimation.steps[2], "of the last")
+      .add("--iterations", iterations, "of Newton's method in each step of the fit's simulations")
       .add("--checkpoint", estimation.checkpoint, "a file from which the estimation resumes")
       .add("--off", off, "for synthetic captures, the start is so many times too thin and too stiff")
       .add("--noise", noise, "and their noise is this share of the jiggle");
@@ -122,7 +125,9 @@ int main(int argc, char** argv) {
     const double begin = seconds_now();
     const Estimate estimate = estimate_tissue(
         layer, start, recordings,
-        [&](const Tissue& tissue, const std::vector<Take>& takes) { return play_tissue<Full>(layer, tissue, takes); },
+        [&](const Tissue& tissue, const std::vector<Take>& takes) {
+          return play_tissue<Full>(layer, tissue, takes, iterations);
+        },
         estimation);
     const double seconds = seconds_now() - begin;
     const Index cells = layer.flesh(start).body.mesh().cells.rows();

@@ -133,13 +133,16 @@ Stage<2> jelly(const std::string& collider) {
   const supple::GridSdf field(stage.collider);
   const kit::Points<2> outline = stage.body.boundary().mesh.vertices;
   const double turning = collider == "circle" ? 0 : 1;
-  stage.improvise = [=](Random random, int steps) {
-    const std::array signals{Wander(random, 0.1), Wander(random, 0.7), Wander(random, 0.2), Wander(random, 0.6),
-                             Wander(random, 0.6)};
+  const auto play = [=](Random random, int steps, bool sweeps) {
+    const double haste = sweeps ? 2 : 1;
+    const std::array signals{Wander(random, 0.1), Wander(random, 0.7 * haste), Wander(random, 0.2 * haste),
+                             Wander(random, 0.6), Wander(random, 0.6)};
+    const double side = random.uniform() < 0.5 ? 1 : -1;
     supple::detail::Queries<float, 2> queries;
     return record<2>(steps, [&](double time, double ease) {
       // The collider circles the jelly, and faces it to within a radian.
-      const double angle = 1.6 * signals[0](time);
+      const double angle =
+          sweeps ? 1.7 * side * std::cos(std::numbers::pi * 60 * time / steps) : 1.6 * signals[0](time);
       const Point outward = point_at(-std::sin(angle), std::cos(angle));
       Pose pose = pose_at(Point(0, 0.055F) + 0.12F * outward, turning * (angle + signals[2](time)));
       for (int round = 0; round < 12; ++round) {
@@ -156,6 +159,9 @@ Stage<2> jelly(const std::string& collider) {
       return Cue{{base}, {base * pose}};
     });
   };
+  stage.improvise = [play](Random random, int steps) { return play(random, steps, false); };
+  stage.rehearse = [play](Random random, int steps) { return play(random, steps, true); };
+
   return stage;
 }
 

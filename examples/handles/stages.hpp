@@ -22,6 +22,9 @@ struct Stage {
 
   /// A random interaction of so many steps, as a user with a mouse might record it.
   std::function<Interaction<Dim>(supple::Random, int steps)> improvise;
+
+  /// The same, by a user who means to cover the whole body for training. Where there is none, `improvise` serves.
+  std::function<Interaction<Dim>(supple::Random, int steps)> rehearse = {};
 };
 
 /// With a "circle", a "comb" or a "star".

@@ -26,8 +26,11 @@ struct Settings {
   /// Interaction `take` of a stage. Those from 100 on are never trained on.
   template <int Dim>
   [[nodiscard]] Interaction<Dim> take(const Stage<Dim>& stage, int number) const {
-    return stage.improvise(supple::Random(run.seed, static_cast<std::uint64_t>(number)),
-                           number < 100 ? steps : steps / 2);
+    const supple::Random random(run.seed, static_cast<std::uint64_t>(number));
+    if (number >= 100) {
+      return stage.improvise(random, steps / 2);
+    }
+    return (stage.rehearse ? stage.rehearse : stage.improvise)(random, steps);
   }
 
   template <int Dim>

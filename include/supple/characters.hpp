@@ -3,6 +3,7 @@
 // The methods for characters, with their training and their files. They stand apart from supple.hpp so that a program
 // compiles only what it uses.
 
+#include "supple/body/stiffness_cubature.hpp"
 #include "supple/body/tailor.hpp"
 #include "supple/collider/fit_capsules.hpp"
 #include "supple/collider/grid_sdf.hpp"
@@ -23,7 +24,7 @@ using SoftAvatar = Simulator<Unposed<FullSpace<T, 3>>, FungSkin, BackwardEuler<T
 
 /// The same flesh on a few handles, and a skeleton that is simulated (Romero 2024, 3.6 to 3.8).
 template <Real T, Collider C = GridSdf<T, 3>, Correction R = NoCorrection>
-using SoftSkeleton = Simulator<Unposed<Bgbc<T, 3>>, FungSkin, BackwardEuler<T>, C, R>;
+using SoftSkeleton = Simulator<Unposed<Bgbc<T, 3, StiffnessCubature>>, FungSkin, BackwardEuler<T>, C, R>;
 
 /// Skinning, a network for what it misses at rest, and a spring on each vertex for the jiggle (Jin 2024, chapter 2).
 template <Real T, Collider C = Sphere<T, 3>>

@@ -248,7 +248,7 @@ TEST_CASE("a sheet stretches under its weight, and bends to a cylinder, as the c
   for (int step = 0; step < 30; ++step) {
     hanging.step(1.0 / 30);
   }
-  CHECK(std::abs((hanging.surface().vertices.col(0).maxCoeff() - 1) / (0.4 * g / (2 * 400)) - 1) < 0.02);
+  CHECK(std::abs((hanging.surface().vertices.col(0).maxCoeff() - 1) / (0.3 * g / (2 * 400)) - 1) < 0.02);
 
   Points<double, 3> rolled = sheet.mesh.vertices;
   rolled.col(0) = sheet.mesh.vertices.col(0).array().sin();

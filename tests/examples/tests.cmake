@@ -5,5 +5,7 @@ if(SUPPLE_SYSTEM_PYTHON AND UNIX)
                                       $<TARGET_FILE:example_poke>)
   add_test(NAME examples/dataset COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/dataset.py
                                          $<TARGET_FILE:example_dataset> $<TARGET_FILE:example_compare>)
-  set_tests_properties(examples/poke examples/dataset PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)
+  add_test(NAME examples/characters COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/characters.py
+                                            $<TARGET_FILE_DIR:example_avatar>)
+  set_tests_properties(examples/poke examples/dataset examples/characters PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)
 endif()

@@ -208,7 +208,7 @@ TEST_CASE("springs on a rig stay out of a collider, and a teleport stills them")
   using Method =
       ParticleSimulator<Skinned<double>, ZeroLengthSprings, ClosedForm<double>, Plane<double, 3>, NoCorrection>;
   const Rig<double> rig = test::arm<double>(6);
-  Method simulator(Skinned(rig), {rig.vertices.rows(), 400, 4});
+  Method simulator(Skinned<double>{rig}, {rig.vertices.rows(), 400, 4});
   const auto lowest = [&](Method method) {
     double least = 0;
     for (int frame = 1; frame <= 40; ++frame) {

@@ -85,7 +85,7 @@ class SoftLayer {
   /// A plump one, which fills most of the way to the skeleton.
   [[nodiscard]] Tissue tissue() const {
     const Vector<double> unit = Vector<double>::Constant(fade_.size(), metre(skin_) * metre(skin_));
-    return {shape_.room.cwiseMin(0.65 * shape_.reach), 1200 * unit, 1800 * unit};
+    return {shape_.room.cwiseMin(0.65 * shape_.reach), 4000 * unit, 6000 * unit};
   }
 
   [[nodiscard]] Flesh<T> flesh(const Tissue& tissue) const {

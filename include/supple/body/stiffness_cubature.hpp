@@ -205,4 +205,14 @@ template <Real T, int Dim>
   return rule;
 }
 
+/// Needs no training either: see `stiffness_cubature`.
+struct StiffnessCubature {
+  int cells = 512;
+
+  template <class S>
+  [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
+    return stiffness_cubature(subspace.body(), subspace.basis().leading(subspace.movable_size()).expanded(), cells);
+  }
+};
+
 }  // namespace supple

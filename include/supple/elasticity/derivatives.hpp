@@ -62,22 +62,30 @@ template <class E, Lanes V, int Dim>
   }
 }
 
+namespace detail {
+
+template <class E, Lanes V, int Dim>
+[[nodiscard]] Stiffness<V, Dim> automatic_stiffness(const E& material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
+  Stiffness<V, Dim> stiffness;
+#pragma GCC unroll 1
+  for (int k = 0; k < Dim * Dim; ++k) {
+    const Tensor<Dual<V>, Dim> stress = stress_of(material, seeded(f, k), Lame<Dual<V>>{lame.mu, lame.lambda});
+    for (int entry = 0; entry <= k; ++entry) {
+      stiffness(entry, k) = stiffness(k, entry) = stress(entry % Dim, entry / Dim).slope;
+    }
+  }
+  return positive_part<V, Dim * Dim>(stiffness);
+}
+
+}  // namespace detail
+
 /// d^2 psi / dF^2, with its negative eigenvalues raised to zero.
 template <class E, Lanes V, int Dim>
 [[nodiscard]] Stiffness<V, Dim> stiffness_of(const E& material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
   if constexpr (requires { material.stiffness(f, lame); }) {
     return material.stiffness(f, lame);
   } else {
-    Stiffness<V, Dim> stiffness;
-#pragma GCC unroll 1
-    for (int k = 0; k < Dim * Dim; ++k) {
-      const Tensor<Dual<V>, Dim> stress =
-          stress_of(material, detail::seeded(f, k), Lame<Dual<V>>{lame.mu, lame.lambda});
-      for (int entry = 0; entry <= k; ++entry) {
-        stiffness(entry, k) = stiffness(k, entry) = stress(entry % Dim, entry / Dim).slope;
-      }
-    }
-    return positive_part<V, Dim * Dim>(stiffness);
+    return detail::automatic_stiffness(material, f, lame);
   }
 }
 

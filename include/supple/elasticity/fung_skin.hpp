@@ -35,6 +35,7 @@ class FungSkin {
     Tensor<P, Dim> frame;
     Tensor<P, Dim, 1> moduli;
     P saturation;
+    bool quick;
 
     template <Lanes V>
     [[nodiscard]] V energy(const Tensor<V, Dim>& f, const Lame<V>& lame) const {
@@ -49,7 +50,36 @@ class FungSkin {
              cofactor(f) * (lame.lambda * (determinant(f) - simd::constant<V>(1)));
     }
 
+    [[nodiscard]] Stiffness<P, Dim> stiffness(const Tensor<P, Dim>& f, const Lame<P>& lame) const {
+      return quick ? quick_stiffness(f, lame) : detail::automatic_stiffness(*this, f, lame);
+    }
+
    private:
+    /// The terms that are squares, and the part of the geometric term that is tensile. It is exact at rest.
+    [[nodiscard, gnu::flatten]] Stiffness<P, Dim> quick_stiffness(const Tensor<P, Dim>& f, const Lame<P>& lame) const {
+      const Saturated<P> state = saturate(f);
+      const P rate = (lame.mu + lame.mu) * state.rate;
+      const Tensor<P, Dim> tension = positive_part<P, Dim>(state.weighted) * rate;
+      auto result = Stiffness<P, Dim>::generate(
+          [&](int i, int j) { return i % Dim == j % Dim ? tension(i / Dim, j / Dim) : simd::constant<P>(0); });
+      const auto add_square = [&](const P& factor, const Tensor<P, Dim>& mode) {
+        const auto flat = Tensor<P, Dim * Dim, 1>::of([&](int k) { return mode(k % Dim, k / Dim); });
+        for (int col = 0; col < Dim * Dim; ++col) {
+          result[col] += flat * (factor * flat[col]);
+        }
+      };
+      const Tensor<P, Dim> axes = f * frame;
+      for (int i = 0; i < Dim; ++i) {
+        for (int j = 0; j <= i; ++j) {
+          add_square(rate * simd::max(moduli[i], moduli[j]) * simd::constant<P>(i == j ? 0.25 : 0.5),
+                     outer(axes[i], frame[j]) + outer(axes[j], frame[i]));
+        }
+      }
+      add_square((rate + rate) * saturation, f * state.weighted);
+      add_square(simd::max(lame.lambda, simd::constant<P>(0)), cofactor(f));
+      return result;
+    }
+
     template <Lanes V>
     struct Saturated {
       Tensor<V, Dim> weighted;  ///< Half of ds / dE.
@@ -77,8 +107,9 @@ class FungSkin {
   /// Isotropic.
   FungSkin() : FungSkin(std::vector<SkinCell>(1)) {}
 
-  /// One for each cell of the body, or one for all.
-  explicit FungSkin(std::vector<SkinCell> cells) {
+  /// One for each cell of the body, or one for all. A `quick` stiffness is an estimate that needs no eigenvalues of the
+  /// whole: it changes how Newton's method gets to a result, and not the result.
+  explicit FungSkin(std::vector<SkinCell> cells, bool quick = false) : quick_(quick) {
     detail::require(!cells.empty(), "skin needs the parameters of at least one cell");
     for (Index k = 0; const SkinCell& cell : cells) {
       const Tensor<double, 3> frame = to_tensor<double>(cell.frame);
@@ -129,6 +160,7 @@ class FungSkin {
       return value;
     };
     Local<V, Dim> local;
+    local.quick = quick_;
     for (int j = 0; j < Dim; ++j) {
       for (int i = 0; i < Dim; ++i) {
         local.frame(i, j) = gather([&](const SkinCell& cell) { return cell.frame(i, j); });
@@ -150,6 +182,7 @@ class FungSkin {
   }
 
   std::shared_ptr<const std::vector<SkinCell>> cells_;
+  bool quick_;
 };
 
 static_assert(Elasticity<FungSkin>);

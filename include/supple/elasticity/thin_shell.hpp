@@ -16,14 +16,16 @@ namespace supple {
 
 /// The defaults are a heavy woven cloth.
 struct ShellMaterial {
-  double stretch = 150;  ///< Young's modulus times the thickness, in N/m.
+  double stretch = 80;  ///< Young's modulus times the thickness, in N/m.
   double poisson = 0.2;
-  double bending = 4e-4;  ///< The flexural rigidity, in N m.
-  double density = 0.4;   ///< kg/m^2
+  double bending = 1e-3;  ///< The flexural rigidity, in N m.
+  double density = 0.3;   ///< kg/m^2
+  double damping =
+      0.02;  ///< Of bending, in proportion to its stiffness, in s. It is cut to what a step is stable with.
 
   /// The same cloth for a character in whose units a metre is so long.
   [[nodiscard]] ShellMaterial scaled(double metre) const {
-    return {stretch * metre * metre, poisson, bending * std::pow(metre, 4), density};
+    return {stretch * metre * metre, poisson, bending * std::pow(metre, 4), density, damping};
   }
 };
 
@@ -43,6 +45,7 @@ class ThinShell {
     detail::require_positive(material.stretch, "the cloth's stiffness");
     detail::require_positive(material.density, "the cloth's density");
     detail::require_non_negative(material.bending, "the cloth's bending stiffness");
+    detail::require_non_negative(material.damping, "the cloth's damping");
     detail::require(material.poisson >= 0 && material.poisson <= 0.5,
                     "the cloth's Poisson's ratio must lie between 0 and 0.5");
     Data data;
@@ -50,7 +53,9 @@ class ThinShell {
     data.lambda = static_cast<T>(material.stretch * material.poisson / (1 - material.poisson * material.poisson));
     Vector<T> stiffness = Vector<T>::Zero(rest.vertices.rows());
     add_faces(rest, data, stiffness);
-    add_hinges(rest, static_cast<T>(material.bending), data, stiffness);
+    Vector<T> bending = Vector<T>::Zero(stiffness.size());
+    add_hinges(rest, static_cast<T>(material.bending), data, bending);
+    stiffness += bending;
     data.masses = vertex_areas(rest) * static_cast<T>(material.density);
     for (Index vertex = 0; vertex < stiffness.size(); ++vertex) {
       detail::require(data.masses(vertex) > 0, "vertex ", vertex, " of the sheet belongs to no face");
@@ -60,7 +65,9 @@ class ThinShell {
     std::sort(rates.begin(), rates.end());
     const T fastest = std::min(rates(rates.size() - 1), 4 * rates(rates.size() / 2));
     data.masses = data.masses.cwiseMax(stiffness / fastest);
-    data.longest_step = T(0.7) / std::sqrt(fastest);
+    data.longest_step = T(0.85) / std::sqrt(fastest);
+    data.lead = std::min(static_cast<T>(material.damping),
+                         T(0.5) / (bending.cwiseQuotient(data.masses).maxCoeff() * data.longest_step + T(1e-9)));
     data_ = std::make_shared<const Data>(std::move(data));
   }
 
@@ -71,22 +78,18 @@ class ThinShell {
 
   /// Adds minus the energy's gradient to `forces`, and returns the energy.
   double add_forces(const Points<T, 3>& positions, Points<T, 3>& forces) const {
-    V energy = T{0};
-    for (const Faces& faces : data_->faces) {
-      energy += stretch(faces, positions, forces);
-    }
-    for (const Hinges& hinges : data_->hinges) {
-      energy += bend(hinges, positions, forces);
-    }
-    return simd::sum(energy);
+    return add_membrane(positions, forces) + add_bending(positions, forces);
   }
 
-  /// Taking the forces a little ahead damps in proportion to stiffness, which stills only what the mesh cannot resolve.
+  /// Taking the forces a little ahead damps in proportion to stiffness. In the membrane that stills only what the mesh
+  /// cannot resolve.
   template <MassSpace S>
   void add_forces(const S& /*space*/, const Particles<T>& particles, const Points<T, 3>& /*targets*/,
                   Points<T, 3>& forces) {
     ahead_ = particles.positions + longest_step() / 4 * particles.velocities;
-    add_forces(ahead_, forces);
+    add_membrane(ahead_, forces);
+    ahead_ = particles.positions + data_->lead * particles.velocities;
+    add_bending(ahead_, forces);
   }
 
  private:
@@ -116,6 +119,7 @@ class ThinShell {
     T mu = 0;
     T lambda = 0;
     T longest_step = 0;
+    T lead = 0;  ///< How far ahead the hinges are taken.
   };
 
   struct Fold {
@@ -123,6 +127,22 @@ class ThinShell {
     V cosine;
     Tensor<V, 3, 3> slopes;  ///< Of the angle, by the corners after the first.
   };
+
+  T add_membrane(const Points<T, 3>& positions, Points<T, 3>& forces) const {
+    V energy = T{0};
+    for (const Faces& faces : data_->faces) {
+      energy += stretch(faces, positions, forces);
+    }
+    return simd::sum(energy);
+  }
+
+  T add_bending(const Points<T, 3>& positions, Points<T, 3>& forces) const {
+    V energy = T{0};
+    for (const Hinges& hinges : data_->hinges) {
+      energy += bend(hinges, positions, forces);
+    }
+    return simd::sum(energy);
+  }
 
   [[nodiscard]] static Vec cross(const Vec& a, const Vec& b) {
     return Vec::of([&](int k) { return a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]; });

@@ -146,7 +146,7 @@ template <Real T>
   detail::require(vertices >= 1000 && vertices <= 200'000, "a mannequin has from 1000 to 200,000 vertices, not ",
                   vertices);
   const detail::Figure figure;
-  const double spacing = std::sqrt(6.55 / vertices);
+  const double spacing = std::sqrt(3.63 / vertices);
   const Box<double, 3> box(Vector<double, 3>(-0.75, -0.02, -0.2), Vector<double, 3>(0.75, 1.78, 0.22));
   SurfaceMesh<double> surface = find_boundary(detail::Stuffing(figure, box, spacing).fill()).mesh;
   const Index count = surface.vertices.rows();

@@ -193,7 +193,8 @@ class Unposed<Bgbc<T, 3, Rule>> {
     }
   }
 
-  [[nodiscard]] static Matrix<double> handle_weights(const Flesh<T>& flesh, const Indices& points, bool profiled) {
+  [[nodiscard]] static Matrix<double> handle_weights(const Flesh<T>& flesh, const Indices& points,
+                                                     const Vector<double>& profile, bool profiled) {
     const Body<T, 3>& body = flesh.body;
     const auto faded = [](double weight) { return weight * smooth_step((weight - 0.03) / 0.07); };
     if (!profiled) {
@@ -204,9 +205,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
     std::vector<Indices> groups;
     std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
     Matrix<double> weights = surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
-    Matrix<double> loads = body.masses().template cast<double>();
-    loads(body.pinned(), 0).setZero();
-    const Vector<double> profile = detail::interpolate_inward(body, body.pinned(), std::move(loads));
+
     weights = profile.cwiseQuotient(weights.rowwise().sum().cwiseMax(0.1)).asDiagonal() * weights;
     return weights * weights.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
   }
@@ -221,8 +220,18 @@ class Unposed<Bgbc<T, 3, Rule>> {
                     (skin.vertices.rows() - std::ssize(hard)) / 4);
     GeodesicDistance<T> distance(skin.vertices, skin.faces);
     distance.add_sources(hard);
-    const Indices points = distance.add_farthest(options.handle_count);
-    const Matrix<double> weights = handle_weights(flesh, points, options.profiled);
+    Matrix<double> loads = body.masses().template cast<double>();
+    loads(body.pinned(), 0).setZero();
+    const Vector<double> profile = detail::interpolate_inward(body, body.pinned(), std::move(loads));
+    // Handles lie closer together where the flesh moves more.
+    const Vector<double> worth = profile.head(skin.vertices.rows()).cwiseAbs().array().pow(0.35);
+    Indices points;
+    while (std::ssize(points) < options.handle_count) {
+      points.push_back(detail::first_largest(
+          Vector<double>(distance.distances().template cast<double>().cwiseMin(1e30).cwiseProduct(worth))));
+      distance.add_sources({points.back()});
+    }
+    const Matrix<double> weights = handle_weights(flesh, points, profile, options.profiled);
     Matrix<double> with_pins = weights;
     detail::append_columns(with_pins, detail::frame_columns(body, Vector<double>::Ones(weights.rows()),
                                                             detail::point(detail::pin_origins(body), 0)));

@@ -23,7 +23,7 @@ template <Real T>
     frame << normal, normal.unitOrthogonal(), normal.cross(normal.unitOrthogonal());
     cells.push_back({frame, {flesh.moduli(cell, 0), flesh.moduli(cell, 1), flesh.moduli(cell, 1)}, flesh.saturation});
   }
-  return FungSkin(std::move(cells));
+  return FungSkin(std::move(cells), true);
 }
 
 /// Ranges for the joints of a humanoid that stands with straight limbs, and none for any other rig. Knees and elbows
@@ -90,8 +90,12 @@ template <class Method, Real T>
 /// The skin of an avatar with some tissue, at each frame of each take: what `estimate_tissue` takes as its model.
 template <class Method, Real T>
 [[nodiscard]] std::vector<std::vector<Points<T, 3>>> play_tissue(const SoftLayer<T>& layer, const Tissue& tissue,
-                                                                 const std::vector<Take>& takes) {
-  const auto avatar = make_avatar<Method>(layer.flesh(tissue));
+                                                                 const std::vector<Take>& takes,
+                                                                 int max_iterations = 12) {
+  auto avatar = make_avatar<Method>(layer.flesh(tissue));
+  ImplicitOptions options = avatar.integrator().options();
+  options.max_iterations = max_iterations;
+  avatar.integrator() = typename Method::IntegratorType(options);
   std::vector<std::vector<Points<T, 3>>> skins;
   skins.reserve(takes.size());
   for (const Take& take : takes) {

@@ -132,7 +132,7 @@ class SpringProblem {
     loss(x);
     std::vector<double> errors(frames.size());
     std::ranges::transform(frames, errors.begin(), &Frame::error);
-    const auto last = errors.end() - 1 - static_cast<Index>(share * static_cast<double>(errors.size()) + 1e-9);
+    const auto last = errors.end() - 1 - std::lround(std::ceil(share * static_cast<double>(errors.size()) - 1e-9));
     std::ranges::nth_element(errors, last);
     bool changed = false;
     for (Frame& frame : frames) {

@@ -20,7 +20,7 @@ namespace supple {
 
 struct FullFleshOptions {
   int cells = 16'000;
-  double young = 8000;  ///< In Pa, for a person. A rig of another size gets what makes it wobble as fast.
+  double young = 16'000;  ///< In Pa, for a person. A rig of another size gets what makes it wobble as fast.
   double poisson = 0.45;
   double core = 0.35;  ///< Vertices within this share of the way from a bone to the skin are driven.
   bool self_contact = true;

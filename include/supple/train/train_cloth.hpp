@@ -26,16 +26,17 @@ struct ClothTrainingReport {
 };
 
 struct ClothTrainingOptions {
-  int frames = 4000;  ///< Of ground truth, at 30 a second, unless there are recordings.
+  int frames = 3200;  ///< Of ground truth, at 30 a second, unless there are recordings.
   ChainOptions chains = {};
-  RopeOptions ropes = {.lateral = 15, .bending = 4, .damping = 2};
-  bool fit_ropes = true;  ///< Searches from those for the forces under which the ropes follow the cloth best.
-  int perturbations = 2;  ///< Samples of each frame whose bones are moved towards the simulated ropes'.
+  RopeOptions ropes = {.lateral = 30, .bending = 5, .damping = 6};
+  bool fit_ropes = true;           ///< Searches from those for the forces under which the ropes follow the cloth best.
+  int perturbations = 2;           ///< Samples of each frame whose bones are moved towards the simulated ropes'.
+  double perturbed_weight = 0.05;  ///< Their errors are several times larger, and would drown the others.
   RegressionOptions network = {.components = 100,
                                .hidden = {500, 500},
-                               .ridge = 1e-3,
+                               .ridge = 3e-4,
                                .fit = {.epochs = 30, .batch_size = 4, .learning_rate = 1e-3, .patience = 1000}};
-  double collision_weight = 300;  ///< Of a vertex's squared depth, against its squared error.
+  double collision_weight = 100;  ///< Of a vertex's squared depth, against its squared error.
   std::uint64_t seed = 0;
   ProgressCallback progress = {};
   std::function<void(const ClothTrainingReport&)> report = {};
@@ -116,8 +117,7 @@ template <class Learned, class Earlier, Real T>
   for (int i = 0; const auto* sample : samples) {
     targets.row(i) = data.displacements.row(sample->frame);
     regression.inputs.col(i) = sample->input;
-    // The others' errors are several times larger, and would drown these.
-    regression.weights(i) = sample->embedded ? 4 : 1;
+    regression.weights(i) = static_cast<T>(sample->embedded ? 1 : options.perturbed_weight);
     if (earlier != nullptr) {
       earlier->regressor.evaluate(sample->input, coefficients, tape);
       found.col(i) = coefficients;
@@ -168,6 +168,7 @@ template <class Method, Real T>
   using Bare = ParticleSimulator<RopeChains<T>, Ropes<T>, CentralDifference<T>, BoneCapsule<T>, NoCorrection>;
   detail::require(options.perturbations >= 0, "the number of perturbations must not be negative");
   detail::require_non_negative(options.collision_weight, "the collision loss's weight");
+  detail::require_non_negative(options.perturbed_weight, "the perturbed samples' weight");
   detail::check(options.network.fit);
   const FullSheet<T>& sheet = full.subspace();
   EmbeddedChains<T> embedded = lay_out_chains(sheet.garment(), sheet.start(), options.chains);
