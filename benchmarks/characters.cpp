@@ -43,7 +43,7 @@ void time_pushed(Meter& meter, Method avatar, int iterations) {
         Vector<float, 3>(RigPose(rig, posture).rigid<float>(3) * Vector<float, 3>(0, 1.08F, 0.27F - 0.045F * depth)));
     avatar.move_to(posture);
   };
-  while (frame < 20) {
+  for (int step = 0; step < 20; ++step) {
     advance();
     avatar.step(1.0F / 60);
   }

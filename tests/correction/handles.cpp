@@ -39,7 +39,7 @@ TrainOptions brief() {
 }
 
 const Method& trained() {
-  static const Method simulator = train_on<Method>(handles(), {Disc(0.012), Disc(0.02)}, brief());
+  static const auto simulator = train_on<Method>(handles(), {Disc(0.012), Disc(0.02)}, brief());
   return simulator;
 }
 
@@ -136,11 +136,11 @@ TEST_CASE("a radius between the two trained ones is corrected") {
 
 TEST_CASE("far outside the training range the corrections stay bounded, and the simulation stable") {
   for (const double scale : {1e2, 1e4}) {
-    // F grows with the state, and r does not.
+    // F is the identity and a part that grows with the state. r does not grow.
     const Vector<double> state = scale * bent_state();
     const Shape2 linear = handles().body().rest() + detail::displace_all(handles(), handles().body(), state);
     CHECK((shown({disc_at(0.05, {0, 0.05})}, state) - linear).cwiseAbs().maxCoeff() <
-          0.1 * state.cwiseAbs().maxCoeff() / handles().body().size());
+          0.1 * (1 + state.cwiseAbs().maxCoeff() / handles().body().size()));
   }
   auto correction = trained().correction();
   std::apply([&](auto&... parts) { (parts.set_jacobian(Jacobian::frozen), ...); }, correction.parts());

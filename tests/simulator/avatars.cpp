@@ -193,12 +193,18 @@ TEST_CASE("flesh lags behind a steady acceleration as it sags under that gravity
     }
     return Points<double, 3>(simulator.surface().vertices - skin(limb().skin(), posture));
   };
-  Full sagging = make_avatar<Full>(flesh);
-  sagging.set_gravity({-3, 0, 0});
-  sagging.settle();
-  const Points<double, 3> sag = sagging.surface().vertices - limb().skin().vertices;
+  const auto sag_of = [](auto simulator) {
+    simulator.set_gravity({-3, 0, 0});
+    simulator.settle();
+    return Points<double, 3>(simulator.surface().vertices - limb().skin().vertices);
+  };
+  const Points<double, 3> sag = sag_of(make_avatar<Full>(flesh));
+
   CHECK((lag(make_avatar<Full>(flesh), 3, 0) - sag).norm() < 0.01 * sag.norm());
-  CHECK((lag(reduced(flesh, false), 3, 0) - sag).norm() < 0.25 * sag.norm());
+  const Points<double, 3> coarse = sag_of(reduced(flesh, false));
+  CHECK((lag(reduced(flesh, false), 3, 0) - coarse).norm() < 0.01 * sag.norm());
+  CHECK((coarse - sag).norm() < 0.25 * sag.norm());
+
   CHECK(lag(make_avatar<Full>(flesh), 0, 0.5).norm() < 0.01 * sag.norm());
 }
 
@@ -293,7 +299,7 @@ TEST_CASE("a dent that is trained in the rest pose serves a bent one") {
     }
     return simulator;
   };
-  const Dented dented = make_avatar<Dented>(flesh, subspace, {}, {.softness = 0.01}, dent_on(subspace, dent));
+  const auto dented = make_avatar<Dented>(flesh, subspace, {}, {.softness = 0.01}, dent_on(subspace, dent));
   Eigen::Array2d squares = Eigen::Array2d::Zero();
   for (const double around : {0.3, 1.7, 3.0, 4.4}) {
     const Eigen::AngleAxisd turn(-0.8, Point::UnitZ());

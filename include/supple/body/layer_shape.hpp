@@ -83,7 +83,8 @@ class LayerShape {
       const Points<double, 3> mean = smoothed(average_, directions, 1);
       for (Index face = 0; face < rig.faces.rows(); ++face) {
         const bool possible = fits(rig, face, 0);
-        if ((at(sound, face) = fits(rig, face, 1)) || (!possible && round >= gentle_rounds) || round == 200) {
+        at(sound, face) = fits(rig, face, 1);
+        if (at(sound, face) || (!possible && round >= gentle_rounds) || round == 200) {
           continue;
         }
         ++changes;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <string_view>
 
@@ -64,7 +65,7 @@ class Clearance {
         const auto [value, gradient] = collider.distance(
             rotation.transpose() * (places - to_tensor<V>(Vector<T, 3>(collider.pose().translation()))));
         if (const auto inside = value < V(round == 0 ? margin_ : margin_ / 4); simd::any(inside)) {
-          const T goal = margin_ * static_cast<T>(1 + round * round / 4);
+          const T goal = margin_ * (1 + std::floor(static_cast<T>(round * round) / 4));
           places += rotation * gradient * simd::select(inside, goal - value, V(T{0}));
           moved = true;
         }

@@ -8,6 +8,7 @@
 
 #include "supple/geometry/smoothing.hpp"
 #include "supple/geometry/stuffing.hpp"
+#include "supple/geometry/topology.hpp"
 #include "supple/rig/bones.hpp"
 #include "supple/rig/motions.hpp"
 
@@ -146,9 +147,19 @@ template <Real T>
   detail::require(vertices >= 1000 && vertices <= 200'000, "a mannequin has from 1000 to 200,000 vertices, not ",
                   vertices);
   const detail::Figure figure;
-  const double spacing = std::sqrt(3.63 / vertices);
+
   const Box<double, 3> box(Vector<double, 3>(-0.75, -0.02, -0.2), Vector<double, 3>(0.75, 1.78, 0.22));
-  SurfaceMesh<double> surface = find_boundary(detail::Stuffing(figure, box, spacing).fill()).mesh;
+  SurfaceMesh<double> surface;
+  // A coarse lattice may pinch two limbs together, and a slightly different one then does not.
+  for (int attempt = 0; attempt < 16; ++attempt) {
+    surface =
+        find_boundary(detail::Stuffing(figure, box, std::sqrt(3.63 / vertices) * (1 - 0.004 * attempt)).fill()).mesh;
+    if (2 * find_edges(surface.faces).rows() == surface.faces.size() &&
+        2 * surface.vertices.rows() == surface.faces.rows() + 4) {
+      break;
+    }
+  }
+
   const Index count = surface.vertices.rows();
   const auto average = neighbour_average<double>(surface.faces, count);
   for (int round = 0; round < 8; ++round) {

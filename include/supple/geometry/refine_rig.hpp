@@ -67,7 +67,7 @@ template <Real T>
           middles.emplace(std::minmax(corners[0], corners[1]), static_cast<int>(points.size()));
       if (is_new) {
         points.push_back(((detail::at(points, corners[0]) + detail::at(points, corners[1])) / 2).eval());
-        shares.push_back(((detail::at(shares, corners[0]) + detail::at(shares, corners[1])) / 2).eval());
+        shares.emplace_back(((detail::at(shares, corners[0]) + detail::at(shares, corners[1])) / 2).eval());
       }
       open.push_back({corners[0], middle->second, corners[2]});
       open.push_back({middle->second, corners[1], corners[2]});

@@ -60,7 +60,7 @@ void solve_exactly(std::span<LcpRow<T>> rows) {
       rows[i - 1].value -= rows[i - 1].ratio * rows[i].before * rows[i].value;
     }
     bool flipped = false;
-    for (std::size_t i = 0; i < rows.size() && !(flipped && round >= 8); ++i) {
+    for (std::size_t i = 0; i < rows.size() && (!flipped || round < 8); ++i) {
       if (rows[i].active ? rows[i].value < 0 : rows[i].allowed && detail::shortfall(rows, i) > 0) {
         rows[i].active = !rows[i].active;
         flipped = true;

@@ -204,9 +204,11 @@ class Unposed<Bgbc<T, 3, Rule>> {
     }
     std::vector<Indices> groups;
     std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
-    Matrix<double> weights = surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+    const Matrix<double> blend =
+        surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+    const Vector<double> scales = profile.cwiseQuotient(blend.rowwise().sum().cwiseMax(0.1));
+    const Matrix<double> weights = scales.asDiagonal() * blend;
 
-    weights = profile.cwiseQuotient(weights.rowwise().sum().cwiseMax(0.1)).asDiagonal() * weights;
     return weights * weights.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
   }
 

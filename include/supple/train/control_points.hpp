@@ -7,6 +7,7 @@
 #include "supple/body/soft_layer.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/geometry/surface_weights.hpp"
+#include "supple/solve/dense.hpp"
 
 namespace supple {
 

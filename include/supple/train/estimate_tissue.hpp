@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/progress.hpp"
 #include "supple/io/safetensors.hpp"
 #include "supple/solve/trust_region.hpp"
 #include "supple/train/control_points.hpp"

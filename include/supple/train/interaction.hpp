@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/progress.hpp"
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/full_space.hpp"

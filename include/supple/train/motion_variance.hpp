@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "supple/body/soft_layer.hpp"
+#include "supple/core/tensor.hpp"
 #include "supple/rig/rig_pose.hpp"
 
 namespace supple {

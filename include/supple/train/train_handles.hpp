@@ -54,7 +54,8 @@ template <Real T, int Dim, Elasticity E>
   Indices cells;
   const Bvh<T, Dim> tree(body.rest(), body.mesh().cells);
   for (double drawn = 0.5; const int cell : tree.items(tree.nodes().front())) {
-    if ((drawn += chances(cell)) >= 1) {
+    drawn += chances(cell);
+    if (drawn >= 1) {
       cells.push_back(cell);
       drawn -= 1;
     }
