@@ -1,6 +1,8 @@
 // Gives a character a layer of soft tissue, and shows the reduced model beside skinning and the full model: in motion,
 // pushed by a ball, squeezed by a band, and as a rag doll.
 
+#include <optional>
+
 #include "avatar/scenes.hpp"
 #include "supple/characters.hpp"
 #include "support/report.hpp"
@@ -67,6 +69,30 @@ Scene rag_doll_scene(Reduced doll, const Rig<float>& rig, const ProgressCallback
                       70);
 }
 
+Flesh<float> flesh_of(const SoftLayer<float>& layer, double stiffness) {
+  Tissue tissue = layer.tissue();
+  tissue.normal *= stiffness;
+  tissue.tangential *= stiffness;
+  return layer.flesh(tissue);
+}
+
+/// A person's tissue hardly moves in a gentle motion. This softens it until it strays from skinning by about 0.4% of
+/// the height, or by a factor of 1,000.
+double stiffness_to_see(const SoftLayer<float>& layer, const Take& take, int handle_count) {
+  const cast::Frames skinned = cast::skinned(layer.skin(), take);
+  double stiffness = 1;
+  for (int round = 0; round < 4 && stiffness > 1e-3; ++round) {
+    const Flesh<float> flesh = flesh_of(layer, stiffness);
+    auto trial = make_avatar<Reduced>(flesh, Reduced::SubspaceType(flesh, {handle_count, false}));
+    const double share = cast::distance(skinned, play(trial, take), layer.own_vertices()) / stature(layer.skin());
+    if (share > 0.0033) {
+      break;
+    }
+    stiffness = std::max(1e-3, stiffness * share / 0.0045);
+  }
+  return stiffness;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -75,7 +101,7 @@ int main(int argc, char** argv) {
   SoftLayerOptions layering;
   SkeletonOptions handles;
   StiffnessCubature cubature{500};
-  double stiffness = 1;
+  std::optional<double> stiffness;
   bool self_contact = false;
   bool biharmonic = false;
   bool motion_only = false;
@@ -83,7 +109,7 @@ int main(int argc, char** argv) {
   Options options("avatar", "Simulates the soft tissue of a character, in full and reduced.");
   character.add_to(options);
   options.add("--sheets", layering.sheets, "sheets of prisms through the layer")
-      .add("--stiffness", stiffness, "a factor on the tissue's moduli")
+      .add("--stiffness", stiffness, "a factor on the tissue's moduli (default: 1, or less if the motion is gentle)")
       .add("--handle-count", handles.handle_count, "point handles")
       .add("--cubature", cubature.cells, "cubature cells")
       .add("--biharmonic", biharmonic, "take the thesis's weights through the layer")
@@ -91,14 +117,12 @@ int main(int argc, char** argv) {
       .add("--motion-only", motion_only, "leave out the push, the band and the rag doll");
 
   return options.run(argc, argv, [&](const Run& run) {
-    detail::require_positive(stiffness, "--stiffness");
+    detail::require_positive(stiffness.value_or(1), "--stiffness");
     const cast::Cast actor = cast::make_cast(character, 60, run.seed);
     const SoftLayer<float> layer(actor.rig, layering);
     const Rig<float>& rig = layer.skin();
-    Tissue tissue = layer.tissue();
-    tissue.normal *= stiffness;
-    tissue.tangential *= stiffness;
-    const Flesh<float> flesh = layer.flesh(tissue);
+    const double factor = stiffness ? *stiffness : stiffness_to_see(layer, actor.take, handles.handle_count);
+    const Flesh<float> flesh = flesh_of(layer, factor);
     auto full = make_avatar<Full>(flesh);
     full.set_self_contact(self_contact);
     const auto reduce = [&](bool simulates_bones) {
@@ -119,6 +143,7 @@ int main(int argc, char** argv) {
                           {"error", error},
                           {"liveliness", lively / stature(rig)},
                           {"cells", flesh.body.mesh().cells.rows()},
+                          {"stiffness", factor},
                           {"handles", handles.handle_count},
                           {"warnings", actor.warnings}};
     if (run.arrays) {
@@ -141,12 +166,13 @@ int main(int argc, char** argv) {
               "In the motion all three have the same skeleton. Under the push, the reduced model's skeleton is "
               "simulated, and gives way.",
               {{"Cells", std::to_string(flesh.body.mesh().cells.rows())},
+               {"Stiffness, of a person's", percent(factor)},
                {"Reduced model's error, of skinning's", percent(error)},
                {"Skinning's, of the height", percent(lively / stature(rig))}},
               {compare("Motion", actor.take, result, truth)}};
 
     if (!motion_only) {
-      const Vector<double> thickness = tissue.thickness.cwiseProduct(layer.fade());
+      const Vector<double> thickness = layer.tissue().thickness.cwiseProduct(layer.fade());
       const int plumpest =
           detail::first_largest(Vector<double>(thickness.array() * (2 + layer.normals().col(2).array())));
       const avatar::Place place = detail::point(rig.vertices, plumpest);

@@ -84,6 +84,8 @@ int main(int argc, char** argv) {
       .add("--bones", training.chains.bones, "bones in each (default: 15, or 9)")
       .add("--drag", cloth.drag, "the air's drag, in 1/s")
       .add("--bending", cloth.material.bending, "the cloth's flexural rigidity, in N m")
+      .add("--capsule-weight", training.capsule_weight, "of the capsules as inputs of the networks, against the bones")
+      .add("--ridge", training.network.ridge, "of the linear maps beside the networks")
       .add("--perturbed-weight", training.perturbed_weight, "of the samples whose bones are moved towards the ropes'")
       .add("--frames", training.frames, "frames of ground truth, at 30 a second")
       .add("--epochs", training.network.fit.epochs, "passes over them, for each network")

@@ -12,6 +12,8 @@ int main(int argc, char** argv) {
   namespace example = supple::example;
   handles::Settings settings;
   supple::HandleTrainingOptions& training = settings.options.handles;
+  training.sampling.presses = 1200;
+  training.external.fit.epochs = 400;
   std::string scene = "circle";
   std::string constraint = "fixed-handles";
   std::string jacobian = "frozen";

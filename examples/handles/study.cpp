@@ -163,6 +163,7 @@ Findings study_worm(const Settings& settings) {
                example::number(peak(0)) + " (the paper: 5.6)");
   findings.add("peak_force", "The same, corrected", peak(1), example::number(peak(1)) + " (the paper: 1.8)");
   findings.page.scenes[0].plot = plot;
+  findings.page.scenes[0].view.frame = 60;
   return findings;
 }
 

@@ -152,8 +152,11 @@ std::vector<Performance<Kit::dim>> perform(const Kit& kit, const typename Kit::C
   }
 
   const auto& body = kit.subspace.body();
+  const int worst = std::ranges::max(supple::detail::sequence(std::ssize(interaction.cues)), {}, [&](int frame) {
+    return (at(all[0].frames, frame) - at(all[2].frames, frame)).norm();
+  });
   example::Scene scene{.legend = {.label = "Distance from the full model, % of the body's size", .low = 0},
-                       .view = {.frame = static_cast<int>(interaction.cues.size() / 4)}};
+                       .view = {.frame = worst / 2}};
   for (const Performance<dim>& one : all) {
     example::Panel panel{one.label,
                          example::number(one.step_ms, "ms") + " a step",

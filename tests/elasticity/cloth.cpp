@@ -234,9 +234,11 @@ TEST_CASE("the shell's forces are minus its energy's gradient, and none at rest"
     Points<double, 3> unused;
     CHECK(std::abs(energy(x, forces)) + forces.norm() < 1e-9);
     x += 0.005 * Random(1).normal<double>(x.size(), 1);
-    energy(x, forces);
-    test::check_gradient([&](const Vector<double>& at) { return energy(at, unused); }, x,
-                         -Vector<double>::Map(forces.data(), x.size()), 1e-7, 1e-5);
+    for (const double stretch : {1, 2}) {
+      energy(x *= stretch, forces);
+      test::check_gradient([&](const Vector<double>& at) { return energy(at, unused); }, x,
+                           -Vector<double>::Map(forces.data(), x.size()), 1e-7, 1e-5);
+    }
   }
 }
 

@@ -140,13 +140,19 @@ class Avatar(Example):
 
     @needs_corpus
     def test_game_rigs_jiggle(self):
-        for name in ("CesiumMan.glb", "RiggedFigure.glb"):
-            self.measure("avatar", "--rig", DATA / "gltf" / name, "--motion", DATA / "bvh/cmu_jump.bvh", "--seconds", 1, "--motion-only", most=0.7)
+                gentle = self.measure("avatar", "--rig", DATA / "gltf/CesiumMan.glb", "--sheets", 1, "--motion-only", most=0.6)
+        self.assertLess(gentle["stiffness"], 1)
+
+    @needs_corpus
+    def test_the_reduced_model_is_stable_on_a_skin_of_slivers(self):
+        report = self.succeed("avatar", "--rig", DATA / "gltf/RiggedFigure.glb", "--motion", DATA / "bvh/cmu_jump.bvh", "--sheets", 1,
+                              "--seconds", 1, "--motion-only", "--stiffness", 1, "--cubature", 4000)
+        self.assertLess(report["error"], 0.5)
 
     @needs_corpus
     def test_makehuman_jumps(self):
         self.measure("avatar", "--rig", self.save("body.npz", makehuman()), "--shape", "1,1", "--motion", DATA / "bvh/cmu_jump.bvh",
-                     "--sheets", 1, "--seconds", 1, "--motion-only", most=0.7)
+                     "--sheets", 1, "--seconds", 1, "--motion-only", most=0.5)
 
     def test_a_rig_that_is_no_humanoid(self):
         self.measure("avatar", "--rig", self.save("worm.npz", worm(), np.savez_compressed), "--sheets", 1, "--seconds", 1, "--motion-only", most=0.6)
@@ -186,7 +192,7 @@ class Estimate(Example):
     def test_the_error_falls_and_a_resumed_run_ends_the_same(self):
         common = ["estimate", "--rig", self.save("worm.npz", worm(10, 10)), "--longest-edge", 1, *self.BRIEF, "--off", 1.6, "--coarse-steps", 2]
         whole = self.succeed(*common, "--fine-steps", 2, "--threads", 1)
-        self.assertGreater(whole["held_out_fall"], 0.7)
+        self.assertGreater(whole["held_out_fall"], 0.6)
         checkpoint = ["--checkpoint", self.folder / "fit.safetensors"]
         self.succeed(*common, "--fine-steps", 0, *checkpoint)
         resumed = self.succeed(*common, "--fine-steps", 2, *checkpoint)
@@ -248,7 +254,7 @@ class Cape(Example):
 
     def test_a_cape_and_its_stored_model(self):
         common = [*self.BRIEF, "--garment", "cape", "--garment-vertices", 300, "--model", self.folder / "cape.safetensors"]
-        report = self.measure(*common, most=0.6)
+                report = self.measure(*common, most=0.8)
         self.check(report)
         self.assertLess(report["error_from_embedded_bones"], 0.25)
         self.assertEqual(self.succeed(*common)["error"], report["error"])

@@ -132,6 +132,15 @@ class PokeTest(unittest.TestCase):
         method = ["--method", "descriptors", "--library", self.folder / "library", "--collider", star]
         self.refuse("only colliders under test", *SMALL, *method)
 
+        def test_handle_corrections_beat_the_linear_subspace(self):
+        method = ["--method", "object-centric", "--presses", 60, "--epochs", 5, "--poses", 8, "--frames", 8, "--cells", 2500]
+        self.assertLess(self.succeed("solid", *method)["tracking_error"], 1)
+        report = self.succeed("flat", *method, "--flat", "--arrays")
+        full, linear, corrected = (np.load(self.folder / f"flat/{name}.npy") for name in ("full", "linear", "corrected"))
+        self.assertLess(np.linalg.norm(corrected - full), np.linalg.norm(linear - full))
+        self.assertLess(report["field_error"], 1)
+        self.refuse("--flat needs --method object-centric", "--flat")
+
     def test_bad_input_is_named(self):
         self.refuse("another body", *SMALL, "--poisson", "0.3", "--model", self.model)
         self.refuse("another collider", *SMALL, "--collider-size", "0.3", "--model", self.model)

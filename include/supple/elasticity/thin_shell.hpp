@@ -73,7 +73,7 @@ class ThinShell {
 
   [[nodiscard]] const Vector<T>& masses() const { return data_->masses; }
 
-  /// That `CentralDifference` is stable with, for stretches up to a fifth or so.
+  /// That `CentralDifference` is stable with.
   [[nodiscard]] T longest_step() const { return data_->longest_step; }
 
   /// Adds minus the energy's gradient to `forces`, and returns the energy.
@@ -180,8 +180,13 @@ class ThinShell {
     const Tensor<V, 2> strain = (f.transpose() * f - Tensor<V, 2>::identity()) * V(T{0.5});
     const Tensor<V, 2> stress =
         (strain * V(2 * data_->mu) + Tensor<V, 2>::identity() * (data_->lambda * trace(strain))) * faces.area;
-    scatter<2>(faces.corners, f * (stress * faces.inverse_edges.transpose()), forces);
-    return inner(stress, strain) * T{0.5};
+    // Past the energy e of a stretch by a fifth, it goes on as 2 sqrt(e energy) - e. So the stiffness is bounded, and
+    // with it the step that is stable.
+    const V energy = inner(stress, strain) * T{0.5};
+    const V limit = faces.area * (T(0.05) * (data_->mu + data_->lambda / 2));
+    const V share = simd::select(limit < energy, simd::sqrt(limit / simd::max(energy, V(T(1e-36)))), V(T{1}));
+    scatter<2>(faces.corners, f * (stress * faces.inverse_edges.transpose()) * share, forces);
+    return energy * share * (T{2} - share);
   }
 
   [[nodiscard]] static Fold fold(const Tensor<V, 3, 3>& edges) {

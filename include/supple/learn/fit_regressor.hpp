@@ -28,6 +28,7 @@ struct Regression {
   Matrix<T> inputs;
   Matrix<T> targets;
   Vector<T> weights = {};  ///< Of each sample's squared error. By default all are one.
+  Vector<T> units = {};    ///< What each input is divided by. By default, its own standard deviation.
 
   /// A further loss of one sample's outputs. It adds its slope to the last argument, and is called from several
   /// threads.
@@ -79,6 +80,11 @@ template <Activation A = Tanh, Real T>
   auto scales = Standardization<T>::of(data.inputs);
   Regressor<T, A> result{data.inputs.rowwise().minCoeff(), data.inputs.rowwise().maxCoeff(), {}, {}};
   scales.deviation = scales.deviation.cwiseMax((result.high - result.low) / 8).cwiseMax(T(1e-4));
+  if (data.units.size() > 0) {
+    detail::require(data.units.size() == data.inputs.rows() && data.units.minCoeff() > 0,
+                    "each input needs a positive unit");
+    scales.deviation = data.units;
+  }
   result.linear = detail::fit_linear(data, training, scales, options.ridge);
   const Matrix<T> linear = detail::mix_rows<T>(result.linear, data.inputs);
   const Matrix<T> left = data.targets - linear;

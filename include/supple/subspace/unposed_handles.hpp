@@ -114,11 +114,16 @@ class Unposed<Bgbc<T, 3, Rule>> {
     q.tail(pose.size()) = pose;
   }
 
-  void follow(const Vector<T>& /*last*/, const Vector<T>& pose, Vector<T>& q) const {
+  /// The handles keep their unposed displacements. Flying on freely, they would gather what each solve leaves undone.
+  void follow(const Vector<T>& last, const Vector<T>& pose, Vector<T>& q) const {
     if (simulates_bones()) {
       skin_map().follow_bones(pose, q);
     } else {
       q.tail(pose.size()) = pose;
+    }
+    for (Index k = 0; const int vertex : points()) {
+      const auto unposed = undo(last, k) * to_tensor<T>(detail::point<3>(last, k));
+      detail::set_point<3>(q, k++, to_matrix(skin_map().blend(q, vertex).linear * unposed));
     }
   }
 

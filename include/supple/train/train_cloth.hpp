@@ -32,9 +32,10 @@ struct ClothTrainingOptions {
   bool fit_ropes = true;           ///< Searches from those for the forces under which the ropes follow the cloth best.
   int perturbations = 2;           ///< Samples of each frame whose bones are moved towards the simulated ropes'.
   double perturbed_weight = 0.05;  ///< Their errors are several times larger, and would drown the others.
+  double capsule_weight = 0.1;     ///< Of the capsules as inputs, against the bones. More fails on unfamiliar postures.
   RegressionOptions network = {.components = 100,
                                .hidden = {500, 500},
-                               .ridge = 3e-4,
+                               .ridge = 1e-2,
                                .fit = {.epochs = 30, .batch_size = 4, .learning_rate = 1e-3, .patience = 1000}};
   double collision_weight = 100;  ///< Of a vertex's squared depth, against its squared error.
   std::uint64_t seed = 0;
@@ -127,6 +128,12 @@ template <class Learned, class Earlier, Real T>
     }
     ++i;
   }
+  // All inputs are lengths. Each in a unit of its own, one that hardly moved in training would swamp the rest once it
+  // did.
+  const Index bones = data.bone_inputs();
+  const T unit = std::max(T(1e-4), Standardization<T>::of(regression.inputs).deviation.head(bones).mean());
+  regression.units.setConstant(regression.inputs.rows(), unit / static_cast<T>(options.capsule_weight + 1e-6));
+  regression.units.head(bones).setConstant(unit);
   if (earlier != nullptr) {
     targets -= mix_rows<T>(found.transpose(), earlier->components);
   }
@@ -169,6 +176,7 @@ template <class Method, Real T>
   detail::require(options.perturbations >= 0, "the number of perturbations must not be negative");
   detail::require_non_negative(options.collision_weight, "the collision loss's weight");
   detail::require_non_negative(options.perturbed_weight, "the perturbed samples' weight");
+  detail::require_non_negative(options.capsule_weight, "the capsules' weight");
   detail::check(options.network.fit);
   const FullSheet<T>& sheet = full.subspace();
   EmbeddedChains<T> embedded = lay_out_chains(sheet.garment(), sheet.start(), options.chains);
