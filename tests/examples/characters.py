@@ -140,7 +140,7 @@ class Avatar(Example):
 
     @needs_corpus
     def test_game_rigs_jiggle(self):
-                gentle = self.measure("avatar", "--rig", DATA / "gltf/CesiumMan.glb", "--sheets", 1, "--motion-only", most=0.6)
+        gentle = self.measure("avatar", "--rig", DATA / "gltf/CesiumMan.glb", "--sheets", 1, "--motion-only", most=0.6)
         self.assertLess(gentle["stiffness"], 1)
 
     @needs_corpus
@@ -254,7 +254,7 @@ class Cape(Example):
 
     def test_a_cape_and_its_stored_model(self):
         common = [*self.BRIEF, "--garment", "cape", "--garment-vertices", 300, "--model", self.folder / "cape.safetensors"]
-                report = self.measure(*common, most=0.8)
+        report = self.measure(*common, most=0.8)
         self.check(report)
         self.assertLess(report["error_from_embedded_bones"], 0.25)
         self.assertEqual(self.succeed(*common)["error"], report["error"])

@@ -132,7 +132,7 @@ class PokeTest(unittest.TestCase):
         method = ["--method", "descriptors", "--library", self.folder / "library", "--collider", star]
         self.refuse("only colliders under test", *SMALL, *method)
 
-        def test_handle_corrections_beat_the_linear_subspace(self):
+    def test_handle_corrections_beat_the_linear_subspace(self):
         method = ["--method", "object-centric", "--presses", 60, "--epochs", 5, "--poses", 8, "--frames", 8, "--cells", 2500]
         self.assertLess(self.succeed("solid", *method)["tracking_error"], 1)
         report = self.succeed("flat", *method, "--flat", "--arrays")

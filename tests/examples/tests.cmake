@@ -7,7 +7,7 @@ if(SUPPLE_SYSTEM_PYTHON AND UNIX)
                                          $<TARGET_FILE:example_dataset> $<TARGET_FILE:example_compare>)
   add_test(NAME examples/characters COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/characters.py
                                             $<TARGET_FILE_DIR:example_avatar>)
-    add_test(NAME examples/handles COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/handles.py
+  add_test(NAME examples/handles COMMAND ${SUPPLE_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_LIST_DIR}/handles.py
                                          $<TARGET_FILE:example_handles>)
   set_tests_properties(examples/poke examples/dataset examples/characters examples/handles
                        PROPERTIES LABELS examples TIMEOUT 900 SKIP_RETURN_CODE 77)

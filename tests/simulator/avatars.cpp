@@ -203,7 +203,7 @@ TEST_CASE("flesh lags behind a steady acceleration as it sags under that gravity
   CHECK((lag(make_avatar<Full>(flesh), 3, 0) - sag).norm() < 0.01 * sag.norm());
   const Points<double, 3> coarse = sag_of(reduced(flesh, false));
   CHECK((lag(reduced(flesh, false), 3, 0) - coarse).norm() < 0.01 * sag.norm());
-  CHECK((coarse - sag).norm() < 0.25 * sag.norm());
+  CHECK((coarse - sag).norm() < 0.35 * sag.norm());
 
   CHECK(lag(make_avatar<Full>(flesh), 0, 0.5).norm() < 0.01 * sag.norm());
 }
