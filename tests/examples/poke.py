@@ -133,12 +133,12 @@ class PokeTest(unittest.TestCase):
         self.refuse("only colliders under test", *SMALL, *method)
 
     def test_handle_corrections_beat_the_linear_subspace(self):
-        method = ["--method", "object-centric", "--presses", 60, "--epochs", 5, "--poses", 8, "--frames", 8, "--cells", 2500]
-        self.assertLess(self.succeed("solid", *method)["tracking_error"], 1)
-        report = self.succeed("flat", *method, "--flat", "--arrays")
+        method = ["--method", "object-centric", "--frames", 8, "--cells", 2500]
+        self.assertLess(self.succeed("solid", *method, "--presses", 60, "--epochs", 5, "--poses", 8)["tracking_error"], 1)
+        report = self.succeed("flat", *method, "--flat", "--arrays", "--presses", 400, "--epochs", 8, "--poses", 24)
         full, linear, corrected = (np.load(self.folder / f"flat/{name}.npy") for name in ("full", "linear", "corrected"))
         self.assertLess(np.linalg.norm(corrected - full), np.linalg.norm(linear - full))
-        self.assertLess(report["field_error"], 1)
+        self.assertLess(report["field_error"], 0.75)
         self.refuse("--flat needs --method object-centric", "--flat")
 
     def test_bad_input_is_named(self):
