@@ -54,7 +54,7 @@ Scene band_scene(Full full, const Rig<float>& rig, const avatar::Place& place, c
 }
 
 /// It falls on a ball so large that it is a floor.
-Scene rag_doll_scene(Reduced doll, const Rig<float>& rig, const ProgressCallback& progress) {
+Scene rag_doll_scene(Reduced& doll, const Rig<float>& rig, const ProgressCallback& progress) {
   const auto unit = static_cast<float>(metre(rig));
   avatar::Ball floor(100 * unit);
   floor.move_to(avatar::Place(0, rig.vertices.col(1).minCoeff() - 100.05F * unit, 0));
@@ -178,7 +178,7 @@ int main(int argc, char** argv) {
       const avatar::Place place = detail::point(rig.vertices, plumpest);
       const avatar::Push push(place, detail::point(layer.normals(), plumpest).cast<float>(),
                               static_cast<float>(thickness(plumpest)), static_cast<float>(metre(rig)));
-      const Reduced jointed = reduce(true);
+      Reduced jointed = reduce(true);
       const Take still = standing_still(rig, push.path.size());
       const cast::Performance reduced = pushed(jointed, push, rig, run.progress);
       report["push_step_ms"] = reduced.step_ms;

@@ -34,7 +34,7 @@ Garment<float> make_garment(const std::string& name, const Rig<float>& rig, int 
 }
 
 /// Plays the held-out motion on both models, and on the networks alone.
-void try_on(Method method, FullCloth<float> full, const cast::Cast& actor, const ProgressCallback& progress,
+void try_on(Method& method, FullCloth<float>& full, const cast::Cast& actor, const ProgressCallback& progress,
             cape::Fitting& fitting) {
   const RopeChains<float>& chains = method.subspace();
   const SparseRows<float> embedding = anchor_to(MeshDistance<float, 3>(chains.layout().mesh), chains.layout().bones);
@@ -107,8 +107,7 @@ int main(int argc, char** argv) {
     std::vector<cape::Fitting> fittings;
     for (const std::string& name : garment.empty() ? std::vector<std::string>{"cape", "skirt"} : std::vector{garment}) {
       const double start = seconds_now();
-      const FullCloth<float> full =
-          drape(actor.rig, make_garment(name, actor.rig, vertices), fit_capsules(actor.rig), cloth);
+      FullCloth<float> full = drape(actor.rig, make_garment(name, actor.rig, vertices), fit_capsules(actor.rig), cloth);
       nlohmann::json report;
       training.report = [&](const ClothTrainingReport& found) {
         report = {{"test_error", found.shape_error},
@@ -122,7 +121,7 @@ int main(int argc, char** argv) {
       };
       std::error_code unused;
       const bool stored = std::filesystem::exists(model, unused);
-      const Method method = stored ? load<Method>(model) : train_cloth<Method>(full, training, recordings);
+      Method method = stored ? load<Method>(model) : train_cloth<Method>(full, training, recordings);
       detail::require(method.subspace().faces().rows() == full.subspace().faces().rows() &&
                           method.subspace().faces() == full.subspace().faces() &&
                           method.subspace().rig().vertices.rows() == actor.rig.vertices.rows(),

@@ -73,6 +73,7 @@ template <Real T>
     const Points<double, 3> turned = points * axes;
     const Vector<double, 3> centre = axes * (turned.colwise().minCoeff() + turned.colwise().maxCoeff()).transpose() / 2;
     std::vector<BoneCapsule<T>> trials;
+    trials.reserve(9);
     for (int k = 0; k < 9; ++k) {
       trials.push_back(detail::capsule_around<T>(joint, points, centre, axes.col(k % 3),
                                                  std::array{0.2, 0.6, 1.0}.at(static_cast<std::size_t>(k / 3))));
