@@ -1,12 +1,13 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <limits>
 #include <vector>
 
 #include "supple/core/decompositions.hpp"
 #include "supple/core/parallel.hpp"
 #include "supple/core/random.hpp"
-#include "supple/core/table.hpp"
+#include "supple/core/short_table.hpp"
 #include "support/errors.hpp"
 
 using namespace supple;
@@ -74,6 +75,39 @@ TEST_CASE("the tables' products agree with Eigen at sizes that fill no tile") {
   }
 }
 
+TEST_CASE_TEMPLATE("the polar rotation undoes a known stretch, slight, great or inverting, in any lane", T, float,
+                   double) {
+  Random random(5);
+  const std::vector<Vector<T, 3>> stretches{{1, 1, 1},      {T(1.2), 1, T(0.8)}, {2, 1, T(0.5)},
+                                            {9, 1, T(0.1)}, {2, 1, 0},           {3, 2, -1}};
+  for (int trial = 0; trial < 50; ++trial) {
+    Tensor<Pack<T>, 3> packs{};
+    std::vector<Matrix<T, 3>> rotations;
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      const Matrix<T, 3> axes = random.rotation<T, 3>();
+      const Matrix<T, 3> stretch = axes * stretches[random.below(1 + trial % 6)].asDiagonal() * axes.transpose();
+      simd::set(packs, lane, Matrix<T, 3>(rotations.emplace_back(random.rotation<T, 3>()) * stretch).data());
+    }
+    const Tensor<Pack<T>, 3> found = polar_rotation(packs);
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      CHECK((simd::get(found, lane) - rotations[lane]).norm() < 300 * std::numeric_limits<T>::epsilon());
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("a short table keeps 15 bits of each column, and its own values exactly", T, float, double) {
+  for (const Index cols : {2, 17, 70}) {
+    Matrix<T> values = Random(6).normal<T>(40, cols);
+    values.col(0).setZero();
+    values.col(1) *= T(1e-9);
+    const RowMatrix<T> kept = detail::ShortTable<T>(Table<T>(values)).values();
+    for (Index col = 0; col < cols; ++col) {
+      CHECK((kept - values).col(col).cwiseAbs().maxCoeff() <= values.col(col).cwiseAbs().maxCoeff() / 32767);
+    }
+    CHECK(detail::ShortTable<T>(Table<T>(kept)).values() == kept);
+  }
+}
+
 TEST_CASE("random numbers have the right moments, and streams differ") {
   Random random(4);
   const Matrix<double> samples = random.normal<double>(20'000, 1);
@@ -95,5 +129,6 @@ TEST_CASE("parallel_for visits each item once, and passes on the first error") {
   });
   CHECK(std::ranges::count(visits, 1) == 1000);
   CHECK_ERROR(parallel_for(100, [](Index i) { detail::require(i < 41, "item ", i); }), "item 41");
+  CHECK_ERROR(parallel_for(100, 1, [](Index i, Index /*end*/) { detail::require(i < 41, "item ", i); }), "item 41");
   CHECK_ERROR(set_thread_count(0), "at least 1");
 }

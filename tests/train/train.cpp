@@ -72,7 +72,8 @@ std::vector<Equilibrium<float, 2>> solve(const std::vector<Trial<float, 2>>& tri
 }
 
 /// Strokes in and out at random places, a press to every 50 steps.
-void poke(Learned& simulator, const std::vector<Press<float, 2>>& presses, int step) {
+template <class Method>
+void poke(Method& simulator, const std::vector<Press<float, 2>>& presses, int step) {
   const Press<float, 2>& press = detail::at(presses, step / 50);
   simulator.collider(0).move_to(
       press.pose((press.travels[0] + 0.02F) * std::sin(static_cast<float>(step % 50) * 0.0628F) - 0.02F));
@@ -171,19 +172,26 @@ TEST_CASE("10,000 steps of poking stay finite, and afterwards the energy only fa
 
 #ifdef SUPPLE_COUNTS_ALLOCATIONS
 TEST_CASE("once its buffers have grown, a step allocates nothing") {
-  Learned simulator = trained();
-  const Motion<float> rest = simulator.motion();
   const auto presses = test_presses(body, star, 4, 5);
-  const auto count = [&] {
-    simulator.set_motion(rest);
-    const long before = allocations;
-    for (int step = 0; step < 200; ++step) {
-      poke(simulator, presses, step);
-    }
-    return allocations - before;
+  const auto check = [&](auto simulator) {
+    const Archive rest = simulator.save_state();
+    const auto count = [&] {
+      simulator.restore_state(rest);
+      const long before = allocations;
+      for (int step = 0; step < 200; ++step) {
+        poke(simulator, presses, step);
+      }
+      return allocations - before;
+    };
+    CHECK(count() > 0);
+    CHECK(count() == 0);
   };
-  CHECK(count() > 0);
-  CHECK(count() == 0);
+  const auto& handles = trained().subspace();
+  check(trained());
+  check(Linear(handles, {star}));
+  check(train<CompliantContact<float, 2>>(handles, star));
+  check(train<HandleCorrections<float, 2>>(handles, star,
+                                           {.handles = {.sampling = {.presses = 10}, .free_presses = 10}}));
 }
 #endif
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
+#include <limits>
 
 #include "supple/core/tensor.hpp"
 
@@ -126,7 +128,7 @@ template <Lanes V, int Size>
 /// v from the eigenvectors of A^T A, then u from Givens rotations of A v (McAdams et al. 2011), which holds for flat
 /// and inverted A too.
 template <Lanes V, int Dim>
-[[nodiscard, gnu::flatten]] RotationSvd<V, Dim> rotation_svd(const Tensor<V, Dim>& a) {
+[[nodiscard, gnu::flatten, gnu::noinline]] RotationSvd<V, Dim> rotation_svd(const Tensor<V, Dim>& a) {
   const V zero = simd::constant<V>(0);
   const V one = simd::constant<V>(1);
   SymmetricEigen<V, Dim> squares = symmetric_eigen<V, Dim>(a.transpose() * a);
@@ -149,6 +151,27 @@ template <Lanes V, int Dim>
     detail::turn_columns<V, Dim>(u, p, q, cosine, sine);
   });
   return {u, diagonal(rows), squares.vectors};
+}
+
+/// The rotation nearest to A, which is u v^T of `rotation_svd`. Newton's iteration R <- (R + R^-T) / 2 (Higham 1986) is
+/// several times faster, and is taken in each lane where it has converged: for stretches from about 1/2 to 2.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<Pack<T>, Dim> polar_rotation(const Tensor<Pack<T>, Dim>& a) {
+  using V = Pack<T>;
+  Tensor<V, Dim> rotation = a;
+  Tensor<V, Dim> change{};
+  for (int round = 0; round < (std::same_as<T, float> ? 4 : 5); ++round) {
+    change = cofactor(rotation) * (T{0.5} / simd::max(determinant(rotation), V(T(1e-3)))) - rotation * V(T{0.5});
+    rotation += change;
+  }
+  const auto converged =
+      (inner(change, change) < V(2 * std::numeric_limits<T>::epsilon())) & (determinant(a) > V(T(1e-3)));
+  if (simd::all(converged)) {
+    return rotation;
+  }
+  const RotationSvd<V, Dim> svd = rotation_svd(a);
+  const Tensor<V, Dim> exact = svd.u * svd.v.transpose();
+  return Tensor<V, Dim>::generate([&](int i, int j) { return simd::select(converged, rotation(i, j), exact(i, j)); });
 }
 
 /// The slope by A = R S of an energy whose slope by the polar factor R is R moment. It follows from dR = R W, where

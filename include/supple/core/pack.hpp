@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <concepts>
+#include <cstdint>
 #include <cstring>
 
 #include "supple/core/types.hpp"
@@ -44,6 +46,7 @@ concept Lanes =
 namespace simd {
 
 using xsimd::abs;
+using xsimd::all;
 using xsimd::any;
 using xsimd::cos;
 using xsimd::exp;
@@ -98,6 +101,22 @@ template <Real T>
 template <Real T>
 void set(Pack<T>& pack, Index lane, T value) {
   std::memcpy(static_cast<char*>(static_cast<void*>(&pack)) + lane * Index{sizeof(T)}, &value, sizeof(T));
+}
+
+/// The signed upper and lower 16 bits of as many words as a pack has lanes.
+template <Real T>
+[[nodiscard]] std::array<Pack<T>, 2> halves(const std::int32_t* words) {
+  if constexpr (std::same_as<T, float>) {
+    const auto both = xsimd::batch<std::int32_t>::load_unaligned(words);
+    return {xsimd::to_float(both >> 16), xsimd::to_float((both << 16) >> 16)};
+  } else {
+    std::array<Pack<T>, 2> result{};
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      set<T>(result[0], lane, words[lane] >> 16);
+      set<T>(result[1], lane, static_cast<std::int16_t>(words[lane]));
+    }
+    return result;
+  }
 }
 
 /// `count`, rounded up to whole packs.

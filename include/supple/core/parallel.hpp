@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <concepts>
 #include <cstddef>
 #include <exception>
@@ -30,19 +32,27 @@ inline void set_thread_count(int count) {
 #endif
 }
 
-/// Calls `task(i)` for i in 0 .. count - 1, in any order and on any thread; a nested call stays on its thread.
-/// For a sum that does not depend on scheduling, let each task write its own part and add the parts in order.
-/// If tasks throw, the exception of the lowest i reaches the caller.
-template <std::invocable<std::ptrdiff_t> Task>
-void parallel_for(std::ptrdiff_t count, const Task& task) {
+namespace detail {
+
 #ifdef _OPENMP
-  if (count > 1 && thread_count() > 1) {
-    std::exception_ptr failure;
-    std::ptrdiff_t failed = count;
-#pragma omp parallel for schedule(dynamic) default(none) shared(count, task, failure, failed)
-    for (std::ptrdiff_t i = 0; i < count; ++i) {
+/// Cuts the tasks into `runs` runs. A thread works through its own, and then through what is left of the others.
+/// It is no template, so that it is compiled once.
+inline void run_on_threads(std::ptrdiff_t count, int runs, const void* task,
+                           void (*call)(const void*, std::ptrdiff_t)) {
+  struct alignas(64) Run {
+    std::atomic<std::ptrdiff_t> taken = 0;
+  };
+  std::array<Run, 32> shares;
+  runs = static_cast<int>(std::min({count, std::ssize(shares), std::ptrdiff_t{runs}}));
+  std::exception_ptr failure;
+  std::ptrdiff_t failed = count;
+#pragma omp parallel default(none) shared(shares, failure, failed) firstprivate(count, runs, task, call)
+  for (int k = 0; k < runs; ++k) {
+    const int run = (omp_get_thread_num() + k) % runs;
+    const auto next = [&] { return count * run / runs + shares[static_cast<std::size_t>(run)].taken++; };
+    for (std::ptrdiff_t i = next(); i < count * (run + 1) / runs; i = next()) {
       try {
-        task(i);
+        call(task, i);
       } catch (...) {
 #pragma omp critical(supple_parallel_for)
         if (i < failed) {
@@ -51,9 +61,19 @@ void parallel_for(std::ptrdiff_t count, const Task& task) {
         }
       }
     }
-    if (failure) {
-      std::rethrow_exception(failure);
-    }
+  }
+  if (failure) {
+    std::rethrow_exception(failure);
+  }
+}
+#endif
+
+template <class Task>
+void share_out(std::ptrdiff_t count, [[maybe_unused]] int runs, const Task& task) {
+#ifdef _OPENMP
+  if (count > 1 && thread_count() > 1) {
+    run_on_threads(count, runs, &task,
+                   [](const void* erased, std::ptrdiff_t i) { (*static_cast<const Task*>(erased))(i); });
     return;
   }
 #endif
@@ -62,11 +82,23 @@ void parallel_for(std::ptrdiff_t count, const Task& task) {
   }
 }
 
+}  // namespace detail
+
+/// Calls `task(i)` for i in 0 .. count - 1, begun in that order and on any thread; a nested call stays on its thread.
+/// For a sum that does not depend on scheduling, let each task write its own part and add the parts in order.
+/// If tasks throw, the exception of the lowest i reaches the caller.
+template <std::invocable<std::ptrdiff_t> Task>
+void parallel_for(std::ptrdiff_t count, const Task& task) {
+  detail::share_out(count, 1, task);
+}
+
 /// Calls `task(begin, end)` on consecutive ranges of at most `grain` items that cover 0 .. count - 1.
+/// Each thread begins with a run of its own, the same from call to call so that it finds its data in its own cache, and
+/// then helps the others.
 template <std::invocable<std::ptrdiff_t, std::ptrdiff_t> Task>
 void parallel_for(std::ptrdiff_t count, std::ptrdiff_t grain, const Task& task) {
-  parallel_for((count + grain - 1) / grain,
-               [&](std::ptrdiff_t range) { task(range * grain, std::min(count, (range + 1) * grain)); });
+  detail::share_out((count + grain - 1) / grain, thread_count(),
+                    [&](std::ptrdiff_t range) { task(range * grain, std::min(count, (range + 1) * grain)); });
 }
 
 }  // namespace supple

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <type_traits>
 #include <vector>
 
 #include "supple/core/pack.hpp"
@@ -86,7 +87,7 @@ struct Strided {
 };
 
 /// A tile of sums is sized to fill the registers: 32 where a pack is 64 bytes, and 16 otherwise.
-inline constexpr int tile_rows = 4;
+inline constexpr int tile_rows = 6;
 template <Real T>
 inline constexpr int tile_packs = sizeof(Pack<T>) == 64 ? 4 : 2;
 
@@ -98,7 +99,7 @@ void for_each_tile(Index rows, Index cols, const Tile& tile) {
     for (; row + Rows <= rows; row += Rows) {
       tile.template operator()<Rows, Width>(row, col);
     }
-    for (; row < rows; ++row) {
+    for (; Rows > 1 && row < rows; ++row) {
       tile.template operator()<1, Width>(row, col);
     }
   };
@@ -111,41 +112,67 @@ void for_each_tile(Index rows, Index cols, const Tile& tile) {
   }
 }
 
-/// Works out the first `rows` rows of A B, and hands each pack of them to `finish(row, pack number, sum)`.
-template <Real T, class Finish>
-void multiply(Strided<T> a, Index rows, const Table<T>& b, const Finish& finish) {
-  for_each_tile<tile_rows, tile_packs<T>>(rows, b.packs(), [&]<int Rows, int Cols>(Index row, Index col) {
-    std::array<Pack<T>, std::size_t{Rows} * Cols> sums;
-    sums.fill(Pack<T>(T{0}));
-    for (Index k = 0; k < b.rows(); ++k) {
-      const Pack<T>* const from = b.row(k) + col;
-#pragma GCC unroll 16
-      for (int i = 0; i < Rows * Cols; ++i) {
-        at(sums, i) = simd::fma(Pack<T>(a(row + i / Cols, k)), from[i % Cols], at(sums, i));
+/// Works out the first `rows` rows of A B, and hands each pack of them to `finish(row, pack number, sum)`. B is a
+/// `Table`, or anything else with its `rows`, `packs` and `row`.
+template <Real T, class Rows, class Finish>
+void multiply(Strided<T> a, Index rows, const Rows& b, const Finish& finish) {
+  using V = std::remove_cvref_t<decltype(*b.row(0))>;
+  const Index tiles = (rows + tile_rows - 1) / tile_rows;
+  for_each_tile<1, tile_packs<T>>(tiles, b.packs(), [&]<int, int Cols>(Index tile, Index col) SUPPLE_FLATTEN {
+    // The last tile repeats a row, which costs less than going on row by row.
+    const Index row = tile * tile_rows;
+    std::array<const T*, tile_rows> factors;
+    std::array<V, std::size_t{tile_rows} * Cols> sums;
+#pragma GCC unroll 24
+    for (int i = 0; i < tile_rows * Cols; ++i) {
+      at(factors, i / Cols) = a.data + std::min(row + i / Cols, rows - 1) * a.row_stride;
+      at(sums, i) = V(T{0});
+    }
+    const V* from = b.row(0) + col;
+#pragma GCC unroll 2
+    for (Index k = 0; k < b.rows(); ++k, from += b.packs()) {
+#pragma GCC unroll 24
+      for (int i = 0; i < tile_rows * Cols; ++i) {
+        at(sums, i) = simd::fma(V(at(factors, i / Cols)[k * a.col_stride]), from[i % Cols], at(sums, i));
       }
     }
-#pragma GCC unroll 16
-    for (int i = 0; i < Rows * Cols; ++i) {
-      finish(row + i / Cols, col + i % Cols, at(sums, i));
+#pragma GCC unroll 24
+    for (int i = 0; i < tile_rows * Cols; ++i) {
+      if (row + i / Cols < rows) {
+        finish(row + i / Cols, col + i % Cols, at(sums, i));
+      }
     }
   });
 }
 
-/// Adds A B^T to the row-major matrix at `sum`. Where a row is padded, one of the two must hold zeros there.
+/// Adds A B^T to the row-major matrix at `sum`. Turning B first costs less than summing across lanes would.
 template <Real T>
 void add_product_transposed(const Table<T>& a, const Table<T>& b, T* sum) {
-  for_each_tile<tile_rows, tile_packs<T>>(a.rows(), b.rows(), [&]<int Rows, int Cols>(Index row, Index col) {
-    std::array<Pack<T>, std::size_t{Rows} * Cols> sums;
-    sums.fill(Pack<T>(T{0}));
-    for (Index k = 0; k < a.packs(); ++k) {
+  thread_local Table<T> turned;
+  const Index width = b.rows();
+  turned.resize(b.cols(), width);
+  const auto from = b.view();
+  for (Index k = 0; k < turned.packs(); ++k) {
+    std::array<const T*, Pack<T>::size> rows;
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      at(rows, lane) = from.row(std::min(k * pack_size<T> + lane, width - 1)).data();
+    }
+    Pack<T>* to = turned.row(0) + k;
+    for (Index col = 0, cols = b.cols(), packs = turned.packs(); col < cols; ++col, to += packs) {
 #pragma GCC unroll 16
-      for (int i = 0; i < Rows * Cols; ++i) {
-        at(sums, i) = simd::fma(a.row(row + i / Cols)[k], b.row(col + i % Cols)[k], at(sums, i));
+      for (Index lane = 0; lane < pack_size<T>; ++lane) {
+        simd::set(*to, lane, at(rows, lane)[col]);
       }
     }
-#pragma GCC unroll 16
-    for (int i = 0; i < Rows * Cols; ++i) {
-      sum[(row + i / Cols) * b.rows() + col + i % Cols] += simd::sum(at(sums, i));
+  }
+  multiply<T>({a.view().data(), a.view().outerStride()}, a.rows(), turned, [=](Index i, Index k, const Pack<T>& part) {
+    T* const first = sum + i * width + k * pack_size<T>;
+    if (const Index left = width - k * pack_size<T>; left >= pack_size<T>) {
+      (Pack<T>::load_unaligned(first) + part).store_unaligned(first);
+    } else {
+      for (Index lane = 0; lane < left; ++lane) {
+        first[lane] += simd::get(part, lane);
+      }
     }
   });
 }

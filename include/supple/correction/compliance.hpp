@@ -203,7 +203,9 @@ class Compliance {
   void find_dents(std::span<const int> vertices, Points<T, Dim>& result) const {
     thread_local Points<T, Dim> dents;
     thread_local std::vector<Square> rotations;
-    dents.setZero(body_.vertex_count(), Dim);
+    if (dents.rows() != body_.vertex_count()) {
+      dents.setZero(body_.vertex_count(), Dim);
+    }
     rotations.resize(rotations_.size());
     const bool inner = std::ranges::any_of(vertices, [&](int vertex) { return body_.areas()(vertex) == 0; });
     fixed_->matrix.multiply(solver_.loads(), vertices, inner, dents);

@@ -5,8 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
+#include "supple/core/parallel.hpp"
+#include "supple/core/rigid.hpp"
+#include "supple/core/short_table.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {
@@ -27,7 +29,7 @@ struct ComplianceMatrix {
     Column force{};
   };
 
-  Basis<T, Dim> far;  ///< Z
+  ShortTable<T> far;  ///< Z, with a row for each axis of each vertex. Every step reads all of the surface's.
 
   /// The blocks of source v are starts[2 v] to starts[2 v + 2]: first those of surface vertices, ascending, and from
   /// starts[2 v + 1] those of inner ones.
@@ -37,13 +39,11 @@ struct ComplianceMatrix {
 
   /// G(target, source), for two surface vertices.
   [[nodiscard, gnu::flatten]] Block between(int target, int source) const {
-    const Table<T>& table = far.table();
-    const Pack<T>* const rows = table.row(Index{target} * Dim);
-    const Pack<T>* const cols = table.row(Index{source} * Dim);
     Tensor<Pack<T>, Dim> sums{};
-    for (Index k = 0; k < table.packs(); ++k) {
-      sums += Tensor<Pack<T>, Dim>::generate(
-          [&](int i, int j) { return rows[i * table.packs() + k] * cols[j * table.packs() + k]; });
+    for (Index k = 0; k < far.pairs(); ++k) {
+      for (int half = 0; half < 2; ++half) {
+        sums += outer(integers(target, k, half) * weights(k, half), integers(source, k, half));
+      }
     }
     Block block = Block::generate([&](int i, int j) { return simd::sum(sums(i, j)); });
     const auto end = targets.begin() + at(starts, 2 * source + 1);
@@ -56,15 +56,19 @@ struct ComplianceMatrix {
 
   /// Writes G f to the rows of `vertices`, and spoils other rows. Unless `inner`, they must be on the surface.
   void multiply(std::span<const Load> loads, std::span<const int> vertices, bool inner, Points<T, Dim>& result) const {
-    thread_local Vector<T> factors;
-    factors.setZero(far.size());
-    for (const Load& load : loads) {
-      for (int axis = 0; axis < Dim; ++axis) {
-        factors += load.force[axis] * far.matrix().row(Index{load.vertex} * Dim + axis).transpose();
+    const Pack<T>* const factors = far_factors(loads);
+    parallel_for(std::ssize(vertices), 256, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      for (Index i = begin; i < end; ++i) {
+        const int vertex = at(vertices, i);
+        Packs even{};
+        Packs odd{};
+        for (Index k = 0; k < far.pairs(); ++k) {
+          even += integers(vertex, k, 0) * factors[2 * k];
+          odd += integers(vertex, k, 1) * factors[2 * k + 1];
+        }
+        set_point(result, vertex, simd::sum(even + odd));
       }
-    }
-    far.evaluate(factors, vertices,
-                 [&](int vertex, const Column& value) { set_point(result, vertex, to_matrix(value)); });
+    });
     for (const Load& load : loads) {
       for (int k = at(starts, 2 * load.vertex); k < at(starts, 2 * load.vertex + (inner ? 2 : 1)); ++k) {
         add_point(result, at(targets, k), to_matrix(at(blocks, k) * load.force));
@@ -73,8 +77,7 @@ struct ComplianceMatrix {
   }
 
   [[nodiscard]] std::size_t bytes() const {
-    return static_cast<std::size_t>(far.table().rows() * far.table().packs()) * sizeof(Pack<T>) +
-           (starts.size() + targets.size()) * sizeof(int) + blocks.size() * sizeof(Block);
+    return far.bytes() + (starts.size() + targets.size()) * sizeof(int) + blocks.size() * sizeof(Block);
   }
 
   void save(Archive& archive) const {
@@ -82,14 +85,14 @@ struct ComplianceMatrix {
     for (Index k = 0; k < entries.rows(); ++k) {
       std::copy_n(to_matrix(at(blocks, k)).data(), Dim * Dim, &entries(k, 0));
     }
-    archive.put("compliance.far", far.matrix());
+    archive.put("compliance.far", far.values());
     archive.put("compliance.starts", starts);
     archive.put("compliance.targets", targets);
     archive.put("compliance.blocks", entries);
   }
 
   [[nodiscard]] static ComplianceMatrix load(const Archive& archive, const Body<T, Dim>& body) {
-    ComplianceMatrix matrix{{Table<T>(archive.matrix<T>("compliance.far", body.rest().size(), -1)), Layout::vectors},
+    ComplianceMatrix matrix{ShortTable<T>(Table<T>(archive.matrix<T>("compliance.far", body.rest().size(), -1))),
                             archive.integers("compliance.starts"),
                             archive.indices("compliance.targets", body.vertex_count()),
                             {}};
@@ -102,6 +105,30 @@ struct ComplianceMatrix {
       matrix.blocks.push_back(Block::generate([&](int i, int j) { return entries(k, j * Dim + i); }));
     }
     return matrix;
+  }
+
+ private:
+  using Packs = Tensor<Pack<T>, Dim, 1>;
+
+  [[nodiscard]] Packs integers(int vertex, Index k, int half) const {
+    return Packs::of([&](int axis) { return at(far.integers(Index{vertex} * Dim + axis, k), half); });
+  }
+
+  [[nodiscard]] Pack<T> weights(Index k, int half) const { return far.scales(2 * k + half) * far.scales(2 * k + half); }
+
+  /// Z^T f, times the columns' scales, in this thread's scratch.
+  [[nodiscard, gnu::flatten]] const Pack<T>* far_factors(std::span<const Load> loads) const {
+    thread_local std::vector<Pack<T>> factors;
+    factors.assign(static_cast<std::size_t>(2 * far.pairs()), Pack<T>(T{0}));
+    for (const Load& load : loads) {
+      const Packs force = to_tensor<Pack<T>>(to_matrix(load.force));
+      for (Index k = 0; k < far.pairs(); ++k) {
+        for (int half = 0; half < 2; ++half) {
+          at(factors, 2 * k + half) += inner(force, integers(load.vertex, k, half)) * weights(k, half);
+        }
+      }
+    }
+    return factors.data();
   }
 };
 

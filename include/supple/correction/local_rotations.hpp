@@ -67,15 +67,14 @@ class LocalRotations {
   /// Writes the entries of `vertices`.
   void find(const Vector<T>& q, std::span<const int> vertices, std::vector<Square>& rotations) const {
     find_gradients(q, vertices, rotations);
-    parallel_for(std::ssize(vertices), 256, [&](Index begin, Index end) {
+    parallel_for(std::ssize(vertices), 256, [&](Index begin, Index end) SUPPLE_FLATTEN {
       for (Index first = begin; first < end; first += pack_size<T>) {
         const auto vertex = [&](Index lane) { return at(vertices, std::min(first + lane, end - 1)); };
         Tensor<Pack<T>, Dim> gradients;
         for (Index lane = 0; lane < pack_size<T>; ++lane) {
           simd::set(gradients, lane, to_matrix(at(rotations, vertex(lane))).data());
         }
-        const RotationSvd<Pack<T>, Dim> svd = rotation_svd(gradients);
-        const Tensor<Pack<T>, Dim> turned = svd.u * svd.v.transpose();
+        const Tensor<Pack<T>, Dim> turned = polar_rotation(gradients);
         for (Index lane = 0; lane < pack_size<T>; ++lane) {
           at(rotations, vertex(lane)) = to_tensor<T>(simd::get(turned, lane));
         }

@@ -113,35 +113,55 @@ class Mlp {
   [[nodiscard]] Matrix<T> operator()(const Matrix<T>& inputs) const {
     Tape tape;
     Table<T> outputs;
-    forward(Table<T>(inputs), outputs, tape);
+    evaluate(Table<T>(inputs), outputs, tape);
     return outputs.view();
   }
 
+  /// The outputs alone, of any number of points: a few go through all layers at a time, and stay in the nearest cache.
+  void evaluate(const Table<T>& inputs, Table<T>& outputs, Tape& tape) const {
+    require_inputs(inputs.rows());
+    outputs.resize(width(layers()), inputs.cols());
+    for (Index first = 0; first < inputs.packs(); first += detail::tile_packs<T>) {
+      Table<T>& values = tape.current_;
+      values.resize(width(0), std::min<Index>(detail::tile_packs<T>, inputs.packs() - first) * pack_size<T>);
+      for (Index i = 0; i < values.rows(); ++i) {
+        std::transform(inputs.row(i) + first, inputs.row(i) + first + values.packs(), values.row(i),
+                       [&](const Pack<T>& x) { return standardized(i, x); });
+      }
+      for (Index layer = 0; layer < layers(); ++layer) {
+        affine(layer, values, tape.next_);
+        std::swap(values, tape.next_);
+        if (layer + 1 < layers()) {
+          activate(values.row(0), nullptr, values.rows() * values.packs());
+        }
+      }
+      for (Index i = 0; i < values.rows(); ++i) {
+        std::transform(values.row(i), values.row(i + 1), outputs.row(i) + first,
+                       [&](const Pack<T>& y) { return restored(i, y); });
+      }
+    }
+  }
+
+  /// The same, leaving in the tape what the derivatives need.
   void forward(const Table<T>& inputs, Table<T>& outputs, Tape& tape) const {
-    detail::require(inputs.rows() == width(0), "the network takes ", width(0), " inputs, but got ", inputs.rows());
+    require_inputs(inputs.rows());
     tape.values_.resize(static_cast<std::size_t>(layers()));
     tape.slopes_.resize(static_cast<std::size_t>(layers()));
-    map_rows(inputs, tape.values_[0],
-             [&](Index i, const Pack<T>& x) { return (x - input_.mean(i)) * (1 / input_.deviation(i)); });
+    map_rows(inputs, tape.values_[0], [&](Index i, const Pack<T>& x) { return standardized(i, x); });
     for (Index layer = 1; layer < layers(); ++layer) {
       Table<T>& values = detail::at(tape.values_, layer);
       Table<T>& slopes = detail::at(tape.slopes_, layer);
-      const T* const bias = biases(layer - 1).data();
-      product(strided(layer - 1), width(layer), detail::at(tape.values_, layer - 1), values,
-              [&](Index i, Index /*k*/, const Pack<T>& sum) { return sum + bias[i]; });
+      affine(layer - 1, detail::at(tape.values_, layer - 1), values);
       slopes.resize(values.rows(), values.cols());
       activate(values.row(0), slopes.row(0), values.rows() * values.packs());
     }
-    const T* const bias = biases(layers() - 1).data();
-    product(strided(layers() - 1), width(layers()), tape.values_.back(), outputs,
-            [&](Index i, Index /*k*/, const Pack<T>& sum) {
-              return (sum + bias[i]) * output_.deviation(i) + output_.mean(i);
-            });
+    affine(layers() - 1, tape.values_.back(), outputs);
+    map_rows(outputs, outputs, [&](Index i, const Pack<T>& y) { return restored(i, y); });
   }
 
   /// For a single point, which would fill only one lane of a batch.
   void forward(const Vector<T>& input, Vector<T>& output, PointTape& tape) const {
-    detail::require(input.size() == width(0), "the network takes ", width(0), " inputs, but got ", input.size());
+    require_inputs(input.size());
     tape.values_.resize(layers() + 1, std::ranges::max(widths_));
     tape.slopes_.resize(layers() + 1, tape.values_.cols());
     entries(tape.values_, 0) = (input - input_.mean).cwiseQuotient(input_.deviation);
@@ -201,6 +221,20 @@ class Mlp {
     return {parameters_.data() + offset(layer), width(layer), 1};
   }
 
+  void require_inputs(Index count) const {
+    detail::require(count == width(0), "the network takes ", width(0), " inputs, but got ", count);
+  }
+
+  [[nodiscard]] Pack<T> standardized(Index i, const Pack<T>& x) const {
+    return (x - input_.mean(i)) * (1 / input_.deviation(i));
+  }
+  [[nodiscard]] Pack<T> restored(Index i, const Pack<T>& y) const { return y * output_.deviation(i) + output_.mean(i); }
+
+  void affine(Index layer, const Table<T>& from, Table<T>& to) const {
+    product(strided(layer), width(layer + 1), from, to,
+            [bias = biases(layer).data()](Index i, Index /*k*/, const Pack<T>& sum) { return sum + bias[i]; });
+  }
+
   [[nodiscard]] Eigen::Map<Vector<T>> entries(Table<T>& table, Index layer) const {
     return {&table.view()(layer, 0), width(layer)};
   }
@@ -217,14 +251,19 @@ class Mlp {
   static void product(detail::Strided<T> matrix, Index rows, const Table<T>& from, Table<T>& to, const Finish& finish) {
     to.resize(rows, from.cols());
     detail::multiply(matrix, rows, from,
-                     [&](Index i, Index k, const Pack<T>& sum) { to.row(i)[k] = finish(i, k, sum); });
+                     [finish, sums = to.row(0), packs = to.packs()](Index i, Index k, const Pack<T>& sum) {
+                       sums[i * packs + k] = finish(i, k, sum);
+                     });
   }
 
+  /// The slopes may be null.
   [[gnu::flatten]] static void activate(Pack<T>* values, Pack<T>* slopes, Index count) {
     for (Index k = 0; k < count; ++k) {
       const Activated<Pack<T>> activated = A::apply(values[k]);
       values[k] = activated.value;
-      slopes[k] = activated.slope;
+      if (slopes != nullptr) {
+        slopes[k] = activated.slope;
+      }
     }
   }
 

@@ -61,7 +61,8 @@ class Elastic {
     double energy = 0;
     for (Index first = 0; first < total; first += std::ssize(staged_)) {
       const Index count = std::min(std::ssize(staged_), total - first);
-      parallel_for(count, 16, [&](Index begin, Index end) {
+      // Fewer packs take less time to work out than to send to another core.
+      parallel_for(count, count > 96 ? 16 : count, [&](Index begin, Index end) {
         for (Index k = begin; k < end; ++k) {
           if (first + k < smooth_packs) {
             stage_smooth(shape, detail::at(packs_, first + k), detail::at(staged_, k));
@@ -70,7 +71,7 @@ class Elastic {
           }
         }
       });
-      parallel_for(2, [&](Index part) {
+      parallel_for(first + count > smooth_packs ? 2 : 1, [&](Index part) {
         for (Index k = part == 0 ? 0 : std::max<Index>(0, smooth_packs - first); k < count; ++k) {
           const Staged& staged = detail::at(staged_, k);
           detail::scatter(detail::at(staged.slopes, part), staged.corners, part == 0 ? slope.smooth : slope.dent);

@@ -28,6 +28,13 @@ class SparseBlocks {
       starts_.push_back(std::ssize(columns_));
     }
     blocks_.resize(columns_.size());
+    for (const Element<T, Dim>& element : body_.elements()) {
+      for (const int row : element.corners) {
+        for (const int col : element.corners) {
+          slots_.push_back(slot(row, col));
+        }
+      }
+    }
   }
 
   void clear(const Vector<T>& /*state*/) {
@@ -97,9 +104,11 @@ class SparseBlocks {
   using Column = Vector<T, Dim + Dim % 2>;
   using Staged = std::array<std::array<Tensor<Pack<T>, Dim>, Dim + 1>, Dim + 1>;
 
-  [[nodiscard]] Block& block(int row, int col) {
-    return at(blocks_, std::find(columns_.begin() + at(starts_, row), columns_.end(), col) - columns_.begin());
+  [[nodiscard]] int slot(int row, int col) const {
+    return static_cast<int>(std::find(columns_.begin() + at(starts_, row), columns_.end(), col) - columns_.begin());
   }
+
+  [[nodiscard]] Block& block(int row, int col) { return at(blocks_, slot(row, col)); }
 
   [[nodiscard]] static Tensor<T, Dim> square(const Block& block) {
     return Tensor<T, Dim>::generate([&](int i, int j) { return block(i, j); });
@@ -132,13 +141,13 @@ class SparseBlocks {
 
   [[gnu::flatten]] void scatter(const ElementPack<T, Dim>& pack, const Staged& staged) {
     for (Index lane = 0; lane < pack.count; ++lane) {
-      const auto& corners = at(pack.corners, lane);
+      const int* const slots = &at(slots_, Index{at(pack.cells, lane)} * (Dim + 1) * (Dim + 1));
       for (int j = 0; j <= Dim; ++j) {
         for (int i = 0; i <= j; ++i) {
           const Tensor<T, Dim> values = to_tensor<T>(simd::get(at(at(staged, i), j), lane));
-          add(block(at(corners, i), at(corners, j)), values);
+          add(at(blocks_, slots[i * (Dim + 1) + j]), values);
           if (i != j) {
-            add(block(at(corners, j), at(corners, i)), values.transpose());
+            add(at(blocks_, slots[j * (Dim + 1) + i]), values.transpose());
           }
         }
       }
@@ -158,6 +167,7 @@ class SparseBlocks {
   Body<T, Dim> body_;
   std::vector<Index> starts_{0};
   Indices columns_;
+  Indices slots_;  ///< The block of each pair of corners of each cell.
   std::vector<Block> blocks_;
   std::vector<Block> kept_;
   std::vector<Stencil<T, Dim>> stencils_;
