@@ -71,9 +71,7 @@ int main(int argc, char** argv) {
   std::string garment;
   int vertices = 2600;
   std::filesystem::path model;
-  std::filesystem::path cache;
-  std::filesystem::path cache_poses;
-  double cache_rate = 30;
+  cast::CacheOptions cache{.rate = 30};
 
   Options options("cape", "Dresses a character in a loose garment, from a few ropes and two networks.");
   character.add_to(options);
@@ -88,19 +86,14 @@ int main(int argc, char** argv) {
       .add("--ridge", training.network.ridge, "of the linear maps beside the networks")
       .add("--perturbed-weight", training.perturbed_weight, "of the samples whose bones are moved towards the ropes'")
       .add("--frames", training.frames, "frames of ground truth, at 30 a second")
-      .add("--epochs", training.network.fit.epochs, "passes over them, for each network")
-      .add("--cache", cache, "ground truth from your own cloth tool: PC2, .npy or a folder of meshes")
-      .add("--cache-poses", cache_poses, "the motion that the cache was made with")
-      .add("--cache-rate", cache_rate, "its frames a second");
+      .add("--epochs", training.network.fit.epochs, "passes over them, for each network");
+  cache.add_to(options);
 
   return options.run(argc, argv, [&](const Run& run) {
-    detail::require(!garment.empty() || (model.empty() && cache.empty()),
+    detail::require(!garment.empty() || (model.empty() && cache.frames.empty()),
                     "--model and --cache are for one garment: give --garment too");
     const cast::Cast actor = cast::make_cast(character, 30, run.seed);
-    std::vector<Recording<float>> recordings;
-    if (!cache.empty() || !cache_poses.empty()) {
-      recordings.push_back(cast::read_recording(cache, cache_poses, actor.rig, cache_rate));
-    }
+    const std::vector<Recording<float>> recordings = cache.read(actor.rig);
     training.seed = run.seed;
     training.progress = run.progress;
 

@@ -40,9 +40,7 @@ int main(int argc, char** argv) {
   FullFleshOptions solid;
   FleshTrainingOptions training;
   std::filesystem::path model;
-  std::filesystem::path cache;
-  std::filesystem::path cache_poses;
-  double cache_rate = 60;
+  cast::CacheOptions cache{.rate = 60};
 
   Options options("jiggle", "Gives a skinned character flesh that keeps its volume and jiggles.");
   character.add_to(options);
@@ -50,17 +48,12 @@ int main(int argc, char** argv) {
       .add("--cells", solid.cells, "about how many cells the full model has")
       .add("--young", solid.young, "Young's modulus in Pa, as for a person of 1.75 m")
       .add("--poses", training.postures, "equilibria to train the network on")
-      .add("--epochs", training.network.fit.epochs, "passes over them")
-      .add("--cache", cache, "frames to fit the springs to: PC2, .npy or a folder of meshes (default: simulated)")
-      .add("--cache-poses", cache_poses, "the motion that the cache was made with")
-      .add("--cache-rate", cache_rate, "its frames a second");
+      .add("--epochs", training.network.fit.epochs, "passes over them");
+  cache.add_to(options);
 
   return options.run(argc, argv, [&](const Run& run) {
     const cast::Cast actor = cast::make_cast(character, 60, run.seed);
-    std::vector<Recording<float>> recordings;
-    if (!cache.empty() || !cache_poses.empty()) {
-      recordings.push_back(cast::read_recording(cache, cache_poses, actor.rig, cache_rate));
-    }
+    const std::vector<Recording<float>> recordings = cache.read(actor.rig);
     training.seed = run.seed;
     training.progress = run.progress;
 

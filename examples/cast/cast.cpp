@@ -143,6 +143,19 @@ supple::Recording<float> read_recording(const std::filesystem::path& cache, cons
   return recording;
 }
 
+void CacheOptions::add_to(supple::example::Options& options) {
+  options.add("--cache", frames, "ground truth of your own: PC2, .npy or a folder of meshes (default: simulated)")
+      .add("--cache-poses", poses, "the motion that the cache was made with")
+      .add("--cache-rate", rate, "its frames a second");
+}
+
+std::vector<supple::Recording<float>> CacheOptions::read(const Rig& rig) const {
+  if (frames.empty() && poses.empty()) {
+    return {};
+  }
+  return {read_recording(frames, poses, rig, rate)};
+}
+
 Frames skinned(const Rig& rig, const supple::Take& take) {
   Frames frames(take.postures.size());
   std::ranges::transform(take.postures, frames.begin(),

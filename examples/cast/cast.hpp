@@ -45,6 +45,18 @@ struct Cast {
                                                       const std::filesystem::path& poses, const Rig& rig,
                                                       double frames_per_second);
 
+/// The user's own ground truth, in place of the simulated.
+struct CacheOptions {
+  double rate = 60;
+  std::filesystem::path frames = {};
+  std::filesystem::path poses = {};
+
+  void add_to(supple::example::Options& options);
+
+  /// One recording, or none if no file was named.
+  [[nodiscard]] std::vector<supple::Recording<float>> read(const Rig& rig) const;
+};
+
 [[nodiscard]] Frames skinned(const Rig& rig, const supple::Take& take);
 
 /// The root mean square of the distances between two motions, over their first `count` vertices, or all.
