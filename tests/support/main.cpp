@@ -45,8 +45,10 @@ class CtestList : public Silent {
       groups.emplace(test->m_file.c_str(), std::string_view(test->m_test_suite) == "corpus");
     }
     for (const auto& [file, corpus] : groups) {
-      std::cout << "add_doctest([[" << std::filesystem::path(file).stem().string() << (corpus ? "+corpus" : "")
-                << "]] [[" << file << "]] --test-suite" << (corpus ? "" : "-exclude") << "=corpus)\n";
+      const std::filesystem::path path(file);
+      std::cout << "add_doctest(" << path.parent_path().filename().string() << " [[" << path.stem().string()
+                << (corpus ? "+corpus" : "") << "]] [[" << file << "]] --test-suite" << (corpus ? "" : "-exclude")
+                << "=corpus)\n";
     }
   }
 };
