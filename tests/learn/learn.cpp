@@ -75,6 +75,14 @@ TEST_CASE_TEMPLATE("a network's passes agree with plain algebra and finite diffe
   }
 }
 
+TEST_CASE_TEMPLATE("in packs of floats, an activation keeps its digits over the whole range", A, Elu, Silu) {
+  for (int k = -600; k <= 600; ++k) {
+    const float x = 0.0837F * static_cast<float>(k);
+    const double exact = reference(A(), x);
+    CHECK(std::abs(simd::get(A::apply(Pack<float>(x)).value, 0) - exact) < 5e-7 * (1 + std::abs(exact)));
+  }
+}
+
 TEST_CASE("Adam's first step has the length of the rate, whatever the gradient's scale") {
   Vector<double> parameters = Vector<double>::Zero(2);
   Adam<double>::of_size(2).step(parameters, Vector<double, 2>(1e4, -1e-2), 0.1);

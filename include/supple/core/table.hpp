@@ -129,7 +129,6 @@ void multiply(Strided<T> a, Index rows, const Rows& b, const Finish& finish) {
       at(sums, i) = V(T{0});
     }
     const V* from = b.row(0) + col;
-#pragma GCC unroll 2
     for (Index k = 0; k < b.rows(); ++k, from += b.packs()) {
 #pragma GCC unroll 24
       for (int i = 0; i < tile_rows * Cols; ++i) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <bit>
 #include <concepts>
+#include <cstdint>
+#include <numbers>
 #include <string_view>
 
 #include "supple/core/pack.hpp"
@@ -22,12 +25,31 @@ concept Activation = requires(const Pack<float>& x) {
 
 namespace detail {
 
+/// e^x for |x| <= 40. A pack of floats, where a network's time goes, does without a general one's special cases:
+/// e^x = 2^n e^r, with |r| <= ln(2) / 2 and Taylor's series to r^6.
+template <Lanes V>
+[[nodiscard]] V bounded_exp(const V& x) {
+  if constexpr (std::same_as<V, Pack<float>>) {
+    using Bits = xsimd::batch<std::int32_t>;
+    const V shift = 0x1.8p23F;  // Adding it rounds to a whole number, and leaves that in the lowest bits.
+    const V shifted = simd::fma(x, V(std::numbers::log2e_v<float>), shift);
+    const V r = simd::fma(shift - shifted, V(std::numbers::ln2_v<float>), x);
+    const V square = r * r;
+    const auto pair = [&](float first, float second) { return simd::fma(r, V(second), V(first)); };
+    const V tail = simd::fma(square, V(1.0F / 720), pair(1.0F / 24, 1.0F / 120));
+    const V sum = simd::fma(square, simd::fma(square, tail, pair(1.0F / 2, 1.0F / 6)), pair(1, 1));
+    return sum * std::bit_cast<V>((std::bit_cast<Bits>(shifted) + Bits(127)) << 23);
+  } else {
+    return simd::exp(x);
+  }
+}
+
 /// 1 / (1 + e^-x). The clamp keeps the tails from overflowing or turning subnormal.
 template <Lanes V>
 [[nodiscard]] V logistic(const V& x) {
   const V one = simd::constant<V>(1);
   const V limit = simd::constant<V>(40);
-  return one / (one + simd::exp(simd::min(limit, simd::max(-limit, -x))));
+  return one / (one + bounded_exp(simd::min(limit, simd::max(-limit, -x))));
 }
 
 }  // namespace detail
@@ -59,7 +81,7 @@ struct Elu {
   template <Lanes V>
   [[nodiscard]] static Activated<V> apply(const V& x) {
     const V zero = simd::constant<V>(0);
-    const V slope = simd::exp(simd::max(simd::constant<V>(-40), simd::min(x, zero)));
+    const V slope = detail::bounded_exp(simd::max(simd::constant<V>(-40), simd::min(x, zero)));
     return {simd::select(x < zero, slope - simd::constant<V>(1), x), slope};
   }
 };
