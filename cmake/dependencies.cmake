@@ -25,6 +25,7 @@ supple_pin(Spectra 1.0 Spectra::Spectra ${github}/yixuan/spectra/archive/refs/ta
 supple_pin(TinyGLTF 2.5 TinyGLTF::TinyGLTF ${github}/syoyo/tinygltf/archive/refs/tags/v2.7.0.tar.gz tiny_gltf.h)
 supple_pin(ZLIB 1.2 ZLIB::ZLIB ${github}/madler/zlib/archive/refs/tags/v1.3.1.tar.gz zlib.h zconf.h)
 supple_pin(CLI11 2.1 CLI11::CLI11 ${github}/CLIUtils/CLI11/archive/refs/tags/v2.1.2.tar.gz include/CLI)
+supple_pin(httplib 0.11 httplib::httplib ${github}/yhirose/cpp-httplib/archive/refs/tags/v0.11.4.tar.gz httplib.h)
 supple_pin(doctest 2.4.9 doctest::doctest ${github}/doctest/doctest/archive/refs/tags/v2.4.9.tar.gz doctest)
 supple_pin(benchmark 1.6 benchmark::benchmark ${github}/google/benchmark/archive/refs/tags/v1.7.1.tar.gz
            include/benchmark)

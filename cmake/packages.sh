@@ -3,6 +3,8 @@
 library_packages=(g++ cmake ninja-build libeigen3-dev libxtensor-dev libxsimd-dev libnanoflann-dev nlohmann-json3-dev
   libspectra-dev libtinygltf-dev zlib1g-dev liblzma-dev)
 
+example_packages=(libcli11-dev libcpp-httplib-dev pkgconf)
+
 # Takes a lock on the file $1 until the calling subshell ends.
 lock() {
   if command -v flock >/dev/null; then

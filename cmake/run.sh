@@ -6,6 +6,7 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${SUPPLE_BUILD_DIR:-$root/build}
 jobs=${SUPPLE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+join=
 source "$root/cmake/packages.sh"
 
 refuse() {
@@ -13,7 +14,8 @@ refuse() {
   exit 2
 }
 
-# build PART TARGET...: turns on the option SUPPLE_BUILD_PART and builds the targets.
+# build PART TARGET...: turns on the option SUPPLE_BUILD_PART, sets SUPPLE_JOIN_TESTS to $join if that is set, and builds
+# the targets.
 build() (
   exec >&2 </dev/null
   local part=$1 options=()
@@ -26,8 +28,11 @@ build() (
       options+=(-G Ninja)
     fi
   fi
+  if [[ -n $join ]] && ! grep -qsx "SUPPLE_JOIN_TESTS:BOOL=$join" "$build/CMakeCache.txt"; then
+    options+=("-DSUPPLE_JOIN_TESTS=$join")
+  fi
   # Ninja notices new source files by itself.
-  if [[ ! -f $build/build.ninja || -n ${SUPPLE_CMAKE_OPTIONS:-} ]] ||
+  if [[ ! -f $build/build.ninja || ${#options[@]} -gt 0 || -n ${SUPPLE_CMAKE_OPTIONS:-} ]] ||
     ! grep -qx "SUPPLE_BUILD_$part:BOOL=ON" "$build/CMakeCache.txt"; then
     cmake -S "$root" -B "$build" --log-level=WARNING ${options[@]+"${options[@]}"} "-DSUPPLE_BUILD_$part=ON" \
       ${SUPPLE_CMAKE_OPTIONS:-}
@@ -46,7 +51,7 @@ run_examples() {
     '') refuse "examples/run: name an example: $names" ;;
   esac
   [[ $1 != */* && -f $root/examples/$1.cpp ]] || refuse "examples/run: no example is called '$1'; there are: $names"
-  install_packages "${library_packages[@]}" libcli11-dev
+  install_packages "${library_packages[@]}" "${example_packages[@]}"
   local program=$1
   if [[ $1 == poke && " $* " != *" --method"* ]]; then
     program=poke_default
@@ -56,7 +61,7 @@ run_examples() {
 }
 
 run_tests() {
-  local folders=() targets=() labels=() packages=(libcli11-dev doctest-dev python3) folder
+  local folders=() targets=() labels=() packages=("${example_packages[@]}" doctest-dev python3) folder
   while (($# > 0)) && [[ $1 != -* ]]; do
     folder=$(basename "$1")
     [[ $folder != support && $folder != fuzz && -n $(compgen -G "$root/tests/$folder/*.cpp") ]] ||
@@ -69,7 +74,9 @@ run_tests() {
     echo "Usage: tests/run [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all."
     exit
   fi
+  join=ON
   if ((${#folders[@]} > 0)); then
+    join=OFF
     labels=(-L "^($(IFS='|' && echo "${folders[*]}"))\$")
   fi
   # Ubuntu has Chromium only as a snap, so there the viewer's test uses a browser if it finds one.
@@ -83,11 +90,13 @@ run_tests() {
   fi
   install_packages "${library_packages[@]}" "${packages[@]}"
   build TESTS "${targets[@]:-tests}"
-  exec ctest --test-dir "$build" --output-on-failure --no-tests=error ${labels[@]+"${labels[@]}"} "$@"
+  # Tests run side by side, so a thread that waits must not spin.
+  export OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
+  exec ctest --test-dir "$build" --parallel "$jobs" --output-on-failure --no-tests=error ${labels[@]+"${labels[@]}"} "$@"
 }
 
 run_benchmarks() {
-  install_packages "${library_packages[@]}" libbenchmark-dev
+  install_packages "${library_packages[@]}" "${example_packages[@]}" libbenchmark-dev
   build BENCHMARKS supple_benchmarks
   exec "$build/benchmarks/benchmarks" "$@"
 }

@@ -48,10 +48,13 @@ foreach(name IN ITEMS avatar estimate jiggle cape)
   target_link_libraries(example_${name} PRIVATE example_cast)
 endforeach()
 
-# The handle corrections, in 2D for handles and poke, and in 3D with a sphere.
-add_library(kit STATIC kit/flat.cpp kit/solid.cpp)
+# The handle corrections in 2D, for handles, poke and the benchmarks.
+add_library(kit STATIC kit/flat.cpp)
 target_link_libraries(kit PUBLIC example_support)
-target_link_libraries(example_handles PRIVATE kit)
+# The scenes of handles, which the benchmarks time too.
+add_library(example_stages STATIC kit/stages.cpp)
+target_link_libraries(example_stages PUBLIC kit)
+target_link_libraries(example_handles PRIVATE example_stages)
 
 # The methods and measures of poke, compare, dataset and touch.
 add_library(lab_default STATIC lab/contact_centric.cpp lab/compliance.cpp lab/baselines.cpp lab/specimen.cpp
@@ -63,13 +66,26 @@ foreach(name IN ITEMS poke compare dataset touch)
   target_link_libraries(example_${name} PRIVATE lab)
 endforeach()
 
+# Debian's cpp-httplib is a compiled library, which only pkg-config describes.
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND AND NOT TARGET httplib::httplib)
+  pkg_check_modules(SUPPLE_HTTPLIB QUIET IMPORTED_TARGET GLOBAL cpp-httplib>=0.11)
+  if(SUPPLE_HTTPLIB_FOUND)
+    add_library(httplib::httplib ALIAS PkgConfig::SUPPLE_HTTPLIB)
+  endif()
+endif()
+add_library(supple_http INTERFACE)
+supple_use(supple_http httplib)
+target_link_libraries(example_poke PRIVATE supple_http)
+
 # poke with its default methods alone, which a first run builds in two thirds of the time.
-add_executable(example_poke_default EXCLUDE_FROM_ALL poke.cpp poke/results.cpp lab/methods.cpp)
+add_executable(example_poke_default EXCLUDE_FROM_ALL poke.cpp poke/live.cpp poke/results.cpp poke/server.cpp
+                                                     lab/methods.cpp)
 set_target_properties(example_poke_default PROPERTIES OUTPUT_NAME poke_default EXPORT_COMPILE_COMMANDS OFF)
 set_property(SOURCE lab/methods.cpp PROPERTY COMPILE_DEFINITIONS
                                              $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,example_poke_default>:LAB_DEFAULT_METHODS_ONLY>)
-target_link_libraries(example_poke_default PRIVATE lab_default)
-foreach(target IN ITEMS kit lab lab_default example_poke_default)
+target_link_libraries(example_poke_default PRIVATE lab_default supple_http)
+foreach(target IN ITEMS kit example_stages lab lab_default example_poke_default)
   supple_program(${target} -O2 -DNDEBUG)
   supple_check_library(${target})
 endforeach()

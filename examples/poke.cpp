@@ -1,10 +1,11 @@
 // Prepares a contact correction for a body, and compares it with the linear subspace and the full model.
-// The methods and the measures are in lab/, and the page is in poke/.
+// The methods and the measures are in lab/, and the recorded and live pages in poke/.
 
 #include <filesystem>
 #include <string>
 
 #include "lab/recipe.hpp"
+#include "poke/live.hpp"
 #include "poke/results.hpp"
 #include "supple/train/evaluation.hpp"
 #include "support/progress_bar.hpp"
@@ -18,6 +19,8 @@ int main(int argc, char** argv) {
   int poses = 48;
   int frames = 80;
   bool flat = false;
+  bool live = false;
+  int port = 0;
 
   example::Options options("poke", "Shows how a collider dents a soft body, beside the linear and full models.");
   body.add_to(options);
@@ -28,12 +31,16 @@ int main(int argc, char** argv) {
   recipe.add_training_to(options);
   options.add("--flat", flat, "a jelly in 2D, for --method object-centric, which also takes a flat --mesh")
       .add("--poses", poses, "held-out poses for the errors")
-      .add("--frames", frames, "frames of the animation, at 60 a second");
+      .add("--frames", frames, "frames of the animation, at 60 a second")
+      .add("--live", live, "in place of the measures, drag the collider in a browser")
+      .add("--port", port, "for --live, on this machine alone; 0 takes any free one");
 
   return options.run(argc, argv, [&](const example::Run& run) {
     supple::detail::require(poses > 0 && frames >= 8, "--poses must be positive, and --frames at least 8");
     supple::detail::require(!flat || method == "object-centric", "--flat needs --method object-centric");
+    supple::detail::require(port >= 0 && port < 65'536, "--port must be from 0 to 65535, but is ", port);
     if (method == "object-centric" && (flat || lab::is_flat(body))) {
+      supple::detail::require(!live, "--live needs a body in 3D");
       lab::poke_flat({body, collider, poses, frames}, recipe, run);
       return;
     }
@@ -59,6 +66,10 @@ int main(int argc, char** argv) {
     const lab::Subspace& subspace = recipe.subspace_of(specimen);
     comparison.linear = {"linear subspace", lab::linear_subspace(subspace)(tool)};
     comparison.full = {"full model", lab::full_model(specimen)(tool)};
+    if (live) {
+      poke::play_live(specimen, tool, comparison, port);
+      return;
+    }
     comparison.measure(scene, subspace, run.progress);
     poke::write_results(run, scene, subspace, comparison);
   });

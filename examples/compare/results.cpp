@@ -4,15 +4,14 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <iomanip>
 #include <iostream>
 #include <numbers>
 #include <numeric>
-#include <sstream>
 
 #include "supple/io/npy.hpp"
 #include "support/drawing.hpp"
 #include "support/report.hpp"
+#include "support/svg.hpp"
 
 namespace compare {
 namespace {
@@ -65,19 +64,10 @@ json summary(const Result& result, const Result& linear, const std::vector<lab::
   return all;
 }
 
-/// Both errors against depth, side by side, as SVG. The methods' names are our own, and need no escaping.
+/// Both errors against depth, side by side, as SVG.
 std::string depth_plot(const std::vector<Result>& results, const json& methods) {
-  std::ostringstream svg;
-  const auto text = [&](double x, double y, const char* anchor, const std::string& words) {
-    svg << "<text x='" << x << "' y='" << y << "' text-anchor='" << anchor << "'>" << words << "</text>\n";
-  };
-  const auto line = [&](const std::string& points, std::uint32_t colour, int width) {
-    svg << "<polyline fill='none' stroke='#" << std::hex << std::setw(6) << std::setfill('0') << colour << std::dec
-        << "' stroke-width='" << width << "' points='" << points << "'/>\n";
-  };
   using supple::detail::concatenate;
-  svg << "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 860 300' font-family='sans-serif' font-size='13'>\n"
-      << "<rect width='860' height='300' fill='white'/>\n";
+  example::Svg svg(860, 300);
   for (int left = 50; const char* key : {"field_error", "tracking_error"}) {
     int step = 20;  // Percent between ticks.
     for (const json& method : methods) {
@@ -85,32 +75,31 @@ std::string depth_plot(const std::vector<Result>& results, const json& methods) 
         step = std::max(step, part.is_null() ? 0 : 5 * static_cast<int>(std::ceil(4 * part[key].get<double>())));
       }
     }
-    text(left + 140, 20, "middle", left == 50 ? "Field error" : "Tracking error");
-    text(left + 140, 290, "middle", "Travel, % of the collider's longest side");
+    svg.text(left + 140, 20, "middle", left == 50 ? "Field error" : "Tracking error");
+    svg.text(left + 140, 290, "middle", "Travel, % of the collider's longest side");
     for (int tick = 0; tick <= 5; ++tick) {
       const int y = 250 - 42 * tick;
-      line(concatenate(left, ',', y, ' ', left + 280, ',', y), 0xDDDDDD, 1);
-      text(left - 6, y + 4, "end", concatenate(step * tick, '%'));
-      text(left + 56 * tick, 268, "middle", concatenate(10 * tick));
+      svg.line({{left, y}, {left + 280, y}}, 0xDDDDDD, 1);
+      svg.text(left - 6, y + 4, "end", concatenate(step * tick, '%'));
+      svg.text(left + 56 * tick, 268, "middle", concatenate(10 * tick));
     }
     for (std::size_t k = 0; k < results.size(); ++k) {
-      std::string points;
+      std::vector<std::pair<double, double>> points;
       for (double bin = 0.5; const json& part : methods[results[k].name]["by_depth"]) {
         if (!part.is_null()) {
-          points += concatenate(left + 280 * bin / depth_bins, ',', 250 - 4200 * part[key].get<double>() / step, ' ');
+          points.emplace_back(left + 280 * bin / depth_bins, 250 - 4200 * part[key].get<double>() / step);
         }
         bin += 1;
       }
-      line(points, palette.at(k), 3);
+      svg.line(points, palette.at(k), 3);
     }
     left += 345;
   }
   for (std::size_t k = 0; k < results.size(); ++k) {
     const double y = 50 + 22 * static_cast<double>(k);
-    line(concatenate("695,", y, " 720,", y), palette.at(k), 3);
-    text(728, y + 4, "start", results[k].name);
+    svg.line({{695, y}, {720, y}}, palette.at(k), 3);
+    svg.text(728, y + 4, "start", results[k].name);
   }
-  svg << "</svg>\n";
   return svg.str();
 }
 

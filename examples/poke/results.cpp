@@ -21,12 +21,6 @@ using example::percent;
 
 double sum(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
-std::string title(const Column& column) {
-  std::string text = column.name;
-  text[0] = static_cast<char>(std::toupper(text[0]));
-  return text;
-}
-
 /// One column's figures, by their names in the report.
 nlohmann::json figures(const Scene& scene, const Comparison& comparison, const Column& column) {
   const lab::Body& body = scene.specimen.body;
@@ -91,9 +85,10 @@ example::Scene animation(const Scene& scene, const Comparison& comparison) {
       example::add_frame(body, own);
       example::add_field(body, (own - skin(comparison.full, frame)).rowwise().norm() * (100 / specimen.body.size()));
     }
-    result.panels.push_back(
-        {title(column), number(supple::example::median(column.animation.step_ms), "ms") + " a step", {body, collider}});
-    result.plot.curves.push_back({title(column), colour, column.animation.frames.forces});
+    result.panels.push_back({column.title(),
+                             number(supple::example::median(column.animation.step_ms), "ms") + " a step",
+                             {body, collider}});
+    result.plot.curves.push_back({column.title(), colour, column.animation.frames.forces});
   };
   add(comparison.linear, example::colours::blue);
   for (const Column& column : comparison.corrected) {
@@ -104,6 +99,12 @@ example::Scene animation(const Scene& scene, const Comparison& comparison) {
 }
 
 }  // namespace
+
+std::string Column::title() const {
+  std::string text = name;
+  text[0] = static_cast<char>(std::toupper(text[0]));
+  return text;
+}
 
 void Comparison::measure(const Scene& scene, const lab::Subspace& subspace, const supple::ProgressCallback& progress) {
   const auto run = [&](Column& column) {
@@ -163,7 +164,7 @@ void write_results(const example::Run& run, const Scene& scene, const lab::Subsp
     add_row(column, methods[column.name]);
     const std::vector<std::string>& row = table.back();
     facts.push_back(
-        {title(column), "field error " + row[2] + ", tracking error " + row[3] + ", prepared in " + row[5]});
+        {column.title(), "field error " + row[2] + ", tracking error " + row[3] + ", prepared in " + row[5]});
   }
   add_row(comparison.full, full);
 

@@ -24,6 +24,8 @@ struct Column {
   lab::Frames equilibria = {};
   lab::Animation animation = {};
   std::vector<lab::Points> projected = {};
+
+  [[nodiscard]] std::string title() const;  ///< The name, with a capital.
 };
 
 struct Comparison {

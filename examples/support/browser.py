@@ -94,10 +94,11 @@ class Browser:
             raise RuntimeError(reply["result"].get("description", script))
         return reply["result"].get("value")
 
-    def open(self, path):
-        """Opens an example's page, and names its viewer `viewer` for later scripts."""
+    def open(self, place):
+        """Opens an example's page, by its path or its address, and names its viewer `viewer` for later scripts."""
         self._loaded = False
-        self.call("Page.navigate", url=pathlib.Path(path).resolve().as_uri())
+        served = str(place).startswith("http://")
+        self.call("Page.navigate", url=place if served else pathlib.Path(place).resolve().as_uri())
         while not self._loaded:
             self._receive()
         self.evaluate("ready.then((viewer) => { window.viewer = viewer; })")

@@ -234,9 +234,13 @@ json encode(const Scene& scene, Arrays& arrays) {
 
 }  // namespace
 
-void write_page(const std::filesystem::path& folder, const Page& page) {
+std::string html_of(const Page& page) {
   Arrays arrays;
-  json data = {{"title", page.title}, {"caption", page.caption}, {"facts", page.facts}, {"scenes", json::array()}};
+  json data = {{"title", page.title},
+               {"caption", page.caption},
+               {"facts", page.facts},
+               {"live", page.live},
+               {"scenes", json::array()}};
   for (const Scene& scene : page.scenes) {
     data["scenes"].push_back(encode(scene, arrays));
   }
@@ -254,8 +258,11 @@ void write_page(const std::filesystem::path& folder, const Page& page) {
       html += letter;
     }
   }
-  html += viewer.substr(place + marker.size());
-  supple::detail::write_file(folder / "index.html", html);
+  return html += viewer.substr(place + marker.size());
+}
+
+void write_page(const std::filesystem::path& folder, const Page& page) {
+  supple::detail::write_file(folder / "index.html", html_of(page));
 }
 
 }  // namespace supple::example

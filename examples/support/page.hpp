@@ -90,10 +90,14 @@ struct Page {
   std::string caption = {};
   TextTable facts = {};
   std::vector<Scene> scenes = {};
+  bool live = false;  ///< Its frames come from a server: see viewer/live.js.
 };
 
-/// Writes `folder`/index.html, which needs no other file. Positions keep 14 bits of their drawing's size.
+/// The page as one file, which needs no other. Positions keep 14 bits of their drawing's size.
 /// Throws, naming the panel, on a value that is not finite or on sizes that disagree.
+[[nodiscard]] std::string html_of(const Page& page);
+
+/// Writes that to `folder`/index.html.
 void write_page(const std::filesystem::path& folder, const Page& page);
 
 }  // namespace supple::example

@@ -88,6 +88,13 @@ class Shape {
     return points;
   }
 
+  /** Takes new positions in the world, in place of all its frames. */
+  replace(positions) {
+    const {origin, step} = this.drawing;
+    this.drawing.positions = positions.map((x, i) => (x - origin[i % 3]) / step);
+    this.frame = undefined;
+  }
+
   /** Fills `data` for a frame. Returns false if it held that already. */
   update(frame) {
     const {positions, field, vertices, corners} = this.drawing;
