@@ -57,8 +57,6 @@ endif()
 
 if(SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS OR SUPPLE_BUILD_BENCHMARKS)
   include(cmake/programs.cmake)
-endif()
-if(SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS)
   add_subdirectory(examples)
 endif()
 if(SUPPLE_BUILD_BENCHMARKS)

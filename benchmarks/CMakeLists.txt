@@ -1,12 +1,38 @@
-# All of *.cpp make one program, whose main function is in support/.
+# All of *.cpp and baselines/ make one program, whose main function is in support/.
 
 add_library(supple_google_benchmark INTERFACE)
 supple_use(supple_google_benchmark benchmark)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
-add_executable(supple_benchmarks ${sources} ../examples/support/output.cpp ../examples/support/report.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp baselines/*.cpp support/*.cpp)
+add_executable(supple_benchmarks ${sources})
 set_target_properties(supple_benchmarks PROPERTIES OUTPUT_NAME benchmarks)
-target_include_directories(supple_benchmarks PRIVATE . ../examples)
-target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark)
-supple_program(supple_benchmarks -O3 -DNDEBUG)
+target_include_directories(supple_benchmarks PRIVATE .)
+target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark example_stages)
+supple_program(supple_benchmarks -O2 -DNDEBUG)
 supple_check_library(supple_benchmarks)
+
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  set_source_files_properties(baselines/one_lane.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+  # These leave their vectorisation to the compiler.
+  set_source_files_properties(baselines/eigen.cpp characters.cpp deformer.cpp deformer_fem.cpp files.cpp
+                              PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O3>)
+
+  # The command that prepare/compile times: the compiler itself, with no cache before it.
+  set(folders "$<FILTER:$<TARGET_PROPERTY:supple,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")
+  set(script ${CMAKE_CURRENT_BINARY_DIR}/compile.sh)
+  file(GENERATE OUTPUT ${script} CONTENT "exec '${CMAKE_CXX_COMPILER}' -std=c++20 -O2 -DNDEBUG ${OpenMP_CXX_FLAGS} \
+$<$<BOOL:${SUPPLE_NATIVE}>:-march=native> -I'$<JOIN:${folders},' -I'>' \
+-c '${CMAKE_CURRENT_SOURCE_DIR}/programs/load_and_step.cpp' -o '${CMAKE_CURRENT_BINARY_DIR}/load_and_step.o'\n")
+  set_source_files_properties(preparation.cpp PROPERTIES COMPILE_DEFINITIONS "SUPPLE_COMPILE_COMMAND=\"sh '${script}'\"")
+endif()
+
+# LibTorch's own CMake package would add flags and look for CUDA, so its parts are found one by one.
+find_path(SUPPLE_TORCH_HEADERS torch/csrc/api/include/torch/types.h)
+find_library(SUPPLE_TORCH_LIBRARY torch_cpu)
+find_library(SUPPLE_C10_LIBRARY c10)
+if(SUPPLE_TORCH_HEADERS AND SUPPLE_TORCH_LIBRARY AND SUPPLE_C10_LIBRARY)
+  set_source_files_properties(network.cpp baselines/torch.cpp PROPERTIES COMPILE_DEFINITIONS SUPPLE_WITH_TORCH)
+  target_include_directories(supple_benchmarks SYSTEM PRIVATE ${SUPPLE_TORCH_HEADERS}
+                                                              ${SUPPLE_TORCH_HEADERS}/torch/csrc/api/include)
+  target_link_libraries(supple_benchmarks PRIVATE ${SUPPLE_TORCH_LIBRARY} ${SUPPLE_C10_LIBRARY} ${CMAKE_DL_LIBS})
+endif()

@@ -1,5 +1,5 @@
 // The experiments of Romero et al. 2021: trains handle corrections on recorded interactions, and tests them on others.
-// The scenes and the measures are in handles/, and the calls to the library in kit/models.hpp.
+// The measures are in handles/, the scenes in kit/stages.cpp, and the calls to the library in kit/models.hpp.
 
 #include <iostream>
 #include <map>
@@ -12,8 +12,8 @@ int main(int argc, char** argv) {
   namespace example = supple::example;
   handles::Settings settings;
   supple::HandleTrainingOptions& training = settings.options.handles;
-  training.sampling.presses = 1200;
-  training.external.fit.epochs = 400;
+  training.sampling.presses = 700;
+  training.external.fit.epochs = 300;
   std::string scene = "circle";
   std::string constraint = "fixed-handles";
   std::string jacobian = "frozen";
@@ -41,7 +41,7 @@ int main(int argc, char** argv) {
     settings.options.internal.jacobian = settings.options.external.jacobian = jacobians.at(jacobian);
     training.sampling.constraint =
         constraint == "projection" ? supple::Constraint::projection : supple::Constraint::fixed_handles;
-    training.internal.fit.epochs = 3 * training.external.fit.epochs;
+    training.internal.fit.epochs = 2 * training.external.fit.epochs;
     training.sampling.seed = training.internal.fit.seed = training.external.fit.seed =
         settings.options.training.fit.seed = run.seed;
     settings.options.progress = run.progress;

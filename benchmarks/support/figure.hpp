@@ -5,6 +5,8 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
 namespace supple::bench {
 
@@ -17,10 +19,22 @@ struct Target {
   int iterations = 100;
 };
 
+/// A floor on a speed-up.
+[[nodiscard]] inline Target times(double least) { return {.unit = "x", .budget = least, .at_least = true}; }
+
+/// The value that `share` of the others lie below.
+[[nodiscard]] double quantile(std::vector<double> values, double share);
+
 /// Handed to a figure's body, which sets up its scene and then calls `time` or `record`, once.
 class Meter {
  public:
   using Work = std::function<void()>;
+
+  struct Part {
+    std::string name;
+    double value = 0;
+    Target target;
+  };
 
   Meter(benchmark::State& state, double (*clock)()) : state_(state), clock_(clock) {}
 
@@ -29,16 +43,25 @@ class Meter {
   double time(const Work& work, double items = 1, const Work& prepare = {});
 
   /// The figure is this value, in place of any time: an error, a ratio or a size.
-  void record(double value) { value_ = value; }
+  void record(double value) { add("", value, {}); }
 
-  [[nodiscard]] std::optional<double> seconds() const { return seconds_; }
-  [[nodiscard]] std::optional<double> value() const { return value_; }
+  /// A further figure from the same run, called NAME/`name`. Times are given in seconds, here and in `record`.
+  void add(std::string name, double value, Target target) {
+    parts_.push_back({std::move(name), value, std::move(target)});
+  }
+
+  /// As `time`, for a baseline: it is added as a further figure, in `unit`.
+  double time_beside(std::string name, std::string unit, const Work& work, double items = 1);
+
+  [[nodiscard]] double now() const { return clock_(); }  ///< In seconds.
+  [[nodiscard]] bool timed() const { return timed_; }
+  [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
 
  private:
   benchmark::State& state_;
   double (*clock_)();
-  std::optional<double> seconds_;
-  std::optional<double> value_;
+  bool timed_ = false;
+  std::vector<Part> parts_;
 };
 
 /// Defining one at namespace scope adds it to the run:
@@ -53,5 +76,8 @@ struct Figure {
 
 /// One core's single-precision fused multiply-add peak in GFLOP/s, measured once a run.
 [[nodiscard]] double peak_gflops();
+
+/// The most memory that the process held during `work`, beyond what it held before, in MB. Linux only.
+[[nodiscard]] std::optional<double> peak_megabytes(const std::function<void()>& work);
 
 }  // namespace supple::bench

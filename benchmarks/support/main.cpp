@@ -12,6 +12,7 @@
 #include "supple/io/file.hpp"
 #include "support/figure.hpp"
 #include "support/output.hpp"
+#include "support/plot.hpp"
 #include "support/report.hpp"
 
 namespace supple::bench {
@@ -23,6 +24,7 @@ constexpr double reference_gflops = 210;
 
 constexpr const char* usage = R"(Usage: benchmarks/run [options]
   --json FILE     Also write the figures as a list of {name, value, unit, budget, met}
+  --plot FILE     Also draw error against step time, as SVG
   --filter REGEX  Measure only the figures whose names match, and the machine's
   --threads N     Use N threads in place of each figure's own number
   --cpu-time      Count the program's CPU time, for one thread on a busy machine
@@ -47,6 +49,7 @@ double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC
 
 struct Settings {
   std::filesystem::path json;
+  std::filesystem::path plot;
   std::regex filter = std::regex("");
   std::optional<int> threads;
   double (*clock)() = wall_seconds;
@@ -61,10 +64,11 @@ Settings read_settings(const std::vector<std::string>& words) {
       require(word + 1 != words.end(), *word, " needs a value");
       return *++word;
     };
-    if (*word == "--json") {
-      settings.json = value();
-      const auto folder = absolute(settings.json).parent_path();
-      require(is_directory(folder) && !is_directory(settings.json), "--json: cannot write ", settings.json.string());
+    if (const std::string option = *word; option == "--json" || option == "--plot") {
+      std::filesystem::path& file = option == "--json" ? settings.json : settings.plot;
+      file = value();
+      require(is_directory(absolute(file).parent_path()) && !is_directory(file), option, ": cannot write ",
+              file.string());
     } else if (*word == "--filter") {
       try {
         settings.filter = std::regex("^machine/|" + value());
@@ -86,24 +90,12 @@ Settings read_settings(const std::vector<std::string>& words) {
   return settings;
 }
 
-/// Runs one figure's body, and returns its line of the JSON list.
-nlohmann::json measure(const std::string& name, const Entry& entry, const Settings& settings, benchmark::State& state) {
+/// A line of the JSON list.
+nlohmann::json line_of(const std::string& name, double value, const Target& target) {
   static const std::map<std::string, double> per_second = {{"s", 1}, {"ms", 1e3}, {"us", 1e6}, {"ns", 1e9}};
-  const Target& target = entry.target;
   const bool is_time = per_second.contains(target.unit);
-
-  set_thread_count(settings.threads.value_or(target.threads));
-  Meter meter(state, settings.clock);
-  entry.body(meter);
-  require(meter.value() || (is_time && meter.seconds()), "it recorded no value");
-  const double value = meter.value() ? *meter.value() : *meter.seconds() * per_second.at(target.unit);
-  require(std::isfinite(value), "its value is not finite");
-  if (!meter.seconds()) {
-    // Google Benchmark insists that its loop runs.
-    while (state.KeepRunning()) {
-    }
-  }
-
+  value *= is_time ? per_second.at(target.unit) : 1;
+  require(std::isfinite(value), name, " is not finite");
   nlohmann::json result = {{"name", name}, {"value", value}, {"unit", target.unit}, {"budget", nullptr}, {"met", true}};
   if (target.budget) {
     const double budget = *target.budget * (is_time ? reference_gflops / peak_gflops() : 1);
@@ -111,6 +103,27 @@ nlohmann::json measure(const std::string& name, const Entry& entry, const Settin
     result["met"] = target.at_least ? value >= budget : value <= budget;
   }
   return result;
+}
+
+/// Runs one figure's body, and adds its lines to `results`.
+void measure(const std::string& name, const Entry& entry, const Settings& settings, benchmark::State& state,
+             nlohmann::json& results) {
+  set_thread_count(settings.threads.value_or(entry.target.threads));
+  Meter meter(state, settings.clock);
+  entry.body(meter);
+  // Google Benchmark insists that its loop runs.
+  while (!meter.timed() && state.KeepRunning()) {
+  }
+  const auto own = std::find_if(meter.parts().rbegin(), meter.parts().rend(),
+                                [](const Meter::Part& part) { return part.name.empty(); });
+  require(own != meter.parts().rend(), "it recorded no value");
+  results.push_back(line_of(name, own->value, entry.target));
+  std::cerr << "  " << example::number(results.back()["value"], entry.target.unit) << '\n';
+  for (const Meter::Part& part : meter.parts()) {
+    if (!part.name.empty()) {
+      results.push_back(line_of(name + '/' + part.name, part.value, part.target));
+    }
+  }
 }
 
 void print(const nlohmann::json& results) {
@@ -147,8 +160,7 @@ int run(const Settings& settings) {
     const auto body = [&](benchmark::State& state) {
       std::cerr << "Measuring " << name << '\n';
       try {
-        results.push_back(measure(name, figure.second, settings, state));
-        std::cerr << "  " << example::number(results.back()["value"], figure.second.target.unit) << '\n';
+        measure(name, figure.second, settings, state, results);
       } catch (const std::exception& error) {
         std::cerr << name << " failed: " << error.what() << '\n';
         state.SkipWithError(error.what());
@@ -165,6 +177,9 @@ int run(const Settings& settings) {
     if (!settings.json.empty()) {
       detail::write_file(settings.json, example::report_text(results));
     }
+    if (!settings.plot.empty()) {
+      detail::write_file(settings.plot, plot_of(results));
+    }
   }
   return status;
 }
@@ -176,21 +191,38 @@ Figure::Figure(std::string name, Target target, std::function<void(Meter&)> body
   require(added, "two figures are called ", place->first);
 }
 
+double quantile(std::vector<double> values, double share) {
+  require(!values.empty(), "nothing was timed");
+  std::ranges::sort(values);
+  return values[std::lround(share * static_cast<double>(values.size() - 1))];
+}
+
 double Meter::time(const Work& work, double items, const Work& prepare) {
-  require(!seconds_, "a figure can be timed only once");
-  std::vector<double> times;
+  require(!timed_, "a figure can be timed only once");
+  std::vector<double> seconds;
   while (state_.KeepRunning()) {
     if (prepare) {
       prepare();
     }
-    const double start = clock_();
+    const double start = now();
     work();
-    times.push_back(clock_() - start);
-    state_.SetIterationTime(times.back());
+    seconds.push_back(now() - start);
+    state_.SetIterationTime(seconds.back());
   }
-  std::ranges::sort(times);
-  seconds_ = (times[(times.size() - 1) / 2] + times[times.size() / 2]) / 2 / items;
-  return *seconds_;
+  timed_ = true;
+  record(quantile(seconds, 0.5) / items);
+  return parts_.back().value;
+}
+
+double Meter::time_beside(std::string name, std::string unit, const Work& work, double items) {
+  std::vector<double> seconds(state_.max_iterations);
+  for (double& one : seconds) {
+    const double start = now();
+    work();
+    one = now() - start;
+  }
+  add(std::move(name), quantile(seconds, 0.5) / items, {.unit = std::move(unit)});
+  return parts_.back().value;
 }
 
 }  // namespace supple::bench

@@ -94,8 +94,8 @@ Findings study_jelly(const std::string& collider, const Settings& settings) {
   const auto kit = settings.kit_for<kit::Flat>(stage);
   const std::vector colliders{Field(stage.collider)};
   const auto correction = kit.train(
-      colliders, kit.sample(colliders, kit.record(colliders, settings.takes(stage, 0, 6)), Sampling::training));
-  const auto test = kit.sample(colliders, kit.record(colliders, settings.takes(stage, 100, 2)), Sampling::test);
+      colliders, kit.sample(colliders, kit.record(colliders, settings.takes(stage, 0, 12)), Sampling::training));
+  const auto test = kit.sample(colliders, kit.record(colliders, settings.takes(stage, 100, 6)), Sampling::test);
 
   Findings findings{{}, {stage.title}};
   const auto model = kit.corrected(colliders, correction);

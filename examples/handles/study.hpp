@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "handles/stages.hpp"
+#include "kit/stages.hpp"
 #include "support/drawing.hpp"
 #include "support/options.hpp"
 #include "support/progress_bar.hpp"
@@ -30,7 +30,7 @@ struct Settings {
     if (number >= 100) {
       return stage.improvise(random, steps / 2);
     }
-    return (stage.rehearse ? stage.rehearse : stage.improvise)(random, steps);
+    return at(stage.rehearsals, number % std::ssize(stage.rehearsals))(random, steps);
   }
 
   template <int Dim>

@@ -23,8 +23,8 @@ struct Stage {
   /// A random interaction of so many steps, as a user with a mouse might record it.
   std::function<Interaction<Dim>(supple::Random, int steps)> improvise;
 
-  /// The same, by a user who means to cover the whole body for training. Where there is none, `improvise` serves.
-  std::function<Interaction<Dim>(supple::Random, int steps)> rehearse = {};
+  /// The same, in the ways of a user who means to cover the whole body for training. They take turns.
+  std::vector<decltype(improvise)> rehearsals = {improvise};
 };
 
 /// With a "circle", a "comb" or a "star".

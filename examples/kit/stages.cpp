@@ -1,4 +1,4 @@
-#include "handles/stages.hpp"
+#include "kit/stages.hpp"
 
 #include <algorithm>
 #include <array>
@@ -133,7 +133,8 @@ Stage<2> jelly(const std::string& collider) {
   const supple::GridSdf field(stage.collider);
   const kit::Points<2> outline = stage.body.boundary().mesh.vertices;
   const double turning = collider == "circle" ? 0 : 1;
-  const auto play = [=](Random random, int steps, bool sweeps) {
+  // With a `corner` of -1 or 1 it stays near that one, which can fold either way and so needs the most data.
+  const auto play = [=](Random random, int steps, bool sweeps, int corner) {
     const double haste = sweeps ? 2 : 1;
     const std::array signals{Wander(random, 0.1), Wander(random, 0.7 * haste), Wander(random, 0.2 * haste),
                              Wander(random, 0.6), Wander(random, 0.6)};
@@ -141,8 +142,10 @@ Stage<2> jelly(const std::string& collider) {
     supple::detail::Queries<float, 2> queries;
     return record<2>(steps, [&](double time, double ease) {
       // The collider circles the jelly, and faces it to within a radian.
-      const double angle =
-          sweeps ? 1.7 * side * std::cos(std::numbers::pi * 60 * time / steps) : 1.6 * signals[0](time);
+      double angle = sweeps ? 1.7 * side * std::cos(std::numbers::pi * 60 * time / steps) : 1.6 * signals[0](time);
+      if (corner != 0) {
+        angle = 0.82 * corner + 0.35 * signals[0](5 * time);
+      }
       const Point outward = point_at(-std::sin(angle), std::cos(angle));
       Pose pose = pose_at(Point(0, 0.055F) + 0.12F * outward, turning * (angle + signals[2](time)));
       for (int round = 0; round < 12; ++round) {
@@ -159,9 +162,11 @@ Stage<2> jelly(const std::string& collider) {
       return Cue{{base}, {base * pose}};
     });
   };
-  stage.improvise = [play](Random random, int steps) { return play(random, steps, false); };
-  stage.rehearse = [play](Random random, int steps) { return play(random, steps, true); };
-
+  stage.improvise = [play](Random random, int steps) { return play(random, steps, false, 0); };
+  stage.rehearsals.clear();
+  for (const int corner : {0, -1, 0, 1}) {
+    stage.rehearsals.emplace_back([=](Random random, int steps) { return play(random, steps, corner == 0, corner); });
+  }
   return stage;
 }
 
@@ -221,7 +226,7 @@ Stage<2> worm(double depth) {
                        [&](const Point& place) { return in_bone(place, std::round(place.x() / bone_spacing)); }, {}),
       {},
       supple::shapes::sphere<float, 2>(pin_radius),
-      depth / pin_radius,
+      1.5 * depth / pin_radius,
       {}};
   for (const float bone : {-1.0F, 0.0F, 1.0F}) {
     stage.handles.handles.bones.push_back(
@@ -258,6 +263,7 @@ Stage<2> worm(double depth) {
       return cue;
     });
   };
+  stage.rehearsals = {stage.improvise};
   return stage;
 }
 

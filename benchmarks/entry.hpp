@@ -1,0 +1,110 @@
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "scenes.hpp"
+
+/// Puts a method through every scene, with one line of methods.cpp.
+namespace supple::bench {
+
+/// Passes an integrator's calls on to a system, and adds up their times.
+template <Mechanics M>
+struct Clocked {
+  using Scalar = typename M::Scalar;
+  using State = Vector<Scalar>;
+
+  M& system;
+  Phases& phases;
+
+  double evaluate(const State& state, State& gradient) {
+    const Stopwatch watch{phases.forces};
+    return system.evaluate(state, gradient);
+  }
+
+  void linearize(bool afresh) {
+    const Stopwatch watch{phases.hessian};
+    system.linearize(afresh);
+  }
+
+  void solve(State& vector) { system.solve(vector); }
+  void retract(const State& state, const State& step, State& result) { system.retract(state, step, result); }
+  void set_inertia(const State& target, Scalar weight) { system.set_inertia(target, weight); }
+  void predict(const State& state, const State& change, State& result) { system.predict(state, change, result); }
+  Scalar scale() { return system.scale(); }
+  bool has_dent() { return system.has_dent(); }
+};
+
+template <Integrator I>
+struct ClockedIntegrator {
+  using Scalar = typename I::Scalar;
+
+  I* integrator;
+  Phases phases = {};
+
+  template <Mechanics M>
+  SolveReport step(M& system, Motion<Scalar>& motion, Scalar seconds) {
+    const Stopwatch watch{phases.integrator};
+    Clocked<M> clocked{system, phases};
+    return integrator->step(clocked, motion, seconds);
+  }
+};
+
+template <class Method>
+class StepperOf final : public Stepper {
+ public:
+  explicit StepperOf(Method simulator) : simulator_(std::move(simulator)) {}
+
+  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<StepperOf>(simulator_); }
+
+  Phases step(const Pose<float, 3>& collider, float seconds) override {
+    ClockedIntegrator<typename Method::IntegratorType> clocked{&simulator_.integrator()};
+    {
+      const Stopwatch watch{clocked.phases.all};
+      simulator_.collider(0).move_to(collider);
+      simulator_.step(seconds, clocked);
+    }
+    return clocked.phases;
+  }
+
+  [[nodiscard]] Points<float, 3> surface() const override { return simulator_.surface().vertices; }
+  [[nodiscard]] Vector<float, 3> force() const override { return simulator_.force(0); }
+
+ private:
+  Method simulator_;
+};
+
+/// `train`, with the stage's handles and star where the method takes those.
+template <class Method>
+[[nodiscard]] Method trained(const Stage& stage, const TrainOptions& options) {
+  using Collider = typename Method::ColliderType;
+  const Collider star = [&] {
+    if constexpr (DescribedCollider<Collider>) {
+      return Collider(stage.star, descriptor_radius(stage.handles));
+    } else {
+      return Collider(stage.star);
+    }
+  }();
+  if constexpr (std::same_as<typename Method::SubspaceType, Bgbc<float, 3>>) {
+    return train<Method>(stage.handles, star, options);
+  } else {
+    return train<Method>(stage.handles.body(), star, options);
+  }
+}
+
+/// Defining one adds the figures step/SCENE/`name`. A method that `train` cannot make brings its own `make`.
+template <class Method>
+  requires std::same_as<typename Method::Scalar, float> && (Method::dim == 3)
+struct Entry {
+  explicit Entry(const std::string& name, const EntryOptions& options = {}) : Entry(name, options, trained<Method>) {}
+
+  Entry(const std::string& name, const EntryOptions& options, Method (*make)(const Stage&, const TrainOptions&)) {
+    enter(name, options, [make](const Stage& stage, const TrainOptions& training) {
+      return std::make_unique<StepperOf<Method>>(make(stage, training));
+    });
+  }
+};
+
+}  // namespace supple::bench
