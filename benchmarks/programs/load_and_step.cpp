@@ -9,4 +9,5 @@ int main() {
   simulator.collider(0).move_to(supple::Vector<float, 3>(0, 0.11F, 0));
   simulator.step(1.0F / 60);
   std::cout << simulator.force(0).y() << " N\n";
+  return 0;
 }

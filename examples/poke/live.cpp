@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 #include <mutex>
+#include <optional>
 #include <sstream>
 #include <thread>
 
@@ -155,18 +156,19 @@ void play_live(const lab::Specimen& specimen, const lab::Tool& tool, const Compa
   }
   std::cout << "Open " << server.address() << " and press Ctrl-C to stop" << std::endl;
 
+  // It rests while no page is looking.
+  const auto standing_wish = [&] {
+    const std::scoped_lock lock(mutex);
+    return example::seconds_now() - asked_at < 2 ? std::optional(wish) : std::nullopt;
+  };
   while (!interrupted) {
     const auto next = std::chrono::steady_clock::now() + std::chrono::duration<double>(step_seconds);
-    std::unique_lock lock(mutex);
-    // It rests while no page is looking.
-    if (const Wish now = wish; example::seconds_now() - asked_at < 2) {
-      lock.unlock();
-      session.step(now);
+    if (const std::optional<Wish> now = standing_wish()) {
+      session.step(*now);
       std::string latest = session.frame();
-      lock.lock();
+      const std::scoped_lock lock(mutex);
       frame.swap(latest);
     }
-    lock.unlock();
     std::this_thread::sleep_until(next);
   }
 }

@@ -100,11 +100,11 @@ TEST_CASE_TEMPLATE("a short table keeps 15 bits of each column, and its own valu
     Matrix<T> values = Random(6).normal<T>(40, cols);
     values.col(0).setZero();
     values.col(1) *= T(1e-9);
-    const RowMatrix<T> kept = detail::ShortTable<T>(Table<T>(values)).values();
+    const RowMatrix<T> kept = detail::ShortTable<T>(Table<T>(values)).values().view();
     for (Index col = 0; col < cols; ++col) {
       CHECK((kept - values).col(col).cwiseAbs().maxCoeff() <= values.col(col).cwiseAbs().maxCoeff() / 32767);
     }
-    CHECK(detail::ShortTable<T>(Table<T>(kept)).values() == kept);
+    CHECK(detail::ShortTable<T>(Table<T>(kept)).values().view() == kept);
   }
 }
 

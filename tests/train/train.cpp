@@ -174,9 +174,9 @@ TEST_CASE("10,000 steps of poking stay finite, and afterwards the energy only fa
 TEST_CASE("once its buffers have grown, a step allocates nothing") {
   const auto presses = test_presses(body, star, 4, 5);
   const auto check = [&](auto simulator) {
-    const Archive rest = simulator.save_state();
+    const Motion<float> rest = simulator.motion();
     const auto count = [&] {
-      simulator.restore_state(rest);
+      simulator.set_motion(rest);
       const long before = allocations;
       for (int step = 0; step < 200; ++step) {
         poke(simulator, presses, step);

@@ -46,14 +46,14 @@ class ShortTable {
     return simd::halves<T>(words_.data() + (row * pairs_ + k) * pack_size<T>);
   }
 
-  [[nodiscard]] RowMatrix<T> values() const {
-    Table<T> result(rows_, scales_.cols());
+  [[nodiscard]] Table<T> values() const {
+    Table<T> result(rows_, cols_);
     for (Index i = 0; i < rows_; ++i) {
-      for (Index k = 0; k < 2 * pairs_; ++k) {
+      for (Index k = 0; k < result.packs(); ++k) {
         result.row(i)[k] = at(integers(i, k / 2), k % 2) * scales(k);
       }
     }
-    return result.view().leftCols(cols_);
+    return result;
   }
 
  private:

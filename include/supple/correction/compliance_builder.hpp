@@ -37,9 +37,9 @@ class ComplianceBuilder {
 
   /// Drops the near field's blocks that are under `cutoff` times their vertices' own.
   [[nodiscard]] ComplianceMatrix<T, Dim> build(T cutoff, const ProgressCallback& progress) const {
-    const Table<T> far = far_field(progress);
-    ComplianceMatrix<T, Dim> matrix{ShortTable<T>(far), {0}, {}, {}};
-    const std::vector<Entries> columns = near_field(far, cutoff, progress);
+    ComplianceMatrix<T, Dim> matrix{ShortTable<T>(far_field(progress)), {0}, {}, {}};
+    // Against the far field as it is stored, so that the near field makes up for its rounding.
+    const std::vector<Entries> columns = near_field(matrix.far.values(), cutoff, progress);
     const auto find = [&](int target, int source) {
       const Entries& column = at(columns, source);
       const auto found = std::ranges::lower_bound(column, target, {}, &Entry::first);

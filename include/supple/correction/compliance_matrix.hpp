@@ -85,7 +85,7 @@ struct ComplianceMatrix {
     for (Index k = 0; k < entries.rows(); ++k) {
       std::copy_n(to_matrix(at(blocks, k)).data(), Dim * Dim, &entries(k, 0));
     }
-    archive.put("compliance.far", far.values());
+    archive.put("compliance.far", far.values().view());
     archive.put("compliance.starts", starts);
     archive.put("compliance.targets", targets);
     archive.put("compliance.blocks", entries);

@@ -142,16 +142,18 @@ template <class Method>
   detail::require(!colliders.empty(), "there is no collider to train on");
   auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
   detail::train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
-  detail::for_each_part(correction, [&]<class Part>(Part& part) {
-    if constexpr (requires { part.network(); }) {
-      const DentTrainingReport report =
-          train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training,
-                     options.progress);
-      if (options.report) {
-        options.report(report);
+  if constexpr (ReducedSubspace<typename Method::SubspaceType>) {
+    detail::for_each_part(correction, [&]<class Part>(Part& part) {
+      if constexpr (requires { part.network(); }) {
+        const DentTrainingReport report =
+            train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training,
+                       options.progress);
+        if (options.report) {
+          options.report(report);
+        }
       }
-    }
-  });
+    });
+  }
   return Method(subspace, {colliders.front()}, std::move(correction), options.contact, elasticity);
 }
 
