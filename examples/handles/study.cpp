@@ -162,8 +162,13 @@ Findings study_worm(const Settings& settings) {
   findings.add("peak_force_linear", "Peak force over the full model's, linear", peak(0),
                example::number(peak(0)) + " (the paper: 5.6)");
   findings.add("peak_force", "The same, corrected", peak(1), example::number(peak(1)) + " (the paper: 1.8)");
+  // The linear worm sticks, and its force would flatten the others.
+  const double most = 3 * std::ranges::max(plot.curves[2].values);
+  std::ranges::replace_if(
+      plot.curves[0].values, [&](double force) { return force > most; }, most);
+  plot.curves[0].label += ", cut off";
   findings.page.scenes[0].plot = plot;
-  findings.page.scenes[0].view.frame = 60;
+  findings.page.scenes[0].view = {.zoom = 1.5, .frame = 60};
   return findings;
 }
 
