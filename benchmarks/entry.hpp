@@ -70,6 +70,7 @@ class StepperOf final : public Stepper {
   }
 
   [[nodiscard]] Points<float, 3> surface() const override { return simulator_.surface().vertices; }
+  [[nodiscard]] Points<float, 3> positions() const override { return simulator_.positions(); }
   [[nodiscard]] Vector<float, 3> force() const override { return simulator_.force(0); }
 
  private:

@@ -122,7 +122,7 @@ const Figure settled("step/motion_left_after_10000", {.unit = "", .budget = 1e-4
     stepper->step(pose, 1.0F / 60);
   }
   const Body<float, 3>& body = subspace().body();
-  meter.record((stepper->surface() - body.boundary().mesh.vertices).cwiseAbs().maxCoeff() / body.size());
+  meter.record((stepper->positions() - body.rest()).cwiseAbs().maxCoeff() / body.size());
 });
 
 #ifdef SUPPLE_COMPILE_COMMAND

@@ -59,6 +59,7 @@ class Stepper {
   [[nodiscard]] virtual std::unique_ptr<Stepper> copy() const = 0;
   virtual Phases step(const Pose<float, 3>& collider, float seconds) = 0;
   [[nodiscard]] virtual Points<float, 3> surface() const = 0;
+  [[nodiscard]] virtual Points<float, 3> positions() const = 0;
   [[nodiscard]] virtual Vector<float, 3> force() const = 0;
 };
 
