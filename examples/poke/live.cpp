@@ -44,9 +44,9 @@ Wish read_wish(const std::string& text, int methods) {
 }
 
 /// One model at a time, and a collider that follows the mouse.
-class Session {
+class Simulation {
  public:
-  Session(const lab::Specimen& specimen, const lab::Tool& tool, Columns columns)
+  Simulation(const lab::Specimen& specimen, const lab::Tool& tool, Columns columns)
       : specimen_(specimen),
         columns_(std::move(columns)),
         clear_(supple::bounding_box(specimen.body.rest())),
@@ -134,16 +134,16 @@ void play_live(const lab::Specimen& specimen, const lab::Tool& tool, const Compa
   Columns columns;
   std::ranges::transform(comparison.corrected, std::back_inserter(columns), [](const Column& one) { return &one; });
   columns.insert(columns.end(), {&comparison.linear, &comparison.full});
-  Session session(specimen, tool, columns);
+  Simulation simulation(specimen, tool, columns);
 
   // These three pass between the server's threads and this one, which alone simulates.
   std::mutex mutex;
-  Wish wish{.target = session.home()};
+  Wish wish{.target = simulation.home()};
   double asked_at = -1e9;
-  session.step(wish);
-  std::string frame = session.frame();
+  simulation.step(wish);
+  std::string frame = simulation.frame();
 
-  const Server server(port, example::html_of(page_of(specimen, tool, columns, session.home())),
+  const Server server(port, example::html_of(page_of(specimen, tool, columns, simulation.home())),
                       [&](const std::string& text) {
                         const Wish read = read_wish(text, static_cast<int>(columns.size()));
                         const std::scoped_lock lock(mutex);
@@ -164,8 +164,8 @@ void play_live(const lab::Specimen& specimen, const lab::Tool& tool, const Compa
   while (!interrupted) {
     const auto next = std::chrono::steady_clock::now() + std::chrono::duration<double>(step_seconds);
     if (const std::optional<Wish> now = standing_wish()) {
-      session.step(*now);
-      std::string latest = session.frame();
+      simulation.step(*now);
+      std::string latest = simulation.frame();
       const std::scoped_lock lock(mutex);
       frame.swap(latest);
     }

@@ -250,6 +250,9 @@ std::string html_of(const Page& page) {
   const std::string_view viewer = detail::viewer_html();
   const std::size_t place = viewer.find(marker);
   std::string html(viewer.substr(0, place));
+  if (page.live) {
+    html.insert(html.find("default-src"), "connect-src 'self'; ");
+  }
   // Without a "<", nothing in the data can end its script element.
   for (const char letter : data.dump(-1, ' ', true, json::error_handler_t::replace)) {
     if (letter == '<') {
