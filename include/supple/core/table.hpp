@@ -99,7 +99,7 @@ void for_each_tile(Index rows, Index cols, const Tile& tile) {
     for (; row + Rows <= rows; row += Rows) {
       tile.template operator()<Rows, Width>(row, col);
     }
-    for (; Rows > 1 && row < rows; ++row) {
+    for (; row < rows; ++row) {
       tile.template operator()<1, Width>(row, col);
     }
   };
