@@ -15,7 +15,7 @@
 
 namespace supple {
 
-/// Samples the descriptor at the point itself, so that the network runs once; or twice for the twelfth of all normals
+/// Samples the descriptor at the point itself, so that the network runs once; or twice for the 7.5% of all normals
 /// that lie between the two charts of tangents. Its slopes follow the samples and the frame exactly.
 template <Real T, int Dim>
 class DirectDescriptors {

@@ -22,7 +22,8 @@ enum class Jacobian : std::uint8_t {
 namespace detail {
 
 /// A displacement r of the rest shape, as a sum of components, that the subspace carries into the world as F(q) r.
-/// F at a vertex is the moving least-squares fit, of degree zero, to the cells' gradients around it. It is linear in q.
+/// F at a vertex is the mean of its cells' gradients by volume, smoothed over its neighbours: this stands in for the
+/// paper's moving least squares. It is linear in q.
 template <Real T, int Dim>
 class CarriedField {
  public:

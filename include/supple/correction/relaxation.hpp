@@ -21,8 +21,8 @@ namespace supple {
 ///
 /// Biharmonic weights know nothing of elasticity: they do not bulge, and have a kink at each handle. That error covers
 /// the whole body, so no local dent can mend it; once it is gone, what remains of a contact is compact. This is the
-/// linear part of Romero's internal correction (4.3.1), and needs no training. It is applied in the frame of the body's
-/// best-fit rotation, so rigid motion changes nothing; limbs that turn far from that frame are relaxed less well.
+/// linear part of the internal correction of Romero 2024, 4.3.1, and needs no training. It is applied in the frame of
+/// the body's best-fit rotation, so rigid motion changes nothing; limbs that turn far from that are relaxed less well.
 ///
 /// Relaxing gathers the strain in a few places, which the subspace's cubature was not chosen for. Unless that is exact,
 /// it is replaced by a `stiffness_cubature` of as many cells.

@@ -7,7 +7,7 @@
 namespace supple {
 
 /// weight/2 |q - target|^2 in the mass norm: how an implicit step sees momentum (Martin et al. 2011).
-/// Corrections are quasi-static and orthogonal to the subspace, so the state alone carries mass, and exactly.
+/// Corrections are quasi-static: the state alone carries mass, where Romero 2024, (4.5) and (5.5) give them some.
 template <Subspace S>
 class Inertia {
  public:

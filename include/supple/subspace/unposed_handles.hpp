@@ -30,7 +30,7 @@ struct SkeletonOptions {
 ///
 /// (3.10) has each vertex's own A in place of A_k. This form is linear in the state, which is A_k phi_k for each handle
 /// and then the pose: so the mass matrix is constant and exact, and contact corrections compose with it. Small weights
-/// fade out as in 3.6.1. Copies share their data.
+/// fade out as in 3.6.1, and negative ones are dropped. Copies share their data.
 template <Real T, class Rule>
 class Unposed<Bgbc<T, 3, Rule>> {
  public:

@@ -9,8 +9,8 @@
 
 namespace supple {
 
-/// The variance of each vertex's path in the rest pose, along the normal and across it (Romero 2024, (3.6)). It keeps
-/// the inverse skinning of one take, for any number of recordings of it.
+/// The variance of each vertex's path in the rest pose, normal and tangential to the skin (Romero 2024, (3.6)). It
+/// keeps the inverse skinning of one take, for any number of recordings of it.
 template <Real T>
 class MotionVariance {
  public:

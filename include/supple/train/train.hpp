@@ -26,7 +26,7 @@ struct TrainOptions {
   ComplianceOptions compliance = {};
   InternalOptions internal = {};
   ObjectCentricOptions external = {};
-  DentTrainingOptions training = {};
+  DentTrainingOptions training = {};   ///< For `ContactCentric` and `DescriptorField`.
   HandleTrainingOptions handles = {};  ///< For `Internal` and `ObjectCentric`.
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.

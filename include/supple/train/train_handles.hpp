@@ -75,7 +75,7 @@ template <Kinematics K, Real T, int Dim>
 
 }  // namespace detail
 
-/// Trains on the targets (8). `base` is the subspace with its corrections so far.
+/// Trains on the targets (8) of Romero et al. 2021. `base` is the subspace with its corrections so far.
 template <HandleSubspace S, Kinematics K, Elasticity E, Real T, int Dim>
 void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& base, const E& material,
                     const HandleSamples<T, Dim>& samples, const HandleTrainingOptions& options = {},
