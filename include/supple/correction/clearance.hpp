@@ -24,7 +24,7 @@ class Clearance {
  public:
   static constexpr std::string_view name = "Clearance";
 
-  /// What is pushed out ends `margin` clear. With none, it does nothing.
+  /// What is pushed out ends `margin` clear, or in a crease at least a quarter of that. With none, it does nothing.
   explicit Clearance(T margin = 0) : margin_(margin) { detail::require_non_negative(margin, "the margin"); }
 
   template <ParticleSpace S>

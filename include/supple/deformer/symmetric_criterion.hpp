@@ -9,10 +9,10 @@ namespace supple {
 
 /// Keeps in contact what overlaps deeply and faces the other (Brunel 2021, section 4.4.2):
 ///
-///   delta . n' >= mean + tau deviation,   and both surfaces are within 80 degrees of facing the mapping's direction
+///   -delta . n' >= mean + tau deviation,   and both surfaces are within 80 degrees of facing the mapping's direction
 ///
-/// The mean and standard deviation are those of delta . n' over the mapped regions, so both sides get the same zone.
-/// Each side counts towards them, and towards tau, as much as it gives way.
+/// n' points out of the object, hence the sign, which (4.2) lacks. The mean and standard deviation are taken over both
+/// mapped regions, so the two sides' zones agree. Each counts towards them, and towards tau, as much as it gives way.
 struct SymmetricCriterion {
   [[nodiscard]] static deformer::Both<Vector<double>> margins(const deformer::Contact& contact,
                                                               const deformer::Both<deformer::MappedRegion>& regions) {

@@ -38,8 +38,8 @@ concept ChainSpace = MassSpace<S> && requires(const S space) {
 /// The forces in rope chains (Jin 2024, 3.4). As printed, (3.3b) compares forces, and holds for equal masses alone.
 /// Here both the tensions T and the impulses solve, with w = 1 / mass, and w = 0 at a root,
 ///
-///   (w_i-1 + w_i) T_i - w_i-1 (l_i-1 . l_i) T_i-1 - w_i (l_i . l_i+1) T_i+1 >= (a_i - a_i-1) . l_i + |v_across|^2 /
-///   length
+///   (w_i-1 + w_i) T_i - w_i-1 (l_i-1 . l_i) T_i-1 - w_i (l_i . l_i+1) T_i+1
+///       >= (a_i - a_i-1) . l_i + |v_across|^2 / length
 ///
 /// where l are the ropes' directions. For impulses the right side is the speed at which the rope lengthens.
 template <Real T>

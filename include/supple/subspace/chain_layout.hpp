@@ -69,7 +69,8 @@ template <Real T>
 }  // namespace detail
 
 /// Spreads roots evenly along a garment's attached edge, and leads a chain from each straight down the cloth to its
-/// hem. `draped` is the garment at rest on the character. Each bone has the mass of the cloth nearest to it.
+/// hem. `draped` is the garment at rest on the character. A bone's mass is the area of the cloth nearest to it,
+/// but at least 0.7 of the mean.
 template <Real T>
 [[nodiscard]] EmbeddedChains<T> lay_out_chains(const Garment<T>& garment, const Points<T, 3>& draped,
                                                const ChainOptions& options = {}) {

@@ -213,9 +213,9 @@ void append_frames(const SpringSequence<T>& sequence, Timing timing, Index first
 
 }  // namespace detail
 
-/// A stiffness and a damping for each particle (Jin 2024, 2.6 and 2.7): a genetic start, and then fits without
-/// each particle's worst frames, until those stay the same. k_s stays within 1 and 1e8, and the damping ratio within
-/// 0.001 and 100.
+/// A stiffness and a damping for each particle (Jin 2024, 2.6 and 2.7): a genetic start, and then up to four fits
+/// without each particle's worst frames, until those stay the same. k_s stays within 1 and 1e8, and the damping ratio
+/// within 0.001 and 100.
 template <Real T>
 [[nodiscard]] ZeroLengthSprings fit_springs(const std::vector<SpringSequence<T>>& sequences,
                                             const SpringFitOptions& options = {},

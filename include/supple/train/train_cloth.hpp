@@ -26,7 +26,7 @@ struct ClothTrainingReport {
 };
 
 struct ClothTrainingOptions {
-  int frames = 3200;  ///< Of ground truth, at 30 a second, unless there are recordings.
+  int frames = 3200;  ///< Of generated motions, at 30 a second, unless there are recordings. See `record_cloth`.
   ChainOptions chains = {};
   RopeOptions ropes = {.lateral = 30, .bending = 5, .damping = 6};
   bool fit_ropes = true;           ///< Searches from those for the forces under which the ropes follow the cloth best.
