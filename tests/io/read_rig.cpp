@@ -110,6 +110,15 @@ TEST_CASE("a glTF skin, a morph target and all three interpolations") {
   CHECK(read_clip(folder / "model/a.gltf").animation.name == "rotation");
 }
 
+TEST_CASE("a glTF mesh is morphed by its node's weights, or else by its own") {
+  const TemporaryDirectory folder;
+  Gltf file = make_character();
+  file.root["meshes"][0]["weights"] = {0.5};
+  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(0, 0, 1.5));
+  file.root["nodes"][3]["weights"] = {2.0};
+  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(0, 0, 3));
+}
+
 TEST_CASE("several skins and a rigid prop make one rig") {
   const TemporaryDirectory folder;
   Gltf file = make_character();
@@ -166,6 +175,8 @@ TEST_CASE("a broken glTF is an error") {
   CHECK_ERROR(with("/animations/2/samplers/0/interpolation", "LINEAR"), "has 6 values, but its times need 2");
   CHECK_ERROR(with("/extensionsRequired", json::array({"KHR_draco_mesh_compression"})),
               "export it without compression");
+  CHECK_ERROR(with("/extensionsRequired", json::array({"EXT_mesh_gpu_instancing"})), "needs the extension");
+  CHECK(with("/extensionsRequired", json::array({"KHR_mesh_quantization", "KHR_texture_transform"})).faces.rows() == 4);
   CHECK_ERROR(read_mesh(folder.write("a.gltf", "{\n\"asset\": }")), "line 2");
   CHECK_ERROR(read_mesh(folder.write("a.gltf", "{\"extras\": " + std::string(100'000, '['))), "nested over 100 deep");
   CHECK(with("/images", json::parse(R"([{"uri": "../gone.png"}])")).faces.rows() == 4);
@@ -182,6 +193,13 @@ TEST_CASE("BVH channels apply in their order") {
     CHECK((world.at(find_joint(clip.skeleton, "Left Leg")).translation() - Vector3d(1, 2, 4.5)).norm() < 1e-12);
     CHECK((world.at(find_joint(clip.skeleton, "Left Leg end")).translation() - Vector3d(1, 2, 5.5)).norm() < 1e-12);
   }
+}
+
+TEST_CASE("BVH's scale channels apply") {
+  const TemporaryDirectory folder;
+  const Clip clip = read_clip(folder.write("a.bvh", edited(bvh, "1 Zrotation", "1 Xscale")));
+  const auto world = world_transforms(clip.skeleton, sample(clip.animation, clip.skeleton, 0.5));
+  CHECK((world.at(find_joint(clip.skeleton, "Left Leg end")).translation() - Vector3d(1, 92, 4.5)).norm() < 1e-12);
 }
 
 TEST_CASE("a broken BVH is an error") {

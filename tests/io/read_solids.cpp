@@ -68,3 +68,61 @@ TEST_CASE("big-endian binary Gmsh") {
 TEST_CASE("a Gmsh element may announce tags and have none") {
   check_is_sample(read_text("a.msh", edited(samples.at("old.msh"), "2 4 2 7 1 10", "2 4 2 10")));
 }
+
+TEST_CASE("Gmsh's entities never pass for its physical groups") {
+  const std::string& text = samples.at("old.msh");
+  const MeshFile before = read_text("a.msh", edited(text, "1 2 2 5 1", "1 2 2 0 5"));
+  CHECK(before.tags == Indices{7});
+  CHECK(before.regions.size() == 1);
+  const MeshFile after = read_text("a.msh", edited(text, "2 4 2 7 1", "2 4 2 0 7"));
+  CHECK(after.tags.empty());
+  CHECK_ERROR(find_region(after, "flesh"), "it has the base");
+
+  const MeshFile none = read_text("a.msh", edited(edited(text, "2 4 2 7 1", "2 4 2 0 7"), "1 2 2 5 1", "1 2 2 0 1"));
+  CHECK(none.tags == Indices{7});
+  CHECK(find_region(none, "7").name.empty());
+  CHECK(warns(none, "no element is in any"));
+}
+
+TEST_CASE("a Gmsh entity that is reversed in its group is in that group") {
+  CHECK(read_text("a.msh", edited(samples.at("new.msh"), "2 7 8", "2 -7 8")).tags == Indices{7});
+}
+
+TEST_CASE("a partitioned Gmsh mesh keeps its regions, and the cuts make none") {
+  std::string text = edited(samples.at("new.msh"), "$Nodes",
+                            "$PartitionedEntities\n2\n1\n9 2\n0 0 1 1\n4 3 1 2 1 2 0 0 0 1 1 0 2 7 8 0\n"
+                            "2 3 1 1 1 0 0 0 1 1 1 2 7 8 1 4\n$EndPartitionedEntities\n$Nodes");
+  text = edited(text, "1 1 1 1\n3 1 4 1\n", "2 2 1 2\n2 4 2 1\n2 1 2 3\n3 2 4 1\n");
+  const MeshFile file = read_text("a.msh", text);
+  check_is_sample(file);
+  CHECK(file.tags == Indices{7});
+  CHECK(file.regions.size() == 2);
+  CHECK(read_text("a.msh", replaced(text, "2 7 8", "0")).tags == Indices{1});
+}
+
+TEST_CASE("Gmsh's parametric nodes") {
+  check_is_sample(read_text(
+      "a.msh", edited(samples.at("old.msh"), "$Nodes\n4\n10 0 0 0\n30 1.5 0 0\n20 0 2 0\n40 0 0 4\n$EndNodes",
+                      "$ParametricNodes\n4\n10 0 0 0 0 1\n30 1.5 0 0 1 1 .5\n20 0 2 0 2 1 .5 .5\n40 0 0 4 3 1\n"
+                      "$EndParametricNodes")));
+}
+
+TEST_CASE("Medit's cells of higher order are not passed over") {
+  std::string pyramid = "PyramidsP2\n1\n1 3 5 6 4";  // Beside the tetrahedron, with a volume of 8 / 3.
+  for (int node = 5; node < 14; ++node) {
+    pyramid += " 1";
+  }
+  std::string text = edited(samples.at("a.mesh"), "Vertices\n4", "Vertices\n6");
+  text = edited(edited(text, "Corners", "-1 2 0 0\n-1 0 0 0\nCorners"), "End", pyramid + " 8\nEnd");
+  const MeshFile file = read_text("a.mesh", text);
+  CHECK(std::abs(measure(file) - 14.0 / 3) < 1e-14);
+  CHECK(file.tags == Indices{7, 8, 8});
+
+  std::string bytes =
+      packed({1, 1, 3, 0, 3, 4, 0, 4}) + packed<float>({0, 0, 0, 0, 1.5, 0, 0, 0, 0, 2, 0, 0, 0, 0, 4, 0});
+  bytes += packed({96, 0, 1, 1, 2, 3, 4});  // TetrahedraP3
+  for (int node = 4; node < 20; ++node) {
+    bytes += packed({1});
+  }
+  CHECK(std::abs(measure(read_text("a.meshb", bytes + packed({7, 54}))) - 2) < 1e-14);
+}

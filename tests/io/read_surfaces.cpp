@@ -41,3 +41,17 @@ TEST_CASE("dialects of OFF and OBJ") {
   check_is_sample(read_text("a.obj", edited(samples.at("a.obj"), "f 1 3 2", "f 1 \\\r\n 3 2\nl 1 2")));
   check_is_sample(read_text("a.obj", "f 1 3 2\n" + edited(samples.at("a.obj"), "f 1 3 2\n", "")));
 }
+
+TEST_CASE("any statement of OBJ may go on in the next line") {
+  const std::string& text = samples.at("a.obj");
+  check_is_sample(read_text("a.obj", edited(text, "vn 0 0 1", "vn 0 \\\n0 \\\r\n1")));
+  check_is_sample(read_text("a.obj", edited(text, "f 1 3 2", "f 1 3\\\n 2")));
+  check_is_sample(read_text("a.obj", edited(text, "o thing", "mtllib C:\\things\\")));
+}
+
+TEST_CASE("OBJ's free-form surfaces get a warning") {
+  const MeshFile file =
+      read_text("a.obj", samples.at("a.obj") + "cstype bezier\ndeg 1 1\nsurf 0 1 0 1 \\\n1 2 3 4\nend\n");
+  CHECK(std::abs(measure(file) - 2) < 1e-14);
+  CHECK(warns(file, "free-form surfaces"));
+}

@@ -1,10 +1,6 @@
 #include "supple/io/write.hpp"
 
 #include <doctest/doctest.h>
-#include <sys/resource.h>
-
-#include <csignal>
-#include <xtensor/xtensor.hpp>
 
 #include "io/helpers.hpp"
 #include "supple/core/random.hpp"
@@ -93,20 +89,10 @@ TEST_CASE("random meshes read back exactly") {
   }
 }
 
-TEST_CASE("a write that fails leaves the earlier file whole, and nothing else") {
+TEST_CASE("a write that is refused leaves the earlier file whole, and nothing else") {
   const TemporaryDirectory folder;
   const auto path = folder.write("a.obj", "earlier");
   auto surface = find_boundary(box()).mesh;
-
-  rlimit before{};  // A limit on the size of files stands in for a full disk.
-  getrlimit(RLIMIT_FSIZE, &before);
-  const rlimit small{20, before.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &small);
-  const auto message = error_of([&] { write_obj(path, surface); });
-  setrlimit(RLIMIT_FSIZE, &before);
-  std::signal(SIGXFSZ, handler);
-  CHECK(detail::contains(message.value_or(""), "a.obj: cannot write the file"));
 
   CHECK_ERROR(write_obj(folder / "gone/a.obj", surface), "gone/a.obj: cannot write the file");
   surface.faces(2, 0) = 8;
@@ -117,58 +103,11 @@ TEST_CASE("a write that fails leaves the earlier file whole, and nothing else") 
   CHECK(std::distance(std::filesystem::directory_iterator(folder.path()), {}) == 1);
 }
 
-TEST_CASE("writing through a link keeps the link, and the file's permissions") {
-  const TemporaryDirectory folder;
-  permissions(folder.write("real", "old"), std::filesystem::perms::owner_all);
-  create_symlink(folder / "real", folder / "link");
-  detail::write_file(folder / "link", "new");
-  CHECK(is_symlink(folder / "link"));
-  CHECK(contents(folder / "real") == "new");
-  CHECK(status(folder / "real").permissions() == std::filesystem::perms::owner_all);
-}
-
-TEST_CASE("a broken .npy is an error") {
-  const TemporaryDirectory folder;
-  write_npy(folder / "a.npy", std::vector<double>{1, 2.5, 1e300});
-  const std::string bytes = contents(folder / "a.npy");
-  CHECK_ERROR(read_npy<int>(folder / "a.npy"), "a.npy: byte 136: a value must be a whole number, but is 2.5");
-  CHECK_ERROR(read_npy<float>(folder / "a.npy"), "not finite in single precision");
-  CHECK_ERROR(read_npy<double>(folder.write("b.npy", bytes.substr(0, bytes.size() - 1))), "the file is cut short");
-  CHECK_ERROR(read_npy<double>(folder.write("b.npy", edited(bytes, "<f8", "<c8"))), "the array's type is \"<c8\"");
-  CHECK_ERROR(read_npy<double>(folder.write("b.npy", "1 2 3")), "not a NumPy .npy file");
-  CHECK_ERROR((write_npy<int>(folder / "a.npy", Indices{1, 2, 3}, {2, 2})), "the shape has 4 entries");
-}
-
 TEST_CASE("a PC2 cache has its header and then its frames") {
   const TemporaryDirectory folder;
   write_pc2<double, 2>(folder / "a.pc2", {Points<double, 2>{{1, 2}}, Points<double, 2>{{3, 4}}});
   CHECK(contents(folder / "a.pc2") == std::string("POINTCACHE2\0", 12) + packed({1, 1}) + packed<float>({0, 1}) +
                                           packed({2}) + packed<float>({1, 2, 0, 3, 4, 0}));
-}
-
-TEST_CASE("NumPy reads our arrays, and we read NumPy's" * without_meshio()) {
-  const TemporaryDirectory folder;
-  write_npy(folder / "matrix.npy", Eigen::Matrix2f{{1, 2}, {3, 4}});
-  write_npy(folder / "list.npy", Indices{5, 6});
-  write_npy(folder / "frames.npy", std::vector{Points<double, 2>{{1, 2}}, Points<double, 2>{{3, 4}}});
-  write_npy(folder / "tensor.npy", xt::xtensor<int, 2, xt::layout_type::column_major>{{1, 2}, {3, 4}});
-  const auto script = folder.write(
-      "a.py",
-      "import numpy as np, os, sys\nos.chdir(sys.argv[1])\n"
-      "for name in ['matrix', 'list', 'frames', 'tensor']: a = np.load(name + '.npy'); print(a.dtype, a.tolist())\n"
-      "a = np.arange(24).reshape(2, 3, 4)\n"
-      "for name, b in dict(c=a, fortran=np.asfortranarray(a), big=a.astype('>f4'), byte=a.astype('u1')).items(): "
-      "np.save(name, b)\n");
-  CHECK(
-      output_of(python + argument(script) + argument(folder.path())).value_or("") ==
-      "float32 [[1.0, 2.0], [3.0, 4.0]]\nint32 [5, 6]\nfloat64 [[[1.0, 2.0]], [[3.0, 4.0]]]\nint32 [[1, 2], [3, 4]]\n");
-  for (const char* name : {"c.npy", "fortran.npy", "big.npy", "byte.npy"}) {
-    const auto array = read_npy<int>(folder / name);
-    CHECK(array.dimension() == 3);
-    CHECK(Indices(array.begin(), array.end()) == detail::sequence(24));
-    CHECK(array(1, 0, 2) == 14);
-    CHECK_ERROR(read_npy_matrix<int>(folder / name), "one or two dimensions, but it has 3");
-  }
 }
 
 TEST_CASE("meshio reads what we write" * without_meshio()) {

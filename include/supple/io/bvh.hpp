@@ -39,7 +39,7 @@ class BvhReader {
     }
     in_.require(!in_.has_word(), "there are more frames than the ", frames, " that the header counts");
     for (MovingJoint& joint : moving_) {
-      for (Track* track : {&joint.translation, &joint.rotation}) {
+      for (Track* track : {&joint.translation, &joint.rotation, &joint.scale}) {
         if (!track->times.empty()) {
           clip_.animation.tracks.push_back(std::move(*track));
         }
@@ -53,6 +53,7 @@ class BvhReader {
     Indices channels;  ///< Positions in `channel_names`.
     Track translation;
     Track rotation;
+    Track scale;
   };
 
   static constexpr std::array<std::string_view, 9> channel_names{
@@ -104,7 +105,8 @@ class BvhReader {
   }
 
   void read_channels(int joint) {
-    MovingJoint moving{{}, {joint, Track::Property::translation}, {joint, Track::Property::rotation}};
+    MovingJoint moving{
+        {}, {joint, Track::Property::translation}, {joint, Track::Property::rotation}, {joint, Track::Property::scale}};
     for (int i = in_.integer("the number of channels", 0, 9); i > 0; --i, ++channel_count_) {
       const std::string_view name = in_.word("a channel");
       const auto* const found = std::ranges::find(channel_names, to_lower(name));
@@ -122,6 +124,7 @@ class BvhReader {
     for (MovingJoint& joint : moving_) {
       JointTransform now = clip_.skeleton[joint.rotation.target].rest;
       bool moves = false;
+      bool scales = false;
       for (const int channel : joint.channels) {
         const double value = in_.real("a channel's value");
         if (channel < 3) {
@@ -130,6 +133,9 @@ class BvhReader {
         } else if (channel < 6) {
           const double angle = value * std::numbers::pi / 180;
           now.rotation *= Eigen::Quaterniond(Eigen::AngleAxisd(angle, Vector<double, 3>::Unit(channel - 3)));
+        } else {
+          now.scale(channel - 6) = value;
+          scales = true;
         }
       }
       const auto add_key = [&](Track& track, const double* value) {
@@ -139,6 +145,9 @@ class BvhReader {
       add_key(joint.rotation, now.rotation.coeffs().data());
       if (moves) {
         add_key(joint.translation, now.translation.data());
+      }
+      if (scales) {
+        add_key(joint.scale, now.scale.data());
       }
     }
   }

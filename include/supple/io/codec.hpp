@@ -18,7 +18,7 @@
 
 #include "supple/core/error.hpp"
 
-// Base64, and compressed blocks. Errors here name no file: the caller knows it.
+// Base64, checksums and compressed blocks. Errors here name no file: the caller knows it.
 
 namespace supple::detail {
 
@@ -87,6 +87,26 @@ class ByteSource {
   unsigned bits_ = 0;
   unsigned bit_count_ = 0;
 };
+
+/// The CRC-32 of ZIP (PKWARE's APPNOTE, 4.4.7). zlib has one, but stored entries are read without zlib.
+[[nodiscard]] inline std::uint32_t zip_checksum(std::string_view bytes) {
+  static constexpr std::array<std::uint32_t, 256> remainders = [] {
+    std::array<std::uint32_t, 256> table{};
+    for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
+      std::uint32_t remainder = byte;
+      for (int bit = 0; bit < 8; ++bit) {
+        remainder = (remainder >> 1U) ^ ((remainder & 1U) * 0xEDB88320U);
+      }
+      table.at(byte) = remainder;
+    }
+    return table;
+  }();
+  std::uint32_t sum = ~0U;
+  for (const char byte : bytes) {
+    sum = (sum >> 8U) ^ remainders[(sum ^ static_cast<unsigned char>(byte)) & 0xFFU];
+  }
+  return ~sum;
+}
 
 /// Appends a block that claims to unpack to `size` bytes. The output grows only as it arrives, so a size that lies
 /// costs no memory. `step(chunk)` fills part of a chunk, and returns how much and whether the block has ended.

@@ -1,14 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <filesystem>
 #include <memory>
+#include <random>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -91,6 +90,16 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
   return {};
 }
 
+/// Where a chain of links ends, whether or not there is a file yet.
+[[nodiscard]] inline std::filesystem::path follow_links(std::filesystem::path path, std::error_code& error) {
+  std::error_code ignored;
+  for (int links = 0; !error && is_symlink(path, ignored); ++links) {
+    path = path.parent_path() / read_symlink(path, error);
+    error = links < 40 ? error : std::make_error_code(std::errc::too_many_symbolic_link_levels);
+  }
+  return path;
+}
+
 /// Writes a temporary file beside `path` and renames it, so that a full disk or a crash leaves an earlier file whole.
 /// A link is followed, and a device or a pipe is written to directly.
 inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
@@ -100,10 +109,9 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
   const fs::file_status earlier = fs::status(path, ignored);
   if (exists(earlier) && !is_regular_file(earlier)) {
     error = write_bytes(path, "wb", bytes);
-  } else if (const fs::path target = exists(earlier) ? fs::canonical(path, error) : path; !error) {
-    static std::atomic<unsigned> serial = 0;
-    const auto now = std::chrono::system_clock::now().time_since_epoch().count();
-    const fs::path temporary = target.parent_path() / concatenate(".supple-", now, '-', serial++, ".tmp");
+  } else if (const fs::path target = follow_links(path, error); !error) {
+    std::random_device entropy;  // Not the time, since jobs that share a folder start together.
+    const fs::path temporary = target.parent_path() / concatenate(".supple-", entropy(), '-', entropy(), ".tmp");
     error = write_bytes(temporary, "wbx", bytes);
     if (!error && exists(earlier)) {
       fs::permissions(temporary, earlier.permissions(), ignored);
@@ -116,6 +124,14 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
     }
   }
   require(!error, path.string(), ": cannot write the file: ", error.message());
+}
+
+/// Refuses what a format cannot hold. `reason` follows "because".
+template <class... Parts>
+void require_writable(const std::filesystem::path& path, bool holds, const Parts&... reason) {
+  if (!holds) [[unlikely]] {
+    fail(path.string(), ": not written, because ", reason...);
+  }
 }
 
 }  // namespace supple::detail

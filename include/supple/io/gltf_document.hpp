@@ -35,8 +35,9 @@ class GltfDocument {
     require(model_.asset.version.starts_with('2'), "glTF version ", excerpt(model_.asset.version),
             " is not supported: convert the file to 2.0");
     for (const std::string& extension : model_.extensionsRequired) {
-      require(!contains(extension, "compression"), "the file needs the extension ", excerpt(extension),
-              ", which is not supported: export it without compression");
+      require(can_honour(extension), "the file needs the extension ", excerpt(extension),
+              ", which is not supported: export it without ",
+              contains(extension, "compression") ? "compression" : "that");
     }
     for (const tinygltf::Buffer& buffer : model_.buffers) {
       buffer_bytes_ += buffer.data.size();
@@ -106,6 +107,13 @@ class GltfDocument {
   }
 
  private:
+  /// Accessors of any type are read, and what bears on looks alone is never needed.
+  [[nodiscard]] static bool can_honour(std::string_view extension) {
+    const std::string name = to_lower(extension);
+    return name == "khr_mesh_quantization" || contains(name, "material") || contains(name, "texture") ||
+           contains(name, "light") || contains(name, "technique");
+  }
+
   /// Returns the JSON of a GLB.
   [[nodiscard]] std::string_view check_chunks(std::string_view bytes) const {
     Scanner in(bytes, path_.string());

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -88,7 +90,8 @@ struct GltfPart {
   Indices corners;
   for (std::size_t k = 2; k < list.size(); ++k) {
     const bool fan = primitive.mode == TINYGLTF_MODE_TRIANGLE_FAN;
-    corners.insert(corners.end(), {list[fan ? 0 : k - 2 + k % 2], list[fan ? k - 1 : k - 1 - k % 2], list[k]});
+    const std::array triangle = fan ? std::array{list[0], list[k - 1], list[k]} : strip_triangle(list, k);
+    corners.insert(corners.end(), triangle.begin(), triangle.end());
   }
   return corners;
 }
@@ -115,6 +118,26 @@ struct GltfPart {
   return parts;
 }
 
+/// The weight at rest of a part's morph target: its node's, or else its mesh's.
+[[nodiscard]] inline double gltf_morph_weight(const GltfDocument& file, const GltfPart& part, std::size_t target) {
+  const tinygltf::Node& node = at(file.model().nodes, part.node);
+  const std::vector<double>& weights = node.weights.empty() ? at(file.model().meshes, node.mesh).weights : node.weights;
+  return target < weights.size() ? weights[target] : 0;
+}
+
+/// What a morph target adds to a part's vertices, unless it leaves them alone.
+[[nodiscard]] inline std::optional<Points<double, 3>> gltf_morph_offsets(const GltfDocument& file, const GltfPart& part,
+                                                                         std::size_t target) {
+  const auto accessor = part.primitive->targets[target].find("POSITION");
+  if (accessor == part.primitive->targets[target].end()) {
+    return {};
+  }
+  Points<double, 3> offsets = gltf_points(file, accessor->second);
+  file.require(offsets.rows() == part.vertices.rows(), "a morph target has ", offsets.rows(),
+               " offsets, but its mesh has ", part.vertices.rows(), " vertices");
+  return offsets;
+}
+
 /// Moves a part's vertices, and keeps its faces outward under a mirroring.
 inline void transform_part(const GltfDocument& file, GltfPart& part, const Affine& transform) {
   for (auto vertex : part.vertices.rowwise()) {
@@ -127,16 +150,20 @@ inline void transform_part(const GltfDocument& file, GltfPart& part, const Affin
   }
 }
 
-/// All triangles of the scene, where its nodes put them. A skinned mesh is in its bind pose.
+/// All triangles of the scene, morphed as at rest and where its nodes put them. A skinned mesh is in its bind pose.
 [[nodiscard]] inline RawMesh parse_gltf(std::string_view bytes, const std::filesystem::path& path) {
   const GltfDocument file(bytes, path);
   const std::vector<Affine> world = gltf_world_transforms(file);
   RawMesh mesh;
   mesh.format = bytes.starts_with("glTF") ? "GLB" : "glTF";
   for (GltfPart& part : gltf_parts(file)) {
-    if (at(file.model().nodes, part.node).skin < 0) {
-      transform_part(file, part, at(world, part.node));
+    for (std::size_t target = 0; target < part.primitive->targets.size(); ++target) {
+      const double weight = gltf_morph_weight(file, part, target);
+      if (const auto offsets = weight == 0 ? std::nullopt : gltf_morph_offsets(file, part, target)) {
+        part.vertices += weight * *offsets;
+      }
     }
+    transform_part(file, part, at(file.model().nodes, part.node).skin < 0 ? at(world, part.node) : Affine::Identity());
     for (const int corner : part.corners) {
       mesh.polygons.push_back(vertex_count(mesh) + corner);
     }

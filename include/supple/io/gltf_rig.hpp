@@ -182,21 +182,17 @@ class GltfRigReader {
 
   /// All parts of a node share its morph targets.
   void read_morphs(const GltfPart& part, int first, const Matrix<double, 3>& to_bind_pose) {
-    const tinygltf::Node& node = at(model().nodes, part.node);
-    const tinygltf::Mesh& mesh = at(model().meshes, node.mesh);
-    const std::vector<double>& rest_weights = node.weights.empty() ? mesh.weights : node.weights;
+    const tinygltf::Mesh& mesh = at(model().meshes, at(model().nodes, part.node).mesh);
     auto& [begin, count] = morphs_of_.try_emplace(part.node, rig_.morphs.size(), 0).first->second;
     for (std::size_t k = 0; k < part.primitive->targets.size(); ++k) {
       if (k == count) {
-        rig_.morphs.push_back({morph_name(mesh, count++), {}, {}, k < rest_weights.size() ? rest_weights[k] : 0});
+        rig_.morphs.push_back({morph_name(mesh, count++), {}, {}, gltf_morph_weight(*file_, part, k)});
       }
-      const auto accessor = part.primitive->targets[k].find("POSITION");
-      if (accessor == part.primitive->targets[k].end()) {
+      const std::optional<Points<double, 3>> found = gltf_morph_offsets(*file_, part, k);
+      if (!found) {
         continue;
       }
-      const Points<double, 3> offsets = gltf_points(*file_, accessor->second);
-      file_->require(offsets.rows() == part.vertices.rows(), "a morph target has ", offsets.rows(),
-                     " offsets, but its mesh has ", part.vertices.rows(), " vertices");
+      const Points<double, 3>& offsets = *found;
       MorphTarget<double>& morph = rig_.morphs[begin + k];
       morph.offsets.conservativeResize(morph.offsets.rows() + offsets.rows(), 3);
       for (int i = 0; i < offsets.rows(); ++i) {

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
+#include <cstdlib>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -37,6 +40,9 @@ class GmshReader {
       }
       in_.expect(end);
     }
+    if (!has_groups_) {
+      drop_names();
+    }
     return std::move(mesh_);
   }
 
@@ -53,11 +59,17 @@ class GmshReader {
     } else if (section == "$physicalnames") {
       read_names();
     } else if (section == "$entities" && version_ >= 40) {
-      read_entities();
+      read_entities(false);
+    } else if (section == "$partitionedentities" && version_ == 41) {
+      in_.integer("the number of partitions", size_);
+      in_.skip(2 * in_.count("the number of ghost entities", size_), "a tag", int32_type);
+      read_entities(true);
+    } else if (section == "$parametricnodes" && version_ == 22) {
+      read_nodes_2(true);
     } else if (section == "$nodes" || section == "$elements") {
       in_.require(version_ != 0, "the section $MeshFormat must come first");
       if (section == "$nodes") {
-        version_ < 40 ? read_nodes_2() : read_nodes_4();
+        version_ < 40 ? read_nodes_2(false) : read_nodes_4();
       } else {
         version_ < 40 ? read_elements_2() : read_elements_4();
       }
@@ -108,7 +120,19 @@ class GmshReader {
     in_.set_binary(order_);
   }
 
-  void read_entities() {
+  /// The names are those of groups, and must not pass to entities that have the same numbers.
+  void drop_names() {
+    bool named = false;
+    for (auto& [key, region] : mesh_.regions) {
+      named = !std::exchange(region.name, {}).empty() || named;
+    }
+    if (named) {
+      mesh_.warnings.emplace_back("passed over the names of the physical groups, since no element is in any");
+    }
+  }
+
+  /// The `parts` are what partitioning has cut the model's entities into.
+  void read_entities(bool parts) {
     std::array<int, 4> counts{};
     for (int& count : counts) {
       count = in_.count("the number of entities", size_);
@@ -116,19 +140,40 @@ class GmshReader {
     for (int dimension = 0; dimension < 4; ++dimension) {
       for (int i = counts.at(static_cast<std::size_t>(dimension)); i > 0; --i) {
         const int entity = in_.tag();
-        in_.skip(dimension == 0 && version_ == 41 ? 3 : 6, "a bounding box");
-        for (int k = in_.integer("the number of physical tags", 0, 100, size_); k > 0; --k) {
-          groups_[{dimension, entity}].push_back(in_.tag());
+        if (parts) {
+          const bool is_cut = in_.integer("a dimension") != dimension;
+          const int parent = in_.tag();
+          parents_[{dimension, entity}] = is_cut ? 0 : parent;
+          in_.skip(in_.count("the number of partitions", size_), "a tag", int32_type);
         }
+        in_.skip(dimension == 0 && version_ == 41 ? 3 : 6, "a bounding box");
+        read_groups({dimension, entity}, !parts);
         in_.skip(dimension == 0 ? 0 : in_.count("the number of bounding entities", size_), "a tag", int32_type);
       }
     }
   }
 
-  void read_nodes_2() {
+  /// A tag's sign is only the entity's orientation in that group.
+  void read_groups(std::pair<int, int> entity, bool keep) {
+    constexpr int most = std::numeric_limits<int>::max();
+    for (int k = in_.integer("the number of physical tags", 0, 100, size_); k > 0; --k) {
+      const int tag = std::abs(in_.integer("a tag", -most, most));
+      if (keep) {
+        groups_[entity].push_back(tag);
+        has_groups_ = true;
+      }
+    }
+  }
+
+  void read_nodes_2(bool parametric) {
     for (int i = text_count("the number of nodes"); i > 0; --i) {
       vertices_.define(in_);
       read_vertex(in_, mesh_, 3, real_);
+      if (parametric) {
+        const int dimension = in_.integer("a dimension", 0, 3);
+        in_.tag();
+        in_.skip(dimension == 3 ? 0 : dimension, "a parametric coordinate", real_);
+      }
     }
   }
 
@@ -214,15 +259,30 @@ class GmshReader {
       const int physical = tags > 0 ? in_.tag() : 0;
       const int entity = tags > 1 ? in_.tag() : 0;
       in_.skip(tags - 2, "a tag", int32_type);
-      read_element(type, physical != 0 ? physical : entity);
+      if (physical != 0 && !std::exchange(has_groups_, true)) {
+        drop_tags();
+      }
+      read_element(type, has_groups_ ? physical : entity);
+    }
+  }
+
+  /// Version 2 shows that it has groups only at the first element of one. Those before it were tagged by entity.
+  void drop_tags() {
+    std::ranges::fill(mesh_.tetrahedron_tags, 0);
+    std::ranges::fill(mesh_.polygon_tags, 0);
+    for (auto& [key, region] : mesh_.regions) {
+      region.vertices.clear();
     }
   }
 
   void read_elements_4() {
     for (int block = read_block_count(); block > 0; --block) {
-      const std::pair<int, int> entity = read_block_entity();
+      std::pair<int, int> entity = read_block_entity();
+      if (const auto parent = parents_.find(entity); parent != parents_.end()) {
+        entity.second = parent->second;
+      }
       const ElementType type = read_element_type();
-      std::vector<int> tags{groups_.empty() ? entity.second : 0};
+      std::vector<int> tags{has_groups_ ? 0 : entity.second};
       if (const auto found = groups_.find(entity); found != groups_.end()) {
         tags = found->second;
       }
@@ -245,6 +305,8 @@ class GmshReader {
   NumberType real_;
   Numbering vertices_{"node"};
   std::map<std::pair<int, int>, std::vector<int>> groups_;  ///< The physical tags of each entity.
+  std::map<std::pair<int, int>, int> parents_;  ///< The entity that each part is of; 0 for a cut between parts.
+  bool has_groups_ = false;
   std::vector<int> nodes_;
 };
 

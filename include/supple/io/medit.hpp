@@ -21,7 +21,7 @@ struct MeditSection {
   std::size_t nodes = 0;
 };
 
-inline constexpr std::array<MeditSection, 12> medit_sections{{{"Edges", 5, CellShape::line, 2},
+inline constexpr std::array<MeditSection, 28> medit_sections{{{"Edges", 5, CellShape::line, 2},
                                                               {"Triangles", 6, CellShape::triangle, 3},
                                                               {"Quadrilaterals", 7, CellShape::quad, 4},
                                                               {"Tetrahedra", 8, CellShape::tetrahedron, 4},
@@ -32,7 +32,23 @@ inline constexpr std::array<MeditSection, 12> medit_sections{{{"Edges", 5, CellS
                                                               {"EdgesP2", 25, CellShape::line, 3},
                                                               {"QuadrilateralsQ2", 27, CellShape::quad, 9},
                                                               {"TetrahedraP2", 30, CellShape::tetrahedron, 10},
-                                                              {"HexahedraQ2", 33, CellShape::hexahedron, 27}}};
+                                                              {"HexahedraQ2", 33, CellShape::hexahedron, 27},
+                                                              {"PrismsP2", 86, CellShape::wedge, 18},
+                                                              {"PyramidsP2", 87, CellShape::pyramid, 14},
+                                                              {"QuadrilateralsQ3", 88, CellShape::quad, 16},
+                                                              {"QuadrilateralsQ4", 89, CellShape::quad, 25},
+                                                              {"TrianglesP3", 90, CellShape::triangle, 10},
+                                                              {"TrianglesP4", 91, CellShape::triangle, 15},
+                                                              {"EdgesP3", 92, CellShape::line, 4},
+                                                              {"EdgesP4", 93, CellShape::line, 5},
+                                                              {"TetrahedraP3", 96, CellShape::tetrahedron, 20},
+                                                              {"TetrahedraP4", 97, CellShape::tetrahedron, 35},
+                                                              {"HexahedraQ3", 98, CellShape::hexahedron, 64},
+                                                              {"HexahedraQ4", 99, CellShape::hexahedron, 125},
+                                                              {"PyramidsP3", 100, CellShape::pyramid, 30},
+                                                              {"PyramidsP4", 101, CellShape::pyramid, 55},
+                                                              {"PrismsP3", 102, CellShape::wedge, 40},
+                                                              {"PrismsP4", 103, CellShape::wedge, 75}}};
 
 inline void read_medit_vertices(Scanner& in, RawMesh& mesh, int dimension, NumberType whole, NumberType real) {
   for (int i = in.count("the number of vertices", whole); i > 0; --i) {

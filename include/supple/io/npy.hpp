@@ -33,11 +33,12 @@ void write_npy(const std::filesystem::path& path, std::span<const T> values, con
       detail::concatenate("{'descr': '<", Real<T> ? 'f' : 'i', sizeof(T), "', 'fortran_order': False, 'shape': (");
   Index size = 1;
   for (const Index extent : shape) {
+    detail::require_writable(path, extent >= 0, "the shape has the extent ", extent);
     header += std::to_string(extent) + ", ";
     size *= extent;
   }
-  detail::require(size == std::ssize(values), path.string(), ": the shape has ", size, " entries, but the array has ",
-                  values.size());
+  detail::require_writable(path, size == std::ssize(values), "the shape has ", size, " entries, but the array has ",
+                           values.size());
   header += "), }";
   header.append(63 - (header.size() + 10) % 64, ' ').push_back('\n');  // The data begins at a multiple of 64.
 
@@ -73,7 +74,7 @@ void write_npy(const std::filesystem::path& path, const std::vector<Frame>& fram
   const Index cols = frames.empty() ? 0 : frames.front().cols();
   std::vector<typename Frame::Scalar> values;
   for (const Frame& frame : frames) {
-    detail::require(frame.rows() == rows && frame.cols() == cols, path.string(), ": the frames differ in size");
+    detail::require_writable(path, frame.rows() == rows && frame.cols() == cols, "the frames differ in size");
     for (Index i = 0; i < frame.size(); ++i) {
       values.push_back(frame(i / cols, i % cols));
     }

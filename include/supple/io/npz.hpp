@@ -46,8 +46,12 @@ class Npz {
     in.bytes(name_size + natural(in, 2), "an entry's name");
     const std::string_view packed = in.bytes(entry.packed_size, "an array");
     const std::string label = detail::concatenate(name_, ": the array \"", key, '"');
+    const auto parse = [&](std::string_view bytes) {
+      detail::require(detail::zip_checksum(bytes) == entry.checksum, label, " is damaged: its checksum is wrong");
+      return detail::parse_npy<T>(bytes, label);
+    };
     if (entry.method == 0) {
-      return detail::parse_npy<T>(packed, label);
+      return parse(packed);
     }
     detail::require(entry.method == 8 && entry.size <= detail::max_file_size, label,
                     " is too large, or is neither stored nor deflated");
@@ -57,12 +61,13 @@ class Npz {
     } catch (const Error& error) {
       detail::fail(label, ": ", error.what());
     }
-    return detail::parse_npy<T>(unpacked, label);
+    return parse(unpacked);
   }
 
  private:
   struct Entry {
     std::size_t method = 0;
+    std::size_t checksum = 0;
     std::size_t size = 0;
     std::size_t packed_size = 0;
     std::size_t offset = 0;
@@ -84,7 +89,8 @@ class Npz {
   void read_entry(detail::Scanner& in) {
     in.require(in.bytes(10, "a directory record").starts_with("PK\x01\x02"), "the archive's directory is damaged");
     Entry entry{natural(in, 2)};
-    in.bytes(8, "a date and a checksum");
+    in.bytes(4, "a date");
+    entry.checksum = natural(in, 4);
     entry.packed_size = natural(in, 4);
     entry.size = natural(in, 4);
     const std::size_t name_size = natural(in, 2);

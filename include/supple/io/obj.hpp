@@ -39,6 +39,8 @@ namespace supple::detail {
   std::vector<int> corners;
   int highest = -1;  // A face may come before its vertices, so the range is checked at the end.
   std::size_t highest_at = 0;
+  bool continued = false;  // From a line that was passed over. A path may end in a backslash too, so "v" and "f" count.
+  bool free_form = false;
   while (in.begin_line()) {
     const std::string_view keyword = in.word("a keyword");
     if (same_word(keyword, "v")) {
@@ -50,11 +52,16 @@ namespace supple::detail {
         highest = std::max(highest, corners.back());
       }
       add_face(in, mesh, corners);
-    } else if (!is_obj_keyword(keyword)) {
+    } else if (same_word(keyword, "surf")) {
+      free_form = true;
+    } else if (!continued && !is_obj_keyword(keyword)) {
       // Passing over a damaged vertex would shift every index after it.
       in.reject("a keyword of OBJ", keyword);
     }
-    in.line();
+    continued = in.line().ends_with('\\');
+  }
+  if (free_form) {
+    mesh.warnings.emplace_back("passed over free-form surfaces: export them as polygons");
   }
   in.seek(highest_at);
   in.require(highest < vertex_count(mesh), "the index ", highest + 1, " is out of range: the file has ",

@@ -122,10 +122,15 @@ inline void add_face(const Scanner& in, RawMesh& mesh, std::span<const int> corn
   }
 }
 
+/// The triangle that ends at vertex `k` of a strip. Every other one is turned, so that all face the same way.
+[[nodiscard]] inline std::array<int, 3> strip_triangle(std::span<const int> strip, std::size_t k) {
+  return {strip[k - 2 + k % 2], strip[k - 1 - k % 2], strip[k]};
+}
+
 /// Adds the triangles of a strip, without those that only join one run to the next.
 inline void add_strip(const Scanner& in, RawMesh& mesh, std::span<const int> strip, int tag = 0) {
   for (std::size_t k = 2; k < strip.size(); ++k) {
-    const std::array corners{strip[k - 2 + k % 2], strip[k - 1 - k % 2], strip[k]};
+    const std::array corners = strip_triangle(strip, k);
     if (corners[0] != corners[1] && corners[1] != corners[2] && corners[2] != corners[0]) {
       add_cell(in, mesh, CellShape::triangle, corners, tag);
     }

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <span>
 #include <string>
 #include <string_view>
@@ -24,6 +25,15 @@ namespace detail {
 template <class Scalar>
 inline constexpr std::string_view tensor_type =
     std::same_as<Scalar, int> ? "I32" : (sizeof(Scalar) == 4 ? "F32" : "F64");
+
+/// In double, which cannot wrap round. Not a number if an extent is negative.
+[[nodiscard]] inline double entry_count(const std::vector<Index>& shape) {
+  double count = 1;
+  for (const Index extent : shape) {
+    count *= extent < 0 ? std::numeric_limits<double>::quiet_NaN() : static_cast<double>(extent);
+  }
+  return count;
+}
 
 [[nodiscard]] inline std::string encode_safetensors(const Archive& archive) {
   nlohmann::json header = {{"__metadata__", archive.notes}};
@@ -79,10 +89,7 @@ template <class Scalar>
 
   const auto found = entry.find("dtype");
   const std::string type = found != entry.end() && found->is_string() ? found->get<std::string>() : "";
-  double size = type == tensor_type<double> ? 8 : 4;
-  for (const Index count : array.shape) {
-    size *= static_cast<double>(count);
-  }
+  const double size = (type == tensor_type<double> ? 8 : 4) * entry_count(array.shape);
   if (type == tensor_type<float>) {
     array.values = decode_values<float>(bytes);
   } else if (type == tensor_type<double>) {
@@ -109,6 +116,9 @@ template <class Scalar>
   Archive archive;
   std::size_t unclaimed = data.size();
   for (auto entry = header.begin(); entry != header.end(); ++entry) {
+    if (entry.key() == "__metadata__" && entry->is_null()) {
+      continue;
+    }
     require(entry->is_object(), "the header's entry \"", entry.key(), "\" is not an object");
     if (entry.key() != "__metadata__") {
       archive.arrays[entry.key()] = decode_array(entry.key(), *entry, data, unclaimed);
@@ -126,6 +136,12 @@ template <class Scalar>
 
 /// Atomically: if it fails, an earlier file of that name stays whole.
 inline void write_safetensors(const std::filesystem::path& path, const Archive& archive) {
+  for (const auto& [name, array] : archive.arrays) {
+    detail::require_writable(path, name != "__metadata__", "the format keeps the name \"__metadata__\" for the notes");
+    const std::size_t size = std::visit([](const auto& values) { return values.size(); }, array.values);
+    detail::require_writable(path, detail::entry_count(array.shape) == static_cast<double>(size), "the array ",
+                             detail::excerpt(name), " does not have the size that its shape says");
+  }
   detail::write_file(path, detail::encode_safetensors(archive));
 }
 

@@ -112,6 +112,9 @@ class Scanner {
     while (end < bytes_.size() && (bytes_[end] >= '-' || (!is_blank(bytes_[end]) && !begins_comment(end)))) {
       ++end;
     }
+    if (syntax_.lines && end > at_ && continues_line(end - 1)) {
+      --end;
+    }
     return bytes_.substr(at_, end - at_);
   }
 
@@ -238,6 +241,11 @@ class Scanner {
     return bytes_[at] == '#' && syntax_.comments && (at < 2 || bytes_.substr(at - 2, 2) != "1.");
   }
 
+  /// Whether this is a backslash by which a record goes on in the next line.
+  [[nodiscard]] bool continues_line(std::size_t at) const {
+    return bytes_[at] == '\\' && at + 1 < bytes_.size() && is_line_end(bytes_[at + 1]);
+  }
+
   void skip_to_line_end() {
     while (at_ < bytes_.size() && !is_line_end(bytes_[at_])) {
       ++at_;
@@ -262,8 +270,8 @@ class Scanner {
         ++at_;
       } else if (begins_comment(at_)) {
         skip_to_line_end();
-      } else if (c == '\\' && at_ + 1 < bytes_.size() && is_line_end(bytes_[at_ + 1])) {
-        line();  // The record goes on in the next line.
+      } else if (continues_line(at_)) {
+        line();
       } else if (c == '\xEF' && rest().starts_with("\xEF\xBB\xBF")) {
         at_ += 3;  // Files that were joined keep their byte-order marks.
       } else {

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
@@ -24,6 +27,9 @@ class VtkReader {
     while (in_.has_word() && read_section(to_lower(in_.word("a keyword")))) {
     }
     in_.require(cells_.types.size() == cells_.ends.size(), "CELL_TYPES is missing or does not match CELLS");
+    if (polygonal_) {
+      place_polygonal_tags();
+    }
     add_vtk_cells(in_, mesh_, std::move(cells_));
     return std::move(mesh_);
   }
@@ -45,7 +51,8 @@ class VtkReader {
     mesh_.format = binary_ ? "VTK binary" : "VTK ASCII";
     in_.skip_comments();
     in_.expect("DATASET");
-    if (!in_.accept("POLYDATA") && !in_.accept("UNSTRUCTURED_GRID")) {
+    polygonal_ = in_.accept("POLYDATA");
+    if (!polygonal_ && !in_.accept("UNSTRUCTURED_GRID")) {
       in_.reject("UNSTRUCTURED_GRID or POLYDATA", in_.peek());
     }
   }
@@ -68,7 +75,7 @@ class VtkReader {
       read_cells();
       cells_.types.resize(cells_.ends.size(), type);
     } else if (keyword == "cell_data" || keyword == "point_data") {
-      tuples_ = in_.count("the number of tuples");
+      tuples_ = in_.integer("the number of tuples", 0, max_count);  // No array need follow.
       in_cell_data_ = keyword == "cell_data";
     } else if (keyword == "field") {
       return read_field();
@@ -94,6 +101,18 @@ class VtkReader {
       }
     }
     return 0;
+  }
+
+  /// Cell data runs over vertices, lines, polygons and then strips, in whichever order the file has those.
+  void place_polygonal_tags() {
+    const std::vector<int> tags = cells_.tags;
+    std::vector<std::size_t> cells(std::min(tags.size(), cells_.types.size()));
+    std::iota(cells.begin(), cells.end(), std::size_t{0});
+    const auto rank = [&](std::size_t cell) { return std::pair{cells_.types[cell] == vtk_strip, cells_.types[cell]}; };
+    std::stable_sort(cells.begin(), cells.end(), [&](std::size_t a, std::size_t b) { return rank(a) < rank(b); });
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      cells_.tags[cells[k]] = tags[k];
+    }
   }
 
   /// Calls `read_item` for each item of the data that begins on the next line.
@@ -162,6 +181,35 @@ class VtkReader {
     }
   }
 
+  /// In text it is a line. In binary its length comes first, in 8, 4, 2 or 1 bytes, as the two highest bits say.
+  void skip_string() {
+    in_.require(!in_.rest().empty(), "expected a string, but the file ends: it is cut short");
+    if (!binary_) {
+      in_.line();
+      return;
+    }
+    std::string length(in_.bytes(8U >> (static_cast<unsigned char>(in_.rest().front()) >> 6U), "a string's length"));
+    length.front() = static_cast<char>(length.front() & 0x3F);
+    in_.bytes(
+        static_cast<std::size_t>(load_number(length.data(), {NumberType::natural, length.size()}, std::endian::big)),
+        "a string");
+  }
+
+  /// Moves past an array's type and its `count` values, if they are not numbers.
+  bool skip_strings_or_bits(std::int64_t count) {
+    if (in_.accept("string") || in_.accept("utf8_string")) {
+      for (in_.line(); count > 0; --count) {
+        skip_string();
+      }
+      return true;
+    }
+    if (in_.accept("bit")) {
+      read_data(binary_ ? (count + 7) / 8 : count, [&] { in_.number("a bit", {NumberType::natural, 1}); });
+      return true;
+    }
+    return false;
+  }
+
   bool read_field() {
     in_.word("the field's name");
     for (int i = in_.count("the number of arrays"); i > 0; --i) {
@@ -173,7 +221,10 @@ class VtkReader {
         continue;
       }
       const int components = in_.integer("the number of components", 0, max_count);
-      const int tuples = in_.count("the number of tuples");
+      const int tuples = in_.integer("the number of tuples", 0, max_count);
+      if (skip_strings_or_bits(std::int64_t{components} * tuples)) {
+        continue;
+      }
       if (tuples_ && !number_type_named(in_.peek())) {
         return give_up(in_.peek());
       }
@@ -228,6 +279,7 @@ class VtkReader {
   RawMesh mesh_;
   VtkCells cells_;
   bool binary_ = false;
+  bool polygonal_ = false;
   std::optional<int> tuples_;  ///< Of each array, once point or cell data has begun.
   bool in_cell_data_ = false;
 };

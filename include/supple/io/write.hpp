@@ -25,9 +25,7 @@ template <Real To, Real T, int Dim>
   Points<To, 3> result = Points<To, 3>::Zero(points.rows(), 3);
   result.template leftCols<Dim>() = points.template cast<To>();
   for (Index i = 0; i < result.rows(); ++i) {
-    if (!result.row(i).allFinite()) {
-      fail(path.string(), ": not written, because vertex ", i, " is not finite");
-    }
+    require_writable(path, result.row(i).allFinite(), "vertex ", i, " is not finite");
   }
   return result;
 }
@@ -35,17 +33,16 @@ template <Real To, Real T, int Dim>
 template <int Corners>
 void require_writable_cells(const std::filesystem::path& path, const Simplices<Corners>& cells, Index vertex_count) {
   for (Index i = 0; i < cells.rows(); ++i) {
-    if (cells.row(i).minCoeff() < 0 || cells.row(i).maxCoeff() >= vertex_count) {
-      fail(path.string(), ": not written, because cell ", i, " has a vertex that does not exist");
-    }
+    require_writable(path, cells.row(i).minCoeff() >= 0 && cells.row(i).maxCoeff() < vertex_count, "cell ", i,
+                     " has a vertex that does not exist");
   }
 }
 
 template <Real T, int Dim>
 void require_writable_cells(const std::filesystem::path& path, const VolumeMesh<T, Dim>& mesh) {
   require_writable_cells(path, mesh.cells, mesh.vertices.rows());
-  require(mesh.regions.empty() || std::ssize(mesh.regions) == mesh.cells.rows(), path.string(),
-          ": not written, because there are ", mesh.regions.size(), " tags for ", mesh.cells.rows(), " cells");
+  require_writable(path, mesh.regions.empty() || std::ssize(mesh.regions) == mesh.cells.rows(), "there are ",
+                   mesh.regions.size(), " tags for ", mesh.cells.rows(), " cells");
 }
 
 template <class Derived>
@@ -129,7 +126,7 @@ void write_gmsh(const std::filesystem::path& path, const VolumeMesh<T, Dim>& mes
 /// order of vertices.
 template <Real T, int Dim>
 void write_pc2(const std::filesystem::path& path, const std::vector<Points<T, Dim>>& frames) {
-  detail::require(!frames.empty(), path.string(), ": not written, because there are no frames");
+  detail::require_writable(path, !frames.empty(), "there are no frames");
   std::string bytes("POINTCACHE2\0", 12);
   detail::append_binary(bytes, std::int32_t{1});  // The version.
   detail::append_binary(bytes, static_cast<std::int32_t>(frames.front().rows()));
@@ -137,8 +134,8 @@ void write_pc2(const std::filesystem::path& path, const std::vector<Points<T, Di
   detail::append_binary(bytes, 1.0F);  // Frames a sample.
   detail::append_binary(bytes, static_cast<std::int32_t>(frames.size()));
   for (const Points<T, Dim>& frame : frames) {
-    detail::require(frame.rows() == frames.front().rows(), path.string(),
-                    ": not written, because the frames differ in their number of vertices");
+    detail::require_writable(path, frame.rows() == frames.front().rows(),
+                             "the frames differ in their number of vertices");
     detail::append_binary(bytes, detail::entries_of(detail::writable_points<float>(path, frame)));
   }
   detail::write_file(path, bytes);

@@ -44,14 +44,14 @@ class GlbWriter {
   template <Real T>
   void add(const AnimatedMesh<T>& object) {
     const SurfaceMesh<float> rest{writable_points<float>(path_, object.mesh.vertices), object.mesh.faces};
-    require(rest.faces.rows() > 0, path_.string(), ": not written, because ", excerpt(object.name), " has no faces");
+    require_writable(path_, rest.faces.rows() > 0, excerpt(object.name), " has no faces");
     require_writable_cells(path_, rest.faces, rest.vertices.rows());
     const Points<float, 3> normals = unit_normals(rest);
     Json primitive{{"attributes", {{"POSITION", add_points(rest.vertices)}, {"NORMAL", add_points(normals)}}},
                    {"indices", add_accessor(entries_of(rest.faces), "SCALAR", 1, element_array)}};
     for (const Points<T, 3>& frame : object.frames) {
-      require(frame.rows() == rest.vertices.rows(), path_.string(), ": not written, because a frame of ",
-              excerpt(object.name), " has ", frame.rows(), " vertices and its mesh ", rest.vertices.rows());
+      require_writable(path_, frame.rows() == rest.vertices.rows(), "a frame of ", excerpt(object.name), " has ",
+                       frame.rows(), " vertices and its mesh ", rest.vertices.rows());
       const SurfaceMesh<float> moved{writable_points<float>(path_, frame), rest.faces};
       primitive["targets"].push_back({{"POSITION", add_points(moved.vertices - rest.vertices)},
                                       {"NORMAL", add_points(unit_normals(moved) - normals)}});
@@ -68,7 +68,7 @@ class GlbWriter {
     std::vector<float> rotations;
     for (const Pose<T, 3>& pose : object.poses) {
       const Pose<float, 3>& single = pose.template cast<float>();
-      require(single.affine().allFinite(), path_.string(), ": not written, because a pose is not finite");
+      require_writable(path_, single.affine().allFinite(), "a pose is not finite");
       const Eigen::Quaternionf rotation = Eigen::Quaternionf(single.linear()).normalized();
       translations.insert(translations.end(), single.translation().begin(), single.translation().end());
       rotations.insert(rotations.end(), rotation.coeffs().begin(), rotation.coeffs().end());
@@ -82,7 +82,7 @@ class GlbWriter {
     std::string text = json_.dump();
     text.append((4 - text.size() % 4) % 4, ' ');
     const std::size_t size = 28 + text.size() + buffer_.size();
-    require(size >> 32U == 0, path_.string(), ": not written, because it would exceed GLB's limit of 4 GiB");
+    require_writable(path_, size >> 32U == 0, "it would exceed GLB's limit of 4 GiB");
     std::string bytes = "glTF";
     append_binary(bytes, std::uint32_t{2});
     append_binary(bytes, static_cast<std::uint32_t>(size));
@@ -167,7 +167,7 @@ class GlbWriter {
 template <Real T>
 void write_glb(const std::filesystem::path& path, const std::vector<AnimatedMesh<T>>& objects,
                double frames_per_second = 30) {
-  detail::require(!objects.empty(), path.string(), ": not written, because there is no mesh");
+  detail::require_writable(path, !objects.empty(), "there is no mesh");
   detail::GlbWriter writer(path, frames_per_second);
   for (const AnimatedMesh<T>& object : objects) {
     writer.add(object);

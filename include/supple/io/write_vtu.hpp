@@ -67,9 +67,9 @@ void write_vtu(const std::filesystem::path& path, const VolumeMesh<T, Dim>& mesh
   detail::append_vtu_array<std::int8_t>(xml, "types", 1, types);
   xml += "</Cells>\n<PointData>\n";
   for (const PointField<T>& field : fields) {
-    detail::require(field.values.rows() == points.rows() && field.values.cols() > 0 && field.values.allFinite(),
-                    path.string(), ": not written, because the field ", detail::excerpt(field.name),
-                    " does not have finite values for each of the ", points.rows(), " vertices");
+    detail::require_writable(
+        path, field.values.rows() == points.rows() && field.values.cols() > 0 && field.values.allFinite(), "the field ",
+        detail::excerpt(field.name), " does not have finite values for each of the ", points.rows(), " vertices");
     detail::append_vtu_array(xml, field.name, field.values.cols(), detail::entries_of(field.values));
   }
   xml += "</PointData>\n<CellData>\n";
