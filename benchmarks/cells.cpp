@@ -20,7 +20,7 @@ struct Twisted {
   using Space = FullSpace<float, 3>;
 
   Space space{make_body(shapes::jelly<float>())};
-  Elastic<Space, StableNeoHookean> elastic{space, {}, space.cubature()};
+  supple::detail::Elastic<Space, StableNeoHookean> elastic{space, {}, space.cubature()};
   Shape<float, 3> shape{space.body().vertex_count()};
   double cells = static_cast<double>(space.body().elements().size());
 

@@ -113,7 +113,7 @@ const RopeCloth<float>& cape() {
                                 fit_capsules(rig), NoCorrection(), cloth.contact(rig));
     ClothTrainingOptions options{.fit_ropes = false, .perturbations = 0};
     options.network.fit.epochs = 1;
-    return train_cloth<RopeCloth<float>, float>(
+    return train<RopeCloth<float>, float>(
         full, options,
         {{sample_take(rig, motions::run(10).animation, 300, 30), noisy(std::vector(300, garment.mesh.vertices))}});
   }();

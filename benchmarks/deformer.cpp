@@ -36,8 +36,8 @@ template <class Method>
 void time_frame(Meter& meter, int divisions, const Mesh& other, double stiffness, Index deformable) {
   const Mesh ball = shapes::sphere(1.0, divisions);
   const Method method({{ball}, {other}});
-  const std::vector<Posed<double>> frame{{ball.vertices},
-                                         {standing(other, {0, 0.7, 0}).vertices, {.stiffness = stiffness}}};
+  const std::vector<PosedObject<double>> frame{{ball.vertices},
+                                               {standing(other, {0, 0.7, 0}).vertices, {.stiffness = stiffness}}};
   const DeformerResult<double> result = method.deform(frame);
   Index count = 0;
   for (const Deformed<double>& object : result.objects) {
@@ -62,7 +62,7 @@ template <class Method>
 void sweep(Meter& meter, const std::vector<Mesh>& meshes, double stiffness) {
   constexpr double step = 0.4 / 1000;
   std::vector<DeformerObject> objects;
-  std::vector<Posed<double>> frame;
+  std::vector<PosedObject<double>> frame;
   for (const Mesh& mesh : meshes) {
     objects.push_back({mesh});
     frame.push_back({mesh.vertices, {.stiffness = frame.empty() ? 1 : stiffness}});
@@ -85,7 +85,7 @@ void sweep(Meter& meter, const std::vector<Mesh>& meshes, double stiffness) {
 template <class Method>
 std::vector<Figure> sweeps(const std::string& prefix, double ball_stiffness) {
   std::vector<Figure> figures;
-  const auto add = [&](const std::string& name, std::optional<double> budget, double stiffness, auto make) {
+  const auto add = [&](const std::string& name, std::optional<double> budget, double stiffness, const auto& make) {
     figures.emplace_back(prefix + name, bench::Target{.unit = "steps", .budget = budget, .threads = 1},
                          [=](Meter& meter) {
                            std::vector<Mesh> meshes = make();

@@ -63,7 +63,7 @@ template <class Method>
 Mesh deform(const DeformerOptions& options) {
   const Mesh& ball = truth().rest;
   const Mesh plate = find_boundary(shapes::block<double, 3>({4, 1, 4}, {1, 1, 1})).mesh;
-  std::vector<Posed<double>> frame{{ball.vertices, options}};
+  std::vector<PosedObject<double>> frame{{ball.vertices, options}};
   for (const double side : {-1, 1}) {
     frame.push_back({plate.vertices.rowwise() + side * (gap + 0.5) * Vector3::UnitY().transpose(),
                      {.stiffness = DeformerOptions::rigid}});

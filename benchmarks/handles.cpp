@@ -14,7 +14,8 @@ void time_in_contact(Meter& meter, const handles::Stage<2>& stage, const handles
   kit.options.handles.sampling = {.constraint = Constraint::fixed_handles, .presses = 100, .depth = stage.depth};
   const std::vector colliders{GridSdf(stage.collider)};
   const std::vector takes{stage.rehearsals[0](Random(0), 400)};
-  const auto correction = kit.train(colliders, kit.sample(colliders, kit.record(colliders, takes), Sampling::training));
+  const auto correction =
+      kit.train(colliders, kit.sample(colliders, kit.record(colliders, takes), supple::detail::Sampling::training));
   const auto model = kit.corrected(std::vector(shown.cues[0].colliders.size(), colliders[0]), correction);
   std::vector<double> seconds;
   for (const auto& cue : shown.cues) {

@@ -57,7 +57,8 @@ std::vector<Truth> solve(Index count, const std::function<Trial<float, 3>(Index)
 /// Training's own samples, two to a trial.
 std::vector<Truth> ground_truth(Index trials) {
   const detail::Corrected<Bgbc<float, 3>, Relaxation<float, 3>> base{&subspace(), &relaxation()};
-  return solve(trials, TrialSampler(subspace(), StableNeoHookean(), stars(), base, {}, 7), SamplingOptions().tolerance);
+  return solve(trials, supple::detail::TrialSampler(subspace(), StableNeoHookean(), stars(), base, {}, 7),
+               SamplingOptions().tolerance);
 }
 
 const Figure sample("prepare/ground_truth/sample", {.unit = "s", .budget = 0.15, .threads = 1, .iterations = 1},

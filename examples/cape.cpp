@@ -114,7 +114,7 @@ int main(int argc, char** argv) {
       };
       std::error_code unused;
       const bool stored = std::filesystem::exists(model, unused);
-      Method method = stored ? load<Method>(model) : train_cloth<Method>(full, training, recordings);
+      Method method = stored ? load<Method>(model) : train<Method>(full, training, recordings);
       detail::require(method.subspace().faces().rows() == full.subspace().faces().rows() &&
                           method.subspace().faces() == full.subspace().faces() &&
                           method.subspace().rig().vertices.rows() == actor.rig.vertices.rows(),

@@ -46,6 +46,7 @@ std::vector<lab::Tool> choose_tools(const std::filesystem::path& source, std::op
   const std::vector<std::filesystem::path> files = is_directory(source) ? lab::files_in(source) : std::vector{source};
   const std::size_t wanted = std::min<std::size_t>(count.value_or(files.size()), files.size());
   std::vector<lab::Tool> tools;
+  tools.reserve(wanted);
   for (std::size_t k = 0; k < wanted; ++k) {
     tools.push_back(lab::make_tool(files[k * files.size() / wanted], specimen));
   }

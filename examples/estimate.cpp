@@ -2,6 +2,7 @@
 // of a known tissue.
 
 #include <filesystem>
+#include <numbers>
 #include <sstream>
 
 #include "cast/cast.hpp"
@@ -40,7 +41,7 @@ std::vector<Recording<float>> synthesize(const SoftLayer<float>& layer, const Ti
   for (cast::Frames& frames : play_tissue<Full>(layer, tissue, takes)) {
     const Take& take = takes[captures.size()];
     const auto deviation = static_cast<float>(
-        share * cast::distance(frames, cast::skinned(layer.skin(), take), layer.own_vertices()) / std::sqrt(3.0));
+        share * cast::distance(frames, cast::skinned(layer.skin(), take), layer.own_vertices()) / std::numbers::sqrt3);
     for (cast::Points& frame : frames) {
       frame = (frame + deviation * random.normal<float>(frame.rows(), 3)).topRows(layer.own_vertices()).eval();
     }

@@ -62,7 +62,7 @@ int main(int argc, char** argv) {
     const Rig<float>& rig = full.rig();
     std::error_code unused;
     const bool stored = std::filesystem::exists(model, unused);
-    Method method = stored ? load<Method>(model) : train_flesh<Method>(full, training, recordings);
+    Method method = stored ? load<Method>(model) : train<Method>(full, training, recordings);
     detail::require(method.subspace().rig().vertices.rows() == rig.vertices.rows() &&
                         method.subspace().rig().vertices.isApprox(rig.vertices),
                     model.string(), ": the model is for another rig");

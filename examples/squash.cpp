@@ -29,7 +29,7 @@ constexpr double pi = std::numbers::pi;
 
 /// What the animator supplies for one frame.
 struct Frame {
-  std::vector<Posed<double>> posed;
+  std::vector<PosedObject<double>> posed;
   std::vector<PairOptions> pairs = {};
 };
 

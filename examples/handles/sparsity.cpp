@@ -27,16 +27,18 @@ Findings study_sparsity(const Settings& settings) {
   kit.options.training.sampling = {.presses = kit.options.handles.sampling.presses, .states = 0, .state_share = 1};
   const std::vector pin{Field(stage.collider)};
   const auto internal = std::get<0>(
-      kit.train(pin, kit.sample(pin, kit.record(pin, settings.takes(stage, 0, 2)), supple::Sampling::free)).parts());
-  const auto test = kit.sample(pin, kit.record(pin, settings.takes(stage, 100, 2)), supple::Sampling::test);
+      kit.train(pin, kit.sample(pin, kit.record(pin, settings.takes(stage, 0, 2)), supple::detail::Sampling::free))
+          .parts());
+  const auto test = kit.sample(pin, kit.record(pin, settings.takes(stage, 100, 2)), supple::detail::Sampling::test);
 
   Findings findings{{}, {stage.title + ", with a dent that is trained on one pose"}};
   example::Scene scene;
   for (const bool sparse : {true, false}) {
     Correction correction(internal, Dent(kit.subspace, {}, supple::Random(settings.run.seed), {{}, sparse}));
-    supple::train_dent(std::get<1>(correction.parts()),
-                       supple::detail::setup_of(kit.subspace, correction, supple::StableNeoHookean(), pin, kit.options),
-                       kit.options.training, kit.options.progress);
+    supple::detail::train_dent(
+        std::get<1>(correction.parts()),
+        supple::detail::setup_of(kit.subspace, correction, supple::StableNeoHookean(), pin, kit.options),
+        kit.options.training, kit.options.progress);
     const auto model = kit::adapt(Method(kit.subspace, pin, correction));
     const std::string label = sparse ? "With sparsifying weights" : "Without";
     // The internal correction removes most of the linear subspace's error, so the dent is scored on what that leaves.

@@ -5,7 +5,7 @@
 namespace handles {
 namespace {
 
-using supple::Sampling;
+using supple::detail::Sampling;
 using Field = supple::GridSdf<float, 2>;
 
 std::vector<Interaction<2>> untouched(std::vector<Interaction<2>> interactions) {
@@ -70,7 +70,7 @@ double joint_error(const kit::Flat& kit, Field collider, const kit::Flat::Sample
   supple::RegressionOptions options = kit.options.handles.external;
   options.components += kit.options.handles.internal.components;
   std::ranges::transform(options.hidden, kit.options.handles.internal.hidden, options.hidden.begin(), std::plus<>());
-  const auto compressed = supple::compress(targets, options.components);
+  const auto compressed = supple::detail::compress(targets, options.components);
   field.set_components(compressed.components);
   data.targets = compressed.coefficients;
   const auto regressor = supple::fit_regressor(data, options, kit.options.progress);

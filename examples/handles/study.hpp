@@ -84,7 +84,7 @@ template <int Dim>
 
 /// Calls `visit(state, collider's pose, true displacements)` on each held-out frame.
 template <int Dim, class Visit>
-void for_each_frame(const supple::HandleSamples<float, Dim>& samples, const Visit& visit) {
+void for_each_frame(const supple::detail::HandleSamples<float, Dim>& samples, const Visit& visit) {
   auto pressed = samples.pressed.begin();
   for (Index i = 0; const auto& [state, free] : samples.free) {
     if (pressed != samples.pressed.end() && pressed->free == i) {

@@ -47,7 +47,7 @@ struct Kit {
   static constexpr int dim = C::dim;
   using Subspace = supple::Bgbc<float, dim>;
   using Correction = supple::Sum<supple::Internal<float, dim>, supple::ObjectCentric<float, dim>>;
-  using Samples = supple::HandleSamples<float, dim>;
+  using Samples = supple::detail::HandleSamples<float, dim>;
   using Snapshots = std::vector<supple::Snapshot<float, dim>>;
   using Model = std::unique_ptr<Player<dim>>;
 
@@ -69,7 +69,7 @@ struct Kit {
   [[nodiscard]] Snapshots record(const std::vector<C>& colliders,
                                  const std::vector<supple::Interaction<float, dim>>& interactions) const;
   [[nodiscard]] Samples sample(const std::vector<C>& colliders, const Snapshots& snapshots,
-                               supple::Sampling kind) const;
+                               supple::detail::Sampling kind) const;
   [[nodiscard]] Correction train(const std::vector<C>& colliders, const Samples& samples) const;
 };
 

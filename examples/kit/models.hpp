@@ -96,17 +96,17 @@ auto Kit<C>::record(const std::vector<C>& colliders,
                     const std::vector<supple::Interaction<float, dim>>& interactions) const -> Snapshots {
   const supple::StableNeoHookean material;
   if (interactions.empty()) {
-    return supple::HandleSampler(subspace, material, colliders, {}, options.handles.sampling, options.progress)
+    return supple::detail::HandleSampler(subspace, material, colliders, {}, options.handles.sampling, options.progress)
         .press_freely(options.handles.free_presses);
   }
   return supple::replay(subspace, material, colliders, interactions, {}, options.progress);
 }
 
 template <class C>
-auto Kit<C>::sample(const std::vector<C>& colliders, const Snapshots& snapshots, supple::Sampling kind) const
+auto Kit<C>::sample(const std::vector<C>& colliders, const Snapshots& snapshots, supple::detail::Sampling kind) const
     -> Samples {
-  return supple::HandleSampler(subspace, supple::StableNeoHookean(), colliders, {}, options.handles.sampling,
-                               options.progress)(snapshots, kind);
+  return supple::detail::HandleSampler(subspace, supple::StableNeoHookean(), colliders, {}, options.handles.sampling,
+                                       options.progress)(snapshots, kind);
 }
 
 template <class C>
@@ -116,8 +116,9 @@ auto Kit<C>::train(const std::vector<C>& colliders, const Samples& samples) cons
   auto& [internal, external] = correction.parts();
   const supple::detail::Corrected<Subspace, Correction> base{&subspace, &correction};
   const supple::StableNeoHookean material;
-  supple::train_internal(internal, subspace, base, material, samples, options.handles, options.progress);
-  supple::train_external(external, subspace, base, material, colliders, samples, options.handles, options.progress);
+  supple::detail::train_internal(internal, subspace, base, material, samples, options.handles, options.progress);
+  supple::detail::train_external(external, subspace, base, material, colliders, samples, options.handles,
+                                 options.progress);
   return correction;
 }
 

@@ -154,7 +154,7 @@ void play_live(const lab::Specimen& specimen, const lab::Tool& tool, const Compa
   for (const int signal : {SIGINT, SIGTERM}) {
     std::signal(signal, [](int /*signal*/) { interrupted = true; });
   }
-  std::cout << "Open " << server.address() << " and press Ctrl-C to stop" << std::endl;
+  std::cout << "Open " << server.address() << " and press Ctrl-C to stop" << '\n' << std::flush;
 
   // It rests while no page is looking.
   const auto standing_wish = [&] {

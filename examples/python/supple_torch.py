@@ -47,7 +47,9 @@ def write_safetensors(path, arrays, notes):
         header[name] = {"dtype": kind, "shape": values.shape, "data_offsets": [len(data), len(data) + values.nbytes]}
         data += values.tobytes()
     text = json.dumps(header).encode()
-    pathlib.Path(path).write_bytes(len(text).to_bytes(8, "little") + text + data)
+    partial = pathlib.Path(f"{path}.partial")  # So that a failed write leaves the earlier file whole.
+    partial.write_bytes(len(text).to_bytes(8, "little") + text + data)
+    partial.replace(path)
 
 
 class Mlp(torch.nn.Module):

@@ -66,7 +66,12 @@ class ParticleSimulator {
   void step(Scalar seconds) {
     detail::require_positive(seconds, "the time step");
     aim();
-    integrator_.step(subspace_, elasticity_, targets_, obstacles_, particles_, seconds);
+    try {
+      integrator_.step(subspace_, elasticity_, targets_, obstacles_, particles_, seconds);
+    } catch (const Error&) {
+      show();  // After a blow-up the particles are back on the character.
+      throw;
+    }
     show();
   }
 
@@ -79,6 +84,7 @@ class ParticleSimulator {
   }
 
   [[nodiscard]] const SurfaceMesh<Scalar>& surface() const { return surface_; }  ///< Steps write it in place.
+  [[nodiscard]] Points<Scalar, 3> normals() const { return vertex_normals(surface_); }
   [[nodiscard]] const Particles<Scalar>& particles() const { return particles_; }
   [[nodiscard]] const Points<Scalar, 3>& targets() const { return targets_; }
 
@@ -89,8 +95,9 @@ class ParticleSimulator {
   }
 
   /// In place of the present ones. They are taken to have been where they are.
-  void set_colliders(std::vector<C> colliders, const ParticleContactOptions& contact = {}) {
-    obstacles_ = {std::move(colliders), contact};
+  void set_colliders(std::vector<C> colliders) { set_colliders(std::move(colliders), contact()); }
+  void set_colliders(std::vector<C> colliders, const ParticleContactOptions& options) {
+    obstacles_ = {std::move(colliders), options};
     obstacles_.follow(pose_);
     obstacles_.accept();
   }

@@ -99,7 +99,7 @@ TEST_CASE("a body that cannot be simulated is refused") {
 
 TEST_CASE("oblivious cubature has positive weights, and integrates smooth functions") {
   const auto body = make_body(shapes::block<double, 3>({1, 1, 1}, {12, 12, 12}), {}, {});
-  const Cubature<double> rule = oblivious_cubature(body, 200);
+  const Cubature<double> rule = detail::oblivious_cubature(body, 200);
   CHECK(rule.cells.size() <= 200);
   CHECK(rule.weights.minCoeff() > 0);
   double linear = 0;
@@ -123,7 +123,7 @@ TEST_CASE("stiffness cubature gives a bent and twisted bar its energy, and passe
         -p.x() * p.y(), 0, 1e-3 * p.y(), p.x(),                                      //
         0, -kink * p.x(), 0, 0;
   }
-  const Cubature<double> rule = stiffness_cubature(body, fields, 30);
+  const Cubature<double> rule = detail::stiffness_cubature(body, fields, 30);
   CHECK(rule.cells.size() <= 30);
   CHECK(rule.weights.minCoeff() > 0);
   Random random(2);
@@ -132,7 +132,7 @@ TEST_CASE("stiffness cubature gives a bent and twisted bar its energy, and passe
         trial < 3 ? Matrix<double>(fields.col(trial)) : detail::product(fields, random.normal<double>(4, 1));
     double sum = 0;
     for (Index i = 0; const int cell : rule.cells) {
-      const auto hats = hat_gradients(body.mesh(), cell);
+      const auto hats = detail::hat_gradients(body.mesh(), cell);
       Matrix<double, 3> gradient = Matrix<double, 3>::Zero();
       for (int k = 0; k < 4; ++k) {
         gradient += field.segment<3>(Index{3} * body.mesh().cells(cell, k)) * detail::at(hats, k).transpose();
@@ -141,15 +141,15 @@ TEST_CASE("stiffness cubature gives a bent and twisted bar its energy, and passe
       sum += rule.weights(i++) *
              (mu / 2 * (gradient + gradient.transpose()).squaredNorm() + lambda * std::pow(gradient.trace(), 2));
     }
-    CHECK(std::abs(sum / field.dot(rest_stiffness(body) * field) - 1) < 0.03);
+    CHECK(std::abs(sum / field.dot(detail::rest_stiffness(body) * field) - 1) < 0.03);
   }
-  CHECK_ERROR(stiffness_cubature(body, fields, 0), "must be positive");
-  CHECK_ERROR(stiffness_cubature(body, fields.topRows(3), 30), "a displacement for each vertex");
-  CHECK_ERROR(stiffness_cubature(body, 0 * fields, 30), "independent and finite");
+  CHECK_ERROR(detail::stiffness_cubature(body, fields, 0), "must be positive");
+  CHECK_ERROR(detail::stiffness_cubature(body, fields.topRows(3), 30), "a displacement for each vertex");
+  CHECK_ERROR(detail::stiffness_cubature(body, 0 * fields, 30), "independent and finite");
 }
 
 TEST_CASE("the contact law is cubic, and its force and stiffness are its derivatives") {
-  using Response = ContactResponse<double>;
+  using Response = detail::ContactResponse<double>;
   CHECK(Response::of(0.2, 30, 0).energy == doctest::Approx(0.08));
   CHECK(Response::of(-0.2, 30, 0).energy == 0);
   for (const double compliance : {0.0, 0.4}) {

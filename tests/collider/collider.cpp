@@ -119,7 +119,7 @@ TEST_CASE("the distance to a mesh is exact, and keeps its sign with a hole or in
       CHECK((std::abs(cube_distance(point)) < 0.1 || MeshDistance(mesh).contains(point) == (cube_distance(point) < 0)));
     }
   }
-  CHECK(closest_on_triangle<double>({1, 1, 0}, {0, 0, 0}, {2, 0, 0}, {4, 0, 0}) == Vector<double, 3>(1, 0, 0));
+  CHECK(detail::closest_on_triangle<double>({1, 1, 0}, {0, 0, 0}, {2, 0, 0}, {4, 0, 0}) == Vector<double, 3>(1, 0, 0));
 }
 
 TEST_CASE("a distance grid is within half a cell of the closed form, and never too near beyond its edge") {

@@ -45,8 +45,8 @@ TEST_CASE("the 65 samples integrate every polynomial of degree 7 over the ball")
       return sum;
     };
     if (powers[0] + powers[1] + powers[2] <= 7) {
-      CHECK(std::abs(mean(descriptor_pattern<3>()) - ball_mean(powers)) < 1e-14);
-      CHECK(std::abs(mean(descriptor_pattern<2>()) - ball_mean({powers[0], powers[1]})) < 1e-14);
+      CHECK(std::abs(mean(detail::descriptor_pattern<3>()) - ball_mean(powers)) < 1e-14);
+      CHECK(std::abs(mean(detail::descriptor_pattern<2>()) - ball_mean({powers[0], powers[1]})) < 1e-14);
     }
   }
 }
@@ -72,7 +72,7 @@ TEST_CASE("around a ball the frame is radial, the samples are its distances, and
       CHECK((frame.transpose() * frame - Matrix<double, 3>::Identity()).norm() < 0.02);
       CHECK(frame.determinant() > 0.9);
       CHECK(frame.col(2).normalized().dot(normal) > 0.99);
-      for (Index k = 0; const auto& sample : descriptor_pattern<3>()) {
+      for (Index k = 0; const auto& sample : detail::descriptor_pattern<3>()) {
         const double exact = (1.1 * normal + 0.8 * frame * sample.place).norm() - 1;
         CHECK(std::abs(simd::get(detail::at(description.distances, k++), 0) - exact) < 0.02);
       }
@@ -109,7 +109,7 @@ TEST_CASE("a grid's distances are those of single points, around closed and open
   meshes.push_back(meshes[0]);
   meshes.back().faces.conservativeResize(meshes[0].faces.rows() * 3 / 4, 3);
   const auto grid =
-      Grid<double, 3>::around({Vector<double, 3>::Constant(-0.61), Vector<double, 3>::Constant(0.6)}, 0.07);
+      detail::Grid<double, 3>::around({Vector<double, 3>::Constant(-0.61), Vector<double, 3>::Constant(0.6)}, 0.07);
   for (const auto& mesh : meshes) {
     const MeshDistance<double, 3> exact(mesh);
     const Vector<double> values = exact.sample(grid);
@@ -128,4 +128,11 @@ TEST_CASE("a sheet that is thinner than a cell gets a finer grid") {
   GridSdf(sheet).query({&centre, 1}, {&distance, 1});
   CHECK(distance.value < -0.002);
   CHECK(std::abs(GridSdf(sheet).grid().spacing - 1.0 / 128) < 1e-7);
+}
+
+TEST_CASE("rounding does not decide how many cells a grid has") {
+  for (const float spacing : {std::nextafter(0.025F, 0.0F), 0.025F, std::nextafter(0.025F, 1.0F)}) {
+    const Box<float, 2> box(Vector<float, 2>(0, 0), Vector<float, 2>(1, 0.51F));
+    CHECK((detail::Grid<float, 2>::around(box, spacing).counts == Eigen::Vector2i(41, 22)));
+  }
 }

@@ -1,13 +1,17 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <limits>
+#include <thread>
 #include <vector>
 
 #include "supple/core/decompositions.hpp"
 #include "supple/core/parallel.hpp"
 #include "supple/core/random.hpp"
 #include "supple/core/short_table.hpp"
+#include "supple/core/tally.hpp"
 #include "support/errors.hpp"
 
 using namespace supple;
@@ -131,4 +135,25 @@ TEST_CASE("parallel_for visits each item once, and passes on the first error") {
   CHECK_ERROR(parallel_for(100, [](Index i) { detail::require(i < 41, "item ", i); }), "item 41");
   CHECK_ERROR(parallel_for(100, 1, [](Index i, Index /*end*/) { detail::require(i < 41, "item ", i); }), "item 41");
   CHECK_ERROR(set_thread_count(0), "at least 1");
+}
+
+TEST_CASE("a parallel stage reports on the caller's thread alone, and stops soon after it is cancelled") {
+  set_thread_count(2);
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<bool> cancelled = false;
+  std::atomic<int> finished = 0;
+  const ProgressCallback cancel = [&](const Progress& now) {
+    CHECK(std::this_thread::get_id() == caller);
+    cancelled = now.done > 0;
+    return !cancelled;
+  };
+  const auto task = [&](Index /*item*/) {
+    while (std::this_thread::get_id() != caller && !cancelled) {
+      std::this_thread::yield();
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    ++finished;
+  };
+  CHECK_THROWS_AS(detail::parallel_stage(cancel, "work", 10'000, task), Cancelled);
+  CHECK(finished < 5'000);
 }

@@ -25,6 +25,7 @@ struct Scene {
   static Body<double, Dim> layered() {
     const auto mesh = shapes::jelly<double, Dim>(Dim == 2 ? 2000 : 6000);
     std::vector<Material<double>> materials;
+    materials.reserve(mesh.cells.rows());
     for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
       materials.push_back({.young = centroid(mesh.vertices, mesh.cells, cell).x() > 0 ? 6e4 : 2e4});
     }
@@ -70,8 +71,9 @@ TEST_CASE_TEMPLATE("the compliance is that of a dense solve with the subspace he
   const Matrix<double> held = scene.subspace.basis().expanded().leftCols(scene.subspace.movable_size());
   Matrix<double> loads(held.rows(), held.cols() + 1);
   loads << held, Vector<double>::Unit(held.rows(), Index{source} * dim + 1);
-  const Unknowns unknowns = unknowns_of(scene.body, dim);
-  const Matrix<double> moved = solve_with_fixed(rest_stiffness(scene.body), unknowns.places, unknowns.pinned, loads);
+  const detail::Unknowns unknowns = detail::unknowns_of(scene.body, dim);
+  const Matrix<double> moved =
+      detail::solve_with_fixed(detail::rest_stiffness(scene.body), unknowns.places, unknowns.pinned, loads);
   const Matrix<double> free = moved.leftCols(held.cols());
   const Matrix<double> gram = detail::cross_product(held, free);
   const Vector<double> column =

@@ -205,8 +205,8 @@ TEST_CASE("relaxation gives the exact linear response to any load that the subsp
     fixed.push_back(body.is_pinned(row / 3));
     places.row(row) = body.rest().row(row / 3);
   }
-  const Matrix<double> solution =
-      solve_with_fixed(rest_stiffness(body), places, fixed, Vector<double>::Map(loads.data(), loads.size()));
+  const Matrix<double> solution = detail::solve_with_fixed(detail::rest_stiffness(body), places, fixed,
+                                                           Vector<double>::Map(loads.data(), loads.size()));
   const Points<double, 3> truth = Points<double, 3>::Map(solution.data(), loads.rows(), 3);
 
   const Vector<double> state = setting.subspace.project(truth);
@@ -225,6 +225,7 @@ TEST_CASE_TEMPLATE("relaxation's cubature finds the energy in a soft hinge, pinn
   using Method = Simulator<Space, StableNeoHookean, BackwardEuler<double>, GridSdf<double, dim>, Relaxed>;
   const auto mesh = shapes::jelly<double, dim>(dim == 2 ? 1600 : 6000);
   std::vector<Material<double>> materials;
+  materials.reserve(mesh.cells.rows());
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     materials.push_back({.young = std::abs(centroid(mesh.vertices, mesh.cells, cell).y() - 0.035) < 0.005 ? 1e3 : 1e5});
   }

@@ -165,8 +165,8 @@ TEST_CASE("both constraints hold in the samples of a recorded interaction") {
   const std::vector discs{Disc(0.016)};
   const auto snapshots = replay(handles(), StableNeoHookean(), discs, {interaction});
   for (const Constraint constraint : {Constraint::projection, Constraint::fixed_handles}) {
-    const auto samples =
-        HandleSampler(handles(), StableNeoHookean(), discs, {}, {.constraint = constraint})(snapshots, Sampling::test);
+    const auto samples = detail::HandleSampler(handles(), StableNeoHookean(), discs, {}, {.constraint = constraint})(
+        snapshots, detail::Sampling::test);
     REQUIRE(samples.free.size() == 12);
     REQUIRE(samples.pressed.size() >= 8);
     const Vector<double>& state = samples.free.back().state;
@@ -206,4 +206,13 @@ TEST_CASE("the internal correction is summed with each dent") {
   check(std::type_identity<ContactCentric<double, 2>>());
   check(std::type_identity<DescriptorField<double, 2>>());
   check(std::type_identity<Compliance<double, 2>>());
+}
+
+TEST_CASE("pins that a cue leaves out stay where they were") {
+  Interaction<double, 2> recording;
+  recording.cues = {{.pins = {Pose<double, 2>(Eigen::Translation2d(0.01, 0))}}, {}};
+  const auto snapshots = replay(handles(), StableNeoHookean(), std::vector{Disc(0.01)}, {recording});
+  CHECK(snapshots[0].driven.norm() > 0.005);
+  CHECK((snapshots[1].driven == snapshots[0].driven));
+  CHECK_ERROR(train<Method>(handles(), Disc(0.01), {.training = {.data = "unused"}}), "only a learned dent");
 }

@@ -31,7 +31,7 @@ DeformerOptions partner() {
 /// The greatest angle between neighbouring faces, in degrees.
 double sharpest_fold(const Mesh& mesh) {
   double least = 1;
-  for (const auto& [a, b] : find_facets(mesh.faces).interior) {
+  for (const auto& [a, b] : detail::find_facets(mesh.faces).interior) {
     least = std::min(least, area_normal(mesh, a.cell).normalized().dot(area_normal(mesh, b.cell).normalized()));
   }
   return std::acos(least) * 180 / std::numbers::pi;
@@ -211,8 +211,7 @@ TEST_CASE("given regions confine the deformation, and touch each other") {
 TEST_CASE("a skinned finger folds onto the planes that halve its two joints") {
   const Mesh finger = shapes::capsule(0.3, 5.0, 0.075);
   const auto ramp = [&](double y) {
-    return finger.vertices.col(1).unaryExpr(
-        [y](double along) { return deformer::smoothstep((along - y) / 0.7 + 0.5); });
+    return finger.vertices.col(1).unaryExpr([y](double along) { return smooth_step((along - y) / 0.7 + 0.5); });
   };
   Matrix<double> weights(finger.vertices.rows(), 3);
   weights << 1 - ramp(-1.3).array(), ramp(-1.3) - ramp(1.3), ramp(1.3);
@@ -293,6 +292,21 @@ TEST_CASE_TEMPLATE("awkward input gets a result or a status", Method, A, B) {
   CHECK(squash<Method>(ball, pebble, rigid, rigid).status == Status::overlapping);
   CHECK(squash<Method>(ball, pebble, {.bulge_map = Vector<double>::Zero(ball.vertices.rows())}, rigid).status ==
         Status::volume_lost);
+}
+
+TEST_CASE("rigid objects that overlap each other change nothing for a soft one") {
+  const Mesh far = moved(ball, {10, 0, 0});
+  const B method({{ball}, {pebble}, {ball}, {ball}});
+  const auto with_last_at = [&](double x) {
+    return method.deform(
+        {{ball.vertices}, {pebble.vertices, rigid}, {far.vertices, rigid}, {moved(ball, {x, 0.1, 0}).vertices, rigid}});
+  };
+  const auto apart = with_last_at(20);
+  const auto overlapping = with_last_at(10.3);
+  CHECK(apart.status == Status::resolved);
+  CHECK(overlapping.status == Status::overlapping);
+  CHECK(overlapping.depth_before == apart.depth_before);
+  CHECK((overlapping.objects[0].vertices == apart.objects[0].vertices));
 }
 
 TEST_CASE("the correction dents the displayed surface where the colliders stand") {

@@ -15,7 +15,7 @@
 #include "supple/deformer/unique_direction.hpp"
 
 using namespace supple;
-using namespace supple::deformer;
+using namespace supple::detail::deformer;
 using test::Mesh;
 using test::moved;
 
@@ -61,7 +61,7 @@ struct Pair {
   Overlap overlap;
   std::vector<Intersection> intersections;
   DeformerOptions options;
-  deformer::Contact contact;
+  detail::deformer::Contact contact;
 };
 
 /// The region outside a circle of `radius` around the y axis.
@@ -306,7 +306,7 @@ TEST_CASE("the graph cut is as cheap as the best of all labellings") {
   for (int trial = 0; trial < 30; ++trial) {
     const Matrix<double> own = random.normal<double>(count, 2).cwiseAbs();
     const Matrix<double> parting = (random.normal<double>(count, count).array() - 0.7).max(0);
-    GraphCut graph(count);
+    detail::GraphCut graph(count);
     for (int i = 0; i < count; ++i) {
       graph.prefer(i, own(i, 0), own(i, 1));
       for (int j = 0; j < i; ++j) {

@@ -99,31 +99,32 @@ TEST_CASE("a chain of unequal masses carries its weight at rest, and has no tens
 
 TEST_CASE("the printed sweep pulls on a chain in free fall, and from zero does not carry the weight up") {
   // (3.5) compares forces, as if each mass were one. These are the weights of masses 1, 2 and 4.
-  std::vector<LcpRow<double>> printed{{0, 1, 0, 0, true}, {-1, 2, g * (2 - 1), 0, true}, {-1, 2, g * (4 - 2), 0, true}};
-  sweep<double>(printed, true);
+  std::vector<detail::LcpRow<double>> printed{
+      {0, 1, 0, 0, true}, {-1, 2, g * (2 - 1), 0, true}, {-1, 2, g * (4 - 2), 0, true}};
+  detail::sweep<double>(printed, true);
   CHECK(printed[2].value == g);
 
-  std::vector<LcpRow<double>> rows(10, {-1, 2, 0, 0, true});
+  std::vector<detail::LcpRow<double>> rows(10, {-1, 2, 0, 0, true});
   rows[0] = {0, 1, g, 0, true};
-  sweep<double>(rows, true);
-  CHECK(std::ranges::count(rows, 0, &LcpRow<double>::value) == 9);
-  solve_exactly<double>(rows);
+  detail::sweep<double>(rows, true);
+  CHECK(std::ranges::count(rows, 0, &detail::LcpRow<double>::value) == 9);
+  detail::solve_exactly<double>(rows);
   CHECK(std::abs(rows[0].value - 10 * g) < 1e-9);
 }
 
 TEST_CASE("the exact solve is where Gauss-Seidel ends, with slack rows too") {
   Random random(2);
   for (int trial = 0; trial < 200; ++trial) {
-    std::vector<LcpRow<double>> rows;
+    std::vector<detail::LcpRow<double>> rows;
     for (double above = 0; rows.size() < 8;) {
       const double own = random.uniform(0.3, 2);
       rows.push_back({above * random.uniform(-1, 1), above + own, random.normal(), 0, random.uniform() < 0.8});
       above = own;
     }
-    std::vector<LcpRow<double>> swept = rows;
-    solve_exactly<double>(rows);
+    std::vector<detail::LcpRow<double>> swept = rows;
+    detail::solve_exactly<double>(rows);
     for (int round = 0; round < 1000; ++round) {
-      sweep<double>(swept, false);
+      detail::sweep<double>(swept, false);
     }
     CHECK(std::ranges::equal(rows, swept,
                              [](const auto& a, const auto& b) { return std::abs(a.value - b.value) < 1e-9; }));
@@ -268,7 +269,7 @@ TEST_CASE("chains are laid down a garment from the top edge that is found") {
   const auto flat = [](double across, double down) { return Point(0.5 * across, -std::hypot(0.5, 0.2) * down, 0); };
   for (const bool closed : {true, false}) {
     const Garment<double> cut = detail::cut_grid<double>(900, closed ? 3 : 1, closed, 0, closed ? +cone : +flat);
-    const Garment<double> garment = with_top_edge(cut.mesh);
+    const Garment<double> garment = detail::with_top_edge(cut.mesh);
     CHECK(garment.closed == closed);
     CHECK(std::ranges::is_permutation(garment.attached, cut.attached));
     const ChainLayout<double> layout = lay_out_chains(garment, garment.mesh.vertices, {8, 6}).layout;
@@ -277,8 +278,8 @@ TEST_CASE("chains are laid down a garment from the top edge that is found") {
       CHECK(std::abs(layout.lengths(k) - (k % 6 == 0 ? 0 : std::hypot(0.5, 0.2) / 5)) < 2e-3);
     }
   }
-  CHECK_ERROR(with_top_edge(shapes::sphere<double>(1, 2)), "closed surface");
-  CHECK_ERROR(with_top_edge(strip(1, 1, 64).mesh), "lies flat");
+  CHECK_ERROR(detail::with_top_edge(shapes::sphere<double>(1, 2)), "closed surface");
+  CHECK_ERROR(detail::with_top_edge(strip(1, 1, 64).mesh), "lies flat");
   CHECK_ERROR(shapes::cape(limb()), "humanoid");
 }
 
@@ -306,4 +307,21 @@ TEST_CASE("the push-out leaves no vertex in any of several capsules that overlap
     moved += depth(before, i) < 0 ? 1 : 0;
   }
   CHECK(moved > 300);
+}
+
+TEST_CASE("a teleport forgets the tensions, and new colliders keep the contact's options") {
+  Chains chains = simulate(straight({0.3, -0.4, 0}, Vector<double>::Ones(3)), {.sweeps = 1}, {});
+  const auto swung = [&] {
+    chains.teleport(rest_posture(limb()));
+    for (int step = 0; step < 10; ++step) {
+      chains.step(1.0 / 30);
+    }
+    return bone(chains, 3);
+  };
+  const Point first = swung();
+  CHECK(swung() == first);
+
+  chains.set_colliders({}, {.friction = 0.3});
+  chains.set_colliders({});
+  CHECK(chains.contact().friction == 0.3);
 }

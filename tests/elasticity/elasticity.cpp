@@ -61,7 +61,8 @@ TEST_CASE("the positive part is what Eigen's eigenvalues give") {
     const Matrix<double> matrix = half + half.transpose();
     const Eigen::SelfAdjointEigenSolver<Matrix<double>> modes(matrix);
     const Matrix<double> scaled = modes.eigenvectors() * modes.eigenvalues().cwiseMax(0).asDiagonal();
-    const Matrix<double> ours = to_matrix(positive_part<double, 9>(to_tensor<double>(Matrix<double, 9>(matrix))));
+    const Matrix<double> ours =
+        to_matrix(detail::positive_part<double, 9>(to_tensor<double>(Matrix<double, 9>(matrix))));
     CHECK((ours - scaled.lazyProduct(modes.eigenvectors().transpose())).norm() < 1e-10);
   }
 }
@@ -71,7 +72,7 @@ TEST_CASE("the analytic and the automatic stiffness agree where singular values 
   for (const Square& stretch :
        {diagonal_of(2, 2, 2), diagonal_of(1, 1, 0), diagonal_of(1, 1, -1), diagonal_of(0.3, 0.3, 0.3)}) {
     const auto f = to_tensor<double>(Square(random.rotation<double, 3>() * stretch * random.rotation<double, 3>()));
-    CHECK(to_matrix(stiffness_of(EnergyOnly(), f, lame) - StableNeoHookean::stiffness(f, lame)).norm() < 1e-7);
+    CHECK(to_matrix(detail::stiffness_of(EnergyOnly(), f, lame) - StableNeoHookean::stiffness(f, lame)).norm() < 1e-7);
   }
 }
 
@@ -115,8 +116,8 @@ TEST_CASE("the fields of a uniform stretch are its closed forms, in each cell's 
       materials_by_region(mesh, {{2, {.young = 300, .poisson = 0}}}, {.young = 100, .poisson = 0}));
   Points<double, 3> positions = body.rest();
   positions.col(0) *= 1.5;
-  const auto stresses = stress_field(body, Corotated(), positions);
-  CHECK((strain_field(body, positions)[3] - diagonal_of(0.625, 0, 0)).norm() < 1e-12);
+  const auto stresses = detail::stress_field(body, Corotated(), positions);
+  CHECK((detail::strain_field(body, positions)[3] - diagonal_of(0.625, 0, 0)).norm() < 1e-12);
   CHECK((stresses[3] - diagonal_of(50, 0, 0)).norm() < 1e-9);
   CHECK((stresses[7] - diagonal_of(150, 0, 0)).norm() < 1e-9);
   CHECK_ERROR(materials_by_region(mesh, {{5, {}}}), "no cell is in region 5");

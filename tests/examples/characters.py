@@ -238,6 +238,19 @@ class Jiggle(Example):
         self.assertEqual((self.folder / "out/jiggle.glb").read_bytes()[:4], b"glTF")
         self.refuse("for another rig", *common[:1], *common[3:], "--vertices", 1300)
 
+    def test_springs_are_fitted_to_a_cache(self):
+        body = worm(10, 10)
+        poses = 0.5 * np.sin(np.arange(20)[:, None] * np.linspace(0.1, 0.3, 12))
+        np.save(self.folder / "poses.npy", poses)
+        frames = np.array([smpl(body, np.zeros(1), pose) for pose in poses])
+        np.save(self.folder / "frames.npy", frames)
+        np.save(self.folder / "other.npy", frames[:, :50])
+        common = ["jiggle", "--rig", self.save("worm.npz", body), "--cells", 1500, "--poses", 30, "--seconds", 0.5]
+        cache = ["--cache-poses", self.folder / "poses.npy", "--cache"]
+        # A cache without jiggle must explain the full model's less well than its own dynamics do.
+        self.assertGreater(self.succeed(*common, *cache, self.folder / "frames.npy")["error"], self.succeed(*common)["error"])
+        self.refuse("another topology", *common, *cache, self.folder / "other.npy")
+
     @needs_corpus
     def test_coarse_rigs_with_one_short_clip(self):
         for name in ("RiggedFigure.glb", "RiggedSimple.glb"):

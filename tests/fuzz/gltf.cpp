@@ -9,8 +9,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   return fuzz::run(data, size, folder.path().string(), [](std::string_view bytes) {
     const Rig<double> rig = detail::parse_rig(bytes, folder / "input.gltf", {}).rig;
     for (const Animation& animation : rig.animations) {
-      fuzz::expect(morphed_vertices(rig, sample(animation, rest_posture(rig), duration(animation) / 3)).rows() ==
-                   rig.weights.rows());
+      fuzz::expect(
+          detail::morphed_vertices(rig, sample(animation, rest_posture(rig), duration(animation) / 3)).rows() ==
+          rig.weights.rows());
     }
   });
 }

@@ -88,7 +88,7 @@ struct Noise {
 
 TEST_CASE("a convex polygon is a fan from its first corner") {
   const Points<double, 3> points{{0, 0, 0}, {2, 0, 0}, {3, 1, 0}, {2, 2, 0}, {0, 2, 0}};
-  CHECK(triangulate(points, Indices{1, 2, 3, 4, 0}) == Indices{1, 2, 3, 1, 3, 4, 1, 4, 0});
+  CHECK(detail::triangulate(points, Indices{1, 2, 3, 4, 0}) == Indices{1, 2, 3, 1, 3, 4, 1, 4, 0});
 }
 
 TEST_CASE("a concave polygon is covered exactly, in any plane") {
@@ -105,13 +105,13 @@ TEST_CASE("a concave polygon is covered exactly, in any plane") {
       area += flat.row(k).cross(flat.row((k + 1) % count)).z() / 2;
     }
     const Points<double, 3> points = flat * random.rotation<double, 3>();
-    const Indices triangles = triangulate(points, detail::sequence(count));
+    const Indices triangles = detail::triangulate(points, detail::sequence(count));
     CHECK(std::abs(vertex_areas(Surface{points, Simplices<3>::Map(triangles.data(), count - 2, 3)}).sum() - area) <
           1e-12);
   }
   // A square with a square hole, which is reached by a slit.
   const Points<double, 3> frame{{0, 0, 0}, {3, 0, 0}, {3, 3, 0}, {0, 3, 0}, {1, 1, 0}, {1, 2, 0}, {2, 2, 0}, {2, 1, 0}};
-  const Indices triangles = triangulate(frame, Indices{0, 1, 2, 3, 0, 4, 5, 6, 7, 4});
+  const Indices triangles = detail::triangulate(frame, Indices{0, 1, 2, 3, 0, 4, 5, 6, 7, 4});
   CHECK(std::abs(vertex_areas(Surface{frame, Simplices<3>::Map(triangles.data(), 8, 3)}).sum() - 8) < 1e-12);
 }
 
@@ -231,7 +231,7 @@ TEST_CASE("a rig is welded with its weights and morph targets") {
       faces.vertices, faces.faces, {}, {}, weights.sparseView(), {{"grow", detail::sequence(36), faces.vertices}}};
   const RepairedRig<double> repaired = repair(rig);
   CHECK(Matrix<double>(repaired.rig.weights).col(0) == repaired.rig.vertices.col(0));
-  CHECK(morphed_vertices(repaired.rig, {{}, {1}}) == 2 * repaired.rig.vertices);
+  CHECK(detail::morphed_vertices(repaired.rig, {{}, {1}}) == 2 * repaired.rig.vertices);
 
   rig.vertices.col(0) *= 0.1;
   weights = faces.vertices.leftCols<2>();  // Two vertices have no weight, and their nearest neighbours are along x.

@@ -135,7 +135,8 @@ TEST_CASE("the printed form loses digits for a soft spring with heavy damping") 
       particular(1);
   const Wide exact = reference(stiffness, damping, {0, 0}, 0, 0, 1, 3 / Wide{step}, step, step)[0];
   CHECK(std::abs(printed - exact) > 1e-8);
-  CHECK(std::abs(1 + spring_transition(stiffness, damping, step).offset[3] * 6 / (step * step * step) - exact) < 1e-14);
+  CHECK(std::abs(1 + detail::spring_transition(stiffness, damping, step).offset[3] * 6 / (step * step * step) - exact) <
+        1e-14);
 }
 
 TEST_CASE("the derivatives by stiffness and damping hold at critical damping, and on both sides") {
@@ -146,7 +147,7 @@ TEST_CASE("the derivatives by stiffness and damping hold at critical damping, an
       for (const double by_stiffness : {0.0, 1.0}) {
         const Dual<double> k_s(stiffness, by_stiffness * stiffness);
         const Dual<double> k_d(damping, (1 - by_stiffness) * damping);
-        const auto row = spring_transition(k_s, k_d, 1.0 / 60).offset;
+        const auto row = detail::spring_transition(k_s, k_d, 1.0 / 60).offset;
         const auto value = [&](Wide t) {
           return reference(k_s.value + t * k_s.slope, k_d.value + t * k_d.slope, {1, 20}, 0, 0, 1, 0, 1.0 / 60,
                            1.0 / 60)[0];
@@ -164,7 +165,8 @@ TEST_CASE("very stiff springs and their derivatives stay finite in single precis
   for (const double stiffness : {0.0, 1.0, 1e8, 1e20}) {
     for (const double ratio : {0.0, 1.0, 100.0}) {
       const double damping = 2 * ratio * std::sqrt(stiffness);
-      for (const Dual<double>& entry : spring_transition<Dual<double>>({stiffness, 1}, {damping, 1}, 1.0 / 30).rate) {
+      for (const Dual<double>& entry :
+           detail::spring_transition<Dual<double>>({stiffness, 1}, {damping, 1}, 1.0 / 30).rate) {
         CHECK(std::isfinite(static_cast<float>(entry.slope)));
       }
       ClosedForm<float> integrator;

@@ -69,7 +69,7 @@ TEST_CASE("all that meshio writes is read" * without_meshio()) {
     CHECK(file.repair.flipped_cells == 0);
     CHECK((!name.starts_with("tagged") || file.tags == Indices{3, 3, 3, 3, 7, 7}));
     if (file.kind == MeshKind::solid) {  // Cells that were cut up must meet face to face.
-      CHECK(find_facets(file.tetrahedra).boundary.size() == 12);
+      CHECK(detail::find_facets(file.tetrahedra).boundary.size() == 12);
     }
     ++count;
   }
@@ -110,6 +110,6 @@ CORPUS_TEST_CASE("every collider of the corpus is filled well") {
     CHECK(std::abs(solid.mesh.cells.rows() - 40'000) <= 12'000);
     CHECK(min_dihedral_degrees(solid.mesh) >= 8);
     CHECK((warned || file.repair.open_edges > 0 || std::abs(volume(solid.mesh) / measure(file) - 1) <= 0.03));
-    CHECK(find_components(solid.mesh.cells, solid.mesh.vertices.rows()).count == 1);
+    CHECK(detail::find_components(solid.mesh.cells, solid.mesh.vertices.rows()).count == 1);
   }
 }

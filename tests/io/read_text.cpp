@@ -61,6 +61,7 @@ TEST_CASE("files as people save them give the same mesh") {
 
 TEST_CASE("neither reading nor writing depends on the program's locale") {
   struct German : std::numpunct<char> {
+   protected:
     char do_decimal_point() const override { return ','; }
     char do_thousands_sep() const override { return '.'; }
     std::string do_grouping() const override { return "\3"; }

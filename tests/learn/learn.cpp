@@ -87,7 +87,7 @@ TEST_CASE("Adam's first step has the length of the rate, whatever the gradient's
   Vector<double> parameters = Vector<double>::Zero(2);
   Adam<double>::of_size(2).step(parameters, Vector<double, 2>(1e4, -1e-2), 0.1);
   CHECK(parameters.isApprox(Vector<double, 2>(-0.1, 0.1), 1e-5));
-  CHECK(cosine_schedule(0.5) == doctest::Approx(0.5));
+  CHECK(detail::cosine_schedule(0.5) == doctest::Approx(0.5));
 }
 
 TEST_CASE("a fit generalises on badly scaled data, the same on any number of threads") {

@@ -15,7 +15,7 @@ TEST_CASE("compression finds planted components in their order, with any number 
   detail::orthonormalize_rows(mixes);
   const Vector<double> sizes = Vector<double>::LinSpaced(30, 0, -9).array().exp();
   const RowMatrix<double> samples = mixes.transpose() * sizes.asDiagonal() * planted;
-  const Compressed<double> found = compress(samples, 8);
+  const detail::Compressed<double> found = detail::compress(samples, 8);
   for (Index k = 0; k < 8; ++k) {
     CHECK(std::abs(std::abs(found.components.row(k).dot(planted.row(k))) - 1) < 1e-6);
   }
@@ -23,10 +23,10 @@ TEST_CASE("compression finds planted components in their order, with any number 
         1e-6);
   const int threads = thread_count();
   set_thread_count(1);
-  CHECK(compress(samples, 8).components == found.components);
+  CHECK(detail::compress(samples, 8).components == found.components);
   set_thread_count(threads);
-  CHECK(compress(samples, 100).components.rows() == 30);
-  CHECK(compress<double>(0 * samples, 8).components.norm() == 0);
+  CHECK(detail::compress(samples, 100).components.rows() == 30);
+  CHECK(detail::compress<double>(0 * samples, 8).components.norm() == 0);
 }
 
 TEST_CASE("a regressor learns a smooth map, has its derivatives, and is bounded beyond its data") {
@@ -61,12 +61,11 @@ TEST_CASE("a trust-region step keeps to its bounds and its radius, and columns t
   const Matrix<double> jacobian{{2, 0}, {1, 1}};
   const Vector<double> residual = Vector<double, 2>(-4, -5);
   const Vector<double> wide = Vector<double>::Constant(2, 10);
-  CHECK((trust_region_step(jacobian, residual, -wide, wide, 10) - Vector<double, 2>(2, 3)).norm() < 1e-3);
+  CHECK((detail::trust_region_step(jacobian, residual, -wide, wide, 10) - Vector<double, 2>(2, 3)).norm() < 1e-3);
   // With the second held at 1, the first minimises (2 s - 4)^2 + (s - 4)^2.
-  CHECK(
-      (trust_region_step(jacobian, residual, -wide, Vector<double, 2>(10, 1), 10) - Vector<double, 2>(2.4, 1)).norm() <
-      1e-3);
-  CHECK(std::abs(trust_region_step(jacobian, residual, -wide, wide, 1).norm() - 0.8) <= 0.2);
-  CHECK(group_columns(Matrix<double>{{1, 1, 0, 0}, {0, 1, 1, 0}, {0, 0, 1, 1}}) ==
+  CHECK((detail::trust_region_step(jacobian, residual, -wide, Vector<double, 2>(10, 1), 10) - Vector<double, 2>(2.4, 1))
+            .norm() < 1e-3);
+  CHECK(std::abs(detail::trust_region_step(jacobian, residual, -wide, wide, 1).norm() - 0.8) <= 0.2);
+  CHECK(detail::group_columns(Matrix<double>{{1, 1, 0, 0}, {0, 1, 1, 0}, {0, 0, 1, 1}}) ==
         std::vector<Indices>{{0, 2}, {1, 3}});
 }

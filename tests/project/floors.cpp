@@ -13,13 +13,13 @@ namespace {
 constexpr int policy_floor = 4;
 
 const std::map<std::string, int> floors = {
-    {"core", 0},       {"solve", 1},    {"rig", 1},         {"geometry", 2},       {"learn", 2},
-    {"body", 3},       {"deformer", 3}, {"io", 3},          {"subspace", 4},       {"elasticity", 4},
-    {"integrator", 4}, {"collider", 4}, {"correction", 4},  {"potential", 4},      {"simulator.hpp", 5},
-    {"train", 6},      {"verify", 6},   {"methods.hpp", 7}, {"characters.hpp", 7}, {"particle_simulator.hpp", 5},
-    {"supple.hpp", 7}};
+    {"core", 0},       {"solve", 1},    {"rig", 1},        {"geometry", 2},   {"learn", 2},
+    {"body", 3},       {"deformer", 3}, {"io", 3},         {"subspace", 4},   {"elasticity", 4},
+    {"integrator", 4}, {"collider", 4}, {"correction", 4}, {"potential", 4},  {"simulator", 5},
+    {"train", 6},      {"verify", 6},   {"methods", 7},    {"characters", 7}, {"particle_simulator", 5},
+    {"supple", 7}};
 
-std::string folder_of(const std::string& header) { return header.substr(0, header.find('/')); }
+std::string folder_of(const std::string& header) { return header.substr(0, header.find_first_of("/.")); }
 
 /// Both paths are relative to include/supple.
 bool may_include(const std::string& header, const std::string& included) {
@@ -28,7 +28,7 @@ bool may_include(const std::string& header, const std::string& included) {
   if (!floors.contains(from) || !floors.contains(to) || included.find("..") != std::string::npos) {
     return false;
   }
-  if (from == to || floors.at(to) < floors.at(from) || from == "supple.hpp") {
+  if (from == to || floors.at(to) < floors.at(from) || from == "supple") {
     return true;
   }
   return floors.at(from) == policy_floor && floors.at(to) == policy_floor && included == to + "/concept.hpp";

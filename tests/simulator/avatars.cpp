@@ -7,6 +7,7 @@
 #include "supple/rig/repertoire.hpp"
 #include "supple/subspace/unposed_handles.hpp"
 #include "supple/train/avatar.hpp"
+#include "supple/train/estimate_tissue.hpp"
 #include "supple/train/train_dent.hpp"
 #include "supple/verify/correction.hpp"
 #include "support/errors.hpp"
@@ -284,10 +285,10 @@ TEST_CASE("a dent that is trained in the rest pose serves a bent one") {
   const ReducedSpace<double, 3>& rest = subspace.rest_space();
   Dent dent(rest, {.hidden = {32, 32}});
   const DentTrainingOptions options{.sampling = {.presses = 48, .states = 0, .state_share = 1}, .fit = {.epochs = 30}};
-  train_dent(dent,
-             TrainingSetup<ReducedSpace<double, 3>, FungSkin, Ball, ReducedSpace<double, 3>>{
-                 rest, rest, skin_material(flesh), {Ball(0.06)}, {.softness = 0.01}, options.sampling},
-             options);
+  detail::train_dent(dent,
+                     detail::TrainingSetup<ReducedSpace<double, 3>, FungSkin, Ball, ReducedSpace<double, 3>>{
+                         rest, rest, skin_material(flesh), {Ball(0.06)}, {.softness = 0.01}, options.sampling},
+                     options);
 
   const Posture bent = test::moved(flesh.rig, Point::Zero(), -0.8);
   const auto press = [&](auto simulator, const Point& place, const Point& normal) {
@@ -315,4 +316,19 @@ TEST_CASE("a dent that is trained in the rest pose serves a bent one") {
   const Handles3 jointed(flesh, {12, true}, {200});
   verify_correction(press(make_avatar<Dented>(flesh, jointed, {}, {.softness = 0.01}, dent_on(jointed, dent)),
                           {-0.1, -0.1, 0}, {-1, 0, 0}));
+}
+
+TEST_CASE("estimation names a model that gives too many takes, or a skin that is not finite") {
+  const Rig<double>& rig = person().skin();
+  Recording<double> capture{{std::vector(10, rest_posture(rig))}};
+  for (int frame = 0; frame < 10; ++frame) {
+    capture.frames.emplace_back(rig.vertices.topRows(person().own_vertices()).array() + 0.01 * (frame % 2));
+  }
+  const auto estimate = [&](std::size_t takes, double value) {
+    const std::vector<Points<double, 3>> skins(10, Points<double, 3>::Constant(rig.vertices.rows(), 3, value));
+    return estimate_tissue<double>(person(), person().tissue(), {capture},
+                                   [&](const Tissue&, const std::vector<Take>&) { return std::vector(takes, skins); });
+  };
+  CHECK_ERROR(estimate(2, 0), "played 2 takes, and not 1");
+  CHECK_ERROR(estimate(1, std::nan("")), "not finite");
 }

@@ -129,7 +129,7 @@ TEST_CASE("under a small load, the full model agrees with the linear stiffness m
   Method<Full> simulator{Full(body)};
   simulator.set_gravity({1e-3, 0, 0});
   simulator.settle({.tolerance = 1e-12});
-  const Vector<double> forces = rest_stiffness(body) * simulator.motion().state;
+  const Vector<double> forces = detail::rest_stiffness(body) * simulator.motion().state;
   for (const int vertex : all_vertices(body)) {
     if (!body.is_pinned(vertex)) {
       CHECK((detail::point<3>(forces, vertex) / (1e-3 * body.masses()(vertex)) - Vec::UnitX()).norm() < 1e-2);

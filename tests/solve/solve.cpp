@@ -62,18 +62,19 @@ TEST_CASE("the sparse solvers leave no residual") {
   Matrix<double> places;
   const Eigen::SparseMatrix<double> matrix = cloud_matrix(places);
   const Matrix<double> right = Random(2).normal<double>(matrix.rows(), 37);
-  const Matrix<double> solution = SparseCholesky(matrix, places).solve(right);
+  const Matrix<double> solution = detail::SparseCholesky(matrix, places).solve(right);
   CHECK((matrix * solution - right).norm() < 1e-9);
-  CHECK_ERROR(SparseCholesky(-matrix, places), "not positive definite");
+  CHECK_ERROR(detail::SparseCholesky(-matrix, places), "not positive definite");
 
   Vector<double> vector = right.col(0);
-  ConjugateGradient<double>().solve([&](const Vector<double>& x, Vector<double>& y) { y = matrix * x; },
-                                    [](const Vector<double>& x, Vector<double>& y) { y = x; }, vector, 1e-12, 5000);
+  detail::ConjugateGradient<double>().solve([&](const Vector<double>& x, Vector<double>& y) { y = matrix * x; },
+                                            [](const Vector<double>& x, Vector<double>& y) { y = x; }, vector, 1e-12,
+                                            5000);
   CHECK(vector.isApprox(solution.col(0), 1e-8));
 
   std::vector<bool> fixed(600);
   std::fill_n(fixed.begin(), 250, true);
-  const Matrix<double> held = solve_with_fixed(matrix, places, fixed, right);
+  const Matrix<double> held = detail::solve_with_fixed(matrix, places, fixed, right);
   CHECK(held.topRows(250).isApprox(right.topRows(250)));
   CHECK((matrix * held - right).bottomRows(350).norm() < 1e-9);
 }

@@ -73,8 +73,8 @@ TEST_CASE("the suite names what a faulty subspace gets wrong") {
 
 TEST_CASE("the modes of a loose cube, which come in threes, are those of a dense solver") {
   const auto body = make_body(shapes::jelly<double>(384), {}, {});
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix<double>> dense(Matrix<double>(rest_stiffness(body)),
-                                                                       Matrix<double>(rest_mass(body, 3)));
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix<double>> dense(Matrix<double>(detail::rest_stiffness(body)),
+                                                                       Matrix<double>(detail::rest_mass(body, 3)));
   const Modal<double, 3> modal(body, {.count = 24});
   CHECK(modal.frequencies().head(6).isZero(0));
   for (int k = 6; k < 24; ++k) {
@@ -118,6 +118,7 @@ TEST_CASE("on states that it never saw, trained cubature beats the oblivious rul
     }
     return missing.norm() / forces.total().norm();
   };
+  CHECK_ERROR(TrainedCubature<>{.tolerance = 1}(modal), "below 1");
   const Cubature<double> trained = TrainedCubature<>{.cells = 80}(modal);
   CHECK(trained.cells.size() <= 80);
   CHECK(error(AllCells()(modal)) < 1e-10);
@@ -131,7 +132,7 @@ TEST_CASE("non-negative least squares meets the conditions for an optimum") {
     const Matrix<double> a = random.normal<double>(12, 9);
     const Matrix<double> gram = detail::cross_product(a, a);
     const Vector<double> right = detail::cross_product(a, random.normal<double>(12, 1));
-    const Vector<double> x = nonnegative_least_squares(gram, right, Vector<double>::Zero(9));
+    const Vector<double> x = detail::nonnegative_least_squares(gram, right, Vector<double>::Zero(9));
     const Vector<double> slope = detail::product(gram, x) - right;
     CHECK(x.minCoeff() >= 0);
     CHECK(slope.minCoeff() > -1e-9);

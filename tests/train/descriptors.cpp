@@ -59,6 +59,17 @@ TEST_CASE("one model dents under a collider that it never saw, directly or from 
                        body.boundary().vertices) < 0.6);
   CHECK((test::shapes_after(presses, load<Described>(folder / "model")) == direct));
 
+  // One Newton iteration shows the Hessian, which must not depend on a collider's number.
+  const auto stepped = [&](Index number) {
+    Described simulator(handles(), {star, star}, trained.correction());
+    simulator.integrator() = BackwardEuler<float>({.max_iterations = 1});
+    simulator.collider(1 - number).move_to(Vector<float, 2>(0, 1));
+    simulator.collider(number).move_to(Vector<float, 2>(0, 0.11F));
+    simulator.step(1.0F / 60);
+    return simulator.motion().state;
+  };
+  CHECK((stepped(0) - stepped(1)).norm() < 1e-4F * stepped(0).norm());
+
   CHECK_ERROR(Described(handles(), {{shapes::star<float, 2>(), 2 * star.radius()}}, trained.correction()), "radius");
 }
 

@@ -121,7 +121,7 @@ class Basis {
 
   /// The rows are scattered through a table that is larger than the nearer caches, so they are asked for early.
   void prefetch([[maybe_unused]] std::span<const int> vertices, [[maybe_unused]] Index i) const {
-#if defined(__GNUC__)
+#ifdef __GNUC__
     const Pack<T>* const rows =
         table_.row(Index{detail::at(vertices, std::min(i + 6, std::ssize(vertices) - 1))} * rows_per_vertex());
     for (Index k = 0; k < table_.packs() * rows_per_vertex(); k += 64 / Index{sizeof(Pack<T>)}) {

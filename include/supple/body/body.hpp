@@ -73,7 +73,7 @@ class Body {
                     "a layer needs a surface among its vertices, and a mass of the core for each vertex");
     auto data = std::make_shared<Data>(*data_);
     data->boundary = {{rest().topRows(count), faces}, Indices(static_cast<std::size_t>(count))};
-    check_vertices(data->boundary.mesh.vertices, faces, "face");
+    detail::check_vertices(data->boundary.mesh.vertices, faces, "face");
     std::iota(data->boundary.vertices.begin(), data->boundary.vertices.end(), 0);
     data->areas.setZero();
     data->areas.head(count) = vertex_areas(data->boundary.mesh);
@@ -134,7 +134,8 @@ class Body {
       const auto [young, poisson, density] = data->material_of(cell);
       const Lame<T> lame{young / (2 * (1 + poisson)), young * poisson / ((1 + poisson) * (1 - 2 * poisson))};
       const T cell_size = cell_volume(mesh, cell);
-      data->elements.push_back({corners_of(mesh.cells, cell), cell_edges(mesh, cell).inverse(), cell_size, lame, cell});
+      data->elements.push_back(
+          {corners_of(mesh.cells, cell), detail::cell_edges(mesh, cell).inverse(), cell_size, lame, cell});
       for (const int vertex : data->elements.back().corners) {
         data->masses(vertex) += density * cell_size / (Dim + 1);
         detail::at(data->cells_at, vertex).push_back(cell);
@@ -196,9 +197,9 @@ class Body {
 
   static void check(const VolumeMesh<T, Dim>& mesh) {
     detail::require(mesh.cells.rows() > 0, "the mesh has no cells");
-    check_vertices(mesh.vertices, mesh.cells, "cell");
+    detail::check_vertices(mesh.vertices, mesh.cells, "cell");
     for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
-      const Matrix<double, Dim> edges = cell_edges(mesh, cell).template cast<double>();
+      const Matrix<double, Dim> edges = detail::cell_edges(mesh, cell).template cast<double>();
       const double fullness = edges.determinant() / std::pow(edges.norm(), Dim);
       detail::require(std::abs(fullness) > 1e-9, "cell ", cell, " is degenerate: it has no volume");
       detail::require(fullness > 0, "cell ", cell, " is inside out: swap two of its corners");

@@ -15,6 +15,8 @@ struct ContactOptions {
   double friction = 0;  ///< Coulomb's coefficient, for colliders that are given none of their own.
 };
 
+namespace detail {
+
 /// The cubic contact potential (Romero 2024, 5.4), k p^3 / 3 for a penetration p, in series with a linear spring of
 /// compliance c, through which the vertex can give way. An overlap d splits as
 ///
@@ -50,7 +52,7 @@ template <Real T, int Dim>
 /// k for each vertex, in N/m^2.
 template <Real T, int Dim>
 [[nodiscard]] Vector<T> contact_stiffness(const Body<T, Dim>& body, const ContactOptions& options) {
-  detail::require_positive(options.softness, "the contact's softness");
+  require_positive(options.softness, "the contact's softness");
   const T depth = static_cast<T>(options.softness) * body.size();
   Vector<T> stiffness = body.areas();
   for (const int vertex : body.boundary().vertices) {
@@ -58,6 +60,8 @@ template <Real T, int Dim>
   }
   return stiffness;
 }
+
+}  // namespace detail
 
 /// Coulomb friction at one vertex, for one step: a spring to an anchor on the collider, whose force stops growing at
 /// the limit. The limit and the normal are those of the step before, which makes it a potential (Li et al. 2020).

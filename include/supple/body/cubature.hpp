@@ -34,8 +34,6 @@ template <Real T, int Dim>
   return cells;
 }
 
-}  // namespace detail
-
 /// The exact rule.
 template <Real T, int Dim>
 [[nodiscard]] Cubature<T> all_cells(const Body<T, Dim>& body) {
@@ -54,9 +52,9 @@ template <Real T, int Dim>
 /// can w, which would let the energy fall without bound: such cells are dropped, and the rest scaled to the volume.
 template <Real T, int Dim>
 [[nodiscard]] Cubature<T> oblivious_cubature(const Body<T, Dim>& body, Index count) {
-  detail::require(count > 0, "the number of cubature cells must be positive, but is ", count);
+  require(count > 0, "the number of cubature cells must be positive, but is ", count);
   const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
-  const Indices moving = detail::moving_cells(body);
+  const Indices moving = moving_cells(body);
   Vector<double> volumes = Vector<double>::Zero(body.vertex_count());
   for (const int cell : moving) {
     for (const int vertex : corners_of(mesh.cells, cell)) {
@@ -69,18 +67,17 @@ template <Real T, int Dim>
 
   Points<double, Dim> centres(std::ssize(moving), Dim);
   for (Index i = 0; i < centres.rows(); ++i) {
-    detail::set_point(centres, i, centroid(mesh.vertices, mesh.cells, detail::at(moving, i)));
+    set_point(centres, i, centroid(mesh.vertices, mesh.cells, at(moving, i)));
   }
-  Indices cells = farthest_points(centres.rows(), count, [&](Index i, Index j) {
-    return (detail::point(centres, i) - detail::point(centres, j)).squaredNorm();
-  });
+  Indices cells = farthest_points(
+      centres.rows(), count, [&](Index i, Index j) { return (point(centres, i) - point(centres, j)).squaredNorm(); });
   std::ranges::sort(cells);
 
   // Q scales as length^(Dim - 4). This rho is a thousand times the cost of a bump as wide as the cells' spacing.
   const double rho = 1e3 * std::pow(body.size() / std::pow(static_cast<double>(count), 1.0 / Dim), Dim - 4);
   Eigen::SparseMatrix<double> matrix = biharmonic_energy(mesh);
   for (int& cell : cells) {
-    cell = detail::at(moving, cell);
+    cell = at(moving, cell);
     for (int pair = 0; pair < (Dim + 1) * (Dim + 1); ++pair) {
       matrix.coeffRef(mesh.cells(cell, pair / (Dim + 1)), mesh.cells(cell, pair % (Dim + 1))) +=
           rho / ((Dim + 1) * (Dim + 1));
@@ -104,6 +101,8 @@ template <Real T, int Dim>
   return rule;
 }
 
+}  // namespace detail
+
 /// Chooses the cells on which a reduced subspace S integrates its strain energy. S has no cubature yet.
 template <class R, class S>
 concept CubatureRule = requires(const R rule, const S& subspace) {
@@ -114,7 +113,7 @@ concept CubatureRule = requires(const R rule, const S& subspace) {
 struct AllCells {
   template <class S>
   [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
-    return all_cells(subspace.body());
+    return detail::all_cells(subspace.body());
   }
 };
 
@@ -124,7 +123,7 @@ struct ObliviousCubature {
 
   template <class S>
   [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
-    return oblivious_cubature(subspace.body(), cells);
+    return detail::oblivious_cubature(subspace.body(), cells);
   }
 };
 

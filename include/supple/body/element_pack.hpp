@@ -7,7 +7,7 @@
 #include "supple/body/body.hpp"
 #include "supple/core/tensor.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The gradient of each corner's hat function, one a column.
 template <Lanes V, int Dim>
@@ -39,8 +39,8 @@ struct ElementPack {
       simd::set(volume, lane, lane < count ? one.volume : T{0});
       simd::set(lame.mu, lane, one.lame.mu);
       simd::set(lame.lambda, lane, one.lame.lambda);
-      detail::at(corners, lane) = one.corners;
-      detail::at(cells, lane) = one.cell;
+      at(corners, lane) = one.corners;
+      at(cells, lane) = one.cell;
     }
   }
 
@@ -50,7 +50,7 @@ struct ElementPack {
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
 #pragma GCC unroll 4
       for (int corner = 0; corner <= Dim; ++corner) {
-        simd::set(values[corner], lane, field.data() + Index{detail::at(detail::at(corners, lane), corner)} * Dim);
+        simd::set(values[corner], lane, field.data() + Index{at(at(corners, lane), corner)} * Dim);
       }
     }
     return Tensor<V, Dim>::of([&](int k) { return values[k + 1] - values[0]; }) * inverse_edges;
@@ -58,8 +58,6 @@ struct ElementPack {
 
   [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const { return hat_gradients(inverse_edges); }
 };
-
-namespace detail {
 
 /// Adds each lane's vectors at its corners to the rows of `sums`.
 template <Real T, int Dim>
@@ -74,5 +72,4 @@ template <Real T, int Dim>
   }
 }
 
-}  // namespace detail
-}  // namespace supple
+}  // namespace supple::detail

@@ -55,15 +55,13 @@ void check(const Garment<T>& garment, const Rig<T>& rig) {
           ", which the rig lacks");
 }
 
-}  // namespace detail
-
 /// Finds a sheet's top edge: the highest loop of its boundary if it has several, and otherwise the stretch around its
 /// highest vertex that runs more across than down. It hangs from no joint yet.
 template <Real T>
 [[nodiscard]] Garment<T> with_top_edge(SurfaceMesh<T> mesh) {
   check_vertices(mesh.vertices, mesh.faces, "face");
-  const std::vector<Indices> loops = detail::boundary_loops(mesh.faces);
-  detail::require(!loops.empty(), "the garment is a closed surface, and has no edge to hang from");
+  const std::vector<Indices> loops = boundary_loops(mesh.faces);
+  require(!loops.empty(), "the garment is a closed surface, and has no edge to hang from");
   const auto height = [&](int vertex) { return mesh.vertices(vertex, 1); };
   Indices top =
       std::ranges::max(loops, {}, [&](const Indices& loop) { return select(mesh.vertices, loop).col(1).mean(); });
@@ -74,12 +72,12 @@ template <Real T>
         std::ranges::max(loops, {}, [&](const Indices& loop) { return select(mesh.vertices, loop).col(1).maxCoeff(); });
     std::ranges::rotate(top, std::ranges::max_element(top, {}, height));
     const auto leaves = [&](int from, int to) {
-      const Vector<T, 3> edge = detail::point(mesh.vertices, to) - detail::point(mesh.vertices, from);
+      const Vector<T, 3> edge = point(mesh.vertices, to) - point(mesh.vertices, from);
       return 2 * edge.y() * edge.y() > edge.squaredNorm() || height(to) < box.max().y() - box.sizes().y() / 4;
     };
     top.push_back(top.front());
     const auto last = std::ranges::adjacent_find(top, leaves);
-    detail::require(last != top.end(), "the garment lies flat, and has no top edge: y must be up");
+    require(last != top.end(), "the garment lies flat, and has no top edge: y must be up");
     Indices edge(std::adjacent_find(top.rbegin(), top.rend(), leaves).base() - 1, top.end() - 1);
     edge.insert(edge.end(), top.begin(), last + 1);
     top = std::move(edge);
@@ -87,11 +85,13 @@ template <Real T>
   return {std::move(mesh), std::move(top), closed};
 }
 
+}  // namespace detail
+
 /// Hangs a sheet by its top edge from the joint that carries the skin nearest to that, or from the joint above if that
 /// is shared among several. The rig must be `standing`.
 template <Real T>
 [[nodiscard]] Garment<T> hang(SurfaceMesh<T> mesh, const Rig<T>& rig) {
-  Garment<T> garment = with_top_edge(std::move(mesh));
+  Garment<T> garment = detail::with_top_edge(std::move(mesh));
   const MeshDistance<T, 3> skin({rig.vertices, rig.faces});
   Vector<T> shares = Vector<T>::Zero(rig.skeleton.size());
   T gap = 0;

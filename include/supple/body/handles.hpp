@@ -64,14 +64,14 @@ template <int Dim>
   detail::require(count > (frames.empty() ? Dim : 0), "too few handles: ", count,
                   " were asked for, and the body needs at least ", frames.empty() ? Dim + 1 : 1);
   detail::require(count <= available, count, " handles were asked for, but the body has ", available, " free vertices");
-  GeodesicDistance<double> distance(mesh.vertices, mesh.cells);
+  detail::GeodesicDistance<double> distance(mesh.vertices, mesh.cells);
   for (const Indices& frame : frames) {
     distance.add_sources(frame);
   }
   Indices points = distance.add_farthest(count);
   const std::vector<bool> held = detail::held_vertices({points, frames}, mesh.vertices.rows());
-  for (const Indices& part : facet_connected_parts(mesh)) {
-    for (const int vertex : missing_span(mesh.vertices, part, held)) {
+  for (const Indices& part : detail::facet_connected_parts(mesh)) {
+    for (const int vertex : detail::missing_span(mesh.vertices, part, held)) {
       if (std::ranges::find(points, vertex) == points.end()) {
         points.push_back(vertex);
       }
@@ -108,7 +108,7 @@ template <int Dim>
     }
     detail::set_point(result.rest, column++, origin);
   }
-  result.weights = biharmonic_fields(mesh, held, std::move(result.weights));
+  result.weights = detail::biharmonic_fields(mesh, held, std::move(result.weights));
   return result;
 }
 

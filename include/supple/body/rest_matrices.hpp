@@ -7,7 +7,7 @@
 
 #include <Eigen/SparseCore>
 
-namespace supple {
+namespace supple::detail {
 
 /// The stiffness matrix of linear elasticity, in N/m, with unknown Dim * vertex + axis. Pins are not applied. With g
 /// the hat functions' gradients, corners i and j of a cell add
@@ -20,13 +20,13 @@ template <Real T, int Dim>
   entries.reserve(body.elements().size() * Dim * Dim * (Dim + 1) * (Dim + 1));
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     const auto hats = hat_gradients(mesh, cell);
-    const Lame<T>& lame = detail::at(body.elements(), cell).lame;
+    const Lame<T>& lame = at(body.elements(), cell).lame;
     const double volume = cell_volume(mesh, cell);
     for (int pair = 0; pair < (Dim + 1) * (Dim + 1); ++pair) {
       const int i = pair / (Dim + 1);
       const int j = pair % (Dim + 1);
-      const Vector<double, Dim>& first = detail::at(hats, i);
-      const Vector<double, Dim>& second = detail::at(hats, j);
+      const Vector<double, Dim>& first = at(hats, i);
+      const Vector<double, Dim>& second = at(hats, j);
       for (int k = 0; k < Dim * Dim; ++k) {
         const int a = k % Dim;
         const int b = k / Dim;
@@ -85,8 +85,7 @@ template <Real T, int Dim>
     const double factor = cell_volume(mesh, element.cell) * (element.lame.lambda + (Dim + 1.0) * element.lame.mu) / Dim;
     for (int i = 0; i <= Dim; ++i) {
       for (int j = 0; j <= Dim; ++j) {
-        entries.emplace_back(detail::at(element.corners, i), detail::at(element.corners, j),
-                             factor * detail::at(hats, i).dot(detail::at(hats, j)));
+        entries.emplace_back(at(element.corners, i), at(element.corners, j), factor * at(hats, i).dot(at(hats, j)));
       }
     }
   }
@@ -113,4 +112,4 @@ template <Real T, int Dim>
   return unknowns;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

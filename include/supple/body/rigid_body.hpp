@@ -29,7 +29,7 @@ template <Real T, int Dim>
 [[nodiscard]] RigidBody<T, Dim> rigid_body(const SurfaceMesh<T, Dim>& surface, T density) {
   detail::require_positive(density, "the density");
   detail::require(surface.faces.rows() > 0, "the surface has no faces");
-  check_vertices(surface.vertices, surface.faces, "face");
+  detail::check_vertices(surface.vertices, surface.faces, "face");
   const auto place = [&](int vertex) {
     return Tensor<double, Dim, 1>::of([&](int axis) { return double{surface.vertices(vertex, axis)}; });
   };

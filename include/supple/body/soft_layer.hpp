@@ -56,7 +56,7 @@ class SoftLayer {
         skin_(prepare(rig, options)),
         shape_(skin_.template cast<double>(), options.bone * metre(skin_)),
         sheets_(options.sheets) {
-    GeodesicDistance<T> distance(skin_.vertices, skin_.faces);
+    detail::GeodesicDistance<T> distance(skin_.vertices, skin_.faces);
     const Vector<double> marks = skin_.weights.template cast<double>() * detail::extremities(skin_.skeleton);
     Indices hard = detail::sequence(marks.size());
     std::erase_if(hard, [&](int vertex) { return marks(vertex) < 0.5; });

@@ -165,8 +165,6 @@ struct StrainSample {
   return weights;
 }
 
-}  // namespace detail
-
 /// A rule of up to `count` cells that reproduces the stiffness at rest of some displacement fields, which are columns
 /// with Dim rows a vertex. Evenly spread cells miss the ankles and hinges where a soft motion keeps its energy.
 ///
@@ -174,17 +172,17 @@ struct StrainSample {
 /// weights are then fitted to the whole stiffness matrix.
 template <Real T, int Dim>
 [[nodiscard]] Cubature<T> stiffness_cubature(const Body<T, Dim>& body, const Matrix<double>& fields, Index count) {
-  detail::require(count > 0, "the number of cubature cells must be positive, but is ", count);
-  detail::require(fields.rows() == body.rest().size(), "a cubature's fields need a displacement for each vertex");
-  const detail::UnitStrains strains(body, fields);
+  require(count > 0, "the number of cubature cells must be positive, but is ", count);
+  require(fields.rows() == body.rest().size(), "a cubature's fields need a displacement for each vertex");
+  const UnitStrains strains(body, fields);
   const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
-  Indices moving = detail::moving_cells(body);
-  detail::require(!moving.empty(), "every vertex is pinned, so there is no strain to integrate");
+  Indices moving = moving_cells(body);
+  require(!moving.empty(), "every vertex is pinned, so there is no strain to integrate");
   Points<double, Dim> centres(mesh.cells.rows(), Dim);
   Vector<double> volumes = Vector<double>::Zero(mesh.cells.rows());
   Vector<double> shares = volumes;
   for (const int cell : moving) {
-    detail::set_point(centres, cell, centroid(mesh.vertices, mesh.cells, cell));
+    set_point(centres, cell, centroid(mesh.vertices, mesh.cells, cell));
     volumes(cell) = cell_volume(mesh, cell);
     shares(cell) = volumes(cell) * strains.root(cell).squaredNorm();
   }
@@ -192,18 +190,20 @@ template <Real T, int Dim>
   shares += 0.3 * static_cast<double>(fields.cols()) / volumes.sum() * volumes;
 
   Cubature<T> rule;
-  std::vector<detail::StrainSample> samples;
-  for (const std::span<const int> cells : detail::stratify<Dim>(moving, centres, shares, count)) {
-    std::vector<detail::StrainSample> group;
+  std::vector<StrainSample> samples;
+  for (const std::span<const int> cells : stratify<Dim>(moving, centres, shares, count)) {
+    std::vector<StrainSample> group;
     for (const int cell : cells) {
       group.push_back({cell, volumes(cell), strains.root(cell)});
     }
-    samples.push_back(detail::most_typical(group, shares));
+    samples.push_back(most_typical(group, shares));
     rule.cells.push_back(samples.back().cell);
   }
-  rule.weights = detail::fit_weights(samples, strains.total()).template cast<T>();
+  rule.weights = fit_weights(samples, strains.total()).template cast<T>();
   return rule;
 }
+
+}  // namespace detail
 
 /// Needs no training either: see `stiffness_cubature`.
 struct StiffnessCubature {
@@ -211,7 +211,8 @@ struct StiffnessCubature {
 
   template <class S>
   [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
-    return stiffness_cubature(subspace.body(), subspace.basis().leading(subspace.movable_size()).expanded(), cells);
+    return detail::stiffness_cubature(subspace.body(), subspace.basis().leading(subspace.movable_size()).expanded(),
+                                      cells);
   }
 };
 

@@ -6,7 +6,7 @@
 #include "supple/body/body.hpp"
 #include "supple/geometry/bvh.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A body's surface vertices in small groups, so that one distance query at a group's centre can rule out them all.
 template <Real T>
@@ -24,17 +24,17 @@ template <Real T, int Dim>
   SurfacePatches<T> patches;
   tree.traverse(
       [&](int number) {
-        const auto& node = detail::at(tree.nodes(), number);
+        const auto& node = at(tree.nodes(), number);
         if (node.left != 0 && node.end - node.begin > max_size) {
           return true;
         }
         Indices members;
         for (const int item : tree.items(node)) {
-          members.push_back(detail::at(boundary.vertices, item));
+          members.push_back(at(boundary.vertices, item));
         }
         const auto radius = [&](int centre) {
           const auto distance = [&](int vertex) {
-            return (detail::point(body.rest(), vertex) - detail::point(body.rest(), centre)).norm();
+            return (point(body.rest(), vertex) - point(body.rest(), centre)).norm();
           };
           return distance(std::ranges::max(members, {}, distance));
         };
@@ -47,4 +47,4 @@ template <Real T, int Dim>
   return patches;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

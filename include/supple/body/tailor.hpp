@@ -149,7 +149,7 @@ template <Real T>
 /// place of a generated one's: a skirt's if that edge is a loop, and otherwise a cape's.
 template <Real T>
 [[nodiscard]] Garment<T> refit(const SurfaceMesh<T>& mesh, const Rig<T>& rig) {
-  Garment<T> garment = with_top_edge(mesh);
+  Garment<T> garment = detail::with_top_edge(mesh);
   const Garment<T> pattern = garment.closed ? shapes::skirt(rig) : shapes::cape(rig);
   const detail::Trunk trunk(rig);
   Matrix<double, 3> axes;

@@ -9,7 +9,7 @@
 #include "supple/core/tensor.hpp"
 
 /// The parts of a collider descriptor (Romero et al. 2023): its sampling pattern, and its contact frame.
-namespace supple {
+namespace supple::detail {
 
 /// A point of the unit ball, and its share of the volume.
 template <int Dim>
@@ -27,7 +27,7 @@ template <int Dim>
     const double shell = k % 2 == 0 ? -1 : 1;
     const int spoke = k / 2 % 8;
     const double angle = std::numbers::pi * (spoke + 0.5) / 4;
-    BallPoint<Dim>& point = detail::at(pattern, k + 1);
+    BallPoint<Dim>& point = at(pattern, k + 1);
     if constexpr (Dim == 2) {
       const double radius = std::sqrt(0.5 + shell / std::sqrt(12.0));
       point = {{radius * std::cos(angle), radius * std::sin(angle)}, 1.0 / 16};
@@ -42,8 +42,6 @@ template <int Dim>
   }
   return pattern;
 }
-
-namespace detail {
 
 /// The second chart's weight rises from 0 to 1 as the normal's z falls through this range.
 inline constexpr std::array<double, 2> chart_seam{-0.75, -0.9};
@@ -81,5 +79,4 @@ template <Lanes V, int Dim>
   }
 }
 
-}  // namespace detail
-}  // namespace supple
+}  // namespace supple::detail

@@ -32,7 +32,7 @@ class DescriptorSdf : public GridSdf<T, Dim> {
     check();
     const Box<T, Dim> box(this->bounds().min().array() - T{1.25} * radius,
                           this->bounds().max().array() + T{1.25} * radius);
-    const Grid<T, Dim> grid = Grid<T, Dim>::around(box, box.sizes().maxCoeff() / (Dim == 3 ? 40 : 128));
+    const detail::Grid<T, Dim> grid = detail::Grid<T, Dim>::around(box, box.sizes().maxCoeff() / (Dim == 3 ? 40 : 128));
     prepare({grid, MeshDistance<T, Dim>(mesh).sample(grid)});
   }
 
@@ -42,7 +42,7 @@ class DescriptorSdf : public GridSdf<T, Dim> {
         smoothing_(archive.matrix<double>("collider.smoothing", 1)(0)) {
     check();
     Vector<T> values = archive.matrix<T>("collider.wide.values", -1);
-    const Grid<T, Dim> grid = detail::get_grid<T, Dim>(archive, "collider.wide", values.size());
+    const detail::Grid<T, Dim> grid = detail::get_grid<T, Dim>(archive, "collider.wide", values.size());
     prepare({grid, std::move(values)});
   }
 

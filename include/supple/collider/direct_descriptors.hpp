@@ -28,9 +28,9 @@ class DirectDescriptors {
   /// (3), as a share of the radius; zero gives the raw gradient.
   DirectDescriptors(detail::Lattice<T, Dim> distances, const Box<T, Dim>& /*bounds*/, T radius, T smoothing)
       : distances_(std::move(distances)) {
-    std::ranges::transform(descriptor_pattern<Dim>(), pattern_.begin(), [&](const BallPoint<Dim>& point) {
-      return Vector<T, Dim>(radius * point.place.template cast<T>());
-    });
+    std::ranges::transform(
+        detail::descriptor_pattern<Dim>(), pattern_.begin(),
+        [&](const detail::BallPoint<Dim>& point) { return Vector<T, Dim>(radius * point.place.template cast<T>()); });
     smooth_gradient(smoothing * radius);
   }
 
@@ -66,8 +66,8 @@ class DirectDescriptors {
  private:
   /// (2) and (3), with the same 50 triples at every node.
   void smooth_gradient(T deviation) {
-    const Grid<T, Dim>& fine = distances_.grid;
-    const Grid<T, Dim> grid = deviation > 0 ? Grid<T, Dim>::around(fine.box(), 2 * fine.spacing) : fine;
+    const detail::Grid<T, Dim>& fine = distances_.grid;
+    const detail::Grid<T, Dim> grid = deviation > 0 ? detail::Grid<T, Dim>::around(fine.box(), 2 * fine.spacing) : fine;
     std::vector<Vector<T, Dim>> steps;
     Random random(0);
     for (int triple = 0; triple < (deviation > 0 ? 50 : 1); ++triple) {

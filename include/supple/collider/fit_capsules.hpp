@@ -54,7 +54,7 @@ template <Real T>
   const Rig<T> rig = refined(coarse, stature(coarse) / 40);
   const Vector<double> marks = detail::extremities(rig.skeleton);
   std::vector<Indices> groups(rig.skeleton.joints.size());
-  for (int vertex = 0; int joint : main_joints(rig.weights)) {
+  for (int vertex = 0; int joint : detail::main_joints(rig.weights)) {
     while (rig.skeleton[joint].parent >= 0 && marks(rig.skeleton[joint].parent) > 0) {
       joint = rig.skeleton[joint].parent;
     }

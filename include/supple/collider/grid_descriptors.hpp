@@ -22,7 +22,7 @@ class GridDescriptors {
   GridDescriptors(detail::Lattice<T, Dim> distances, const Box<T, Dim>& bounds, T radius, T smoothing) {
     const DirectDescriptors<T, Dim> direct(std::move(distances), bounds, radius, smoothing);
     const Box<T, Dim> box(bounds.min().array() - radius, bounds.max().array() + radius);
-    grid_ = Grid<T, Dim>::around(box, box.sizes().maxCoeff() / 50);
+    grid_ = detail::Grid<T, Dim>::around(box, box.sizes().maxCoeff() / 50);
     nodes_.resize(grid_.size(), Dim * Dim + descriptor_size<Dim>);
     parallel_for(grid_.size(), pack_size<T>, [&](Index begin, Index end) {
       Vec points{};
@@ -84,7 +84,7 @@ class GridDescriptors {
  private:
   static constexpr int corners = 1 << Dim;
 
-  Grid<T, Dim> grid_;
+  detail::Grid<T, Dim> grid_;
   RowMatrix<T> nodes_;  ///< The frame by columns, and then the distances.
 };
 

@@ -55,7 +55,7 @@ class GridSdf : public Placed<T, Dim> {
     for (;; cells *= 2) {
       const T spacing = bounds_.sizes().maxCoeff() / static_cast<T>(cells);
       const Vector<T, Dim> margin = Vector<T, Dim>::Constant(4 * spacing);
-      grid_ = Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
+      grid_ = detail::Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
       values_ = std::make_shared<const Vector<T>>(exact.sample(grid_));
       if (resolution || values_->minCoeff() < -spacing / 2 || grid_.size() > 400'000) {
         break;
@@ -91,7 +91,7 @@ class GridSdf : public Placed<T, Dim> {
   }
 
   [[nodiscard]] const Box<T, Dim>& bounds() const { return bounds_; }
-  [[nodiscard]] const Grid<T, Dim>& grid() const { return grid_; }
+  [[nodiscard]] const detail::Grid<T, Dim>& grid() const { return grid_; }
 
  private:
   /// Beyond the grid, the distance at its nearest point plus the way there: at most sqrt(2) too large.
@@ -143,7 +143,7 @@ class GridSdf : public Placed<T, Dim> {
     return {value, to_matrix(gradient)};
   }
 
-  Grid<T, Dim> grid_;
+  detail::Grid<T, Dim> grid_;
   Box<T, Dim> bounds_;
   std::shared_ptr<const Vector<T>> values_;
 };

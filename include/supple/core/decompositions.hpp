@@ -84,11 +84,13 @@ template <Lanes V, int Dim>
   return {vectors, diagonal(a) * scale};
 }
 
+namespace detail {
+
 /// A symmetric matrix of up to nine rows, with its negative eigenvalues raised to zero.
 template <Lanes V, int Size>
 [[nodiscard, gnu::noinline]] Tensor<V, Size> positive_part(Tensor<V, Size> a) {
   const V one = simd::constant<V>(1);
-  V scale = detail::tiny<V>();
+  V scale = tiny<V>();
   for (int k = 0; k < Size; ++k) {
     scale += simd::sqrt(inner(a[k], a[k]));
   }
@@ -100,12 +102,12 @@ template <Lanes V, int Size>
   for (int pair = 0; pair < 7 * Size * Size; ++pair) {
     const int p = pair / Size % Size;
     if (const int q = pair % Size; p < q) {
-      const V tangent = detail::jacobi_tangent<V, Size>(a, p, q);
+      const V tangent = jacobi_tangent<V, Size>(a, p, q);
       const V cosine = one / simd::sqrt(one + tangent * tangent);
       const V first = a(p, p) + tangent * a(p, q);
       const V second = a(q, q) - tangent * a(p, q);
-      detail::turn_columns<V, Size>(a, p, q, cosine, tangent * cosine);
-      detail::turn_columns<V, Size>(vectors, p, q, cosine, tangent * cosine);
+      turn_columns<V, Size>(a, p, q, cosine, tangent * cosine);
+      turn_columns<V, Size>(vectors, p, q, cosine, tangent * cosine);
       a(p, p) = first;
       a(q, q) = second;
       a(p, q) = a(q, p) = simd::constant<V>(0);
@@ -124,6 +126,8 @@ template <Lanes V, int Size>
   }
   return result;
 }
+
+}  // namespace detail
 
 /// v from the eigenvectors of A^T A, then u from Givens rotations of A v (McAdams et al. 2011), which holds for flat
 /// and inverted A too.
@@ -174,6 +178,8 @@ template <Real T, int Dim>
   return Tensor<V, Dim>::generate([&](int i, int j) { return simd::select(converged, rotation(i, j), exact(i, j)); });
 }
 
+namespace detail {
+
 /// The slope by A = R S of an energy whose slope by the polar factor R is R moment. It follows from dR = R W, where
 /// W S + S W = R^T dA - dA^T R.
 template <Real T, int Dim>
@@ -185,4 +191,5 @@ template <Real T, int Dim>
          svd.v.transpose();
 }
 
+}  // namespace detail
 }  // namespace supple

@@ -23,7 +23,7 @@ inline __m512i blend16(__mmask32 mask, __m512i no, __m512i yes) { return _mm512_
 #include <xsimd/xsimd.hpp>
 
 /// Inlines all that a lambda calls, as `[[gnu::flatten]]` does for a function. Kernels rely on it at -O2.
-#if defined(__GNUC__)
+#ifdef __GNUC__
 #define SUPPLE_FLATTEN __attribute__((flatten))
 #else
 #define SUPPLE_FLATTEN

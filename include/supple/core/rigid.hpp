@@ -136,5 +136,48 @@ class RigidFrame {
   T scale_;
 };
 
+/// A state that begins with free coordinates, and goes on with a `RigidFrame` for each bone. What follows is driven.
+template <Real T, int Dim>
+struct FreeThenBones {
+  using Frame = RigidFrame<T, Dim>;
+
+  Index free = 0;
+  Index bones = 0;
+  Index size = 0;
+  T scale = 1;
+
+  [[nodiscard]] Index movable_size() const { return place(bones); }
+  [[nodiscard]] Index tangent_size() const { return tangent(bones); }
+
+  void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
+    result = q;
+    result.head(free) += step.head(free);
+    for (Index bone = 0; bone < bones; ++bone) {
+      frame(q, bone).retract(step.data() + tangent(bone), &result(place(bone)));
+    }
+  }
+
+  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
+    result.setZero(size);
+    result.head(free) = step.head(free);
+    for (Index bone = 0; bone < bones; ++bone) {
+      frame(q, bone).lift(step.data() + tangent(bone), &result(place(bone)));
+    }
+  }
+
+  void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const {
+    result.resize(tangent_size());
+    result.head(free) = slope.head(free);
+    for (Index bone = 0; bone < bones; ++bone) {
+      frame(q, bone).restrict(slope.data() + place(bone), &result(tangent(bone)));
+    }
+  }
+
+ private:
+  [[nodiscard]] Index place(Index bone) const { return free + bone * Frame::coordinates; }
+  [[nodiscard]] Index tangent(Index bone) const { return free + bone * Frame::freedoms; }
+  [[nodiscard]] Frame frame(const Vector<T>& q, Index bone) const { return Frame(q.data() + place(bone), scale); }
+};
+
 }  // namespace detail
 }  // namespace supple

@@ -10,12 +10,16 @@
 
 namespace supple {
 
+namespace detail {
+
 /// A collider that answers for a pack of points at once, in its own frame.
 template <class C>
 concept PackCollider =
     BoundedCollider<C> && requires(const C collider, const Tensor<Pack<typename C::Scalar>, 3, 1>& points) {
       { collider.distance(points).value } -> std::convertible_to<Pack<typename C::Scalar>>;
     };
+
+}  // namespace detail
 
 /// Pushes the whole displayed mesh out of the colliders, a pack of vertices at a time. Jin 2024 leaves it out for its
 /// cost.
@@ -32,7 +36,7 @@ class Clearance {
 
   void save(Archive& archive) const { archive.put("clearance", Vector<double, 1>(margin_)); }
 
-  template <PackCollider C>
+  template <detail::PackCollider C>
   void reshape(const RigPose& /*pose*/, const Points<T, 3>& /*particles*/, std::span<const C> colliders,
                Points<T, 3>& mesh) const {
     parallel_for(margin_ > 0 ? mesh.rows() : 0, 1024, [&](Index begin, Index end) SUPPLE_FLATTEN {
@@ -55,7 +59,7 @@ class Clearance {
 
   /// Returns whether any moved. In the crease between two colliders each pushes a vertex into the other, and so along
   /// the crease and out. Later rounds push harder, which ends that for any bounded colliders.
-  template <PackCollider C>
+  template <detail::PackCollider C>
   bool clear(std::span<const C> colliders, Vec& places) const {
     int round = 0;
     for (bool moved = true; moved && round < 64; round += moved ? 1 : 0) {

@@ -78,14 +78,14 @@ class ClothNet {
     if (const std::string key(name); archive.arrays.contains(key + ".components")) {
       const RowMatrix<T> components = archive.matrix<T>(key + ".components", -1, space_.layout().mesh.vertices.size());
       learned_ = std::make_shared<const Learned>(
-          Learned{components, get_regressor<T, Silu>(archive, key, -1, components.rows())});
+          Learned{components, detail::get_regressor<T, Silu>(archive, key, -1, components.rows())});
     }
   }
 
   void save(Archive& archive) const {
     if (learned_) {
       archive.put(std::string(name) + ".components", learned_->components);
-      put_regressor(archive, std::string(name), learned_->regressor);
+      detail::put_regressor(archive, std::string(name), learned_->regressor);
     }
   }
 

@@ -236,7 +236,7 @@ class Compliance {
     const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
     Matrix<double> held = subspace.basis().expanded().leftCols(subspace.movable_size());
     if constexpr (!HandleSubspace<S>) {
-      held = Matrix<double>(rest_mass(body, Dim) * held);
+      held = Matrix<double>(detail::rest_mass(body, Dim) * held);
     }
     return std::make_shared<const Fixed>(Fixed{options,
                                                detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout)

@@ -8,6 +8,7 @@
 
 #include "supple/body/rest_matrices.hpp"
 #include "supple/core/progress.hpp"
+#include "supple/core/tally.hpp"
 #include "supple/correction/compliance_layout.hpp"
 #include "supple/correction/compliance_matrix.hpp"
 #include "supple/solve/dense.hpp"
@@ -82,18 +83,6 @@ class ComplianceBuilder {
     return {stiffness, unknowns.places};
   }
 
-  /// Calls `task(first, end)` on batches, a few at a time so that progress is reported between them.
-  template <class Task>
-  static void in_batches(Index count, std::string_view stage, const ProgressCallback& progress, const Task& task) {
-    const Index round = 2 * batch * thread_count();
-    for (Index first = 0; first < count; first += round) {
-      report(progress, {stage, first, count});
-      parallel_for(std::min(round, count - first), batch,
-                   [&](Index begin, Index end) { task(first + begin, first + end); });
-    }
-    report(progress, {stage, count, count});
-  }
-
   /// G times the loads, which are zero at the pins.
   [[nodiscard]] Table<double> respond(const Matrix<double>& loads) const {
     Table<double> moved(factor_.solve(loads));
@@ -120,7 +109,7 @@ class ComplianceBuilder {
     };
     Table<T> far(body_.rest().size(), rank);
     Matrix<double> gram = Matrix<double>::Zero(rank, rank);
-    in_batches(rank / Dim, "far field", progress, [&](Index first, Index end) {
+    parallel_stage(progress, "far field", rank / Dim, batch, [&](Index first, Index end) {
       Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
       for_each_load(first, end, [&](Index row, Index col, double load) { loads(row, col - first * Dim) = load; });
       const Table<double> moved = respond(loads);
@@ -149,7 +138,7 @@ class ComplianceBuilder {
   [[nodiscard]] std::vector<Entries> near_field(const Table<T>& far, T cutoff, const ProgressCallback& progress) const {
     const std::vector<Indices> colours = layout_.colours();
     std::vector<Entries> columns(static_cast<std::size_t>(body_.vertex_count()));
-    in_batches(std::ssize(colours), "near field", progress, [&](Index first, Index end) {
+    parallel_stage(progress, "near field", std::ssize(colours), batch, [&](Index first, Index end) {
       Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
       Table<T> factors(far.cols(), loads.cols());
       for (Index col = 0; col < loads.cols(); ++col) {

@@ -175,6 +175,11 @@ inline constexpr bool has_dent_part =
       return FieldCorrection<P, S, C> || DentCorrection<P, S, C> || ContactCorrection<P, S, C>;
     }) > 0;
 
+template <class R>
+inline constexpr bool dents_every_collider =
+    count_parts(std::type_identity<R>(),
+                []<class P>(std::type_identity<P> /*part*/) { return ServesEveryCollider<P>; }) > 0;
+
 /// A smooth correction says so if it makes the body much softer than the subspace's Hessian has it.
 template <class R>
 concept Softens = R::softens;

@@ -144,10 +144,10 @@ class ContactCentric {
   }
 
   /// A flat punch of the overlap's area: 2 E a for a radius a (Boussinesq), and about E in the plane.
-  template <HessianOf<T, Dim> H>
+  template <detail::HessianOf<T, Dim> H>
   void linearize(int collider, H& hessian) const {
     for (const auto& source : overlap_.sources()) {
-      const T young = young_at(fixed_->surroundings.body(), source.vertex);
+      const T young = detail::young_at(fixed_->surroundings.body(), source.vertex);
       const T total = Dim == 2 ? young : 2 * young * std::sqrt(overlap_.area() / std::numbers::pi_v<T>);
       const Vector<T, Dim> direction = fields_.rotation * Vector<T, Dim>(source.push - source.normal).normalized();
       hessian.add_touch({collider, source.vertex, fields_.origin + fields_.rotation * source.place,

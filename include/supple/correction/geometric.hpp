@@ -19,7 +19,7 @@ namespace supple {
 template <Real T, class Method = ElasticContactDeformer>
 class Geometric {
  public:
-  static constexpr std::string_view name = "geometric";
+  static constexpr std::string_view name = "Geometric";
 
   /// `surface` is the body's boundary, and `colliders` has a mesh for each collider, in its own frame.
   Geometric(const SurfaceMesh<T>& surface, std::vector<SurfaceMesh<T>> colliders, DeformerOptions options = {})
@@ -30,7 +30,7 @@ class Geometric {
   void display(const Vector<T>& /*state*/, std::span<const C> colliders, SurfaceMesh<T>& surface) {
     detail::require(colliders.size() == colliders_.size(), "the geometric correction has meshes for ",
                     colliders_.size(), " colliders, but there are ", colliders.size());
-    std::vector<Posed<T>> posed{{surface.vertices, options_}};
+    std::vector<PosedObject<T>> posed{{surface.vertices, options_}};
     for (std::size_t k = 0; k < colliders.size(); ++k) {
       posed.push_back({colliders_[k].vertices, {.stiffness = DeformerOptions::rigid}});
       for (auto vertex : posed.back().vertices.rowwise()) {
@@ -45,7 +45,7 @@ class Geometric {
   /// How the body responds. It may change from step to step.
   [[nodiscard]] DeformerOptions& options() { return options_; }
 
-  /// Of the last step.
+  /// Of the last step. Colliders that overlap each other make it `overlapping`.
   [[nodiscard]] DeformerStatus status() const { return status_; }
 
  private:

@@ -123,7 +123,7 @@ class ObjectCentric {
 
   [[nodiscard]] Wrench<T, Dim> wrench(int collider) const { return detail::at(presses_, collider).encounter.wrench; }
 
-  template <HessianOf<T, Dim> H>
+  template <detail::HessianOf<T, Dim> H>
   void linearize(H& hessian) const {
     for (int number = 0; const Press& press : presses_) {
       press.encounter.linearize(sites_->body, number++, hessian);

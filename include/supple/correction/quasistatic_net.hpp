@@ -54,7 +54,7 @@ class QuasistaticNet {
       archive.put(key + ".inputs", part.inputs);
       archive.put(key + ".vertices", part.vertices);
       archive.put(key + ".components", part.components);
-      put_regressor(archive, key, part.regressor);
+      detail::put_regressor(archive, key, part.regressor);
     }
   }
 
@@ -91,7 +91,7 @@ class QuasistaticNet {
       const Indices& vertices = archive.indices(key + ".vertices", rig.vertices.rows());
       const RowMatrix<T> components = archive.matrix<T>(key + ".components", -1, 3 * std::ssize(vertices));
       parts.push_back({archive.integer(key + ".joint", rig.skeleton.size()), inputs, vertices, components,
-                       get_regressor<T, Tanh>(archive, key, 6 * std::ssize(inputs), components.rows())});
+                       detail::get_regressor<T, Tanh>(archive, key, 6 * std::ssize(inputs), components.rows())});
     }
     return parts;
   }

@@ -108,19 +108,19 @@ class Relaxation {
     const Index size = body.rest().size();
     const Index free = subspace.movable_size();
     const Matrix<double> basis = subspace.basis().expanded();
-    const Unknowns unknowns = unknowns_of(body, Dim);
+    const detail::Unknowns unknowns = detail::unknowns_of(body, Dim);
     const Matrix<double> movable = basis.leftCols(free);
 
     Matrix<double> loads(size, free + basis.cols());
     loads.leftCols(free) = movable;
-    loads.rightCols(basis.cols()) = Matrix<double>(rest_stiffness(body) * basis);
+    loads.rightCols(basis.cols()) = Matrix<double>(detail::rest_stiffness(body) * basis);
     for (Index row = 0; row < size; ++row) {
       if (detail::at(unknowns.pinned, row)) {
         loads.row(row).setZero();
       }
     }
     const Matrix<double> responses =
-        solve_with_fixed(regular_stiffness(body), unknowns.places, unknowns.pinned, std::move(loads));
+        detail::solve_with_fixed(detail::regular_stiffness(body), unknowns.places, unknowns.pinned, std::move(loads));
     const Matrix<double> to_basis = responses.leftCols(free);
     const Matrix<double> to_stress = responses.rightCols(basis.cols());
     const auto inverse = detail::positive_inverse(detail::cross_product(movable, to_basis));
@@ -138,7 +138,7 @@ class Relaxation {
       return subspace.cubature();
     }
     const Matrix<double> relaxed = subspace.basis().expanded() + basis.template cast<double>();
-    return stiffness_cubature(subspace.body(), relaxed.leftCols(subspace.movable_size()), count);
+    return detail::stiffness_cubature(subspace.body(), relaxed.leftCols(subspace.movable_size()), count);
   }
 
   [[nodiscard]] static Scratch& scratch() {

@@ -5,7 +5,7 @@
 
 #include "supple/deformer/concept.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// The vertices of an elastic surface whose mapped region has been laid onto the rigid one: what a ball that rolls
 /// inside it can run into.
@@ -63,7 +63,7 @@ class Obstacles {
   int last_ = 0;  ///< What stopped the last ball will nearly stop the next.
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer
 
 namespace supple {
 
@@ -73,31 +73,32 @@ namespace supple {
 /// The margin is by how much a larger ball would fit. So the ball slides along each edge that leaves the zone, to where
 /// it just fits. The thesis's quadratic for that point jumps when an obstacle reaches only the middle of an edge.
 struct BallTesting {
-  [[nodiscard]] static deformer::Both<Vector<double>> margins(const deformer::Contact& contact,
-                                                              const deformer::Both<deformer::MappedRegion>& regions) {
+  [[nodiscard]] static detail::deformer::Both<Vector<double>> margins(
+      const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions) {
     using detail::at;
     const int side = contact.party(0).share > 0 ? 0 : 1;
     detail::require(contact.party(1 - side).share == 0,
                     "ball testing needs one side of each contact to be rigid: set its stiffness to "
                     "DeformerOptions::rigid, or use ElasticContactDeformer");
     const auto& [patch, matches] = at(regions, side);
-    deformer::Both<Vector<double>> fields;
+    detail::deformer::Both<Vector<double>> fields;
     if (patch.vertices.empty()) {
       return fields;
     }
 
     Eigen::ArrayXd depths(patch.size());
-    std::ranges::transform(matches, depths.begin(), [](const deformer::Match& match) { return match.offset.norm(); });
+    std::ranges::transform(matches, depths.begin(),
+                           [](const detail::deformer::Match& match) { return match.offset.norm(); });
     const double deepest = std::max(depths.maxCoeff(), 1e-300);
     depths /= deepest;
 
     const double radius = contact.party(side).options->ball_radius.value_or(0.35 * contact.party(side).extent);
     const double largest = 1.5 * radius;
     const double lift = 0.02 * deepest;  // So that the facets under the ball do not stop it.
-    deformer::Obstacles obstacles(at(regions, side), largest + lift);
+    detail::deformer::Obstacles obstacles(at(regions, side), largest + lift);
     Eigen::ArrayXd fits(patch.size());
     for (Index node = 0; node < patch.size(); ++node) {
-      const deformer::Match& match = at(matches, node);
+      const detail::deformer::Match& match = at(matches, node);
       fits(node) =
           obstacles.largest_ball(patch.point(node) + match.offset - lift * match.normal, -match.normal, largest);
     }
@@ -109,6 +110,6 @@ struct BallTesting {
   }
 };
 
-static_assert(deformer::ContactZone<BallTesting>);
+static_assert(detail::deformer::ContactZone<BallTesting>);
 
 }  // namespace supple

@@ -23,7 +23,7 @@ struct Brush {
   Mode mode = Mode::set;
 };
 
-namespace deformer {
+namespace detail::deformer {
 
 /// Applies a brush with the fall-off (1 - (distance / radius)^2)^2, for each vertex's `distance` from its centre.
 [[nodiscard]] inline Vector<double> paint(const Vector<double>& map, const Simplices<3>& faces, const Brush& brush,
@@ -111,12 +111,13 @@ class Streamlines {
   Points3 gradients_;
 };
 
-}  // namespace deformer
+}  // namespace detail::deformer
 
 /// `map`, painted in a ball around the brush's centre (Brunel 2021, section 5.5.1).
 [[nodiscard]] inline Vector<double> paint_local(const Vector<double>& map, const SurfaceMesh<double>& mesh,
                                                 const Brush& brush) {
-  return deformer::paint(map, mesh.faces, brush, (mesh.vertices.rowwise() - brush.centre.transpose()).rowwise().norm());
+  return detail::deformer::paint(map, mesh.faces, brush,
+                                 (mesh.vertices.rowwise() - brush.centre.transpose()).rowwise().norm());
 }
 
 /// `map`, painted in a wedge from the contact to the extent, so that the whole of each profile gets the same paint.
@@ -132,7 +133,7 @@ class Streamlines {
   (mesh.vertices.rowwise() - brush.centre.transpose()).rowwise().squaredNorm().minCoeff(&nearest);
   detail::require(u(nearest) > 0 && u(nearest) < 1, "a radial brush must lie between the contact and the extent");
 
-  const deformer::Streamlines lines(mesh, u);
+  const detail::deformer::Streamlines lines(mesh, u);
   const double level = lines.value(brush.centre, nearest);
   Eigen::ArrayXd distance = Eigen::ArrayXd::Constant(u.size(), brush.radius);
   for (int vertex = 0; vertex < u.size(); ++vertex) {
@@ -140,7 +141,7 @@ class Streamlines {
       distance(vertex) = (lines.follow(vertex, level) - brush.centre).norm();
     }
   }
-  return deformer::paint(map, mesh.faces, brush, distance);
+  return detail::deformer::paint(map, mesh.faces, brush, distance);
 }
 
 }  // namespace supple

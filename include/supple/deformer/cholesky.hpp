@@ -9,7 +9,7 @@
 
 #include "supple/deformer/connectivity.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Where the Cholesky factor of a sparse matrix has entries, in the order in which its rows are given.
 ///
@@ -239,4 +239,4 @@ class Cholesky {
   Eigen::VectorX<Scalar> values_;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -8,7 +8,7 @@
 
 #include "supple/deformer/prepared.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Two parts that may touch: two objects, or two working regions of one.
 struct Collision {
@@ -101,4 +101,4 @@ inline void check(const PairOptions& pair, std::span<const Prepared> objects) {
   return outer.closed() && std::ranges::any_of(inner.mesh().seeds, inside);
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

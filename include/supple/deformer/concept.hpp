@@ -5,7 +5,7 @@
 #include "supple/deformer/contact.hpp"
 #include "supple/deformer/deformable_region.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Which point of the other surface does each point of this one meet?
 template <class Policy>
@@ -27,4 +27,4 @@ concept DirectionField = requires(const DeformableRegion& region) {
   { Policy::directions(region) } -> std::same_as<Points3>;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

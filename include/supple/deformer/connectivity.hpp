@@ -10,9 +10,8 @@
 #include "supple/geometry/topology.hpp"
 
 /// The stages of `Deformer`. They compute in double, whatever the meshes are stored in.
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
-using detail::at;
 using Vector3 = Vector<double, 3>;
 using Points3 = Points<double, 3>;
 using Flags = Eigen::ArrayX<bool>;
@@ -108,4 +107,4 @@ struct Connectivity {
   }
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

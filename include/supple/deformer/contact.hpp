@@ -9,7 +9,7 @@
 #include "supple/deformer/overlap.hpp"
 #include "supple/deformer/patch.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// One of the two objects in a contact.
 struct Party {
@@ -118,4 +118,4 @@ struct Zone {
   return zone;
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -8,7 +8,7 @@
 #include "supple/deformer/contact.hpp"
 #include "supple/deformer/diffusion.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// The surface around the contact zones, with the parameter u that runs from 0 at their rim to 1 at the extent (Brunel
 /// 2021, section 5.1). The cuts of its patch are the points of the rim.
@@ -99,7 +99,7 @@ class DeformableRegion {
 
   /// How much a node counts: 1 up to 0.8 extents, and next to nothing at the extent.
   [[nodiscard]] double presence(Index node) const {
-    return node < patch.vertex_count() ? std::max(smoothstep(5 * (1 - reach_(at(patch.vertices, node)))), 1e-8) : 1;
+    return node < patch.vertex_count() ? std::max(smooth_step(5 * (1 - reach_(at(patch.vertices, node)))), 1e-8) : 1;
   }
 
   /// The same for each piece.
@@ -182,4 +182,4 @@ class DeformableRegion {
   Vector<double> u;      ///< By node.
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -15,7 +15,8 @@ namespace supple {
 ///   const ElasticContactDeformer deformer({{ball}, {finger}});
 ///   const auto result = deformer.deform({{ball.vertices}, {moved_finger, {.stiffness = 4}}});
 ///   draw(result.objects[0].vertices);
-template <deformer::Mapping Mapping, deformer::ContactZone ContactZone, deformer::DirectionField DirectionField>
+template <detail::deformer::Mapping Mapping, detail::deformer::ContactZone ContactZone,
+          detail::deformer::DirectionField DirectionField>
 class Deformer {
  public:
   explicit Deformer(const std::vector<DeformerObject>& objects) {
@@ -27,9 +28,9 @@ class Deformer {
 
   /// One frame. `posed` has the objects in the order in which they were given.
   template <Real T = double>
-  [[nodiscard]] DeformerResult<T> deform(const std::vector<Posed<T>>& posed,
+  [[nodiscard]] DeformerResult<T> deform(const std::vector<PosedObject<T>>& posed,
                                          const std::vector<PairOptions>& pairs = {}) const {
-    deformer::Frame<T> frame(objects_, posed, pairs);
+    detail::deformer::Frame<T> frame(objects_, posed, pairs);
     frame.template find_zones<Mapping, ContactZone>();
     frame.template displace<DirectionField>();
     frame.separate();
@@ -37,7 +38,7 @@ class Deformer {
   }
 
  private:
-  std::vector<deformer::Prepared> objects_;
+  std::vector<detail::deformer::Prepared> objects_;
 };
 
 /// Squashes two meshes against each other once. For an animation, keep a `Deformer`.

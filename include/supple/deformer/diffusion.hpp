@@ -8,7 +8,7 @@
 #include "supple/deformer/cholesky.hpp"
 #include "supple/deformer/patch.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// What a patch keeps of an edge.
 struct Link {
@@ -157,4 +157,4 @@ class Diffusion {
   return Diffusion<>(stencil)(at_cuts);
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

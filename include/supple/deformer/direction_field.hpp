@@ -15,9 +15,9 @@ namespace supple {
 /// D is harmonic between the rims. It is not normalised, so between opposed contacts, and across the crease of a
 /// joint, it fades and leaves the normal.
 struct BlendedDirections {
-  [[nodiscard]] static deformer::Points3 directions(const deformer::DeformableRegion& region) {
-    using deformer::Vector3;
-    deformer::Points3 field(region.patch.cut_count(), 3);
+  [[nodiscard]] static detail::deformer::Points3 directions(const detail::deformer::DeformableRegion& region) {
+    using detail::deformer::Vector3;
+    detail::deformer::Points3 field(region.patch.cut_count(), 3);
     for (Index k = 0; k < field.rows(); ++k) {
       field.row(k) = detail::at(region.rim, k).direction;
     }
@@ -28,7 +28,7 @@ struct BlendedDirections {
     }
     for (Index node = 0; node < region.patch.vertex_count(); ++node) {
       const double root = (1 - region.u(node) * region.u(node)) * (1 - region.u(node) * region.u(node));
-      const Vector3 blend = deformer::mix(region.patch.normal(node), field.row(node), root * root * root);
+      const Vector3 blend = detail::deformer::mix(region.patch.normal(node), field.row(node), root * root * root);
       // Round the back of a thin object the two cancel. There it shrinks to nothing, and does not flip.
       field.row(node) = blend / std::max(blend.norm(), 0.5);
     }
@@ -42,13 +42,13 @@ struct BlendedDirections {
 /// last ring of vertices, which comes and goes, and then remaps it to fall evenly. Here that border is free, and the
 /// tilt falls by the factor 1 - u.
 struct TransportedDirections {
-  [[nodiscard]] static deformer::Points3 directions(const deformer::DeformableRegion& region) {
-    using deformer::Vector3;
+  [[nodiscard]] static detail::deformer::Points3 directions(const detail::deformer::DeformableRegion& region) {
     using detail::at;
+    using detail::deformer::Vector3;
     using Complex = std::complex<double>;
-    const deformer::Patch& patch = region.patch;
+    const detail::deformer::Patch& patch = region.patch;
 
-    deformer::Points3 tangents(patch.size(), 3);
+    detail::deformer::Points3 tangents(patch.size(), 3);
     for (Index node = 0; node < patch.size(); ++node) {
       tangents.row(node) = patch.normal(node).isZero(0) ? Vector3::Zero() : patch.normal(node).unitOrthogonal();
     }
@@ -61,7 +61,7 @@ struct TransportedDirections {
     Eigen::VectorXcd turns(std::ssize(region.stencil.links));
     for (Index number = 0; number < turns.size(); ++number) {
       // On a tangent, the least rotation between two normals acts as the reflection across their sum.
-      const deformer::Link& link = at(region.stencil.links, number);
+      const detail::deformer::Link& link = at(region.stencil.links, number);
       const Vector3 mirror = (patch.normal(link.from) + patch.normal(link.to)).normalized();
       const Vector3 tangent = tangents.row(link.to);
       turns(number) = bearing(tangent - 2 * tangent.dot(mirror) * mirror, link.from);
@@ -73,9 +73,9 @@ struct TransportedDirections {
       at_rim(k) = std::atan2(normal.cross(direction).norm(), normal.dot(direction)) *
                   bearing(direction, patch.vertex_count() + k);
     }
-    const Eigen::VectorXcd tilts = deformer::Diffusion<Complex>(region.stencil, {}, turns)(at_rim);
+    const Eigen::VectorXcd tilts = detail::deformer::Diffusion<Complex>(region.stencil, {}, turns)(at_rim);
 
-    deformer::Points3 field(patch.size(), 3);
+    detail::deformer::Points3 field(patch.size(), 3);
     for (Index node = 0; node < patch.size(); ++node) {
       const Complex tilt = (1 - region.u(node)) * tilts(node);
       const Vector3 sideways = tilt.real() * Vector3(tangents.row(node)) + tilt.imag() * bitangent(node);
@@ -86,7 +86,7 @@ struct TransportedDirections {
   }
 };
 
-static_assert(deformer::DirectionField<BlendedDirections>);
-static_assert(deformer::DirectionField<TransportedDirections>);
+static_assert(detail::deformer::DirectionField<BlendedDirections>);
+static_assert(detail::deformer::DirectionField<TransportedDirections>);
 
 }  // namespace supple

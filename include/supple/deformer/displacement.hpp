@@ -10,7 +10,7 @@
 #include "supple/deformer/profile.hpp"
 #include "supple/deformer/working_regions.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// How an object's vertices move: by dent + h bulge, with the h that gives its volume back.
 struct Displacement {
@@ -164,4 +164,4 @@ inline void add_poke(Displacement& total, const Surface& surface, const Flags& c
   }
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -12,13 +12,13 @@
 #include "supple/deformer/result.hpp"
 #include "supple/deformer/separation.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// The work on one frame, stage by stage. It refers to its arguments.
 template <Real T>
 class Frame {
  public:
-  Frame(std::span<const Prepared> objects, std::span<const Posed<T>> posed, std::span<const PairOptions> pairs)
+  Frame(std::span<const Prepared> objects, std::span<const PosedObject<T>> posed, std::span<const PairOptions> pairs)
       : objects_(objects), posed_(posed), pairs_(pairs), states_(objects.size()) {
     detail::require(posed.size() == objects.size(), "the deformer has ", objects.size(), " objects, but was given ",
                     posed.size());
@@ -50,6 +50,10 @@ class Frame {
         if (collision.object(0) != collision.object(1) && (swallowed(first, second) || swallowed(second, first))) {
           report(DeformerStatus::swallowed);
         }
+        continue;
+      }
+      if (both_rigid(collision)) {
+        report(DeformerStatus::overlapping);
         continue;
       }
       report(DeformerStatus::resolved);
@@ -152,6 +156,11 @@ class Frame {
   [[nodiscard]] State& state(int object) { return at(states_, object); }
   void report(DeformerStatus status) { result_.status = std::max(result_.status, status); }
 
+  /// Their overlap never shrinks, and so must not count in the depth that the others are judged by.
+  [[nodiscard]] bool both_rigid(const Collision& collision) const {
+    return std::isinf(options(collision.object(0)).stiffness) && std::isinf(options(collision.object(1)).stiffness);
+  }
+
   template <std::invocable<Relaxation&> Action>
   void for_each_moving(const Action& action) {
     for (State& own : states_) {
@@ -165,6 +174,9 @@ class Frame {
   [[nodiscard]] double request_separations(double tolerance) {
     double depth = 0;
     for (const Collision& collision : collisions_) {
+      if (both_rigid(collision)) {
+        continue;
+      }
       const Overlap overlap(collision.parts[0], collision.parts[1]);
       const Both<Relaxation*> sides{state(collision.object(0)).moving(), state(collision.object(1)).moving()};
       depth =
@@ -226,7 +238,7 @@ class Frame {
   template <Mapping Map, ContactZone Criterion>
   void add_zones(const Collision& collision, const Contact& contact) {
     result_.contacts.push_back({collision.ids[0], collision.ids[1], contact.direction});
-    if (contact.direction.isZero(0) || contact.party(0).share + contact.party(1).share == 0) {
+    if (contact.direction.isZero(0)) {
       return;
     }
     const auto map = [&](int side) {
@@ -246,7 +258,7 @@ class Frame {
   }
 
   std::span<const Prepared> objects_;
-  std::span<const Posed<T>> posed_;
+  std::span<const PosedObject<T>> posed_;
   std::span<const PairOptions> pairs_;
   std::vector<Surface> surfaces_;
   std::vector<State> states_;
@@ -254,4 +266,4 @@ class Frame {
   DeformerResult<T> result_;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

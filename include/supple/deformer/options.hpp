@@ -70,7 +70,7 @@ struct DeformerOptions {
 
 /// An object in one frame, where the animation has put it.
 template <Real T>
-struct Posed {
+struct PosedObject {
   Points<T, 3> vertices;
   DeformerOptions options = {};
 };

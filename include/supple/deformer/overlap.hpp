@@ -11,7 +11,7 @@
 #include "supple/deformer/surface.hpp"
 #include "supple/geometry/adjacency.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Something of which each of two colliding parts has one.
 template <class Item>
@@ -297,4 +297,4 @@ class Overlap {
   Both<std::vector<std::pair<int, int>>> buried_;  ///< Vertex and segment, from the curves inwards.
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -8,7 +8,7 @@
 
 #include "supple/deformer/surface.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Where the border of a region crosses an edge.
 struct Cut {
@@ -138,4 +138,4 @@ struct Patch {
   return vertices;
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

@@ -5,7 +5,7 @@
 #include "supple/deformer/options.hpp"
 #include "supple/deformer/working_regions.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// All that can be worked out about an object before its first frame.
 class Prepared {
@@ -65,4 +65,4 @@ class Prepared {
   WorkingRegions regions;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

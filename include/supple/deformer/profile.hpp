@@ -6,7 +6,7 @@
 
 #include "supple/core/types.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// The profile's height at one u, as dent + h bulge, where h is the ordinate of control point 2.
 struct ProfileHeight {
@@ -65,4 +65,4 @@ struct ProfileHeight {
   return {weights.dot(dents.segment<4>(span)), weights(2 - span)};
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

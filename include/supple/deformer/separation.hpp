@@ -8,7 +8,7 @@
 #include "supple/deformer/displacement.hpp"
 #include "supple/deformer/volume.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// A point of one part that lies inside the other, and the nearest way out.
 struct Witness {
@@ -277,4 +277,4 @@ inline void request_pushes(const Witness& witness, const Overlap& overlap, Both<
   return depth;
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

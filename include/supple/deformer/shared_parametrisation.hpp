@@ -9,7 +9,7 @@
 #include "supple/deformer/concept.hpp"
 #include "supple/deformer/diffusion.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 using Vector2 = Vector<double, 2>;
 using Points2 = Points<double, 2>;
@@ -227,7 +227,7 @@ class Chart {
   return own + harmonic_field(patch, targets - own.bottomRows(count));
 }
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer
 
 namespace supple {
 
@@ -235,31 +235,31 @@ namespace supple {
 /// map between their coordinates, and a harmonic field that makes the points of the intersection curve agree.
 /// The surface wraps around what presses on it, but stretches where that sinks deep.
 struct SharedParametrisation {
-  [[nodiscard]] static deformer::MappedRegion map(const deformer::Contact& contact, int side) {
-    using deformer::Points2;
-    using deformer::Vector3;
-    auto [patch, crossings] = deformer::buried_region(contact, side);
+  [[nodiscard]] static detail::deformer::MappedRegion map(const detail::deformer::Contact& contact, int side) {
+    using detail::deformer::Points2;
+    using detail::deformer::Vector3;
+    auto [patch, crossings] = detail::deformer::buried_region(contact, side);
     if (patch.cuts.empty()) {
       return {{contact.surface(side), {}, {}}, {}};
     }
-    const deformer::Surface& other = contact.surface(1 - side);
-    const deformer::Chart chart(contact, 1 - side);
+    const detail::deformer::Surface& other = contact.surface(1 - side);
+    const detail::deformer::Chart chart(contact, 1 - side);
 
     const Points2& texture = *contact.party(side).uv;
-    Points2 uv = texture.rows() > 0 && chart.has_texture() ? deformer::texture_at_nodes(patch, texture)
-                                                           : deformer::ContactPlane(contact).flatten(patch);
+    Points2 uv = texture.rows() > 0 && chart.has_texture() ? detail::deformer::texture_at_nodes(patch, texture)
+                                                           : detail::deformer::ContactPlane(contact).flatten(patch);
     if (chart.has_texture()) {
       Points2 targets(patch.cut_count(), 2);
       for (Index k = 0; k < targets.rows(); ++k) {
         targets.row(k) = chart.texture_at(patch.point(patch.vertex_count() + k), detail::at(crossings, k));
       }
-      uv = deformer::carry_over(patch, std::move(uv), targets);
+      uv = detail::deformer::carry_over(patch, std::move(uv), targets);
     }
 
-    std::vector<deformer::Match> matches;
+    std::vector<detail::deformer::Match> matches;
     for (Index node = 0; node < patch.size(); ++node) {
       Vector3 offset = Vector3::Zero();
-      deformer::FacePoint where;
+      detail::deformer::FacePoint where;
       if (node >= patch.vertex_count()) {
         where = detail::at(crossings, node - patch.vertex_count());
       }
@@ -269,13 +269,13 @@ struct SharedParametrisation {
         where = other.locate(face, point);
       }
       const Vector3 direction = offset.isZero(0) ? contact.forward(side) : Vector3(-offset.normalized());
-      matches.push_back(deformer::make_match(offset, direction, patch.normal(node), contact.other_normal(side, where),
-                                             contact.party(side).share));
+      matches.push_back(detail::deformer::make_match(offset, direction, patch.normal(node),
+                                                     contact.other_normal(side, where), contact.party(side).share));
     }
     return {std::move(patch), std::move(matches)};
   }
 };
 
-static_assert(deformer::Mapping<SharedParametrisation>);
+static_assert(detail::deformer::Mapping<SharedParametrisation>);
 
 }  // namespace supple

@@ -6,21 +6,16 @@
 #include <limits>
 #include <utility>
 
+#include "supple/core/wander.hpp"
 #include "supple/deformer/connectivity.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/geometry/intersection.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 [[nodiscard]] inline Vector3 mix(const Vector3& a, const Vector3& b, double t) { return a + t * (b - a); }
-
-/// Rises from 0 at x = 0 to 1 at x = 1, and is flat at both.
-[[nodiscard]] inline double smoothstep(double x) {
-  x = std::clamp(x, 0.0, 1.0);
-  return x * x * (3 - 2 * x);
-}
 
 /// A point of a mesh.
 struct FacePoint {
@@ -252,4 +247,4 @@ class Landmarks {
   Eigen::ArrayX3d points_;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

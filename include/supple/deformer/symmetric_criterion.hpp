@@ -14,18 +14,18 @@ namespace supple {
 /// n' points out of the object, hence the sign, which (4.2) lacks. The mean and standard deviation are taken over both
 /// mapped regions, so the two sides' zones agree. Each counts towards them, and towards tau, as much as it gives way.
 struct SymmetricCriterion {
-  [[nodiscard]] static deformer::Both<Vector<double>> margins(const deformer::Contact& contact,
-                                                              const deformer::Both<deformer::MappedRegion>& regions) {
+  [[nodiscard]] static detail::deformer::Both<Vector<double>> margins(
+      const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions) {
     using detail::at;
     constexpr double cos_80 = 0.17364817766693035;
 
-    deformer::Both<Vector<double>> fields;
-    deformer::Vector3 moments = deformer::Vector3::Zero();
+    detail::deformer::Both<Vector<double>> fields;
+    detail::deformer::Vector3 moments = detail::deformer::Vector3::Zero();
     double tau = 0;
     for (int side = 0; side < 2; ++side) {
       const auto& [patch, matches] = at(regions, side);
       at(fields, side).resize(patch.size());
-      std::ranges::transform(matches, at(fields, side).begin(), &deformer::Match::depth);
+      std::ranges::transform(matches, at(fields, side).begin(), &detail::deformer::Match::depth);
       moments += contact.party(side).share * patch.moments(at(fields, side));
       tau += contact.party(side).share * contact.party(side).options->apparent_stiffness;
     }
@@ -51,6 +51,6 @@ struct SymmetricCriterion {
   }
 };
 
-static_assert(deformer::ContactZone<SymmetricCriterion>);
+static_assert(detail::deformer::ContactZone<SymmetricCriterion>);
 
 }  // namespace supple

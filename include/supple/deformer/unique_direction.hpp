@@ -7,7 +7,7 @@
 
 #include "supple/deformer/concept.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// Finds counterparts along a contact's one direction.
 class Projector {
@@ -84,25 +84,25 @@ class Projector {
   Flags buried_;  ///< The other's faces that are at least partly inside this side.
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer
 
 namespace supple {
 
 /// Matches points along one direction for each contact, as if the objects had met by a translation (Brunel 2021,
 /// section 4.2.2). The mapped regions reach beyond the intersection, up to the silhouettes.
 struct UniqueDirection {
-  [[nodiscard]] static deformer::MappedRegion map(const deformer::Contact& contact, int side) {
+  [[nodiscard]] static detail::deformer::MappedRegion map(const detail::deformer::Contact& contact, int side) {
     using detail::at;
-    const deformer::Part& part = contact.part(side);
-    const deformer::Surface& surface = part.surface();
-    const deformer::Connectivity& mesh = part.mesh();
-    const deformer::Projector projector(contact, side);
+    const detail::deformer::Part& part = contact.part(side);
+    const detail::deformer::Surface& surface = part.surface();
+    const detail::deformer::Connectivity& mesh = part.mesh();
+    const detail::deformer::Projector projector(contact, side);
 
     // The region grows from the intersection for as long as there are counterparts.
     Indices vertices;
-    std::vector<deformer::Hit> hits;
-    deformer::Flags tried = deformer::Flags::Zero(mesh.vertex_count);
-    deformer::Flags mapped = tried;
+    std::vector<detail::deformer::Hit> hits;
+    detail::deformer::Flags tried = detail::deformer::Flags::Zero(mesh.vertex_count);
+    detail::deformer::Flags mapped = tried;
     const auto attempt = [&](int vertex) {
       if (!std::exchange(tried(vertex), true) && part.has_vertex(vertex)) {
         if (const auto hit = projector.counterpart(surface.point(vertex), surface.normal(vertex))) {
@@ -117,9 +117,9 @@ struct UniqueDirection {
       std::ranges::for_each(mesh.faces.row(face), attempt);
     }
 
-    std::vector<deformer::Cut> cuts;
-    std::vector<deformer::Match> matches;
-    std::vector<deformer::Match> at_cuts;
+    std::vector<detail::deformer::Cut> cuts;
+    std::vector<detail::deformer::Match> matches;
+    std::vector<detail::deformer::Match> at_cuts;
     for (std::size_t next = 0; next < vertices.size(); ++next) {
       const int vertex = vertices[next];
       matches.push_back(projector.match(surface.normal(vertex), hits[next]));
@@ -137,6 +137,6 @@ struct UniqueDirection {
   }
 };
 
-static_assert(deformer::Mapping<UniqueDirection>);
+static_assert(detail::deformer::Mapping<UniqueDirection>);
 
 }  // namespace supple

@@ -5,7 +5,7 @@
 
 #include "supple/deformer/connectivity.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// The volume that a surface gains when its vertices move by h times a field: a cubic in h without a constant term.
 ///
@@ -53,4 +53,4 @@ class SweptVolume {
   Vector3 terms_ = Vector3::Zero();
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

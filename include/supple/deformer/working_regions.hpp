@@ -10,7 +10,7 @@
 #include "supple/deformer/overlap.hpp"
 #include "supple/geometry/graph_cut.hpp"
 
-namespace supple::deformer {
+namespace supple::detail::deformer {
 
 /// A part of an object that is deformed on its own.
 struct WorkingRegion {
@@ -131,7 +131,7 @@ class WorkingRegions {
     const Vector<double> beta = harmonic_field(patch, ends).topRows(patch.vertex_count()).array() + 0.5;
     for (Index node = 0; node < beta.size(); ++node) {
       // Eased, as a blend by beta itself would have a kink at both ends.
-      const double blend = std::clamp(smoothstep(beta(node)), 1e-9, 1 - 1e-9);
+      const double blend = std::clamp(smooth_step(beta(node)), 1e-9, 1 - 1e-9);
       a.weight(at(vertices, node)) *= blend;
       b.weight(at(vertices, node)) *= 1 - blend;
     }
@@ -143,4 +143,4 @@ class WorkingRegions {
   Flags covered_;
 };
 
-}  // namespace supple::deformer
+}  // namespace supple::detail::deformer

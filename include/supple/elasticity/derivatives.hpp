@@ -52,17 +52,17 @@ template <Lanes V, int Dim, class E>
   }
 }
 
+namespace detail {
+
 /// d psi / dF, the first Piola-Kirchhoff stress.
 template <class E, Lanes V, int Dim>
 [[nodiscard]] Tensor<V, Dim> stress_of(const E& material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
   if constexpr (requires { material.stress(f, lame); }) {
     return material.stress(f, lame);
   } else {
-    return detail::automatic_stress(material, f, lame);
+    return automatic_stress(material, f, lame);
   }
 }
-
-namespace detail {
 
 template <class E, Lanes V, int Dim>
 [[nodiscard]] Stiffness<V, Dim> automatic_stiffness(const E& material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
@@ -77,16 +77,15 @@ template <class E, Lanes V, int Dim>
   return positive_part<V, Dim * Dim>(stiffness);
 }
 
-}  // namespace detail
-
 /// d^2 psi / dF^2, with its negative eigenvalues raised to zero.
 template <class E, Lanes V, int Dim>
 [[nodiscard]] Stiffness<V, Dim> stiffness_of(const E& material, const Tensor<V, Dim>& f, const Lame<V>& lame) {
   if constexpr (requires { material.stiffness(f, lame); }) {
     return material.stiffness(f, lame);
   } else {
-    return detail::automatic_stiffness(material, f, lame);
+    return automatic_stiffness(material, f, lame);
   }
 }
 
+}  // namespace detail
 }  // namespace supple

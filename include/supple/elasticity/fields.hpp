@@ -5,8 +5,7 @@
 #include "supple/elasticity/concept.hpp"
 
 /// Strain and stress in each cell, from the positions of all vertices.
-namespace supple {
-namespace detail {
+namespace supple::detail {
 
 template <Real T, int Dim, class Measure>
 [[nodiscard]] std::vector<Matrix<T, Dim>> cell_field(const Body<T, Dim>& body, const Points<T, Dim>& positions,
@@ -24,23 +23,21 @@ template <Real T, int Dim, class Measure>
   return field;
 }
 
-}  // namespace detail
-
 /// Green's, in the frame of the rest shape.
 template <Real T, int Dim>
 [[nodiscard]] std::vector<Matrix<T, Dim>> strain_field(const Body<T, Dim>& body, const Points<T, Dim>& positions) {
-  return detail::cell_field(
-      body, positions, [](const Element<T, Dim>& /*element*/, const Tensor<T, Dim>& f) { return green_strain(f); });
+  return cell_field(body, positions,
+                    [](const Element<T, Dim>& /*element*/, const Tensor<T, Dim>& f) { return green_strain(f); });
 }
 
 /// Cauchy's, P F^T / J, in Pa and in the world's frame.
 template <Real T, int Dim, Elasticity E>
 [[nodiscard]] std::vector<Matrix<T, Dim>> stress_field(const Body<T, Dim>& body, const E& material,
                                                        const Points<T, Dim>& positions) {
-  return detail::cell_field(body, positions, [&](const Element<T, Dim>& element, const Tensor<T, Dim>& f) {
+  return cell_field(body, positions, [&](const Element<T, Dim>& element, const Tensor<T, Dim>& f) {
     return stress_of(in_cells<T, Dim>(material, {&element.cell, 1}), f, element.lame) * f.transpose() *
            (1 / determinant(f));
   });
 }
 
-}  // namespace supple
+}  // namespace supple::detail

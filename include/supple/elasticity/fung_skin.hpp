@@ -59,7 +59,7 @@ class FungSkin {
     [[nodiscard, gnu::flatten]] Stiffness<P, Dim> quick_stiffness(const Tensor<P, Dim>& f, const Lame<P>& lame) const {
       const Saturated<P> state = saturate(f);
       const P rate = (lame.mu + lame.mu) * state.rate;
-      const Tensor<P, Dim> tension = positive_part<P, Dim>(state.weighted) * rate;
+      const Tensor<P, Dim> tension = detail::positive_part<P, Dim>(state.weighted) * rate;
       auto result = Stiffness<P, Dim>::generate(
           [&](int i, int j) { return i % Dim == j % Dim ? tension(i / Dim, j / Dim) : simd::constant<P>(0); });
       const auto add_square = [&](const P& factor, const Tensor<P, Dim>& mode) {

@@ -97,6 +97,9 @@ class Ropes {
   /// In the rope above a bone, at the end of the last step.
   [[nodiscard]] T tension(Index bone) const { return detail::at(tensions_, bone).value; }
 
+  /// Forgets the tensions that the next sweeps would start from.
+  void reset() { std::ranges::fill(tensions_, detail::LcpRow<T>{}); }
+
   /// The lateral springs, the rest-angle forces and the damping.
   template <ChainSpace S>
   void add_forces(const S& space, const Particles<T>& particles, const Points<T, 3>& targets, Points<T, 3>& forces) {
@@ -140,7 +143,7 @@ class Ropes {
   /// (3.6) to (3.9). Sweeps go from root to tip.
   template <ChainSpace S>
   void apply_impulses(const S& space, Particles<T>& particles) {
-    for (LcpRow<T>& row : impulses_) {
+    for (detail::LcpRow<T>& row : impulses_) {
       row.value = 0;
     }
     solve(space, impulses_, false, particles.velocities, [](Index /*bone*/, const Rope& /*rope*/) { return T{0}; });
@@ -198,12 +201,12 @@ class Ropes {
 
   /// Changes `rates`, which are accelerations or velocities, so that no taut rope lengthens.
   template <ChainSpace S, class Extra>
-  void solve(const S& space, std::vector<LcpRow<T>>& rows, bool backwards, Points<T, 3>& rates,
+  void solve(const S& space, std::vector<detail::LcpRow<T>>& rows, bool backwards, Points<T, 3>& rates,
              const Extra& extra) const {
     for (Index bone = 1; bone < rates.rows(); ++bone) {
       const Rope& rope = detail::at(ropes_, bone);
       const Rope& above = detail::at(ropes_, bone - 1);
-      LcpRow<T>& row = detail::at(rows, bone);
+      detail::LcpRow<T>& row = detail::at(rows, bone);
       row.allowed = rope.taut;
       row.before = -above.lightness * above.direction.dot(rope.direction);
       row.diagonal = above.lightness + rope.lightness;
@@ -215,10 +218,10 @@ class Ropes {
     for (std::size_t chain = 0; chain + 1 < starts.size(); ++chain) {
       const std::span own(rows.begin() + starts[chain] + 1, rows.begin() + starts[chain + 1]);
       if (options_.sweeps == 0) {
-        solve_exactly(own);
+        detail::solve_exactly(own);
       }
       for (int round = 0; round < options_.sweeps; ++round) {
-        sweep(own, backwards);
+        detail::sweep(own, backwards);
       }
     }
     for (Index bone = 1; bone < rates.rows(); ++bone) {
@@ -229,8 +232,8 @@ class Ropes {
   }
 
   RopeOptions options_;
-  std::vector<LcpRow<T>> tensions_;
-  std::vector<LcpRow<T>> impulses_;
+  std::vector<detail::LcpRow<T>> tensions_;
+  std::vector<detail::LcpRow<T>> impulses_;
   std::vector<Rope> ropes_;  ///< Above each bone, where the forces were last taken.
   std::vector<T> spans_;     ///< Of the lateral springs, at rest.
   T longest_step_ = 0;

@@ -41,7 +41,7 @@ class ThinShell {
   static constexpr std::string_view name = "ThinShell";
 
   explicit ThinShell(const SurfaceMesh<T>& rest, const ShellMaterial& material = {}) {
-    check_vertices(rest.vertices, rest.faces, "face");
+    detail::check_vertices(rest.vertices, rest.faces, "face");
     detail::require_positive(material.stretch, "the cloth's stiffness");
     detail::require_positive(material.density, "the cloth's density");
     detail::require_non_negative(material.bending, "the cloth's bending stiffness");
@@ -249,8 +249,8 @@ class ThinShell {
       if (edges[edge].size() != 2) {
         continue;
       }
-      const Side one = edges[edge][0];
-      const Side other = edges[edge][1];
+      const detail::Side one = edges[edge][0];
+      const detail::Side other = edges[edge][1];
       const std::array corners{rest.faces(one.cell, (one.corner + 1) % 3), rest.faces(one.cell, (one.corner + 2) % 3),
                                rest.faces(one.cell, one.corner), rest.faces(other.cell, other.corner)};
       Numbers<4> all;

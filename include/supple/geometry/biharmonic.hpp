@@ -11,7 +11,7 @@
 
 #include <Eigen/SparseCore>
 
-namespace supple {
+namespace supple::detail {
 
 /// The gradient of each corner's hat function within a cell.
 template <Real T, int Dim>
@@ -20,7 +20,7 @@ template <Real T, int Dim>
   std::array<Vector<T, Dim>, Dim + 1> gradients;
   gradients[0].setZero();
   for (int k = 0; k < Dim; ++k) {
-    gradients[0] -= detail::at(gradients, k + 1) = inverse.row(k);
+    gradients[0] -= at(gradients, k + 1) = inverse.row(k);
   }
   return gradients;
 }
@@ -43,7 +43,7 @@ template <int Dim>
       const double scale = Dim * cell_volume(mesh, side.cell) / std::sqrt(mass);
       for (int corner = 0; corner <= Dim; ++corner) {
         entries.emplace_back(facet, mesh.cells(side.cell, corner),
-                             scale * detail::at(gradients, corner).dot(detail::at(gradients, side.corner)));
+                             scale * at(gradients, corner).dot(at(gradients, side.corner)));
       }
     }
     ++facet;
@@ -65,7 +65,7 @@ template <Real T, int Dim>
   const Components components = find_components(links, mesh.cells.rows());
   std::vector<Indices> parts(static_cast<std::size_t>(components.count));
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
-    Indices& part = detail::at(parts, detail::at(components.labels, cell));
+    Indices& part = at(parts, at(components.labels, cell));
     std::ranges::copy(corners_of(mesh.cells, cell), std::back_inserter(part));
   }
   for (Indices& part : parts) {
@@ -80,20 +80,19 @@ template <int Dim>
 [[nodiscard]] Indices missing_span(const Points<double, Dim>& vertices, const Indices& part,
                                    const std::vector<bool>& held) {
   Indices missing;
-  const auto first_held = std::ranges::find_if(part, [&](int vertex) { return detail::at(held, vertex); });
+  const auto first_held = std::ranges::find_if(part, [&](int vertex) { return at(held, vertex); });
   if (first_held == part.end()) {
     missing.push_back(part.front());
   }
-  const Vector<double, Dim> origin = detail::point(vertices, missing.empty() ? *first_held : part.front());
+  const Vector<double, Dim> origin = point(vertices, missing.empty() ? *first_held : part.front());
   Matrix<double, Dim> across = Matrix<double, Dim>::Identity();  // Projects off the directions spanned so far.
   const auto offset = [&](int vertex) -> Vector<double, Dim> {
-    return across * Vector<double, Dim>(detail::point(vertices, vertex) - origin);
+    return across * Vector<double, Dim>(point(vertices, vertex) - origin);
   };
   for (int axis = 0; axis < Dim; ++axis) {
     const int farthest = std::ranges::max(part, {}, [&](int vertex) { return offset(vertex).norm(); });
-    int chosen =
-        std::ranges::max(part, {}, [&](int vertex) { return detail::at(held, vertex) ? offset(vertex).norm() : -1; });
-    if (!detail::at(held, chosen) || offset(chosen).norm() < 1e-4 * offset(farthest).norm()) {
+    int chosen = std::ranges::max(part, {}, [&](int vertex) { return at(held, vertex) ? offset(vertex).norm() : -1; });
+    if (!at(held, chosen) || offset(chosen).norm() < 1e-4 * offset(farthest).norm()) {
       missing.push_back(chosen = farthest);
     }
     const Vector<double, Dim> direction = offset(chosen).normalized();
@@ -108,14 +107,14 @@ template <int Dim>
 [[nodiscard]] Matrix<double> biharmonic_fields(const VolumeMesh<double, Dim>& mesh, const std::vector<bool>& held,
                                                Matrix<double> values) {
   for (const Indices& part : facet_connected_parts(mesh)) {
-    const auto count = std::ranges::count_if(part, [&](int vertex) { return detail::at(held, vertex); });
-    detail::require(count > 0, "the component that holds vertex ", part.front(), " has no handle");
-    detail::require(count > Dim, "too few handles: the component that holds vertex ", part.front(), " has ", count,
-                    ", and needs ", Dim + 1);
-    detail::require(missing_span(mesh.vertices, part, held).empty(), "the handles of the component that holds vertex ",
-                    part.front(), " are ", Dim == 2 ? "collinear" : "coplanar");
+    const auto count = std::ranges::count_if(part, [&](int vertex) { return at(held, vertex); });
+    require(count > 0, "the component that holds vertex ", part.front(), " has no handle");
+    require(count > Dim, "too few handles: the component that holds vertex ", part.front(), " has ", count,
+            ", and needs ", Dim + 1);
+    require(missing_span(mesh.vertices, part, held).empty(), "the handles of the component that holds vertex ",
+            part.front(), " are ", Dim == 2 ? "collinear" : "coplanar");
   }
   return solve_with_fixed(biharmonic_energy(mesh), mesh.vertices, held, std::move(values));
 }
 
-}  // namespace supple
+}  // namespace supple::detail

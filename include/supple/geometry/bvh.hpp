@@ -9,7 +9,7 @@
 
 #include "supple/geometry/mesh.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A hierarchy of boxes over simplices, split at the median, so that it is at most 32 levels deep.
 template <Real T, int Dim>
@@ -30,7 +30,7 @@ class Bvh {
     std::iota(order_.begin(), order_.end(), 0);
     Points<T, Dim> centres(simplices.rows(), Dim);
     for (Index i = 0; i < simplices.rows(); ++i) {
-      detail::set_point(centres, i, centroid(vertices, simplices, i));
+      set_point(centres, i, centroid(vertices, simplices, i));
     }
     nodes_.push_back({{}, 0, static_cast<int>(simplices.rows()), 0});
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
@@ -49,13 +49,13 @@ class Bvh {
   void refit(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices) {
     for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
       if (node->left != 0) {
-        node->box = detail::at(nodes_, node->left).box.merged(detail::at(nodes_, node->left + 1).box);
+        node->box = at(nodes_, node->left).box.merged(at(nodes_, node->left + 1).box);
         continue;
       }
       node->box.setEmpty();
       for (const int simplex : items(*node)) {
         for (const int vertex : corners_of(simplices, simplex)) {
-          node->box.extend(detail::point(vertices, vertex));
+          node->box.extend(point(vertices, vertex));
         }
       }
     }
@@ -73,16 +73,16 @@ class Bvh {
   void traverse(const Enter& enter, const Visit& visit) const {
     std::array<int, 64> stack{};
     for (Index size = nodes_.empty() ? 0 : 1; size > 0;) {
-      const int number = detail::at(stack, --size);
+      const int number = at(stack, --size);
       if (!enter(number)) {
         continue;
       }
-      const Node& node = detail::at(nodes_, number);
+      const Node& node = at(nodes_, number);
       if (node.left == 0) {
         std::ranges::for_each(items(node), visit);
       } else {
-        detail::at(stack, size++) = node.left + 1;
-        detail::at(stack, size++) = node.left;
+        at(stack, size++) = node.left + 1;
+        at(stack, size++) = node.left;
       }
     }
   }
@@ -93,8 +93,8 @@ class Bvh {
   void nearest(const Vector<T, Dim>& point, T bound, const Visit& visit) const {
     std::array<std::pair<T, int>, 64> stack{};
     for (Index size = nodes_.empty() ? 0 : 1; size > 0;) {
-      const auto [distance, number] = detail::at(stack, --size);
-      const Node& node = detail::at(nodes_, number);
+      const auto [distance, number] = at(stack, --size);
+      const Node& node = at(nodes_, number);
       if (distance > bound) {
         continue;
       }
@@ -104,10 +104,10 @@ class Bvh {
         }
         continue;
       }
-      const std::pair first{detail::at(nodes_, node.left).box.squaredExteriorDistance(point), node.left};
-      const std::pair second{detail::at(nodes_, node.left + 1).box.squaredExteriorDistance(point), node.left + 1};
-      detail::at(stack, size++) = std::max(first, second);
-      detail::at(stack, size++) = std::min(first, second);
+      const std::pair first{at(nodes_, node.left).box.squaredExteriorDistance(point), node.left};
+      const std::pair second{at(nodes_, node.left + 1).box.squaredExteriorDistance(point), node.left + 1};
+      at(stack, size++) = std::max(first, second);
+      at(stack, size++) = std::min(first, second);
     }
   }
 
@@ -121,7 +121,7 @@ class Bvh {
     }
     Box<T, Dim> spread;
     for (const int simplex : items(node)) {
-      spread.extend(detail::point(centres, simplex));
+      spread.extend(point(centres, simplex));
     }
     Index axis = 0;
     spread.sizes().maxCoeff(&axis);
@@ -139,4 +139,4 @@ class Bvh {
   Indices order_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -16,6 +16,8 @@
 
 namespace supple {
 
+namespace detail {
+
 template <Real T, int Dim>
 [[nodiscard]] Vector<T, Dim> closest_on_segment(const Vector<T, Dim>& point, const Vector<T, Dim>& a,
                                                 const Vector<T, Dim>& b) {
@@ -46,6 +48,8 @@ template <Real T>
   try_edge(c, a);
   return best;
 }
+
+}  // namespace detail
 
 /// Exact distance to a surface, signed by its winding number (Jacobson et al. 2013), so that a mesh with holes,
 /// overlapping parts or inward faces still has a sensible inside. Negative inside.
@@ -117,7 +121,7 @@ class MeshDistance {
   }
 
   /// The signed distance at every node of a grid.
-  [[nodiscard]] Vector<T> sample(const Grid<T, Dim>& grid) const {
+  [[nodiscard]] Vector<T> sample(const detail::Grid<T, Dim>& grid) const {
     Vector<T> values(grid.size());
     const bool closed = is_cycle();
     parallel_for(grid.size(), grid.counts(0), [&](Index begin, Index end) {
@@ -166,7 +170,7 @@ class MeshDistance {
 
   static SurfaceMesh<T, Dim> checked(SurfaceMesh<T, Dim> mesh) {
     detail::require(mesh.faces.rows() > 0, "the surface has no faces");
-    check_vertices(mesh.vertices, mesh.faces, "face");
+    detail::check_vertices(mesh.vertices, mesh.faces, "face");
     return mesh;
   }
 
@@ -176,9 +180,9 @@ class MeshDistance {
 
   [[nodiscard]] Vector<T, Dim> closest_on_face(const Vector<T, Dim>& point, int face) const {
     if constexpr (Dim == 2) {
-      return closest_on_segment(point, corner(face, 0), corner(face, 1));
+      return detail::closest_on_segment(point, corner(face, 0), corner(face, 1));
     } else {
-      return closest_on_triangle(point, corner(face, 0), corner(face, 1), corner(face, 2));
+      return detail::closest_on_triangle(point, corner(face, 0), corner(face, 1), corner(face, 2));
     }
   }
 
@@ -249,7 +253,7 @@ class MeshDistance {
   }
 
   SurfaceMesh<T, Dim> mesh_;
-  Bvh<T, Dim> bvh_;
+  detail::Bvh<T, Dim> bvh_;
   std::vector<Dipole> dipoles_;
 };
 

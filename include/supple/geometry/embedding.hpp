@@ -58,9 +58,9 @@ template <int Dim>
 /// Ties each point to the cell that holds it, or to the nearest. Either way it follows any affine motion exactly.
 template <Real T, int Dim>
 [[nodiscard]] Embedding<T, Dim> embed(const VolumeMesh<T, Dim>& solid, const Points<T, Dim>& points) {
-  check_vertices(solid.vertices, solid.cells, "cell");
+  detail::check_vertices(solid.vertices, solid.cells, "cell");
   const VolumeMesh<double, Dim> precise = solid.template cast<double>();
-  const Bvh<double, Dim> tree(precise.vertices, precise.cells);
+  const detail::Bvh<double, Dim> tree(precise.vertices, precise.cells);
   Embedding<T, Dim> embedding{Simplices<Dim + 1>(points.rows(), Dim + 1), Points<T, Dim + 1>(points.rows(), Dim + 1),
                               Vector<T>(points.rows())};
   parallel_for(points.rows(), 256, [&](Index begin, Index end) {

@@ -10,9 +10,7 @@
 
 #include "supple/geometry/topology.hpp"
 
-namespace supple {
-
-namespace detail {
+namespace supple::detail {
 
 /// The first of the entries that tie for the largest. A symmetric mesh has many, and rounding must not choose among
 /// them, or its units would.
@@ -24,15 +22,13 @@ template <Real T>
       values.data());
 }
 
-}  // namespace detail
-
 /// Greedy farthest-point sampling (Gonzalez 1985) of the items 0 .. size - 1, from item 0, under any `distance(i, j)`.
 /// Every prefix of the result is itself well spread.
 template <std::invocable<Index, Index> Distance>
 [[nodiscard]] Indices farthest_points(Index size, Index count, const Distance& distance) {
   Indices chosen;
   Vector<double> nearest = Vector<double>::Constant(size, std::numeric_limits<double>::infinity());
-  for (Index next = 0; std::ssize(chosen) < std::min(size, count); next = detail::first_largest(nearest)) {
+  for (Index next = 0; std::ssize(chosen) < std::min(size, count); next = first_largest(nearest)) {
     chosen.push_back(static_cast<int>(next));
     for (Index i = 0; i < size; ++i) {
       nearest(i) = std::min(nearest(i), static_cast<double>(distance(next, i)));
@@ -54,9 +50,9 @@ class GeodesicDistance {
     const Simplices<2> edges = find_edges(simplices);
     for (Index edge = 0; edge < edges.rows(); ++edge) {
       const auto [from, to] = corners_of(edges, edge);
-      const T length = (detail::point(vertices, from) - detail::point(vertices, to)).norm();
-      detail::at(neighbours_, from).emplace_back(length, to);
-      detail::at(neighbours_, to).emplace_back(length, from);
+      const T length = (point(vertices, from) - point(vertices, to)).norm();
+      at(neighbours_, from).emplace_back(length, to);
+      at(neighbours_, to).emplace_back(length, from);
     }
   }
 
@@ -64,15 +60,15 @@ class GeodesicDistance {
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     for (const int source : sources) {
       queue.emplace(distances_(source) = 0, source);
-      detail::at(nearest_, source) = sources_++;
+      at(nearest_, source) = sources_++;
     }
     while (!queue.empty()) {
       const auto [distance, vertex] = queue.top();
       queue.pop();
-      for (const auto& [length, neighbour] : detail::at(neighbours_, vertex)) {
+      for (const auto& [length, neighbour] : at(neighbours_, vertex)) {
         if (distance + length < distances_(neighbour)) {
           queue.emplace(distances_(neighbour) = distance + length, neighbour);
-          detail::at(nearest_, neighbour) = detail::at(nearest_, vertex);
+          at(nearest_, neighbour) = at(nearest_, vertex);
         }
       }
     }
@@ -82,7 +78,7 @@ class GeodesicDistance {
   Indices add_farthest(Index count) {
     Indices chosen;
     while (std::ssize(chosen) < count && distances_.maxCoeff() > 0) {
-      chosen.push_back(detail::first_largest(distances_));
+      chosen.push_back(first_largest(distances_));
       add_sources({chosen.back()});
     }
     return chosen;
@@ -99,7 +95,7 @@ class GeodesicDistance {
       if (!reached[static_cast<std::size_t>(vertex)]) {
         reached[static_cast<std::size_t>(vertex)] = true;
         found.push_back(vertex);
-        for (const auto& [length, neighbour] : detail::at(neighbours_, vertex)) {
+        for (const auto& [length, neighbour] : at(neighbours_, vertex)) {
           if (!reached[static_cast<std::size_t>(neighbour)] && (vertex == centre || distance + length <= radius)) {
             queue.emplace(distance + length, neighbour);
           }
@@ -125,4 +121,4 @@ class GeodesicDistance {
   int sources_ = 0;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -6,7 +6,7 @@
 
 #include "supple/core/types.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Splits the nodes of a graph into a first and a second set at the least cost, by maximum flow (Dinic 1970).
 class GraphCut {
@@ -43,9 +43,9 @@ class GraphCut {
   };
 
   void connect(int a, int b, double forward, double backward) {
-    detail::at(outgoing_, a).push_back(arcs_.size());
+    at(outgoing_, a).push_back(arcs_.size());
     arcs_.push_back({b, forward});
-    detail::at(outgoing_, b).push_back(arcs_.size());
+    at(outgoing_, b).push_back(arcs_.size());
     arcs_.push_back({a, backward});
   }
 
@@ -55,7 +55,7 @@ class GraphCut {
     levels_(source_) = 0;
     Indices queue{source_};
     for (std::size_t next = 0; next < queue.size(); ++next) {
-      for (const std::size_t number : detail::at(outgoing_, queue[next])) {
+      for (const std::size_t number : at(outgoing_, queue[next])) {
         if (const Arc& arc = arcs_[number]; arc.spare > 0 && levels_(arc.to) < 0) {
           levels_(arc.to) = levels_(queue[next]) + 1;
           queue.push_back(arc.to);
@@ -70,8 +70,8 @@ class GraphCut {
     if (node == sink_) {
       return limit;
     }
-    for (const auto& numbers = detail::at(outgoing_, node); tried_(node) < std::ssize(numbers); ++tried_(node)) {
-      const std::size_t number = detail::at(numbers, tried_(node));
+    for (const auto& numbers = at(outgoing_, node); tried_(node) < std::ssize(numbers); ++tried_(node)) {
+      const std::size_t number = at(numbers, tried_(node));
       if (Arc& arc = arcs_[number]; arc.spare > 0 && levels_(arc.to) == levels_(node) + 1) {
         if (const double flow = push(arc.to, std::min(limit, arc.spare)); flow > 0) {
           arc.spare -= flow;
@@ -91,4 +91,4 @@ class GraphCut {
   Eigen::ArrayXi tried_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -3,7 +3,7 @@
 #include "supple/core/error.hpp"
 #include "supple/core/types.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A lattice of nodes at origin + spacing * (i, j, k). Values on it are stored with i running fastest.
 template <Real T, int Dim>
@@ -14,11 +14,12 @@ struct Grid {
   T spacing = 1;
   Counts counts = Counts::Zero();
 
-  /// The smallest grid of this spacing that is centred on `box` and covers it.
+  /// The smallest grid of this spacing that is centred on `box` and covers it, to a thousandth of a cell: a side
+  /// is often a whole number of cells, and rounding must not decide how many.
   [[nodiscard]] static Grid around(const Box<T, Dim>& box, T spacing) {
-    detail::require_positive(spacing, "a grid's spacing");
-    const Vector<T, Dim> cells = (box.sizes() / spacing).array().ceil().max(T{1});
-    detail::require((cells.array() + 1).prod() < T{1e9}, "a grid of spacing ", spacing, " would have over 1e9 nodes");
+    require_positive(spacing, "a grid's spacing");
+    const Vector<T, Dim> cells = ((box.sizes() / spacing).array() - T(1e-3)).ceil().max(T{1});
+    require((cells.array() + 1).prod() < T{1e9}, "a grid of spacing ", spacing, " would have over 1e9 nodes");
     return {box.center() - cells * (spacing / 2), spacing, cells.template cast<int>().array() + 1};
   }
 
@@ -36,4 +37,4 @@ struct Grid {
   [[nodiscard]] Box<T, Dim> box() const { return {origin, position(size() - 1)}; }
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -10,7 +10,7 @@
 
 #include "supple/geometry/bvh.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Three corners, anticlockwise seen from outside.
 using Triangle = std::array<Vector<double, 3>, 3>;
@@ -22,8 +22,6 @@ struct Piercing {
   double t = 0;           ///< How far along it, in [0, 1].
   bool entering = false;  ///< Whether it runs from the other's outside to its inside.
 };
-
-namespace detail {
 
 /// A sum of doubles without rounding: parts that do not overlap, from small to large (Shewchuk 1997).
 class ExactSum {
@@ -105,8 +103,6 @@ struct Arrow {
   return sign;
 }
 
-}  // namespace detail
-
 /// The two ends of the segment in which two triangles meet, if they do. Seen from outside the first, the segment has
 /// the inside of the second on its left.
 ///
@@ -114,13 +110,12 @@ struct Arrow {
 /// Muecke 1990). So an edge that passes right through a vertex or an edge of a mesh pierces just one of the faces
 /// there, and the segments between two closed meshes always join into closed curves.
 [[nodiscard]] inline std::optional<std::array<Piercing, 2>> intersect(const Triangle& first, const Triangle& second) {
-  using detail::at;
   const std::array<const Triangle*, 2> triangles{&first, &second};
   Eigen::Matrix<int, 3, 2> above;
   for (int side = 0; side < 2; ++side) {
     const auto& [a, b, c] = *at(triangles, 1 - side);
     for (int k = 0; k < 3; ++k) {
-      above(k, side) = detail::shifted_determinant_sign({b, a}, {c, a}, {at(*at(triangles, side), k), a}, 1 - 2 * side);
+      above(k, side) = shifted_determinant_sign({b, a}, {c, a}, {at(*at(triangles, side), k), a}, 1 - 2 * side);
     }
     if (std::abs(above.col(side).sum()) == 3) {
       return std::nullopt;
@@ -134,8 +129,8 @@ struct Arrow {
       const Vector<double, 3>& p = at(*at(triangles, side), k);
       const Vector<double, 3>& q = at(*at(triangles, side), (k + 1) % 3);
       const auto passes = [&](int j) {
-        return detail::shifted_determinant_sign({at(other, (j + 1) % 3), at(other, j)}, {q, p}, {at(other, j), p},
-                                                2 * side - 1) == -above(k, side);
+        return shifted_determinant_sign({at(other, (j + 1) % 3), at(other, j)}, {q, p}, {at(other, j), p},
+                                        2 * side - 1) == -above(k, side);
       };
       if (above(k, side) == above((k + 1) % 3, side) || !passes(0) || !passes(1) || !passes(2)) {
         continue;
@@ -157,22 +152,22 @@ template <Real T, int Dim, std::predicate<int, int> Enter, class Visit>
 void for_each_meeting(const Bvh<T, Dim>& first, const Bvh<T, Dim>& second, const Enter& enter, const Visit& visit) {
   std::array<std::pair<int, int>, 128> stack{};
   for (Index size = first.nodes().empty() || second.nodes().empty() ? 0 : 1; size > 0;) {
-    const auto [i, j] = detail::at(stack, --size);
-    const auto& a = detail::at(first.nodes(), i);
-    const auto& b = detail::at(second.nodes(), j);
+    const auto [i, j] = at(stack, --size);
+    const auto& a = at(first.nodes(), i);
+    const auto& b = at(second.nodes(), j);
     if (!a.box.intersects(b.box) || !enter(i, j)) {
       continue;
     }
     if (a.left == 0 && b.left == 0) {
       visit(a, b);
     } else if (b.left == 0 || (a.left != 0 && a.box.sizes().sum() > b.box.sizes().sum())) {
-      detail::at(stack, size++) = {a.left + 1, j};
-      detail::at(stack, size++) = {a.left, j};
+      at(stack, size++) = {a.left + 1, j};
+      at(stack, size++) = {a.left, j};
     } else {
-      detail::at(stack, size++) = {i, b.left + 1};
-      detail::at(stack, size++) = {i, b.left};
+      at(stack, size++) = {i, b.left + 1};
+      at(stack, size++) = {i, b.left};
     }
   }
 }
 
-}  // namespace supple
+}  // namespace supple::detail

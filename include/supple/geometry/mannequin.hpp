@@ -161,7 +161,7 @@ template <Real T>
   }
 
   const Index count = surface.vertices.rows();
-  const auto average = neighbour_average<double>(surface.faces, count);
+  const auto average = detail::neighbour_average<double>(surface.faces, count);
   for (int round = 0; round < 8; ++round) {
     surface.vertices = smoothed(average, surface.vertices, round < 6 ? 1 : 0);
     for (auto vertex : surface.vertices.rowwise()) {
@@ -184,7 +184,7 @@ template <Real T>
   }
   Rig<double> rig{surface.vertices,
                   surface.faces,
-                  mannequin_skeleton(),
+                  detail::mannequin_skeleton(),
                   {},
                   to_skin_weights<double>(smoothed(average, weights, 2 + vertices / 400))};
   for (const Affine& frame : world_transforms(rig.skeleton, rest_posture(rig.skeleton))) {

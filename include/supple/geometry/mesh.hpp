@@ -61,20 +61,24 @@ template <Real T, int Dim>
   return result;
 }
 
+namespace detail {
+
 /// Throws if a vertex is not finite, or if one of the simplices, each called a `noun`, names a vertex that is not
 /// there.
 template <Real T, int Dim, int Corners>
 void check_vertices(const Points<T, Dim>& vertices, const Simplices<Corners>& simplices, std::string_view noun) {
   for (Index vertex = 0; vertex < vertices.rows(); ++vertex) {
-    detail::require(detail::point(vertices, vertex).allFinite(), "vertex ", vertex, " is not finite");
+    require(point(vertices, vertex).allFinite(), "vertex ", vertex, " is not finite");
   }
   for (Index row = 0; row < simplices.rows(); ++row) {
     for (const int vertex : corners_of(simplices, row)) {
-      detail::require(vertex >= 0 && vertex < vertices.rows(), noun, " ", row, " uses vertex ", vertex,
-                      ", but there are ", vertices.rows());
+      require(vertex >= 0 && vertex < vertices.rows(), noun, " ", row, " uses vertex ", vertex, ", but there are ",
+              vertices.rows());
     }
   }
 }
+
+}  // namespace detail
 
 template <Real T, int Dim>
 [[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points) {
@@ -85,21 +89,24 @@ template <Real T, int Dim>
   return box;
 }
 
+namespace detail {
+
 /// The edges from a cell's first corner to its others, as columns.
 template <Real T, int Dim>
 [[nodiscard]] Matrix<T, Dim> cell_edges(const VolumeMesh<T, Dim>& mesh, Index cell) {
   Matrix<T, Dim> edges;
   for (int k = 0; k < Dim; ++k) {
-    edges.col(k) =
-        detail::point(mesh.vertices, mesh.cells(cell, k + 1)) - detail::point(mesh.vertices, mesh.cells(cell, 0));
+    edges.col(k) = point(mesh.vertices, mesh.cells(cell, k + 1)) - point(mesh.vertices, mesh.cells(cell, 0));
   }
   return edges;
 }
 
+}  // namespace detail
+
 /// A cell's signed volume (its area in 2D).
 template <Real T, int Dim>
 [[nodiscard]] T cell_volume(const VolumeMesh<T, Dim>& mesh, Index cell) {
-  return cell_edges(mesh, cell).determinant() / T{Dim == 2 ? 2 : 6};
+  return detail::cell_edges(mesh, cell).determinant() / T{Dim == 2 ? 2 : 6};
 }
 
 template <Real T, int Dim>

@@ -9,8 +9,7 @@
 
 #include "supple/core/types.hpp"
 
-namespace supple {
-namespace detail {
+namespace supple::detail {
 
 /// Ear clipping (Meisters 1975) of an anticlockwise polygon in the plane, in quadratic time.
 class EarClipper {
@@ -79,15 +78,13 @@ class EarClipper {
   Indices reflex_;
 };
 
-}  // namespace detail
-
 /// Cuts a polygon of n >= 3 corners into n - 2 triangles of the same orientation, and returns their vertices. It is a
 /// fan from the first corner if no triangle of that fan folds over, as for any convex polygon; otherwise ears are
 /// clipped.
 [[nodiscard]] inline Indices triangulate(const Points<double, 3>& vertices, std::span<const int> corners) {
   const auto count = static_cast<int>(corners.size());
   const auto spoke = [&](int k) -> Vector<double, 3> {
-    return vertices.row(detail::at(corners, k)) - vertices.row(corners[0]);
+    return vertices.row(at(corners, k)) - vertices.row(corners[0]);
   };
   Vector<double, 3> normal = Vector<double, 3>::Zero();
   for (int k = 2; k < count; ++k) {
@@ -108,12 +105,12 @@ class EarClipper {
     for (int k = 0; k < count; ++k) {
       flat.push_back({spoke(k)((axis + 1) % 3), spoke(k)((axis + 2) % 3) * std::copysign(1.0, normal(axis))});
     }
-    triangles = detail::EarClipper(std::move(flat)).clip();
+    triangles = EarClipper(std::move(flat)).clip();
   }
   for (int& corner : triangles) {
-    corner = detail::at(corners, corner);
+    corner = at(corners, corner);
   }
   return triangles;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -39,7 +39,7 @@ void set_offsets(MorphTarget<T>& morph, const Matrix<double>& offsets, double le
 /// numbers and their skinning, and the new ones take the means of their edges' ends.
 template <Real T>
 [[nodiscard]] Rig<T> refined(Rig<T> rig, double longest) {
-  check_rig(rig);
+  detail::check_rig(rig);
   detail::require(longest > stature(rig) / 2000, "edges of ", longest, " are too short for this rig");
   std::vector<Vector<double, 3>> points;
   std::vector<Eigen::SparseVector<double>> shares;  // Of the rig's own vertices.

@@ -22,8 +22,8 @@ namespace supple::shapes {
 template <Real T, int Dim>
 [[nodiscard]] VolumeMesh<T, Dim> block(const Vector<T, Dim>& size, const Eigen::Matrix<int, Dim, 1>& counts) {
   detail::require(counts.minCoeff() > 0 && size.minCoeff() > 0, "a block's sizes and counts must be positive");
-  const Grid<T, Dim> bricks{.counts = counts};
-  const Grid<T, Dim> nodes{.counts = counts.array() + 1};
+  const detail::Grid<T, Dim> bricks{.counts = counts};
+  const detail::Grid<T, Dim> nodes{.counts = counts.array() + 1};
   VolumeMesh<T, Dim> mesh{Points<T, Dim>(nodes.size(), Dim),
                           Simplices<Dim + 1>(bricks.size() * (Dim == 2 ? 2 : 6), Dim + 1)};
   for (Index node = 0; node < nodes.size(); ++node) {
@@ -129,7 +129,8 @@ template <Real T, int Dim>
   detail::require_positive(spacing, "a rounded box's spacing");
   detail::require(radius > 0 && 2 * radius <= size.minCoeff(),
                   "a rounded box's radius must lie between 0 and half its shortest side, but is ", radius);
-  SurfaceMesh<T, Dim> mesh = box<T, Dim>(size, (size / spacing).array().ceil().template cast<int>());
+  SurfaceMesh<T, Dim> mesh =
+      box<T, Dim>(size, ((size / spacing).array() - T(1e-3)).ceil().max(T{1}).template cast<int>());
   const Vector<T, Dim> core = size.array() / 2 - radius;
   for (auto vertex : mesh.vertices.rowwise()) {
     const Vector<T, Dim> nearest = vertex.transpose().cwiseMin(core).cwiseMax(-core);

@@ -12,6 +12,8 @@ namespace supple {
 template <Real T>
 using SparseRows = Eigen::SparseMatrix<T, Eigen::RowMajor>;
 
+namespace detail {
+
 /// The matrix that moves each vertex's value halfway to the mean of its neighbours'.
 template <Real T, int Corners>
 [[nodiscard]] SparseRows<T> neighbour_average(const Simplices<Corners>& simplices, Index vertex_count) {
@@ -32,6 +34,8 @@ template <Real T, int Corners>
   matrix.setFromTriplets(entries.begin(), entries.end());
   return matrix;
 }
+
+}  // namespace detail
 
 /// Values with a row for each vertex, averaged so many times. They spread by about half an edge times the root of that.
 template <Real T, class Values>

@@ -39,7 +39,8 @@ template <Real T>
 [[nodiscard]] double min_dihedral_degrees(const VolumeMesh<T, 3>& mesh) {
   double least = 180;
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
-    least = std::min(least, min_dihedral_degrees(Matrix<double, 3>(cell_edges(mesh, cell).template cast<double>())));
+    least = std::min(least,
+                     min_dihedral_degrees(Matrix<double, 3>(detail::cell_edges(mesh, cell).template cast<double>())));
   }
   return least;
 }

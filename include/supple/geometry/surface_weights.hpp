@@ -6,7 +6,7 @@
 #include "supple/geometry/smoothing.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Biharmonic interpolation over a surface, by the Laplacian of its edges: a column for each group of vertices, which
 /// is one there and zero at the other groups. Rows sum to one, and to zero on a part that has no group.
@@ -20,13 +20,13 @@ template <Real T>
   std::vector<bool> fixed(static_cast<std::size_t>(count));
   Matrix<double> values = Matrix<double>::Zero(count, std::ssize(groups));
   for (Index k = 0; k < values.cols(); ++k) {
-    for (const int vertex : detail::at(groups, k)) {
-      values(vertex, k) = detail::at(fixed, vertex) ? values(vertex, k) : 1;
-      detail::at(fixed, vertex) = true;
+    for (const int vertex : at(groups, k)) {
+      values(vertex, k) = at(fixed, vertex) ? values(vertex, k) : 1;
+      at(fixed, vertex) = true;
     }
   }
   return solve_with_fixed(laplacian.transpose() * laplacian + 1e-12 * identity,
                           surface.vertices.template cast<double>(), fixed, std::move(values));
 }
 
-}  // namespace supple
+}  // namespace supple::detail

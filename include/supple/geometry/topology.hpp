@@ -12,6 +12,8 @@
 
 namespace supple {
 
+namespace detail {
+
 /// The side of a cell that lies opposite one of its corners.
 struct Side {
   int cell = 0;
@@ -29,7 +31,7 @@ template <int Corners>
 [[nodiscard]] std::array<int, Corners - 1> side_vertices(const Simplices<Corners>& cells, Side side) {
   std::array<int, Corners - 1> vertices{};
   for (int k = 0; k < Corners - 1; ++k) {
-    detail::at(vertices, k) = cells(side.cell, k < side.corner ? k : k + 1);
+    at(vertices, k) = cells(side.cell, k < side.corner ? k : k + 1);
   }
   if (side.corner % 2 == 1) {
     std::swap(vertices[0], vertices[1]);
@@ -64,6 +66,8 @@ template <int Corners>
   return facets;
 }
 
+}  // namespace detail
+
 /// A solid's surface as a mesh of its own.
 template <Real T, int Dim>
 struct Boundary {
@@ -73,12 +77,12 @@ struct Boundary {
 
 template <Real T, int Dim>
 [[nodiscard]] Boundary<T, Dim> find_boundary(const VolumeMesh<T, Dim>& solid) {
-  const std::vector<Side> sides = find_facets(solid.cells).boundary;
+  const std::vector<detail::Side> sides = detail::find_facets(solid.cells).boundary;
   Boundary<T, Dim> boundary;
   Simplices<Dim>& faces = boundary.mesh.faces;
   faces.resize(std::ssize(sides), Dim);
   for (Index face = 0; face < faces.rows(); ++face) {
-    std::ranges::copy(side_vertices(solid.cells, detail::at(sides, face)), &faces(face, 0));
+    std::ranges::copy(detail::side_vertices(solid.cells, detail::at(sides, face)), &faces(face, 0));
   }
   Indices& used = boundary.vertices;
   used.assign(faces.data(), faces.data() + faces.size());
@@ -111,6 +115,8 @@ template <int Corners>
   return edges;
 }
 
+namespace detail {
+
 /// The connected parts of a mesh, numbered in the order of their first vertices.
 struct Components {
   Indices labels;  ///< The part of each vertex. A vertex that nothing uses is a part of its own.
@@ -122,8 +128,8 @@ template <int Corners>
   Indices parent(static_cast<std::size_t>(vertex_count));
   std::iota(parent.begin(), parent.end(), 0);
   const auto root = [&](int vertex) {
-    while (detail::at(parent, vertex) != vertex) {
-      vertex = detail::at(parent, vertex) = detail::at(parent, detail::at(parent, vertex));
+    while (at(parent, vertex) != vertex) {
+      vertex = at(parent, vertex) = at(parent, at(parent, vertex));
     }
     return vertex;
   };
@@ -131,15 +137,16 @@ template <int Corners>
     for (int k = 1; k < Corners; ++k) {
       const int a = root(simplices(row, 0));
       const int b = root(simplices(row, k));
-      detail::at(parent, std::max(a, b)) = std::min(a, b);
+      at(parent, std::max(a, b)) = std::min(a, b);
     }
   }
   Components components{Indices(parent.size()), 0};
   for (int vertex = 0; vertex < vertex_count; ++vertex) {
     const int first = root(vertex);
-    detail::at(components.labels, vertex) = first == vertex ? components.count++ : detail::at(components.labels, first);
+    at(components.labels, vertex) = first == vertex ? components.count++ : at(components.labels, first);
   }
   return components;
 }
 
+}  // namespace detail
 }  // namespace supple

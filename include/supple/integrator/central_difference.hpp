@@ -17,7 +17,7 @@ struct CentralDifferenceOptions {
 
   /// A step longer than this many seconds carries the particles along with the rig, still, as a teleport does. So does
   /// one in which a driven particle moves farther than all the particles' extent, and faster than 20 of that a second.
-  double longest_step = 0.25;
+  double teleport_seconds = 0.25;
 };
 
 /// Forces on the particles of S, with the longest step that they are stable for.
@@ -55,7 +55,7 @@ class CentralDifference {
 
   void save(Archive& archive) const {
     Vector<double> values(8);
-    values << options_.gravity, options_.wind, options_.drag, options_.longest_step;
+    values << options_.gravity, options_.wind, options_.drag, options_.teleport_seconds;
     archive.put("stepping", values);
   }
 
@@ -64,12 +64,15 @@ class CentralDifference {
   void set(const CentralDifferenceOptions& options) {
     detail::require(options.gravity.allFinite() && options.wind.allFinite(), "gravity and the wind must be finite");
     detail::require_non_negative(options.drag, "the drag");
-    detail::require_positive(options.longest_step, "the longest step");
+    detail::require_positive(options.teleport_seconds, "the step that counts as a teleport");
     options_ = options;
   }
 
   template <MassSpace S, ParticleForces<S> E>
-  void reset(const S& space, const E& /*elasticity*/, const Points<T, 3>& targets, Particles<T>& particles) {
+  void reset(const S& space, [[maybe_unused]] E& elasticity, const Points<T, 3>& targets, Particles<T>& particles) {
+    if constexpr (requires { elasticity.reset(); }) {
+      elasticity.reset();
+    }
     particles.positions = last_targets_ = targets;
     particles.velocities.setZero(targets.rows(), 3);
     speeds_.setZero(std::ssize(space.driven()), 3);
@@ -89,7 +92,7 @@ class CentralDifference {
       detail::set_point(speeds_, k++, speed);
       leap = std::max(leap, speed.norm() * seconds);
     }
-    if (seconds > options_.longest_step || leap > extent_ * std::max(T{1}, 20 * seconds)) {
+    if (seconds > options_.teleport_seconds || leap > extent_ * std::max(T{1}, 20 * seconds)) {
       reset(space, elasticity, targets, particles);
       return;
     }

@@ -26,6 +26,8 @@ concept LinearSprings = requires(const E springs) {
   { springs.values() } -> std::same_as<const std::shared_ptr<const Points<double, 2>>&>;
 };
 
+namespace detail {
+
 /// The cubic that particles follow between their targets (Jin 2024, 2.4), for steps of any lengths. It begins at rest.
 template <Real T>
 class TargetCurve {
@@ -83,6 +85,8 @@ class TargetCurve {
   Values rate_;
 };
 
+}  // namespace detail
+
 /// Steps zero-length springs exactly (Jin 2024, 2.5): no step is too long for it. Its state is each particle's offset
 /// from its target, which keeps the digits of a small wobble far from the origin. A step as long as the last is a few
 /// products for each coordinate; one of another length first works out `spring_transition` for each spring.
@@ -133,7 +137,7 @@ class ClosedForm {
     Points<T, 3> result = Points<T, 3>::Map(curve_.end.data(), offset_.size() / 3, 3);
     const double back = (share - 1) * curve_.seconds;
     for (Index i = 0; i < result.rows() && curve_.seconds > 0; ++i) {
-      const auto row = spring_transition((*springs_)(i, 0), (*springs_)(i, 1), share * curve_.seconds).offset;
+      const auto row = detail::spring_transition((*springs_)(i, 0), (*springs_)(i, 1), share * curve_.seconds).offset;
       for (Index k = 3 * i; k < 3 * i + 3; ++k) {
         const double jerk = curve_.jerk(k);
         const double along = back * (curve_.end_rate(k) +
@@ -177,7 +181,7 @@ class ClosedForm {
   }
 
  private:
-  using Values = typename TargetCurve<T>::Values;
+  using Values = typename detail::TargetCurve<T>::Values;
 
   void write(Particles<T>& particles) const {
     particles.positions.resize(offset_.size() / 3, 3);
@@ -194,7 +198,7 @@ class ClosedForm {
     }
     parallel_for(springs_->rows(), 1024, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        const auto [offset, rate] = spring_transition((*springs_)(i, 0), (*springs_)(i, 1), seconds_);
+        const auto [offset, rate] = detail::spring_transition((*springs_)(i, 0), (*springs_)(i, 1), seconds_);
         for (Index k = 0; const double value : {offset[0], offset[1], offset[2], offset[3], rate[0], rate[1]}) {
           // Subnormal factors would make every step slow.
           detail::at(factors_, k++).template segment<3>(3 * i) = std::abs(value) < 1e-25 ? T{0} : static_cast<T>(value);
@@ -203,7 +207,7 @@ class ClosedForm {
     });
   }
 
-  TargetCurve<T> curve_;
+  detail::TargetCurve<T> curve_;
   Values offset_;
   Values rate_;
   Values last_offset_;

@@ -42,6 +42,8 @@ template <Real T, Activation A>
   return network;
 }
 
+namespace detail {
+
 template <Real T, Activation A>
 void put_regressor(Archive& archive, const std::string& name, const Regressor<T, A>& regressor) {
   archive.put(name + ".low", regressor.low);
@@ -58,8 +60,9 @@ template <Real T, Activation A>
   Regressor<T, A> result{
       archive.matrix<T>(name + ".low", linear.cols()), archive.matrix<T>(name + ".high", linear.cols()), linear,
       get_network<T, A>(archive, name + ".network", static_cast<int>(linear.cols()), static_cast<int>(linear.rows()))};
-  detail::require((result.low.array() <= result.high.array()).all(), "the range of \"", name, "\" is upside down");
+  require((result.low.array() <= result.high.array()).all(), "the range of \"", name, "\" is upside down");
   return result;
 }
 
+}  // namespace detail
 }  // namespace supple

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "supple/geometry/refine_rig.hpp"
@@ -19,7 +20,7 @@ namespace detail {
   const xt::xarray<double> array = file.array<double>(key);
   require(std::ranges::equal(
               array.shape(), shape,
-              [](std::size_t has, Index needs) { return has > 0 && (needs < 0 || needs == static_cast<Index>(has)); }),
+              [](std::size_t has, Index needs) { return has > 0 && (needs < 0 || std::cmp_equal(needs, has)); }),
           file.name(), ": the array \"", key, "\" must have the shape ", wanted, ", but has ", shape_text(array));
   const auto cols = static_cast<Index>(array.shape().back());
   return RowMatrix<double>::Map(array.data(), static_cast<Index>(array.size()) / cols, cols);

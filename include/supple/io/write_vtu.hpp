@@ -127,7 +127,7 @@ class VtuSeries {
     Vector<T> weights = Vector<T>::Zero(rest_.vertices.rows());
     for (Index cell = 0; cell < rest_.cells.rows(); ++cell) {
       const T weight = std::abs(cell_volume(rest_, cell));
-      const Matrix<T, Dim> gradient = cell_edges(moved, cell) * cell_edges(rest_, cell).inverse();
+      const Matrix<T, Dim> gradient = detail::cell_edges(moved, cell) * detail::cell_edges(rest_, cell).inverse();
       Matrix<T, 3> e = Matrix<T, 3>::Zero();
       e.template topLeftCorner<Dim, Dim>() = (gradient.transpose() * gradient - Matrix<T, Dim>::Identity()) / 2;
       for (int k = 0; k <= Dim && weight > 0; ++k) {

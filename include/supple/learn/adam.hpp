@@ -29,9 +29,12 @@ struct Adam {
   }
 };
 
+namespace detail {
+
 /// The share of the peak learning rate when `done` of the training is over: a short ramp up, then half a cosine.
 [[nodiscard]] inline double cosine_schedule(double done) {
   return std::min(1.0, done / 0.02) * (1 + std::cos(std::numbers::pi * done)) / 2;
 }
 
+}  // namespace detail
 }  // namespace supple

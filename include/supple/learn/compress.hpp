@@ -7,7 +7,7 @@
 #include "supple/core/random.hpp"
 #include "supple/learn/pca.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// samples is about coefficients^T components.
 template <Real T>
@@ -15,8 +15,6 @@ struct Compressed {
   RowMatrix<T> components;  ///< Orthonormal rows, the most important first.
   Matrix<T> coefficients;   ///< A column for each sample.
 };
-
-namespace detail {
 
 /// Eigen shares a product among the threads in a way that depends on their number. Eight fixed strips do not.
 template <Real T, class Strip>
@@ -61,33 +59,31 @@ void orthonormalize_rows(RowMatrix<T>& rows) {
   rows.conservativeResize(kept, rows.cols());
 }
 
-}  // namespace detail
-
 /// Up to `count` principal components of many long samples, one a row, by randomised subspace iteration (Halko et al.
 /// 2011). No mean is taken off. Samples that are all zero get one component, which is zero.
 template <Real T>
 [[nodiscard]] Compressed<T> compress(const RowMatrix<T>& samples, Index count) {
-  detail::require(count > 0, "the number of components must be positive, but is ", count);
-  detail::require(samples.size() > 0 && std::isfinite(samples.sum()), "there must be samples, and finite ones");
+  require(count > 0, "the number of components must be positive, but is ", count);
+  require(samples.size() > 0 && std::isfinite(samples.sum()), "there must be samples, and finite ones");
   Matrix<T> mixes = Random(0).normal<T>(count + 10, samples.rows());
   RowMatrix<T> range;
   for (int pass = 0; pass < 3; ++pass) {
-    range = detail::mix_rows(mixes, samples);
-    detail::orthonormalize_rows(range);
+    range = mix_rows(mixes, samples);
+    orthonormalize_rows(range);
     if (range.rows() == 0) {
       return {RowMatrix<T>::Zero(1, samples.cols()), Matrix<T>::Zero(1, samples.rows())};
     }
-    RowMatrix<T> images = detail::row_products(range, samples);
+    RowMatrix<T> images = row_products(range, samples);
     if (pass < 2) {
-      detail::orthonormalize_rows(images);
+      orthonormalize_rows(images);
     }
     mixes = images;
   }
   const Matrix<double> within = mixes.transpose().template cast<double>();
-  const Eigen::SelfAdjointEigenSolver<Matrix<double>> solver(detail::cross_product(within, within));
+  const Eigen::SelfAdjointEigenSolver<Matrix<double>> solver(cross_product(within, within));
   const Matrix<T> turn =
       solver.eigenvectors().rightCols(std::min(count, range.rows())).rowwise().reverse().transpose().template cast<T>();
-  return {detail::mix_rows(turn, range), detail::mix_rows<T>(turn, mixes)};
+  return {mix_rows(turn, range), mix_rows<T>(turn, mixes)};
 }
 
-}  // namespace supple
+}  // namespace supple::detail

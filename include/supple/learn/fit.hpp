@@ -144,8 +144,8 @@ FitReport fit(Eigen::Ref<Vector<T>> parameters, Index items, const Loss& loss, c
       usual_norm += (usual_norm > 0 ? T(0.02) : T{1}) * (clipped - usual_norm);
       gradients[0] *= norm > 0 ? clipped / norm : T{0};
       state.adam.step(parameters, gradients[0],
-                      options.learning_rate *
-                          cosine_schedule((static_cast<double>(now.done) + 0.5) / static_cast<double>(now.total)));
+                      options.learning_rate * detail::cosine_schedule((static_cast<double>(now.done) + 0.5) /
+                                                                      static_cast<double>(now.total)));
     }
     report.training_loss.push_back(sum / static_cast<double>(training));
     sum = 0;

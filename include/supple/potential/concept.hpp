@@ -8,7 +8,7 @@
 #include "supple/body/touch.hpp"
 #include "supple/subspace/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// What a potential adds its second derivatives to. All must be positive semi-definite.
 template <class H, class T, int Dim>
@@ -21,8 +21,6 @@ concept HessianOf = requires(H hessian, T scale, int vertex, const Tensor<T, Dim
   hessian.add_cells(packs, by_cells);
 };
 
-namespace detail {
-
 /// The least that `HessianOf` asks for, against which potentials and corrections are checked. Never defined.
 template <Real T, int Dim>
 struct AnyHessian {
@@ -34,8 +32,6 @@ struct AnyHessian {
   void add_cells(std::span<const ElementPack<T, Dim>> packs, const Stiffness& stiffness);
 };
 
-}  // namespace detail
-
 /// One term of the energy that an integrator minimises, on subspace S.
 ///
 /// - `mark` adds the vertices that it will read to `shape.placed`, once `dented` and `near` are known.
@@ -44,13 +40,13 @@ struct AnyHessian {
 /// - `abrupt` says whether that Hessian changes too fast to be reused from one iteration to the next. Only an abrupt
 ///   potential may add to single vertices.
 template <class P, class S>
-concept Potential = Subspace<S> && requires(P potential, Shape<typename S::Scalar, S::dim>& shape,
-                                            Slope<typename S::Scalar, S::dim>& slope,
-                                            detail::AnyHessian<typename S::Scalar, S::dim>& hessian) {
-  potential.mark(shape);
-  { potential.evaluate(shape, slope) } -> std::same_as<double>;
-  potential.linearize(shape, hessian);
-  { P::abrupt } -> std::convertible_to<bool>;
-};
+concept Potential =
+    Subspace<S> && requires(P potential, Shape<typename S::Scalar, S::dim>& shape,
+                            Slope<typename S::Scalar, S::dim>& slope, AnyHessian<typename S::Scalar, S::dim>& hessian) {
+      potential.mark(shape);
+      { potential.evaluate(shape, slope) } -> std::same_as<double>;
+      potential.linearize(shape, hessian);
+      { P::abrupt } -> std::convertible_to<bool>;
+    };
 
-}  // namespace supple
+}  // namespace supple::detail

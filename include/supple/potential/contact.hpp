@@ -8,7 +8,7 @@
 #include "supple/collider/concept.hpp"
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The normal forces between the surface vertices and rigid colliders, by `ContactResponse`.
 template <Real T, int Dim>
@@ -17,8 +17,10 @@ class Contact {
   static constexpr bool abrupt = true;
 
   /// With a `cushion`, each vertex gives way like a column of the material that is that many times as high as wide.
-  Contact(const Body<T, Dim>& body, const ContactOptions& options, T cushion = 0)
+  /// `all_dent` says that every collider has a dent, and not only the first.
+  Contact(const Body<T, Dim>& body, const ContactOptions& options, T cushion = 0, bool all_dent = false)
       : body_(body),
+        all_dent_(all_dent),
         stiffness_(contact_stiffness(body, options)),
         compliance_(Vector<T>::Zero(body.vertex_count())),
         queries_(std::ssize(body.boundary().vertices)) {
@@ -40,14 +42,13 @@ class Contact {
       queries_.ask(collider, body_.rest(), near, [&](int vertex) { return shape.displacement(vertex); });
       for (Index i = 0; i < std::ssize(near); ++i) {
         // Written so that a distance which is not a number counts, and fails the step.
-        if (const int vertex = detail::at(near, i); !(queries_[i].value >= 0)) {
-          const Vector<T, Dim> normal = detail::rotation_of(collider.pose()) * queries_[i].gradient;
+        if (const int vertex = at(near, i); !(queries_[i].value >= 0)) {
+          const Vector<T, Dim> normal = rotation_of(collider.pose()) * queries_[i].gradient;
           const auto response = ContactResponse<T>::of(-queries_[i].value, stiffness_(vertex), compliance_(vertex));
           touches_.energy += response.energy;
-          touches_.list.push_back({number, vertex, detail::point(body_.rest(), vertex) + shape.displacement(vertex),
-                                   response.force * normal,
-                                   outer(to_tensor<T>(normal), to_tensor<T>(normal)) * response.stiffness,
-                                   response.give * normal});
+          touches_.list.push_back(
+              {number, vertex, point(body_.rest(), vertex) + shape.displacement(vertex), response.force * normal,
+               outer(to_tensor<T>(normal), to_tensor<T>(normal)) * response.stiffness, response.give * normal});
         }
       }
       ++number;
@@ -60,11 +61,11 @@ class Contact {
 
   double evaluate(const Shape<T, Dim>& /*shape*/, Slope<T, Dim>& slope) const { return touches_.add_to(slope); }
 
-  /// A dent cancels most of a dented vertex's motion into the first collider, and supplies that stiffness itself.
+  /// A dent cancels most of a dented vertex's motion into its collider, and supplies that stiffness itself.
   template <HessianOf<T, Dim> H>
   void linearize(const Shape<T, Dim>& shape, H& hessian) const {
     for (const Touch<T, Dim>& touch : touches_.list) {
-      if (touch.collider > 0 || !shape.dented.contains(touch.vertex)) {
+      if ((touch.collider > 0 && !all_dent_) || !shape.dented.contains(touch.vertex)) {
         hessian.add_touch(touch);
       }
     }
@@ -72,10 +73,11 @@ class Contact {
 
  private:
   Body<T, Dim> body_;
+  bool all_dent_;
   Vector<T> stiffness_;
   Vector<T> compliance_;  ///< m/N
-  detail::Queries<T, Dim> queries_;
+  Queries<T, Dim> queries_;
   Touches<T, Dim> touches_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -11,7 +11,7 @@
 #include "supple/elasticity/concept.hpp"
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The strain energy. Cubature would sample a sharp dent badly, so it integrates only the smooth part, and the cells
 /// that the dent touches add the exact difference:
@@ -32,7 +32,7 @@ class Elastic {
     IndexSet vertices(body_.vertex_count());
     for (Index first = 0; first < std::ssize(rule.cells); first += pack_size<T>) {
       packs_.emplace_back().load(first, std::ssize(rule.cells), [&](Index i) {
-        Element<T, dim> element = detail::at(body_.elements(), detail::at(rule.cells, i));
+        Element<T, dim> element = at(body_.elements(), at(rule.cells, i));
         element.volume = rule.weights(i);
         vertices.insert(element.corners);
         return element;
@@ -50,7 +50,7 @@ class Elastic {
       dented_.insert(body_.cells_at(vertex));
     }
     for (const int cell : dented_.items()) {
-      shape.placed.insert(detail::at(body_.elements(), cell).corners);
+      shape.placed.insert(at(body_.elements(), cell).corners);
     }
   }
 
@@ -65,20 +65,20 @@ class Elastic {
       parallel_for(count, count > 96 ? 16 : count, [&](Index begin, Index end) {
         for (Index k = begin; k < end; ++k) {
           if (first + k < smooth_packs) {
-            stage_smooth(shape, detail::at(packs_, first + k), detail::at(staged_, k));
+            stage_smooth(shape, at(packs_, first + k), at(staged_, k));
           } else {
-            stage_dented(shape, (first + k - smooth_packs) * pack_size<T>, detail::at(staged_, k));
+            stage_dented(shape, (first + k - smooth_packs) * pack_size<T>, at(staged_, k));
           }
         }
       });
       parallel_for(first + count > smooth_packs ? 2 : 1, [&](Index part) {
         for (Index k = part == 0 ? 0 : std::max<Index>(0, smooth_packs - first); k < count; ++k) {
-          const Staged& staged = detail::at(staged_, k);
-          detail::scatter(detail::at(staged.slopes, part), staged.corners, part == 0 ? slope.smooth : slope.dent);
+          const Staged& staged = at(staged_, k);
+          scatter(at(staged.slopes, part), staged.corners, part == 0 ? slope.smooth : slope.dent);
         }
       });
       for (Index k = 0; k < count; ++k) {
-        energy += detail::at(staged_, k).energy;
+        energy += at(staged_, k).energy;
       }
     }
     return energy;
@@ -119,7 +119,7 @@ class Elastic {
     ElementPack<T, dim> pack;
     const std::span<const int> cells = dented_.items();
     pack.load(first, dented_.size(),
-              [&](Index i) -> const Element<T, dim>& { return detail::at(body_.elements(), detail::at(cells, i)); });
+              [&](Index i) -> const Element<T, dim>& { return at(body_.elements(), at(cells, i)); });
     const auto& material = in_cells<V, dim>(material_, pack.cells);
     const Tensor<V, dim> before = deformation(shape, pack);
     const Tensor<V, dim> after = before + pack.gradient(shape.dent);
@@ -139,4 +139,4 @@ class Elastic {
   std::vector<Staged> staged_ = std::vector<Staged>(256);
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -11,7 +11,7 @@
 #include "supple/io/archive.hpp"
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Coulomb friction: a `Grip` for each vertex that touched a rough collider at the end of the last step.
 template <Real T, int Dim>
@@ -37,10 +37,10 @@ class Friction {
   void detect(const Shape<T, Dim>& shape, std::span<const C> colliders) {
     touches_.clear();
     for (const Grip<T, Dim>& grip : grips_) {
-      const Pose<T, Dim>& pose = detail::at(colliders, grip.collider).pose();
-      const Tensor<T, Dim> rotation = to_tensor<T>(detail::rotation_of(pose));
-      const Vector<T, Dim> place = detail::point(body_.rest(), grip.vertex) + shape.displacement(grip.vertex);
-      const auto response = grip.respond(detail::to_local(pose, place), play_);
+      const Pose<T, Dim>& pose = at(colliders, grip.collider).pose();
+      const Tensor<T, Dim> rotation = to_tensor<T>(rotation_of(pose));
+      const Vector<T, Dim> place = point(body_.rest(), grip.vertex) + shape.displacement(grip.vertex);
+      const auto response = grip.respond(to_local(pose, place), play_);
       touches_.energy += response.energy;
       touches_.list.push_back({grip.collider, grip.vertex, place, to_matrix(rotation * response.force),
                                rotation * response.stiffness * rotation.transpose()});
@@ -62,11 +62,11 @@ class Friction {
     next_.clear();
     for (const Touch<T, Dim>& touch : contact.list) {
       const T pressure = touch.force.norm();
-      if (const T limit = detail::at(coefficients, touch.collider) * pressure; std::isnormal(limit)) {
-        const Pose<T, Dim>& pose = detail::at(colliders, touch.collider).pose();
-        Grip<T, Dim> grip{
-            touch.collider, touch.vertex, detail::to_local(pose, touch.place),
-            to_tensor<T>(detail::rotation_of(pose)).transpose() * to_tensor<T>(touch.force) * (1 / pressure), limit};
+      if (const T limit = at(coefficients, touch.collider) * pressure; std::isnormal(limit)) {
+        const Pose<T, Dim>& pose = at(colliders, touch.collider).pose();
+        Grip<T, Dim> grip{touch.collider, touch.vertex, to_local(pose, touch.place),
+                          to_tensor<T>(rotation_of(pose)).transpose() * to_tensor<T>(touch.force) * (1 / pressure),
+                          limit};
         if (const auto old = std::ranges::lower_bound(grips_, key(grip), {}, key);
             old != grips_.end() && key(*old) == key(grip)) {
           const Tensor<T, Dim, 1> slip = old->slip(grip.anchor);
@@ -105,14 +105,13 @@ class Friction {
     const Indices& colliders = archive.indices("friction.colliders", collider_count);
     const Indices& vertices = archive.indices("friction.vertices", body_.vertex_count());
     const RowMatrix<T> values = archive.matrix<T>("friction.grips", std::ssize(vertices) * (2 * Dim + 1));
-    detail::require(colliders.size() == vertices.size(), "each grip needs a collider and a vertex");
+    require(colliders.size() == vertices.size(), "each grip needs a collider and a vertex");
     next_.clear();
     for (Index k = 0; k < std::ssize(vertices); ++k) {
       const T* const row = values.data() + k * (2 * Dim + 1);
-      next_.push_back({detail::at(colliders, k), detail::at(vertices, k), detail::read<Dim>(row),
-                       detail::read<Dim>(row + Dim), row[2 * Dim]});
+      next_.push_back({at(colliders, k), at(vertices, k), read<Dim>(row), read<Dim>(row + Dim), row[2 * Dim]});
     }
-    detail::require(std::ranges::is_sorted(next_, {}, key), "the grips are out of order");
+    require(std::ranges::is_sorted(next_, {}, key), "the grips are out of order");
     grips_.swap(next_);
   }
 
@@ -126,4 +125,4 @@ class Friction {
   Touches<T, Dim> touches_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

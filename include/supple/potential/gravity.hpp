@@ -4,7 +4,7 @@
 
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The work against a uniform acceleration g: minus the sum of m g . u, which is linear in a linear subspace's state.
 template <Subspace S>
@@ -24,16 +24,16 @@ class Gravity {
         weights(vertex, axis) = body.masses()(vertex);
       }
       subspace.pull_back(load_, vertices, weights, load);
-      detail::at(unit_loads_, axis) = load;
+      at(unit_loads_, axis) = load;
     }
   }
 
   /// In m/s^2.
   void set(const Vector<T, dim>& acceleration) {
-    detail::require(acceleration.allFinite(), "gravity is not finite");
+    require(acceleration.allFinite(), "gravity is not finite");
     load_.setZero();
     for (int axis = 0; axis < dim; ++axis) {
-      load_ += acceleration(axis) * detail::at(unit_loads_, axis);
+      load_ += acceleration(axis) * at(unit_loads_, axis);
     }
   }
 
@@ -52,4 +52,4 @@ class Gravity {
   Vector<T> load_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -4,7 +4,7 @@
 
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// weight/2 |q - target|^2 in the mass norm: how an implicit step sees momentum (Martin et al. 2011).
 /// Corrections are quasi-static: the state alone carries mass, where Romero 2024, (4.5) and (5.5) give them some.
@@ -44,4 +44,4 @@ class Inertia {
   Vector<T> momentum_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

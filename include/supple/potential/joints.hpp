@@ -78,8 +78,6 @@ struct Link {
   }
 };
 
-}  // namespace detail
-
 /// The forces on a simulated skeleton (Romero 2024, 3.7.3), all as springs: between the two ends of each joint, on its
 /// turning, and from each bone to the pose asked for. A bone's coordinates are its axes and its origin, so each spring
 /// is linear in them. Turning by an angle t moves the three unit axes by a norm of sqrt(8) sin(t/2).
@@ -91,17 +89,19 @@ class Joints {
 
   explicit Joints(S subspace) : subspace_(std::move(subspace)) { set({}); }
 
+  [[nodiscard]] const JointOptions& options() const { return options_; }
+
   void set(const JointOptions& options) {
     for (const double value : {options.tracking, options.tracking_damping, options.stiffness, options.damping}) {
-      detail::require_non_negative(value, "each stiffness and damping of the joints");
+      require_non_negative(value, "each stiffness and damping of the joints");
     }
-    detail::require_positive(options.constraint, "the joints' constraint");
+    require_positive(options.constraint, "the joints' constraint");
     std::vector<JointLimit> limits(bones().size(), {std::numbers::pi});
     for (const auto& [name, limit] : options.limits) {
-      detail::require(limit.angle >= 0 && limit.angle <= std::numbers::pi && limit.middle.allFinite(),
-                      "the limit of the joint \"", name, "\" needs an angle from 0 to pi, and a finite middle");
+      require(limit.angle >= 0 && limit.angle <= std::numbers::pi && limit.middle.allFinite(),
+              "the limit of the joint \"", name, "\" needs an angle from 0 to pi, and a finite middle");
       if (const int bone = subspace_.skin_map().bone_of(find_joint(subspace_.rig().skeleton, name)); bone >= 0) {
-        detail::at(limits, bone) = limit;
+        at(limits, bone) = limit;
       }
     }
     options_ = options;
@@ -109,7 +109,7 @@ class Joints {
   }
 
   /// Sets the springs for a step from state q. `weight` is that of inertia, about 1 / step^2.
-  void begin_step(const Vector<T>& q, const detail::PoseTrack<T>& poses, T weight) {
+  void begin_step(const Vector<T>& q, const PoseTrack<T>& poses, T weight) {
     links_.clear();
     cones_.clear();
     (next_ = q).tail(poses.next.size()) = poses.next;
@@ -117,7 +117,7 @@ class Joints {
     (carried_ = q).tail(poses.next.size()) += poses.next - poses.last;
     for (int bone = 0; subspace_.simulates_bones() && bone < std::ssize(bones()); ++bone) {
       add_tracking(bone, std::sqrt(weight));
-      if (detail::at(bones(), bone).parent >= 0) {
+      if (at(bones(), bone).parent >= 0) {
         add_joint(bone, std::sqrt(weight));
       }
     }
@@ -137,7 +137,7 @@ class Joints {
       const T norm = std::sqrt(inner(turn, turn));
       cone.excess = std::max(T{0}, norm - cone.radius);
       for (int axis = 0; axis < 3 && cone.excess > 0; ++axis) {
-        const Link& link = detail::at(cone.axes, axis);
+        const Link& link = at(cone.axes, axis);
         link.add_slope(turn[axis] * (link.stiffness * cone.excess / norm), slope.state);
       }
       energy += cone.axes[0].stiffness * cone.excess * cone.excess / 2;
@@ -153,7 +153,7 @@ class Joints {
       }
       for (const Cone& cone : cones_) {
         for (int axis = 0; axis < 3 && cone.excess > 0; ++axis) {
-          hessian.add_link(detail::at(cone.axes, axis));
+          hessian.add_link(at(cone.axes, axis));
         }
       }
     }
@@ -171,7 +171,7 @@ class Joints {
     T excess = 0;
 
     [[nodiscard]] Square turn(const Vector<T>& q) const {
-      return Square::of([&](int axis) { return detail::at(axes, axis).value(q) - detail::at(axes, axis).goal; });
+      return Square::of([&](int axis) { return at(axes, axis).value(q) - at(axes, axis).goal; });
     }
   };
 
@@ -182,7 +182,7 @@ class Joints {
   }
 
   /// The mass that one of a bone's axes moves.
-  [[nodiscard]] T axis_mass(int bone) const { return detail::at(bones(), bone).spread / (3 * scale() * scale()); }
+  [[nodiscard]] T axis_mass(int bone) const { return at(bones(), bone).spread / (3 * scale() * scale()); }
 
   /// A spring to `goal` beside a damper, as one link.
   void add(Link link, double spring, const Column& goal, double damper) {
@@ -196,19 +196,19 @@ class Joints {
   void add_tracking(int bone, T rate) {
     for (int k = 0; k < 4; ++k) {
       const Link link{{column(bone) + k}, {1}};
-      const double pull = options_.tracking * (k < 3 ? axis_mass(bone) : detail::at(bones(), bone).mass);
+      const double pull = options_.tracking * (k < 3 ? axis_mass(bone) : at(bones(), bone).mass);
       add(link, pull * options_.tracking, link.value(next_), pull * 2 * options_.tracking_damping * rate);
     }
   }
 
   void add_joint(int bone, T rate) {
-    const int parent = detail::at(bones(), bone).parent;
+    const int parent = at(bones(), bone).parent;
     const int from = column(parent);
     const auto firm = static_cast<T>(options_.constraint * options_.constraint) * total_mass_;
 
     // The parent holds the joint where the pose asked for has it.
-    const Column apart = detail::at(bones(), bone).origin - detail::at(bones(), parent).origin;
-    const Square axes = detail::RigidFrame<T, 3>::axes(next_.data() + 3 * from) + Square::identity() * scale();
+    const Column apart = at(bones(), bone).origin - at(bones(), parent).origin;
+    const Square axes = RigidFrame<T, 3>::axes(next_.data() + 3 * from) + Square::identity() * scale();
     const Column arm = inverse(axes.transpose() * axes) * axes.transpose() *
                        (apart + Link{{column(bone) + 3, from + 3}, {1, -1}}.value(next_));
     links_.push_back({{column(bone) + 3, from + 3, from, from + 1, from + 2},
@@ -221,16 +221,16 @@ class Joints {
           options_.damping * rate * axis_mass(bone));
     }
 
-    if (const JointLimit& limit = detail::at(limits_, bone); limit.angle < std::numbers::pi) {
+    if (const JointLimit& limit = at(limits_, bone); limit.angle < std::numbers::pi) {
       const Square middle = to_tensor<T>(Matrix<T, 3>(
           Eigen::AngleAxisd(limit.middle.norm(), limit.middle.normalized()).toRotationMatrix().template cast<T>()));
       Cone& cone = cones_.emplace_back();
       for (int axis = 0; axis < 3; ++axis) {
         // It is as firm as the joint at a tenth of the body's size from it.
-        detail::at(cone.axes, axis) = {{column(bone) + axis, from, from + 1, from + 2},
-                                       {1, -middle(0, axis), -middle(1, axis), -middle(2, axis)},
-                                       firm / 200,
-                                       (middle - Square::identity())[axis] * scale()};
+        at(cone.axes, axis) = {{column(bone) + axis, from, from + 1, from + 2},
+                               {1, -middle(0, axis), -middle(1, axis), -middle(2, axis)},
+                               firm / 200,
+                               (middle - Square::identity())[axis] * scale()};
       }
       cone.radius = std::max(static_cast<T>(std::sqrt(8.0) * std::sin(limit.angle / 2)) * scale(),
                              std::sqrt(inner(cone.turn(next_), cone.turn(next_))));
@@ -247,4 +247,5 @@ class Joints {
   Vector<T> carried_;
 };
 
+}  // namespace detail
 }  // namespace supple

@@ -51,7 +51,7 @@ class Loads {
     return energy;
   }
 
-  template <HessianOf<T, Dim> H>
+  template <detail::HessianOf<T, Dim> H>
   void linearize(const Shape<T, Dim>& /*shape*/, H& hessian) const {
     for (const auto& [vertex, load] : loads_) {
       if (load.stiffness > 0) {

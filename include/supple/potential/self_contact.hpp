@@ -11,7 +11,7 @@
 #include "supple/geometry/distance.hpp"
 #include "supple/potential/concept.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A penalty on each surface vertex that lies within a cell of its own body: the contact potential of its distance to
 /// the nearest face that it has come towards. Testing cells, and not the side of a face, keeps the two sides of a thin
@@ -29,8 +29,7 @@ class SelfContact {
       // Both sides push, so each takes half.
       stiffness_ = contact_stiffness(body_, options_) / 2;
       cells_ = Bvh<T, Dim>(body_.rest(), body_.mesh().cells);
-      now_.faces =
-          body_.boundary().mesh.faces.unaryExpr([&](int i) { return detail::at(body_.boundary().vertices, i); });
+      now_.faces = body_.boundary().mesh.faces.unaryExpr([&](int i) { return at(body_.boundary().vertices, i); });
       surface_ = Bvh<T, Dim>(body_.rest(), now_.faces);
       now_.vertices = body_.rest();
     }
@@ -50,19 +49,19 @@ class SelfContact {
     normals_.setZero(body_.vertex_count(), Dim);
     for (Index face = 0; face < now_.faces.rows(); ++face) {
       for (const int vertex : corners_of(now_.faces, face)) {
-        detail::add_point(normals_, vertex, area_normal(now_, face));
+        add_point(normals_, vertex, area_normal(now_, face));
       }
     }
     parallel_for(std::ssize(pairs_), 64, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        const int vertex = detail::at(body_.boundary().vertices, i);
-        detail::at(pairs_, i) = is_buried(vertex) ? nearest_face(vertex) : Pair();
+        const int vertex = at(body_.boundary().vertices, i);
+        at(pairs_, i) = is_buried(vertex) ? nearest_face(vertex) : Pair();
       }
     });
     double energy = 0;
     for (const Pair& pair : pairs_) {
       for (int k = 0; k <= Dim && pair.response.force > 0; ++k) {
-        slope.add_force(detail::at(pair.stencil.vertices, k), to_matrix(pair.stencil.slopes[k] * pair.response.force));
+        slope.add_force(at(pair.stencil.vertices, k), to_matrix(pair.stencil.slopes[k] * pair.response.force));
       }
       energy += pair.response.energy;
     }
@@ -86,17 +85,17 @@ class SelfContact {
     ContactResponse<T> response;
   };
 
-  [[nodiscard]] Column place(int vertex) const { return to_tensor<T>(detail::point(now_.vertices, vertex)); }
+  [[nodiscard]] Column place(int vertex) const { return to_tensor<T>(point(now_.vertices, vertex)); }
 
   [[nodiscard]] bool is_buried(int vertex) const {
     const Vector<T, Dim> point = detail::point(now_.vertices, vertex);
     bool buried = false;
-    cells_.traverse([&](int node) { return !buried && detail::at(cells_.nodes(), node).box.contains(point); },
+    cells_.traverse([&](int node) { return !buried && at(cells_.nodes(), node).box.contains(point); },
                     [&](int cell) {
                       const auto corners = corners_of(body_.mesh().cells, cell);
                       if (std::ranges::count(corners, vertex) == 0) {
-                        const auto edges = Tensor<T, Dim>::of(
-                            [&](int k) { return place(detail::at(corners, k + 1)) - place(corners[0]); });
+                        const auto edges =
+                            Tensor<T, Dim>::of([&](int k) { return place(at(corners, k + 1)) - place(corners[0]); });
                         const Column shares = cofactor(edges).transpose() * (place(vertex) - place(corners[0]));
                         // The slack closes the cracks that rounding leaves between cells.
                         const T slack = T(1e-5) * determinant(edges);
@@ -112,16 +111,15 @@ class SelfContact {
   [[nodiscard]] Pair nearest_face(int vertex) const {
     Pair pair;
     T least = body_.size() * body_.size() / 16;
-    surface_.nearest(detail::point(now_.vertices, vertex), least, [&](int face) {
-      if (area_normal(now_, face).dot(detail::point(normals_, vertex)) >= 0) {
+    surface_.nearest(point(now_.vertices, vertex), least, [&](int face) {
+      if (area_normal(now_, face).dot(point(normals_, vertex)) >= 0) {
         return least;
       }
       const auto corners = corners_of(now_.faces, face);
       const Column shares = closest_shares(vertex, corners);
       const auto way = [&](const Points<T, Dim>& points) {
         return Tensor<T, Dim>::of([&](int k) {
-                 return to_tensor<T>(detail::point(points, detail::at(corners, k))) -
-                        to_tensor<T>(detail::point(points, vertex));
+                 return to_tensor<T>(point(points, at(corners, k))) - to_tensor<T>(point(points, vertex));
                }) *
                shares;
       };
@@ -133,7 +131,7 @@ class SelfContact {
         pair.response = ContactResponse<T>::of(std::sqrt(square), stiffness_(vertex), 0);
         pair.stencil = {{vertex}, {{now * (1 / std::sqrt(square))}}, pair.response.stiffness};
         for (int k = 0; k < Dim; ++k) {
-          detail::at(pair.stencil.vertices, k + 1) = detail::at(corners, k);
+          at(pair.stencil.vertices, k + 1) = at(corners, k);
           pair.stencil.slopes[k + 1] = pair.stencil.slopes[0] * -shares[k];
         }
       }
@@ -144,9 +142,7 @@ class SelfContact {
 
   /// The barycentric coordinates of a face's nearest point.
   [[nodiscard]] Column closest_shares(int vertex, const std::array<int, Dim>& corners) const {
-    const auto corner = [&](int k) -> Vector<T, Dim> {
-      return to_matrix(place(detail::at(corners, k % Dim)) - place(vertex));
-    };
+    const auto corner = [&](int k) -> Vector<T, Dim> { return to_matrix(place(at(corners, k % Dim)) - place(vertex)); };
     Column shares;
     if constexpr (Dim == 2) {
       const Vector<T, 2> nearest = closest_on_segment<T, 2>(Vector<T, 2>::Zero(), corner(0), corner(1));
@@ -168,4 +164,4 @@ class SelfContact {
   std::vector<Pair> pairs_;  ///< For each surface vertex, while it is on.
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -16,7 +16,7 @@
 #include "supple/potential/inertia.hpp"
 #include "supple/potential/joints.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Inertia, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q, colliders)
 /// (Romero 2024, (5.5)). It places only the vertices that they ask for, and carries their gradient back through the
@@ -30,12 +30,13 @@ class TotalEnergy {
   using State = Vector<Scalar>;
   static constexpr int dim = S::dim;
 
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): they are moved
   TotalEnergy(S subspace, R correction, const ContactOptions& contact, Others... others)
       : subspace_(std::move(subspace)),
         colliders_(subspace_.body(), subspace_.size(), contact.friction),
         correction_(std::move(correction)),
-        potentials_(Inertia<S>(subspace_), {subspace_.body(), contact, cushion()}, {subspace_.body(), contact},
-                    std::move(others)...),
+        potentials_(Inertia<S>(subspace_), {subspace_.body(), contact, cushion(), dents_every_collider<R>},
+                    {subspace_.body(), contact}, std::move(others)...),
         pins_(subspace_.body().pin_groups().size(), Pose<Scalar, dim>::Identity()),
         shape_(subspace_.body().vertex_count()),
         slope_(subspace_.body().vertex_count()),
@@ -43,12 +44,16 @@ class TotalEnergy {
 
   [[nodiscard]] const S& subspace() const { return subspace_; }
   [[nodiscard]] const R& correction() const { return correction_; }
-  [[nodiscard]] detail::Colliders<C>& colliders() { return colliders_; }
-  [[nodiscard]] const detail::Colliders<C>& colliders() const { return colliders_; }
+  [[nodiscard]] R& correction() {
+    copies_.clear();  // They must follow what the caller changes.
+    return correction_;
+  }
+  [[nodiscard]] Colliders<C>& colliders() { return colliders_; }
+  [[nodiscard]] const Colliders<C>& colliders() const { return colliders_; }
   [[nodiscard]] std::span<Pose<Scalar, dim>> pins() { return pins_; }  ///< A pose for each group.
   [[nodiscard]] std::span<const Pose<Scalar, dim>> pins() const { return pins_; }
-  [[nodiscard]] detail::PoseTrack<Scalar>& poses() { return poses_; }  ///< Of a posed subspace.
-  [[nodiscard]] const detail::PoseTrack<Scalar>& poses() const { return poses_; }
+  [[nodiscard]] PoseTrack<Scalar>& poses() { return poses_; }  ///< Of a posed subspace.
+  [[nodiscard]] const PoseTrack<Scalar>& poses() const { return poses_; }
   [[nodiscard]] Scalar scale() const { return subspace_.body().size(); }
 
   template <Potential<S> P>
@@ -62,9 +67,7 @@ class TotalEnergy {
   }
 
   /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
-  [[nodiscard]] static constexpr bool has_dent() {
-    return detail::has_dent_part<R, S, C> || detail::has_softening_part<R>;
-  }
+  [[nodiscard]] static constexpr bool has_dent() { return has_dent_part<R, S, C> || has_softening_part<R>; }
 
   void set_inertia(const State& target, Scalar weight) {
     potential<Inertia<S>>().aim(q_ = target.head(subspace_.size()), weight);
@@ -105,8 +108,8 @@ class TotalEnergy {
     slope_.state.setZero(subspace_.size());
     slope_.coordinates.setZero(subspace_.size());
     for (const int vertex : shape_.placed.items()) {
-      detail::set_point(slope_.smooth, vertex, Vector<Scalar, dim>::Zero());
-      detail::set_point(slope_.dent, vertex, Vector<Scalar, dim>::Zero());
+      set_point(slope_.smooth, vertex, Vector<Scalar, dim>::Zero());
+      set_point(slope_.dent, vertex, Vector<Scalar, dim>::Zero());
     }
     double energy = 0;
     for_each_potential([&](auto& term) { energy += term.evaluate(shape_, slope_); });
@@ -116,7 +119,7 @@ class TotalEnergy {
     reactions_.clear();
     for_each_dent([&](auto& dent, int number) {
       reactions_.push_back(
-          {number, detail::at(colliders_.all(), number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
+          {number, at(colliders_.all(), number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
     });
     for_field_part(correction_, [&](auto& part) {
       part.pull_back(base(), shape_, slope_);
@@ -137,7 +140,7 @@ class TotalEnergy {
   void linearize(bool afresh) {
     const auto add = [&](bool abrupt) {
       for_each_potential([&]<class P>(P& term) {
-        if (P::abrupt == abrupt && !(detail::has_field_part<R, S, C> && std::same_as<P, Contact<Scalar, dim>>)) {
+        if (P::abrupt == abrupt && !(has_field_part<R, S, C> && std::same_as<P, Contact<Scalar, dim>>)) {
           term.linearize(shape_, hessian_);
         }
       });
@@ -186,17 +189,17 @@ class TotalEnergy {
     base().displace(shape_.coordinates, vertices, result);
     for_field_part(correction_, [&](const auto& part) { part.add_field(shape_.state, vertices, result); });
     for (const int vertex : shape_.dented.items()) {
-      detail::add_point(result, vertex, detail::point(shape_.dent, vertex));
+      add_point(result, vertex, point(shape_.dent, vertex));
     }
     for (const Touch<Scalar, dim>& touch : touches().list) {
-      detail::add_point(result, touch.vertex, touch.give);
+      add_point(result, touch.vertex, touch.give);
     }
     for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
   }
 
   /// Applies the corrections that are for display to the surface at the state last evaluated.
   void display(SurfaceMesh<Scalar, dim>& surface) {
-    detail::for_each_part(correction_, [&]<class Part>(Part& part) {
+    for_each_part(correction_, [&]<class Part>(Part& part) {
       if constexpr (DisplayCorrection<Part, S, C>) {
         part.display(shape_.state, std::as_const(colliders_).all(), surface);
       }
@@ -212,9 +215,8 @@ class TotalEnergy {
     for (const auto& [number, origin, part] : reactions_) {
       if (number == collider) {
         sum.force += part.force;
-        sum.torque +=
-            part.torque + to_matrix(detail::torque_of(outer(to_tensor<Scalar>(part.force),
-                                                            to_tensor<Scalar>(origin) - to_tensor<Scalar>(centre))));
+        sum.torque += part.torque + to_matrix(torque_of(outer(to_tensor<Scalar>(part.force),
+                                                              to_tensor<Scalar>(origin) - to_tensor<Scalar>(centre))));
       }
     }
     touches().add_reaction(collider, centre, sum);
@@ -236,7 +238,7 @@ class TotalEnergy {
  private:
   template <class Parts, class Visit>
   static void visit_contact_part(Parts& correction, const Visit& visit) {
-    detail::for_each_part(correction, [&]<class Part>(Part& part) {
+    for_each_part(correction, [&]<class Part>(Part& part) {
       if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
         visit(part);
       }
@@ -245,7 +247,7 @@ class TotalEnergy {
 
   template <class Parts, class Visit>
   static void for_field_part(Parts& correction, const Visit& visit) {
-    detail::for_each_part(correction, [&]<class Part>(Part& part) {
+    for_each_part(correction, [&]<class Part>(Part& part) {
       if constexpr (FieldCorrection<std::remove_const_t<Part>, S, C>) {
         visit(part);
       }
@@ -259,10 +261,10 @@ class TotalEnergy {
     Wrench<Scalar, dim> wrench;
   };
 
-  static constexpr int freedoms = detail::RigidColliders<Scalar, dim>::freedoms;
+  static constexpr int freedoms = RigidColliders<Scalar, dim>::freedoms;
 
-  [[nodiscard]] detail::Corrected<S, R> base() const { return {&subspace_, &correction_}; }
-  [[nodiscard]] const detail::RigidColliders<Scalar, dim>& rigid() const { return colliders_.rigid(); }
+  [[nodiscard]] Corrected<S, R> base() const { return {&subspace_, &correction_}; }
+  [[nodiscard]] const RigidColliders<Scalar, dim>& rigid() const { return colliders_.rigid(); }
 
   template <class Tangent>
   [[nodiscard]] auto* rigid_part(Tangent& tangent, Index k) const {
@@ -285,17 +287,17 @@ class TotalEnergy {
   template <class Visit>
   void for_each_dent(const Visit& visit) {
     const auto count = static_cast<int>(colliders_.all().size());
-    detail::for_each_part(correction_, [&]<class Part>(Part& part) {
+    for_each_part(correction_, [&]<class Part>(Part& part) {
       if constexpr (DentCorrection<Part, S, C>) {
         if (count > 0) {
           visit(part, 0);
         }
-        if constexpr (detail::ServesEveryCollider<Part>) {
+        if constexpr (ServesEveryCollider<Part>) {
           for (int number = 1; number < count; ++number) {
             if (std::ssize(copies_) < number) {
               copies_.push_back(correction_);
             }
-            detail::for_each_part(detail::at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
+            for_each_part(at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
               if constexpr (std::same_as<Copy, Part>) {
                 visit(copy, number);
               }
@@ -308,7 +310,7 @@ class TotalEnergy {
 
   [[nodiscard]] Scalar cushion() const {
     Scalar most = 0;
-    detail::for_each_part(correction_, [&]<class Part>(const Part& part) {
+    for_each_part(correction_, [&]<class Part>(const Part& part) {
       if constexpr (DentCorrection<Part, S, C> || FieldCorrection<Part, S, C>) {
         most = std::max(most, part.cushion());
       }
@@ -321,7 +323,7 @@ class TotalEnergy {
     const std::span<const C> colliders = colliders_.all();
     shape_.reset(q_ = state.head(subspace_.size()));
     colliders_.find_near(subspace_, shape_);
-    for_each_dent([&](auto& dent, int number) { dent.press(base(), detail::at(colliders, number), shape_); });
+    for_each_dent([&](auto& dent, int number) { dent.press(base(), at(colliders, number), shape_); });
     auto& contact = potential<Contact<Scalar, dim>>();
     auto& friction = potential<Friction<Scalar, dim>>();
     for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
@@ -344,11 +346,11 @@ class TotalEnergy {
   }
 
   S subspace_;
-  detail::Colliders<C> colliders_;
+  Colliders<C> colliders_;
   R correction_;
   std::tuple<Inertia<S>, Contact<Scalar, dim>, Friction<Scalar, dim>, Others...> potentials_;
   std::vector<Pose<Scalar, dim>> pins_;
-  detail::PoseTrack<Scalar> poses_;
+  PoseTrack<Scalar> poses_;
   Scalar weight_ = 0;  ///< Of inertia.
 
   // The state last evaluated.
@@ -358,7 +360,7 @@ class TotalEnergy {
   std::vector<R> copies_;
   std::vector<Reaction> reactions_;
   // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
-  detail::CoupledHessian<S, L, detail::has_smooth_part<R, S> && !detail::has_dent_part<R, S, C>> hessian_;
+  CoupledHessian<S, L, has_smooth_part<R, S> && !has_dent_part<R, S, C>> hessian_;
 
   // Scratch.
   Vector<Scalar> q_;
@@ -367,4 +369,4 @@ class TotalEnergy {
   Vector<Scalar> step_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -5,7 +5,7 @@
 
 #include "supple/potential/elastic.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The strain energy of flesh on a skeleton (Romero 2024, 3.3.1). With x = A u + b the skinning of a vertex,
 ///
@@ -39,19 +39,18 @@ class UnposedElastic {
     const auto& skin = subspace_.skin_map();
     subspace_.unpose(q, shape_.placed.items(), shape_.smooth);
     for (const int vertex : shape.dented.items()) {
-      detail::set_point(shape_.dent, vertex,
-                        to_matrix(skin.blend(q, vertex).undo() * to_tensor<T>(detail::point(shape.dent, vertex))));
+      set_point(shape_.dent, vertex, to_matrix(skin.blend(q, vertex).undo() * to_tensor<T>(point(shape.dent, vertex))));
     }
     for (const int vertex : shape_.placed.items()) {
-      detail::set_point(slope_.smooth, vertex, Vector<T, dim>::Zero());
-      detail::set_point(slope_.dent, vertex, Vector<T, dim>::Zero());
+      set_point(slope_.smooth, vertex, Vector<T, dim>::Zero());
+      set_point(slope_.dent, vertex, Vector<T, dim>::Zero());
     }
     const double energy = elastic_.evaluate(shape_, slope_);
     subspace_.pull_back_unposed(q, shape_.placed.items(), slope_.smooth, slope.coordinates);
     for (const int vertex : shape.dented.items()) {
-      const auto by_dent = skin.blend(q, vertex).undo().transpose() * to_tensor<T>(detail::point(slope_.dent, vertex));
-      detail::add_point(slope.dent, vertex, to_matrix(by_dent));
-      skin.pull_back_linear(vertex, outer(by_dent * T{-1}, to_tensor<T>(detail::point(shape_.dent, vertex))),
+      const auto by_dent = skin.blend(q, vertex).undo().transpose() * to_tensor<T>(point(slope_.dent, vertex));
+      add_point(slope.dent, vertex, to_matrix(by_dent));
+      skin.pull_back_linear(vertex, outer(by_dent * T{-1}, to_tensor<T>(point(shape_.dent, vertex))),
                             slope.coordinates);
     }
     return energy;
@@ -69,8 +68,6 @@ class UnposedElastic {
   Slope<T, dim> slope_;
 };
 
-namespace detail {
-
 /// Takes every vertex back to the rest pose, from the pose in which a state ends.
 template <PosedSubspace S, Real T>
 [[nodiscard]] Points<T, 3> unposed_positions(const S& subspace, const Vector<T>& state, Points<T, 3> positions) {
@@ -83,5 +80,4 @@ template <PosedSubspace S, Real T>
   return positions;
 }
 
-}  // namespace detail
-}  // namespace supple
+}  // namespace supple::detail

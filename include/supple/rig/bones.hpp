@@ -8,20 +8,21 @@
 
 namespace supple {
 
+namespace detail {
+
 /// Throws, naming what is wrong, unless the rig's parts fit together and every vertex has a weight.
 template <Real T>
 void check_rig(const Rig<T>& rig) {
-  detail::require(rig.vertices.rows() > 0 && rig.vertices.allFinite(), "the rig needs vertices, and finite ones");
-  detail::require(rig.faces.size() == 0 || (rig.faces.minCoeff() >= 0 && rig.faces.maxCoeff() < rig.vertices.rows()),
-                  "a face of the rig names a vertex that is not there");
-  detail::require(rig.skeleton.size() > 0 && rig.weights.nonZeros() > 0, "the rig has no skin");
+  require(rig.vertices.rows() > 0 && rig.vertices.allFinite(), "the rig needs vertices, and finite ones");
+  require(rig.faces.size() == 0 || (rig.faces.minCoeff() >= 0 && rig.faces.maxCoeff() < rig.vertices.rows()),
+          "a face of the rig names a vertex that is not there");
+  require(rig.skeleton.size() > 0 && rig.weights.nonZeros() > 0, "the rig has no skin");
   for (const MorphTarget<T>& morph : rig.morphs) {
-    detail::require(std::ssize(morph.vertices) == morph.offsets.rows() &&
-                        std::ranges::all_of(morph.vertices, [&](int v) { return v >= 0 && v < rig.vertices.rows(); }),
-                    "the morph target \"", morph.name,
-                    "\" needs an offset for each of its vertices, which must be the rig's");
+    require(std::ssize(morph.vertices) == morph.offsets.rows() &&
+                std::ranges::all_of(morph.vertices, [&](int v) { return v >= 0 && v < rig.vertices.rows(); }),
+            "the morph target \"", morph.name, "\" needs an offset for each of its vertices, which must be the rig's");
   }
-  detail::require(skin(rig, rest_posture(rig)).allFinite(), "the rig's skin is not finite at rest");
+  require(skin(rig, rest_posture(rig)).allFinite(), "the rig's skin is not finite at rest");
 }
 
 /// The sum of each joint's weights.
@@ -39,12 +40,14 @@ template <Real T>
     for (typename SkinWeights<T>::InnerIterator weight(weights, vertex); weight; ++weight) {
       if (weight.value() > most) {
         most = weight.value();
-        detail::at(joints, vertex) = static_cast<int>(weight.col());
+        at(joints, vertex) = static_cast<int>(weight.col());
       }
     }
   }
   return joints;
 }
+
+}  // namespace detail
 
 /// Weights from values that may be slightly negative or tiny: those under a hundredth of a vertex's largest are
 /// dropped.
@@ -62,9 +65,9 @@ template <Real T>
 /// posture skins as before.
 template <Real T>
 [[nodiscard]] Rig<T> standing(Rig<T> rig) {
-  check_rig(rig);
+  detail::check_rig(rig);
   Index heaviest = 0;
-  joint_weights(rig).maxCoeff(&heaviest);
+  detail::joint_weights(rig).maxCoeff(&heaviest);
   const Affine place = detail::at(skinning_transforms(rig, rest_posture(rig)), heaviest);
   if (place.isApprox(Affine::Identity(), 1e-12)) {
     return rig;
@@ -101,6 +104,8 @@ template <Real T>
   return detail::at(rig.inverse_binds, joint).inverse().translation();
 }
 
+namespace detail {
+
 /// The nearest joint above that has weights, or -1. `weights` is from `joint_weights`.
 template <Real T>
 [[nodiscard]] int weighted_parent(const Skeleton& skeleton, const Vector<T>& weights, int joint) {
@@ -109,6 +114,8 @@ template <Real T>
   } while (joint >= 0 && weights(joint) <= 0);
   return joint;
 }
+
+}  // namespace detail
 
 /// A line of the skeleton, in the bind pose.
 struct Bone {
@@ -126,7 +133,7 @@ struct Bone {
 /// vertices, and half as far again.
 template <Real T>
 [[nodiscard]] std::vector<Bone> find_bones(const Rig<T>& rig) {
-  const Vector<T> weights = joint_weights(rig);
+  const Vector<T> weights = detail::joint_weights(rig);
   const Matrix<T> sums = rig.weights.transpose() * Matrix<T>(rig.vertices);
   std::vector<Bone> bones;
   for (int joint = rig.skeleton.size() - 1; joint >= 0; --joint) {
@@ -136,7 +143,7 @@ template <Real T>
         const Vector<double, 3> middle = (sums.row(joint) / weights(joint)).template cast<double>();
         bones.push_back({joint, head, head + 1.5 * (middle - head)});
       }
-      if (const int parent = weighted_parent(rig.skeleton, weights, joint); parent >= 0) {
+      if (const int parent = detail::weighted_parent(rig.skeleton, weights, joint); parent >= 0) {
         bones.push_back({parent, bind_position(rig, parent), head});
       }
     }

@@ -18,6 +18,8 @@
 /// humanoid.
 namespace supple {
 
+namespace detail {
+
 /// SMPL's joints for a person of 1.75 m, who stands on y = 0 in an A pose and looks along z.
 [[nodiscard]] inline Skeleton mannequin_skeleton() {
   Points<double, 3> places(24, 3);
@@ -44,11 +46,9 @@ namespace supple {
   for (std::size_t joint = 0; joint < smpl_parents.size(); ++joint) {
     rig.skeleton.joints.push_back({std::string(smpl_joint_names.at(joint)), smpl_parents.at(joint)});
   }
-  detail::place_joints(rig, places);
+  place_joints(rig, places);
   return rig.skeleton;
 }
-
-namespace detail {
 
 /// Keys `posture(seconds)` 120 times a second, in order: each joint's rotation, and the translation of `root`.
 [[nodiscard]] inline Animation key_frames(std::string name, const Skeleton& skeleton, int root, double seconds,

@@ -24,6 +24,8 @@ struct ParametricBody {
   Eigen::SparseMatrix<T, Eigen::RowMajor> regressor = {};
 };
 
+namespace detail {
+
 /// SMPL's joints, and their parents.
 inline constexpr std::array<std::string_view, 24> smpl_joint_names{
     "pelvis",     "left_hip",    "right_hip",    "spine1",      "left_knee",     "right_knee",
@@ -32,8 +34,6 @@ inline constexpr std::array<std::string_view, 24> smpl_joint_names{
     "left_elbow", "right_elbow", "left_wrist",   "right_wrist", "left_hand",     "right_hand"};
 inline constexpr std::array<int, 24> smpl_parents{-1, 0, 0, 0,  1,  2,  3,  4,  5,  6,  7,  8,
                                                   9,  9, 9, 12, 13, 14, 16, 17, 18, 19, 20, 21};
-
-namespace detail {
 
 /// Makes a rig's joints unturned at rest, and bound where they then are.
 template <Real T>

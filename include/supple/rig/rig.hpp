@@ -73,22 +73,24 @@ template <Real T>
   return transforms;
 }
 
+namespace detail {
+
 /// How a joint of a posture is turned from rest.
 [[nodiscard]] inline Matrix<double, 3> joint_turn(const Skeleton& skeleton, const Posture& posture, int joint) {
-  return (skeleton[joint].rest.rotation.conjugate() * detail::at(posture.joints, joint).rotation).toRotationMatrix();
+  return (skeleton[joint].rest.rotation.conjugate() * at(posture.joints, joint).rotation).toRotationMatrix();
 }
 
 template <Real T>
 [[nodiscard]] double morph_weight(const Rig<T>& rig, const Posture& posture, std::size_t number) {
   const MorphTarget<T>& morph = rig.morphs[number];
   const double given = number < posture.morphs.size() ? posture.morphs[number] : 0;
-  detail::require(std::isfinite(given), "the weight of the morph target \"", morph.name, "\" is not finite");
+  require(std::isfinite(given), "the weight of the morph target \"", morph.name, "\" is not finite");
   if (morph.joint < 0) {
     return given;
   }
-  detail::require(morph.joint < std::min<Index>(rig.skeleton.size(), std::ssize(posture.joints)) && morph.entry >= 0 &&
-                      morph.entry < 9,
-                  "the morph target \"", morph.name, "\" follows a joint or an entry that the posture lacks");
+  require(morph.joint < std::min<Index>(rig.skeleton.size(), std::ssize(posture.joints)) && morph.entry >= 0 &&
+              morph.entry < 9,
+          "the morph target \"", morph.name, "\" follows a joint or an entry that the posture lacks");
   return given + joint_turn(rig.skeleton, posture, morph.joint)(morph.entry / 3, morph.entry % 3) -
          (morph.entry % 4 == 0 ? 1 : 0);
 }
@@ -96,23 +98,25 @@ template <Real T>
 /// The bind pose with the morph targets added.
 template <Real T>
 [[nodiscard]] Points<T, 3> morphed_vertices(const Rig<T>& rig, const Posture& posture) {
-  detail::require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
-                  " morph targets, but the rig has ", rig.morphs.size());
+  require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
+          " morph targets, but the rig has ", rig.morphs.size());
   Points<T, 3> vertices = rig.vertices;
   for (std::size_t m = 0; m < rig.morphs.size(); ++m) {
     const MorphTarget<T>& morph = rig.morphs[m];
     const auto weight = static_cast<T>(morph_weight(rig, posture, m));
     for (Index i = 0; weight != 0 && i < morph.offsets.rows(); ++i) {
-      vertices.row(detail::at(morph.vertices, i)) += weight * morph.offsets.row(i);
+      vertices.row(at(morph.vertices, i)) += weight * morph.offsets.row(i);
     }
   }
   return vertices;
 }
 
+}  // namespace detail
+
 /// The vertices in the world, morphed and then skinned by linear blending, as glTF defines it.
 template <Real T>
 [[nodiscard]] Points<T, 3> skin(const Rig<T>& rig, const Posture& posture) {
-  return linear_blend_skinning(morphed_vertices(rig, posture), rig.weights, skinning_transforms(rig, posture));
+  return linear_blend_skinning(detail::morphed_vertices(rig, posture), rig.weights, skinning_transforms(rig, posture));
 }
 
 }  // namespace supple

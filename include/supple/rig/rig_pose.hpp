@@ -23,7 +23,7 @@ struct RigPose {
 
   template <Real T>
   void set(const Rig<T>& rig, const Posture& posture) {
-    write_world_transforms(rig.skeleton, posture, transforms);
+    detail::write_world_transforms(rig.skeleton, posture, transforms);
     detail::require(rig.inverse_binds.size() == transforms.size(), "the rig has ", transforms.size(), " joints, but ",
                     rig.inverse_binds.size(), " inverse bind matrices");
     detail::require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
@@ -31,11 +31,11 @@ struct RigPose {
     turns.resize(transforms.size());
     for (int joint = 0; joint < rig.skeleton.size(); ++joint) {
       detail::at(transforms, joint) = detail::at(transforms, joint) * detail::at(rig.inverse_binds, joint);
-      detail::at(turns, joint) = joint_turn(rig.skeleton, posture, joint);
+      detail::at(turns, joint) = detail::joint_turn(rig.skeleton, posture, joint);
     }
     morphs.resize(rig.morphs.size());
     for (std::size_t m = 0; m < morphs.size(); ++m) {
-      morphs[m] = morph_weight(rig, posture, m);
+      morphs[m] = detail::morph_weight(rig, posture, m);
     }
   }
 
@@ -48,6 +48,8 @@ struct RigPose {
     return pose.cast<T>();
   }
 };
+
+namespace detail {
 
 /// `skin`, in the caller's own array.
 template <Real T>
@@ -62,23 +64,24 @@ void write_skin(const Rig<T>& rig, const RigPose& pose, Points<T, 3>& result) {
   for (std::size_t m = 0; m < rig.morphs.size(); ++m) {
     const MorphTarget<T>& morph = rig.morphs[m];
     for (Index i = 0; pose.morphs[m] != 0 && i < morph.offsets.rows(); ++i) {
-      detail::add_point(result, detail::at(morph.vertices, i),
-                        static_cast<T>(pose.morphs[m]) * detail::point(morph.offsets, i));
+      add_point(result, at(morph.vertices, i), static_cast<T>(pose.morphs[m]) * point(morph.offsets, i));
     }
   }
   parallel_for(result.rows(), 2048, [&](Index begin, Index end) {
     for (Index vertex = begin; vertex < end; ++vertex) {
-      const Vector<T, 3> rest = detail::point(result, vertex);
+      const Vector<T, 3> rest = point(result, vertex);
       Vector<T, 4> moved = Vector<T, 4>::Zero();
       for (typename SkinWeights<T>::InnerIterator weight(rig.weights, vertex); weight; ++weight) {
-        const Matrix<T, 4>& matrix = detail::at(matrices, weight.col());
+        const Matrix<T, 4>& matrix = at(matrices, weight.col());
         moved += weight.value() *
                  (matrix.col(0) * rest.x() + matrix.col(1) * rest.y() + matrix.col(2) * rest.z() + matrix.col(3));
       }
-      detail::set_point(result, vertex, moved.template head<3>());
+      set_point(result, vertex, moved.template head<3>());
     }
   });
 }
+
+}  // namespace detail
 
 /// Postures at even times.
 struct Take {

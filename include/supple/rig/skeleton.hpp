@@ -76,25 +76,25 @@ inline void check_parents(const Skeleton& skeleton) {
   }
 }
 
-}  // namespace detail
-
 /// Forward kinematics: each joint's frame in the world, in the caller's own list.
 inline void write_world_transforms(const Skeleton& skeleton, const Posture& posture, std::vector<Affine>& world) {
-  detail::check_parents(skeleton);
-  detail::require(posture.joints.size() == skeleton.joints.size(), "the posture has ", posture.joints.size(),
-                  " joints, but the skeleton has ", skeleton.size());
+  check_parents(skeleton);
+  require(posture.joints.size() == skeleton.joints.size(), "the posture has ", posture.joints.size(),
+          " joints, but the skeleton has ", skeleton.size());
   world.clear();
   world.reserve(skeleton.joints.size());
   for (const Joint& joint : skeleton.joints) {
     const Affine local = posture.joints[world.size()].matrix();
-    world.push_back(joint.parent < 0 ? local : detail::at(world, joint.parent) * local);
-    detail::require(world.back().affine().allFinite(), "the transform of the joint \"", joint.name, "\" is not finite");
+    world.push_back(joint.parent < 0 ? local : at(world, joint.parent) * local);
+    require(world.back().affine().allFinite(), "the transform of the joint \"", joint.name, "\" is not finite");
   }
 }
 
+}  // namespace detail
+
 [[nodiscard]] inline std::vector<Affine> world_transforms(const Skeleton& skeleton, const Posture& posture) {
   std::vector<Affine> world;
-  write_world_transforms(skeleton, posture, world);
+  detail::write_world_transforms(skeleton, posture, world);
   return world;
 }
 

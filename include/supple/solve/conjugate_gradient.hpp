@@ -4,7 +4,7 @@
 
 #include "supple/core/types.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A linear map that writes its result for the first vector into the second.
 template <class F, class T>
@@ -48,4 +48,4 @@ class ConjugateGradient {
   Vector<T> image_;
 };
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -12,15 +12,13 @@
 // After Eigen, as core/types.hpp explains.
 #include <Spectra/SymGEigsShiftSolver.h>
 
-namespace supple {
+namespace supple::detail {
 
 /// Solutions of K v = lambda M v, with the values ascending and v^T M v = 1.
 struct Eigenpairs {
   Vector<double> values;
   Matrix<double> vectors;
 };
-
-namespace detail {
 
 /// A linear map, in the form that Spectra calls.
 template <class Map>
@@ -56,8 +54,6 @@ struct SpectraOperator {
   return result;
 }
 
-}  // namespace detail
-
 /// The `count` lowest pairs, by Lanczos's method on (K + shift M)^-1. K may be singular; `shift` is positive, and best
 /// near the lowest values that are not zero. `places` guides the factorisation.
 ///
@@ -67,7 +63,7 @@ template <std::same_as<Eigen::SparseMatrix<double>> Sparse>
 [[nodiscard]] Eigenpairs lowest_eigenpairs(const Sparse& stiffness, const Sparse& mass, const Matrix<double>& places,
                                            Index count, double shift) {
   const Index size = stiffness.rows();
-  detail::require(count > 0 && count < size, count, " modes were asked for, but there can be 1 to ", size - 1);
+  require(count > 0 && count < size, count, " modes were asked for, but there can be 1 to ", size - 1);
   // In these units the shift and the masses are near one, as Spectra's thresholds assume.
   const double unit = mass.sum() / static_cast<double>(size);
   const Sparse weights = mass / unit;
@@ -83,24 +79,24 @@ template <std::same_as<Eigen::SparseMatrix<double>> Sparse>
     }
     return x;
   };
-  detail::SpectraOperator<decltype(invert)> inverse{size, invert};
-  detail::SpectraOperator<decltype(weigh)> product{size, weigh};
+  SpectraOperator<decltype(invert)> inverse{size, invert};
+  SpectraOperator<decltype(weigh)> product{size, weigh};
   for (Random random(0); size > found.values.size() + (found.values.size() == 0 ? 0 : 30);) {
     const Index wanted = found.values.size() == 0 ? count : std::min<Index>(count, 3);
     Spectra::SymGEigsShiftSolver<decltype(inverse), decltype(product), Spectra::GEigsMode::ShiftInvert> solver(
         inverse, product, wanted, std::min(size, 2 * wanted + 20), -1);
     solver.init(invert(random.normal<double>(size, 1)).data());
     solver.compute(Spectra::SortRule::LargestMagn, 300, 1e-9);
-    detail::require(solver.info() == Spectra::CompInfo::Successful, "the search for modes did not converge");
+    require(solver.info() == Spectra::CompInfo::Successful, "the search for modes did not converge");
     const Eigenpairs more{solver.eigenvalues(), solver.eigenvectors()};
     if (found.values.size() > 0 && more.values.minCoeff() + 1 > (1 - 1e-6) * (found.values(count - 1) + 1)) {
       break;
     }
-    found = detail::lowest_of(found, more, count);
+    found = lowest_of(found, more, count);
   }
   found.values *= shift;
   found.vectors /= std::sqrt(unit);
   return found;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -5,15 +5,15 @@
 
 #include "supple/solve/dense.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// The x >= 0 that minimises |A x - b|, given A^T A and A^T b, by the active set method of Lawson and Hanson 1974.
 /// `x` is a start that is not negative: zeros, or the answer to a problem with fewer columns.
 [[nodiscard]] inline Vector<double> nonnegative_least_squares(const Matrix<double>& gram, const Vector<double>& right,
                                                               Vector<double> x) {
-  detail::require(gram.rows() == x.size() && gram.cols() == x.size() && right.size() == x.size() && x.size() > 0,
-                  "the sizes of a least-squares problem disagree");
-  detail::ShiftedCholesky factor;
+  require(gram.rows() == x.size() && gram.cols() == x.size() && right.size() == x.size() && x.size() > 0,
+          "the sizes of a least-squares problem disagree");
+  ShiftedCholesky factor;
   Indices positive;
   // Moves towards the optimum on the positive entries, as far as they stay so. Returns whether it got there.
   const auto advance = [&] {
@@ -21,14 +21,14 @@ namespace supple {
     Matrix<double> matrix(count, count);
     Vector<double> goal(count);
     for (Index k = 0; k < matrix.size(); ++k) {
-      matrix(k) = gram(detail::at(positive, k % count), detail::at(positive, k / count));
-      goal(k % count) = right(detail::at(positive, k % count));
+      matrix(k) = gram(at(positive, k % count), at(positive, k / count));
+      goal(k % count) = right(at(positive, k % count));
     }
     factor.compute(matrix);
     factor.solve(goal);
     std::pair<double, Index> stop{1, count};
     for (Index k = 0; k < count; ++k) {
-      if (const double now = x(detail::at(positive, k)); goal(k) < 0) {
+      if (const double now = x(at(positive, k)); goal(k) < 0) {
         stop = std::min(stop, {now / (now - goal(k)), k});
       }
     }
@@ -62,4 +62,4 @@ namespace supple {
   return x;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

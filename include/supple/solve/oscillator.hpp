@@ -6,7 +6,7 @@
 
 #include "supple/core/dual.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// A `double`, or one with a derivative.
 template <class V>
@@ -22,8 +22,6 @@ struct Transition {
   std::array<V, 4> offset;
   std::array<V, 4> rate;
 };
-
-namespace detail {
 
 /// With unit time, G is the response to a unit impulse.
 template <DoubleOrDual V>
@@ -101,8 +99,6 @@ template <DoubleOrDual V>
   return {even - m * odd, odd, first, (V(1) - odd - (m + m) * first) / p};
 }
 
-}  // namespace detail
-
 /// The closed form of Jin 2024, (2.7) to (2.13), for `stiffness` k_s in 1/s^2 and `damping` k_d in 1/s. As printed it
 /// is a particular solution less a homogeneous one, which cancel for a soft spring. Written through the impulse
 /// response nothing cancels, and no exponential grows. A `Dual` parameter gives the derivatives (2.15) to (2.20).
@@ -112,16 +108,16 @@ template <DoubleOrDual V>
   const V m = damping * t * V(0.5);
   const V p = stiffness * t * t;
   const V square = m * m - p;
-  detail::ImpulseResponse<V> g;
+  ImpulseResponse<V> g;
   if (m < V(1) && p < V(1)) {
-    g = detail::slow_response(m, p);
+    g = slow_response(m, p);
   } else if (square > m * m * V(0.25)) {
-    g = detail::overdamped_response(m, p, simd::sqrt(square));
+    g = overdamped_response(m, p, simd::sqrt(square));
   } else {
-    g = detail::stiff_response(m, p, square);
+    g = stiff_response(m, p, square);
   }
   return {{V(1) - p * g.first, t * g.value, -t * t * g.first, -t * t * t * g.second},
           {-stiffness * t * g.value, g.slope, -t * g.value, -t * t * g.first}};
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -13,7 +13,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/SparseCore>
 
-namespace supple {
+namespace supple::detail {
 
 /// A multifrontal Cholesky factorisation (Duff and Reid 1983) for the matrices of solid meshes. Its work is in dense
 /// blocks, where Eigen's own sparse solvers go entry by entry; the supernodal part of CHOLMOD is under the GPL.
@@ -24,15 +24,15 @@ class SparseCholesky {
   SparseCholesky(const Eigen::SparseMatrix<double>& matrix, const Matrix<double>& places)
       : tree_(matrix, places), rank_(tree_.order().size()), fronts_(tree_.nodes().size()) {
     for (int i = 0; i < matrix.rows(); ++i) {
-      detail::at(rank_, detail::at(tree_.order(), i)) = i;
+      at(rank_, at(tree_.order(), i)) = i;
     }
     std::vector<Indices> levels(static_cast<std::size_t>(tree_.nodes().back().height) + 1);
     for (int node = 0; node < std::ssize(fronts_); ++node) {
-      detail::at(levels, detail::at(tree_.nodes(), node).height).push_back(node);
+      at(levels, at(tree_.nodes(), node).height).push_back(node);
     }
     std::vector<Matrix<double>> updates(fronts_.size());
     for (const Indices& level : levels) {
-      parallel_for(std::ssize(level), [&](Index i) { eliminate(matrix, detail::at(level, i), updates); });
+      parallel_for(std::ssize(level), [&](Index i) { eliminate(matrix, at(level, i), updates); });
     }
   }
 
@@ -45,7 +45,7 @@ class SparseCholesky {
       const auto for_each_entry = [&](const auto& visit) {
         for (Index col = begin; col < end; ++col) {
           for (Index row = 0; row < right.rows(); ++row) {
-            visit(ordered(detail::at(rank_, row), col - begin), row, col);
+            visit(ordered(at(rank_, row), col - begin), row, col);
           }
         }
       };
@@ -66,12 +66,12 @@ class SparseCholesky {
   };
 
   void eliminate(const Eigen::SparseMatrix<double>& matrix, int number, std::vector<Matrix<double>>& updates) {
-    const detail::Dissection::Node& node = detail::at(tree_.nodes(), number);
-    Front& front = detail::at(fronts_, number);
+    const Dissection::Node& node = at(tree_.nodes(), number);
+    Front& front = at(fronts_, number);
     const auto for_each_entry = [&](const auto& visit) {
       for (int col = node.begin; col < node.end; ++col) {
-        for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, detail::at(tree_.order(), col)); entry; ++entry) {
-          if (const int row = detail::at(rank_, entry.row()); row >= col) {
+        for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, at(tree_.order(), col)); entry; ++entry) {
+          if (const int row = at(rank_, entry.row()); row >= col) {
             visit(row, col, entry.value());
           }
         }
@@ -81,7 +81,7 @@ class SparseCholesky {
     Indices& later = front.later;
     for_each_entry([&](int row, int /*col*/, double /*value*/) { later.push_back(row); });
     for (const int child : node.children) {
-      later.insert(later.end(), detail::at(fronts_, child).later.begin(), detail::at(fronts_, child).later.end());
+      later.insert(later.end(), at(fronts_, child).later.begin(), at(fronts_, child).later.end());
     }
     std::erase_if(later, [&](int row) { return row < node.end; });
     std::ranges::sort(later);
@@ -96,24 +96,24 @@ class SparseCholesky {
     Matrix<double> dense = Matrix<double>::Zero(own + rest, own + rest);
     for_each_entry([&](int row, int col, double value) { dense(local(row), local(col)) = value; });
     for (const int child : node.children) {
-      Indices rows = detail::at(fronts_, child).later;
+      Indices rows = at(fronts_, child).later;
       std::ranges::transform(rows, rows.begin(), local);
-      const Matrix<double> update = std::move(detail::at(updates, child));
+      const Matrix<double> update = std::move(at(updates, child));
       for (Index j = 0; j < update.cols(); ++j) {
         for (Index i = j; i < update.rows(); ++i) {
-          dense(detail::at(rows, i), detail::at(rows, j)) += update(i, j);
+          dense(at(rows, i), at(rows, j)) += update(i, j);
         }
       }
     }
 
-    Matrix<double>& update = detail::at(updates, number);
+    Matrix<double>& update = at(updates, number);
     update = dense.bottomRightCorner(rest, rest);
     front.inverse.setIdentity(own, own);
     front.below = dense.bottomLeftCorner(rest, own);
     if (own > 0) {
       const Eigen::LLT<Matrix<double>> factor(Matrix<double>(dense.topLeftCorner(own, own)));
-      detail::require(factor.info() == Eigen::Success && std::isfinite(factor.matrixLLT().sum()),
-                      "the matrix is not positive definite");
+      require(factor.info() == Eigen::Success && std::isfinite(factor.matrixLLT().sum()),
+              "the matrix is not positive definite");
       factor.matrixL().solveInPlace(front.inverse);
       if (rest > 0) {
         factor.matrixU().solveInPlace<Eigen::OnTheRight>(front.below);
@@ -126,48 +126,45 @@ class SparseCholesky {
   void substitute(Table<double>& x) const {
     Table<double> own;
     Table<double> later;
-    const auto strided = [](const Matrix<double>& matrix) {
-      return detail::Strided<double>{matrix.data(), 1, matrix.rows()};
-    };
-    const auto apply_inverse = [&](detail::Strided<double> inverse, const detail::Dissection::Node& node) {
+    const auto strided = [](const Matrix<double>& matrix) { return Strided<double>{matrix.data(), 1, matrix.rows()}; };
+    const auto apply_inverse = [&](Strided<double> inverse, const Dissection::Node& node) {
       own.resize(node.end - node.begin, x.cols());
       std::copy(x.row(node.begin), x.row(node.end), own.row(0));
-      detail::multiply(inverse, own.rows(), own,
-                       [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] = sum; });
+      multiply(inverse, own.rows(), own,
+               [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] = sum; });
     };
     for (std::size_t number = 0; number < fronts_.size(); ++number) {
       const auto& node = tree_.nodes()[number];
       const Front& front = fronts_[number];
       apply_inverse(strided(front.inverse), node);
       std::copy(x.row(node.begin), x.row(node.end), own.row(0));
-      detail::multiply(strided(front.below), front.below.rows(), own,
-                       [&](Index i, Index k, const Pack<double>& sum) { x.row(detail::at(front.later, i))[k] -= sum; });
+      multiply(strided(front.below), front.below.rows(), own,
+               [&](Index i, Index k, const Pack<double>& sum) { x.row(at(front.later, i))[k] -= sum; });
     }
     for (std::size_t number = fronts_.size(); number-- > 0;) {
       const auto& node = tree_.nodes()[number];
       const Front& front = fronts_[number];
       later.resize(front.below.rows(), x.cols());
       for (Index i = 0; i < later.rows(); ++i) {
-        std::copy_n(x.row(detail::at(front.later, i)), x.packs(), later.row(i));
+        std::copy_n(x.row(at(front.later, i)), x.packs(), later.row(i));
       }
-      detail::multiply(strided(front.below).transposed(), front.below.cols(), later,
-                       [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] -= sum; });
+      multiply(strided(front.below).transposed(), front.below.cols(), later,
+               [&](Index i, Index k, const Pack<double>& sum) { x.row(node.begin + i)[k] -= sum; });
       apply_inverse(strided(front.inverse).transposed(), node);
     }
   }
 
-  detail::Dissection tree_;
+  Dissection tree_;
   Indices rank_;  ///< Each unknown's place in the order of elimination.
   std::vector<Front> fronts_;
 };
 
 /// Makes the rows and columns of the `fixed` unknowns those of the identity.
 inline void decouple(Eigen::SparseMatrix<double>& matrix, const std::vector<bool>& fixed) {
-  matrix.prune([&](Index row, Index col, double /*value*/) {
-    return row == col || !(detail::at(fixed, row) || detail::at(fixed, col));
-  });
+  matrix.prune(
+      [&](Index row, Index col, double /*value*/) { return row == col || !(at(fixed, row) || at(fixed, col)); });
   for (Index i = 0; i < matrix.cols(); ++i) {
-    if (detail::at(fixed, i)) {
+    if (at(fixed, i)) {
       matrix.coeffRef(i, i) = 1;
     }
   }
@@ -177,8 +174,8 @@ inline void decouple(Eigen::SparseMatrix<double>& matrix, const std::vector<bool
 [[nodiscard]] inline Matrix<double> solve_with_fixed(Eigen::SparseMatrix<double> matrix, const Matrix<double>& places,
                                                      const std::vector<bool>& fixed, Matrix<double> values) {
   for (Index col = 0; col < matrix.cols(); ++col) {
-    for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, col); entry && detail::at(fixed, col); ++entry) {
-      if (!detail::at(fixed, entry.row())) {
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, col); entry && at(fixed, col); ++entry) {
+      if (!at(fixed, entry.row())) {
         values.row(entry.row()) -= entry.value() * values.row(col);
       }
     }
@@ -187,4 +184,4 @@ inline void decouple(Eigen::SparseMatrix<double>& matrix, const std::vector<bool
   return SparseCholesky(matrix, places).solve(values);
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -5,7 +5,7 @@
 
 #include "supple/core/types.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// One row of the complementarity problem  x >= 0,  A x >= b,  x (A x - b) = 0,  for a symmetric positive definite and
 /// tridiagonal A. The first row's `before` is zero.
@@ -22,8 +22,6 @@ struct LcpRow {
   T ratio = 0;
 };
 
-namespace detail {
-
 /// b - A x in one row.
 template <Real T>
 [[nodiscard]] T shortfall(std::span<LcpRow<T>> rows, std::size_t i) {
@@ -31,14 +29,12 @@ template <Real T>
          (i + 1 < rows.size() ? rows[i + 1].before * rows[i + 1].value : 0);
 }
 
-}  // namespace detail
-
 /// One sweep of projected Gauss-Seidel.
 template <Real T>
 void sweep(std::span<LcpRow<T>> rows, bool backwards) {
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const std::size_t i = backwards ? rows.size() - 1 - k : k;
-    rows[i].value = rows[i].allowed ? std::max(T{0}, rows[i].value + detail::shortfall(rows, i) / rows[i].diagonal) : 0;
+    rows[i].value = rows[i].allowed ? std::max(T{0}, rows[i].value + shortfall(rows, i) / rows[i].diagonal) : 0;
   }
 }
 
@@ -56,12 +52,12 @@ void solve_exactly(std::span<LcpRow<T>> rows) {
       row.ratio = ratio = row.active ? 1 / (row.diagonal - row.before * row.before * ratio) : 0;
       row.value = value = (row.right - row.before * value) * ratio;
     }
-    for (std::size_t i = rows.size() - 1; i > 0; --i) {
+    for (std::size_t i = rows.size(); i-- > 1;) {
       rows[i - 1].value -= rows[i - 1].ratio * rows[i].before * rows[i].value;
     }
     bool flipped = false;
     for (std::size_t i = 0; i < rows.size() && (!flipped || round < 8); ++i) {
-      if (rows[i].active ? rows[i].value < 0 : rows[i].allowed && detail::shortfall(rows, i) > 0) {
+      if (rows[i].active ? rows[i].value < 0 : rows[i].allowed && shortfall(rows, i) > 0) {
         rows[i].active = !rows[i].active;
         flipped = true;
       }
@@ -76,4 +72,4 @@ void solve_exactly(std::span<LcpRow<T>> rows) {
   }
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -5,12 +5,12 @@
 
 #include "supple/solve/dense.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Splits columns into groups within which no two have a row in common, greedily (Curtis et al. 1974). One finite
 /// difference then gives a whole group's columns of a Jacobian. `pattern` is not zero where that may not be.
 [[nodiscard]] inline std::vector<Indices> group_columns(const Matrix<double>& pattern) {
-  const Matrix<double> overlaps = detail::cross_product(pattern, pattern);
+  const Matrix<double> overlaps = cross_product(pattern, pattern);
   std::vector<Indices> groups;
   for (int col = 0; col < pattern.cols(); ++col) {
     const auto fits = std::ranges::find_if(groups, [&](const Indices& group) {
@@ -27,15 +27,15 @@ namespace supple {
 [[nodiscard]] inline Vector<double> trust_region_step(const Matrix<double>& jacobian, const Vector<double>& residual,
                                                       const Vector<double>& low, const Vector<double>& high,
                                                       double radius) {
-  const Matrix<double> normal = detail::cross_product(jacobian, jacobian);
-  const Vector<double> gradient = detail::cross_product(jacobian, residual);
+  const Matrix<double> normal = cross_product(jacobian, jacobian);
+  const Vector<double> gradient = cross_product(jacobian, residual);
   Vector<double> step = Vector<double>::Zero(gradient.size());
   double damping = 1e-5 * normal.diagonal().maxCoeff();
   for (int attempt = 0; attempt < 80 && damping > 0; ++attempt) {
     Matrix<double> matrix = normal + damping * Matrix<double>::Identity(normal.rows(), normal.cols());
     Vector<double> right = -gradient;
     for (bool held = true; held;) {
-      step = detail::product(detail::positive_inverse(matrix).value(), right);
+      step = product(positive_inverse(matrix).value(), right);
       const Vector<double> within = step.cwiseMax(low).cwiseMin(high);
       Index worst = 0;
       held = (step - within).cwiseAbs().maxCoeff(&worst) > 1e-9;
@@ -56,4 +56,4 @@ namespace supple {
   return step;
 }
 
-}  // namespace supple
+}  // namespace supple::detail

@@ -85,6 +85,7 @@ template <Real T>
   const T stride = bounding_box(garment.mesh.vertices).sizes().norm() / 200;
 
   std::vector<Vector<T, 3>> edge;
+  edge.reserve(garment.attached.size() + 1);
   for (std::size_t k = 0; k < garment.attached.size() + (garment.closed ? 1 : 0); ++k) {
     edge.push_back(detail::point(garment.mesh.vertices, garment.attached[k % garment.attached.size()]));
   }

@@ -97,8 +97,6 @@ template <Real T, int Dim>
   return {cells, archive.matrix<T>(name + "_weights", std::ssize(cells))};
 }
 
-}  // namespace detail
-
 /// A spring between a vertex and a point of a face: stiffness/2 (sum of slopes . dx)^2.
 template <Real T, int Dim>
 struct Stencil {
@@ -110,14 +108,15 @@ struct Stencil {
   void multiply(const T* field, T* sum) const {
     T stretch = 0;
     for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      stretch += slopes(k % Dim, k / Dim) * field[detail::at(vertices, k / Dim) * Dim + k % Dim];
+      stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
     }
     for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      sum[detail::at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
+      sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
     }
   }
 
   [[nodiscard]] Tensor<T, Dim> block(int i, int j) const { return outer(slopes[i], slopes[j]) * stiffness; }
 };
 
+}  // namespace detail
 }  // namespace supple

@@ -21,7 +21,7 @@ class FullSpace {
   static constexpr bool nodal = true;
   static constexpr std::string_view name = "FullSpace";
 
-  explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(all_cells(body_)) {}
+  explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(detail::all_cells(body_)) {}
 
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
   [[nodiscard]] const Cubature<T>& cubature() const { return cubature_; }

@@ -28,7 +28,8 @@ class Modal : public ReducedSpace<T, Dim> {
   static constexpr std::string_view name = "Modal";
 
   explicit Modal(const Body<T, Dim>& body, const Options& options = {}, const Rule& rule = {})
-      : Modal(body, detail::lowest_modes(body, rest_stiffness(body), options.count), options.derivatives, rule) {}
+      : Modal(body, detail::lowest_modes(body, detail::rest_stiffness(body), options.count), options.derivatives,
+              rule) {}
 
   Modal(const Body<T, Dim>& body, const Archive& archive)
       : ReducedSpace<T, Dim>(body, archive, Layout::vectors),
@@ -43,7 +44,7 @@ class Modal : public ReducedSpace<T, Dim> {
   [[nodiscard]] const Vector<double>& frequencies() const { return frequencies_; }
 
  private:
-  Modal(const Body<T, Dim>& body, const Eigenpairs& modes, int derivatives, const Rule& rule)
+  Modal(const Body<T, Dim>& body, const detail::Eigenpairs& modes, int derivatives, const Rule& rule)
       : ReducedSpace<T, Dim>(body, detail::complete_basis(body, fields(body, modes, derivatives)), rule),
         frequencies_(modes.values) {
     for (Index k = 0; k < frequencies_.size(); ++k) {
@@ -51,11 +52,12 @@ class Modal : public ReducedSpace<T, Dim> {
     }
   }
 
-  [[nodiscard]] static Index rigid_count(const Body<T, Dim>& body, const Eigenpairs& modes) {
+  [[nodiscard]] static Index rigid_count(const Body<T, Dim>& body, const detail::Eigenpairs& modes) {
     return (modes.values.array() < 1e-7 * detail::low_eigenvalue(body)).count();
   }
 
-  [[nodiscard]] static Matrix<double> fields(const Body<T, Dim>& body, const Eigenpairs& modes, int derivatives) {
+  [[nodiscard]] static Matrix<double> fields(const Body<T, Dim>& body, const detail::Eigenpairs& modes,
+                                             int derivatives) {
     const Index rigid = rigid_count(body, modes);
     detail::require(derivatives >= 0 && rigid + derivatives <= modes.values.size(), "the derivatives of ", derivatives,
                     " modes were asked for, but ", modes.values.size() - rigid, " of the modes strain the body");

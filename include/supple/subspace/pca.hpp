@@ -38,12 +38,12 @@ class Pca : public ReducedSpace<T, Dim> {
   [[nodiscard]] double explained() const { return explained_; }
 
  private:
-  Pca(const Body<T, Dim>& body, const PrincipalComponents& components, const Rule& rule)
+  Pca(const Body<T, Dim>& body, const detail::PrincipalComponents& components, const Rule& rule)
       : ReducedSpace<T, Dim>(body, detail::complete_basis(body, components.vectors), rule),
         explained_(components.explained) {}
 
-  [[nodiscard]] static PrincipalComponents analyse(const Body<T, Dim>& body,
-                                                   const std::vector<Points<T, Dim>>& snapshots, int count) {
+  [[nodiscard]] static detail::PrincipalComponents analyse(const Body<T, Dim>& body,
+                                                           const std::vector<Points<T, Dim>>& snapshots, int count) {
     detail::require(!snapshots.empty(), "principal components need at least one snapshot");
     const Matrix<double> frames = Basis<double, Dim>(detail::pin_columns(body), Layout::weights).expanded();
     Matrix<double> samples(body.rest().size(), std::ssize(snapshots));
@@ -58,7 +58,7 @@ class Pca : public ReducedSpace<T, Dim> {
     if (!body.pinned().empty()) {
       remove_pin_motion(body, frames, samples);
     }
-    return principal_components(samples, Matrix<double>(rest_mass(body, Dim) * samples), count);
+    return detail::principal_components(samples, Matrix<double>(detail::rest_mass(body, Dim) * samples), count);
   }
 
   /// Takes off what the driven frames show, fitted at the pins.

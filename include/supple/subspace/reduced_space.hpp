@@ -52,10 +52,8 @@ class ReducedSpace {
   [[nodiscard]] const Basis<T, Dim>& projector() const { return data_->projector; }
   [[nodiscard]] const Matrix<T>& mass() const { return data_->mass; }  ///< Between the columns of the basis's matrix.
   [[nodiscard]] Index size() const { return basis().size(); }
-  [[nodiscard]] Index movable_size() const { return free_size() + data_->bones * Frame::coordinates; }
-  [[nodiscard]] Index tangent_size() const {
-    return free_size() + data_->bones * Frame::freedoms;
-  }  ///< The degrees of freedom.
+  [[nodiscard]] Index movable_size() const { return coordinates().movable_size(); }
+  [[nodiscard]] Index tangent_size() const { return coordinates().tangent_size(); }  ///< The degrees of freedom.
 
   void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
     basis().evaluate(q, vertices, [&](int vertex, const Tensor<T, Dim, 1>& value) {
@@ -69,25 +67,11 @@ class ReducedSpace {
   }
 
   void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
-    result = q;
-    result.head(free_size()) += step.head(free_size());
-    for_each_bone(
-        q, [&](const Frame& bone, Index place, Index tangent) { bone.retract(step.data() + tangent, &result(place)); });
+    coordinates().retract(q, step, result);
   }
-
-  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
-    result.setZero(size());
-    std::copy_n(step.data(), free_size(), result.data());
-    for_each_bone(
-        q, [&](const Frame& bone, Index place, Index tangent) { bone.lift(step.data() + tangent, &result(place)); });
-  }
-
+  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const { coordinates().lift(q, step, result); }
   void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const {
-    result.resize(tangent_size());
-    std::copy_n(slope.data(), free_size(), result.data());
-    for_each_bone(q, [&](const Frame& bone, Index place, Index tangent) {
-      bone.restrict(slope.data() + place, &result(tangent));
-    });
+    coordinates().restrict(q, slope, result);
   }
 
   void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const {
@@ -144,15 +128,8 @@ class ReducedSpace {
     Index bones = 0;
   };
 
-  [[nodiscard]] Index free_size() const { return data_->free_size; }
-
-  /// Calls `visit(frame, its place in the state, its place in a tangent)`.
-  template <class Visit>
-  void for_each_bone(const Vector<T>& q, const Visit& visit) const {
-    for (Index bone = 0; bone < data_->bones; ++bone) {
-      const Index place = free_size() + bone * Frame::coordinates;
-      visit(Frame(q.data() + place, body_.size()), place, free_size() + bone * Frame::freedoms);
-    }
+  [[nodiscard]] detail::FreeThenBones<T, Dim> coordinates() const {
+    return {data_->free_size, data_->bones, size(), body_.size()};
   }
 
   [[nodiscard]] static std::shared_ptr<const Data> prepare(const Body<T, Dim>& body, Basis<T, Dim> basis, Index bones) {
@@ -170,7 +147,7 @@ class ReducedSpace {
     Matrix<double> projector = detail::product(movable, *inverse);
     projector.conservativeResizeLike(Matrix<double>::Zero(all.rows(), all.cols()));
     const Matrix<T> mass =
-        detail::cross_product(all, rest_mass(body, basis.rows_per_vertex()) * all).template cast<T>();
+        detail::cross_product(all, detail::rest_mass(body, basis.rows_per_vertex()) * all).template cast<T>();
     const Layout layout = basis.layout();
     return std::make_shared<const Data>(Data{std::move(basis),
                                              {projector.cast<T>(), layout},

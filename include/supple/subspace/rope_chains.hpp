@@ -42,8 +42,8 @@ class RopeChains {
         "the chains must start at bone 0, end at the last, and have two bones each at least");
     detail::require(layout.lengths.size() == count && layout.masses.size() == count,
                     "each bone needs a length and a mass");
-    check_vertices(layout.bones, layout.neighbours, "lateral spring");
-    check_vertices(layout.mesh.vertices, layout.mesh.faces, "face");
+    detail::check_vertices(layout.bones, layout.neighbours, "lateral spring");
+    detail::check_vertices(layout.mesh.vertices, layout.mesh.faces, "face");
     const Indices roots(layout.starts.begin(), layout.starts.end() - 1);
     for (int bone = 0; bone < count; ++bone) {
       detail::require(std::isnormal(layout.masses(bone)) && layout.masses(bone) > 0, "the mass of bone ", bone,

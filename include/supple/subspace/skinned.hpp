@@ -24,7 +24,7 @@ class Skinned {
   [[nodiscard]] const Rig<T>& rig() const { return *rig_; }  ///< `standing`.
   [[nodiscard]] const Simplices<3>& faces() const { return rig_->faces; }
 
-  void place(const RigPose& pose, Points<T, 3>& targets) const { write_skin(*rig_, pose, targets); }
+  void place(const RigPose& pose, Points<T, 3>& targets) const { detail::write_skin(*rig_, pose, targets); }
   static void show(const RigPose& /*pose*/, const Points<T, 3>& particles, Points<T, 3>& vertices) {
     vertices = particles;
   }

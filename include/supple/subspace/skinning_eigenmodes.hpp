@@ -37,7 +37,7 @@ class SkinningEigenmodes : public SkinnedSpace<T, Dim> {
     const Points<T, Dim> origins = loose ? Points<T, Dim>(centre.transpose()) : detail::pin_origins(body);
 
     Matrix<double> columns = frames.leftCols(loose ? Dim + 1 : 0);
-    const Matrix<double> modes = detail::lowest_modes(body, scalar_stiffness(body), count).vectors;
+    const Matrix<double> modes = detail::lowest_modes(body, detail::scalar_stiffness(body), count).vectors;
     for (Index k = 0; k < modes.cols(); ++k) {
       detail::append_columns(columns, detail::frame_columns(body, modes.col(k), centre));
     }

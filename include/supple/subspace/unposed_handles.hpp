@@ -57,8 +57,8 @@ class Unposed<Bgbc<T, 3, Rule>> {
   [[nodiscard]] const Matrix<T>& mass() const { return data_->mass; }
   [[nodiscard]] bool simulates_bones() const { return data_->simulates_bones; }
   [[nodiscard]] Index size() const { return handles_size() + skin_map().size(); }
-  [[nodiscard]] Index movable_size() const { return handles_size() + 12 * free_bones(); }
-  [[nodiscard]] Index tangent_size() const { return handles_size() + 6 * free_bones(); }
+  [[nodiscard]] Index movable_size() const { return coordinates().movable_size(); }
+  [[nodiscard]] Index tangent_size() const { return coordinates().tangent_size(); }
 
   void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, 3>& displacements) const {
     parallel_for(std::ssize(vertices), 512, [&](Index begin, Index end) {
@@ -79,25 +79,11 @@ class Unposed<Bgbc<T, 3, Rule>> {
   }
 
   void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
-    result = q;
-    result.head(handles_size()) += step.head(handles_size());
-    for_each_bone(
-        q, [&](const Frame& bone, Index place, Index tangent) { bone.retract(step.data() + tangent, &result(place)); });
+    coordinates().retract(q, step, result);
   }
-
-  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
-    result.setZero(size());
-    result.head(handles_size()) = step.head(handles_size());
-    for_each_bone(
-        q, [&](const Frame& bone, Index place, Index tangent) { bone.lift(step.data() + tangent, &result(place)); });
-  }
-
+  void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const { coordinates().lift(q, step, result); }
   void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const {
-    result.resize(tangent_size());
-    result.head(handles_size()) = slope.head(handles_size());
-    for_each_bone(q, [&](const Frame& bone, Index place, Index tangent) {
-      bone.restrict(slope.data() + place, &result(tangent));
-    });
+    coordinates().restrict(q, slope, result);
   }
 
   static void drive(std::span<const Pose<T, 3>> /*pins*/, Vector<T>& /*q*/) {}
@@ -155,8 +141,6 @@ class Unposed<Bgbc<T, 3, Rule>> {
   }
 
  private:
-  using Frame = detail::RigidFrame<T, 3>;
-
   struct Data {
     ReducedSpace<T, 3> rest;
     detail::SkinMap<T> skin;
@@ -170,7 +154,9 @@ class Unposed<Bgbc<T, 3, Rule>> {
   };
 
   [[nodiscard]] Index handles_size() const { return 3 * std::ssize(points()); }
-  [[nodiscard]] Index free_bones() const { return simulates_bones() ? std::ssize(skin_map().bones()) : 0; }
+  [[nodiscard]] detail::FreeThenBones<T, 3> coordinates() const {
+    return {handles_size(), simulates_bones() ? std::ssize(skin_map().bones()) : 0, size(), body().size()};
+  }
   [[nodiscard]] Tensor<T, 3> undo(const Vector<T>& q, Index handle) const {
     return skin_map().blend(q, detail::at(points(), handle)).undo();
   }
@@ -189,15 +175,6 @@ class Unposed<Bgbc<T, 3, Rule>> {
     }
   }
 
-  /// Calls `visit(frame, its place in the state, its place in a tangent)`.
-  template <class Visit>
-  void for_each_bone(const Vector<T>& q, const Visit& visit) const {
-    for (Index bone = 0; bone < free_bones(); ++bone) {
-      visit(Frame(q.data() + handles_size() + 12 * bone, body().size()), handles_size() + 12 * bone,
-            handles_size() + 6 * bone);
-    }
-  }
-
   [[nodiscard]] static Matrix<double> handle_weights(const Flesh<T>& flesh, const Indices& points,
                                                      const Vector<double>& profile, bool profiled) {
     const Body<T, 3>& body = flesh.body;
@@ -210,7 +187,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
     std::vector<Indices> groups;
     std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
     const Matrix<double> blend =
-        surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+        detail::surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
     const Vector<double> scales = profile.cwiseQuotient(blend.rowwise().sum().cwiseMax(0.1));
     const Matrix<double> weights = scales.asDiagonal() * blend;
 
@@ -225,7 +202,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
     detail::require(options.handle_count > 0 && options.handle_count <= (skin.vertices.rows() - std::ssize(hard)) / 4,
                     options.handle_count, " handles were asked for, but the skin has room for 1 to ",
                     (skin.vertices.rows() - std::ssize(hard)) / 4);
-    GeodesicDistance<T> distance(skin.vertices, skin.faces);
+    detail::GeodesicDistance<T> distance(skin.vertices, skin.faces);
     distance.add_sources(hard);
     Matrix<double> loads = body.masses().template cast<double>();
     loads(body.pinned(), 0).setZero();

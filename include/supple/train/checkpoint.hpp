@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "supple/io/safetensors.hpp"
+#include "supple/io/stored_format.hpp"
 #include "supple/learn/fit.hpp"
 
 /// A fit between two epochs, as a safetensors file. `setup` names all that the fit depends on.
@@ -14,8 +15,8 @@ namespace supple::detail {
 
 template <Real T>
 void write_checkpoint(const std::filesystem::path& path, const std::string& setup, const FitState<T>& state) {
-  Archive archive;
-  archive.notes = {{"format", "supple checkpoint"}, {"version", "1"}, {"setup", setup}};
+  Archive archive = checkpoint_format.begin();
+  archive.notes["setup"] = setup;
   const auto put_losses = [&](const std::string& name, const std::vector<double>& losses) {
     archive.put(name, Vector<double>::Map(losses.data(), std::ssize(losses)));
   };
@@ -40,8 +41,7 @@ template <Real T>
   }
   const Archive archive = read_safetensors(path);
   try {
-    require(archive.note("format") == "supple checkpoint" && archive.note("version") == "1",
-            "this is not a checkpoint that this version of supple reads");
+    checkpoint_format.check(archive);
     require(archive.note("setup") == setup, "the checkpoint is from other data or other options");
     const auto losses = [&](const std::string& name, Index count) {
       const RowMatrix<double> values = archive.matrix<double>(name, count);

@@ -9,7 +9,7 @@
 #include "supple/geometry/surface_weights.hpp"
 #include "supple/solve/dense.hpp"
 
-namespace supple {
+namespace supple::detail {
 
 /// Points on one half of a skin, each with its mirror image, from which fields are interpolated (Romero 2024, 3.3.3).
 /// Any number of them begins with the same points as a smaller number.
@@ -22,16 +22,16 @@ struct ControlPoints {
     const SurfaceMesh<T> skin{layer.skin().vertices, layer.skin().faces};
     const Indices twins = find_twins(skin);
     GeodesicDistance<T> distance(skin.vertices, skin.faces);
-    Indices hard = detail::sequence(skin.vertices.rows());
+    Indices hard = sequence(skin.vertices.rows());
     std::erase_if(hard, [&](int vertex) { return layer.fade()(vertex) > 0; });
-    detail::require(count > 0 && count <= (skin.vertices.rows() - std::ssize(hard)) / 8, count,
-                    " control points were asked for, but the skin has room for 1 to ",
-                    (skin.vertices.rows() - std::ssize(hard)) / 8);
+    require(count > 0 && count <= (skin.vertices.rows() - std::ssize(hard)) / 8, count,
+            " control points were asked for, but the skin has room for 1 to ",
+            (skin.vertices.rows() - std::ssize(hard)) / 8);
     distance.add_sources(hard);
     std::vector<Indices> pairs;
     while (std::ssize(vertices) < count) {
       vertices.push_back(distance.add_farthest(1).at(0));
-      pairs.push_back({vertices.back(), detail::at(twins, vertices.back())});
+      pairs.push_back({vertices.back(), at(twins, vertices.back())});
       distance.add_sources({pairs.back()[1]});
     }
     weights = surface_weights(skin, pairs);
@@ -43,14 +43,14 @@ struct ControlPoints {
     for (Index vertex = 0; vertex < weights.rows(); ++vertex) {
       Vector<double> left = weights.row(vertex);
       for (int k = 0; k < strongest; ++k) {
-        const int next = detail::first_largest(left);
+        const int next = first_largest(left);
         pattern(vertex, next) = 1;
         left(next) = -1e300;
       }
     }
-    const Matrix<double> adjacent = detail::cross_product(pattern, pattern);
+    const Matrix<double> adjacent = cross_product(pattern, pattern);
     for (int ring = 0; ring < rings; ++ring) {
-      pattern = detail::product(pattern, adjacent).cwiseMin(1);
+      pattern = product(pattern, adjacent).cwiseMin(1);
     }
     return pattern;
   }
@@ -65,12 +65,12 @@ struct ControlPoints {
     for (const int axis : {0, 2}) {
       std::pair<double, Indices> trial;
       for (Index vertex = 0; vertex < skin.vertices.rows(); ++vertex) {
-        Vector<T, 3> image = detail::point(skin.vertices, vertex);
+        Vector<T, 3> image = point(skin.vertices, vertex);
         image(axis) = 2 * centre(axis) - image(axis);
         const auto nearest = distance.closest(image);
         trial.first += nearest.distance;
         trial.second.push_back(std::ranges::min(corners_of(skin.faces, nearest.face), {}, [&](int corner) {
-          return (detail::point(skin.vertices, corner) - image).norm();
+          return (point(skin.vertices, corner) - image).norm();
         }));
       }
       best = std::min(best, trial);
@@ -79,4 +79,4 @@ struct ControlPoints {
   }
 };
 
-}  // namespace supple
+}  // namespace supple::detail

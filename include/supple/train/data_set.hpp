@@ -5,6 +5,7 @@
 #include <cmath>
 #include <filesystem>
 #include <map>
+#include <random>
 #include <span>
 #include <string>
 #include <system_error>
@@ -14,12 +15,11 @@
 #include <nlohmann/json.hpp>
 
 #include "supple/io/npy.hpp"
+#include "supple/io/stored_format.hpp"
 #include "supple/train/fingerprint.hpp"
 #include "supple/train/ground_truth.hpp"
 
 namespace supple {
-
-inline constexpr int data_set_format_version = 1;
 
 /// What a data set holds.
 struct DataSetPlan {
@@ -49,9 +49,9 @@ class DataSet {
     std::filesystem::create_directories(folder_, error);
     detail::require(!error, folder_.string(), ": cannot make the folder: ", error.message());
     if (!exists(file, error)) {
-      detail::write_file(file, manifest.dump(2) + "\n");
+      begin(file, manifest.dump(2) + "\n");
     }
-    const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+    const nlohmann::json found = read_manifest(file);
     compare(file, found, manifest);
     stamp_.add(found.dump());
   }
@@ -157,9 +157,33 @@ class DataSet {
     return halves(detail::Hash().add(row + Column::stamp, width() - Column::stamp));
   }
 
+  /// Jobs on different CPUs would write slightly different manifests, so the first must stand: a link never replaces.
+  static void begin(const std::filesystem::path& file, const std::string& text) {
+    const std::filesystem::path own = detail::concatenate(file.string(), '.', std::random_device()());
+    detail::write_file(own, text);
+    std::error_code error;
+    create_hard_link(own, file, error);
+    remove(own, error);
+    if (!exists(file, error)) {  // This file system has no links.
+      detail::write_file(file, text);
+    }
+  }
+
+  [[nodiscard]] static nlohmann::json read_manifest(const std::filesystem::path& file) {
+    nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+    detail::require(found.contains("format") && found["format"] == detail::data_set_format.name(), file.string(),
+                    ": this is not the manifest of a supple data set");
+    try {
+      detail::data_set_format.check(detail::data_set_format.name(), found.value("version", nlohmann::json()).dump());
+    } catch (const Error& error) {
+      detail::fail(file.string(), ": ", error.what());
+    }
+    return found;
+  }
+
   /// Only the sizes.
   [[nodiscard]] static DataSetPlan stored_plan(const std::filesystem::path& file) {
-    const nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
+    const nlohmann::json found = read_manifest(file);
     const auto size = [&](const char* key) {
       detail::require(found.contains(key) && found[key].is_number_unsigned() && found[key] < 1'000'000'000,
                       file.string(), ": this is not the manifest of a supple data set: it lacks a count of ", key);
@@ -171,8 +195,8 @@ class DataSet {
   [[nodiscard]] nlohmann::json describe() const {
     nlohmann::json manifest(plan_.setup);
     manifest.update(plan_.probes);
-    manifest.update({{"format", "supple data set"},
-                     {"version", data_set_format_version},
+    manifest.update({{"format", detail::data_set_format.name()},
+                     {"version", detail::data_set_format.version},
                      {"dimension", Dim},
                      {"type", sizeof(T) == 4 ? "float32" : "float64"},
                      {"vertices", plan_.vertices},
@@ -205,10 +229,6 @@ class DataSet {
 
   static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected) {
     const auto agrees = [&](const std::string& key) { return found.contains(key) && agree(found[key], expected[key]); };
-    detail::require(found.is_object() && agrees("format"), file.string(),
-                    ": this is not the manifest of a supple data set");
-    detail::require(agrees("version"), file.string(), ": this version of supple reads data sets of format version ",
-                    data_set_format_version, ", and this has another");
     std::string differing;
     for (const auto& entry : expected.items()) {
       differing += agrees(entry.key()) ? "" : (differing.empty() ? "" : ", ") + entry.key();

@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "supple/core/progress.hpp"
+#include "supple/core/tally.hpp"
 #include "supple/io/safetensors.hpp"
+#include "supple/io/stored_format.hpp"
 #include "supple/solve/trust_region.hpp"
 #include "supple/train/control_points.hpp"
 #include "supple/train/fingerprint.hpp"
@@ -93,18 +95,17 @@ class TissueProblem {
                                                       const std::string& label) {
     std::vector<Vector<double>> result(points.size(), captured_);
     const Index count = std::ssize(points);
-    for (Index first = 0; first < count; first += 2 * thread_count()) {
-      report(options_.progress, {label, first, count});
-      parallel_for(std::min<Index>(2 * thread_count(), count - first), [&](Index k) {
-        Vector<double>& residual = at(result, first + k);
-        for (Index take = 0; const auto& frames : model_(tissue(at(points, first + k)), takes_)) {
-          residual.segment(2 * own_ * take, 2 * own_) -= at(variances_, take)(frames);
-          ++take;
-        }
-        residual /= -captured_.norm();
-      });
-    }
-    report(options_.progress, {label, count, count});
+    parallel_stage(options_.progress, label, count, [&](Index k) {
+      Vector<double>& residual = at(result, k);
+      const auto skins = model_(tissue(at(points, k)), takes_);
+      require(skins.size() == takes_.size(), "the tissue's model played ", skins.size(), " takes, and not ",
+              takes_.size());
+      for (Index take = 0; take < std::ssize(skins); ++take) {
+        residual.segment(2 * own_ * take, 2 * own_) -= at(variances_, take)(at(skins, take));
+      }
+      require(residual.allFinite(), "the tissue's model gave a skin that is not finite");
+      residual /= -captured_.norm();
+    });
     simulations += static_cast<int>(count);
     return result;
   }
@@ -200,7 +201,13 @@ template <Real T>
   detail::TissueProblem<T> problem(layer, start, captures, model, options);
   Archive setup;
   setup.put("captures", problem.captured());
-  setup.put("start", Vector<double>(start.thickness + start.normal + 2 * start.tangential));
+  setup.put("thickness", start.thickness);
+  setup.put("normal", start.normal);
+  setup.put("tangential", start.tangential);
+  setup.put("constants", Vector<double, 3>(start.poisson, start.saturation, start.density));
+  for (const Recording<T>& capture : captures) {
+    setup.notes["rates"] += detail::concatenate(capture.take.frames_per_second, ' ');
+  }
   const std::string name = detail::Hash()
                                .add(detail::encode_safetensors(setup) +
                                     detail::concatenate(options.coarse_points, ' ', options.fine_points, ' ',
@@ -211,8 +218,13 @@ template <Real T>
   Matrix<double> x = Matrix<double>::Zero(problem.rows(), 3);
   if (std::error_code error; !options.checkpoint.empty() && std::filesystem::exists(options.checkpoint, error)) {
     const Archive saved = read_safetensors(options.checkpoint);
-    detail::require(saved.notes.contains("estimation") && saved.note("estimation") == name, options.checkpoint.string(),
-                    ": this checkpoint is for other captures, another start or other control points");
+    try {
+      detail::estimation_format.check(saved);
+      detail::require(saved.note("setup") == name,
+                      "this checkpoint is for other captures, another start or other control points");
+    } catch (const Error& refusal) {
+      detail::fail(options.checkpoint.string(), ": ", refusal.what());
+    }
     x = saved.matrix<double>("factors", x.rows(), 3);
     estimate.stages = saved.indices("stages", 3);
     const Vector<double> errors = saved.matrix<double>("errors", std::ssize(estimate.stages) + 1);
@@ -228,7 +240,8 @@ template <Real T>
       estimate.stages.push_back(stage);
       estimate.errors.push_back(residual.norm());
       if (!options.checkpoint.empty()) {
-        Archive saved{{}, {{"estimation", name}}};
+        Archive saved = detail::estimation_format.begin();
+        saved.notes["setup"] = name;
         saved.put("factors", x);
         saved.put("stages", estimate.stages);
         saved.put("errors", Vector<double>::Map(estimate.errors.data(), std::ssize(estimate.errors)));

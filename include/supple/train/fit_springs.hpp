@@ -11,6 +11,7 @@
 
 #include "supple/core/progress.hpp"
 #include "supple/core/random.hpp"
+#include "supple/core/tally.hpp"
 #include "supple/elasticity/zero_length_springs.hpp"
 #include "supple/integrator/closed_form.hpp"
 
@@ -91,11 +92,13 @@ class SpringProblem {
       }
       population.resize(static_cast<std::size_t>(options.population));
       const auto parent = [&] {
-        return at(population, std::min(random.below(options.population), random.below(options.population / 2))).second;
+        const Index fitter = random.below(options.population / 2);
+        return at(population, std::min(random.below(options.population), fitter)).second;
       };
       for (int child = 0; child < options.population; ++child) {
         const Parameters first = parent();
-        const Parameters blend = first + random.uniform(-0.25, 0.75) * (parent() - first);
+        const Parameters second = parent();
+        const Parameters blend = first + random.uniform(-0.25, 0.75) * (second - first);
         const double across = random.uniform(-0.4, 0.4);
         add(blend + Parameters(across, random.uniform(-0.6, 0.6)));
       }
@@ -242,29 +245,24 @@ template <Real T>
 
   Vector<double> stiffness(count);
   Vector<double> damping(count);
-  constexpr Index round = 2048;
-  for (Index done = 0; done < count; done += round) {
-    detail::report(progress, {"springs", done, count});
-    parallel_for(std::min(round, count - done), 64, [&](Index begin, Index end) {
-      std::vector<detail::SpringProblem> problems(static_cast<std::size_t>(end - begin));
-      for (const SpringSequence<T>& sequence : sequences) {
-        detail::append_frames(sequence, options.timing, done + begin, problems);
+  detail::parallel_stage(progress, "springs", count, 64, [&](Index begin, Index end) {
+    std::vector<detail::SpringProblem> problems(static_cast<std::size_t>(end - begin));
+    for (const SpringSequence<T>& sequence : sequences) {
+      detail::append_frames(sequence, options.timing, begin, problems);
+    }
+    // All particles draw the same numbers, so neighbours that move alike end alike.
+    const Random random(options.seed);
+    for (Index i = begin; detail::SpringProblem & problem : problems) {
+      const Eigen::Array2d start = problem.evolve(options, random);
+      problem.drop_worst(start, options.dropped_share);
+      Eigen::Array2d x = problem.descend(start);
+      for (int refit = 0; refit < 3 && problem.drop_worst(x, options.dropped_share); ++refit) {
+        x = problem.descend(x);
       }
-      // All particles draw the same numbers, so neighbours that move alike end alike.
-      const Random random(options.seed);
-      for (Index i = done + begin; detail::SpringProblem & problem : problems) {
-        const Eigen::Array2d start = problem.evolve(options, random);
-        problem.drop_worst(start, options.dropped_share);
-        Eigen::Array2d x = problem.descend(start);
-        for (int refit = 0; refit < 3 && problem.drop_worst(x, options.dropped_share); ++refit) {
-          x = problem.descend(x);
-        }
-        stiffness(i) = detail::SpringProblem::spring(x)(0);
-        damping(i++) = detail::SpringProblem::spring(x)(1);
-      }
-    });
-  }
-  detail::report(progress, {"springs", count, count});
+      stiffness(i) = detail::SpringProblem::spring(x)(0);
+      damping(i++) = detail::SpringProblem::spring(x)(1);
+    }
+  });
   return {stiffness, damping};
 }
 

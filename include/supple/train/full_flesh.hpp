@@ -53,7 +53,7 @@ class FullFlesh {
     pose_.set(data_.skin, posture);
     RigPose inner = pose_;
     inner.morphs.clear();
-    write_skin(data_.solid, inner, skinned_);
+    detail::write_skin(data_.solid, inner, skinned_);
     for (Index group = 0; const Indices& pin : data_.body.pin_groups()) {
       const Vector<T, 3> shift = detail::point(skinned_, pin[0]) - detail::point(data_.body.rest(), pin[0]);
       simulator_.move_pins(Pose<T, 3>(Eigen::Translation<T, 3>(shift)), group++);
@@ -134,7 +134,7 @@ class FullFlesh {
       }
     }
     std::vector<Indices> pins;
-    for (const Indices& part : facet_connected_parts(body.mesh())) {
+    for (const Indices& part : detail::facet_connected_parts(body.mesh())) {
       if (std::ranges::count_if(part, [&](int vertex) { return driven(vertex) > 0.5; }) < 4) {
         driven(part).setOnes();
       }
@@ -148,7 +148,7 @@ class FullFlesh {
   }
 
   void show() {
-    write_skin(data_.skin, pose_, surface_.vertices);
+    detail::write_skin(data_.skin, pose_, surface_.vertices);
     surface_.vertices += interpolate(data_.embedding, Points<T, 3>(simulator_.positions() - skinned_));
   }
 

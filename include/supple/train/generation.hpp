@@ -29,12 +29,14 @@ struct GenerationReport {
   Index unconverged = 0;  ///< Of those samples. Training leaves them out.
 };
 
+namespace detail {
+
 /// Has `solve(trials, receive)` make the shards of this share that the data set lacks, and writes each as soon as it is
 /// whole. `receive` takes an `Equilibrium`, from any thread.
 template <Real T, int Dim, class Solve>
 GenerationReport fill(const DataSet<T, Dim>& data, const JobShare& share, const Solve& solve) {
-  detail::require(share.index >= 0 && share.index < share.count, "there is no job ", share.index, " among ",
-                  share.count, ": they count from 0");
+  require(share.index >= 0 && share.index < share.count, "there is no job ", share.index, " among ", share.count,
+          ": they count from 0");
   GenerationReport report;
   const auto count = [&](const std::vector<Equilibrium<T, Dim>>& samples) {
     for (const Equilibrium<T, Dim>& sample : samples) {
@@ -91,22 +93,22 @@ struct TrainingSetup {
     const Body<T, dim>& body = subspace.body();
     std::vector<double> shapes;
     for (const C& collider : colliders) {
-      detail::append_probes(collider, body.size(), shapes);
+      append_probes(collider, body.size(), shapes);
     }
     // The corrected shape at one state stands for the basis and the corrections.
     Points<T, dim> moved(body.vertex_count(), dim);
     base.displace(body.size() / 100 * Random(0).normal<T>(subspace.size(), 1), all_vertices(body), moved);
     std::vector<double> motion;
-    detail::append_probes<T>({moved.data(), static_cast<std::size_t>(moved.size())}, body.size() / 10, motion);
+    append_probes<T>({moved.data(), static_cast<std::size_t>(moved.size())}, body.size() / 10, motion);
     Archive parameters;
     if constexpr (requires { material.save(parameters); }) {
       material.save(parameters);
     }
     DataSetPlan result{{{"body", fingerprint(body)},
-                        {"elasticity", detail::Hash().add(detail::encode_safetensors(parameters)).digits()},
-                        {"softness", detail::concatenate(contact.softness)},
-                        {"sampling", detail::concatenate(sampling.states, " states, a share of ", sampling.state_share,
-                                                         ", tolerance ", sampling.tolerance)},
+                        {"elasticity", Hash().add(encode_safetensors(parameters)).digits()},
+                        {"softness", concatenate(contact.softness)},
+                        {"sampling", concatenate(sampling.states, " states, a share of ", sampling.state_share,
+                                                 ", tolerance ", sampling.tolerance)},
                         {"seed", std::to_string(seed)}},
                        {{"colliders", shapes}, {"subspace", motion}},
                        body.vertex_count(),
@@ -119,12 +121,12 @@ struct TrainingSetup {
 
   /// `receive` is called from several threads, in any order.
   void solve(const std::vector<Index>& trials, const Receive& receive, const ProgressCallback& progress) const {
-    const TrialSampler sampler(subspace, material, colliders, base, sampling, seed);
+    const TrialSampler sampler(subspace, material, colliders, base, sampling, seed, progress);
     solve_trials(
         subspace.body(), material, colliders, subspace.basis().leading(subspace.movable_size()), std::ssize(trials),
-        [&](Index i) { return sampler(detail::at(trials, i)); },
+        [&](Index i) { return sampler(at(trials, i)); },
         [&](Equilibrium<T, dim> sample) {
-          sample.trial = detail::at(trials, sample.trial);
+          sample.trial = at(trials, sample.trial);
           receive(std::move(sample));
         },
         {.contact = contact, .tolerance = sampling.tolerance, .max_iterations = 1500}, progress);
@@ -132,10 +134,11 @@ struct TrainingSetup {
 
   [[nodiscard]] GenerationReport fill(const DataSet<T, dim>& data, const JobShare& share,
                                       const ProgressCallback& progress) const {
-    return supple::fill(data, share, [&](const std::vector<Index>& trials, const Receive& receive) {
+    return supple::detail::fill(data, share, [&](const std::vector<Index>& trials, const Receive& receive) {
       solve(trials, receive, progress);
     });
   }
 };
 
+}  // namespace detail
 }  // namespace supple

@@ -6,12 +6,12 @@
 #include <concepts>
 #include <limits>
 #include <optional>
-#include <thread>
 #include <utility>
 #include <vector>
 
 #include "supple/core/parallel.hpp"
 #include "supple/core/progress.hpp"
+#include "supple/core/tally.hpp"
 #include "supple/train/lane_solver.hpp"
 #include "supple/train/press.hpp"
 
@@ -153,9 +153,9 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
   detail::require_positive(options.tolerance, "the tolerance");
   detail::require(basis.vertex_count() == body.vertex_count(), "the basis needs a row for each vertex");
   std::atomic<Index> next = 0;
-  std::atomic<Index> done = 0;
+
   std::atomic<bool> failed = false;
-  const std::thread::id caller = std::this_thread::get_id();
+  detail::Tally tally(progress, "ground truth", count);
 
   const auto work = [&] {
     Solver solver(body, material, colliders, options.contact, basis);
@@ -173,6 +173,7 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
         ++lane;
       }
       solver.run();
+      Index done = 0;
       for (Index lane = 0; auto& run : runs) {
         if (auto equilibrium = run ? run->after_run(solver, options) : std::nullopt) {
           receive(std::move(*equilibrium));
@@ -184,9 +185,7 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
         }
         ++lane;
       }
-      if (std::this_thread::get_id() == caller) {
-        detail::report(progress, {"ground truth", done, count});
-      }
+      tally.advance(done);
     }
   };
   parallel_for(std::min<Index>(thread_count(), (count + Solver::lanes - 1) / Solver::lanes), [&](Index /*worker*/) {
@@ -197,7 +196,7 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
       throw;
     }
   });
-  detail::report(progress, {"ground truth", count, count});
+  tally.finish();
 }
 
 }  // namespace supple

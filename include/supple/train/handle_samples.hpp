@@ -27,6 +27,8 @@ struct HandleSamplingOptions {
   std::uint64_t seed = 0;
 };
 
+namespace detail {
+
 /// Which samples snapshots give.
 enum class Sampling : std::uint8_t {
   test,      ///< A free one for each, and a pressed one for each that touched.
@@ -70,9 +72,9 @@ class HandleSampler {
         contact_(contact),
         options_(options),
         progress_(std::move(progress)) {
-    detail::require(!colliders_.empty(), "there is no collider to train on");
-    detail::require(options.presses >= 0, "the number of presses must not be negative, but is ", options.presses);
-    detail::require_positive(options.depth, "the presses' depth");
+    require(!colliders_.empty(), "there is no collider to train on");
+    require(options.presses >= 0, "the number of presses must not be negative, but is ", options.presses);
+    require_positive(options.depth, "the presses' depth");
     const auto weights = subspace_.basis().matrix();
     for (const int vertex : all_vertices(body())) {
       const Vector<T> shares = weights.row(vertex).transpose().cwiseProduct(subspace_.translation());
@@ -84,15 +86,15 @@ class HandleSampler {
 
   /// An interaction for a pinned body that has no recorded one: slow presses all over it, of three snapshots each.
   [[nodiscard]] Snapshots press_freely(int count) const {
-    detail::require(!body().pinned().empty(), "a body without pins gives way to a slow press: record an interaction");
+    require(!body().pinned().empty(), "a body without pins gives way to a slow press: record an interaction");
     Snapshots snapshots(static_cast<std::size_t>(3 * std::max(count, 0)));
     const auto trial = [&](Index i) {
       Random random(~options_.seed, static_cast<std::uint64_t>(i));
       return draw(i, body().boundary().mesh, 1.1, random);
     };
     solve(body(), subspace_.basis().leading(0), count, trial, [&](Equilibrium<T, dim> found) {
-      detail::at(snapshots, 3 * found.trial + found.stop) = {
-          Vector<T>::Zero(subspace_.size()), std::move(found.displacements), found.pose, found.force, found.collider};
+      at(snapshots, 3 * found.trial + found.stop) = {Vector<T>::Zero(subspace_.size()), std::move(found.displacements),
+                                                     found.pose, found.force, found.collider};
     });
     std::erase_if(snapshots, [](const Snapshot<T, dim>& snapshot) { return !snapshot.displacements.allFinite(); });
     return snapshots;
@@ -100,20 +102,18 @@ class HandleSampler {
 
   [[nodiscard]] Samples operator()(const Snapshots& snapshots, Sampling sampling) const {
     const bool training = sampling != Sampling::test;
-    detail::require(!snapshots.empty(), "the interaction has no steps");
+    require(!snapshots.empty(), "the interaction has no steps");
     Samples samples{std::vector<typename Samples::Free>(snapshots.size()), {}};
     std::vector<Index> touched;
     for (Index i = 0; i < std::ssize(snapshots); ++i) {
-      const Snapshot<T, dim>& snapshot = detail::at(snapshots, i);
+      const Snapshot<T, dim>& snapshot = at(snapshots, i);
       // In use, fixed handles settle where their own vertices would, and not at the projection. Both are trained on.
-      detail::at(samples.free, i).state = state_of(snapshot, training && fixed() && i % 2 == 1);
+      at(samples.free, i).state = state_of(snapshot, training && fixed() && i % 2 == 1);
       if (snapshot.pose && snapshot.force.norm() > 0) {
         touched.push_back(i);
       }
     }
-    const auto start = [&](Index i) {
-      return constrained(detail::at(snapshots, i), detail::at(samples.free, i).state);
-    };
+    const auto start = [&](Index i) { return constrained(at(snapshots, i), at(samples.free, i).state); };
 
     Pose<T, dim> away = Pose<T, dim>::Identity();
     away.translation().setConstant(1000 * body().size());
@@ -123,8 +123,8 @@ class HandleSampler {
           return Trial<T, dim>{{away, Vector<T, dim>::UnitX(), {0}}, start(i)};
         },
         [&](Equilibrium<T, dim> found) {
-          detail::require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
-          detail::at(samples.free, found.trial).displacements = std::move(found.displacements);
+          require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
+          at(samples.free, found.trial).displacements = std::move(found.displacements);
         });
 
     if (sampling == Sampling::free) {
@@ -136,16 +136,16 @@ class HandleSampler {
     std::vector<typename Samples::Pressed> pressed(3 * sources.size());
     const auto trial = [&](Index i) {
       Random random(options_.seed, static_cast<std::uint64_t>(i));
-      Index& source = detail::at(sources, i);
+      Index& source = at(sources, i);
       if (i < std::ssize(touched)) {
-        const Snapshot<T, dim>& snapshot = detail::at(snapshots, source = detail::at(touched, i));
+        const Snapshot<T, dim>& snapshot = at(snapshots, source = at(touched, i));
         Trial<T, dim> again{{*snapshot.pose, -snapshot.force.normalized(), {0}}, start(source)};
         again.press.travels.resize(
             training ? 2 : 1, static_cast<T>(random.uniform(0, options_.depth / 3)) * half_side(snapshot.collider));
         again.collider = snapshot.collider;
         return again;
       }
-      const Points<T, dim>& free = detail::at(samples.free, source = random.below(std::ssize(snapshots))).displacements;
+      const Points<T, dim>& free = at(samples.free, source = random.below(std::ssize(snapshots))).displacements;
       SurfaceMesh<T, dim> surface = body().boundary().mesh;
       surface.vertices += select(free, body().boundary().vertices);
       Trial<T, dim> drawn = draw(i, surface, options_.depth, random);
@@ -154,8 +154,8 @@ class HandleSampler {
     };
     solve_held(count, trial, [&](Equilibrium<T, dim> found) {
       if (found.displacements.allFinite()) {
-        detail::at(pressed, 3 * found.trial + found.stop) = {detail::at(sources, found.trial), found.collider,
-                                                             found.pose, std::move(found.displacements)};
+        at(pressed, 3 * found.trial + found.stop) = {at(sources, found.trial), found.collider, found.pose,
+                                                     std::move(found.displacements)};
       }
     });
     std::erase_if(pressed, [](const auto& sample) { return sample.displacements.size() == 0; });
@@ -166,9 +166,7 @@ class HandleSampler {
  private:
   [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
   [[nodiscard]] bool fixed() const { return options_.constraint == Constraint::fixed_handles; }
-  [[nodiscard]] T half_side(Index collider) const {
-    return detail::at(colliders_, collider).bounds().sizes().maxCoeff() / 2;
-  }
+  [[nodiscard]] T half_side(Index collider) const { return at(colliders_, collider).bounds().sizes().maxCoeff() / 2; }
 
   [[nodiscard]] Trial<T, dim> draw(Index number, const SurfaceMesh<T, dim>& surface, double depth,
                                    Random& random) const {
@@ -177,7 +175,7 @@ class HandleSampler {
     std::ranges::generate(travels, [&, k = 0]() mutable {
       return static_cast<T>((k++ + random.uniform()) / 3 * depth) * half_side(collider);
     });
-    return {.press = PressSampler<C>(body(), detail::at(colliders_, collider)).draw(random, surface, travels),
+    return {.press = PressSampler<C>(body(), at(colliders_, collider)).draw(random, surface, travels),
             .collider = collider};
   }
 
@@ -188,8 +186,11 @@ class HandleSampler {
       const Index count = subspace_.movable_size() / dim;
       const Matrix<double> rows = subspace_.basis().matrix()(held_, Eigen::seqN(0, count)).template cast<double>();
       const Matrix<double> places = select(snapshot.displacements, held_).template cast<double>();
-      const Matrix<double> fit = detail::product(detail::positive_inverse(detail::cross_product(rows, rows)).value(),
-                                                 detail::cross_product(rows, places));
+      const auto inverse = positive_inverse(cross_product(rows, rows));
+      if (!inverse) {
+        fail("fixed handles need vertices of their own, as those of Bgbc have: use the projection");
+      }
+      const Matrix<double> fit = product(*inverse, cross_product(rows, places));
       Points<T, dim>::Map(state.data(), count, dim) = fit.cast<T>();
     }
     // Each retraction is a step of Newton's iteration for the polar factor.
@@ -243,4 +244,5 @@ class HandleSampler {
   Indices held_;  ///< The vertices of the handles and pins, if those are fixed.
 };
 
+}  // namespace detail
 }  // namespace supple

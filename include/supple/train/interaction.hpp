@@ -94,6 +94,9 @@ template <ReducedSubspace S, Elasticity E, Collider C>
         model.step(interaction.seconds);
         auto& snapshot = detail::at(snapshots, detail::at(starts, k) + step);
         snapshot = {Vector<T>::Zero(subspace.size()), model.positions() - model.body().rest()};
+        if (step > 0) {  // Pins that a cue leaves out stay where they were.
+          snapshot.driven = detail::at(snapshots, detail::at(starts, k) + step - 1).driven;
+        }
         subspace.drive(cue.pins, snapshot.driven);
         if (!model.touches().empty()) {
           snapshot.pose = model.collider(0).pose();

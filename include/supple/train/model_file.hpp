@@ -45,23 +45,6 @@ template <class Method>
   return concatenate(Method::dim, "D ", policy_names<Method>());
 }
 
-template <class Policy>
-void save_if_any(const Policy& policy, Archive& archive) {
-  if constexpr (requires { policy.save(archive); }) {
-    policy.save(archive);
-  }
-}
-
-/// A policy that stores nothing is made afresh.
-template <class Policy, class Owner>
-[[nodiscard]] Policy restore(const Owner& owner, const Archive& archive) {
-  if constexpr (std::constructible_from<Policy, Owner, Archive>) {
-    return Policy(owner, archive);
-  } else {
-    return make_policy<Policy>(owner);
-  }
-}
-
 template <class Method>
 [[nodiscard]] Archive pack_model(const Method& simulator) {
   const auto& body = simulator.body();
@@ -85,6 +68,7 @@ template <Real T, int Dim>
   mesh.cells = Simplices<Dim + 1>::Map(corners.data(), std::ssize(corners) / (Dim + 1), Dim + 1);
   const RowMatrix<T> rows = archive.matrix<T>("body.materials", -1, 3);
   std::vector<Material<T>> materials;
+  materials.reserve(static_cast<std::size_t>(rows.rows()));
   for (Index k = 0; k < rows.rows(); ++k) {
     materials.push_back({rows(k, 0), rows(k, 1), rows(k, 2)});
   }
@@ -128,9 +112,11 @@ template <class Method>
 
 }  // namespace detail
 
-/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored.
-template <class... Policies>
-void save(const Simulator<Policies...>& simulator, const std::filesystem::path& path) {
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored. An avatar has no model
+/// to save: it is made from its rig.
+template <Subspace S, class... Policies>
+  requires(!PosedSubspace<S>)
+void save(const Simulator<S, Policies...>& simulator, const std::filesystem::path& path) {
   write_safetensors(path, detail::pack_model(simulator));
 }
 

@@ -1,17 +1,14 @@
 #pragma once
 
+#include <concepts>
 #include <string>
 #include <type_traits>
 
 #include "supple/correction/sum.hpp"
-#include "supple/io/archive.hpp"
+#include "supple/io/stored_format.hpp"
 
-/// What every model file begins with.
-namespace supple {
-
-inline constexpr int model_format_version = 1;
-
-namespace detail {
+/// What the model files of all methods share.
+namespace supple::detail {
 
 template <class R>
 [[nodiscard]] std::string part_names(std::type_identity<R> /*correction*/) {
@@ -31,16 +28,32 @@ template <class Method>
 }
 
 [[nodiscard]] inline Archive begin_model(const std::string& method) {
-  return {{}, {{"format", "supple model"}, {"version", concatenate(model_format_version)}, {"method", method}}};
+  Archive archive = model_format.begin();
+  archive.notes["method"] = method;
+  return archive;
 }
 
 inline void check_model(const Archive& archive, const std::string& method) {
-  require(archive.notes.contains("format") && archive.note("format") == "supple model", "this is not a supple model");
-  require(archive.note("version") == concatenate(model_format_version), "the model has format version ",
-          archive.note("version"), ", but this version of supple reads up to ", model_format_version);
+  model_format.check(archive);
   require(archive.note("method") == method, "the model is for another method: ", archive.note("method"), ", not ",
           method);
 }
 
-}  // namespace detail
-}  // namespace supple
+template <class Policy>
+void save_if_any(const Policy& policy, Archive& archive) {
+  if constexpr (requires { policy.save(archive); }) {
+    policy.save(archive);
+  }
+}
+
+/// A policy that stores nothing is made afresh.
+template <class Policy, class Owner>
+[[nodiscard]] Policy restore(const Owner& owner, const Archive& archive) {
+  if constexpr (std::constructible_from<Policy, Owner, Archive>) {
+    return Policy(owner, archive);
+  } else {
+    return make_policy<Policy>(owner);
+  }
+}
+
+}  // namespace supple::detail

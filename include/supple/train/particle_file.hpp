@@ -13,7 +13,8 @@
 /// A method of particles as one safetensors file: its rig, all its policies, and the colliders that ride on the rig.
 namespace supple {
 
-/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored.
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored, and neither are
+/// colliders that do not ride on the rig.
 template <class... Policies>
 void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem::path& path) {
   using Method = ParticleSimulator<Policies...>;
@@ -21,7 +22,7 @@ void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem
   simulator.subspace().save(archive);
   simulator.elasticity().save(archive);
   simulator.integrator().save(archive);
-  detail::for_each_part(simulator.correction(), [&](const auto& part) { part.save(archive); });
+  detail::for_each_part(simulator.correction(), [&](const auto& part) { detail::save_if_any(part, archive); });
   if constexpr (requires { Method::ColliderType::save_all(simulator.colliders(), archive); }) {
     Method::ColliderType::save_all(simulator.colliders(), archive);
   }
@@ -47,8 +48,9 @@ template <class Method>
     return Method(
         subspace, typename Method::ElasticityType(subspace, archive), typename Method::IntegratorType(archive),
         std::move(colliders),
-        detail::assemble(std::type_identity<typename Method::CorrectionType>(),
-                         [&]<class Part>(std::type_identity<Part> /*part*/) { return Part(subspace, archive); }),
+        detail::assemble(
+            std::type_identity<typename Method::CorrectionType>(),
+            [&]<class Part>(std::type_identity<Part> /*part*/) { return detail::restore<Part>(subspace, archive); }),
         {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
          archive.matrix<double>("contact.thickness", 1)(0)});
   } catch (const Error& error) {

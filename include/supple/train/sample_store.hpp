@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/core/types.hpp"
 
 namespace supple::detail {
@@ -21,11 +22,14 @@ class SampleStore {
   using Shard = std::vector<Sample>;
 
   /// Loads every shard once. `memory` is in bytes.
-  SampleStore(Index shards, std::function<Shard(Index)> load, std::size_t memory)
+  SampleStore(Index shards, std::function<Shard(Index)> load, std::size_t memory, const ProgressCallback& progress = {})
       : load_(std::move(load)), memory_(memory), shards_(static_cast<std::size_t>(shards)) {
+    Tally tally(progress, "shards", shards);
     for (Index shard = 0; shard < shards; ++shard) {
       starts_.push_back(starts_.back() + std::ssize(*fetch(shard)));
+      tally.advance();
     }
+    tally.finish();
   }
 
   [[nodiscard]] Index size() const { return starts_.back(); }

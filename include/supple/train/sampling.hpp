@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/geometry/farthest_points.hpp"
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/simulator.hpp"
@@ -32,8 +33,6 @@ inline void check(const SamplingOptions& options) {
   require_positive(options.tolerance, "the ground truth's tolerance");
 }
 
-}  // namespace detail
-
 /// Draws the contacts that a dent is trained on, over deformed states, surface points, rotations and depths (Romero
 /// 2024, 5.3.2). Trial i depends on the seed and i alone, and the colliders take turns.
 ///
@@ -47,25 +46,24 @@ class TrialSampler {
 
   /// `base` gives the shape that a state starts from.
   TrialSampler(const S& subspace, const E& material, const std::vector<C>& colliders, K base,
-               const SamplingOptions& options, std::uint64_t seed)
+               const SamplingOptions& options, std::uint64_t seed, const ProgressCallback& progress = {})
       : base_(std::move(base)),
         options_(options),
         seed_(seed),
         colliders_(colliders),
         linear_(subspace, {}, {}, {.softness = 0.05}, material) {
-    detail::check(options);
-    detail::require(!colliders.empty(), "there is no collider to train on");
+    check(options);
+    require(!colliders.empty(), "there is no collider to train on");
     for (const C& collider : colliders) {
       presses_.emplace_back(body(), collider);
     }
     // Farthest points in the lengths between some vertices, which no rigid motion changes. The first state is rest.
     std::vector<Vector<T>> states(static_cast<std::size_t>(8 * options.states) + 1, linear_.motion().state);
-    parallel_for(std::ssize(states) - 1, [&](Index i) {
+    parallel_stage(progress, "states", std::ssize(states) - 1, [&](Index i) {
       Random random(seed, state_streams + static_cast<std::uint64_t>(i));
       const Index collider = i % std::ssize(colliders_);
-      const PressSampler<C>& presses = detail::at(presses_, collider);
-      detail::at(states, i + 1) =
-          bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
+      const PressSampler<C>& presses = at(presses_, collider);
+      at(states, i + 1) = bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
     });
     const Indices marks = GeodesicDistance<T>(body().rest(), body().mesh().cells).add_farthest(18);
     std::vector<Vector<T>> lengths;
@@ -75,14 +73,13 @@ class TrialSampler {
       Vector<T>& pairs = lengths.emplace_back(marks.size() * marks.size());
       for (Index k = 0; const int first : marks) {
         for (const int second : marks) {
-          pairs(k++) = (detail::point(places, first) - detail::point(places, second)).norm();
+          pairs(k++) = (point(places, first) - point(places, second)).norm();
         }
       }
     }
-    for (const int i : farthest_points(std::ssize(states), options.states + 1, [&](Index a, Index b) {
-           return (detail::at(lengths, a) - detail::at(lengths, b)).norm();
-         })) {
-      states_.push_back(detail::at(states, i));
+    for (const int i : farthest_points(std::ssize(states), options.states + 1,
+                                       [&](Index a, Index b) { return (at(lengths, a) - at(lengths, b)).norm(); })) {
+      states_.push_back(at(states, i));
     }
   }
 
@@ -90,7 +87,7 @@ class TrialSampler {
     Random random(seed_, static_cast<std::uint64_t>(number));
     const auto uniform = [&](double low, double high) { return static_cast<T>(random.uniform(low, high)); };
     const Index collider = number % std::ssize(colliders_);
-    const PressSampler<C>& presses = detail::at(presses_, collider);
+    const PressSampler<C>& presses = at(presses_, collider);
     // A loose body gives way to a slow press without a dent.
     while (!body().pinned().empty() && random.uniform() >= options_.state_share) {
       const Press<T, dim> press =
@@ -102,7 +99,7 @@ class TrialSampler {
         return {*resumed, std::move(start), true, 80, collider};
       }
     }
-    Points<T, dim> start = displacements(detail::at(states_, random.below(std::ssize(states_))));
+    Points<T, dim> start = displacements(at(states_, random.below(std::ssize(states_))));
     const T step = T(0.4) * presses.max_travel() / 2;
     const T first = uniform(0, 1) * step;
     return {presses.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true, 0,
@@ -118,7 +115,7 @@ class TrialSampler {
   /// The linear subspace's state after a press. Its contact is soft, to stand in for the dent.
   [[nodiscard]] Vector<T> bend(Index collider, const Press<T, dim>& press) const {
     Linear linear = linear_;
-    linear.add_collider(detail::at(colliders_, collider));
+    linear.add_collider(at(colliders_, collider));
     linear.integrator() = BackwardEuler<T>({.damping = 0, .max_iterations = 8, .tolerance = 1e-3});
     const T wave_time = body().size() * std::sqrt(body().material().density / body().material().young);
     constexpr int steps = 6;
@@ -150,4 +147,5 @@ class TrialSampler {
   std::vector<Vector<T>> states_;
 };
 
+}  // namespace detail
 }  // namespace supple

@@ -21,18 +21,48 @@ namespace supple {
 struct TrainOptions {
   BgbcOptions subspace = {};
   ContactOptions contact = {};
-  ContactCentricOptions dent = {};
+  ContactCentricOptions dent = {};  ///< For `ContactCentric`. `DescriptorField` has its own.
   DescriptorOptions descriptors = {};
   ComplianceOptions compliance = {};
   InternalOptions internal = {};
   ObjectCentricOptions external = {};
-  DentTrainingOptions training = {};   ///< For `ContactCentric` and `DescriptorField`.
+  DentTrainingOptions training =
+      {};  ///< For `ContactCentric` and `DescriptorField`.   ///< For `ContactCentric` and `DescriptorField`.
   HandleTrainingOptions handles = {};  ///< For `Internal` and `ObjectCentric`.
+  std::uint64_t seed = 0;              ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
 };
 
 namespace detail {
+
+template <class R>
+inline constexpr bool learns_a_dent =
+    count_parts(std::type_identity<R>(), []<class Part>(std::type_identity<Part> /*part*/) {
+      return requires(Part part) { part.network(); };
+    }) > 0;
+
+template <class R, Real T, int Dim>
+inline constexpr int external_parts =
+    count_parts(std::type_identity<R>(), []<class Part>(std::type_identity<Part> /*part*/) {
+      return std::same_as<Part, ObjectCentric<T, Dim>>;
+    });
+
+/// With the seed handed to every stage. Throws if they ask for files that the training would not write.
+template <class Method>
+[[nodiscard]] TrainOptions resolved(TrainOptions options) {
+  using R = typename Method::CorrectionType;
+  constexpr bool learns_from_use = has_softening_part<R> || external_parts<R, typename Method::Scalar, Method::dim> > 0;
+  require(
+      learns_a_dent<R> || !learns_from_use || (options.training.data.empty() && options.training.checkpoint.empty()),
+      "only a learned dent keeps its ground truth in a folder, or has a checkpoint");
+  for (std::uint64_t* const seed : {&options.training.fit.seed, &options.handles.sampling.seed,
+                                    &options.handles.internal.fit.seed, &options.handles.external.fit.seed}) {
+    *seed += options.seed;
+  }
+  options.seed = 0;
+  return options;
+}
 
 /// The corrections with their options, before any training.
 template <class Method>
@@ -81,12 +111,6 @@ template <class S, class R, class E, class C>
           options.training.sampling,
           options.training.fit.seed};
 }
-
-template <class R, Real T, int Dim>
-inline constexpr int external_parts =
-    count_parts(std::type_identity<R>(), []<class Part>(std::type_identity<Part> /*part*/) {
-      return std::same_as<Part, ObjectCentric<T, Dim>>;
-    });
 
 /// Trains the `Internal` and `ObjectCentric` parts of a correction, if it has any, from one set of samples.
 template <class S, class R, class E, class C, Real T, int Dim>
@@ -137,17 +161,18 @@ template <Collider C>
 template <class Method>
 [[nodiscard]] Method train_on(const typename Method::SubspaceType& subspace,
                               const std::vector<typename Method::ColliderType>& colliders,
-                              const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {},
+                              const TrainOptions& given = {}, const typename Method::ElasticityType& elasticity = {},
                               const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions = {}) {
   detail::require(!colliders.empty(), "there is no collider to train on");
+  const TrainOptions options = detail::resolved<Method>(given);
   auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
   detail::train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
   if constexpr (ReducedSubspace<typename Method::SubspaceType>) {
     detail::for_each_part(correction, [&]<class Part>(Part& part) {
       if constexpr (requires { part.network(); }) {
         const DentTrainingReport report =
-            train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options), options.training,
-                       options.progress);
+            detail::train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options),
+                               options.training, options.progress);
         if (options.report) {
           options.report(report);
         }
@@ -159,11 +184,13 @@ template <class Method>
 
 /// Makes one job's share of the ground truth that `train_on` would, in the folder `options.training.data`.
 template <class Method>
+  requires detail::learns_a_dent<typename Method::CorrectionType>
 GenerationReport generate_ground_truth(const typename Method::SubspaceType& subspace,
                                        const std::vector<typename Method::ColliderType>& colliders,
-                                       const TrainOptions& options, const JobShare& share = {},
+                                       const TrainOptions& given, const JobShare& share = {},
                                        const typename Method::ElasticityType& elasticity = {}) {
   detail::require(!colliders.empty(), "there is no collider to train on");
+  const TrainOptions options = detail::resolved<Method>(given);
   detail::require(!options.training.data.empty(), "ground truth needs a folder to go to");
   auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
   detail::train_handle_parts(subspace, correction, elasticity, colliders, options,

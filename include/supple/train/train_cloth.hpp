@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/elasticity/ropes.hpp"
 #include "supple/learn/fit_regressor.hpp"
 #include "supple/rig/repertoire.hpp"
@@ -38,7 +39,7 @@ struct ClothTrainingOptions {
                                .ridge = 1e-2,
                                .fit = {.epochs = 30, .batch_size = 4, .learning_rate = 1e-3, .patience = 1000}};
   double collision_weight = 100;  ///< Of a vertex's squared depth, against its squared error.
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;         ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
   std::function<void(const ClothTrainingReport&)> report = {};
 };
@@ -60,14 +61,20 @@ template <Real T>
     recordings.push_back(
         {sample_take(rig, animation, static_cast<Index>(std::clamp(30 * duration(animation), 10.0, 400.0)), 30)});
   }
-  for (Index first = 0; first < std::ssize(recordings); first += thread_count()) {
-    detail::report(progress, {"ground truth", first, std::ssize(recordings)});
-    parallel_for(std::min<Index>(thread_count(), std::ssize(recordings) - first), [&](Index k) {
-      Recording<T>& recording = detail::at(recordings, first + k);
-      recording.frames = play(full, recording.take);
-    });
+  Index total = 0;
+  for (const Recording<T>& recording : recordings) {
+    total += std::ssize(recording.take.postures);
   }
-  detail::report(progress, {"ground truth", std::ssize(recordings), std::ssize(recordings)});
+  detail::Tally tally(progress, "ground truth", total);
+  parallel_for(std::ssize(recordings), [&](Index k) {
+    Recording<T>& recording = detail::at(recordings, k);
+    FullCloth<T> model = full;
+    play(model, recording.take, [&] {
+      recording.frames.push_back(model.surface().vertices);
+      tally.advance();
+    });
+  });
+  tally.finish();
   return recordings;
 }
 
@@ -158,7 +165,7 @@ template <class Learned, class Earlier, Real T>
     return sum;
   };
   RegressionOptions fitting = options.network;
-  fitting.fit.seed = options.seed;
+  fitting.fit.seed += options.seed;
   fitting.fit.validation_share = static_cast<double>(data.validation.size()) / static_cast<double>(samples.size());
   return {std::move(components), fit_regressor<Silu>(std::move(regression), fitting, options.progress)};
 }
@@ -168,8 +175,9 @@ template <class Learned, class Earlier, Real T>
 /// Prepares rope cloth for the draped garment of a full model, from `recordings` of any cloth tool, or if there are
 /// none, of that model.
 template <class Method, Real T>
-[[nodiscard]] Method train_cloth(const FullCloth<T>& full, const ClothTrainingOptions& options = {},
-                                 std::vector<Recording<T>> recordings = {}) {
+  requires std::same_as<typename Method::SubspaceType, RopeChains<T>>
+[[nodiscard]] Method train(const FullCloth<T>& full, const ClothTrainingOptions& options = {},
+                           std::vector<Recording<T>> recordings = {}) {
   using Skin = NeuralSkin<RopeChains<T>>;
   using Shape = NeuralShape<RopeChains<T>>;
   using Bare = ParticleSimulator<RopeChains<T>, Ropes<T>, CentralDifference<T>, BoneCapsule<T>, NoCorrection>;
@@ -177,6 +185,7 @@ template <class Method, Real T>
   detail::require_non_negative(options.collision_weight, "the collision loss's weight");
   detail::require_non_negative(options.perturbed_weight, "the perturbed samples' weight");
   detail::require_non_negative(options.capsule_weight, "the capsules' weight");
+  detail::require_positive(full.contact().thickness, "the cloth's thickness");
   detail::check(options.network.fit);
   const FullSheet<T>& sheet = full.subspace();
   EmbeddedChains<T> embedded = lay_out_chains(sheet.garment(), sheet.start(), options.chains);
@@ -202,7 +211,7 @@ template <class Method, Real T>
   };
   report.ropes.greatest_acceleration *= metre(sheet.rig());
   if (options.fit_ropes) {
-    detail::report(options.progress, {"ropes", 0, 1});
+    detail::Tally tally(options.progress, "ropes", 25);  // The search's most trials.
     report.ropes = detail::fit_rope_forces(report.ropes, [&](const RopeOptions& forces) {
       Vector<double> sums = Vector<double>::Zero(std::min<Index>(4, std::ssize(recordings)));
       parallel_for(sums.size(), [&](Index k) {
@@ -212,16 +221,20 @@ template <class Method, Real T>
           sums(k) += (embedded.embedding * recording.frames[frame] - bones[frame]).squaredNorm();
         }
       });
+      tally.advance();
       return sums.sum();
     });
-    detail::report(options.progress, {"ropes", 1, 1});
+    tally.finish();
   }
 
   const auto thickness = static_cast<T>(full.contact().thickness);
   detail::ClothSamples<T> data(chains, embedded.embedding, capsules, thickness, report.frames);
+  detail::Tally samples(options.progress, "samples", std::ssize(recordings));
   for (std::uint64_t k = 0; const Recording<T>& recording : recordings) {
     data.add(recording, simulate(report.ropes, recording.take), options.perturbations, Random(options.seed, k++));
+    samples.advance();
   }
+  samples.finish();
   auto skin = detail::train_cloth_stage<typename Skin::Learned, typename Skin::Learned>(data, nullptr, options);
   auto shape = detail::train_cloth_stage<typename Shape::Learned>(data, &skin, options);
   if (options.report) {

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/learn/fit.hpp"
 #include "supple/train/checkpoint.hpp"
 #include "supple/train/dent_loss.hpp"
@@ -50,19 +51,22 @@ inline void check(const DentTrainingOptions& options) {
 /// Standardises the network to a spread of the inputs, and returns each sample's loss without a dent.
 template <class Loss, class Network>
 [[nodiscard]] std::vector<double> survey(Loss& loss, SampleStore<typename Loss::Sample>& samples, Network& network,
-                                         std::uint64_t seed) {
+                                         std::uint64_t seed, const ProgressCallback& progress) {
   using T = typename Loss::T;
   std::vector<double> sizes;
   const Index stride = 1 + samples.size() / 10'000;
   Matrix<T> inputs(network.widths().front(), 8 * ((samples.size() + stride - 1) / stride));
   Random random(seed);
+  Tally tally(progress, "survey", samples.size());
   for (Index item = 0; item < samples.size(); ++item) {
     const auto sample = samples[item];
     sizes.push_back(loss(*sample, 1, nullptr, Random(seed, static_cast<std::uint64_t>(item))));
     for (Index k = 0; k < 8; ++k) {
       inputs.col(item / stride * 8 + k) = loss.dent().last_input(random.below(sample->dented));
     }
+    tally.advance();
   }
+  tally.finish();
   const Index outputs = network.widths().back();
   network.standardize(Standardization<T>::of(inputs), {Vector<T>::Zero(outputs), Vector<T>::Constant(outputs, T(0.5))});
   return sizes;
@@ -80,7 +84,7 @@ template <class Loss>
   }
   std::vector<Loss> slots(static_cast<std::size_t>(fitting.batch_size), prototype);
   auto network = slots[0].dent().network();
-  const std::vector<double> sizes = survey(slots[0], samples, network, fitting.seed);
+  const std::vector<double> sizes = survey(slots[0], samples, network, fitting.seed, progress);
 
   Archive untrained;
   slots[0].dent().save(untrained);
@@ -142,7 +146,7 @@ template <class Setup, class Loss>
       }
       return samples;
     };
-    return {data.shard_count(), load, options.memory};
+    return {data.shard_count(), load, options.memory, progress};
   }
 
   std::vector<Index> trials(static_cast<std::size_t>(plan.trials));
@@ -168,24 +172,23 @@ template <class Setup, class Loss>
   return {1, load, options.memory};
 }
 
-}  // namespace detail
-
 /// Trains `dent` on the ground truth of a set-up. The result depends on the seeds, and not on the number of threads.
 template <ReducedSubspace S, Elasticity E, BoundedCollider C, Kinematics K, DentCorrection<S, C> Dent>
 DentTrainingReport train_dent(Dent& dent, const TrainingSetup<S, E, C, K>& setup, const DentTrainingOptions& options,
                               const ProgressCallback& progress = {}) {
   using T = typename S::Scalar;
-  detail::check(options);
-  detail::DentLoss<S, K, C, Dent> loss(setup.subspace, setup.base, setup.colliders, dent,
-                                       static_cast<T>(options.edge_weight), static_cast<T>(options.consistency_weight));
+  check(options);
+  DentLoss<S, K, C, Dent> loss(setup.subspace, setup.base, setup.colliders, dent, static_cast<T>(options.edge_weight),
+                               static_cast<T>(options.consistency_weight));
   const DataSetPlan plan = setup.plan();
   DentTrainingReport report;
-  auto samples = detail::gather_samples(setup, plan, loss, options, progress, report.unconverged);
+  auto samples = gather_samples(setup, plan, loss, options, progress, report.unconverged);
   report.samples = samples.size();
-  detail::require(report.samples > 0, "no press gave a sample (", report.unconverged,
-                  " did not converge): is the collider finer than the body's mesh?");
-  dent.network() = detail::fit_dent(loss, samples, options, plan, progress, report.fit);
+  require(report.samples > 0, "no press gave a sample (", report.unconverged,
+          " did not converge): is the collider finer than the body's mesh?");
+  dent.network() = fit_dent(loss, samples, options, plan, progress, report.fit);
   return report;
 }
 
+}  // namespace detail
 }  // namespace supple

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/correction/quasistatic_net.hpp"
 #include "supple/geometry/adjacency.hpp"
 #include "supple/learn/fit_regressor.hpp"
@@ -26,7 +27,7 @@ struct FleshTrainingOptions {
       .ridge = 1e-3,
       .fit = {.epochs = 400, .batch_size = 1, .learning_rate = 4e-3, .validation_share = 0.1, .patience = 1000}};
   SpringFitOptions springs = {};
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 0;  ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
 };
 
@@ -36,17 +37,11 @@ template <class Full>
                                                                        const std::vector<Posture>& postures,
                                                                        const ProgressCallback& progress = {}) {
   std::vector<Points<typename Full::Scalar, 3>> shapes(postures.size());
-  const Index count = std::ssize(postures);
-  const int round = 16 * thread_count();
-  for (Index first = 0; first < count; first += round) {
-    detail::report(progress, {"equilibria", first, count});
-    parallel_for(std::min<Index>(round, count - first), [&](Index k) {
-      Full model = full;
-      model.teleport(detail::at(postures, first + k));
-      detail::at(shapes, first + k) = model.surface().vertices;
-    });
-  }
-  detail::report(progress, {"equilibria", count, count});
+  detail::parallel_stage(progress, "equilibria", std::ssize(postures), [&](Index k) {
+    Full model = full;
+    model.teleport(detail::at(postures, k));
+    detail::at(shapes, k) = model.surface().vertices;
+  });
   return shapes;
 }
 
@@ -93,15 +88,15 @@ template <Real T>
   }
   // Slight weights would double the work, and add nothing.
   SkinWeights<T> shares = rig.weights;
-  const Indices main = main_joints(shares);
+  const Indices main = detail::main_joints(shares);
   shares.prune(
       [&](Index vertex, Index joint, T weight) { return weight > T(0.08) || joint == detail::at(main, vertex); });
   normalize_weights(shares);
   const Matrix<T> roots = Matrix<T>(shares).cwiseSqrt();
-  const Vector<T> totals = joint_weights(rig);
+  const Vector<T> totals = detail::joint_weights(rig);
 
   std::vector<Part> parts(static_cast<std::size_t>(rig.skeleton.size()));
-  const auto train = [&](int joint) {
+  const auto fit_part = [&](int joint) {
     Part& part = detail::at(parts, joint);
     part.joint = joint;
     part.vertices = detail::sequence(roots.rows());
@@ -123,17 +118,12 @@ template <Real T>
       part.read(pose, input);
       data.inputs.col(i++) = input;
     }
-    Compressed<T> compressed = compress(samples, options.components);
+    detail::Compressed<T> compressed = detail::compress(samples, options.components);
     data.targets = std::move(compressed.coefficients);
     part.regressor = fit_regressor(std::move(data), options);
     part.components = compressed.components * scales.transpose().replicate(3, 1).reshaped().asDiagonal();
   };
-  const Index round = 4 * thread_count();
-  for (Index first = 0; first < std::ssize(parts); first += round) {
-    detail::report(progress, {"training", first, std::ssize(parts)});
-    parallel_for(std::min(round, std::ssize(parts) - first), [&](Index k) { train(static_cast<int>(first + k)); });
-  }
-  detail::report(progress, {"training", std::ssize(parts), std::ssize(parts)});
+  detail::parallel_stage(progress, "training", std::ssize(parts), [&](Index k) { fit_part(static_cast<int>(k)); });
   std::erase_if(parts, [](const Part& part) { return part.inputs.empty(); });
   return QuasistaticNet<T>(std::move(parts));
 }
@@ -141,11 +131,14 @@ template <Real T>
 /// Prepares spring flesh from a full model such as `FullFlesh`. The springs are fitted to the `recordings`, or if there
 /// are none, to that model's own dynamics.
 template <class Method, class Full>
-[[nodiscard]] Method train_flesh(const Full& full, const FleshTrainingOptions& options = {},
-                                 std::vector<Recording<typename Method::Scalar>> recordings = {}) {
+  requires std::same_as<typename Method::SubspaceType, Skinned<typename Method::Scalar>>
+[[nodiscard]] Method train(const Full& full, FleshTrainingOptions options = {},
+                           std::vector<Recording<typename Method::Scalar>> recordings = {}) {
   using T = typename Method::Scalar;
   detail::require(options.postures > 0, "the number of postures must be positive, but is ", options.postures);
   detail::require(options.frames >= 4, "the springs need at least 4 frames, but get ", options.frames);
+  options.network.fit.seed += options.seed;
+  options.springs.seed += options.seed;
   const Skinned<T> subspace(full.rig());
   const Rig<T>& rig = subspace.rig();
   for (const Recording<T>& recording : recordings) {

@@ -73,8 +73,6 @@ template <Kinematics K, Real T, int Dim>
   return result;
 }
 
-}  // namespace detail
-
 /// Trains on the targets (8) of Romero et al. 2021. `base` is the subspace with its corrections so far.
 template <HandleSubspace S, Kinematics K, Elasticity E, Real T, int Dim>
 void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& base, const E& material,
@@ -82,16 +80,15 @@ void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& ba
                     const ProgressCallback& progress = {}) {
   const Body<T, Dim>& body = subspace.body();
   const Indices vertices = all_vertices(body);
-  detail::CarriedField<T, Dim> field(subspace, correction.options().local);
+  CarriedField<T, Dim> field(subspace, correction.options().local);
   // Rest is a sample too, and a weighty one, since its value is taken off all others.
   const Index count = std::ssize(samples.free);
   const Index rests = 1 + count / 20;
   RowMatrix<T> targets = RowMatrix<T>::Zero(rests + count, body.rest().size());
   Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}};
   parallel_for(count, [&](Index i) {
-    const auto& [state, displacements] = detail::at(samples.free, i);
-    field.write_target(state, vertices, displacements - detail::displace_all(base, body, state),
-                       targets.row(rests + i));
+    const auto& [state, displacements] = at(samples.free, i);
+    field.write_target(state, vertices, displacements - displace_all(base, body, state), targets.row(rests + i));
     data.inputs.col(rests + i) = correction.input(state);
   });
   Compressed<T> compressed = compress(targets, options.internal.components);
@@ -100,9 +97,8 @@ void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& ba
   auto regressor = fit_regressor(std::move(data), options.internal, progress);
   correction.adopt(
       {std::move(field), std::move(regressor),
-       detail::importance_cubature<T, Dim>(body, material, options.cubature_cells, count, [&](Index i) -> const auto& {
-         return detail::at(samples.free, i).displacements;
-       })});
+       importance_cubature<T, Dim>(body, material, options.cubature_cells, count,
+                                   [&](Index i) -> const auto& { return at(samples.free, i).displacements; })});
 }
 
 /// Trains on the targets (9). With no sample that touches, the correction stays as it is.
@@ -111,18 +107,18 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
                     const std::vector<C>& colliders, const HandleSamples<T, Dim>& samples,
                     const HandleTrainingOptions& options = {}, const ProgressCallback& progress = {}) {
   const Body<T, Dim>& body = subspace.body();
-  std::vector<detail::Encounter<T, Dim>> encounters(samples.pressed.size());
+  std::vector<Encounter<T, Dim>> encounters(samples.pressed.size());
   parallel_for(std::ssize(encounters), [&](Index i) {
-    const auto& sample = detail::at(samples.pressed, i);
-    const Vector<T>& state = detail::at(samples.free, sample.free).state;
-    C collider = detail::at(colliders, sample.collider);
+    const auto& sample = at(samples.pressed, i);
+    const Vector<T>& state = at(samples.free, sample.free).state;
+    C collider = at(colliders, sample.collider);
     collider.move_to(sample.pose);
     Points<T, Dim> surface(body.vertex_count(), Dim);
     base.displace(state, body.boundary().vertices, surface);
-    detail::at(encounters, i) = correction.meet(state, collider, surface);
+    at(encounters, i) = correction.meet(state, collider, surface);
   });
-  Indices touching = detail::sequence(std::ssize(encounters));
-  std::erase_if(touching, [&](int i) { return detail::at(encounters, i).depth < body.size() / 2000; });
+  Indices touching = sequence(std::ssize(encounters));
+  std::erase_if(touching, [&](int i) { return at(encounters, i).depth < body.size() / 2000; });
   if (touching.empty()) {
     return;
   }
@@ -131,16 +127,16 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
 
   const Index count = std::ssize(touching);
   const Indices vertices = all_vertices(body);
-  detail::CarriedField<T, Dim> field(subspace, true);
+  CarriedField<T, Dim> field(subspace, true);
   RowMatrix<T> targets(count, body.rest().size());
-  Regression<T> data{Matrix<T>(detail::at(encounters, touching[0]).input.size(), count), {}, Vector<T>(count)};
+  Regression<T> data{Matrix<T>(at(encounters, touching[0]).input.size(), count), {}, Vector<T>(count)};
   Vector<T> depths(count);
   parallel_for(count, [&](Index k) {
-    const auto& sample = detail::at(samples.pressed, detail::at(touching, k));
-    const auto& [state, free] = detail::at(samples.free, sample.free);
+    const auto& sample = at(samples.pressed, at(touching, k));
+    const auto& [state, free] = at(samples.free, sample.free);
     field.write_target(state, vertices, sample.displacements - free, targets.row(k));
-    data.inputs.col(k) = detail::at(encounters, detail::at(touching, k)).input;
-    depths(k) = detail::at(encounters, detail::at(touching, k)).depth;
+    data.inputs.col(k) = at(encounters, at(touching, k)).input;
+    depths(k) = at(encounters, at(touching, k)).depth;
   });
   Compressed<T> compressed = compress(targets, options.external.components);
   field.set_components(compressed.components);
@@ -150,9 +146,10 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
   auto regressor = fit_regressor(std::move(data), options.external, progress);
   correction.adopt(
       {std::move(field), std::move(regressor),
-       detail::importance_cubature<T, Dim>(body, material, options.cubature_cells, count, [&](Index k) -> const auto& {
-         return detail::at(samples.pressed, detail::at(touching, k)).displacements;
+       importance_cubature<T, Dim>(body, material, options.cubature_cells, count, [&](Index k) -> const auto& {
+         return at(samples.pressed, at(touching, k)).displacements;
        })});
 }
 
+}  // namespace detail
 }  // namespace supple

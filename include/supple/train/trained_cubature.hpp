@@ -130,7 +130,8 @@ struct TrainedCubature {
   template <ReducedSubspace S>
   [[nodiscard]] Cubature<typename S::Scalar> operator()(const S& subspace) const {
     detail::require(cells > 0 && states > 0, "trained cubature needs at least one cell and one state");
-    detail::require_non_negative(tolerance, "the cubature's tolerance");
+    detail::require(tolerance >= 0 && tolerance < 1, "the cubature's tolerance must be at least 0 and below 1, but is ",
+                    tolerance);
     detail::require_positive(strain, "the cubature's training strain");
     Random random(seed);
     const detail::CellForces<S, E> forces(subspace, material, detail::loaded_states(subspace, states, strain, random));
@@ -158,7 +159,7 @@ struct TrainedCubature {
         gram(k, last) = gram(last, k) = detail::at(columns, k).dot(columns.back());
       }
       right(last) = columns.back().dot(forces.total());
-      weights = nonnegative_least_squares(gram, right, weights);
+      weights = detail::nonnegative_least_squares(gram, right, weights);
       missing = forces.total();
       for (Index k = 0; k <= last; ++k) {
         missing -= weights(k) * detail::at(columns, k);

@@ -24,7 +24,8 @@ void verify_collider(C collider, double spread) {
   Random random(4);
   std::vector<Point> points(300);
   for (Point& point : points) {
-    point = spread * random.uniform() * Point(random.normal<double>(C::dim, 1));
+    point = random.normal<double>(C::dim, 1);
+    point *= spread * random.uniform();
   }
   std::vector<Answer> answers(points.size());
   collider.query(points, answers);

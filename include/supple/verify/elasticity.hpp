@@ -21,7 +21,7 @@ void verify_elasticity(const E& material, double spread = 0.2, int cell = 0) {
   const auto& packed = in_cells<Pack<float>, Dim>(material, cells);
   const Lame<double> lame{1.25, 4};
   expect_small(local.energy(Square::identity(), lame), 1e-12, "the rest shape has no energy");
-  expect_small(norm(stress_of(local, Square::identity(), lame)), 1e-12, "the rest shape has no stress");
+  expect_small(norm(detail::stress_of(local, Square::identity(), lame)), 1e-12, "the rest shape has no stress");
 
   Random random(3);
   for (int trial = 0; trial < 20; ++trial) {
@@ -36,19 +36,19 @@ void verify_elasticity(const E& material, double spread = 0.2, int cell = 0) {
     expect_small(simd::get(lanes, 1) - energy, 1e-3 * std::abs(energy),
                  "a pack of floats gets the energy that a double does");
     detail::expect_gradient([&](const Vector<double>& change) { return local.energy(f + square(change), lame); },
-                            Vector<double>::Map(to_matrix(stress_of(local, f, lame)).data(), entries), 1e-6,
+                            Vector<double>::Map(to_matrix(detail::stress_of(local, f, lame)).data(), entries), 1e-6,
                             "the stress is the energy's derivative");
 
     Stiffness<double, Dim> hessian;
     for (int k = 0; k < entries; ++k) {
       const Square step = square(1e-6 * Vector<double>::Unit(entries, k));
-      const Square change = stress_of(local, f + step, lame) - stress_of(local, f - step, lame);
+      const Square change = detail::stress_of(local, f + step, lame) - detail::stress_of(local, f - step, lame);
       for (int entry = 0; entry <= k; ++entry) {
         hessian(entry, k) = hessian(k, entry) = change(entry % Dim, entry / Dim) / 2e-6;
       }
     }
-    expect_small(norm(stiffness_of(local, f, lame) - positive_part<double, entries>(hessian)), 1e-5 * norm(hessian),
-                 "the stiffness is the positive part of the stress's derivative");
+    expect_small(norm(detail::stiffness_of(local, f, lame) - detail::positive_part<double, entries>(hessian)),
+                 1e-5 * norm(hessian), "the stiffness is the positive part of the stress's derivative");
   }
 }
 

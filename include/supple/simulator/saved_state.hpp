@@ -7,18 +7,13 @@
 
 #include "supple/collider/concept.hpp"
 #include "supple/integrator/concept.hpp"
-#include "supple/io/archive.hpp"
+#include "supple/io/stored_format.hpp"
 
 /// The parts of a simulator's saved state.
-namespace supple {
-
-inline constexpr int state_format_version = 1;
-
-namespace detail {
+namespace supple::detail {
 
 template <Real T>
 void put_motion(Archive& archive, const Motion<T>& motion) {
-  archive.notes = {{"format", "supple state"}, {"version", concatenate(state_format_version)}};
   archive.put("motion.state", motion.state);
   archive.put("motion.velocity", motion.velocity);
   archive.put("motion.last_seconds", Vector<T, 1>(motion.last_seconds));
@@ -30,9 +25,7 @@ void put_motion(Archive& archive, const Motion<T>& motion) {
 
 template <Real T>
 [[nodiscard]] Motion<T> get_motion(const Archive& archive) {
-  require(archive.notes.contains("format") && archive.note("format") == "supple state", "this is not a supple state");
-  require(archive.note("version") == concatenate(state_format_version), "the state has format version ",
-          archive.note("version"), ", but this version of supple reads up to ", state_format_version);
+  state_format.check(archive);
   Motion<T> motion{archive.matrix<T>("motion.state", -1), archive.matrix<T>("motion.velocity", -1)};
   motion.last_seconds = archive.matrix<T>("motion.last_seconds", 1)(0);
   if (motion.last_seconds > 0) {
@@ -66,5 +59,4 @@ template <Real T, int Dim>
   return poses;
 }
 
-}  // namespace detail
-}  // namespace supple
+}  // namespace supple::detail
