@@ -1,0 +1,10 @@
+add_custom_target(tests_frozen)
+add_dependencies(tests_frozen frozen_programs)
+add_dependencies(tests tests_frozen)
+
+file(GLOB programs CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.cpp)
+foreach(program IN LISTS programs)
+  cmake_path(GET program STEM name)
+  python_test(frozen/${name} frozen/run.py ${frozen_folder} Frozen.${name})
+endforeach()
+python_test(frozen/promises frozen/promises.py)
