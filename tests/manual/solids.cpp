@@ -1,0 +1,89 @@
+// The manual's blocks on solids, each among what it takes for granted. They are compiled, and not run.
+#include <supple/supple.hpp>
+#include <vector>
+
+namespace {
+
+using Body = supple::Body<float, 3>;
+using Field = supple::GridSdf<float, 3>;
+using Mesh = supple::SurfaceMesh<float>;
+using Linear = supple::LinearSubspace<float, 3>;
+
+[[maybe_unused]] void simulator_page(const Body& body) {
+  using Method = supple::Simulator<supple::Modal<float, 3>, supple::Corotated, supple::Bdf2<float>,
+                                   supple::Sphere<float, 3>, supple::NoCorrection>;
+  Method simulator(supple::Modal<float, 3>(body, {.count = 20}), {supple::Sphere<float, 3>(0.02F)});
+}
+
+[[maybe_unused]] void subspaces_page(const Body& body, const supple::Indices& ear, const supple::Indices& skull) {
+  { supple::Bgbc<float, 3> subspace(body, {.handles = {.points = {12, 340}, .frames = {ear}, .bones = {skull}}}); }
+  supple::Modal<float, 3, supple::TrainedCubature<>> subspace(body, {.count = 20}, {.cells = 150});
+}
+
+[[maybe_unused]] void elasticity_page(const supple::Bgbc<float, 3>& subspace, const std::vector<Field>& colliders,
+                                      std::size_t count, const Eigen::Matrix3d& axes) {
+  using Method = supple::Simulator<supple::Bgbc<float, 3>, supple::FungSkin, supple::BackwardEuler<float>, Field,
+                                   supple::NoCorrection>;
+  std::vector<supple::SkinCell> cells(count, {.frame = axes, .moduli = {0.3, 1, 0.6}, .saturation = 4});
+  Method simulator(subspace, colliders, {}, {}, supple::FungSkin(cells));
+}
+
+[[maybe_unused]] bool integrators_page(Linear& simulator) {
+  simulator.integrator() = supple::BackwardEuler<float>({.damping = 0.5, .max_iterations = 1});
+  const supple::SolveReport report = simulator.step(1.0F / 60);
+  return report.converged;
+}
+
+[[maybe_unused]] void colliders_page(Linear& simulator, const Field& capsule, const Field& sphere,
+                                     const supple::Pose<float, 3>& pose, float mass, float radius) {
+  const auto tool = simulator.add_collider(capsule, {.friction = 0.8});
+  simulator.collider(tool).move_to(pose);
+  simulator.step(0.001F);
+  const auto [force, torque] = simulator.wrench(tool);
+
+  const auto ball =
+      simulator.add_collider(sphere, {.friction = 0.5, .body = supple::rigid_ball<float, 3>(mass, radius)});
+  simulator.set_velocity(ball, {.linear = {1, 0, 0}});
+}
+
+[[maybe_unused]] void learned_contact_page(const Body& body, const Field& collider) {
+  using Method = supple::ContactCentricLearning<float, 3>;
+  auto simulator = supple::train<Method>(body, collider, {.training = {.sampling = {.presses = 1000}}});
+  supple::save(simulator, "jelly.safetensors");
+  auto again = supple::load<Method>("jelly.safetensors");
+}
+
+[[maybe_unused]] void data_sets_page(const supple::Bgbc<float, 3>& subspace, const std::vector<Field>& colliders) {
+  using Method = supple::ContactCentricLearning<float, 3>;
+  supple::TrainOptions options{.training = {.data = "data", .checkpoint = "fit.safetensors"}};
+  supple::generate_ground_truth<Method>(subspace, colliders, options, {.index = 3, .count = 16});
+  auto simulator = supple::train_on<Method>(subspace, colliders, options);
+}
+
+[[maybe_unused]] void descriptors_page(const Body& body, const Mesh& tool_mesh, const Mesh& another_mesh) {
+  using Method = supple::ColliderDescriptors<float, 3>;
+  const supple::Bgbc<float, 3> handles(body);
+  const float radius = supple::descriptor_radius(handles);
+
+  auto simulator = supple::train<Method>(handles, {tool_mesh, radius});
+  simulator.add_collider({another_mesh, radius});
+}
+
+[[maybe_unused]] void compliance_page(const Body& body, const Field& collider, const Field& another) {
+  using Method = supple::CompliantContact<float, 3>;
+  auto simulator = supple::train<Method>(body, collider);
+  simulator.add_collider(another, {.friction = 0.5});
+  supple::save(simulator, "jelly.safetensors");
+}
+
+[[maybe_unused]] void handle_corrections_page(const supple::Bgbc<float, 2>& subspace,
+                                              const supple::GridSdf<float, 2>& collider,
+                                              const supple::Pose<float, 2>& pose) {
+  using Method = supple::HandleCorrections<float, 2>;
+  supple::Interaction<float, 2> recording;
+  recording.cues.push_back({.colliders = {pose}});
+  auto simulator = supple::train_on<Method>(subspace, {collider}, {}, {}, {recording});
+  simulator.add_collider(collider);
+}
+
+}  // namespace

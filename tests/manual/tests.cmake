@@ -1,0 +1,1 @@
+python_test(manual/pages manual/pages.py)
