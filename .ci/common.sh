@@ -8,6 +8,8 @@ source "$root/cmake/packages.sh"
 # What any of our files needs in order to compile, given the Debian packages.
 flags=(-std=c++20 -fopenmp -Iinclude -isystem /usr/include/eigen3)
 
+clang_packages=(clang-16 libomp-16-dev libclang-rt-16-dev)
+
 # choose_files PATTERN [PATH...]: goes to the root, and sets `files` to the project's files that match PATTERN, under
 # the given paths if there are any. The largest come first, so that parallel jobs end together.
 choose_files() {
@@ -22,7 +24,13 @@ choose_files() {
 
 # Prints a file's name and those of the files of ours that it includes.
 inputs() {
-  g++ "${flags[@]}" -w -MM -x c++ "$1" | tr -s ' \\' '\n' | grep -E '\.[ch]pp$' | xargs realpath --relative-to=.
+  g++ -Iinclude -Itests -Iexamples -Ibenchmarks -nostdinc -w -MM -MG -x c++ "$1" | tr -s ' \\' '\n' |
+    grep -E '\.[ch]pp$' | xargs realpath -qe --relative-to=. || true
+}
+
+# join OUTPUT SOURCE...: writes one unit that includes them all.
+join() {
+  cmake "-DOUTPUT=$1" "-DSOURCES=$(IFS=';' && echo "${*:2}")" -P "$root/cmake/join.cmake"
 }
 
 # for_each FUNCTION ITEM...: calls the function on each item, `jobs` at a time. Fails at the end if any call failed.

@@ -3,11 +3,15 @@
 add_library(supple_google_benchmark INTERFACE)
 supple_use(supple_google_benchmark benchmark)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp baselines/*.cpp support/*.cpp)
+set(SUPPLE_BENCHMARK_SOURCES "*.cpp;baselines/*.cpp" CACHE STRING "The figures to compile, besides the machine's")
+file(GLOB sources CONFIGURE_DEPENDS ${SUPPLE_BENCHMARK_SOURCES} support/*.cpp)
 add_executable(supple_benchmarks ${sources})
 set_target_properties(supple_benchmarks PROPERTIES OUTPUT_NAME benchmarks)
 target_include_directories(supple_benchmarks PRIVATE .)
-target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark example_stages)
+target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark example_support)
+if(sources MATCHES "/handles\\.cpp")
+  target_link_libraries(supple_benchmarks PRIVATE example_stages)
+endif()
 supple_program(supple_benchmarks -O2 -DNDEBUG)
 supple_check_library(supple_benchmarks)
 

@@ -12,7 +12,21 @@ target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 target_link_libraries(test_support PUBLIC supple_doctest)
 
 add_custom_target(tests)
-add_dependencies(tests examples)
+
+option(SUPPLE_JOIN_TESTS "Compile the tests in a few large units: faster for all of them, and slower for one folder" ON)
+include(../cmake/join.cmake)
+include(support/programs.cmake)
+
+# python_test(FOLDER/NAME SCRIPT ARGUMENT...). Debian installs NumPy for its own Python alone.
+find_program(SUPPLE_PYTHON python3 HINTS /usr/bin)
+function(python_test name script)
+  if(SUPPLE_PYTHON AND UNIX)
+    add_test(NAME ${name} COMMAND ${SUPPLE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+    cmake_path(GET name PARENT_PATH folder)
+    # They are the longest, and so begin first.
+    set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT 1800 SKIP_RETURN_CODE 77 COST 100)
+  endif()
+endfunction()
 
 function(supple_tests program)
   add_executable(tests_${program} ${ARGN})
@@ -29,11 +43,9 @@ function(supple_tests program)
 endfunction()
 
 file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
-list(FILTER all_sources EXCLUDE REGEX "^(support|fuzz)/")
+list(FILTER all_sources EXCLUDE REGEX "^(support|fuzz|frozen|manual)/")
 
-option(SUPPLE_JOIN_TESTS "Compile the tests in a few large units: faster for all of them, and slower for one folder" ON)
 if(SUPPLE_JOIN_TESTS)
-  include(support/join.cmake)
   set(unit_dents "collider|correction|learn|train")
   set(unit_dynamics "body|core|elasticity|integrator|simulator|solve|subspace")
   set(unit_meshes "deformer|geometry|io|rig")
@@ -41,8 +53,9 @@ if(SUPPLE_JOIN_TESTS)
     set(sources ${all_sources})
     list(FILTER sources INCLUDE REGEX "^(${unit_${unit}})/")
     list(REMOVE_ITEM all_sources ${sources})
-    supple_join(${unit}.cpp ${sources})
+    supple_join(${CMAKE_CURRENT_BINARY_DIR}/${unit}.cpp ${sources})
     supple_tests(${unit} ${CMAKE_CURRENT_BINARY_DIR}/${unit}.cpp)
+    supple_large_unit(tests_${unit})
   endforeach()
 endif()
 
@@ -51,15 +64,15 @@ list(REMOVE_DUPLICATES folders)
 foreach(folder IN LISTS folders)
   set(sources ${all_sources})
   list(FILTER sources INCLUDE REGEX "^${folder}/")
+  if(SUPPLE_JOIN_TESTS AND folder STREQUAL combinations)
+    supple_join(${CMAKE_CURRENT_BINARY_DIR}/${folder}.cpp ${sources})
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/${folder}.cpp)
+  endif()
   supple_tests(${folder} ${sources})
   include(${folder}/tests.cmake OPTIONAL)
 endforeach()
-
-# The tests in examples/ run the examples' programs.
-if(TARGET tests_examples)
-  add_dependencies(tests_examples examples)
-  target_compile_definitions(tests_examples PRIVATE SUPPLE_EXAMPLES_DIR="${PROJECT_BINARY_DIR}/examples")
-endif()
+include(frozen/tests.cmake)
+include(manual/tests.cmake)
 
 # Each fuzz/NAME.cpp is the libFuzzer program fuzz_NAME, built only when asked for by name.
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)

@@ -49,7 +49,7 @@ void forward(const Network& network, const Matrix<float>& inputs, Matrix<float>&
     const Tensor<float, 3> inverse = to_tensor<float>(cell.inverse_edges);
     const auto f =
         Tensor<float, 3>::of([&](int k) { return corner(k + 1) - corner(0); }) * inverse + Tensor<float, 3>::identity();
-    const auto forces = StableNeoHookean::stress(f, cell.lame) * cell.volume * hat_gradients(inverse);
+    const auto forces = StableNeoHookean::stress(f, cell.lame) * cell.volume * supple::detail::hat_gradients(inverse);
     for (int k = 0; k < 4; ++k) {
       detail::add_point(slopes, cell.corners.at(k), to_matrix(forces[k]));
     }
