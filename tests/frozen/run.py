@@ -45,7 +45,9 @@ class Frozen(unittest.TestCase):
     def readme(self):
         forces = [float(line.split()[0]) for line in self.succeed("readme").splitlines()]
         self.assertEqual(forces[0], 0)
-        self.assertTrue(1 < forces[-1] < 30, forces)
+        self.assertEqual(forces, sorted(forces))
+        # Hertz gives 7.4 N for a radius of 20 mm and a depth of 14 mm.
+        self.assertTrue(5 < forces[-1] < 11, forces)
 
     def tutorial(self):
         def point(ring, k):

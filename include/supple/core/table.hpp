@@ -117,6 +117,9 @@ void for_each_tile(Index rows, Index cols, const Tile& tile) {
 template <Real T, class Rows, class Finish>
 void multiply(Strided<T> a, Index rows, const Rows& b, const Finish& finish) {
   using V = std::remove_cvref_t<decltype(*b.row(0))>;
+  // An empty product's factors may be null, which takes no offset.
+  const Index used = b.rows() > 0 ? 1 : 0;
+  a.row_stride *= used;
   const Index tiles = (rows + tile_rows - 1) / tile_rows;
   for_each_tile<1, tile_packs<T>>(tiles, b.packs(), [&]<int, int Cols>(Index tile, Index col) SUPPLE_FLATTEN {
     // The last tile repeats a row, which costs less than going on row by row.
@@ -128,7 +131,7 @@ void multiply(Strided<T> a, Index rows, const Rows& b, const Finish& finish) {
       at(factors, i / Cols) = a.data + std::min(row + i / Cols, rows - 1) * a.row_stride;
       at(sums, i) = V(T{0});
     }
-    const V* from = b.row(0) + col;
+    const V* from = b.row(0) + used * col;
     for (Index k = 0; k < b.rows(); ++k, from += b.packs()) {
 #pragma GCC unroll 24
       for (int i = 0; i < tile_rows * Cols; ++i) {
