@@ -13,13 +13,17 @@ using frozen::expect;
 using frozen::Path;
 
 template <class Method>
-void press(Method& simulator, float from, float to) {
-  for (int step = 1; step <= 4; ++step) {
-    const float height = from + (to - from) * static_cast<float>(step) / 4;
-    simulator.collider(0).move_to(
-        supple::Vector<float, Method::dim>(supple::Vector<float, Method::dim>::UnitY() * height));
-    simulator.step(1.0F / 30);
-  }
+void press_to(Method& simulator, float height) {
+  using Point = supple::Vector<float, Method::dim>;
+  simulator.collider(0).move_to(Point(Point::UnitY() * height));
+  simulator.step(1.0F / 30);
+}
+
+/// One short step, solved well. Over several, the ball slips to a side that rounding chooses.
+template <class Method>
+void press_on(Method& simulator) {
+  simulator.integrator() = supple::BackwardEuler<float>({.max_iterations = 200, .tolerance = 1e-5});
+  press_to(simulator, 0.127F);
 }
 
 template <class Method>
@@ -30,29 +34,34 @@ supple::Points<float, Method::dim> displacements(const Method& simulator) {
 template <class Method, class Train>
 void store(const Path& stem, const Train& train) {
   Method simulator = frozen::train_and_save(stem.string() + ".safetensors", train);
-  press(simulator, 0.136F, 0.124F);
+  for (const float height : {0.134F, 0.132F, 0.13F, 0.128F}) {
+    press_to(simulator, height);
+  }
   expect(simulator.force(0).y() > 0, stem.string() + " pushes back");
   const supple::Archive state = simulator.save_state();
   supple::write_safetensors(stem.string() + ".state.safetensors", state);
   simulator.restore_state(state);
   supple::write_npy(stem.string() + ".shown.npy", displacements(simulator));
-  press(simulator, 0.124F, 0.12F);
+  supple::write_npy(stem.string() + ".force.npy", simulator.force(0));
+  press_on(simulator);
   supple::write_npy(stem.string() + ".stepped.npy", displacements(simulator));
 }
 
 template <class Method>
 void open(const Path& stem, const Path& scratch) {
-  const auto differs = [&](const Method& simulator, const char* suffix) {
-    const auto stored = supple::read_npy_matrix<float>(stem.string() + suffix);
-    return (displacements(simulator) - stored).norm() / stored.norm();
+  const auto check = [&](const auto& values, const std::string& name, float most) {
+    const auto stored = supple::read_npy_matrix<float>(stem.string() + "." + name + ".npy");
+    const float share = (values - stored).norm() / stored.norm();
+    expect(share < most, stem.string() + "." + name + " is as it was: it differs by " + std::to_string(share));
   };
   auto simulator = supple::load<Method>(stem.string() + ".safetensors");
   simulator.restore_state(supple::read_safetensors(stem.string() + ".state.safetensors"));
   // Showing a state solves next to nothing. Steps stop at a tolerance, which another CPU meets at another point.
-  expect(differs(simulator, ".shown.npy") < 1e-3F, stem.string() + " shows its state as it did");
-  frozen::check_threads(simulator, [](Method& copy) { press(copy, 0.124F, 0.12F); });
-  press(simulator, 0.124F, 0.12F);
-  expect(differs(simulator, ".stepped.npy") < 0.03F, stem.string() + " steps as it did");
+  check(displacements(simulator), "shown", 1e-3F);
+  check(simulator.force(0), "force", 0.01F);
+  frozen::check_threads(simulator, press_on<Method>);
+  press_on(simulator);
+  check(displacements(simulator), "stepped", 0.03F);
 
   frozen::check_newer_is_refused(stem.string() + ".safetensors", scratch,
                                  [](const Path& path) { return supple::load<Method>(path); });

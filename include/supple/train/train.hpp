@@ -26,8 +26,7 @@ struct TrainOptions {
   ComplianceOptions compliance = {};
   InternalOptions internal = {};
   ObjectCentricOptions external = {};
-  DentTrainingOptions training =
-      {};  ///< For `ContactCentric` and `DescriptorField`.   ///< For `ContactCentric` and `DescriptorField`.
+  DentTrainingOptions training = {};   ///< For `ContactCentric` and `DescriptorField`.
   HandleTrainingOptions handles = {};  ///< For `Internal` and `ObjectCentric`.
   std::uint64_t seed = 0;              ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
@@ -60,7 +59,6 @@ template <class Method>
                                     &options.handles.internal.fit.seed, &options.handles.external.fit.seed}) {
     *seed += options.seed;
   }
-  options.seed = 0;
   return options;
 }
 
