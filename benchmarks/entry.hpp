@@ -35,17 +35,25 @@ struct Clocked {
   void predict(const State& state, const State& change, State& result) { system.predict(state, change, result); }
   Scalar scale() { return system.scale(); }
   bool has_dent() { return system.has_dent(); }
+  detail::Balance balance() { return system.balance(); }
+  detail::Renewal renew(double tolerance) { return system.renew(tolerance); }
+  void begin_step(const Motion<Scalar>& motion, const detail::StepFormula& formula) {
+    system.begin_step(motion, formula);
+  }
+  double usual_residual() { return system.usual_residual(); }
+  double kinetic_energy(const State& velocity) { return system.kinetic_energy(velocity); }
 };
 
 template <Integrator I>
 struct ClockedIntegrator {
   using Scalar = typename I::Scalar;
+  static constexpr bool steps_in_double = requires { requires I::steps_in_double; };
 
   I* integrator;
   Phases phases = {};
 
   template <Mechanics M>
-  SolveReport step(M& system, Motion<Scalar>& motion, Scalar seconds) {
+  SolveReport step(M& system, Motion<typename M::Scalar>& motion, typename M::Scalar seconds) {
     const Stopwatch watch{phases.integrator};
     Clocked<M> clocked{system, phases};
     return integrator->step(clocked, motion, seconds);

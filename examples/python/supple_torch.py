@@ -40,6 +40,7 @@ def read_safetensors(path):
 
 
 def write_safetensors(path, arrays, notes):
+    notes = {name: text for name, text in notes.items() if name != "supple checksum"}
     header, data = {"__metadata__": notes}, bytearray()
     for name, tensor in arrays.items():
         values = tensor.detach().cpu().numpy()

@@ -80,11 +80,25 @@ class Simulator {
   }
 
   // Contact. A wrench is what the body exerts on a collider: in the world's frame, and about the collider's origin.
+  // It sums the normal forces, which are the `touches`, and the `frictions`.
   [[nodiscard]] Wrench<T, dim> wrench(Index number) const { return scene_.wrench(number); }
   [[nodiscard]] Vector<T, dim> force(Index number) const { return wrench(number).force; }
-  [[nodiscard]] std::span<const Touch<T, dim>> touches() const { return scene_.energy().touches().list; }
+  [[nodiscard]] std::span<const Touch<T, dim>> touches() const { return scene_.readings().touches(); }
+  [[nodiscard]] std::span<const Touch<T, dim>> frictions() const { return scene_.readings().frictions(); }
 
-  // Colliders, by number. Removing one moves the later ones down. Only one that was given a mass has a velocity.
+  /// What the body exerts on a group of its pins, with the torque about the middle of the box around them.
+  [[nodiscard]] Wrench<T, dim> reaction(Index group = 0) const { return scene_.reaction(group); }
+  [[nodiscard]] const Energies& energies() const { return scene_.readings().energies(); }
+
+  // A loose body as a whole. Placing it gives it its rest shape, moved by `pose`, still and gripped by nothing. A twist
+  // is about its centre of mass, and replaces the velocity that it had.
+  void place(const Pose<T, dim>& pose) { scene_.place(pose); }
+  void set_velocity(const Twist<T, dim>& twist) { scene_.set_velocity(twist); }
+  [[nodiscard]] Bulk<dim> bulk() const { return scene_.bulk(); }
+
+  // Colliders, by number. Removing one moves the later ones down. Only one that was given a mass has a velocity. A
+  // reference to one holds through steps and restored states, until a collider is added or removed, or the simulator is
+  // moved or assigned to.
   [[nodiscard]] C& collider(Index number) { return scene_.collider(number); }
   [[nodiscard]] std::span<const C> colliders() const { return scene_.energy().colliders().all(); }
   Index add_collider(C collider, const ColliderOptions<T, dim>& options = {}) {
@@ -96,7 +110,7 @@ class Simulator {
   void set_velocity(Index number, const Twist<T, dim>& twist) { scene_.set_velocity(number, twist); }
 
   // Other loads. Gravity is in m/s^2. The next step takes a group of pins to `pose` times their rest positions.
-  void set_gravity(const Vector<T, dim>& acceleration) { scene_.set_gravity(acceleration); }
+  void set_gravity(const Vector<T, dim>& acceleration) { scene_.energy().set_gravity(acceleration); }
   void move_pins(const Pose<T, dim>& pose, Index group = 0) { scene_.move_pins(pose, group); }
   [[nodiscard]] Loads<T, dim>& loads() { return scene_.template potential<Loads<T, dim>>(); }
   void set_self_contact(bool on)
@@ -146,7 +160,11 @@ class Simulator {
   [[nodiscard]] const ContactOptions& contact() const { return contact_; }
 
   /// A copy of the energy that the last step minimised, for those who bring their own solver or check its gradient.
-  [[nodiscard]] Energy energy() const { return scene_.energy(); }
+  [[nodiscard]] Energy energy() const {
+    Energy copy = scene_.energy();
+    copy.set_floating(false);
+    return copy;
+  }
 
  private:
   Scene scene_;

@@ -5,7 +5,9 @@
 #include "supple/supple.hpp"
 
 /// The files of this folder hold an orthogonal array: any two of subspace, elasticity, integrator, correction, and
-/// scalar with dimension meet in some row that can have both. Each row then runs with every collider and cubature.
+/// scalar with dimension meet in some row that can have both. A last row in each has the
+/// correction of `CompliantContact`, which so meets every reduced subspace, elasticity and integrator. Each row then
+/// runs with every collider and cubature.
 namespace supple::test {
 
 struct AnyCubature {
@@ -44,7 +46,8 @@ struct Combinations {
   using Integrators =
       std::tuple<BackwardEuler<T>, BackwardEuler<T, MatrixFreeSolver>, Bdf2<T, DirectSolver>, Quasistatic<T>>;
   using Corrections =
-      std::tuple<NoCorrection, Lift, Relaxation<T, Dim>, Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>>;
+      std::tuple<NoCorrection, Lift, Relaxation<T, Dim>, Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>,
+                 typename CompliantContact<T, Dim>::CorrectionType>;
 
   static constexpr T reach = T(0.06);  ///< From each collider's origin to its lowest point.
 

@@ -1,4 +1,4 @@
-# Twenty simulators on tiny meshes: compiling them is the cost.
+# Twenty-four simulators on tiny meshes: compiling them is the cost.
 target_compile_options(tests_combinations PRIVATE $<$<CONFIG:>:-O0>)
 
 # Each wrong combination must fail to compile, with the name of the requirement that it misses.

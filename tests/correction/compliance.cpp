@@ -94,6 +94,48 @@ TEST_CASE_TEMPLATE("the compliance is that of a dense solve with the subspace he
   CHECK_ERROR(compliance.between(-1, source), "not on the surface");
 }
 
+TEST_CASE("the compliance is positive definite for any body, whatever is cut from it") {
+  std::vector<VolumeMesh<double, 3>> meshes{shapes::block<double, 3>({0.2, 0.005, 0.2}, {8, 2, 8})};
+  for (const int cells : {6, 48, 162, 384, 1296}) {
+    meshes.push_back(shapes::jelly<double>(cells));
+  }
+  for (std::size_t k = 0; k < 2 * meshes.size(); ++k) {
+    CAPTURE(k);
+    const auto& mesh = meshes[k / 2];
+    const auto body = make_body(mesh, {.young = 5e5}, k % 2 == 0 ? Indices() : base_vertices(mesh));
+    const Bgbc<double, 3> handles(body);
+    Indices free = body.boundary().vertices;
+    std::erase_if(free, [&](int vertex) { return body.is_pinned(vertex); });
+    for (const ComplianceOptions& options : {ComplianceOptions(), ComplianceOptions{.reach = 0.3, .cutoff = 0.4}}) {
+      const Compliance<double, 3> compliance(handles, options);
+      Matrix<double> dense(3 * std::ssize(free), 3 * std::ssize(free));
+      for (Index pair = 0; pair < dense.size() / 9; ++pair) {
+        const Index i = pair / std::ssize(free);
+        const Index j = pair % std::ssize(free);
+        dense.block<3, 3>(3 * i, 3 * j) = compliance.between(detail::at(free, i), detail::at(free, j));
+      }
+      CHECK(Eigen::LLT<Matrix<double>>(dense).info() == Eigen::Success);
+    }
+  }
+}
+
+TEST_CASE("a stored compliance that is indefinite still gives a finite dent") {
+  const Plane2& scene = Plane2::get();
+  Archive archive = detail::pack_model(scene.at_rest);
+  // Each vertex's own block is made smaller than its neighbours' allow.
+  const Indices& starts = archive.integers("compliance.starts");
+  const Indices& targets = archive.integers("compliance.targets");
+  RowMatrix<double> blocks = archive.matrix<double>("compliance.blocks", -1, 4);
+  for (const int vertex : scene.body.boundary().vertices) {
+    for (int k = detail::at(starts, 2 * vertex); k < detail::at(starts, 2 * vertex + 1); ++k) {
+      blocks.row(k) *= detail::at(targets, k) == vertex ? 0.3 : 1;
+    }
+  }
+  archive.put("compliance.blocks", blocks);
+  const double force = lowered(detail::unpack_model<Plane2::Method>(archive), {0.01}, 0.008).force(0).y();
+  CHECK(force == doctest::Approx(lowered(scene.at_rest, {0.01}, 0.008).force(0).y()).epsilon(0.5));
+}
+
 TEST_CASE_TEMPLATE("under two balls side by side, a light dent is the full model's", S, Scene<2>, Scene<3>) {
   constexpr int dim = S::dim;
   const S& scene = S::get();

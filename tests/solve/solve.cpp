@@ -100,6 +100,14 @@ TEST_CASE("Newton's method finds the floor of Rosenbrock's valley") {
     CHECK((state.array() - 1).matrix().norm() < 1e-6);
     CHECK(valley.x == state(0));
   }
+  // Against a wall that the gradient knows nothing of, the steps grow short and the search fails.
+  Valley walled{.wall = 0.5};
+  Vector<double> stuck = Vector<double, 2>(-1.2, 1);
+  const SolveReport report = Newton<double>().minimize(walled, stuck, {.max_iterations = 2000});
+  CHECK_FALSE(report.converged);
+  CHECK(report.stop == Stop::stalled);
+  CHECK(report.residual > 0.1);
+
   Valley valley{.wall = -2};
   Vector<double> state = Vector<double, 2>(-1.2, 1);
   CHECK_ERROR(Newton<double>().minimize(valley, state, {}), "not finite");

@@ -21,6 +21,10 @@ struct Material {
   T young = 20'000;    ///< Pa
   T poisson = T(0.4);  ///< Between -1 and 0.5, both excluded.
   T density = 1000;    ///< kg/m^3
+
+  /// Against the rate of shear, in Pa s. More settles a body sooner, and never slows its flight or its spin. A
+  /// vibration of angular frequency w gets the damping ratio w viscosity / (2 mu).
+  T viscosity = 0;
 };
 
 /// Lamé's parameters, in Pa. A 2D body is in plane strain, and one unit thick.
@@ -129,9 +133,9 @@ class Body {
     data->masses = Vector<T>::Zero(mesh.vertices.rows());
     data->cells_at.resize(static_cast<std::size_t>(mesh.vertices.rows()));
     const double total = volume(mesh);
-    Material<double> mean{0, 0, 0};
+    Material<double> mean{0, 0, 0, 0};
     for (int cell = 0; cell < mesh.cells.rows(); ++cell) {
-      const auto [young, poisson, density] = data->material_of(cell);
+      const auto [young, poisson, density, viscosity] = data->material_of(cell);
       const Lame<T> lame{young / (2 * (1 + poisson)), young * poisson / ((1 + poisson) * (1 - 2 * poisson))};
       const T cell_size = cell_volume(mesh, cell);
       data->elements.push_back(
@@ -141,11 +145,13 @@ class Body {
         detail::at(data->cells_at, vertex).push_back(cell);
       }
       const double share = cell_size / total;
-      mean = {mean.young + share * young, mean.poisson + share * poisson, mean.density + share * density};
+      mean = {mean.young + share * young, mean.poisson + share * poisson, mean.density + share * density,
+              mean.viscosity + share * viscosity};
     }
-    data->material = data->materials.size() == 1 ? data->materials[0]
-                                                 : Material<T>{static_cast<T>(mean.young), static_cast<T>(mean.poisson),
-                                                               static_cast<T>(mean.density)};
+    data->material = data->materials.size() == 1
+                         ? data->materials[0]
+                         : Material<T>{static_cast<T>(mean.young), static_cast<T>(mean.poisson),
+                                       static_cast<T>(mean.density), static_cast<T>(mean.viscosity)};
     for (Index vertex = 0; vertex < mesh.vertices.rows(); ++vertex) {
       detail::require(data->masses(vertex) > 0, "vertex ", vertex, " belongs to no cell");
     }
@@ -187,6 +193,7 @@ class Body {
         const Material<T>& material = detail::at(materials, cell);
         detail::require_positive(material.young, "Young's modulus");
         detail::require_positive(material.density, "the density");
+        detail::require_non_negative(material.viscosity, "the viscosity");
         detail::require(material.poisson > -1 && material.poisson < T{0.5},
                         "Poisson's ratio must lie above -1 and below 0.5, but is ", material.poisson);
       } catch (const Error& error) {

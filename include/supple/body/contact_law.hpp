@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "supple/body/body.hpp"
-#include "supple/core/tensor.hpp"
+#include "supple/core/rigid_motion.hpp"
 
 namespace supple {
 
@@ -61,10 +62,54 @@ template <Real T, int Dim>
   return stiffness;
 }
 
+/// The order in which contacts of all kinds are listed: by collider, and then by vertex.
+inline constexpr auto contact_key = [](const auto& contact) { return std::pair{contact.collider, contact.vertex}; };
+
+/// The entry of a list in that order, or null.
+template <class List>
+[[nodiscard]] auto* find_contact(List& list, int collider, int vertex) {
+  const auto found = std::ranges::lower_bound(list, std::pair{collider, vertex}, {}, contact_key);
+  return found != list.end() && found->collider == collider && found->vertex == vertex ? &*found : nullptr;
+}
+
+/// Takes a collider's entries out of such a list, and moves the later colliders down.
+template <class List>
+void erase_collider(List& list, int number) {
+  std::erase_if(list, [&](const auto& contact) { return contact.collider == number; });
+  for (auto& contact : list) {
+    contact.collider -= contact.collider > number ? 1 : 0;
+  }
+}
+
+/// An estimate of the normal force at one vertex, in N.
+struct Multiplier {
+  int collider = 0;
+  int vertex = 0;
+  double force = 0;
+};
+
+/// The method of multipliers (Hestenes 1969), for a contact law that is too stiff for Newton's method. The law acts in
+/// series with a spring of compliance c, and the overlap d is raised by what that spring gives under an estimate l of
+/// the force:
+///
+///   d + c l = p(f) + c f
+///
+/// Once f = l the spring has dropped out, and the law holds as it is.
+struct Augmentation {
+  double compliance = 0;  ///< m/N
+  std::span<const Multiplier> multipliers = {};
+
+  /// c l
+  [[nodiscard]] double preload(int collider, int vertex) const {
+    const Multiplier* const found = compliance > 0 ? find_contact(multipliers, collider, vertex) : nullptr;
+    return found != nullptr ? compliance * found->force : 0;
+  }
+};
+
 }  // namespace detail
 
 /// Coulomb friction at one vertex, for one step: a spring to an anchor on the collider, whose force stops growing at
-/// the limit. The limit and the normal are those of the step before, which makes it a potential (Li et al. 2020).
+/// the limit. The limit and the normal are held while a solve moves, which makes it a potential (Li et al. 2020).
 /// The anchor is dragged along only by slip, so what sticks never creeps. Vectors are in the collider's frame.
 template <Real T, int Dim>
 struct Grip {
@@ -79,8 +124,22 @@ struct Grip {
   int collider = 0;
   int vertex = 0;
   Column anchor{};
-  Column normal{};  ///< A unit vector.
-  T limit = 0;      ///< The coefficient times the normal force, in N.
+  Column normal{};     ///< A unit vector.
+  T limit = 0;         ///< The coefficient times the normal force, in N.
+  Column remainder{};  ///< What rounding took off the anchor.
+
+  /// The same grip in another scalar.
+  template <Real U>
+  [[nodiscard]] Grip<U, Dim> cast() const {
+    const auto precise = detail::converted<double>(anchor) + detail::converted<double>(remainder);
+    const auto coarse = detail::converted<U>(precise);
+    return {collider,
+            vertex,
+            coarse,
+            detail::converted<U>(normal),
+            static_cast<U>(limit),
+            detail::converted<U>(precise - detail::converted<double>(coarse))};
+  }
 
   /// The way from the anchor, along the surface.
   [[nodiscard]] Column slip(const Column& place) const {
@@ -108,6 +167,7 @@ struct ContactLaws {
   const Vector<T>& stiffness;           ///< From `contact_stiffness`.
   std::span<const Grip<T, Dim>> grips;  ///< In the order of collider and then vertex.
   T play = 0;
+  detail::Augmentation augmentation = {};
 };
 
 }  // namespace supple

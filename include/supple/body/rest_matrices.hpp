@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "supple/body/body.hpp"
+#include "supple/core/memory.hpp"
 #include "supple/geometry/biharmonic.hpp"
 
 #include <Eigen/SparseCore>
@@ -17,7 +18,11 @@ template <Real T, int Dim>
 [[nodiscard]] Eigen::SparseMatrix<double> rest_stiffness(const Body<T, Dim>& body) {
   const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
   std::vector<Eigen::Triplet<double>> entries;
-  entries.reserve(body.elements().size() * Dim * Dim * (Dim + 1) * (Dim + 1));
+  const std::size_t count = body.elements().size() * Dim * Dim * (Dim + 1) * (Dim + 1);
+  // Eigen copies the entries, at 12 bytes each, before it sums them.
+  require_memory(static_cast<double>(count * (sizeof(entries[0]) + 12)), "the stiffness of ", mesh.cells.rows(),
+                 " cells");
+  entries.reserve(count);
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     const auto hats = hat_gradients(mesh, cell);
     const Lame<T>& lame = at(body.elements(), cell).lame;

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/core/types.hpp"
+#include "supple/body/frames.hpp"
 
 namespace supple {
 
@@ -65,6 +65,7 @@ class IndexSet {
 ///   x = rest + smooth + dent
 ///
 /// Both arrays have a row for every vertex. Displacements keep digits that positions would lose in single precision.
+/// Unless a correction is `frame_indifferent`, x is in the world's frame.
 template <Real T, int Dim>
 struct Shape {
   explicit Shape(Index vertex_count)
@@ -90,6 +91,11 @@ struct Shape {
     return detail::point(smooth, vertex) + detail::point(dent, vertex);
   }
 
+  /// The same vertex's place, without rounding.
+  [[nodiscard]] Tensor<double, Dim, 1> place(const Points<T, Dim>& rest, int vertex) const {
+    return frames.place(detail::point(rest, vertex), displacement(vertex));
+  }
+
   Vector<T> state;
   Vector<T> coordinates;  ///< Of the smooth part: the state, less what a dent has taken over from it.
   Points<T, Dim> smooth;  ///< The subspace and its smooth corrections, which cubature can integrate. Valid on `placed`.
@@ -97,6 +103,7 @@ struct Shape {
   IndexSet placed;
   IndexSet dented;
   IndexSet near;  ///< The surface vertices that a collider may be touching.
+  detail::Frames<Dim> frames = {};
 };
 
 /// The derivative of an energy with respect to each array of a `Shape`.

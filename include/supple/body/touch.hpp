@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "supple/body/shape.hpp"
-#include "supple/core/rigid.hpp"
+#include "supple/core/rigid_motion.hpp"
 
 namespace supple {
 
@@ -13,9 +13,20 @@ struct Touch {
   int collider = 0;
   int vertex = 0;
   Vector<T, Dim> place;
-  Vector<T, Dim> force;                          ///< On the vertex, in N.
-  Tensor<T, Dim> stiffness;                      ///< Against their relative motion, in N/m.
-  Vector<T, Dim> give = Vector<T, Dim>::Zero();  ///< How far the vertex is shown from `place`.
+  Vector<T, Dim> force;                               ///< On the vertex, in N.
+  Tensor<T, Dim> stiffness;                           ///< Against their relative motion, in N/m.
+  Vector<T, Dim> give = Vector<T, Dim>::Zero();       ///< How far the vertex is shown from `place`.
+  Vector<T, Dim> remainder = Vector<T, Dim>::Zero();  ///< What rounding took off `place`.
+
+  [[nodiscard]] Tensor<double, Dim, 1> precise_place() const {
+    return detail::widened(place) + detail::widened(remainder);
+  }
+
+  Touch& move_to(const Tensor<double, Dim, 1>& precise) {
+    place = detail::rounded<T>(precise);
+    remainder = detail::rounded<T>(precise - detail::widened(place));
+    return *this;
+  }
 };
 
 /// The touches of one potential at one state, in the order of collider and then vertex.

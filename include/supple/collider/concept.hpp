@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "supple/core/error.hpp"
-#include "supple/core/tensor.hpp"
+#include "supple/core/rigid_motion.hpp"
 
 namespace supple {
 
@@ -46,6 +46,9 @@ struct Description {
 
 /// How far is this point from me, and in which direction? A collider is rigid, and `query` works in its own frame.
 /// The gradient must be that of the value returned, and both should be continuous near the surface.
+///
+/// It may also have a `query(point)` that takes one point in double and returns its `Distance`. Contact then uses that,
+/// so that a stiff body does not feel rounding as roughness.
 template <class C>
 concept Collider = std::copyable<C> && Real<typename C::Scalar> &&
                    requires(C collider, const C fixed, const Pose<typename C::Scalar, C::dim>& pose,
@@ -85,6 +88,27 @@ template <Real T, int Dim>
 [[nodiscard]] Tensor<T, Dim, 1> to_local(const Pose<T, Dim>& pose, const Vector<T, Dim>& point) {
   return to_tensor<T>(rotation_of(pose)).transpose() *
          (to_tensor<T>(point) - to_tensor<T>(Vector<T, Dim>(pose.translation())));
+}
+
+template <class C>
+concept QueriesInDouble = requires(const C collider, const Vector<double, C::dim>& point) {
+  { collider.query(point) } -> std::same_as<Distance<double, C::dim>>;
+};
+
+/// The distance to a point in the collider's frame. One that has no query in double is asked at the nearest point that
+/// it can take, and its tangent plane covers the rest of the way.
+template <Collider C>
+[[nodiscard]] Distance<double, C::dim> precise_distance(const C& collider, const Tensor<double, C::dim, 1>& point) {
+  if constexpr (QueriesInDouble<C>) {
+    return collider.query(to_matrix(point));
+  } else {
+    using T = typename C::Scalar;
+    const Vector<T, C::dim> coarse = rounded<T>(point);
+    Distance<T, C::dim> answer;
+    collider.query(std::span(&coarse, 1), std::span(&answer, 1));
+    const Tensor<double, C::dim, 1> gradient = widened(answer.gradient);
+    return {answer.value + inner(gradient, point - widened(coarse)), to_matrix(gradient)};
+  }
 }
 
 template <Real T, int Dim>

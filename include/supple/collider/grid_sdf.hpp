@@ -10,6 +10,7 @@
 #include <string>
 
 #include "supple/collider/concept.hpp"
+#include "supple/core/memory.hpp"
 #include "supple/core/tensor.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/geometry/grid.hpp"
@@ -55,6 +56,8 @@ class GridSdf : public Placed<T, Dim> {
     for (;; cells *= 2) {
       const T spacing = bounds_.sizes().maxCoeff() / static_cast<T>(cells);
       const Vector<T, Dim> margin = Vector<T, Dim>::Constant(4 * spacing);
+      detail::require_memory(sizeof(T) * (bounds_.sizes().template cast<double>().array() / spacing + 8).prod(),
+                             "a distance grid at a resolution of ", cells);
       grid_ = detail::Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
       values_ = std::make_shared<const Vector<T>>(exact.sample(grid_));
       if (resolution || values_->minCoeff() < -spacing / 2 || grid_.size() > 400'000) {
@@ -90,27 +93,30 @@ class GridSdf : public Placed<T, Dim> {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) { return distance(point); });
   }
 
+  [[nodiscard]] Distance<double, Dim> query(const Vector<double, Dim>& point) const { return distance(point); }
+
   [[nodiscard]] const Box<T, Dim>& bounds() const { return bounds_; }
   [[nodiscard]] const detail::Grid<T, Dim>& grid() const { return grid_; }
 
  private:
   /// Beyond the grid, the distance at its nearest point plus the way there: at most sqrt(2) too large.
-  [[nodiscard, gnu::flatten]] Distance<T, Dim> distance(const Vector<T, Dim>& point) const {
-    using Triple = Tensor<T, 3, 1>;
-    Tensor<T, 3, Dim> weights;
-    Tensor<T, 3, Dim> slopes;
-    Tensor<T, Dim, 1> beyond;
-    const T per_cell = 1 / grid_.spacing;
+  template <Real U>
+  [[nodiscard, gnu::flatten]] Distance<U, Dim> distance(const Vector<U, Dim>& point) const {
+    using Triple = Tensor<U, 3, 1>;
+    Tensor<U, 3, Dim> weights;
+    Tensor<U, 3, Dim> slopes;
+    Tensor<U, Dim, 1> beyond;
+    const U per_cell = U{1} / grid_.spacing;
     const T* corner = values_->data();
     Index stride = 1;
 #pragma GCC unroll 3
     for (int axis = 0; axis < Dim; ++axis) {
-      const T place = (point(axis) - grid_.origin(axis)) * per_cell;
+      const U place = (point(axis) - grid_.origin(axis)) * per_cell;
       // In this order, a NaN is clamped too.
-      const T inside = std::min(static_cast<T>(grid_.counts(axis) - 2), std::max(T{1}, place));
-      const int first = static_cast<int>(inside - T{0.5});
-      const T t = inside - T{0.5} - static_cast<T>(first);
-      weights[axis] = {{(1 - t) * (1 - t) / 2, T{0.5} + t * (1 - t), t * t / 2}};
+      const U inside = std::min(static_cast<U>(grid_.counts(axis) - 2), std::max(U{1}, place));
+      const int first = static_cast<int>(inside - U{0.5});
+      const U t = inside - U{0.5} - static_cast<U>(first);
+      weights[axis] = {{(1 - t) * (1 - t) / 2, U{0.5} + t * (1 - t), t * t / 2}};
       slopes[axis] = Triple{{t - 1, 1 - 2 * t, t}} * per_cell;
       beyond[axis] = place - inside;
       corner += first * stride;
@@ -120,10 +126,11 @@ class GridSdf : public Placed<T, Dim> {
     // The nodes are contracted along z, then y, then x.
     const Index width = grid_.counts(0);
     const auto layer = [&](int k) {
-      return Tensor<T, 3>::generate([&](int i, int j) { return corner[i + width * (j + Index{k} * grid_.counts(1))]; });
+      return Tensor<U, 3>::generate(
+          [&](int i, int j) { return U{corner[i + width * (j + Index{k} * grid_.counts(1))]}; });
     };
-    Tensor<T, 3> sheet = layer(0);
-    Tensor<T, Dim, 1> gradient;
+    Tensor<U, 3> sheet = layer(0);
+    Tensor<U, Dim, 1> gradient;
     if constexpr (Dim == 3) {
       gradient[2] =
           inner((sheet * slopes(0, 2) + layer(1) * slopes(1, 2) + layer(2) * slopes(2, 2)) * weights[1], weights[0]);
@@ -132,13 +139,13 @@ class GridSdf : public Placed<T, Dim> {
     const Triple line = sheet * weights[1];
     gradient[0] = inner(line, slopes[0]);
     gradient[1] = inner(sheet * slopes[1], weights[0]);
-    T value = inner(line, weights[0]);
+    U value = inner(line, weights[0]);
 
-    if (const T way2 = inner(beyond, beyond); way2 != 0) {
-      const T way = std::sqrt(way2);
+    if (const U way2 = inner(beyond, beyond); way2 != 0) {
+      const U way = std::sqrt(way2);
       value += way * grid_.spacing;
       gradient =
-          Tensor<T, Dim, 1>::of([&](int axis) { return beyond[axis] == 0 ? gradient[axis] : beyond[axis] / way; });
+          Tensor<U, Dim, 1>::of([&](int axis) { return beyond[axis] == 0 ? gradient[axis] : beyond[axis] / way; });
     }
     return {value, to_matrix(gradient)};
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <memory>
@@ -31,24 +32,58 @@ class MeshSdf : public Placed<T, Dim> {
   }
 
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
-    const T rounding = 100 * std::numeric_limits<T>::epsilon() * bounds_.sizes().maxCoeff();
     for (std::size_t i = 0; i < points.size(); ++i) {
-      if (!points[i].allFinite()) {
-        distances[i] = {std::numeric_limits<T>::quiet_NaN()};
-        continue;
-      }
-      const auto nearest = exact_->closest(points[i]);
-      const T value = bounds_.contains(points[i]) && exact_->contains(points[i]) ? -nearest.distance : nearest.distance;
-      // On the surface, the way to it has no direction.
-      distances[i] = {value, nearest.distance > rounding
-                                 ? Vector<T, Dim>((points[i] - nearest.point) / value)
-                                 : Vector<T, Dim>(outward_ * area_normal(exact_->mesh(), nearest.face).normalized())};
+      distance(points[i], distances[i]);
     }
+  }
+
+  /// The nearest face is found in T. A point that lies over it has the distance to its plane.
+  [[nodiscard]] Distance<double, Dim> query(const Vector<double, Dim>& point) const {
+    const Vector<T, Dim> coarse = point.template cast<T>();
+    Distance<T, Dim> answer;
+    const int face = distance(coarse, answer);
+    const auto gradient = detail::widened(answer.gradient);
+    const Distance<double, Dim> tangent{
+        answer.value + inner(gradient, to_tensor<double>(point) - detail::widened(coarse)), to_matrix(gradient)};
+    if (face < 0) {
+      return tangent;
+    }
+    const auto corner = [&](int k) {
+      return detail::widened(detail::point(exact_->mesh().vertices, exact_->mesh().faces(face, k)));
+    };
+    // The edges from the first corner, and last the normal.
+    auto axes = Tensor<double, Dim>::of([&](int k) { return corner((k + 1) % Dim) - corner(0); });
+    axes[Dim - 1] = cofactor(axes)[Dim - 1];
+    const auto normal = axes[Dim - 1] * ((Dim == 2 ? -outward_ : outward_) / detail::norm(axes[Dim - 1]));
+    auto shares = cofactor(axes).transpose() * (to_tensor<double>(point) - corner(0)) * (1 / determinant(axes));
+    shares[Dim - 1] = 0;
+    const double height = inner(normal, to_tensor<double>(point) - corner(0));
+    const bool over = std::ranges::min(shares.parts) > -1e-5 && shares.sum() < 1 + 1e-5;
+    // Where the winding number disagrees, as in a mesh that crosses itself, it is right.
+    return over && std::abs(height - tangent.value) <= 4 * rounding() ? Distance<double, Dim>{height, to_matrix(normal)}
+                                                                      : tangent;
   }
 
   [[nodiscard]] const Box<T, Dim>& bounds() const { return bounds_; }
 
  private:
+  [[nodiscard]] T rounding() const { return 100 * std::numeric_limits<T>::epsilon() * bounds_.sizes().maxCoeff(); }
+
+  /// Returns the nearest face, or -1 for a point that is not finite.
+  int distance(const Vector<T, Dim>& point, Distance<T, Dim>& result) const {
+    if (!point.allFinite()) {
+      result = {std::numeric_limits<T>::quiet_NaN()};
+      return -1;
+    }
+    const auto nearest = exact_->closest(point);
+    const T value = bounds_.contains(point) && exact_->contains(point) ? -nearest.distance : nearest.distance;
+    // On the surface, the way to it has no direction.
+    result = {value, nearest.distance > rounding()
+                         ? Vector<T, Dim>((point - nearest.point) / value)
+                         : Vector<T, Dim>(outward_ * area_normal(exact_->mesh(), nearest.face).normalized())};
+    return nearest.face;
+  }
+
   [[nodiscard]] static SurfaceMesh<T, Dim> unpack(const Archive& archive) {
     const Indices& corners = archive.integers("collider.faces");
     return {archive.matrix<T>("collider.vertices", -1, Dim),

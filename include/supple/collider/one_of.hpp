@@ -26,6 +26,11 @@ class OneOf {
     std::visit([&](const auto& collider) { collider.query(points, distances); }, held_);
   }
 
+  [[nodiscard]] Distance<double, dim> query(const Vector<double, dim>& point) const {
+    return std::visit(
+        [&](const auto& collider) { return detail::precise_distance(collider, to_tensor<double>(point)); }, held_);
+  }
+
   [[nodiscard]] const Pose<Scalar, dim>& pose() const {
     return std::visit([](const auto& collider) -> const Pose<Scalar, dim>& { return collider.pose(); }, held_);
   }

@@ -18,6 +18,10 @@ class Plane : public Placed<T, Dim> {
       return Distance<T, Dim>{point.y(), Vector<T, Dim>::UnitY()};
     });
   }
+
+  [[nodiscard]] static Distance<double, Dim> query(const Vector<double, Dim>& point) {
+    return {point.y(), Vector<double, Dim>::UnitY()};
+  }
 };
 
 /// A ball about its own origin.
@@ -36,6 +40,10 @@ class Sphere : public Placed<T, Dim> {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) {
       return Distance<T, Dim>{point.norm() - radius_, point.normalized()};
     });
+  }
+
+  [[nodiscard]] Distance<double, Dim> query(const Vector<double, Dim>& point) const {
+    return {point.norm() - radius_, point.normalized()};
   }
 
   [[nodiscard]] Box<T, Dim> bounds() const {
@@ -69,22 +77,25 @@ class RoundedBox : public Placed<T, Dim> {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) { return distance(point); });
   }
 
+  [[nodiscard]] Distance<double, Dim> query(const Vector<double, Dim>& point) const { return distance(point); }
+
   [[nodiscard]] Box<T, Dim> bounds() const { return {Vector<T, Dim>(size_ / -2), Vector<T, Dim>(size_ / 2)}; }
 
  private:
   /// From the sharp box that is smaller by the radius all round.
-  [[nodiscard]] Distance<T, Dim> distance(const Vector<T, Dim>& point) const {
-    Vector<T, Dim> beyond;
-    Vector<T, Dim> outside;
+  template <Real U>
+  [[nodiscard]] Distance<U, Dim> distance(const Vector<U, Dim>& point) const {
+    Vector<U, Dim> beyond;
+    Vector<U, Dim> outside;
     for (int axis = 0; axis < Dim; ++axis) {
       beyond(axis) = std::abs(point(axis)) - size_(axis) / 2 + radius_;
-      outside(axis) = std::copysign(std::max(beyond(axis), T{0}), point(axis));
+      outside(axis) = std::copysign(std::max(beyond(axis), U{0}), point(axis));
     }
-    if (const T length = outside.norm(); length != 0) {
+    if (const U length = outside.norm(); length != 0) {
       return {length - radius_, outside / length};
     }
     const Index axis = std::max_element(beyond.data(), beyond.data() + Dim) - beyond.data();
-    outside(axis) = std::copysign(T{1}, point(axis));
+    outside(axis) = std::copysign(U{1}, point(axis));
     return {beyond(axis) - radius_, outside};
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 #include <utility>
 #include <vector>
@@ -45,6 +46,19 @@ class Union : public Placed<typename Part::Scalar, Part::dim> {
         }
       }
     }
+  }
+
+  [[nodiscard]] Distance<double, Part::dim> query(const Vector<double, Part::dim>& point) const {
+    Distance<double, Part::dim> nearest;
+    for (const Part& part : parts_) {
+      const auto rotation = detail::converted<double>(to_tensor<T>(detail::rotation_of(part.pose())));
+      const auto answer = detail::precise_distance(
+          part, rotation.transpose() * (to_tensor<double>(point) - detail::widened(Point(part.pose().translation()))));
+      if (&part == parts_.data() || answer.value < nearest.value || std::isnan(answer.value)) {
+        nearest = {answer.value, to_matrix(rotation * to_tensor<double>(answer.gradient))};
+      }
+    }
+    return nearest;
   }
 
   [[nodiscard]] Box<T, Part::dim> bounds() const

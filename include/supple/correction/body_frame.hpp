@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "supple/core/decompositions.hpp"
+#include "supple/core/rigid_motion.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple::detail {
@@ -49,26 +50,28 @@ class BodyFrame {
     }
   }
 
-  /// Writes l to `local`.
+  /// Writes l to `local`. In a float, the rotation's rounding would strain steel more than its weight does.
   [[nodiscard]] Fit fit(const Vector<T>& q, Vector<T>& local) const {
-    Column shift{};
+    const auto wide = [](const auto& tensor) { return converted<double>(tensor); };
+    Tensor<double, Dim, 1> shift{};
     for (Index k = 0; const Handle& handle : handles_) {
-      shift += column(q, k++) * handle.share;
+      shift += wide(column(q, k++)) * handle.share;
     }
-    Square moments{};
+    Tensor<double, Dim> moments{};
     for (Index k = 0; const Handle& handle : handles_) {
-      moments += outer(handle.rest + column(q, k++) - shift * handle.translation, handle.lever);
+      moments += outer(wide(handle.rest) + wide(column(q, k++)) - shift * handle.translation, wide(handle.lever));
     }
-    const RotationSvd<T, Dim> svd = rotation_svd(moments);
-    const Square back = svd.v * svd.u.transpose();
+    const RotationSvd<double, Dim> svd = rotation_svd(moments);
+    const Tensor<double, Dim> back = svd.v * svd.u.transpose();
     local.resize(q.size());
     for (Index k = 0; const Handle& handle : handles_) {
-      set_point<Dim>(
-          local, k,
-          to_matrix(back * (column(q, k) - shift * handle.translation) + (back - Square::identity()) * handle.rest));
+      const auto rest = wide(handle.rest);
+      set_point<Dim>(local, k, rounded<T>(back * (rest + wide(column(q, k)) - shift * handle.translation) - rest));
       ++k;
     }
-    return {svd, back.transpose(), centre_ + shift};
+    return {{converted<T>(svd.u), converted<T>(svd.sigma), converted<T>(svd.v)},
+            converted<T>(back.transpose()),
+            centre_ + converted<T>(shift)};
   }
 
   /// Adds to `sum` the slope by q of an energy whose slopes are `by_local`, R `moment` by R, and `by_centre`.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <iterator>
 #include <memory>
@@ -9,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/memory.hpp"
 #include "supple/correction/compliance_builder.hpp"
 #include "supple/correction/compliance_solver.hpp"
 #include "supple/correction/dent_polish.hpp"
@@ -40,6 +42,7 @@ class Compliance {
  public:
   using Options = ComplianceOptions;
   static constexpr std::string_view name = "Compliance";
+  [[nodiscard]] static FrameIndifference frame_indifference() { return FrameIndifference::each_piece; }
 
   template <ReducedSubspace S>
   explicit Compliance(const S& subspace, const Options& options = {}, const ProgressCallback& progress = {})
@@ -62,6 +65,19 @@ class Compliance {
     fixed_->rotations.save(archive);
   }
 
+  /// Throws unless preparing it for this body would fit in memory. The estimate is within a quarter of the peak on
+  /// cubes of 64k and 640k cells.
+  static void require_memory(const Body<T, Dim>& body, const Options& options) {
+    const auto unknowns = static_cast<double>(body.rest().size());
+    const auto surface = static_cast<double>(body.boundary().vertices.size());
+    const double rank = Dim * std::min(surface / 4, checked(options).patches * std::sqrt(surface));
+    // For each unknown: the far field in three forms, and about as much again for the near one; three columns for each
+    // of some 54 coordinates; and the stiffness's factor, which grows with the body's thickness in cells.
+    const double thickness = Dim == 2 ? 6 : 2 * unknowns / surface;
+    detail::require_memory(unknowns * (2 * rank * (2 * sizeof(T) + 2) + 3 * 54 * 8 + 110 * thickness),
+                           "the compliance of ", body.elements().size(), " cells");
+  }
+
   /// Of what was prepared, which copies share.
   [[nodiscard]] std::size_t bytes() const { return fixed_->matrix.bytes() + fixed_->rotations.bytes(); }
 
@@ -75,7 +91,7 @@ class Compliance {
   }
 
   void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const {
-    for (const Link& link : remembered_) {
+    for (const Link& link : first_) {
       shape.near.insert({&link.vertex, 1});
     }
     for (const Grip<T, Dim>& grip : grips) {
@@ -87,29 +103,37 @@ class Compliance {
   void resolve(const Shape<T, Dim>& shape, std::span<const C> colliders, const ContactLaws<T, Dim>& laws,
                Touches<T, Dim>& normal, Touches<T, Dim>& friction) {
     state_ = shape.state;
+    frames_ = shape.frames;
+    for (auto number = frames_.to_colliders.size() / frames_.to_world.size(); number < colliders.size(); ++number) {
+      frames_.add_collider(detail::RigidMotion<Dim>::of(colliders[number].pose()));
+    }
     fixed_->rotations.find(state_, shape.near.items(), rotations_);
-    solver_.template solve<C>({fixed_->matrix, shape, rotations_, colliders, laws}, remembered_);
+    solver_.template solve<C>({fixed_->matrix, shape, frames_, rotations_, colliders, laws}, first_);
     solver_.find_spreads(spreads_);
     normal.clear();
     friction.clear();
     for (Index i = 0; const Link& link : solver_.links()) {
-      const Pose<T, Dim>& pose = detail::at(colliders, link.collider).pose();
-      const Square out = to_tensor<T>(detail::rotation_of(pose));
-      const Column place = link.place(solver_.dent(link));
-      const Vector<T, Dim> world = to_matrix(out * place) + pose.translation();
-      const T spread = detail::at(spreads_, i++);
+      const auto back = frames_.view(link.collider, link.vertex).inverse();
+      const auto place = link.place(solver_.dent(link));
+      const auto add = [&](Touches<T, Dim>& touches, const typename Link::Column& force,
+                           const typename Link::Square& stiffness) {
+        touches.list.push_back({link.collider, link.vertex, Vector<T, Dim>::Zero(),
+                                detail::rounded<T>(back.rotation * force),
+                                detail::converted<T>(back.rotation * stiffness * back.rotation.transpose())});
+        touches.list.back().move_to(back * place);
+      };
+      const double spread = detail::at(spreads_, i++);
       normal.energy += link.energy(solver_.dent(link), laws.play);
       if (link.pressure != 0) {
-        const Column direction = out * link.normal;
-        normal.list.push_back({link.collider, link.vertex, world, to_matrix(direction * link.pressure),
-                               outer(direction, direction) * link.press(place, spread).stiffness});
+        add(normal, link.normal * link.pressure, outer(link.normal, link.normal) * link.press(place, spread).stiffness);
       }
       if (link.grip) {
-        friction.list.push_back({link.collider, link.vertex, world, to_matrix(out * link.drag),
-                                 out * link.rub(place, spread, laws.play).stiffness * out.transpose()});
+        add(friction, link.drag, link.rub(place, spread, laws.play).stiffness);
       }
     }
   }
+
+  [[nodiscard]] detail::Sweeps last_sweeps() const { return solver_.sweeps(); }
 
   /// The forces are at a minimum, so only the turning of the dent is left to differentiate: -f . dR d.
   void pull_back(Slope<T, Dim>& slope) {
@@ -119,7 +143,7 @@ class Compliance {
       detail::at(moments_, load.vertex) = {};
     }
     for (const Link& link : solver_.links()) {
-      detail::at(moments_, link.vertex) -= outer(link.load, solver_.dent(link));
+      detail::at(moments_, link.vertex) -= detail::converted<T>(outer(link.load, solver_.dent(link)));
     }
     fixed_->rotations.pull_back(state_, loaded_.items(), moments_, slope.state);
   }
@@ -127,12 +151,12 @@ class Compliance {
   template <Kinematics K, Collider C>
   void finish(const K& base, std::span<const C> colliders, const Vector<T>& stiffness) {
     seeds_.clear();
-    T pressure = 0;
-    T depth = 0;
+    double pressure = 0;
+    double depth = 0;
     for (const Link& link : solver_.links()) {
       if (link.pressure > 0 && fixed_->options.polish > 0) {
-        seeds_.push_back(
-            {link.vertex, detail::rotation_of(detail::at(colliders, link.collider).pose()) * to_matrix(link.drag)});
+        seeds_.push_back({link.vertex, detail::rounded<T>(
+                                           frames_.view(link.collider, link.vertex).rotation.transpose() * link.drag)});
         pressure += link.pressure;
         depth += link.pressure * to_matrix(solver_.dent(link)).norm();
       }
@@ -141,7 +165,8 @@ class Compliance {
       base.displace(state_, vertices, smooth);
       find_dents(vertices, dents);
     };
-    polish_.run(seeds_, pressure > 0 ? depth / pressure : 0, place, colliders, stiffness, fixed_->options.polish);
+    polish_.run(seeds_, pressure > 0 ? static_cast<T>(depth / pressure) : 0, place, colliders, frames_, stiffness,
+                fixed_->options.polish);
   }
 
   void add_dent(std::span<const int> vertices, Points<T, Dim>& displacements) const {
@@ -156,32 +181,37 @@ class Compliance {
     }
   }
 
-  void remember() {
-    remembered_.clear();
-    std::ranges::copy_if(solver_.links(), std::back_inserter(remembered_),
+  /// Within a step: later solves start from the last dent, until `rewind`.
+  void advance() {
+    first_.clear();
+    std::ranges::copy_if(solver_.links(), std::back_inserter(first_),
                          [](const Link& link) { return link.pressure > 0; });
+  }
+
+  void rewind() { first_ = remembered_; }
+
+  void remember() {
+    advance();
+    remembered_ = first_;
     solver_.tidy();
   }
 
   void forget_contact() { solver_.clear(); }
 
   void remove_collider(int number) {
-    std::erase_if(remembered_, [&](const Link& link) { return link.collider == number; });
-    for (Link& link : remembered_) {
-      link.collider -= link.collider > number ? 1 : 0;
-    }
+    detail::erase_collider(remembered_, number);
+    rewind();
   }
 
-  void save_state(Archive& archive) const { detail::put_links<T, Dim>(archive, remembered_); }
+  void save_state(Archive& archive) const { detail::put_links<Dim>(archive, remembered_); }
 
   /// If it throws, nothing has changed.
   void restore_state(const Archive& archive, Index collider_count) {
-    remembered_ = detail::get_links(archive, body_, collider_count);
+    first_ = remembered_ = detail::get_links(archive, body_, collider_count);
   }
 
  private:
-  using Link = detail::CompliantLink<T, Dim>;
-  using Column = Tensor<T, Dim, 1>;
+  using Link = detail::CompliantLink<Dim>;
   using Square = Tensor<T, Dim>;
 
   struct Fixed {
@@ -233,6 +263,7 @@ class Compliance {
   [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const S& subspace, const Options& options,
                                                             const ProgressCallback& progress) {
     const Body<T, Dim>& body = subspace.body();
+    require_memory(body, options);
     const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
     Matrix<double> held = subspace.basis().expanded().leftCols(subspace.movable_size());
     if constexpr (!HandleSubspace<S>) {
@@ -246,14 +277,16 @@ class Compliance {
 
   Body<T, Dim> body_;
   std::shared_ptr<const Fixed> fixed_;
-  std::vector<Link> remembered_;
+  std::vector<Link> remembered_;  ///< As the last step ended.
+  std::vector<Link> first_;       ///< What the next solve starts from.
 
   // The last solve.
   detail::ComplianceSolver<T, Dim> solver_;
   Vector<T> state_;
+  detail::Frames<Dim> frames_;
   std::vector<Square> rotations_;
   std::vector<Square> moments_;
-  std::vector<T> spreads_;
+  std::vector<double> spreads_;
   IndexSet loaded_;
   detail::DentPolish<T, Dim> polish_;
   std::vector<typename detail::DentPolish<T, Dim>::Seed> seeds_;

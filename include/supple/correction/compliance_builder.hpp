@@ -9,6 +9,7 @@
 #include "supple/body/rest_matrices.hpp"
 #include "supple/core/progress.hpp"
 #include "supple/core/tally.hpp"
+#include "supple/correction/compliance_definite.hpp"
 #include "supple/correction/compliance_layout.hpp"
 #include "supple/correction/compliance_matrix.hpp"
 #include "supple/solve/dense.hpp"
@@ -26,21 +27,36 @@ class ComplianceBuilder {
  public:
   /// `held` is C.
   ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held, const ComplianceLayout<T>& layout)
-      : body_(body), layout_(layout), factor_(factorize(body)) {
-    for (const int vertex : body.pinned()) {
-      held.middleRows(Index{vertex} * Dim, Dim).setZero();
+      : ComplianceBuilder(body, std::move(held), layout, regular_stiffness(body)) {}
+
+  /// Drops the near field's blocks that are under `cutoff` times their vertices' own, and then makes it definite.
+  ///
+  /// In a thin or a coarse body the near field dies out slowly, and what is cut from it would take much padding to make
+  /// up for. Such a body is mostly small, and then gets a wider one.
+  [[nodiscard]] ComplianceMatrix<T, Dim> build(T cutoff, const ProgressCallback& progress) {
+    constexpr double most_padding = 0.05;
+    constexpr std::size_t most_sources = 2000;
+    ComplianceMatrix<T, Dim> matrix{ShortTable<T>(far_field(progress)), {}, {}, {}};
+    for (int attempt = 0;; ++attempt, cutoff /= 4) {
+      // Against the far field as it is stored, so that the near field makes up for its rounding.
+      store_near_field(near_field(matrix.far.values(), cutoff, progress), cutoff, matrix);
+      const double padding = DefiniteCompliance<T, Dim>(matrix, layout_.sources, clamped_).raise();
+      if (padding <= most_padding || layout_.sources.size() > most_sources || attempt == 2) {
+        return matrix;
+      }
+      layout_.set_radius(body_, 2 * layout_.radius);
     }
-    responses_ = factor_.solve(held);
-    const auto inverse = positive_inverse(cross_product(held, responses_));
-    require(inverse.has_value(), "the body's stiffness is singular in the subspace");
-    multipliers_ = product(held, *inverse);
   }
 
-  /// Drops the near field's blocks that are under `cutoff` times their vertices' own.
-  [[nodiscard]] ComplianceMatrix<T, Dim> build(T cutoff, const ProgressCallback& progress) const {
-    ComplianceMatrix<T, Dim> matrix{ShortTable<T>(far_field(progress)), {0}, {}, {}};
-    // Against the far field as it is stored, so that the near field makes up for its rounding.
-    const std::vector<Entries> columns = near_field(matrix.far.values(), cutoff, progress);
+ private:
+  using Block = Tensor<T, Dim>;
+  using Entry = std::pair<int, Block>;
+  using Entries = std::vector<Entry>;
+
+  void store_near_field(const std::vector<Entries>& columns, T cutoff, ComplianceMatrix<T, Dim>& matrix) const {
+    matrix.starts = {0};
+    matrix.targets.clear();
+    matrix.blocks.clear();
     const auto find = [&](int target, int source) {
       const Entries& column = at(columns, source);
       const auto found = std::ranges::lower_bound(column, target, {}, &Entry::first);
@@ -55,7 +71,8 @@ class ComplianceBuilder {
           }
           // The other sources of a colour leave a slight asymmetry, which an energy must not have.
           const Block even = surface ? (block + find(source, target).transpose()) * T{0.5} : block;
-          if (!surface || size(even) > cutoff * std::sqrt(size(find(source, source)) * size(find(target, target)))) {
+          if (!surface || target == source ||
+              size(even) > cutoff * std::sqrt(size(find(source, source)) * size(find(target, target)))) {
             matrix.targets.push_back(target);
             matrix.blocks.push_back(even);
           }
@@ -65,20 +82,28 @@ class ComplianceBuilder {
     }
     matrix.targets.shrink_to_fit();
     matrix.blocks.shrink_to_fit();
-    return matrix;
   }
-
- private:
-  using Block = Tensor<T, Dim>;
-  using Entry = std::pair<int, Block>;
-  using Entries = std::vector<Entry>;
 
   /// Patches or colours in one solve.
   static constexpr Index batch = 32 / Dim;
 
-  [[nodiscard]] static SparseCholesky factorize(const Body<T, Dim>& body) {
+  ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held, const ComplianceLayout<T>& layout,
+                    Eigen::SparseMatrix<double> stiffness)
+      : body_(body),
+        layout_(layout),
+        clamped_(stiffness.diagonal().cwiseInverse()),
+        factor_(factorize(body, stiffness)) {
+    for (const int vertex : body.pinned()) {
+      held.middleRows(Index{vertex} * Dim, Dim).setZero();
+    }
+    responses_ = factor_.solve(held);
+    const auto inverse = positive_inverse(cross_product(held, responses_));
+    require(inverse.has_value(), "the body's stiffness is singular in the subspace");
+    multipliers_ = product(held, *inverse);
+  }
+
+  [[nodiscard]] static SparseCholesky factorize(const Body<T, Dim>& body, Eigen::SparseMatrix<double>& stiffness) {
     const Unknowns unknowns = unknowns_of(body, Dim);
-    Eigen::SparseMatrix<double> stiffness = regular_stiffness(body);
     decouple(stiffness, unknowns.pinned);
     return {stiffness, unknowns.places};
   }
@@ -87,10 +112,13 @@ class ComplianceBuilder {
   [[nodiscard]] Table<double> respond(const Matrix<double>& loads) const {
     Table<double> moved(factor_.solve(loads));
     Table<double> shares(multipliers_.cols(), loads.cols());
-    multiply<double>({multipliers_.data(), multipliers_.rows(), 1}, shares.rows(), moved,
-                     [&](Index i, Index k, const Pack<double>& sum) { shares.row(i)[k] = sum; });
-    multiply<double>({responses_.data(), responses_.cols(), 1}, moved.rows(), shares,
-                     [&](Index i, Index k, const Pack<double>& sum) { moved.row(i)[k] -= sum; });
+    // A loose body gives 1e8 times as much before the subspace is held, and one pass leaves that much rounding.
+    for (int pass = 0; pass < 2; ++pass) {
+      multiply<double>({multipliers_.data(), multipliers_.rows(), 1}, shares.rows(), moved,
+                       [&](Index i, Index k, const Pack<double>& sum) { shares.row(i)[k] = sum; });
+      multiply<double>({responses_.data(), responses_.cols(), 1}, moved.rows(), shares,
+                       [&](Index i, Index k, const Pack<double>& sum) { moved.row(i)[k] -= sum; });
+    }
     return moved;
   }
 
@@ -119,10 +147,18 @@ class ComplianceBuilder {
       });
     });
 
-    // On a coarse mesh the subspace can leave a patch no freedom of its own.
-    gram.diagonal().array() += 1e-7 * gram.diagonal().mean();
-    const Eigen::LLT<Matrix<double>> factor(gram);
-    require(factor.info() == Eigen::Success, "the subspace leaves the surface no freedom to dent");
+    // On a coarse mesh the subspace can leave a patch no freedom of its own, or none at all. What the far field then
+    // leaves out falls to the near one.
+    gram.diagonal().array() += 1e-7 * std::abs(gram.diagonal().mean());
+    Vector<double> least = Vector<double>::Zero(rank);
+    for_each_load(0, rank / Dim,
+                  [&](Index row, Index col, double load) { least(col) += 1e-8 * load * load * clamped_(row); });
+    Eigen::LLT<Matrix<double>> factor;
+    for (int attempt = 0; attempt == 0 || factor.info() != Eigen::Success; ++attempt, least *= 10) {
+      require(attempt < 20, "the body's stiffness is singular in the subspace");
+      gram.diagonal() += least;
+      factor.compute(gram);
+    }
     Matrix<double> root = Matrix<double>::Identity(rank, rank);
     factor.matrixL().solveInPlace(root);
     const Table<T> whitening(root.transpose().cast<T>());
@@ -170,7 +206,8 @@ class ComplianceBuilder {
   }
 
   Body<T, Dim> body_;
-  const ComplianceLayout<T>& layout_;
+  ComplianceLayout<T> layout_;
+  Vector<double> clamped_;  ///< Each unknown's compliance with all the others held, in m/N.
   SparseCholesky factor_;
   RowMatrix<double> responses_;  ///< K^-1 C
   Matrix<double> multipliers_;   ///< C (C^T K^-1 C)^-1

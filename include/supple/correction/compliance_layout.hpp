@@ -44,7 +44,13 @@ struct ComplianceLayout {
     for (const int vertex : sources) {
       at(patches, std::max(0, at(distance.nearest(), vertex))).push_back(vertex);
     }
-    radius = static_cast<T>(reach) * std::min(distance.distances()(farthest()), body.size());
+    set_radius(body, static_cast<T>(reach) * std::min(distance.distances()(farthest()), body.size()));
+  }
+
+  template <int Dim>
+  void set_radius(const Body<T, Dim>& body, T length) {
+    radius = length;
+    const GeodesicDistance<T> distance(body.rest(), body.mesh().cells);
     balls.resize(sources.size());
     parallel_for(std::ssize(sources), [&](Index i) { at(balls, i) = distance.within(at(sources, i), radius); });
   }

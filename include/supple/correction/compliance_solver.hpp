@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -13,13 +14,19 @@
 
 namespace supple::detail {
 
+/// How a solve by sweeps went.
+struct Sweeps {
+  int count = 0;
+  bool converged = true;
+};
+
 /// Finds the forces f with which the surface, dented by R G R^T f, meets the colliders, by Gauss-Seidel sweeps over the
 /// vertices that touch.
 template <Real T, int Dim>
 class ComplianceSolver {
  public:
-  using Link = CompliantLink<T, Dim>;
-  using Column = Tensor<T, Dim, 1>;
+  using Link = CompliantLink<Dim>;
+  using Column = Tensor<double, Dim, 1>;
   using Load = typename ComplianceMatrix<T, Dim>::Load;
 
   /// What a solve is given. `rotations` and the shape hold the near vertices and those of the first links.
@@ -27,6 +34,7 @@ class ComplianceSolver {
   struct Problem {
     const ComplianceMatrix<T, Dim>& matrix;
     const Shape<T, Dim>& shape;
+    const Frames<Dim>& frames;
     const std::vector<Tensor<T, Dim>>& rotations;
     std::span<const C> colliders;
     const ContactLaws<T, Dim>& laws;
@@ -43,22 +51,18 @@ class ComplianceSolver {
   /// In the order of collider and then vertex. Some carry no force.
   [[nodiscard]] std::span<const Link> links() const { return links_; }
   [[nodiscard]] std::span<const Load> loads() const { return loads_; }
-  [[nodiscard]] Column dent(const Link& link) const { return cache_.displacement(link.slot); }
+  [[nodiscard]] Column dent(const Link& link) const {
+    return converted<double>(cache_.displacement(link.slot)) + link.load * link.padding;
+  }
+  [[nodiscard]] Sweeps sweeps() const { return sweeps_; }
 
   /// The result depends on `first`, from which it starts, and on no earlier solve.
   template <Collider C>
   void solve(const Problem<C>& problem, std::span<const Link> first) {
-    begin(problem, first);
-    // The first links hold to their tangent planes, which move with the colliders. So a vertex stays on its own side of
-    // a thin one, however far the step goes.
-    converge(problem, false, 10 * tolerance_);
-    for (int round = 0; round < 8; ++round) {
-      if (!add_links(problem) && round > 0) {
-        break;
-      }
-      if (converge(problem, true, tolerance_) < margin()) {
-        break;
-      }
+    sweeps_ = {};
+    // The cut matrix of a model from release 0.1 may be indefinite, and the sweeps then diverge.
+    for (padding_ = 0; !sweep_all(problem, first) && padding_ < 10;) {
+      padding_ = std::max(0.01, 2 * padding_);
     }
     for (Link& link : links_) {
       const Column place = link.place(dent(link));
@@ -69,16 +73,17 @@ class ComplianceSolver {
 
   /// Writes how far each link gives way when all that press do so with a unit force. A stiffness of one over that is
   /// about right for a collider that moves straight in.
-  void find_spreads(std::vector<T>& spreads) {
+  void find_spreads(std::vector<double>& spreads) {
     cache_.clear_forces();
     for (const Link& link : links_) {
       if (link.pressure > 0) {
-        cache_.add_force(link.slot, link.turn.transpose() * link.normal);
+        add_force(link, link.turn.transpose() * link.normal);
       }
     }
     spreads.clear();
     for (const Link& link : links_) {
-      spreads.push_back(std::max(link.normal_compliance(), inner(link.normal, link.turn * dent(link))));
+      spreads.push_back(std::max(link.normal_compliance(),
+                                 inner(link.normal, link.turn * converted<double>(cache_.displacement(link.slot)))));
     }
     apply_forces();
   }
@@ -95,6 +100,7 @@ class ComplianceSolver {
   void clear() {
     links_.clear();
     loads_.clear();
+    sweeps_ = {};
   }
 
  private:
@@ -102,39 +108,60 @@ class ComplianceSolver {
   [[nodiscard]] T margin() const { return body_.size() / 100; }
 
   template <Collider C>
-  [[nodiscard]] static Distance<T, Dim> distance(const Problem<C>& problem, const Link& link, const Column& place) {
-    const Vector<T, Dim> point = to_matrix(place);
-    Distance<T, Dim> result;
-    at(problem.colliders, link.collider).query({&point, 1}, {&result, 1});
-    return result;
+  [[nodiscard]] static Distance<double, Dim> distance(const Problem<C>& problem, const Link& link,
+                                                      const Column& place) {
+    return precise_distance(at(problem.colliders, link.collider), place);
+  }
+
+  void add_force(const Link& link, const Column& load) { cache_.add_force(link.slot, converted<T>(load)); }
+
+  /// Returns false if the sweeps diverge.
+  template <Collider C>
+  bool sweep_all(const Problem<C>& problem, std::span<const Link> first) {
+    begin(problem, first);
+    // The first links hold to their tangent planes, which move with the colliders. So a vertex stays on its own side of
+    // a thin one, however far the step goes.
+    converge(problem, false, 10 * tolerance_);
+    for (int round = 0; round < 8 && !diverged_; ++round) {
+      if (!add_links(problem) && round > 0) {
+        break;
+      }
+      if (converge(problem, true, tolerance_) < margin()) {
+        break;
+      }
+    }
+    return !diverged_;
   }
 
   template <Collider C>
   void prepare(const Problem<C>& problem, Link& link) {
-    const Pose<T, Dim>& pose = at(problem.colliders, link.collider).pose();
+    const RigidMotion<Dim>& view = problem.frames.view(link.collider, link.vertex);
     link.slot = cache_.admit(link.vertex, problem.matrix);
     link.stiffness = problem.laws.stiffness(link.vertex);
-    link.base = to_local<T, Dim>(pose, point(body_.rest(), link.vertex) + problem.shape.displacement(link.vertex));
-    link.turn = to_tensor<T>(rotation_of(pose)).transpose() * at(problem.rotations, link.vertex);
-    link.own = link.turn * cache_.own(link.slot) * link.turn.transpose();
+    link.series = problem.laws.augmentation.compliance;
+    link.preload = problem.laws.augmentation.preload(link.collider, link.vertex);
+    link.base = view * problem.shape.place(body_.rest(), link.vertex);
+    link.turn = view.rotation * converted<double>(at(problem.rotations, link.vertex));
+    link.own = link.turn * converted<double>(cache_.own(link.slot)) * link.turn.transpose();
+    link.padding = padding_ * trace(link.own);
+    link.own += Tensor<double, Dim>::identity() * link.padding;
   }
 
   template <Collider C>
   void begin(const Problem<C>& problem, std::span<const Link> first) {
     links_.clear();
     const std::span<const Grip<T, Dim>> grips = problem.laws.grips;
-    const auto key = [](const Grip<T, Dim>& grip) { return std::pair{grip.collider, grip.vertex}; };
     for (const Link& link : first) {
-      const bool grips_it = std::ranges::binary_search(grips, link.key(), {}, key);
+      const bool grips_it = find_contact(grips, link.collider, link.vertex) != nullptr;
       links_.push_back(
           {link.collider, link.vertex, link.pressure, link.normal, grips_it ? link.drag : Column{}, link.offset});
     }
     for (const Grip<T, Dim>& grip : grips) {
-      const auto found = std::ranges::lower_bound(links_, key(grip), {}, &Link::key);
-      if (found != links_.end() && found->key() == key(grip)) {
-        found->grip = grip;
+      const auto found = std::ranges::lower_bound(links_, contact_key(grip), {}, contact_key);
+      if (found != links_.end() && contact_key(*found) == contact_key(grip)) {
+        found->grip = grip.template cast<double>();
       } else if (!body_.is_pinned(grip.vertex)) {
-        links_.insert(found, {grip.collider, grip.vertex})->grip = grip;
+        links_.insert(found, {grip.collider, grip.vertex})->grip = grip.template cast<double>();
       }
     }
     for (Link& link : links_) {
@@ -148,7 +175,7 @@ class ComplianceSolver {
     for (Link& link : links_) {
       link.load = link.turn.transpose() * link.force();
       if (link.pressure > 0 || link.grip) {
-        cache_.add_force(link.slot, link.load);
+        add_force(link, link.load);
       }
     }
   }
@@ -157,7 +184,7 @@ class ComplianceSolver {
     loads_.clear();
     for (const Link& link : links_) {
       if (link.pressure != 0 || link.grip) {
-        loads_.push_back({link.vertex, link.load});
+        loads_.push_back({link.vertex, converted<T>(link.load)});
       }
     }
   }
@@ -170,41 +197,48 @@ class ComplianceSolver {
     if (!loads_.empty()) {
       problem.matrix.multiply(loads_, near, false, dents_);
     }
-    const auto known = std::ssize(links_);
+    const auto known = links_.size();
     for (int number = 0; const C& collider : problem.colliders) {
-      queries_.ask(collider, body_.rest(), near, [&](int vertex) -> Vector<T, Dim> {
-        const Column dent = loads_.empty() ? Column{} : to_tensor<T>(point(dents_, vertex));
-        return problem.shape.displacement(vertex) + to_matrix(at(problem.rotations, vertex) * dent);
+      queries_.ask(collider, std::ssize(near), [&](Index i) {
+        const int vertex = at(near, i);
+        const auto dent = loads_.empty() ? Tensor<T, Dim, 1>{} : to_tensor<T>(point(dents_, vertex));
+        return rounded<T>(
+            problem.frames.view(number, vertex) *
+            (problem.shape.place(body_.rest(), vertex) + converted<double>(at(problem.rotations, vertex) * dent)));
       });
       for (Index i = 0; i < std::ssize(near); ++i) {
-        const std::pair key{number, at(near, i)};
+        const std::span<const Link> earlier(links_.data(), known);
         // Written so that a distance which is not a number counts, and fails the step.
-        if (!(queries_[i].value >= margin()) && !body_.is_pinned(key.second) &&
-            !std::ranges::binary_search(links_.begin(), links_.begin() + known, key, {}, &Link::key)) {
-          prepare(problem, links_.emplace_back(Link{number, key.second}));
+        if (!(queries_[i].value >= margin()) && !body_.is_pinned(at(near, i)) &&
+            find_contact(earlier, number, at(near, i)) == nullptr) {
+          prepare(problem, links_.emplace_back(Link{number, at(near, i)}));
         }
       }
       ++number;
     }
-    if (std::ssize(links_) == known) {
+    if (links_.size() == known) {
       return false;
     }
-    std::ranges::sort(links_, {}, &Link::key);
+    std::ranges::sort(links_, {}, contact_key);
     apply_forces();
     return true;
   }
 
   /// Sweeps until no vertex moves by more than `tolerance` times the deepest dent. Returns how far one moved in all.
   template <Collider C>
-  [[gnu::flatten]] T converge(const Problem<C>& problem, bool follow, T tolerance) {
+  [[gnu::flatten]] double converge(const Problem<C>& problem, bool follow, double tolerance) {
     starts_.clear();
     for (const Link& link : links_) {
       starts_.push_back(dent(link));
     }
-    const T rounding = 4 * std::numeric_limits<T>::epsilon() * body_.size();
-    for (int sweep = 0; sweep < max_sweeps_; ++sweep) {
-      T change = 0;
-      T depth = 0;
+    using Exact = std::conditional_t<QueriesInDouble<C>, double, T>;
+    const double rounding = 4 * std::numeric_limits<Exact>::epsilon() * body_.size();
+    tolerance = std::max<double>(tolerance, 16 * std::numeric_limits<T>::epsilon());
+    sweeps_.converged = diverged_ = false;
+    double first_depth = 0;
+    for (int sweep = 0; sweep < max_sweeps_ && !sweeps_.converged && !diverged_; ++sweep, ++sweeps_.count) {
+      double change = 0;
+      double depth = 0;
       for (Link& link : links_) {
         const Column moved = dent(link);
         const Column place = link.place(moved);
@@ -214,18 +248,18 @@ class ComplianceSolver {
         }
         link.relax(place, problem.laws.play);
         const Column step = link.own * (link.force() - before);
-        if (const T length = inner(step, step); length != 0) {
+        if (const double length = inner(step, step); length != 0) {
           const Column load = link.turn.transpose() * link.force();
-          cache_.add_force(link.slot, load - std::exchange(link.load, load));
+          add_force(link, load - std::exchange(link.load, load));
           change = std::max(change, length);
           depth = std::max(depth, inner(moved, moved));
         }
       }
-      if (std::sqrt(change) <= tolerance * std::sqrt(depth) + rounding) {
-        break;
-      }
+      sweeps_.converged = std::sqrt(change) <= tolerance * std::sqrt(depth) + rounding;
+      first_depth = sweep == 0 ? std::max(change, depth) : first_depth;
+      diverged_ = change > 100 * first_depth;
     }
-    T farthest = 0;
+    double farthest = 0;
     for (Index i = 0; const Link& link : links_) {
       const Column way = dent(link) - at(starts_, i++);
       farthest = std::max(farthest, inner(way, way));
@@ -239,6 +273,9 @@ class ComplianceSolver {
   ComplianceCache<T, Dim> cache_;
   std::vector<Link> links_;
   std::vector<Load> loads_;
+  Sweeps sweeps_;
+  bool diverged_ = false;
+  double padding_ = 0;  ///< Raises each link's own compliance by this share of its trace.
 
   // Scratch.
   Points<T, Dim> dents_;

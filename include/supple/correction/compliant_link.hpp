@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "supple/body/contact_law.hpp"
@@ -15,64 +14,68 @@
 namespace supple::detail {
 
 /// A surface vertex against one collider, with the force between them. Vectors are in the collider's frame, but for the
-/// dent d and the `load`, which are in the body's at rest.
+/// dent d and the `load`, which are in the body's at rest. They are in double, as a stiff contact far from the
+/// collider's origin needs.
 ///
 /// The force is found by a proximal step. Take away what it did to the vertex, through any compliance c > 0, and let
 /// the contact law answer in series with c. Where that changes nothing, the law itself holds, however stiff it is.
-template <Real T, int Dim>
+template <int Dim>
 struct CompliantLink {
-  using Column = Tensor<T, Dim, 1>;
-  using Square = Tensor<T, Dim>;
+  using Column = Tensor<double, Dim, 1>;
+  using Square = Tensor<double, Dim>;
 
   // These last from step to step.
   int collider = 0;
   int vertex = 0;
-  T pressure = 0;  ///< The normal force, over the length of `normal`.
+  double pressure = 0;  ///< The normal force, over the length of `normal`.
   Column normal{};
-  Column drag{};  ///< The force of friction.
-  T offset = 0;   ///< Where the vertex last was, the distance is offset + normal . place.
+  Column drag{};      ///< The force of friction.
+  double offset = 0;  ///< Where the vertex last was, the distance is offset + normal . place.
 
   // These belong to one solve.
   int slot = 0;
-  T stiffness = 0;  ///< Of the contact law.
-  Column base{};    ///< The vertex without its dent.
+  double stiffness = 0;  ///< Of the contact law.
+  double series = 0;     ///< The compliance of its `Augmentation`.
+  double preload = 0;
+  Column base{};  ///< The vertex without its dent.
   Square turn{};
-  Square own{};  ///< The vertex's compliance against its own force.
+  Square own{};        ///< The vertex's compliance against its own force.
+  double padding = 0;  ///< What the solver has added to that.
   Column load{};
-  std::optional<Grip<T, Dim>> grip = {};
+  std::optional<Grip<double, Dim>> grip = {};
   Column swing{};  ///< The last change that the collider asked of the normal.
-  T damping = 1;
+  double damping = 1;
 
-  [[nodiscard]] std::pair<int, int> key() const { return {collider, vertex}; }
   [[nodiscard]] Column place(const Column& dent) const { return base + turn * dent; }
   [[nodiscard]] Column force() const { return normal * pressure + drag; }
-  [[nodiscard]] T normal_compliance() const { return std::max(inner(normal, own * normal), trace(own) / 20); }
+  [[nodiscard]] double normal_compliance() const { return std::max(inner(normal, own * normal), trace(own) / 20); }
 
   /// More than half of the largest along the surface, which is enough to converge.
-  [[nodiscard]] T drag_compliance() const {
-    return (trace(own) - inner(grip->normal, own * grip->normal)) * T(Dim == 2 ? 1 : 0.7);
+  [[nodiscard]] double drag_compliance() const {
+    return (trace(own) - inner(grip->normal, own * grip->normal)) * (Dim == 2 ? 1 : 0.7);
   }
 
   /// Takes the collider's tangent plane at a place. In a crease the normal would flip from wall to wall, so one that
   /// swings back is followed more slowly.
-  void follow(const Column& place, const Distance<T, Dim>& distance) {
-    const Column change = to_tensor<T>(distance.gradient) - normal;
-    damping = pressure == 0 ? 1 : std::clamp(damping * (inner(change, swing) < 0 ? T(0.5) : T(1.25)), T(0.02), T{1});
+  void follow(const Column& place, const Distance<double, Dim>& distance) {
+    const Column change = to_tensor<double>(distance.gradient) - normal;
+    damping = pressure == 0 ? 1 : std::clamp(damping * (inner(change, swing) < 0 ? 0.5 : 1.25), 0.02, 1.0);
     swing = change;
     normal += change * damping;
     offset = distance.value - inner(normal, place);
   }
 
-  [[nodiscard]] ContactResponse<T> press(const Column& place, T compliance) const {
-    return ContactResponse<T>::of(compliance * pressure - offset - inner(normal, place), stiffness, compliance);
+  [[nodiscard]] ContactResponse<double> press(const Column& place, double compliance) const {
+    return ContactResponse<double>::of(compliance * pressure + preload - offset - inner(normal, place), stiffness,
+                                       compliance + series);
   }
 
-  [[nodiscard]] typename Grip<T, Dim>::Response rub(const Column& place, T compliance, T play) const {
+  [[nodiscard]] typename Grip<double, Dim>::Response rub(const Column& place, double compliance, double play) const {
     return grip->respond(place - drag * compliance, play + compliance * grip->limit);
   }
 
   /// One proximal step of both forces.
-  void relax(Column place, T play) {
+  void relax(Column place, double play) {
     const Column before = force();
     pressure = press(place, normal_compliance()).force;
     if (grip) {
@@ -83,8 +86,8 @@ struct CompliantLink {
 
   /// Its share of the energy of the dent and the contact. Each law enters by its Moreau envelope, so that an error in
   /// the forces shows only to second order.
-  [[nodiscard]] double energy(const Column& dent, T play) const {
-    const T compliance = normal_compliance();
+  [[nodiscard]] double energy(const Column& dent, double play) const {
+    const double compliance = normal_compliance();
     double sum = press(place(dent), compliance).energy + (inner(load, dent) - compliance * pressure * pressure) / 2;
     if (grip) {
       sum += rub(place(dent), drag_compliance(), play).energy - drag_compliance() * inner(drag, drag) / 2;
@@ -94,12 +97,12 @@ struct CompliantLink {
 };
 
 /// Stores what lasts from step to step.
-template <Real T, int Dim>
-void put_links(Archive& archive, std::span<const CompliantLink<T, Dim>> links) {
+template <int Dim>
+void put_links(Archive& archive, std::span<const CompliantLink<Dim>> links) {
   Indices colliders;
   Indices vertices;
-  Vector<T> values(std::ssize(links) * (2 * Dim + 2));
-  for (T* next = values.data(); const CompliantLink<T, Dim>& link : links) {
+  Vector<double> values(std::ssize(links) * (2 * Dim + 2));
+  for (double* next = values.data(); const CompliantLink<Dim>& link : links) {
     colliders.push_back(link.collider);
     vertices.push_back(link.vertex);
     *next++ = link.pressure;
@@ -112,19 +115,19 @@ void put_links(Archive& archive, std::span<const CompliantLink<T, Dim>> links) {
 }
 
 template <Real T, int Dim>
-[[nodiscard]] std::vector<CompliantLink<T, Dim>> get_links(const Archive& archive, const Body<T, Dim>& body,
-                                                           Index collider_count) {
+[[nodiscard]] std::vector<CompliantLink<Dim>> get_links(const Archive& archive, const Body<T, Dim>& body,
+                                                        Index collider_count) {
   const Indices& colliders = archive.indices("links.colliders", collider_count);
   const Indices& vertices = archive.indices("links.vertices", body.vertex_count());
-  const RowMatrix<T> values = archive.matrix<T>("links.values", std::ssize(vertices) * (2 * Dim + 2));
+  const RowMatrix<double> values = archive.matrix<double>("links.values", std::ssize(vertices) * (2 * Dim + 2));
   require(colliders.size() == vertices.size(), "each link needs a collider and a vertex");
-  std::vector<CompliantLink<T, Dim>> links;
+  std::vector<CompliantLink<Dim>> links;
   for (Index k = 0; k < std::ssize(vertices); ++k) {
-    const T* const row = values.data() + k * (2 * Dim + 2);
+    const double* const row = values.data() + k * (2 * Dim + 2);
     links.push_back(
         {at(colliders, k), at(vertices, k), row[0], read<Dim>(row + 1), read<Dim>(row + 1 + Dim), row[2 * Dim + 1]});
     require(body.areas()(links.back().vertex) > 0 && !body.is_pinned(links.back().vertex) &&
-                (k == 0 || at(links, k - 1).key() < links.back().key()),
+                (k == 0 || contact_key(at(links, k - 1)) < contact_key(links.back())),
             "the links are out of order, or not on the free surface");
   }
   return links;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
+#include <cstdint>
 #include <span>
 #include <string_view>
 #include <tuple>
@@ -14,6 +16,14 @@
 namespace supple {
 
 struct RigPose;
+
+/// Which rigid motions, of the body together with the colliders, leave a correction as it is. One that says so, by a
+/// function `frame_indifference()`, is given its state and its colliders in a frame that follows the body.
+enum class FrameIndifference : std::uint8_t {
+  none,        ///< It works in the world's frame, and has a float's precision there.
+  whole_body,  ///< Those of all at once.
+  each_piece,  ///< Those of each piece. It reads no collider's pose.
+};
 
 /// What does the subspace miss at these points, and how does that move with q?
 ///
@@ -175,6 +185,11 @@ inline constexpr bool has_dent_part =
       return FieldCorrection<P, S, C> || DentCorrection<P, S, C> || ContactCorrection<P, S, C>;
     }) > 0;
 
+template <class R, class S, class C>
+inline constexpr bool reads_poses = count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
+                                      return FieldCorrection<P, S, C> || DentCorrection<P, S, C>;
+                                    }) > 0;
+
 template <class R>
 inline constexpr bool dents_every_collider =
     count_parts(std::type_identity<R>(),
@@ -187,6 +202,20 @@ concept Softens = R::softens;
 template <class R>
 inline constexpr bool has_softening_part =
     count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) { return Softens<P>; }) > 0;
+
+/// The least of its parts'. One that is only for display is always given the world's frame.
+template <Subspace S, Collider C, Correction R>
+[[nodiscard]] FrameIndifference frame_indifference_of(const R& correction) {
+  FrameIndifference least = FrameIndifference::each_piece;
+  for_each_part(correction, [&]<class Part>([[maybe_unused]] const Part& part) {
+    if constexpr (requires { part.frame_indifference(); }) {
+      least = std::min(least, part.frame_indifference());
+    } else if constexpr (SmoothCorrection<Part, S> || has_dent_part<Part, S, C>) {
+      least = FrameIndifference::none;
+    }
+  });
+  return least;
+}
 
 /// The rule that integrates the subspace with its smooth corrections: that of the last part which has one.
 template <Subspace S, Correction R>

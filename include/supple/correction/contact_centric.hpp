@@ -41,6 +41,7 @@ class ContactCentric {
   using Network = Mlp<T, typename Inputs::Activation>;
   using Options = ContactCentricOptions;
   static constexpr std::string_view name = "ContactCentric";
+  [[nodiscard]] static FrameIndifference frame_indifference() { return FrameIndifference::whole_body; }
 
   /// Untrained: the last layer is zero, so it makes no dent.
   template <ReducedSubspace S>

@@ -21,7 +21,7 @@ namespace supple::detail {
 template <Real T, int Dim>
 class DentPolish {
  public:
-  /// A vertex in contact, with the force of friction on it in the world's frame, which is held.
+  /// A vertex in contact, with the force of friction on it in its piece's frame, which is held.
   struct Seed {
     int vertex = 0;
     Vector<T, Dim> drag;
@@ -49,7 +49,7 @@ class DentPolish {
   /// `place(vertices, base, dent)` writes those vertices' rows. `depth` is the dent's, where it is pressed.
   template <class Place, Collider C>
   void run(std::span<const Seed> seeds, T depth, const Place& place, std::span<const C> colliders,
-           const Vector<T>& contact, int sweeps) {
+           const Frames<Dim>& frames, const Vector<T>& contact, int sweeps) {
     clear();
     spread(seeds, T(0.12) * depth + body_.size() / 500, place);
     find_slopes(base_);
@@ -63,7 +63,7 @@ class DentPolish {
       find_slopes(moved_);
       const T momentum = static_cast<T>(sweep + 1) / static_cast<T>(sweep + 4);
       for (Mover& mover : movers_) {
-        const Vector<T, Dim> next = relax(mover, colliders, contact(mover.vertex));
+        const Vector<T, Dim> next = relax(mover, colliders, frames, contact(mover.vertex));
         set_point(moved_, mover.vertex, next + momentum * (next - mover.last));
         add_point(changes_, mover.vertex, next - mover.last);
         mover.last = next;
@@ -144,17 +144,18 @@ class DentPolish {
 
   /// A step down the slope, which the contact law answers in series.
   template <Collider C>
-  [[nodiscard]] Vector<T, Dim> relax(const Mover& mover, std::span<const C> colliders, T contact) const {
+  [[nodiscard]] Vector<T, Dim> relax(const Mover& mover, std::span<const C> colliders, const Frames<Dim>& frames,
+                                     T contact) const {
     // With momentum, a longer step would make the finest modes grow.
     const T compliance = T(0.65) * mover.freedom / stiffness_(mover.vertex);
     const Vector<T, Dim> from = point(moved_, mover.vertex);
     Vector<T, Dim> step = compliance * (mover.load - point(slopes_, mover.vertex));
-    for (const C& collider : contact > 0 ? colliders : colliders.first(0)) {
-      const Vector<T, Dim> place =
-          to_matrix(to_local<T, Dim>(collider.pose(), point(body_.rest(), mover.vertex) + from));
+    for (int number = 0; const C& collider : contact > 0 ? colliders : colliders.first(0)) {
+      const RigidMotion<Dim>& view = frames.view(number++, mover.vertex);
+      const Vector<T, Dim> place = rounded<T>(view * (widened(point(body_.rest(), mover.vertex)) + widened(from)));
       Distance<T, Dim> distance;
-      collider.query({&place, 1}, {&distance, 1});
-      const Vector<T, Dim> normal = rotation_of(collider.pose()) * distance.gradient;
+      collider.query(std::span(&place, 1), std::span(&distance, 1));
+      const Vector<T, Dim> normal = rounded<T>(view.rotation.transpose() * widened(distance.gradient));
       step += normal * ContactResponse<T>::of(-distance.value - normal.dot(step), contact, compliance).give;
     }
     return from + step;

@@ -52,6 +52,10 @@ class Internal {
     }
   }
 
+  [[nodiscard]] FrameIndifference frame_indifference() const {
+    return options_.local ? FrameIndifference::whole_body : FrameIndifference::none;
+  }
+
   [[nodiscard]] const Options& options() const { return options_; }
   void set_jacobian(Jacobian jacobian) { options_.jacobian = jacobian; }
 

@@ -31,6 +31,7 @@ class ObjectCentric {
   using Learned = detail::LearnedField<T, Dim>;
   using Encounter = detail::Encounter<T, Dim>;
   static constexpr std::string_view name = "ObjectCentric";
+  [[nodiscard]] static FrameIndifference frame_indifference() { return FrameIndifference::whole_body; }
 
   /// Untrained, it adds nothing.
   template <HandleSubspace S>

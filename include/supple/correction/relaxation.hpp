@@ -9,6 +9,7 @@
 #include "supple/body/stiffness_cubature.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
+#include "supple/correction/relaxed_stiffness.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/solve/dense.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
@@ -32,6 +33,7 @@ template <Real T, int Dim>
 class Relaxation {
  public:
   static constexpr std::string_view name = "Relaxation";
+  [[nodiscard]] static FrameIndifference frame_indifference() { return FrameIndifference::each_piece; }
 
   template <HandleSubspace S>
   explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace)) {}
@@ -54,6 +56,12 @@ class Relaxation {
 
   /// The rule to use in place of the subspace's, or null.
   [[nodiscard]] const Cubature<T>* cubature() const { return data_ ? &data_->cubature : nullptr; }
+
+  /// X such that X^T K X is the relaxed stiffness at rest, for the subspace's own K on its movable coordinates. Or
+  /// null.
+  [[nodiscard]] const Matrix<T>* softening() const {
+    return data_ && data_->softening.size() > 0 ? &data_->softening : nullptr;
+  }
 
   void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
     if (!data_) {
@@ -86,6 +94,7 @@ class Relaxation {
     Basis<T, Dim> basis;
     Cubature<T> cubature;
     detail::BodyFrame<T, Dim> frame;
+    Matrix<T> softening;
   };
 
   struct Scratch {
@@ -97,9 +106,19 @@ class Relaxation {
   Relaxation(const S& subspace, const Matrix<T>& basis) : Relaxation(subspace, basis, fit_cubature(subspace, basis)) {}
 
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis, Cubature<T> rule)
-      : data_(std::make_shared<const Data>(
-            Data{{basis, Layout::vectors}, std::move(rule), detail::BodyFrame<T, Dim>(subspace)})) {}
+  Relaxation(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule)
+      : data_(std::make_shared<const Data>(Data{{basis, Layout::vectors},
+                                                rule,
+                                                detail::BodyFrame<T, Dim>(subspace),
+                                                fit_softening(subspace, basis, rule)})) {}
+
+  template <HandleSubspace S>
+  [[nodiscard]] static Matrix<T> fit_softening(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule) {
+    Matrix<double> fields = subspace.basis().leading(subspace.movable_size()).expanded();
+    const Matrix<double> own = detail::sampled_stiffness(subspace.body(), rule, fields);
+    fields += basis.leftCols(fields.cols()).template cast<double>();
+    return detail::congruence(own, detail::sampled_stiffness(subspace.body(), rule, fields)).template cast<T>();
+  }
 
   /// r = K^-1 (U m - K U), with m chosen so that U^T r = 0.
   template <HandleSubspace S>

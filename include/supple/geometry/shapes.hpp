@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <numbers>
 #include <numeric>
 #include <type_traits>
@@ -11,6 +12,7 @@
 #include <vector>
 
 #include "supple/core/error.hpp"
+#include "supple/core/memory.hpp"
 #include "supple/geometry/grid.hpp"
 #include "supple/geometry/topology.hpp"
 
@@ -22,6 +24,10 @@ namespace supple::shapes {
 template <Real T, int Dim>
 [[nodiscard]] VolumeMesh<T, Dim> block(const Vector<T, Dim>& size, const Eigen::Matrix<int, Dim, 1>& counts) {
   detail::require(counts.minCoeff() > 0 && size.minCoeff() > 0, "a block's sizes and counts must be positive");
+  const double cells = counts.template cast<double>().prod() * (Dim == 2 ? 2 : 6);
+  detail::require_memory(cells * detail::bytes_per_cell<T, Dim>, "a body of ", cells, " cells");
+  detail::require(cells * (Dim + 1) < std::numeric_limits<int>::max(), "a block of ", cells,
+                  " cells is too large to number");
   const detail::Grid<T, Dim> bricks{.counts = counts};
   const detail::Grid<T, Dim> nodes{.counts = counts.array() + 1};
   VolumeMesh<T, Dim> mesh{Points<T, Dim>(nodes.size(), Dim),

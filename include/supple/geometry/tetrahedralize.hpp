@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/memory.hpp"
 #include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/embedding.hpp"
 #include "supple/geometry/enclosure.hpp"
@@ -217,6 +218,9 @@ class Mesher {
 /// half. Sharp edges are rounded, and what is thinner than a cell is lost, with a warning.
 template <Real T>
 [[nodiscard]] Solid<T> tetrahedralize(const SurfaceMesh<T>& surface, const MeshingOptions& options = {}) {
+  if (options.cells <= 20'000'000) {
+    detail::require_memory(options.cells * detail::bytes_per_cell<double, 3>, "a body of ", options.cells, " cells");
+  }
   Solid<double> solid = detail::fill_surface(surface.template cast<double>(), options);
   const Embedding<double, 3>& embedding = solid.embedding;
   Solid<T> result{solid.mesh.cast<T>(),

@@ -15,30 +15,26 @@ class Bdf2 {
  public:
   using Scalar = T;
   using Solver = L;
+  static constexpr bool steps_in_double = true;
 
-  explicit Bdf2(const ImplicitOptions& options = {}) : euler_(options) {}
+  explicit Bdf2(const ImplicitOptions& options = {}) : options_(options) { detail::check(options); }
 
-  [[nodiscard]] const ImplicitOptions& options() const { return euler_.options(); }
+  [[nodiscard]] const ImplicitOptions& options() const { return options_; }
 
   template <Mechanics M>
-  SolveReport step(M& system, Motion<T>& motion, T seconds) {
-    if (seconds > T(2.4) * motion.last_seconds) {
-      return euler_.step(system, motion, seconds);
-    }
-    const T ratio = seconds / motion.last_seconds;
-    const T carry = ratio * ratio / (1 + 2 * ratio);
-    state_ = motion.state + carry * motion.last_move;
-    velocity_ = motion.velocity + carry * motion.last_kick;
-    const SolveReport report =
-        euler_.step_from(system, motion, state_, velocity_, seconds * (1 + ratio) / (1 + 2 * ratio));
-    motion.last_seconds = seconds;
+  SolveReport step(M& system, Motion<typename M::Scalar>& motion, typename M::Scalar seconds) {
+    using U = typename M::Scalar;
+    const U ratio = seconds > U(2.4) * motion.last_seconds ? 0 : seconds / motion.last_seconds;
+    const SolveReport report = steps_.of(system).advance(system, motion, ratio * ratio / (1 + 2 * ratio),
+                                                         seconds * (1 + ratio) / (1 + 2 * ratio), options_);
+    // The step that was slowed is no guide to the next.
+    motion.last_seconds = report.stop == Stop::lagged ? 0 : seconds;
     return report;
   }
 
  private:
-  BackwardEuler<T, L> euler_;
-  Vector<T> state_;
-  Vector<T> velocity_;
+  ImplicitOptions options_;
+  detail::ForEachScalar<detail::ImplicitStep<float>, detail::ImplicitStep<double>> steps_;
 };
 
 static_assert(Integrator<Bdf2<float>>);

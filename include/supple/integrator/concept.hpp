@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <tuple>
 
 #include "supple/solve/linear_solver.hpp"
 #include "supple/solve/newton.hpp"
@@ -55,6 +56,9 @@ struct AnyMechanics {
 
 /// What is the next state? `step` leaves the system evaluated there. If it throws, the motion is as it was.
 /// An integrator may name a `LinearSolver` as its `Solver`, and the simulator then builds that one.
+///
+/// One that declares `steps_in_double` is given a system and a motion in double, whatever its own scalar. The system
+/// then follows the body's rigid motion, and its gradients and steps are in the body's axes.
 template <class I>
 concept Integrator = std::copyable<I> && requires(I integrator, detail::AnyMechanics<typename I::Scalar>& system,
                                                   Motion<typename I::Scalar>& motion, typename I::Scalar seconds) {
@@ -62,6 +66,42 @@ concept Integrator = std::copyable<I> && requires(I integrator, detail::AnyMecha
 };
 
 namespace detail {
+
+/// An implicit step in backward Euler's form: the share of the last step that it carries on, and its length.
+struct StepFormula {
+  double carry = 0;
+  double seconds = 0;
+};
+
+/// A system whose viscosity and friction need to know where a step starts.
+template <class M>
+concept Dissipative = Mechanics<M> && Balanced<M> && requires(M system, const Motion<typename M::Scalar>& motion) {
+  system.begin_step(motion, StepFormula());  // after `set_inertia`
+  { system.usual_residual() } -> std::same_as<double>;
+  { system.kinetic_energy(motion.velocity) } -> std::same_as<double>;
+};
+
+/// An integrator's buffers, for a system in either scalar.
+template <class ForFloat, class ForDouble>
+class ForEachScalar {
+ public:
+  template <Mechanics M>
+  [[nodiscard]] auto& of(const M& /*system*/) {
+    return std::get < std::same_as<typename M::Scalar, float> ? 0 : 1 > (work_);
+  }
+
+ private:
+  std::tuple<ForFloat, ForDouble> work_;
+};
+
+template <Real To, Real From>
+void convert(const Motion<From>& from, Motion<To>& to) {
+  to.state = from.state.template cast<To>();
+  to.velocity = from.velocity.template cast<To>();
+  to.last_move = from.last_move.template cast<To>();
+  to.last_kick = from.last_kick.template cast<To>();
+  to.last_seconds = static_cast<To>(from.last_seconds);
+}
 
 template <Integrator I>
 [[nodiscard]] consteval auto solver_of() {

@@ -7,46 +7,57 @@ namespace supple {
 struct QuasistaticOptions {
   int max_iterations = 2000;
   double tolerance = 1e-5;  ///< On a Newton step, as a share of the body's size.
+  double residual = 5e-3;   ///< The unbalanced force that counts as converged, as a share of the largest load.
 };
 
 /// No inertia: each step goes to the nearest equilibrium, whatever its length in time, and throws if it finds none.
+/// One that comes to a halt short of balance returns, and its report says so. Friction lags by a step.
 template <Real T, LinearSolver L = DefaultSolver>
 class Quasistatic {
  public:
   using Scalar = T;
   using Solver = L;
+  static constexpr bool steps_in_double = true;
 
   explicit Quasistatic(const QuasistaticOptions& options = {}) : options_(options) {
     detail::require_positive(options.tolerance, "the tolerance");
+    detail::require_positive(options.residual, "the residual");
     detail::require(options.max_iterations > 0, "the number of iterations must be positive, but is ",
                     options.max_iterations);
   }
 
   template <Mechanics M>
-  SolveReport step(M& system, Motion<T>& motion, T /*seconds*/) {
-    still_.setZero(motion.state.size());
+  SolveReport step(M& system, Motion<typename M::Scalar>& motion, typename M::Scalar /*seconds*/) {
+    auto& [newton, still, next] = work_.of(system);
+    still.setZero(motion.state.size());
     system.set_inertia(motion.state, 0);
-    system.predict(motion.state, still_, next_);
+    system.predict(motion.state, still, next);
     // Short steps keep the body from jumping through a collider.
-    const SolveReport report = newton_.minimize(system, next_,
-                                                {.max_iterations = options_.max_iterations,
-                                                 .tolerance = options_.tolerance * system.scale(),
-                                                 .max_step = 0.05 * system.scale(),
-                                                 .refresh_interval = 2,
-                                                 .secants = system.has_dent()});
-    detail::require(report.converged, "no equilibrium was found in ", report.iterations,
+    const SolveReport report = newton.minimize(system, next,
+                                               {.max_iterations = options_.max_iterations,
+                                                .tolerance = options_.tolerance * system.scale(),
+                                                .max_step = 0.05 * system.scale(),
+                                                .refresh_interval = 2,
+                                                .secants = system.has_dent(),
+                                                .residual = options_.residual});
+    detail::require(report.stop != Stop::iterations, "no equilibrium was found in ", report.iterations,
                     " iterations: is anything holding the body?");
-    motion.state = next_;
-    motion.velocity = still_;
+    motion.state = next;
+    motion.velocity = still;
     motion.last_seconds = 0;
     return report;
   }
 
  private:
+  template <Real U>
+  struct Work {
+    Newton<U> newton;
+    Vector<U> still;
+    Vector<U> next;
+  };
+
   QuasistaticOptions options_;
-  Newton<T> newton_;
-  Vector<T> still_;
-  Vector<T> next_;
+  detail::ForEachScalar<Work<float>, Work<double>> work_;
 };
 
 static_assert(Integrator<Quasistatic<float>>);

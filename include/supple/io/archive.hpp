@@ -93,4 +93,13 @@ struct Archive {
   }
 };
 
+namespace detail {
+
+/// A column that files of an earlier release do not have.
+template <Real T>
+[[nodiscard]] RowMatrix<T> matrix_or_zero(const Archive& archive, const std::string& name, Index rows) {
+  return archive.arrays.contains(name) ? archive.matrix<T>(name, rows) : RowMatrix<T>(RowMatrix<T>::Zero(rows, 1));
+}
+
+}  // namespace detail
 }  // namespace supple

@@ -8,11 +8,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include <nlohmann/json.hpp>
 
+#include "supple/core/hash.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/io/binary.hpp"
 #include "supple/io/file.hpp"
@@ -35,8 +37,34 @@ inline constexpr std::string_view tensor_type =
   return count;
 }
 
+/// The note in which supple's own kinds of file keep their checksum. It belongs to the file, and never to the
+/// `Archive`.
+inline constexpr const char* checksum_note = "supple checksum";
+
+/// Of the arrays' names, shapes and bits, and of the notes that say how to read them.
+[[nodiscard]] inline std::string checksum(const Archive& archive) {
+  Hash hash;
+  for (const char* const name : {"format", "method", "body"}) {
+    hash.add(archive.notes.contains(name) ? archive.note(name) : "");
+  }
+  for (const auto& [name, array] : archive.arrays) {
+    hash.add(name).add(array.shape.data(), std::ssize(array.shape)).add_word(array.values.index());
+    std::visit(
+        [&]<class Scalar>(const std::vector<Scalar>& values) {
+          for (const Scalar value : values) {
+            hash.add_word(std::bit_cast<std::conditional_t<sizeof(Scalar) == 4, std::uint32_t, std::uint64_t>>(value));
+          }
+        },
+        array.values);
+  }
+  return hash.digits();
+}
+
 [[nodiscard]] inline std::string encode_safetensors(const Archive& archive) {
   nlohmann::json header = {{"__metadata__", archive.notes}};
+  if (archive.notes.contains("format") && archive.note("format").starts_with("supple ")) {
+    header["__metadata__"][checksum_note] = checksum(archive);
+  }
   std::string data;
   for (const auto& named : archive.arrays) {
     std::visit(
@@ -128,6 +156,12 @@ template <class Scalar>
       require(note->is_string(), "the note \"", note.key(), "\" is not text");
       archive.notes[note.key()] = note->get<std::string>();
     }
+  }
+  if (const auto stored = archive.notes.extract(checksum_note)) {
+    require(stored.mapped() == checksum(archive),
+            "the file is damaged: its data do not match its checksum. A program that edits "
+            "it must drop the note \"",
+            checksum_note, '"');
   }
   return archive;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -10,7 +11,8 @@
 
 namespace supple::detail {
 
-/// The normal forces between the surface vertices and rigid colliders, by `ContactResponse`.
+/// The normal forces between the surface vertices and rigid colliders, by `ContactResponse`. Pinned vertices
+/// cannot give way, and feel none.
 template <Real T, int Dim>
 class Contact {
  public:
@@ -35,20 +37,21 @@ class Contact {
 
   /// Finds what touches, for `evaluate` and `linearize`.
   template <Collider C>
-  void detect(const Shape<T, Dim>& shape, std::span<const C> colliders) {
+  void detect(const Shape<T, Dim>& shape, std::span<const C> colliders, const Augmentation& augmentation) {
     touches_.clear();
     const std::span<const int> near = shape.near.items();
     for (int number = 0; const C& collider : colliders) {
-      queries_.ask(collider, body_.rest(), near, [&](int vertex) { return shape.displacement(vertex); });
+      queries_.ask(collider, std::ssize(near), [&](Index i) {
+        return rounded<T>(shape.frames.view(number, at(near, i)) * shape.place(body_.rest(), at(near, i)));
+      });
       for (Index i = 0; i < std::ssize(near); ++i) {
+        const double preload = augmentation.preload(number, at(near, i));
+        // A large collider's answer in T may be far from that in double.
+        const double rounding = (QueriesInDouble<C> ? body_.size() / 200 : 0) +
+                                64 * std::numeric_limits<T>::epsilon() * (queries_.point(i).norm() + body_.size());
         // Written so that a distance which is not a number counts, and fails the step.
-        if (const int vertex = at(near, i); !(queries_[i].value >= 0)) {
-          const Vector<T, Dim> normal = rotation_of(collider.pose()) * queries_[i].gradient;
-          const auto response = ContactResponse<T>::of(-queries_[i].value, stiffness_(vertex), compliance_(vertex));
-          touches_.energy += response.energy;
-          touches_.list.push_back(
-              {number, vertex, point(body_.rest(), vertex) + shape.displacement(vertex), response.force * normal,
-               outer(to_tensor<T>(normal), to_tensor<T>(normal)) * response.stiffness, response.give * normal});
+        if (!(queries_[i].value >= preload + rounding) && !body_.is_pinned(at(near, i))) {
+          press(shape, collider, number, at(near, i), preload, augmentation.compliance);
         }
       }
       ++number;
@@ -72,6 +75,24 @@ class Contact {
   }
 
  private:
+  template <Collider C>
+  void press(const Shape<T, Dim>& shape, const C& collider, int number, int vertex, double preload, double series) {
+    const RigidMotion<Dim>& view = shape.frames.view(number, vertex);
+    const Tensor<double, Dim, 1> place = shape.place(body_.rest(), vertex);
+    const Distance<double, Dim> distance = precise_distance(collider, view * place);
+    if (distance.value >= preload) {
+      return;
+    }
+    const auto normal = view.rotation.transpose() * to_tensor<double>(distance.gradient);
+    const auto response =
+        ContactResponse<double>::of(preload - distance.value, stiffness_(vertex), compliance_(vertex) + series);
+    touches_.energy += response.energy;
+    touches_.list.push_back({number, vertex, rounded<T>(place), rounded<T>(normal * response.force),
+                             converted<T>(outer(normal, normal) * response.stiffness),
+                             rounded<T>(normal * (compliance_(vertex) * response.force))});
+    touches_.list.back().move_to(place);
+  }
+
   Body<T, Dim> body_;
   bool all_dent_;
   Vector<T> stiffness_;

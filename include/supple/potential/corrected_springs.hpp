@@ -13,14 +13,12 @@ namespace supple::detail {
 template <Real T, int Dim>
 class CorrectedSprings {
  public:
-  void add(int vertex, const Tensor<T, Dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
-
-  /// Sums those that were added since the last call.
   template <Subspace S, Correction R>
-  [[nodiscard]] const Matrix<T>& gather(const Corrected<S, R>& base, const Vector<T>& q) {
+  [[nodiscard]] const Matrix<T>& gather(const Corrected<S, R>& base, const Vector<T>& q,
+                                        const std::vector<std::pair<int, Tensor<T, Dim>>>& springs) {
     sum_.setZero(q.size(), q.size());
     loads_.resize(base.subspace->body().vertex_count(), Dim);
-    for (const auto& [vertex, stiffness] : springs_) {
+    for (const auto& [vertex, stiffness] : springs) {
       const auto pull_back = [&, at = vertex](const Vector<T, Dim>& load, Vector<T>& result) {
         set_point(loads_, at, load);
         result.setZero(q.size());
@@ -34,12 +32,10 @@ class CorrectedSprings {
         }
       }
     }
-    springs_.clear();
     return sum_;
   }
 
  private:
-  std::vector<std::pair<int, Tensor<T, Dim>>> springs_;
   Matrix<T> sum_;
   Points<T, Dim> loads_;
   Vector<T> row_;

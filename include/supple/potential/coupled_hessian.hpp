@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <type_traits>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "supple/potential/corrected_springs.hpp"
 #include "supple/potential/matrix_free_hessian.hpp"
 #include "supple/potential/rigid_colliders.hpp"
+#include "supple/potential/rigid_level.hpp"
 #include "supple/solve/dense.hpp"
 #include "supple/solve/linear_solver.hpp"
 
@@ -35,16 +37,23 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
   using Own = typename decltype(choose_hessian<S, L>())::type;
   using T = typename S::Scalar;
   static constexpr int dim = S::dim;
-  using Rigid = RigidColliders<T, dim>;
+  using Rigid = RigidColliders<dim>;
+  using View = typename FloatingSpace<S>::View;
   static constexpr int freedoms = Rigid::freedoms;
 
  public:
-  explicit CoupledHessian(const S& subspace) : Own(subspace), vertices_(subspace.body().vertex_count()) {}
+  explicit CoupledHessian(const S& subspace)
+      : Own(subspace), level_(subspace.body().vertex_count()), vertices_(subspace.body().vertex_count()) {}
+
+  /// Forgets what acts at single vertices, as `clear` and `revert` do in the subspace's own.
+  void drop_springs() {
+    springs_.clear();
+    touches_.clear();
+  }
 
   void add_vertex(int vertex, const Tensor<T, dim>& stiffness) {
-    if constexpr (Corrects) {
-      springs_.add(vertex, stiffness);
-    } else {
+    springs_.emplace_back(vertex, stiffness);
+    if constexpr (!Corrects) {
       Own::add_vertex(vertex, stiffness);
     }
   }
@@ -54,37 +63,41 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
     touches_.push_back(touch);
   }
 
-  /// `q` is the subspace's part of `state`.
+  /// `view` is of the subspace's part of `state`, and `weight` that of inertia.
   template <Correction R>
-  void factor(const Corrected<S, R>& base, const Vector<T>& q, const Rigid& rigid, const Vector<T>& state) {
-    const S& subspace = *base.subspace;
+  void factor(const Corrected<S, R>& base, FloatingSpace<S>& space, const View& view, const Frames<dim>& frames,
+              const Rigid& rigid, const Vector<double>& state, double weight) {
     if constexpr (Corrects) {
-      Own::add_matrix(springs_.gather(base, q));
+      Own::add_matrix(corrected_.gather(base, view.q, springs_));
     }
     Own::factor();
+    level_.factor(space, view, weight, springs_);
     const Index size = rigid.count() * freedoms;
     schur_.setZero(size, size);
     couplings_.resize(static_cast<std::size_t>(size));
     responses_.resize(couplings_.size());
     for (Index k = 0; k < rigid.count(); ++k) {
-      couple(base, q, rigid, k, rigid.frame(state, k));
+      couple(base, view.q, frames, rigid, k, rigid.frame(state, k));
     }
-    touches_.clear();
-    if (size > 0) {
-      for (Index col = 0; col < size; ++col) {
-        // Nothing resists the turning of a smooth ball at rest.
-        schur_(col, col) += T(1e-7) * subspace.body().material().young * (dim == 2 ? 1 : subspace.body().size());
-        for (Index row = col; row < size; ++row) {
-          schur_(row, col) -= at(couplings_, row).dot(at(responses_, col));
-        }
+    const Body<T, dim>& body = space.subspace().body();
+    for (Index col = 0; col < size; ++col) {
+      // Without inertia, nothing resists the turning of a smooth ball. The touches' stiffnesses are rounded.
+      schur_(col, col) += weight > 0 ? 4 * std::numeric_limits<T>::epsilon() * schur_(col, col)
+                                     : 1e-7 * body.material().young * (dim == 2 ? 1 : body.size());
+      for (Index row = col; row < size; ++row) {
+        schur_(row, col) -= at(couplings_, row).dot(at(responses_, col));
       }
+      // The solves are inexact, and may take off too much.
+      schur_(col, col) = std::max(schur_(col, col), weight * rigid.least_mass(col / freedoms));
+    }
+    if (size > 0) {
       factor_.compute(schur_);
     }
   }
 
-  void solve(Vector<T>& vector) {
+  void solve(Vector<double>& vector) {
     if (schur_.size() == 0) {
-      Own::solve(vector, T(1e-2));
+      solve_soft(vector, T(1e-2));
       return;
     }
     soft_ = vector.head(vector.size() - schur_.rows());
@@ -93,7 +106,7 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
       rigid_(k) += at(responses_, k).dot(soft_);
     }
     factor_.solve(rigid_);
-    Own::solve(soft_, T(1e-2));
+    solve_soft(soft_, T(1e-2));
     for (Index k = 0; k < rigid_.size(); ++k) {
       soft_ += rigid_(k) * at(responses_, k);
     }
@@ -101,12 +114,22 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
   }
 
  private:
+  /// With A. The subspace's solver gets a vector of unit size, whose squares cannot leave the range of T.
+  void solve_soft(Vector<double>& vector, T tolerance) {
+    level_.solve(vector, [&](Vector<double>& rest) {
+      if (const double scale = rest.size() == 0 ? 0 : rest.cwiseAbs().maxCoeff(); scale > 0) {
+        Own::solve(rounded_ = (rest / scale).template cast<T>(), tolerance);
+        rest = scale * rounded_.template cast<double>();
+      }
+    });
+  }
+
   /// Fills the k-th collider's block of D, and its columns of B and Y.
   template <Correction R>
-  void couple(const Corrected<S, R>& base, const Vector<T>& q, const Rigid& rigid, Index k,
+  void couple(const Corrected<S, R>& base, const Vector<T>& q, const Frames<dim>& frames, const Rigid& rigid, Index k,
               const typename Rigid::Frame& frame) {
     const S& subspace = *base.subspace;
-    const Tensor<T, freedoms> inertia = rigid.inertia(frame, k);
+    const Tensor<double, freedoms> inertia = rigid.inertia(frame, k);
     loads_.resize(subspace.body().vertex_count(), dim);
     vertices_.clear();
     for (const Touch<T, dim>& touch : touches_) {
@@ -118,12 +141,14 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
       for (const int vertex : vertices_.items()) {
         set_point(loads_, vertex, Vector<T, dim>::Zero());
       }
-      Tensor<T, freedoms, 1> own = inertia[col];
+      Tensor<double, freedoms, 1> own = inertia[col];
       for (const Touch<T, dim>& touch : touches_) {
         if (touch.collider == rigid.collider(k)) {
-          const Tensor<T, dim, freedoms> motions = frame.motions(to_tensor<T>(touch.place));
-          add_point(loads_, touch.vertex, to_matrix(touch.stiffness * motions[col]));
-          own += motions.transpose() * (touch.stiffness * motions[col]);
+          const RigidMotion<dim>& world = frames.world(touch.vertex);
+          const auto motions = world.rotation.transpose() * frame.motions(world * touch.precise_place());
+          const auto load = converted<double>(touch.stiffness) * motions[col];
+          add_point(loads_, touch.vertex, rounded<T>(load));
+          own += motions.transpose() * load;
         }
       }
       std::ranges::copy(own.parts, &schur_(k * freedoms, k * freedoms + col));
@@ -133,23 +158,29 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
       } else {
         subspace.pull_back(q, vertices_.items(), loads_, slope_);
       }
-      subspace.restrict(q, slope_, at(couplings_, k * freedoms + col));
+      subspace.restrict(q, slope_, rounded_);
+      at(couplings_, k * freedoms + col) = rounded_.template cast<double>();
       // The complement is a small difference of large stiffnesses, so these solves must be close.
-      Own::solve(at(responses_, k * freedoms + col) = at(couplings_, k * freedoms + col), T(1e-4));
+      solve_soft(at(responses_, k * freedoms + col) = at(couplings_, k * freedoms + col), T(1e-4));
     }
   }
 
-  CorrectedSprings<T, dim> springs_;
+  std::vector<typename RigidLevel<S>::Spring> springs_;
   std::vector<Touch<T, dim>> touches_;
-  std::vector<Vector<T>> couplings_;
-  std::vector<Vector<T>> responses_;
-  Matrix<T> schur_;
+  CorrectedSprings<T, dim> corrected_;
+  RigidLevel<S> level_;
+  std::vector<Vector<double>> couplings_;
+  std::vector<Vector<double>> responses_;
+  Matrix<double> schur_;
   ShiftedCholesky factor_;
+
+  // Scratch.
   IndexSet vertices_;
   Points<T, dim> loads_;
   Vector<T> slope_;
-  Vector<T> soft_;
-  Vector<T> rigid_;
+  Vector<T> rounded_;
+  Vector<double> soft_;
+  Vector<double> rigid_;
 };
 
 }  // namespace supple::detail

@@ -10,6 +10,8 @@
 #include "supple/core/parallel.hpp"
 #include "supple/elasticity/concept.hpp"
 #include "supple/potential/concept.hpp"
+#include "supple/potential/packed_cubature.hpp"
+#include "supple/potential/small_strain.hpp"
 
 namespace supple::detail {
 
@@ -25,26 +27,23 @@ class Elastic {
   static constexpr bool abrupt = false;
 
   Elastic(const S& subspace, E material, const Cubature<T>& rule)
-      : body_(subspace.body()), material_(std::move(material)), dented_(std::ssize(body_.elements())) {
+      : body_(subspace.body()),
+        material_(std::move(material)),
+        cells_(body_, rule),
+        dented_(std::ssize(body_.elements())) {
     if constexpr (requires { material_.check(body_); }) {
       material_.check(body_);
     }
-    IndexSet vertices(body_.vertex_count());
-    for (Index first = 0; first < std::ssize(rule.cells); first += pack_size<T>) {
-      packs_.emplace_back().load(first, std::ssize(rule.cells), [&](Index i) {
-        Element<T, dim> element = at(body_.elements(), at(rule.cells, i));
-        element.volume = rule.weights(i);
-        vertices.insert(element.corners);
-        return element;
-      });
-    }
-    vertices_.assign(vertices.items().begin(), vertices.items().end());
+    unstressed_ = std::ranges::all_of(cells_.packs, [&](const ElementPack<T, dim>& pack) {
+      const auto stress = stress_of(in_cells<V, dim>(material_, pack.cells), Tensor<V, dim>::identity(), pack.lame);
+      return simd::all(simd::sqrt(inner(stress, stress)) <= pack.lame.mu * T(1e-5));
+    });
   }
 
   [[nodiscard]] const E& material() const { return material_; }
 
   void mark(Shape<T, dim>& shape) {
-    shape.placed.insert(vertices_);
+    shape.placed.insert(cells_.vertices);
     dented_.clear();
     for (const int vertex : shape.dented.items()) {
       dented_.insert(body_.cells_at(vertex));
@@ -56,7 +55,8 @@ class Elastic {
 
   /// Threads work out a batch of packs, whose forces are then added in order.
   double evaluate(const Shape<T, dim>& shape, Slope<T, dim>& slope) {
-    const Index smooth_packs = std::ssize(packs_);
+    turn_ = CarriedTurn<T, dim>(shape.frames.carried);
+    const Index smooth_packs = std::ssize(cells_.packs);
     const Index total = smooth_packs + simd::padded<T>(dented_.size()) / pack_size<T>;
     double energy = 0;
     for (Index first = 0; first < total; first += std::ssize(staged_)) {
@@ -65,7 +65,7 @@ class Elastic {
       parallel_for(count, count > 96 ? 16 : count, [&](Index begin, Index end) {
         for (Index k = begin; k < end; ++k) {
           if (first + k < smooth_packs) {
-            stage_smooth(shape, at(packs_, first + k), at(staged_, k));
+            stage_smooth(shape, at(cells_.packs, first + k), at(staged_, k));
           } else {
             stage_dented(shape, (first + k - smooth_packs) * pack_size<T>, at(staged_, k));
           }
@@ -87,8 +87,10 @@ class Elastic {
   /// Of the smooth part alone.
   template <HessianOf<T, dim> H>
   void linearize(const Shape<T, dim>& shape, H& hessian) const {
-    hessian.add_cells(std::span(packs_), [&](const ElementPack<T, dim>& pack) SUPPLE_FLATTEN {
-      return stiffness_of(in_cells<V, dim>(material_, pack.cells), deformation(shape, pack), pack.lame) * pack.volume;
+    hessian.add_cells(std::span(cells_.packs), [&](const ElementPack<T, dim>& pack) SUPPLE_FLATTEN {
+      return stiffness_of(in_cells<V, dim>(material_, pack.cells), turn_.deformation(pack.gradient(shape.smooth)),
+                          pack.lame) *
+             pack.volume;
     });
   }
 
@@ -101,18 +103,16 @@ class Elastic {
     T energy = 0;
   };
 
-  [[nodiscard]] static Tensor<V, dim> deformation(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack) {
-    return pack.gradient(shape.smooth) + Tensor<V, dim>::identity();
+  [[nodiscard]] StrainResponse<T, dim> respond(const ElementPack<T, dim>& pack, const Tensor<V, dim>& h) const {
+    return respond_to_strain(in_cells<V, dim>(material_, pack.cells), h, pack.lame, unstressed_);
   }
 
   [[gnu::flatten]] void stage_smooth(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack,
                                      Staged& staged) const {
-    const auto& material = in_cells<V, dim>(material_, pack.cells);
-    const Tensor<V, dim> f = deformation(shape, pack);
-    const Tensor<V, dim> stress = stress_of(material, f, pack.lame) * pack.volume;
-    staged.slopes[0] = stress * pack.hats();
+    const auto response = respond(pack, turn_.undo(pack.gradient(shape.smooth)));
+    staged.slopes[0] = turn_.redo(response.stress) * pack.volume * pack.hats();
     staged.corners = pack.corners;
-    staged.energy = simd::sum(material.energy(f, pack.lame) * pack.volume);
+    staged.energy = simd::sum(response.energy * pack.volume);
   }
 
   [[gnu::flatten]] void stage_dented(const Shape<T, dim>& shape, Index first, Staged& staged) const {
@@ -120,22 +120,21 @@ class Elastic {
     const std::span<const int> cells = dented_.items();
     pack.load(first, dented_.size(),
               [&](Index i) -> const Element<T, dim>& { return at(body_.elements(), at(cells, i)); });
-    const auto& material = in_cells<V, dim>(material_, pack.cells);
-    const Tensor<V, dim> before = deformation(shape, pack);
-    const Tensor<V, dim> after = before + pack.gradient(shape.dent);
-    const Tensor<V, dim> stress = stress_of(material, after, pack.lame) * pack.volume;
-    const Tensor<V, dim> change = stress - stress_of(material, before, pack.lame) * pack.volume;
-    staged.slopes[0] = change * pack.hats();
-    staged.slopes[1] = stress * pack.hats();
+    const Tensor<V, dim> smooth = pack.gradient(shape.smooth);
+    const auto before = respond(pack, smooth);
+    const auto after = respond(pack, smooth + pack.gradient(shape.dent));
+    staged.slopes[0] = (after.stress - before.stress) * pack.volume * pack.hats();
+    staged.slopes[1] = after.stress * pack.volume * pack.hats();
     staged.corners = pack.corners;
-    staged.energy = simd::sum((material.energy(after, pack.lame) - material.energy(before, pack.lame)) * pack.volume);
+    staged.energy = simd::sum((after.energy - before.energy) * pack.volume);
   }
 
   Body<T, dim> body_;
   E material_;
-  std::vector<ElementPack<T, dim>> packs_;
-  Indices vertices_;
-  IndexSet dented_;  ///< Cells.
+  PackedCubature<T, dim> cells_;
+  bool unstressed_ = false;   ///< At rest. A user's material may not be.
+  CarriedTurn<T, dim> turn_;  ///< Never with a dent.
+  IndexSet dented_;           ///< Cells.
   std::vector<Staged> staged_ = std::vector<Staged>(256);
 };
 

@@ -2,20 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "supple/body/contact_law.hpp"
-#include "supple/collider/concept.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/potential/concept.hpp"
 
 namespace supple::detail {
 
-/// Coulomb friction: a `Grip` for each vertex that touched a rough collider at the end of the last step.
+/// Coulomb friction: a `Grip` for each vertex that touches a rough collider. A step begins with those that the last one
+/// ended with, and `renew` brings them up to its own normal forces.
 template <Real T, int Dim>
 class Friction {
+  using Column = Tensor<double, Dim, 1>;
+
  public:
   static constexpr bool abrupt = true;
 
@@ -33,17 +36,17 @@ class Friction {
     }
   }
 
-  template <Collider C>
-  void detect(const Shape<T, Dim>& shape, std::span<const C> colliders) {
+  void detect(const Shape<T, Dim>& shape) {
     touches_.clear();
     for (const Grip<T, Dim>& grip : grips_) {
-      const Pose<T, Dim>& pose = at(colliders, grip.collider).pose();
-      const Tensor<T, Dim> rotation = to_tensor<T>(rotation_of(pose));
-      const Vector<T, Dim> place = point(body_.rest(), grip.vertex) + shape.displacement(grip.vertex);
-      const auto response = grip.respond(to_local(pose, place), play_);
+      const RigidMotion<Dim>& view = shape.frames.view(grip.collider, grip.vertex);
+      const Tensor<double, Dim> back = view.rotation.transpose();
+      const Column place = shape.place(body_.rest(), grip.vertex);
+      const auto response = grip.template cast<double>().respond(view * place, play_);
       touches_.energy += response.energy;
-      touches_.list.push_back({grip.collider, grip.vertex, place, to_matrix(rotation * response.force),
-                               rotation * response.stiffness * rotation.transpose()});
+      touches_.list.push_back({grip.collider, grip.vertex, rounded<T>(place), rounded<T>(back * response.force),
+                               converted<T>(back * response.stiffness * view.rotation)});
+      touches_.list.back().move_to(place);
     }
   }
 
@@ -56,48 +59,84 @@ class Friction {
     }
   }
 
-  /// Ends a step: takes the grips for the next from these normal forces. One that has slipped drags its anchor along.
-  template <Collider C>
-  void renew(const Touches<T, Dim>& contact, std::span<const C> colliders, std::span<const T> coefficients) {
-    next_.clear();
-    for (const Touch<T, Dim>& touch : contact.list) {
-      const T pressure = touch.force.norm();
-      if (const T limit = at(coefficients, touch.collider) * pressure; std::isnormal(limit)) {
-        const Pose<T, Dim>& pose = at(colliders, touch.collider).pose();
-        Grip<T, Dim> grip{touch.collider, touch.vertex, to_local(pose, touch.place),
-                          to_tensor<T>(rotation_of(pose)).transpose() * to_tensor<T>(touch.force) * (1 / pressure),
-                          limit};
-        if (const auto old = std::ranges::lower_bound(grips_, key(grip), {}, key);
-            old != grips_.end() && key(*old) == key(grip)) {
-          const Tensor<T, Dim, 1> slip = old->slip(grip.anchor);
-          grip.anchor -= slip * (play_ / std::max(play_, std::sqrt(inner(slip, slip))));
-        }
-        next_.push_back(grip);
-      }
+  /// Within a step: takes the limits and the normals from these normal forces. A vertex that has no anchor yet gets one
+  /// where the step found it: `travel(touch)` is its way since, in the collider's frame. Nothing is done unless the
+  /// limits change by more than `tolerance` in all, in N. Returns whether they did.
+  template <std::invocable<const Touch<T, Dim>&> Travel>
+  bool renew(const Touches<T, Dim>& contact, const Frames<Dim>& frames, std::span<const T> coefficients,
+             double tolerance, const Travel& travel) {
+    double change = 0;
+    for (const Grip<T, Dim>& grip : grips_) {
+      change += grip.limit;
     }
-    grips_.swap(next_);
+    for_each_grip(contact, frames, coefficients, 1, [&](const Touch<T, Dim>& touch, Grip<double, Dim>& grip) {
+      const Grip<T, Dim>* const now = find_contact(grips_, grip.collider, grip.vertex);
+      if (const Held* const held = find_contact(held_, grip.collider, grip.vertex)) {
+        // A spring that stiffens while it is stretched would gain energy, so its anchor gives in.
+        const double kept = std::min(1.0, std::sqrt(held->limit / grip.limit));
+        grip.anchor = held->template cast<double>().anchor + converted<double>(held->stretch) * (1 - kept);
+      } else {
+        grip.anchor = now != nullptr ? now->template cast<double>().anchor : grip.anchor - travel(touch);
+      }
+      change += now != nullptr ? std::abs(grip.limit - now->limit) - now->limit : grip.limit;
+    });
+    if (change > tolerance) {
+      grips_.swap(next_);
+    }
+    return change > tolerance;
+  }
+
+  /// Ends a step: takes the grips for the next from a share of these normal forces. One that has slipped drags its
+  /// anchor along.
+  void accept(const Touches<T, Dim>& contact, const Frames<Dim>& frames, std::span<const T> coefficients,
+              double share) {
+    held_.clear();
+    for_each_grip(contact, frames, coefficients, share, [&](const Touch<T, Dim>& /*touch*/, Grip<double, Dim>& grip) {
+      Column stretch{};
+      if (const Grip<T, Dim>* const old = find_contact(grips_, grip.collider, grip.vertex)) {
+        stretch = old->template cast<double>().slip(grip.anchor);
+        stretch *= play_ / std::max<double>(play_, norm(stretch)) * std::min(1.0, std::sqrt(old->limit / grip.limit));
+        grip.anchor -= stretch;
+      }
+      held_.push_back({grip.template cast<T>(), converted<T>(stretch)});
+    });
+    rewind();
+  }
+
+  /// Goes back to the grips that the step began with.
+  void rewind() { grips_.assign(held_.begin(), held_.end()); }
+
+  void release() {
+    held_.clear();
+    grips_.clear();
   }
 
   void remove_collider(int number) {
-    std::erase_if(grips_, [&](const Grip<T, Dim>& grip) { return grip.collider == number; });
-    for (Grip<T, Dim>& grip : grips_) {
-      grip.collider -= grip.collider > number ? 1 : 0;
-    }
+    erase_collider(held_, number);
+    rewind();
   }
 
   void save(Archive& archive) const {
     Indices colliders;
     Indices vertices;
-    RowMatrix<T> values(std::ssize(grips_), 2 * Dim + 1);
-    for (T* next = values.data(); const Grip<T, Dim>& grip : grips_) {
+    std::vector<T> values;
+    std::vector<T> details;
+    const auto append = [](const Tensor<T, Dim, 1>& column, std::vector<T>& list) {
+      list.insert(list.end(), column.parts.begin(), column.parts.end());
+    };
+    for (const Held& grip : held_) {
       colliders.push_back(grip.collider);
       vertices.push_back(grip.vertex);
-      next = std::ranges::copy(grip.normal.parts, std::ranges::copy(grip.anchor.parts, next).out).out;
-      *next++ = grip.limit;
+      append(grip.anchor, values);
+      append(grip.normal, values);
+      values.push_back(grip.limit);
+      append(grip.remainder, details);
+      append(grip.stretch, details);
     }
     archive.put("friction.colliders", colliders);
     archive.put("friction.vertices", vertices);
-    archive.put("friction.grips", Vector<T>::Map(values.data(), values.size()));
+    archive.put("friction.grips", Vector<T>::Map(values.data(), std::ssize(values)));
+    archive.put("friction.details", Vector<T>::Map(details.data(), std::ssize(details)));
   }
 
   /// If it throws, the grips are as they were.
@@ -105,21 +144,50 @@ class Friction {
     const Indices& colliders = archive.indices("friction.colliders", collider_count);
     const Indices& vertices = archive.indices("friction.vertices", body_.vertex_count());
     const RowMatrix<T> values = archive.matrix<T>("friction.grips", std::ssize(vertices) * (2 * Dim + 1));
+    const RowMatrix<T> details = matrix_or_zero<T>(archive, "friction.details", std::ssize(vertices) * 2 * Dim);
     require(colliders.size() == vertices.size(), "each grip needs a collider and a vertex");
-    next_.clear();
+    std::vector<Held> held;
     for (Index k = 0; k < std::ssize(vertices); ++k) {
       const T* const row = values.data() + k * (2 * Dim + 1);
-      next_.push_back({at(colliders, k), at(vertices, k), read<Dim>(row), read<Dim>(row + Dim), row[2 * Dim]});
+      const T* const more = details.data() + k * 2 * Dim;
+      require(row[2 * Dim] > 0, "a grip's limit must be positive");
+      if (!body_.is_pinned(at(vertices, k))) {
+        held.push_back(
+            {{at(colliders, k), at(vertices, k), read<Dim>(row), read<Dim>(row + Dim), row[2 * Dim], read<Dim>(more)},
+             read<Dim>(more + Dim)});
+      }
     }
-    require(std::ranges::is_sorted(next_, {}, key), "the grips are out of order");
-    grips_.swap(next_);
+    require(std::ranges::is_sorted(held, {}, contact_key), "the grips are out of order");
+    held_.swap(held);
+    rewind();
   }
 
  private:
-  [[nodiscard]] static std::pair<int, int> key(const Grip<T, Dim>& grip) { return {grip.collider, grip.vertex}; }
+  /// A grip as a step began with it.
+  struct Held : Grip<T, Dim> {
+    Tensor<T, Dim, 1> stretch{};  ///< The way from its anchor then.
+  };
+
+  /// Fills `next_`: `visit(touch, grip)` gets a grip that is anchored where the vertex is, and may move the anchor.
+  template <class Visit>
+  void for_each_grip(const Touches<T, Dim>& contact, const Frames<Dim>& frames, std::span<const T> coefficients,
+                     double share, const Visit& visit) {
+    next_.clear();
+    for (const Touch<T, Dim>& touch : contact.list) {
+      const double force = norm(widened(touch.force));
+      if (const double limit = share * at(coefficients, touch.collider) * force; std::isnormal(static_cast<T>(limit))) {
+        const RigidMotion<Dim>& view = frames.view(touch.collider, touch.vertex);
+        Grip<double, Dim> grip{touch.collider, touch.vertex, view * touch.precise_place(),
+                               view.rotation * widened(touch.force) * (1 / force), limit};
+        visit(touch, grip);
+        next_.push_back(grip.template cast<T>());
+      }
+    }
+  }
 
   Body<T, Dim> body_;
   T play_;
+  std::vector<Held> held_;
   std::vector<Grip<T, Dim>> grips_;
   std::vector<Grip<T, Dim>> next_;
   Touches<T, Dim> touches_;

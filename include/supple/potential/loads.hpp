@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -44,11 +45,20 @@ class Loads {
   double evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope) const {
     double energy = 0;
     for (const auto& [vertex, load] : loads_) {
-      const Vector<T, Dim> stretch = shape.displacement(vertex) - load.goal;
-      energy += load.stiffness * stretch.squaredNorm() / 2 - load.force.dot(shape.displacement(vertex));
-      slope.add_force(vertex, load.force - load.stiffness * stretch);
+      const Pull pull = pull_at(shape, vertex, load);
+      energy += pull.energy;
+      slope.add_force(vertex, detail::rounded<T>(shape.frames.world(vertex).rotation.transpose() * pull.force));
     }
     return energy;
+  }
+
+  /// The sum of the forces' sizes, in N.
+  [[nodiscard]] double total(const Shape<T, Dim>& shape) const {
+    double sum = 0;
+    for (const auto& [vertex, load] : loads_) {
+      sum += std::max<double>(load.force.norm(), detail::norm(pull_at(shape, vertex, load).force));
+    }
+    return sum;
   }
 
   template <detail::HessianOf<T, Dim> H>
@@ -66,6 +76,19 @@ class Loads {
     Vector<T, Dim> goal = Vector<T, Dim>::Zero();  ///< A displacement.
     T stiffness = 0;
   };
+
+  struct Pull {
+    double energy = 0;
+    Tensor<double, Dim, 1> force;  ///< In the world's frame.
+  };
+
+  [[nodiscard]] Pull pull_at(const Shape<T, Dim>& shape, int vertex, const Load& load) const {
+    const auto moved = shape.frames.world(vertex) * shape.place(body_.rest(), vertex) -
+                       detail::widened(detail::point(body_.rest(), vertex));
+    const auto stretch = moved - detail::widened(load.goal);
+    const auto force = detail::widened(load.force);
+    return {load.stiffness * inner(stretch, stretch) / 2 - inner(force, moved), force - stretch * load.stiffness};
+  }
 
   [[nodiscard]] Load& at_vertex(int vertex) {
     detail::require(vertex >= 0 && vertex < body_.vertex_count(), "a load names vertex ", vertex, ", but there are ",

@@ -6,7 +6,7 @@
 
 #include "supple/body/rigid_body.hpp"
 #include "supple/collider/concept.hpp"
-#include "supple/core/rigid.hpp"
+#include "supple/core/rigid_motion.hpp"
 
 namespace supple::detail {
 
@@ -15,8 +15,10 @@ namespace supple::detail {
 /// mass matrix is constant:
 ///
 ///   |change|_M^2 = m |d centre|^2 + m tr(dR spread dR^T)
-template <Real T, int Dim>
+template <int Dim>
 class RigidColliders {
+  using T = double;
+
  public:
   using Frame = RigidFrame<T, Dim>;
   static constexpr int freedoms = Frame::freedoms;
@@ -34,14 +36,15 @@ class RigidColliders {
     return std::ranges::find(members_, collider, &Member::collider) - members_.begin();
   }
 
-  void add(Index collider, const RigidBody<T, Dim>& body) {
+  template <Real U>
+  void add(Index collider, const RigidBody<U, Dim>& body) {
     require_positive(body.mass, "a rigid body's mass");
-    const Tensor<T, Dim> spread = to_tensor<T>(body.spread);
+    const Tensor<T, Dim> spread = converted<T>(to_tensor<U>(body.spread));
     const Tensor<T, Dim> unit = spread * (1 / trace(spread));
     require(body.centre.allFinite() && trace(spread) > 0 && unit(0, 0) > 0 && cofactor(unit)(Dim - 1, Dim - 1) > 0 &&
                 determinant(unit) > 0 && std::abs(inner(unit, unit - unit.transpose())) < T(1e-6),
             "a rigid body needs a finite centre, and a spread that is symmetric and positive definite");
-    members_.push_back({collider, body.mass, to_tensor<T>(body.centre), spread * (body.mass / (scale_ * scale_))});
+    members_.push_back({collider, body.mass, widened(body.centre), spread * (body.mass / (scale_ * scale_))});
   }
 
   void remove_collider(Index number) {
@@ -51,18 +54,13 @@ class RigidColliders {
     }
   }
 
-  [[nodiscard]] Pose<T, Dim> pose(const Vector<T>& state, Index k) const {
+  [[nodiscard]] RigidMotion<Dim> pose(const Vector<T>& state, Index k) const {
     const Frame now = frame(state, k);
-    Pose<T, Dim> result = Pose<T, Dim>::Identity();
-    result.linear() = to_matrix(now.rotation());
-    result.translation() = to_matrix(now.shift() - now.rotation() * at(members_, k).centre);
-    return result;
+    return {now.rotation(), now.shift() - now.rotation() * at(members_, k).centre};
   }
 
-  void set_pose(const Pose<T, Dim>& pose, Index k, Vector<T>& state) const {
-    Frame(to_tensor<T>(rotation_of(pose)), to_tensor<T>(Vector<T, Dim>(pose * to_matrix(at(members_, k).centre))),
-          scale_)
-        .store(&state(place(k)));
+  void set_pose(const RigidMotion<Dim>& pose, Index k, Vector<T>& state) const {
+    Frame(pose.rotation, pose * at(members_, k).centre, scale_).store(&state(place(k)));
   }
 
   void aim(const Vector<T>& target, T weight) {
@@ -70,9 +68,9 @@ class RigidColliders {
     weight_ = weight;
   }
 
-  void set_gravity(const Vector<T, Dim>& acceleration) { gravity_ = to_tensor<T>(acceleration); }
+  void set_gravity(const Tensor<T, Dim, 1>& acceleration) { gravity_ = acceleration; }
 
-  /// The k-th one's inertia and weight. Writes their gradient, less the `wrench` about its centre of mass.
+  /// Returns the k-th one's inertia. Writes its gradient with that of the weight, less the `wrench` about its centre.
   double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const {
     const Member& member = at(members_, k);
     const Frame now = frame(state, k);
@@ -83,16 +81,29 @@ class RigidColliders {
     }
     const Coordinates pull = momentum(member, offset) * weight_;
     now.restrict(pull.parts.data(), gradient);
-    double energy = inner(pull, offset) / 2;
     for (int i = 0; i < turns<Dim>; ++i) {
       gradient[i] -= now.angle() * wrench.torque(i);
     }
     for (int axis = 0; axis < Dim; ++axis) {
       gradient[turns<Dim> + axis] -= wrench.force(axis) + member.mass * gravity_[axis];
-      energy -= double{member.mass} * gravity_[axis] * now.shift()[axis];
     }
-    return energy;
+    return inner(pull, offset) / 2;
   }
+
+  [[nodiscard]] double gravitational_energy(const Vector<T>& state, Index k) const {
+    return -mass(k) * inner(gravity_, frame(state, k).shift());
+  }
+
+  /// Of the k-th one, for a velocity of all the state's coordinates.
+  [[nodiscard]] double kinetic_energy(const Vector<T>& velocity, Index k) const {
+    const Coordinates rates = read<Frame::coordinates>(velocity.data() + place(k));
+    return inner(momentum(at(members_, k), rates), rates) / 2;
+  }
+
+  [[nodiscard]] double mass(Index k) const { return at(members_, k).mass; }
+
+  /// About the least that one of its freedoms moves.
+  [[nodiscard]] double least_mass(Index k) const { return std::min(mass(k), trace(at(members_, k).axis_mass) / 10); }
 
   /// The Hessian of that inertia, in the tangent space.
   [[nodiscard]] Tensor<T, freedoms> inertia(const Frame& now, Index k) const {

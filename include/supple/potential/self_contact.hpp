@@ -36,6 +36,8 @@ class SelfContact {
     pairs_.assign(on ? body_.boundary().vertices.size() : 0, {});
   }
 
+  [[nodiscard]] bool enabled() const { return !pairs_.empty(); }
+
   /// A nodal subspace places every vertex anyway.
   static void mark(Shape<T, Dim>& /*shape*/) {}
 

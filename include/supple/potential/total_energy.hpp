@@ -1,101 +1,136 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <span>
-#include <tuple>
-#include <type_traits>
 #include <utility>
-#include <vector>
 
-#include "supple/correction/concept.hpp"
-#include "supple/potential/colliders.hpp"
-#include "supple/potential/concept.hpp"
-#include "supple/potential/contact.hpp"
+#include "supple/integrator/concept.hpp"
+#include "supple/potential/body_energy.hpp"
 #include "supple/potential/coupled_hessian.hpp"
-#include "supple/potential/friction.hpp"
-#include "supple/potential/inertia.hpp"
+#include "supple/potential/imbalance.hpp"
 #include "supple/potential/joints.hpp"
+#include "supple/potential/loads.hpp"
+#include "supple/potential/mass_terms.hpp"
+#include "supple/potential/self_contact.hpp"
 
 namespace supple::detail {
 
-/// Inertia, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q, colliders)
-/// (Romero 2024, (5.5)). It places only the vertices that they ask for, and carries their gradient back through the
-/// correction. The Hessian is the subspace's: secant updates make up for what a dent changes.
-///
-/// Its state is the subspace's q, followed by the coordinates of the colliders that are simulated.
-template <Subspace S, LinearSolver L, Collider C, Correction R, Potential<S>... Others>
-class TotalEnergy {
+/// What an integrator minimises: a `BodyEnergy`, the terms of the body's mass, and those of the simulated colliders.
+/// Its state is in double and in the world: the subspace's q, followed by those colliders' coordinates.
+template <Subspace S, LinearSolver L, Collider C, Correction R, Potential<S>... Terms>
+class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
+  using Base = BodyEnergy<S, C, R, Terms...>;
+  using T = typename S::Scalar;
+
  public:
-  using Scalar = typename S::Scalar;
-  using State = Vector<Scalar>;
+  using Scalar = double;
+  using State = Vector<double>;
+  using View = typename FloatingSpace<S>::View;
   static constexpr int dim = S::dim;
 
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): they are moved
-  TotalEnergy(S subspace, R correction, const ContactOptions& contact, Others... others)
-      : subspace_(std::move(subspace)),
-        colliders_(subspace_.body(), subspace_.size(), contact.friction),
-        correction_(std::move(correction)),
-        potentials_(Inertia<S>(subspace_), {subspace_.body(), contact, cushion(), dents_every_collider<R>},
-                    {subspace_.body(), contact}, std::move(others)...),
-        pins_(subspace_.body().pin_groups().size(), Pose<Scalar, dim>::Identity()),
-        shape_(subspace_.body().vertex_count()),
-        slope_(subspace_.body().vertex_count()),
-        hessian_(subspace_) {}
+  TotalEnergy(const S& subspace, R correction, const ContactOptions& contact, const Cubature<T>& rule, Terms... terms)
+      : Base(subspace, std::move(correction), contact, rule, std::move(terms)...),
+        space_(subspace),
+        mass_(subspace),
+        imbalance_(subspace),
+        hessian_(subspace) {}
 
-  [[nodiscard]] const S& subspace() const { return subspace_; }
-  [[nodiscard]] const R& correction() const { return correction_; }
-  [[nodiscard]] R& correction() {
-    copies_.clear();  // They must follow what the caller changes.
-    return correction_;
-  }
-  [[nodiscard]] Colliders<C>& colliders() { return colliders_; }
-  [[nodiscard]] const Colliders<C>& colliders() const { return colliders_; }
-  [[nodiscard]] std::span<Pose<Scalar, dim>> pins() { return pins_; }  ///< A pose for each group.
-  [[nodiscard]] std::span<const Pose<Scalar, dim>> pins() const { return pins_; }
-  [[nodiscard]] PoseTrack<Scalar>& poses() { return poses_; }  ///< Of a posed subspace.
-  [[nodiscard]] const PoseTrack<Scalar>& poses() const { return poses_; }
-  [[nodiscard]] Scalar scale() const { return subspace_.body().size(); }
+  [[nodiscard]] FloatingSpace<S>& space() { return space_; }
+  [[nodiscard]] const FloatingSpace<S>& space() const { return space_; }
+  [[nodiscard]] PoseTrack<T>& poses() { return poses_; }  ///< Of a posed subspace.
+  [[nodiscard]] const PoseTrack<T>& poses() const { return poses_; }
+  [[nodiscard]] double scale() const { return this->subspace().body().size(); }
 
-  template <Potential<S> P>
-  [[nodiscard]] P& potential() {
-    return std::get<P>(potentials_);
+  /// The residual to aim for by default. A network's dent is itself tens of percent off, and its Hessian a guess.
+  [[nodiscard]] static constexpr double usual_residual() {
+    return reads_poses<R, S, C> || has_softening_part<R> ? 3e-2 : NewtonOptions().residual;
   }
 
-  template <Potential<S> P>
-  [[nodiscard]] const P& potential() const {
-    return std::get<P>(potentials_);
+  // Of the state last evaluated.
+  [[nodiscard]] const View& view() const { return view_; }
+  [[nodiscard]] const Vector<double>& coordinate_slope() const { return slope_; }  ///< In the frames' axes.
+  [[nodiscard]] double strain_energy() const { return strain_energy_; }
+  [[nodiscard]] double gravitational_energy() const { return gravitational_energy_; }
+  [[nodiscard]] Balance balance() const { return balance_; }
+
+  /// Lets the frames follow the body, as far as its policies allow, or fixes them to the world.
+  void set_floating(bool floating) {
+    const FrameIndifference allowed = frame_indifference_of<S, C>(std::as_const(*this).correction());
+    bool joined = !floating || allowed != FrameIndifference::each_piece;
+    if constexpr (NodalSubspace<S>) {
+      joined = joined || this->template potential<SelfContact<T, dim>>().enabled();
+    }
+    space_.configure(floating && allowed != FrameIndifference::none, joined, !corrects_energy);
+    this->shape().frames.pieces = space_.layout().vertex_pieces();
   }
 
-  /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
-  [[nodiscard]] static constexpr bool has_dent() { return has_dent_part<R, S, C> || has_softening_part<R>; }
+  void set_gravity(const Vector<T, dim>& acceleration) {
+    require(acceleration.allFinite(), "gravity is not finite");
+    mass_.set_gravity(widened(acceleration));
+    this->colliders().rigid().set_gravity(widened(acceleration));
+  }
 
-  void set_inertia(const State& target, Scalar weight) {
-    potential<Inertia<S>>().aim(q_ = target.head(subspace_.size()), weight);
-    colliders_.rigid().aim(target, weight);
-    weight_ = weight;
+  /// Unless `begin_step` follows, there is no viscosity, and friction has the limits of the last step.
+  void set_inertia(const State& target, double weight) {
+    mass_.aim(target, weight);
+    this->colliders().rigid().aim(target, weight);
+    this->viscosity().stop();
+    in_step_ = false;
+  }
+
+  void begin_step(const Motion<double>& motion, const StepFormula& formula) {
+    in_step_ = true;
+    space_.look(start_ = motion.state, start_view_);
+    if (auto& viscosity = this->viscosity(); viscosity.is_present()) {
+      this->show_to_viscosity(start_view_.left);
+      viscosity.begin(formula.seconds, start_view_.carried);
+      if (formula.carry != 0) {
+        space_.look(other_ = motion.state - motion.last_move, other_view_);
+        this->show_to_viscosity(other_view_.left);
+        viscosity.look_back(formula.carry, other_view_.carried);
+      }
+    }
+    const double speed = std::sqrt(2 * kinetic_energy(motion.velocity) / total_mass());
+    this->multipliers().begin(mass_.weight() * total_mass(),
+                              total_mass() * (speed / formula.seconds + mass_.acceleration()));
+  }
+
+  [[nodiscard]] double kinetic_energy(const Vector<double>& velocity) {
+    space_.momentum(other_ = velocity.head(space_.size()), tangent_);
+    double energy = std::max(0.0, other_.dot(tangent_) / 2);
+    for (Index k = 0; k < rigid().count(); ++k) {
+      energy += rigid().kinetic_energy(velocity, k);
+    }
+    return energy;
   }
 
   /// The state that the free part of `change` leads to, with the driven part where it must be.
   void predict(const State& state, const State& change, State& result) {
-    restrict(q_ = state.head(subspace_.size()), other_ = change.head(subspace_.size()), step_);
+    space_.look(state, other_view_);
+    space_.layout().turn(other_view_.frames, false, other_ = change.head(space_.size()));
+    space_.restrict(other_view_, other_, tangent_);
+    widen_for_colliders(tangent_, step_);
     for (Index k = 0; k < rigid().count(); ++k) {
       rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
     }
     retract(state, step_, result);
     if constexpr (PosedSubspace<S>) {
-      subspace_.follow(q_, poses_.next, other_);
+      this->subspace().follow(other_view_.q, poses_.next, followed_ = other_.template cast<T>());
+      other_ = followed_.template cast<double>();
     } else {
-      subspace_.drive(pins_, other_);
+      space_.drive(other_view_, other_);
     }
     if constexpr (JointedSubspace<S>) {
-      potential<Joints<S>>().begin_step(q_, poses_, weight_);
+      this->template potential<Joints<S>>().begin_step(other_view_.q, poses_, static_cast<T>(mass_.weight()));
     }
     result.head(other_.size()) = other_;
   }
 
-  void retract(const State& state, const Vector<Scalar>& step, State& result) {
-    subspace_.retract(q_ = state.head(subspace_.size()), tangent_ = step.head(step.size() - rigid().count() * freedoms),
-                      other_);
+  void retract(const State& state, const Vector<double>& step, State& result) {
+    space_.look(state, other_view_);
+    space_.retract(other_view_, tangent_ = step.head(step.size() - rigid().count() * freedoms), other_);
     result.resize(state.size());
     result.head(other_.size()) = other_;
     for (Index k = 0; k < rigid().count(); ++k) {
@@ -103,168 +138,108 @@ class TotalEnergy {
     }
   }
 
-  double evaluate(const State& state, Vector<Scalar>& gradient) {
-    place(state);
-    slope_.state.setZero(subspace_.size());
-    slope_.coordinates.setZero(subspace_.size());
-    for (const int vertex : shape_.placed.items()) {
-      set_point(slope_.smooth, vertex, Vector<Scalar, dim>::Zero());
-      set_point(slope_.dent, vertex, Vector<Scalar, dim>::Zero());
-    }
-    double energy = 0;
-    for_each_potential([&](auto& term) { energy += term.evaluate(shape_, slope_); });
+  double evaluate(const State& state, Vector<double>& gradient) {
+    space_.look(state_ = state, view_);
+    this->shape().frames.to_world = view_.frames;
+    this->shape().frames.carried = view_.carried;
+    this->colliders().follow(state, this->shape().frames);
+    const auto sums = this->sum_terms(view_.left);
+    const auto mass_terms = mass_.evaluate(space_, state, slope_);
+    space_.layout().turn(view_.frames, false, slope_);
+    slope_ += this->slope().template cast<double>();
+    space_.restrict(view_, slope_, tangent_);
+    widen_for_colliders(tangent_, gradient);
 
-    base().pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
-    slope_.state += slope_.coordinates;
-    reactions_.clear();
-    for_each_dent([&](auto& dent, int number) {
-      reactions_.push_back(
-          {number, at(colliders_.all(), number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
-    });
-    for_field_part(correction_, [&](auto& part) {
-      part.pull_back(base(), shape_, slope_);
-      for (int number = 0; const C& collider : colliders_.all()) {
-        reactions_.push_back({number, collider.pose().translation(), part.wrench(number)});
-        ++number;
-      }
-    });
-    for_contact_part([&](auto& part) { part.pull_back(slope_); });
-    restrict(shape_.state, slope_.state, gradient);
+    double inertia = mass_terms.inertia;
+    gravitational_energy_ = mass_terms.gravity;
     for (Index k = 0; k < rigid().count(); ++k) {
-      energy += rigid().evaluate(state, k, wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift())),
-                                 rigid_part(gradient, k));
+      const auto wrench = this->wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift()));
+      inertia += rigid().evaluate(state, k, wrench, rigid_part(gradient, k));
+      gravitational_energy_ += rigid().gravitational_energy(state, k);
     }
-    return energy;
+    strain_energy_ = sums.strain;
+    weigh(gradient, inertia, sums.magnitude);
+    return sums.all + inertia + gravitational_energy_;
   }
 
   void linearize(bool afresh) {
-    const auto add = [&](bool abrupt) {
-      for_each_potential([&]<class P>(P& term) {
-        if (P::abrupt == abrupt && !(has_field_part<R, S, C> && std::same_as<P, Contact<Scalar, dim>>)) {
-          term.linearize(shape_, hessian_);
+    // From forces that are far off, the next evaluations would start worse than from those of the last step.
+    if (balance_.residual < 0.3) {
+      this->for_contact_part([]([[maybe_unused]] auto& part) {
+        if constexpr (requires { part.advance(); }) {
+          part.advance();
         }
       });
-    };
+    }
+    hessian_.drop_springs();
     if (afresh) {
-      hessian_.clear(shape_.state);
-      add(false);
+      hessian_.clear(view_.q);
+      this->add_hessians(false, hessian_);
+      soften();
+      hessian_.add_mass(static_cast<T>(mass_.weight()));
       hessian_.keep();
     } else {
       hessian_.revert();
     }
-    add(true);
-    for_each_dent([&](auto& dent, int number) { dent.linearize(number, hessian_); });
-    for_field_part(correction_, [&](auto& part) { part.linearize(hessian_); });
-    hessian_.factor(base(), shape_.state, rigid(), state_);
+    this->add_hessians(true, hessian_);
+    hessian_.factor(this->base(), space_, view_, this->frames(), rigid(), state_, mass_.weight());
   }
 
-  void solve(Vector<Scalar>& vector) { hessian_.solve(vector); }
+  void solve(Vector<double>& vector) { hessian_.solve(vector); }
 
-  /// Ends a step at the state last evaluated, from which friction takes its next grips.
+  /// Brings friction and the multipliers up to the forces of the state last evaluated, unless they are within a share
+  /// of the load already.
+  Renewal renew(double tolerance) {
+    if (!in_step_) {
+      return {};
+    }
+    const bool gripped = this->friction().renew(this->touches(), this->frames(), this->colliders().friction(),
+                                                tolerance * load_, [&](const auto& touch) { return travel(touch); });
+    const bool multiplied = this->multipliers().renew(this->touches(), tolerance * load_);
+    return {gripped || multiplied, !multiplied};
+  }
+
+  /// Ends a step at the state last evaluated. The next starts from its normal forces, less what nothing balances.
   void accept() {
-    potential<Friction<Scalar, dim>>().renew(touches(), std::as_const(colliders_).all(), colliders_.friction());
-    for_contact_part([](auto& part) { part.remember(); });
+    constexpr double trusted_residual = 0.1;
+    const double share = balance_.residual < trusted_residual
+                             ? 1
+                             : std::max(0.0, 1 - balance_.residual * load_ / std::max(normal_force_, 1e-300));
+    this->friction().accept(this->touches(), this->frames(), this->colliders().friction(), share);
+    if (!in_step_) {
+      this->multipliers().stop();
+    }
+    this->multipliers().accept(this->touches(), share);
+    this->for_contact_part([](auto& part) { part.remember(); });
+    this->colliders().remember_poses();
     poses_.last = poses_.next;
+    in_step_ = false;
   }
 
-  /// Drops all that the colliders gave at the state last evaluated.
-  void forget_contact() {
-    shape_.reset(q_ = shape_.state);
-    reactions_.clear();
-    for_field_part(correction_, [&](auto& part) { part.press(base(), std::span<const C>(), shape_); });
-    for_contact_part([](auto& part) { part.forget_contact(); });
-    potential<Contact<Scalar, dim>>().touches().clear();
-    potential<Friction<Scalar, dim>>().touches().clear();
-  }
-
-  /// Readies the state last evaluated for `displacements`.
-  void finish() {
-    for_contact_part([&](auto& part) {
-      part.finish(base(), std::as_const(colliders_).all(), potential<Contact<Scalar, dim>>().stiffness());
-    });
-  }
-
-  /// The displacements of `vertices` at the state last evaluated, written to their rows of `result`.
-  void displacements(std::span<const int> vertices, Points<Scalar, dim>& result) const {
-    base().displace(shape_.coordinates, vertices, result);
-    for_field_part(correction_, [&](const auto& part) { part.add_field(shape_.state, vertices, result); });
-    for (const int vertex : shape_.dented.items()) {
-      add_point(result, vertex, point(shape_.dent, vertex));
-    }
-    for (const Touch<Scalar, dim>& touch : touches().list) {
-      add_point(result, touch.vertex, touch.give);
-    }
-    for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
-  }
-
-  /// Applies the corrections that are for display to the surface at the state last evaluated.
-  void display(SurfaceMesh<Scalar, dim>& surface) {
-    for_each_part(correction_, [&]<class Part>(Part& part) {
-      if constexpr (DisplayCorrection<Part, S, C>) {
-        part.display(shape_.state, std::as_const(colliders_).all(), surface);
+  /// Undoes what a step that failed has done to the contact's history.
+  void rewind() {
+    this->friction().rewind();
+    this->multipliers().rewind();
+    this->for_contact_part([]([[maybe_unused]] auto& part) {
+      if constexpr (requires { part.rewind(); }) {
+        part.rewind();
       }
     });
-  }
-
-  /// The normal forces at the state last evaluated.
-  [[nodiscard]] const Touches<Scalar, dim>& touches() const { return potential<Contact<Scalar, dim>>().touches(); }
-
-  /// On a collider at that state: minus the energy's derivatives by its position, and by its turning about `centre`.
-  [[nodiscard]] Wrench<Scalar, dim> wrench(Index collider, const Vector<Scalar, dim>& centre) const {
-    Wrench<Scalar, dim> sum;
-    for (const auto& [number, origin, part] : reactions_) {
-      if (number == collider) {
-        sum.force += part.force;
-        sum.torque += part.torque + to_matrix(torque_of(outer(to_tensor<Scalar>(part.force),
-                                                              to_tensor<Scalar>(origin) - to_tensor<Scalar>(centre))));
-      }
-    }
-    touches().add_reaction(collider, centre, sum);
-    potential<Friction<Scalar, dim>>().touches().add_reaction(collider, centre, sum);
-    return sum;
-  }
-
-  /// Calls `visit` on the correction's part that supplies the contact, if there is one.
-  template <class Visit>
-  void for_contact_part(const Visit& visit) {
-    visit_contact_part(correction_, visit);
-  }
-
-  template <class Visit>
-  void for_contact_part(const Visit& visit) const {
-    visit_contact_part(correction_, visit);
   }
 
  private:
-  template <class Parts, class Visit>
-  static void visit_contact_part(Parts& correction, const Visit& visit) {
-    for_each_part(correction, [&]<class Part>(Part& part) {
-      if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
-        visit(part);
-      }
-    });
+  static constexpr bool corrects_energy = has_dent_part<R, S, C> || has_smooth_part<R, S>;
+  static constexpr int freedoms = RigidColliders<dim>::freedoms;
+
+  [[nodiscard]] const RigidColliders<dim>& rigid() const { return this->colliders().rigid(); }
+
+  [[nodiscard]] double total_mass() const {
+    double mass = mass_.mass();
+    for (Index k = 0; k < rigid().count(); ++k) {
+      mass += rigid().mass(k);
+    }
+    return mass;
   }
-
-  template <class Parts, class Visit>
-  static void for_field_part(Parts& correction, const Visit& visit) {
-    for_each_part(correction, [&]<class Part>(Part& part) {
-      if constexpr (FieldCorrection<std::remove_const_t<Part>, S, C>) {
-        visit(part);
-      }
-    });
-  }
-
-  /// Of a dent on its collider.
-  struct Reaction {
-    int collider = 0;
-    Vector<Scalar, dim> origin;
-    Wrench<Scalar, dim> wrench;
-  };
-
-  static constexpr int freedoms = RigidColliders<Scalar, dim>::freedoms;
-
-  [[nodiscard]] Corrected<S, R> base() const { return {&subspace_, &correction_}; }
-  [[nodiscard]] const RigidColliders<Scalar, dim>& rigid() const { return colliders_.rigid(); }
 
   template <class Tangent>
   [[nodiscard]] auto* rigid_part(Tangent& tangent, Index k) const {
@@ -272,101 +247,97 @@ class TotalEnergy {
   }
 
   /// Leaves room at the end for the simulated colliders.
-  void restrict(const Vector<Scalar>& q, const Vector<Scalar>& slope, Vector<Scalar>& result) {
-    subspace_.restrict(q, slope, tangent_);
-    result.resize(tangent_.size() + rigid().count() * freedoms);
-    result.head(tangent_.size()) = tangent_;
+  void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const {
+    result.resize(tangent.size() + rigid().count() * freedoms);
+    result.head(tangent.size()) = tangent;
   }
 
-  template <class Visit>
-  void for_each_potential(const Visit& visit) {
-    std::apply([&](auto&... terms) { (visit(terms), ...); }, potentials_);
-  }
-
-  /// Calls `visit(dent, number of its collider)`. A dent remembers its last press, so later colliders get copies.
-  template <class Visit>
-  void for_each_dent(const Visit& visit) {
-    const auto count = static_cast<int>(colliders_.all().size());
-    for_each_part(correction_, [&]<class Part>(Part& part) {
-      if constexpr (DentCorrection<Part, S, C>) {
-        if (count > 0) {
-          visit(part, 0);
-        }
-        if constexpr (ServesEveryCollider<Part>) {
-          for (int number = 1; number < count; ++number) {
-            if (std::ssize(copies_) < number) {
-              copies_.push_back(correction_);
-            }
-            for_each_part(at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
-              if constexpr (std::same_as<Copy, Part>) {
-                visit(copy, number);
-              }
-            });
-          }
+  /// Lets a correction that knows how much softer it makes the body at rest say so. That holds in the body's own axes.
+  void soften() {
+    for_each_part(std::as_const(*this).correction(), [&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { hessian_.transform(*part.softening()); }) {
+        if (space_.floating() && part.softening() != nullptr) {
+          hessian_.transform(*part.softening());
         }
       }
     });
   }
 
-  [[nodiscard]] Scalar cushion() const {
-    Scalar most = 0;
-    for_each_part(correction_, [&]<class Part>(const Part& part) {
-      if constexpr (DentCorrection<Part, S, C> || FieldCorrection<Part, S, C>) {
-        most = std::max(most, part.cushion());
-      }
-    });
-    return most;
+  /// How far the subspace has carried a vertex since the step began, in its collider's frame.
+  [[nodiscard]] Tensor<double, dim, 1> travel(const Touch<T, dim>& touch) {
+    const Body<T, dim>& body = this->subspace().body();
+    const auto place = [&](const View& view) {
+      moved_.resize(body.vertex_count(), dim);
+      this->subspace().displace(view.left, {&touch.vertex, 1}, moved_);
+      return at(view.frames, this->frames().piece(touch.vertex)) *
+             (view.carried * widened(point(body.rest(), touch.vertex)) + widened(point(moved_, touch.vertex)));
+    };
+    return this->colliders().pose(touch.collider, state_).inverse() * place(view_) -
+           this->colliders().last_pose(touch.collider, start_).inverse() * place(start_view_);
   }
 
-  void place(const State& state) {
-    colliders_.follow(state_ = state);
-    const std::span<const C> colliders = colliders_.all();
-    shape_.reset(q_ = state.head(subspace_.size()));
-    colliders_.find_near(subspace_, shape_);
-    for_each_dent([&](auto& dent, int number) { dent.press(base(), at(colliders, number), shape_); });
-    auto& contact = potential<Contact<Scalar, dim>>();
-    auto& friction = potential<Friction<Scalar, dim>>();
-    for_contact_part([&](auto& part) { part.mark(shape_, friction.grips()); });
-    for_each_potential([&](auto& term) { term.mark(shape_); });
-    base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
-    for_field_part(correction_, [&](auto& part) {
-      part.press(base(), colliders, shape_);
-      part.add_field(shape_.state, shape_.placed.items(), shape_.smooth);
-    });
-    bool resolved = false;
-    for_contact_part([&](auto& part) {
-      part.resolve(shape_, colliders, {contact.stiffness(), friction.grips(), friction.play()}, contact.touches(),
-                   friction.touches());
-      resolved = true;
-    });
-    if (!resolved) {
-      contact.detect(shape_, colliders);
-      friction.detect(shape_, colliders);
+  /// Sets the residual: the imbalance over the largest of inertia, weight, contact, the user's loads and the pins'
+  /// reactions. `inertia` and `magnitude` are energies.
+  void weigh(const Vector<double>& gradient, double inertia, double magnitude) {
+    const double stiffness = mass_.weight() * total_mass();
+    const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
+                                              gradient.tail(rigid().count() * freedoms).norm(), stiffness);
+    normal_force_ = 0;
+    for (const Touch<T, dim>& touch : this->touches().list) {
+      normal_force_ += norm(widened(touch.force));
     }
+    const double applied = std::max({total_mass() * mass_.acceleration(), normal_force_,
+                                     this->template potential<Loads<T, dim>>().total(this->shape())});
+    // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
+    constexpr double reaction_share = PosedSubspace<S> ? 1 : 0.1;
+    load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), imbalance.reaction * reaction_share});
+    if (applied == 0 && stiffness == 0) {
+      // A body that relaxes has no load but its own stress, and is at rest once its strain is 1e-9 or so.
+      load_ = std::max(load_, 1e-6 * this->subspace().body().material().young * std::pow(scale(), dim - 1));
+    }
+    const auto share = [&](double force) { return force > 0 ? force / std::max(load_, force) : 0; };
+    balance_ = {share(imbalance.force),
+                100 * std::numeric_limits<T>::epsilon() * (magnitude + std::abs(inertia)) +
+                    16 * std::numeric_limits<double>::epsilon() * std::abs(gravitational_energy_) +
+                    (load_ + imbalance.noise) * imbalance.blur,
+                share(imbalance.net)};
+    this->for_contact_part([&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { part.last_sweeps(); }) {
+        balance_.sweeps = part.last_sweeps().count;
+        balance_.swept = part.last_sweeps().converged;
+      }
+    });
   }
 
-  S subspace_;
-  Colliders<C> colliders_;
-  R correction_;
-  std::tuple<Inertia<S>, Contact<Scalar, dim>, Friction<Scalar, dim>, Others...> potentials_;
-  std::vector<Pose<Scalar, dim>> pins_;
-  PoseTrack<Scalar> poses_;
-  Scalar weight_ = 0;  ///< Of inertia.
+  FloatingSpace<S> space_;
+  MassTerms<S> mass_;
+  Imbalance<S> imbalance_;
+  PoseTrack<T> poses_;
+
+  // The step under way.
+  bool in_step_ = false;
+  State start_;
+  View start_view_;
 
   // The state last evaluated.
   State state_;
-  Shape<Scalar, dim> shape_;
-  Slope<Scalar, dim> slope_;
-  std::vector<R> copies_;
-  std::vector<Reaction> reactions_;
+  View view_;
+  Vector<double> slope_;
+  double strain_energy_ = 0;
+  double gravitational_energy_ = 0;
+  double normal_force_ = 0;
+  double load_ = 0;
+  Balance balance_;
   // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
   CoupledHessian<S, L, has_smooth_part<R, S> && !has_dent_part<R, S, C>> hessian_;
 
   // Scratch.
-  Vector<Scalar> q_;
-  Vector<Scalar> other_;
-  Vector<Scalar> tangent_;
-  Vector<Scalar> step_;
+  View other_view_;
+  Vector<double> other_;
+  Vector<double> tangent_;
+  Vector<double> step_;
+  Vector<T> followed_;
+  Points<T, dim> moved_;
 };
 
 }  // namespace supple::detail

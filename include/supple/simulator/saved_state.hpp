@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,25 +13,38 @@
 /// The parts of a simulator's saved state.
 namespace supple::detail {
 
+/// In T, as release 0.1 has it, with what rounding takes off in an array beside it.
 template <Real T>
-void put_motion(Archive& archive, const Motion<T>& motion) {
-  archive.put("motion.state", motion.state);
-  archive.put("motion.velocity", motion.velocity);
-  archive.put("motion.last_seconds", Vector<T, 1>(motion.last_seconds));
-  if (motion.last_seconds > 0) {
-    archive.put("motion.last_move", motion.last_move);
-    archive.put("motion.last_kick", motion.last_kick);
+void put_precisely(Archive& archive, const std::string& name, const Vector<double>& values) {
+  const Vector<T> coarse = values.cast<T>();
+  archive.put(name, coarse);
+  if constexpr (!std::same_as<T, double>) {
+    archive.put(name + "_remainder", Vector<double>(values - coarse.template cast<double>()));
   }
 }
 
+[[nodiscard]] inline Vector<double> get_precisely(const Archive& archive, const std::string& name) {
+  const RowMatrix<double> coarse = archive.matrix<double>(name, -1);
+  return coarse + matrix_or_zero<double>(archive, name + "_remainder", coarse.rows());
+}
+
 template <Real T>
-[[nodiscard]] Motion<T> get_motion(const Archive& archive) {
-  state_format.check(archive);
-  Motion<T> motion{archive.matrix<T>("motion.state", -1), archive.matrix<T>("motion.velocity", -1)};
-  motion.last_seconds = archive.matrix<T>("motion.last_seconds", 1)(0);
+void put_motion(Archive& archive, const Motion<double>& motion) {
+  put_precisely<T>(archive, "motion.state", motion.state);
+  put_precisely<T>(archive, "motion.velocity", motion.velocity);
+  archive.put("motion.last_seconds", Vector<T, 1>(static_cast<T>(motion.last_seconds)));
   if (motion.last_seconds > 0) {
-    motion.last_move = archive.matrix<T>("motion.last_move", -1);
-    motion.last_kick = archive.matrix<T>("motion.last_kick", -1);
+    put_precisely<T>(archive, "motion.last_move", motion.last_move);
+    put_precisely<T>(archive, "motion.last_kick", motion.last_kick);
+  }
+}
+
+[[nodiscard]] inline Motion<double> get_motion(const Archive& archive) {
+  Motion<double> motion{get_precisely(archive, "motion.state"), get_precisely(archive, "motion.velocity")};
+  motion.last_seconds = archive.matrix<double>("motion.last_seconds", 1)(0);
+  if (motion.last_seconds > 0) {
+    motion.last_move = get_precisely(archive, "motion.last_move");
+    motion.last_kick = get_precisely(archive, "motion.last_kick");
   }
   return motion;
 }
@@ -57,6 +71,15 @@ template <Real T, int Dim>
     require_rigid(at(poses, k));
   }
   return poses;
+}
+
+/// Up to `most`, and none if the state has no such list.
+template <Real T, int Dim>
+[[nodiscard]] std::vector<Pose<T, Dim>> get_some_poses(const Archive& archive, const std::string& name, Index most) {
+  if (!archive.arrays.contains(name)) {
+    return {};
+  }
+  return get_poses<T, Dim>(archive, name, std::min(most, archive.matrix<T>(name, -1).size() / (Dim + 1) / (Dim + 1)));
 }
 
 }  // namespace supple::detail

@@ -51,10 +51,10 @@ class ShiftedCholesky {
   void compute(const Matrix<T>& matrix) {
     require(std::isfinite(matrix.sum()), "the Hessian is not finite");
     double shift = std::numeric_limits<T>::epsilon();
-    while (shift < 1) {
+    while (shift < 1e12) {
       shifted_ = matrix.template cast<double>();
       for (Index i = 0; i < shifted_.rows(); ++i) {
-        shifted_(i, i) *= 1 + shift;
+        shifted_(i, i) = std::abs(shifted_(i, i)) * (1 + shift);  // Rounding may have made it negative.
       }
       if (factor_.compute(shifted_).info() == Eigen::Success) {
         return;

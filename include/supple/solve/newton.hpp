@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <concepts>
 #include <limits>
@@ -9,6 +8,8 @@
 
 #include "supple/core/error.hpp"
 #include "supple/core/types.hpp"
+#include "supple/solve/report.hpp"
+#include "supple/solve/secants.hpp"
 
 namespace supple {
 
@@ -25,19 +26,40 @@ concept Objective = requires(O objective, const typename O::State& state, typena
 /// Lengths are in the units of a step.
 struct NewtonOptions {
   int max_iterations = 100;
-  double tolerance = 1e-6;  ///< Stops when no entry of the next step would exceed this.
+  double tolerance = 1e-6;  ///< Goes on while an entry of the next step would exceed this.
   double max_step = std::numeric_limits<double>::infinity();
   int refresh_interval = 1;                                           ///< Iterations between linearising afresh.
   double refresh_distance = std::numeric_limits<double>::infinity();  ///< Or sooner, once the steps add up to this.
-  bool secants = false;  ///< Improves an inexact Hessian from the last few gradients, by L-BFGS.
+  bool secants = false;        ///< Improves an inexact Hessian from the last few gradients, by L-BFGS.
+  double residual = 5e-3;      ///< The unbalanced force that counts as none, as a share of the loads.
+  double max_step_growth = 1;  ///< Of `max_step`, each time that a step of that length is taken.
 };
 
-struct SolveReport {
-  int iterations = 0;
-  int evaluations = 0;
-  bool converged = false;  ///< Within tolerance, or as near as rounding lets the energy show.
-  double energy = 0;
+namespace detail {
+
+/// How near the state last evaluated is to an equilibrium.
+struct Balance {
+  double residual = 0;  ///< See `SolveReport`.
+  double rounding = 0;  ///< Of the energy, in J.
+  double net = 0;       ///< The part of the residual that makes or destroys momentum.
+  int sweeps = 0;
+  bool swept = true;  ///< The sweeps converged.
 };
+
+/// What `renew` did to the terms that lag behind the state, such as the limits of friction.
+struct Renewal {
+  bool changed = false;  ///< The energy is another, and must be evaluated again.
+  bool settled = true;   ///< Whatever then balances is a solution.
+};
+
+/// An objective that knows its loads. Any other has converged once its Newton step is within the tolerance.
+template <class O>
+concept Balanced = requires(O objective, double tolerance) {
+  { objective.balance() } -> std::same_as<Balance>;
+  { objective.renew(tolerance) } -> std::same_as<Renewal>;
+};
+
+}  // namespace detail
 
 /// Newton's method with a backtracking line search. It keeps its buffers, so that later solves do not allocate.
 template <Real T, std::copyable State = Vector<T>>
@@ -47,115 +69,221 @@ class Newton {
   /// that small forces add up over time. Throws if the energy is not finite at the start.
   template <Objective O>
   SolveReport minimize(O& objective, State& state, const NewtonOptions& options) {
-    SolveReport report{.evaluations = 1, .energy = objective.evaluate(state, gradient_)};
-    detail::require(std::isfinite(report.energy) && gradient_.allFinite(), "the energy or its gradient is not finite");
-    secant_count_ = 0;
-    for (double travelled = 0; report.iterations < options.max_iterations; ++report.iterations) {
-      // A Hessian from far away may be much too stiff, and its short steps would pass for convergence.
-      const bool stale = travelled > options.refresh_distance;
-      const bool afresh = stale || report.iterations % options.refresh_interval == 0;
-      secant_count_ = stale ? 0 : secant_count_;
-      travelled = afresh ? 0 : travelled;
-      objective.linearize(afresh);
-      find_direction(objective);
-      const double length = direction_.size() == 0 ? 0 : direction_.cwiseAbs().maxCoeff();
-      detail::require(std::isfinite(length), "the Newton step is not finite");
-      report.converged = length == 0 || (length < options.tolerance && report.iterations > 0);
-      if (report.converged) {
-        break;
-      }
-      if (search(objective, state, std::min(1.0, options.max_step / length), options.tolerance / length, report)) {
-        if (options.secants) {
-          remember_secant();
-        }
-        travelled += step_.cwiseAbs().maxCoeff();
-        std::swap(state, trial_);
-        gradient_.swap(trial_gradient_);
-        continue;
-      }
-      objective.evaluate(state, gradient_);
-      ++report.evaluations;
-      report.converged = std::exchange(secant_count_, 0) == 0;
-      if (report.converged) {
-        break;
-      }
+    run_ = {.options = options, .max_step = options.max_step};
+    secants_.clear();
+    evaluate(objective, state);
+    detail::require(std::isfinite(run_.report.energy) && gradient_.allFinite(),
+                    "the energy or its gradient is not finite");
+    SolveReport& report = run_.report;
+    while (iterate(objective, state)) {
+      ++report.iterations;
     }
+    if (detail::Balanced<O> && is_balanced()) {
+      report.stop = run_.balance.swept ? Stop::balanced : Stop::sweeps;
+    }
+    report.converged = report.stop == Stop::balanced;
+    report.residual = run_.balance.residual;
     return report;
   }
 
  private:
-  struct Secant {
-    Vector<T> step;
-    Vector<T> change;  ///< Of the gradient.
-    T curvature = 0;
-    T share = 0;
+  /// Forces that are further from balance than this say nothing of the contact's.
+  static constexpr double trusted_residual = 0.1;
+
+  /// So many short steps in a row that do not lower the gradient are a stall.
+  static constexpr int patience = 10;
+
+  /// Where one solve stands.
+  struct Run {
+    NewtonOptions options;
+    double max_step = 0;
+    SolveReport report = {};
+    detail::Balance balance = {};
+    double renew_at = trusted_residual;                               ///< A residual.
+    bool settled = false;                                             ///< The lagged terms agree with the state.
+    int age = std::numeric_limits<int>::max();                        ///< Of the slow terms' Hessian, in iterations.
+    double travelled = 0;                                             ///< Since then.
+    double next_length = std::numeric_limits<double>::infinity();     ///< If steps shrink as the gradient does.
+    double least_gradient = std::numeric_limits<double>::infinity();  ///< Its norm.
+    int idle = 0;                                                     ///< Short steps since that was reached.
   };
 
-  static constexpr int memory = 8;
+  /// What is left of momentum's balance adds up from step to step, so it and the lagged terms are held to more.
+  [[nodiscard]] double strict_residual() const { return std::min(run_.options.residual, 2e-3); }
 
-  /// The two-loop recursion (Nocedal 1980) around the objective's own Hessian.
+  [[nodiscard]] bool is_balanced() const {
+    return run_.settled && run_.balance.residual <= run_.options.residual && run_.balance.net <= strict_residual();
+  }
+
   template <Objective O>
-  void find_direction(O& objective) {
+  [[nodiscard]] detail::Balance measure(O& objective, const Vector<T>& gradient, double energy) {
+    ++run_.report.evaluations;
+    if constexpr (detail::Balanced<O>) {
+      const detail::Balance balance = objective.balance();
+      run_.report.sweeps += balance.sweeps;
+      return balance;
+    } else {
+      return {gradient.norm(), 100 * std::numeric_limits<T>::epsilon() * std::abs(energy)};
+    }
+  }
+
+  template <Objective O>
+  void evaluate(O& objective, const State& state) {
+    run_.report.energy = objective.evaluate(state, gradient_);
+    run_.balance = measure(objective, gradient_, run_.report.energy);
+  }
+
+  /// A fixed-point iteration on the lagged terms runs within the solve: each time that the residual has fallen to a
+  /// fifth, they catch up with the state.
+  template <Objective O>
+  void renew([[maybe_unused]] O& objective, [[maybe_unused]] const State& state) {
+    if constexpr (detail::Balanced<O>) {
+      if (run_.settled || run_.balance.residual > std::max(run_.renew_at, run_.options.residual)) {
+        return;
+      }
+      const detail::Renewal renewal = objective.renew(strict_residual());
+      run_.settled = renewal.settled;
+      if (renewal.changed) {
+        evaluate(objective, state);
+        run_.renew_at = std::min(trusted_residual, run_.balance.residual / 5);
+        run_.least_gradient = renewal.settled ? run_.least_gradient : std::numeric_limits<double>::infinity();
+      }
+    }
+  }
+
+  /// Returns the length of the direction.
+  template <Objective O>
+  double find_direction(O& objective) {
     direction_ = -gradient_;
-    const int first = std::max(0, secant_count_ - memory);
-    for (int k = secant_count_ - 1; k >= first; --k) {
-      Secant& secant = detail::at(secants_, k % memory);
-      secant.share = secant.step.dot(direction_) / secant.curvature;
-      direction_ -= secant.share * secant.change;
-    }
-    objective.solve(direction_);
-    for (int k = first; k < secant_count_; ++k) {
-      const Secant& secant = detail::at(secants_, k % memory);
-      direction_ += (secant.share - secant.change.dot(direction_) / secant.curvature) * secant.step;
-    }
+    secants_.solve(objective, direction_);
+    const double length = direction_.size() == 0 ? 0 : direction_.cwiseAbs().maxCoeff();
+    detail::require(std::isfinite(length) && direction_.allFinite(), "the Newton step is not finite");
+    return length;
   }
 
-  void remember_secant() {
-    for (Secant& secant : secants_) {
-      secant.step.resize(step_.size());
-      secant.change.resize(step_.size());
-    }
-    const T curvature = step_.dot(trial_gradient_ - gradient_);
-    if (curvature > -step_.dot(gradient_) / 100) {
-      Secant& secant = detail::at(secants_, secant_count_++ % memory);
-      secant.step = step_;
-      secant.change = trial_gradient_ - gradient_;
-      secant.curvature = curvature;
-    }
-  }
-
-  /// Looks for a lower state, from `scale` times the direction down to `least` times it.
   template <Objective O>
-  bool search(O& objective, const State& state, double scale, double least, SolveReport& report) {
-    const double slope = gradient_.dot(direction_);
-    const double noise = 100 * std::numeric_limits<T>::epsilon() * std::abs(report.energy);
-    for (int attempt = 0; attempt < 30 && slope < 0; ++attempt) {
+  void linearize(O& objective) {
+    // A Hessian from far away may be much too stiff.
+    if (run_.travelled > run_.options.refresh_distance) {
+      secants_.clear();
+      run_.age = run_.options.refresh_interval;
+    }
+    if (run_.age >= run_.options.refresh_interval) {
+      run_.age = 0;
+      run_.travelled = 0;
+    }
+    objective.linearize(run_.age++ == 0);
+  }
+
+  /// Returns whether to go on.
+  template <Objective O>
+  bool iterate(O& objective, State& state) {
+    const NewtonOptions& options = run_.options;
+    SolveReport& report = run_.report;
+    renew(objective, state);
+    if (report.iterations >= options.max_iterations || run_.idle >= patience) {
+      report.stop = run_.idle >= patience ? Stop::stalled : Stop::iterations;
+      return false;
+    }
+    // Where the forces balance, the last Hessian tells well enough whether the step would be short.
+    const bool balanced = is_balanced() && run_.balance.swept && report.iterations > 0;
+    if (balanced && run_.next_length < options.tolerance) {
+      return false;
+    }
+    if (!balanced || run_.age >= options.refresh_interval + patience || run_.travelled > options.refresh_distance) {
+      linearize(objective);
+    } else {
+      ++run_.age;
+    }
+    const double length = find_direction(objective);
+    if (const bool is_short = length < options.tolerance && report.iterations > 0;
+        length == 0 || (is_short && (balanced || !detail::Balanced<O>))) {
+      report.stop = detail::Balanced<O> || (length == 0 && !gradient_.isZero(0)) ? Stop::stalled : Stop::balanced;
+      return false;
+    }
+    const double energy = report.energy;
+    if (!search(objective, state, length)) {
+      return recover(objective, state, length);
+    }
+    const double moved = step_.cwiseAbs().maxCoeff();
+    run_.travelled += moved;
+    run_.next_length = moved * trial_gradient_.norm() / gradient_.norm();
+    run_.max_step *= moved > 0.99 * run_.max_step ? options.max_step_growth : 1;
+    const bool lower = trial_gradient_.norm() < 0.9 * run_.least_gradient;
+    const bool falling = run_.balance.residual > trusted_residual && energy - report.energy > run_.balance.rounding;
+    run_.idle = lower || falling || moved >= options.tolerance ? 0 : run_.idle + 1;
+    run_.least_gradient = lower ? trial_gradient_.norm() : run_.least_gradient;
+    run_.settled = false;
+    if (options.secants) {
+      secants_.remember(step_, gradient_, trial_gradient_);
+    }
+    std::swap(state, trial_);
+    gradient_.swap(trial_gradient_);
+    return true;
+  }
+
+  /// After a search that failed. Returns whether another is worth trying, with a fresh Hessian.
+  template <Objective O>
+  bool recover(O& objective, const State& state, double length) {
+    evaluate(objective, state);
+    if (!is_balanced() && (!secants_.empty() || run_.age > 1)) {
+      secants_.clear();
+      run_.age = run_.options.refresh_interval;
+      return true;
+    }
+    run_.report.stop = !detail::Balanced<O> && length < run_.options.tolerance ? Stop::balanced : Stop::stalled;
+    return false;
+  }
+
+  /// The share of a step to try next, from the energy's rise over it and its slopes at both ends. The energy is taken
+  /// to be a line, joined by a parabola from some point on, as it is when the step runs into a contact.
+  [[nodiscard]] static double shortened(double rise, double slope, double new_slope) {
+    const double width = 2 * (rise - slope) / (new_slope - slope);
+    if (new_slope > 0 && width > 0 && width <= 1) {
+      return std::clamp(1 - width * new_slope / (new_slope - slope), 1e-3, 0.95);
+    }
+    return std::clamp(0.5 * slope / (slope - rise), 0.1, 0.5);
+  }
+
+  /// Looks for a lower state along the direction, and leaves it as the trial.
+  template <Objective O>
+  bool search(O& objective, const State& state, double length) {
+    double scale = std::min(1.0, run_.max_step / length);
+    const double full_slope = gradient_.dot(direction_);
+    for (int attempt = 0, contradictions = 0; attempt < 30 && contradictions < 2 && full_slope < 0; ++attempt) {
       step_ = static_cast<T>(scale) * direction_;
       objective.retract(state, step_, trial_);
-      const double rise = objective.evaluate(trial_, trial_gradient_) - report.energy;
-      const double new_slope = trial_gradient_.dot(direction_);
-      ++report.evaluations;
-      const bool finite = std::isfinite(rise) && std::isfinite(new_slope);
-      // Armijo's test; or, where rounding hides the fall, the same test on the slope (Hager and Zhang 2005).
-      if (finite && (rise <= 1e-4 * scale * slope || (rise <= noise && new_slope < -0.8 * slope))) {
-        report.energy += rise;
+      const double energy = objective.evaluate(trial_, trial_gradient_);
+      const detail::Balance balance = measure(objective, trial_gradient_, energy);
+      const double rise = energy - run_.report.energy;
+      const double slope = scale * full_slope;
+      const double new_slope = trial_gradient_.dot(step_);
+      if (!std::isfinite(rise) || !std::isfinite(new_slope)) {
+        scale /= 10;
+        continue;
+      }
+      // Armijo's test; where rounding hides the fall, the same test on the slope (Hager and Zhang 2005); and near the
+      // end, where an approximate gradient and the energy disagree, a fall of the residual.
+      const bool is_short = scale * length < run_.options.tolerance;
+      if (rise <= 1e-4 * slope || (rise <= run_.balance.rounding && new_slope < -0.8 * slope) ||
+          (is_short && run_.balance.residual < trusted_residual && balance.residual < 0.7 * run_.balance.residual)) {
+        run_.report.energy = energy;
+        run_.balance = balance;
         return true;
       }
-      if (scale < least) {
-        break;
-      }
-      scale *= finite ? std::clamp(0.5 * scale * slope / (scale * slope - rise), 0.1, 0.5) : 0.1;
+      contradictions += is_short && new_slope < 0 ? 1 : 0;
+      scale *= shortened(rise, slope, new_slope);
     }
     return false;
   }
 
+  Run run_;
   State trial_;
   Vector<T> gradient_;
   Vector<T> trial_gradient_;
   Vector<T> direction_;
   Vector<T> step_;
-  std::array<Secant, memory> secants_;
-  int secant_count_ = 0;
+  detail::Secants<T> secants_;
 };
 
 }  // namespace supple

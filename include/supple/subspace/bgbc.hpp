@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 #include <utility>
 
@@ -56,7 +57,11 @@ class Bgbc : public SkinnedSpace<T, Dim> {
     const bool automatic = handles.points.empty() && handles.regions().empty();
     handles.bones.insert(handles.bones.end(), body.pin_groups().begin(), body.pin_groups().end());
     if (automatic) {
-      handles.points = place_handles(body.mesh().template cast<double>(), handles.bones, options.handle_count);
+      // The default is no request that a tiny mesh could fail to meet.
+      const auto free = static_cast<int>(body.vertex_count() - std::ssize(body.pinned()));
+      const bool usual = options.handle_count == Options().handle_count && free > 0;
+      handles.points = place_handles(body.mesh().template cast<double>(), handles.bones,
+                                     usual ? std::min(options.handle_count, free) : options.handle_count);
     }
     return handles;
   }

@@ -30,6 +30,8 @@ concept Kinematics = Real<typename K::Scalar> &&
 /// tangent vector, which `retract` applies. `lift` is that change to first order, and `restrict` its transpose.
 ///
 /// A subspace may name the `Hessian` that it assembles, and a `DirectHessian`. Without, steps are solved matrix-free.
+/// It may declare itself `frame_indifferent` if nothing but its pins ties it to the world, and is then evaluated in a
+/// frame that follows the body.
 template <class S>
 concept Subspace = Kinematics<S> && std::copyable<S> &&
                    requires(const S subspace, const Vector<typename S::Scalar>& q, Vector<typename S::Scalar>& result,

@@ -50,6 +50,23 @@ class DenseHessian {
 
   void add_vertex(int vertex, const Tensor<T, dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
 
+  /// Replaces what has been added so far, K, by X^T K X.
+  void transform(const Matrix<T>& x) {
+    parts_.resize(std::max<std::size_t>(parts_.size(), 1));
+    Table<T>& rows = parts_[0].gradients;
+    Table<T>& half = parts_[0].stresses;
+    const Index size = matrix_.rows();
+    rows.set_zero(size, size);
+    rows.view() = matrix_;
+    for (int pass = 0; pass < 2; ++pass) {
+      half.resize(size, size);
+      multiply(Strided<T>{x.data(), size, 1}, size, rows,
+               [&](Index i, Index k, const Pack<T>& sum) { half.row(i)[k] = sum; });
+      rows.view() = half.view().transpose();
+    }
+    matrix_ = rows.view();
+  }
+
   /// A second derivative by all the coordinates.
   void add_matrix(const Matrix<T>& term) { matrix_ += term.topLeftCorner(matrix_.rows(), matrix_.cols()); }
 

@@ -19,6 +19,7 @@ class FullSpace {
   using DirectHessian = detail::FactoredHessian<T, Dim>;
   static constexpr int dim = Dim;
   static constexpr bool nodal = true;
+  static constexpr bool frame_indifferent = true;
   static constexpr std::string_view name = "FullSpace";
 
   explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(detail::all_cells(body_)) {}

@@ -24,6 +24,7 @@ class ReducedSpace {
   using Scalar = T;
   using Hessian = detail::DenseHessian<ReducedSpace>;
   static constexpr int dim = Dim;
+  static constexpr bool frame_indifferent = true;
 
   /// `rule` chooses the cubature.
   template <CubatureRule<ReducedSpace> Rule>

@@ -37,6 +37,11 @@ void pack_body(const Body<T, Dim>& body, Archive& archive) {
     set_point(materials, k++, {material.young, material.poisson, material.density});
   }
   archive.put("body.materials", materials);
+  if (body.material().viscosity > 0) {
+    Vector<T> viscosities(materials.rows());
+    std::ranges::transform(body.materials(), viscosities.data(), &Material<T>::viscosity);
+    archive.put("body.viscosities", viscosities);
+  }
 }
 
 /// The integrator is not part of it, and may differ on loading.
@@ -67,10 +72,11 @@ template <Real T, int Dim>
   const Indices& corners = archive.indices("body.cells", mesh.vertices.rows());
   mesh.cells = Simplices<Dim + 1>::Map(corners.data(), std::ssize(corners) / (Dim + 1), Dim + 1);
   const RowMatrix<T> rows = archive.matrix<T>("body.materials", -1, 3);
+  const RowMatrix<T> viscosities = matrix_or_zero<T>(archive, "body.viscosities", rows.rows());
   std::vector<Material<T>> materials;
   materials.reserve(static_cast<std::size_t>(rows.rows()));
   for (Index k = 0; k < rows.rows(); ++k) {
-    materials.push_back({rows(k, 0), rows(k, 1), rows(k, 2)});
+    materials.push_back({rows(k, 0), rows(k, 1), rows(k, 2), viscosities(k)});
   }
   const Indices& pinned = archive.indices("body.pinned", mesh.vertices.rows());
   const Indices& numbers = archive.indices("body.pin_groups", mesh.vertices.rows());

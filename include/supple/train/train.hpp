@@ -47,6 +47,20 @@ inline constexpr int external_parts =
       return std::same_as<Part, ObjectCentric<T, Dim>>;
     });
 
+template <class R, Real T, int Dim>
+inline constexpr int compliant_parts =
+    count_parts(std::type_identity<R>(),
+                []<class Part>(std::type_identity<Part> /*part*/) { return std::same_as<Part, Compliance<T, Dim>>; });
+
+/// Refuses, before any work, what is wrong with the options or would not fit in memory.
+template <class Method, Real T, int Dim>
+void check_request([[maybe_unused]] const Body<T, Dim>& body, const TrainOptions& options) {
+  check(options.training);
+  if constexpr (compliant_parts<typename Method::CorrectionType, T, Dim> > 0) {
+    Compliance<T, Dim>::require_memory(body, options.compliance);
+  }
+}
+
 /// With the seed handed to every stage. Throws if they ask for files that the training would not write.
 template <class Method>
 [[nodiscard]] TrainOptions resolved(TrainOptions options) {
@@ -68,7 +82,7 @@ template <class Method>
                                                         [[maybe_unused]] const typename Method::ColliderType& collider,
                                                         const TrainOptions& options) {
   using S = typename Method::SubspaceType;
-  check(options.training);
+  check_request<Method>(subspace.body(), options);
   report(options.progress, {"corrections", 0, 1});
   const Random random(options.training.fit.seed);
   DescriptorOptions descriptors = options.descriptors;
@@ -216,7 +230,7 @@ template <class Method>
                            const typename Method::ColliderType& collider, const TrainOptions& options = {},
                            const typename Method::ElasticityType& elasticity = {}) {
   using S = typename Method::SubspaceType;
-  detail::check(options.training);
+  detail::check_request<Method>(body, options);
   detail::report(options.progress, {"subspace", 0, 1});
   const S subspace = [&] {
     if constexpr (std::constructible_from<S, decltype(body), BgbcOptions>) {

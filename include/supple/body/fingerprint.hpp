@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "supple/body/body.hpp"
+#include "supple/core/hash.hpp"
+
+namespace supple {
+
+/// Of the mesh, the pins and the material, as 16 hexadecimal digits.
+template <Real T, int Dim>
+[[nodiscard]] std::string fingerprint(const Body<T, Dim>& body) {
+  detail::Hash hash;
+  hash.add(body.rest().data(), body.rest().size()).add(body.mesh().cells.data(), body.mesh().cells.size());
+  for (const Indices& group : body.pin_groups()) {
+    hash.add(group.data(), std::ssize(group));
+  }
+  for (const Material<T>& material : body.materials()) {
+    hash.add(&material.young, 1).add(&material.poisson, 1).add(&material.density, 1);
+    hash.add(&material.viscosity, material.viscosity > 0 ? 1 : 0);
+  }
+  return hash.digits();
+}
+
+}  // namespace supple

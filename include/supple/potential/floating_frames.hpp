@@ -1,0 +1,363 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "supple/body/frames.hpp"
+#include "supple/core/decompositions.hpp"
+#include "supple/geometry/adjacency.hpp"
+#include "supple/subspace/concept.hpp"
+
+namespace supple::detail {
+
+template <class S>
+concept FrameIndifferent = !PosedSubspace<S> && S::frame_indifferent;
+
+/// How rigid motions act on a subspace's coordinates, in double, for each piece that can move on its own.
+///
+/// Vertices and handles are points, on which a rigid motion acts exactly. In a basis of vectors, such as modes, it acts
+/// on the affine part of the state alone, so the frames only shift. A subspace that is neither has one fixed frame.
+template <Subspace S>
+class FloatingFrames {
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+  static constexpr bool has_points = FrameIndifferent<S> && (NodalSubspace<S> || HandleSubspace<S>);
+
+ public:
+  using Square = Tensor<double, dim>;
+  using Column = Tensor<double, dim, 1>;
+  using Angles = Tensor<double, turns<dim>, 1>;
+
+  /// The displacement field x -> linear x + constant.
+  struct Field {
+    Square linear{};
+    Column constant{};
+  };
+
+  struct Piece {
+    int pins = -1;      ///< The first group of pins that holds it.
+    bool turns = true;  ///< Not if it is several in a basis of vectors: turning its affine part would strain them.
+    double mass = 0;
+    Column centre{};  ///< Of mass, at rest.
+    Square spread{};  ///< The mean of (X - centre) (X - centre)^T, by mass.
+  };
+
+  /// If `joined`, all of the body is one piece.
+  FloatingFrames(const S& subspace, bool joined) : joined_(joined) {
+    if constexpr (has_points) {
+      find_points(subspace);
+    } else if constexpr (FrameIndifferent<S> && ReducedSubspace<S>) {
+      find_affine_fields(subspace);
+    }
+  }
+
+  [[nodiscard]] bool joined() const { return joined_; }
+  [[nodiscard]] std::span<const Piece> pieces() const { return pieces_; }        ///< None, if the frame is fixed.
+  [[nodiscard]] const Indices& vertex_pieces() const { return vertex_pieces_; }  ///< As `Frames::pieces`.
+
+  [[nodiscard]] bool any_loose() const {
+    return std::ranges::any_of(pieces_, [](const Piece& piece) { return piece.pins < 0; });
+  }
+
+  /// The piece of an entry of the state or of a step.
+  [[nodiscard]] int piece_of(Index coordinate) const {
+    return pieces_.size() > 1 ? at(points_, coordinate / dim).piece : 0;
+  }
+
+  /// For each piece, the mean of a change of the coordinates, and its mean moment about the centre at rest, by mass.
+  void find_moments(const Vector<double>& change, std::vector<Field>& moments) const {
+    moments.assign(pieces_.size(), {});
+    for (Index k = 0; const Point& point : points_) {
+      Field& sum = at(moments, point.piece);
+      sum.constant += column(change, k) * point.share;
+      sum.linear += outer(column(change, k++), point.lever);
+    }
+    for (int k = 0; k < duals_.cols(); ++k) {
+      entry(moments[0], k) = duals_.col(k).dot(change.head(duals_.rows()));
+    }
+  }
+
+  /// The turn about its centre that a change gives a piece, from the moments of the change and of the state.
+  [[nodiscard]] static Angles turn_of(const Field& change, const Piece& piece, const Field& state) {
+    if (!piece.turns) {
+      return {};
+    }
+    // Where the frames do not turn, the moments are taken about the arms as they are now.
+    const Square stretch = Square::identity() + (has_points ? Square{} : state.linear * inverse(piece.spread));
+    const Square spread = stretch * piece.spread * stretch.transpose() + piece.spread * 1e-9;
+    const Angles torque = torque_of(change.linear * stretch.transpose());
+    if constexpr (dim == 2) {
+      return torque * (1 / trace(spread));
+    } else {
+      return inverse(Square::identity() * trace(spread) - spread) * torque;
+    }
+  }
+
+  /// Adds to `sum` the coordinates of each piece's field, at the places that state q gives.
+  void add_fields(std::span<const Field> fields, const Vector<double>& q, Vector<double>& sum) const {
+    for (Index k = 0; const Point& point : points_) {
+      const Field& field = at(fields, point.piece);
+      const Column change = field.linear * (point.rest + column(q, k)) + field.constant * point.translation;
+      add_point<dim>(sum, k++, to_matrix(change));
+    }
+    if (affine_.size() > 0) {
+      const Field now = affine_part(q);
+      Field change{fields[0].linear * now.linear, fields[0].linear * now.constant + fields[0].constant};
+      for (int k = 0; k < affine_.cols(); ++k) {
+        sum.head(affine_.rows()) += entry(change, k) * affine_.col(k);
+      }
+    }
+  }
+
+  /// The transpose: for each piece, the sum of a slope's forces, and their moment about the centre at rest.
+  void find_resultants(const Vector<double>& slope, const Vector<double>& q, std::vector<Field>& sums) const {
+    sums.assign(pieces_.size(), {});
+    for (Index k = 0; const Point& point : points_) {
+      Field& sum = at(sums, point.piece);
+      sum.constant += column(slope, k) * point.translation;
+      sum.linear +=
+          outer(column(slope, k), point.rest + column(q, k) - at(pieces_, point.piece).centre * point.translation);
+      ++k;
+    }
+    if (affine_.size() > 0) {
+      for (int k = 0; k < affine_.cols(); ++k) {
+        entry(sums[0], k) = affine_.col(k).dot(slope);
+      }
+      sums[0].linear = sums[0].linear * affine_part(q).linear.transpose();
+    }
+  }
+
+  /// The frames for a state: a pinned piece's is that of its pins, and a loose one's is the rigid motion that fits
+  /// best.
+  void fit(const Vector<double>& q, std::span<const Pose<T, dim>> pins, std::vector<Field>& scratch,
+           std::vector<RigidMotion<dim>>& frames) const {
+    frames.assign(std::max<std::size_t>(1, pieces_.size()), {});
+    if (any_loose()) {
+      find_moments(q, scratch);
+    }
+    for (Index k = 0; k < std::ssize(pieces_); ++k) {
+      const Piece& piece = at(pieces_, k);
+      RigidMotion<dim>& frame = at(frames, k);
+      if (piece.pins >= 0) {
+        frame = RigidMotion<dim>::of(at(pins, piece.pins));
+        frame = has_points ? frame : RigidMotion<dim>{.shift = frame * piece.centre - piece.centre};
+        continue;
+      }
+      if (const Field& moments = at(scratch, k); has_points && norm(moments.linear) > 0) {
+        const auto svd = rotation_svd((piece.spread + moments.linear) * (1 / trace(piece.spread)));
+        frame.rotation = svd.u * svd.v.transpose();
+      }
+      frame.shift = at(scratch, k).constant + (piece.centre - frame.rotation * piece.centre);
+    }
+  }
+
+  /// The turn about the centre that fits a loose body best, where its frame cannot follow that.
+  [[nodiscard]] RigidMotion<dim> unframed_turn(const Vector<double>& q) const {
+    if (duals_.size() == 0) {
+      return {};
+    }
+    const Piece& piece = pieces_[0];
+    const auto svd = rotation_svd(affine_part(q).linear * piece.spread * (1 / trace(piece.spread)));
+    const Square rotation = svd.u * svd.v.transpose();
+    return {rotation, piece.centre - rotation * piece.centre};
+  }
+
+  /// Turns a vector of the coordinates' space from each piece's axes to the world's, or back.
+  void turn(std::span<const RigidMotion<dim>> frames, bool to_world, Vector<double>& vector) const {
+    if (frames.size() == 1 && frames[0].is_identity()) {
+      return;
+    }
+    for (Index k = 0; const Point& point : points_) {
+      const Square& rotation = at(frames, point.piece).rotation;
+      set_point<dim>(vector, k, to_matrix((to_world ? rotation : rotation.transpose()) * column(vector, k)));
+      ++k;
+    }
+  }
+
+ private:
+  /// Three coordinates, or two, that move as one vector: a vertex, a handle, or an axis of a frame handle.
+  struct Point {
+    Column rest{};
+    double translation = 1;  ///< One for a place, and zero for an axis.
+    double share = 0;        ///< Of the motion of its piece's centre.
+    Column lever{};
+    int piece = 0;
+  };
+
+  [[nodiscard]] static Column column(const Vector<double>& q, Index k) { return read<dim>(q.data() + k * dim); }
+
+  /// The constant's entries come first.
+  [[nodiscard]] static double& entry(Field& field, int k) {
+    return k < dim ? field.constant[k] : field.linear(k % dim, k / dim - 1);
+  }
+
+  /// In a basis of vectors: the affine map that fits a state best, from the arms at rest to the places.
+  [[nodiscard]] Field affine_part(const Vector<double>& q) const {
+    Field moments{};
+    for (int k = 0; k < duals_.cols(); ++k) {
+      entry(moments, k) = duals_.col(k).dot(q.head(duals_.rows()));
+    }
+    return {Square::identity() + moments.linear * inverse(pieces_[0].spread), pieces_[0].centre + moments.constant};
+  }
+
+  /// Calls `visit(vertex, point, weight)` for the weights that are not zero.
+  template <class Visit>
+  static void for_each_weight(const S& subspace, const Visit& visit) {
+    for (int vertex = 0; vertex < subspace.body().vertex_count(); ++vertex) {
+      if constexpr (NodalSubspace<S>) {
+        visit(vertex, vertex, 1.0);
+      } else {
+        for (int k = 0; k < subspace.size() / dim; ++k) {
+          if (const double weight = subspace.basis().matrix()(vertex, k); weight != 0) {
+            visit(vertex, k, weight);
+          }
+        }
+      }
+    }
+  }
+
+  /// Vertices are in one piece if a cell, a handle or a group of pins joins them. Returns a vertex of each point.
+  Indices find_pieces(const S& subspace) {
+    const Body<T, dim>& body = subspace.body();
+    DisjointSets sets(body.vertex_count());
+    const auto join = [&](std::span<const int> vertices) {
+      std::ranges::for_each(vertices, [&](int vertex) { sets.join(vertices[0], vertex); });
+    };
+    std::ranges::for_each(body.elements(), join, &Element<T, dim>::corners);
+    std::ranges::for_each(body.pin_groups(), join);
+    Indices owners(static_cast<std::size_t>(subspace.size() / dim), -1);
+    for_each_weight(subspace, [&](int vertex, int k, double /*weight*/) {
+      sets.join(vertex, at(owners, k) = at(owners, k) < 0 ? vertex : at(owners, k));
+    });
+    // A bone's step has fewer entries than its coordinates, so they could not be told to a piece.
+    bool has_bones = false;
+    if constexpr (requires { subspace.tangent_size(); }) {
+      has_bones = subspace.tangent_size() != subspace.movable_size();
+    }
+    pieces_.resize(1);
+    if (sets.count() > 1 && !joined_ && !has_bones) {
+      pieces_.resize(static_cast<std::size_t>(sets.count()));
+      for (int vertex = 0, count = 0; vertex < body.vertex_count(); ++vertex) {
+        vertex_pieces_.push_back(sets.find(vertex) == vertex ? count++ : at(vertex_pieces_, sets.find(vertex)));
+      }
+    }
+    return owners;
+  }
+
+  [[nodiscard]] int piece_at(int vertex) const { return vertex_pieces_.empty() ? 0 : at(vertex_pieces_, vertex); }
+
+  [[nodiscard]] Column arm(const Body<T, dim>& body, int vertex) const {
+    return widened(point(body.rest(), vertex)) - at(pieces_, piece_at(vertex)).centre;
+  }
+
+  /// A vertex's share of its piece's mass.
+  [[nodiscard]] double share(const Body<T, dim>& body, int vertex) const {
+    return body.masses()(vertex) / at(pieces_, piece_at(vertex)).mass;
+  }
+
+  void weigh_pieces(const Body<T, dim>& body) {
+    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      at(pieces_, piece_at(vertex)).mass += body.masses()(vertex);
+    }
+    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      at(pieces_, piece_at(vertex)).centre += widened(point(body.rest(), vertex)) * share(body, vertex);
+    }
+    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+      at(pieces_, piece_at(vertex)).spread += outer(arm(body, vertex), arm(body, vertex)) * share(body, vertex);
+    }
+    for (auto group = static_cast<int>(body.pin_groups().size()); group-- > 0;) {
+      at(pieces_, piece_at(at(body.pin_groups(), group)[0])).pins = group;
+    }
+  }
+
+  void find_points(const S& subspace) {
+    const Body<T, dim>& body = subspace.body();
+    const Indices owners = find_pieces(subspace);
+    weigh_pieces(body);
+    for (Index k = 0; const int vertex : owners) {
+      Point& added = points_.emplace_back(Point{.piece = piece_at(std::max(0, vertex))});
+      if constexpr (NodalSubspace<S>) {
+        added.rest = widened(point(body.rest(), k++));
+      } else {
+        added.translation = subspace.translation()(k);
+        added.rest = widened(point(subspace.rest_handles(), k++));
+      }
+    }
+    for_each_weight(subspace, [&](int vertex, int k, double weight) {
+      at(points_, k).share += weight * share(body, vertex);
+      at(points_, k).lever += arm(body, vertex) * (weight * share(body, vertex));
+    });
+    // Rounded weights do not quite sum to one, and far from the origin a shift would pass for a turn.
+    std::vector<Point> sums(pieces_.size(), {.translation = 0});
+    for (const Point& point : points_) {
+      at(sums, point.piece).share += point.share * point.translation;
+      at(sums, point.piece).lever += point.lever * point.translation;
+    }
+    for (Point& point : points_) {
+      point.share /= at(sums, point.piece).share;
+      point.lever -= at(sums, point.piece).lever * point.share;
+    }
+  }
+
+  /// Of a loose body, all affine fields; of a pinned one, the shifts. It finds none unless the basis holds them.
+  void find_affine_fields(const S& subspace) {
+    const Body<T, dim>& body = subspace.body();
+    const Indices vertices = all_vertices(body);
+    const bool loose = body.pinned().empty();
+    pieces_.resize(1);
+    weigh_pieces(body);
+    pieces_[0].turns = find_components(body.mesh().cells, body.vertex_count()).count == 1;
+    affine_.resize(subspace.size(), loose ? dim * (dim + 1) : dim);
+    duals_.resize(subspace.size(), loose ? affine_.cols() : 0);
+    Points<T, dim> field(body.vertex_count(), dim);
+    Points<T, dim> shown = field;
+    for (int k = 0; k < affine_.cols(); ++k) {
+      field.setZero();
+      for (const int vertex : vertices) {
+        field(vertex, k % dim) = static_cast<T>(k < dim ? 1 : arm(body, vertex)[k / dim - 1]);
+      }
+      Vector<T> q = Vector<T>::Zero(subspace.size());
+      if (loose) {
+        subspace.projector().add_transposed(vertices, field, q);
+      } else {
+        Pose<T, dim> shift = Pose<T, dim>::Identity();
+        shift(k, dim) = body.size();
+        subspace.drive(std::vector(body.pin_groups().size(), shift), q);
+        q /= body.size();
+      }
+      subspace.displace(q, vertices, shown);
+      if (!((shown - field).norm() < T(1e-3) * field.norm())) {
+        pieces_.clear();
+        affine_ = duals_ = {};
+        return;
+      }
+      affine_.col(k) = q.template cast<double>();
+      if (loose) {
+        for (const int vertex : vertices) {
+          field(vertex, k % dim) *= static_cast<T>(share(body, vertex));
+        }
+        subspace.pull_back(Vector<T>::Zero(subspace.size()), vertices, field, q.setZero());
+        duals_.col(k) = q.template cast<double>();
+      }
+    }
+    // As for points: a shift must have its own mean, and no moment.
+    for (int pass = 0; pass < 2 * dim * duals_.cols(); ++pass) {
+      const int axis = pass % dim;
+      const Index k = pass / dim % duals_.cols();
+      duals_.col(k) -= (duals_.col(k).dot(affine_.col(axis)) - (k == axis ? 1 : 0)) * Vector<double>(duals_.col(axis));
+    }
+  }
+
+  bool joined_;
+  std::vector<Piece> pieces_;
+  Indices vertex_pieces_;
+  std::vector<Point> points_;
+
+  // For a basis of vectors, with a column for each entry of a `Field`.
+  Matrix<double> affine_;  ///< Its coordinates, about the centre.
+  Matrix<double> duals_;   ///< What takes a change of the coordinates to that moment.
+};
+
+}  // namespace supple::detail

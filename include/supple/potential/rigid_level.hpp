@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/potential/floating_space.hpp"
+#include "supple/solve/dense.hpp"
+
+namespace supple::detail {
+
+/// Solves for the rigid motions Z of a body's loose pieces apart from the rest (Mandel 1993). In a stiff body the
+/// rounding of the cells' stiffness outweighs the mass, and a solver for H alone would hardly let the body fall. Strain
+/// does not resist Z, so W = H Z comes from the mass and the springs only, and with any solver S for H
+///
+///   H^-1 = Q + (I - Q H) S (I - H Q),   Q = Z (Z^T W)^-1 Z^T
+template <Subspace S>
+class RigidLevel {
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+  static constexpr int freedoms = FloatingSpace<S>::freedoms;
+
+ public:
+  using Spring = std::pair<int, Tensor<T, dim>>;
+
+  explicit RigidLevel(Index vertex_count) : vertices_(vertex_count) {}
+
+  /// `weight` is that of inertia. Without any, or without a loose piece, it leaves all to the other solver.
+  void factor(FloatingSpace<S>& space, const typename FloatingSpace<S>::View& view, double weight,
+              std::span<const Spring> springs) {
+    factors_.resize(weight > 0 && space.layout().any_loose() ? space.layout().pieces().size() : 0);
+    if (factors_.empty()) {
+      return;
+    }
+    vertices_.clear();
+    for (const Spring& spring : springs) {
+      vertices_.insert({&spring.first, 1});
+    }
+    for (int k = 0; k < freedoms; ++k) {
+      space.rigid_mode(view, k, change_);
+      space.restrict(view, change_, at(modes_, k));
+      space.momentum(change_, image_);
+      image_ *= weight;
+      add_springs(space.subspace(), view.q, springs);
+      space.restrict(view, image_, at(images_, k));
+    }
+    pieces_.resize(static_cast<std::size_t>(modes_[0].size()));
+    for (Index i = 0; int& piece : pieces_) {
+      piece = space.layout().piece_of(i++);
+    }
+    blocks_.resize(factors_.size());
+    for (int k = 0; k < freedoms; ++k) {
+      gather(modes_, at(images_, k));
+      for (Index piece = 0; piece < std::ssize(blocks_); ++piece) {
+        at(blocks_, piece)[k] = at(sums_, piece);
+      }
+    }
+    for (Index piece = 0; const auto& block : blocks_) {
+      // The springs are rounded too. A pinned piece has no modes, and its block is zero.
+      const double least = trace(block) > 0 ? 4 * std::numeric_limits<T>::epsilon() * trace(block) : 1;
+      matrix_ = to_matrix((block + block.transpose()) * 0.5 + Block::identity() * least);
+      at(factors_, piece++).compute(matrix_);
+    }
+  }
+
+  /// Multiplies by H^-1 in place. `others(vector)` does so with S.
+  template <std::invocable<Vector<double>&> Others>
+  void solve(Vector<double>& vector, const Others& others) {
+    if (factors_.empty()) {
+      others(vector);
+      return;
+    }
+    gather(modes_, vector);
+    loads_ = sums_;
+    solve_blocks();
+    scatter(images_, -1, vector);
+    others(vector);
+    gather(images_, vector);
+    for (Index piece = 0; Amounts & sum : sums_) {
+      sum = at(loads_, piece++) - sum;
+    }
+    solve_blocks();
+    scatter(modes_, 1, vector);
+  }
+
+ private:
+  using Amounts = Tensor<double, freedoms, 1>;
+  using Block = Tensor<double, freedoms>;
+
+  /// The pieces share no entry, so one vector holds a mode of each.
+  using Columns = std::array<Vector<double>, freedoms>;
+
+  void add_springs(const S& subspace, const Vector<T>& q, std::span<const Spring> springs) {
+    if (springs.empty()) {
+      return;
+    }
+    moved_.resize(subspace.body().vertex_count(), dim);
+    forces_.resize(moved_.rows(), dim);
+    subspace.displace(rounded_ = change_.template cast<T>(), vertices_.items(), moved_);
+    for (const int vertex : vertices_.items()) {
+      set_point(forces_, vertex, Vector<T, dim>::Zero());
+    }
+    for (const auto& [vertex, stiffness] : springs) {
+      add_point(forces_, vertex, to_matrix(stiffness * to_tensor<T>(point(moved_, vertex))));
+    }
+    subspace.pull_back(q, vertices_.items(), forces_, rounded_.setZero());
+    image_ += rounded_.template cast<double>();
+  }
+
+  void gather(const Columns& columns, const Vector<double>& vector) {
+    sums_.assign(factors_.size(), {});
+    for (Index i = 0; const int piece : pieces_) {
+      at(sums_, piece) += Amounts::of([&](int k) { return at(columns, k)(i); }) * vector(i);
+      ++i;
+    }
+  }
+
+  void scatter(const Columns& columns, double sign, Vector<double>& vector) const {
+    for (Index i = 0; const int piece : pieces_) {
+      vector(i) += sign * inner(Amounts::of([&](int k) { return at(columns, k)(i); }), at(sums_, piece));
+      ++i;
+    }
+  }
+
+  void solve_blocks() {
+    for (Index piece = 0; Amounts & sum : sums_) {
+      at(factors_, piece++).solve(amounts_ = to_matrix(sum));
+      sum = read<freedoms>(amounts_.data());
+    }
+  }
+
+  Columns modes_;   ///< Z
+  Columns images_;  ///< W
+  Indices pieces_;  ///< Of each entry.
+  std::vector<ShiftedCholesky> factors_;
+
+  // Scratch.
+  IndexSet vertices_;
+  std::vector<Block> blocks_;
+  std::vector<Amounts> sums_;
+  std::vector<Amounts> loads_;
+  Matrix<double> matrix_;
+  Vector<double> amounts_;
+  Vector<double> change_;
+  Vector<double> image_;
+  Vector<T> rounded_;
+  Points<T, dim> moved_;
+  Points<T, dim> forces_;
+};
+
+}  // namespace supple::detail

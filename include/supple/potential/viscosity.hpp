@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "supple/core/parallel.hpp"
+#include "supple/potential/concept.hpp"
+#include "supple/potential/packed_cubature.hpp"
+#include "supple/potential/small_strain.hpp"
+
+namespace supple::detail {
+
+/// The damping of a Kelvin-Voigt solid, on the rate of Green's strain E, which no rigid motion changes. With C Hooke's
+/// law and tau = viscosity / mu, its second Piola-Kirchhoff stress is tau C dE/dt. Over a step h from the strain E0,
+/// that is the derivative of the potential (Kharevych et al. 2006)
+///
+///   tau / (2 h) (E - E0) : C (E - E0)
+template <Real T, int Dim>
+class Viscosity {
+ public:
+  Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule) {
+    if (!(body.material().viscosity > 0)) {
+      return;
+    }
+    cells_ = {body, rule};
+    field_ = loads_ = Points<T, Dim>::Zero(body.vertex_count(), Dim);
+    for (const ElementPack<T, Dim>& pack : cells_.packs) {
+      Cell& cell = states_.emplace_back();
+      for (Index lane = 0; lane < pack_size<T>; ++lane) {
+        simd::set(cell.time, lane, body.material(at(pack.cells, lane)).viscosity / simd::get(pack.lame.mu, lane));
+      }
+    }
+  }
+
+  [[nodiscard]] bool is_present() const { return !states_.empty(); }
+  [[nodiscard]] bool is_active() const { return rate_ > 0; }
+  void stop() { rate_ = 0; }
+
+  /// A caller writes the displacements of these vertices to `field` before `begin`, `look_back` or `evaluate`.
+  [[nodiscard]] std::span<const int> vertices() const { return cells_.vertices; }
+  [[nodiscard]] Points<T, Dim>& field() { return field_; }
+
+  /// Takes the field for the start of a step.
+  void begin(double seconds, const RigidMotion<Dim>& carried) {
+    turn_ = CarriedTurn<T, Dim>(carried);
+    rate_ = static_cast<T>(1 / seconds);
+    for (Index k = 0; Cell & cell : states_) {
+      cell.start = strain(at(cells_.packs, k++).gradient(field_));
+    }
+  }
+
+  /// Takes it for the start of the step before, whose change of strain a multistep formula carries on by a share. The
+  /// strain of a state that was carried on would not do: turning would stretch it.
+  void look_back(double carry, const RigidMotion<Dim>& carried) {
+    turn_ = CarriedTurn<T, Dim>(carried);
+    for (Index k = 0; Cell & cell : states_) {
+      cell.start += (cell.start - strain(at(cells_.packs, k++).gradient(field_))) * V(static_cast<T>(carry));
+    }
+  }
+
+  /// Returns the potential, and leaves its slope at each vertex in `loads`.
+  double evaluate(const RigidMotion<Dim>& carried) {
+    turn_ = CarriedTurn<T, Dim>(carried);
+    parallel_for(std::ssize(states_), 96, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      for (Index k = begin; k < end; ++k) {
+        const ElementPack<T, Dim>& pack = at(cells_.packs, k);
+        Cell& cell = at(states_, k);
+        const Square h = pack.gradient(field_);
+        const Square change = strain(h) - cell.start;
+        const Lame<V> lame = coefficients(pack);
+        const Square stress = change * (lame.mu + lame.mu) + Square::identity() * (lame.lambda * trace(change));
+        cell.slopes = turn_.deformation(h) * stress * pack.hats();
+        cell.energy = simd::sum(inner(stress, change)) / 2;
+      }
+    });
+    for (const int vertex : vertices()) {
+      set_point(loads_, vertex, Vector<T, Dim>::Zero());
+    }
+    double energy = 0;
+    for (Index k = 0; const Cell& cell : states_) {
+      scatter(cell.slopes, at(cells_.packs, k++).corners, loads_);
+      energy += cell.energy;
+    }
+    return energy;
+  }
+
+  [[nodiscard]] Points<T, Dim>& loads() { return loads_; }
+
+  /// The Gauss-Newton part, (dE/dF)^T C (dE/dF), at the field last evaluated.
+  template <HessianOf<T, Dim> H>
+  void linearize(H& hessian) const {
+    hessian.add_cells(std::span(cells_.packs), [&](const ElementPack<T, Dim>& pack) SUPPLE_FLATTEN {
+      const Square f = turn_.deformation(pack.gradient(field_));
+      const Square left = f * f.transpose();
+      const Lame<V> lame = coefficients(pack);
+      return Stiffness<V, Dim>::generate([&](int row, int col) {
+        const int a = row % Dim;
+        const int i = row / Dim;
+        const int b = col % Dim;
+        const int j = col / Dim;
+        return lame.lambda * f(a, i) * f(b, j) + lame.mu * (f(a, j) * f(b, i) + (i == j ? left(a, b) : V(T{0})));
+      });
+    });
+  }
+
+ private:
+  using V = Pack<T>;
+  using Square = Tensor<V, Dim>;
+
+  /// Of a pack.
+  struct Cell {
+    V time = V(T{0});  ///< tau, in s.
+    Square start{};
+    Tensor<V, Dim, Dim + 1> slopes{};
+    T energy = 0;
+  };
+
+  [[nodiscard]] Square strain(const Square& gradient) const { return strain_of_gradient(turn_.undo(gradient)); }
+
+  /// Those of C, times tau / h and the volume.
+  [[nodiscard]] Lame<V> coefficients(const ElementPack<T, Dim>& pack) const {
+    const V factor = at(states_, &pack - cells_.packs.data()).time * rate_ * pack.volume;
+    return {pack.lame.mu * factor, pack.lame.lambda * factor};
+  }
+
+  PackedCubature<T, Dim> cells_;
+  std::vector<Cell> states_;
+  T rate_ = 0;
+  CarriedTurn<T, Dim> turn_;
+  Points<T, Dim> field_;
+  Points<T, Dim> loads_;
+};
+
+}  // namespace supple::detail

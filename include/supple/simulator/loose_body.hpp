@@ -1,0 +1,73 @@
+#pragma once
+
+#include <vector>
+
+#include "supple/potential/floating_space.hpp"
+
+namespace supple {
+
+/// How a body moves as a whole, in the world's frame. It is in double, like the state that it comes from.
+template <int Dim>
+struct Bulk {
+  double mass = 0;                                                   ///< kg
+  Vector<double, Dim> centre = Vector<double, Dim>::Zero();          ///< Of mass.
+  Vector<double, Dim> velocity = Vector<double, Dim>::Zero();        ///< Of that centre, in m/s.
+  Axial<double, Dim> angular_momentum = Axial<double, Dim>::Zero();  ///< About it, in kg m^2/s.
+};
+
+/// Placing, throwing and watching a body as a whole.
+namespace detail {
+
+template <Subspace S>
+void require_rigid_motions(const FloatingSpace<S>& space) {
+  require(!space.layout().pieces().empty(), "the subspace cannot show every rigid motion of the body");
+}
+
+template <Subspace S>
+void require_loose(const FloatingSpace<S>& space) {
+  require(space.subspace().body().pinned().empty(), "the body is pinned: move its pins instead");
+  require_rigid_motions(space);
+}
+
+/// The coordinates of the field x -> linear x + constant on all pieces, at a state.
+template <Subspace S>
+[[nodiscard]] Vector<double> whole_field(const FloatingSpace<S>& space, const typename FloatingSpace<S>::Field& field,
+                                         const Vector<double>& state) {
+  Vector<double> result = Vector<double>::Zero(space.size());
+  space.layout().add_fields(std::vector(space.layout().pieces().size(), field), state, result);
+  return result;
+}
+
+template <Subspace S>
+[[nodiscard]] Tensor<double, S::dim, 1> centre_of_mass(const FloatingSpace<S>& space, const Vector<double>& state) {
+  std::vector<typename FloatingSpace<S>::Field> moments;
+  space.layout().find_moments(state, moments);
+  Tensor<double, S::dim, 1> sum{};
+  double mass = 0;
+  for (Index k = 0; const auto& piece : space.layout().pieces()) {
+    sum += (piece.centre + at(moments, k++).constant) * piece.mass;
+    mass += piece.mass;
+  }
+  return sum * (1 / mass);
+}
+
+template <Subspace S>
+[[nodiscard]] Bulk<S::dim> bulk_of(FloatingSpace<S> space, const Vector<double>& state,
+                                   const Vector<double>& velocity) {
+  constexpr int dim = S::dim;
+  require_loose(space);
+  const Tensor<double, dim, 1> centre = centre_of_mass(space, state);
+  Bulk<dim> bulk{space.subspace().body().masses().template cast<double>().sum(), to_matrix(centre)};
+  const auto mean = centre_of_mass(space, velocity) - centre_of_mass<S>(space, Vector<double>::Zero(space.size()));
+  bulk.velocity = to_matrix(mean);
+  Vector<double> momentum;
+  space.momentum(velocity.head(space.size()) - whole_field(space, {{}, mean}, state), momentum);
+  for (int k = 0; k < turns<dim>; ++k) {
+    const auto turn = spin<dim>(Tensor<double, turns<dim>, 1>::of([&](int i) { return i == k ? 1.0 : 0.0; }));
+    bulk.angular_momentum(k) = momentum.dot(whole_field(space, {turn, turn * centre * -1.0}, state));
+  }
+  return bulk;
+}
+
+}  // namespace detail
+}  // namespace supple

@@ -1,0 +1,39 @@
+"""Runs a slice of the gauntlet. The argument is the program."""
+
+import json
+import pathlib
+import subprocess
+import sys
+import tempfile
+import unittest
+
+PROGRAM = sys.argv.pop(1)
+
+
+def run(*arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        result = subprocess.run([PROGRAM, "--out", folder, *arguments], capture_output=True, text=True)
+        return result, json.loads((pathlib.Path(folder) / "report.json").read_text())
+
+
+class Gauntlet(unittest.TestCase):
+    def test_every_method_and_law_is_met_and_none_is_broken(self):
+        result, report = run("--count", "150", "--seed", "1")
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        self.assertEqual(len(report["methods"]), 7)
+        for law, scenes in report["laws"].items():
+            self.assertGreater(scenes["tested"], 0, law)
+        for method, counts in report["methods"].items():
+            self.assertGreater(counts["converged"], counts["steps"] / 2, method)
+
+    def test_a_scene_can_be_run_alone(self):
+        _, report = run("--first", "7", "--count", "1", "--method", "linear")
+        self.assertEqual(list(report["methods"]), ["linear"])
+
+    def test_no_scenes_are_refused(self):
+        result = subprocess.run([PROGRAM, "--count", "0"], capture_output=True, text=True)
+        self.assertEqual(result.returncode, 2)
+        self.assertIn("--count must be from 1", result.stderr)
+
+
+unittest.main()
