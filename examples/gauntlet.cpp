@@ -12,7 +12,6 @@
 
 using namespace supple;
 using namespace supple::example;
-using namespace supple::gauntlet;
 
 namespace {
 
@@ -20,21 +19,24 @@ namespace {
 constexpr std::size_t scenes_shown = 10;
 
 struct Outcome {
-  Trial trial;
-  Record record;
-  Verdict verdict;
+  gauntlet::Trial trial;
+  gauntlet::Record record;
+  gauntlet::Verdict verdict;
 };
 
-Outcome run_scene(const Trial& trial, bool shown) {
-  using Runner = Record (*)(const Trial&);
-  const std::map<std::string, Runner> runners{
-      {"full", run_full}, {"linear", run_linear}, {"modal", run_modal}, {"compliance", run_compliance}};
-  Outcome outcome{trial, (runners.contains(trial.method) ? runners.at(trial.method) : run_learned)(trial), {}};
-  outcome.verdict = judge(trial, outcome.record);
+Outcome run_scene(const gauntlet::Trial& trial, bool shown) {
+  using Runner = gauntlet::Record (*)(const gauntlet::Trial&);
+  const std::map<std::string, Runner> runners{{"full", gauntlet::run_full},
+                                              {"linear", gauntlet::run_linear},
+                                              {"modal", gauntlet::run_modal},
+                                              {"compliance", gauntlet::run_compliance}};
+  Outcome outcome{
+      trial, (runners.contains(trial.method) ? runners.at(trial.method) : gauntlet::run_learned)(trial), {}};
+  outcome.verdict = gauntlet::judge(trial, outcome.record);
   if (!shown && outcome.verdict.faults.empty()) {
     outcome.trial.mesh = {};
     outcome.record.faces = {};
-    for (Sample& sample : outcome.record.samples) {
+    for (gauntlet::Sample& sample : outcome.record.samples) {
       sample.surface = {};
     }
   }
@@ -45,18 +47,18 @@ Outcome run_scene(const Trial& trial, bool shown) {
 nlohmann::json summary(const std::vector<Outcome>& outcomes, TextTable& table) {
   nlohmann::json report{{"scenes", outcomes.size()}};
   table.push_back({"Law", "Scenes that test it", "That break it"});
-  for (const std::string_view law : laws) {
+  for (const std::string_view law : gauntlet::laws) {
     int tested = 0;
     int broken = 0;
     for (const Outcome& outcome : outcomes) {
       tested += static_cast<int>(std::ranges::count(outcome.verdict.applied, law));
-      broken += static_cast<int>(std::ranges::count(outcome.verdict.faults, law, &Fault::law));
+      broken += static_cast<int>(std::ranges::count(outcome.verdict.faults, law, &gauntlet::Fault::law));
     }
     report["laws"][std::string(law)] = {{"tested", tested}, {"broken", broken}};
     table.push_back({std::string(law), std::to_string(tested), std::to_string(broken)});
   }
   table.push_back({"Method", "Scenes; refused", "Steps that converged"});
-  for (const std::string_view method : methods) {
+  for (const std::string_view method : gauntlet::methods) {
     int scenes = 0;
     int refused = 0;
     int steps = 0;
@@ -91,7 +93,7 @@ void write_results(std::vector<Outcome>& outcomes, const Run& run) {
       report["refusals"].push_back({{"command", command}, {"cause", record.refusal}});
       std::cout << "Refused: " << trial.description() << "\n  " << record.refusal << "\n  " << command << '\n';
     }
-    for (const Fault& fault : verdict.faults) {
+    for (const gauntlet::Fault& fault : verdict.faults) {
       report["failures"].push_back({{"command", command}, {"law", fault.law}, {"detail", fault.detail}});
       std::cout << "Failed: " << trial.description() << "\n  " << fault.law << ": " << fault.detail << "\n  " << command
                 << '\n';
@@ -101,8 +103,8 @@ void write_results(std::vector<Outcome>& outcomes, const Run& run) {
             table};
   std::ranges::stable_partition(outcomes, [](const Outcome& outcome) { return !outcome.verdict.faults.empty(); });
   for (const Outcome& outcome : outcomes) {
-    if (page.scenes.size() < scenes_shown && can_be_drawn(outcome.record)) {
-      page.scenes.push_back(picture_of(outcome.trial, outcome.record, outcome.verdict));
+    if (page.scenes.size() < scenes_shown && gauntlet::can_be_drawn(outcome.record)) {
+      page.scenes.push_back(gauntlet::picture_of(outcome.trial, outcome.record, outcome.verdict));
     }
   }
   write_report(run.out, report);
@@ -120,7 +122,7 @@ int main(int argc, char** argv) {
   int first = 0;
   std::string method = "any";
   std::vector<std::string> choices{"any"};
-  choices.insert(choices.end(), methods.begin(), methods.end());
+  choices.insert(choices.end(), gauntlet::methods.begin(), gauntlet::methods.end());
   Options options("gauntlet",
                   "Drops, slides, spins, presses and pinches random bodies. Exits with 1 if one breaks a law.");
   options.add("--count", count, "the number of scenes")
@@ -132,7 +134,8 @@ int main(int argc, char** argv) {
     detail::require(first >= 0 && first <= 1'000'000'000, "--first must be from 0 to a billion, but is ", first);
     std::vector<Outcome> outcomes(static_cast<std::size_t>(count));
     detail::parallel_stage(run.progress, "scenes", count, 1, [&](Index k, Index /*end*/) {
-      const Trial trial = draw_trial(run.seed, first + static_cast<int>(k), method == "any" ? "" : method);
+      const gauntlet::Trial trial =
+          gauntlet::draw_trial(run.seed, first + static_cast<int>(k), method == "any" ? "" : method);
       detail::at(outcomes, k) = run_scene(trial, k < Index{scenes_shown});
     });
     write_results(outcomes, run);

@@ -14,16 +14,16 @@ using Vector3 = Vector<double, 3>;
 
 /// What a host can read after a step. Forces are those on the body.
 struct Sample {
-  SolveReport report;
+  SolveReport report = {};
   bool finite = true;
-  Energies energies;
-  Bulk<3> bulk;                       ///< Of a loose body.
+  Energies energies = {};
+  Bulk<3> bulk = {};                  ///< Of a loose body.
   Vector3 contact = Vector3::Zero();  ///< From all colliders.
   Vector3 tool = Vector3::Zero();
   Vector3 pins = Vector3::Zero();
   double normal = 0;          ///< The sum of the normal forces' sizes.
   double beyond_coulomb = 0;  ///< The sum of what friction exceeds its limit by, vertex by vertex.
-  Points<float, 3> surface;
+  Points<float, 3> surface = {};
 };
 
 /// The first sample is of the start.

@@ -34,6 +34,13 @@ using Linear = supple::LinearSubspace<float, 3>;
   return report.converged;
 }
 
+[[maybe_unused]] void damping_section(const supple::VolumeMesh<float, 3>& mesh, const Field& floor) {
+  const auto ball = supple::make_body(mesh, {.young = 2e4F, .viscosity = 30}, {});
+  supple::FullFem<float, 3> simulator(supple::FullSpace(ball), {floor});
+  supple::Bdf2<float> lively({.damping = 0});
+  simulator.step(1.0F / 240, lively);
+}
+
 [[maybe_unused]] void colliders_page(Linear& simulator, const Field& capsule, const Field& sphere,
                                      const supple::Pose<float, 3>& pose, float mass, float radius) {
   const auto tool = simulator.add_collider(capsule, {.friction = 0.8});

@@ -48,6 +48,17 @@ TEST_CASE_TEMPLATE("at rest the floor carries the weight, and nothing creeps", M
   }
 }
 
+TEST_CASE("a stiff body that has been stepped settles by the contact law itself") {
+  auto stepped = on_floor<Linear>(cube(1e9F, 384));
+  Linear fresh = stepped;
+  run(stepped, 5);
+  for (Linear* const simulator : {&stepped, &fresh}) {
+    simulator->set_gravity({0, -100 * g, 0});
+    simulator->settle({.tolerance = 1e-8});
+  }
+  CHECK(stepped.bulk().centre.y() - 0.05 == doctest::Approx(fresh.bulk().centre.y() - 0.05).epsilon(0.01).scale(0));
+}
+
 TEST_CASE("a mat lands on its whole face") {
   for (const auto& mesh : {shapes::block<float, 3>({0.1F, 0.02F, 0.1F}, {15, 3, 15}),
                            shapes::block<float, 3>({0.2F, 0.005F, 0.2F}, {16, 2, 16})}) {

@@ -75,20 +75,20 @@ class FloatingSpace {
     view.carried = floating_ && may_carry_ ? layout_->unframed_turn(view.precise) : RigidMotion<dim>();
     if (!view.carried.is_identity()) {
       fields_[0] = {Square::identity() - view.carried.rotation, view.carried.shift * -1.0};
-      layout_->add_fields(fields_, rigid_.setZero(size()), linear_ = view.precise);
+      layout_->add_fields(fields_, rest_.setZero(size()), linear_ = view.precise);
       view.left = linear_.template cast<T>();
     }
   }
 
   /// The subspace's maps, on vectors in double. An entry that one of them only copies keeps all its digits.
   void restrict(const View& view, const Vector<double>& slope, Vector<double>& result) {
-    subspace_.restrict(view.q, in_ = slope.template cast<T>(), out_);
-    widen(slope, result);
+    subspace_.restrict(view.q, in_ = slope.template cast<T>(), step_);
+    widen(slope, in_, step_, result);
   }
 
   void lift(const View& view, const Vector<double>& step, Vector<double>& result) {
-    subspace_.lift(view.q, in_ = step.template cast<T>(), out_);
-    widen(step, result);
+    subspace_.lift(view.q, step_ = step.template cast<T>(), out_);
+    widen(step, step_, out_, result);
   }
 
   /// The mass matrix times a vector.
@@ -121,7 +121,7 @@ class FloatingSpace {
       take_rigid_part(view, step);
     }
     lift(view, step, linear_);
-    subspace_.retract(view.q, in_, out_);
+    subspace_.retract(view.q, step_, out_);
     result = view.precise + linear_;
     for (Index i = 0; i < size(); ++i) {
       // Only a coordinate that is tied, such as a bone's, departs from the line by more than rounding.
@@ -206,10 +206,11 @@ class FloatingSpace {
     step -= rigid_;
   }
 
-  void widen(const Vector<double>& given, Vector<double>& result) const {
-    result = out_.template cast<double>();
+  /// A map took `given`, rounded to `in`, to `out`.
+  static void widen(const Vector<double>& given, const Vector<T>& in, const Vector<T>& out, Vector<double>& result) {
+    result = out.template cast<double>();
     for (Index i = 0; i < std::min(given.size(), result.size()); ++i) {
-      result(i) = out_(i) == in_(i) ? given(i) : result(i);
+      result(i) = out(i) == in(i) ? given(i) : result(i);
     }
   }
 
@@ -219,13 +220,15 @@ class FloatingSpace {
   bool floating_ = false;
   bool may_carry_ = false;
 
-  // Scratch.
+  // Scratch. Each vector keeps to the size of a state or to that of a step, or it would allocate.
   std::vector<Field> fields_;
   std::vector<Field> centres_;
   std::vector<RigidMotion<dim>> moves_;
   std::vector<Pose<T, dim>> local_pins_;
   Vector<double> linear_;
   Vector<double> rigid_;
+  Vector<double> rest_;
+  Vector<T> step_;
   Vector<T> in_;
   Vector<T> out_;
 };

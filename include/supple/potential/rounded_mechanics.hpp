@@ -15,18 +15,18 @@ class RoundedMechanics : public Precise {
   [[nodiscard]] T scale() const { return static_cast<T>(Precise::scale()); }
 
   double evaluate(const State& state, Vector<T>& gradient) {
-    const double energy = Precise::evaluate(widen(state, first_), result_);
-    gradient = result_.cast<T>();
+    const double energy = Precise::evaluate(widen(state, first_), tangent_);
+    gradient = tangent_.cast<T>();
     return energy;
   }
 
   void solve(Vector<T>& vector) {
-    Precise::solve(widen(vector, result_));
-    vector = result_.cast<T>();
+    Precise::solve(widen(vector, tangent_));
+    vector = tangent_.cast<T>();
   }
 
   void retract(const State& state, const Vector<T>& step, State& result) {
-    Precise::retract(widen(state, first_), widen(step, second_), result_);
+    Precise::retract(widen(state, first_), widen(step, tangent_), result_);
     result = result_.cast<T>();
   }
 
@@ -54,6 +54,7 @@ class RoundedMechanics : public Precise {
   Vector<double> first_;
   Vector<double> second_;
   Vector<double> result_;
+  Vector<double> tangent_;
   Motion<double> motion_;
 };
 

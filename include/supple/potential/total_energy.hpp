@@ -87,7 +87,7 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
       this->show_to_viscosity(start_view_.left);
       viscosity.begin(formula.seconds, start_view_.carried);
       if (formula.carry != 0) {
-        space_.look(other_ = motion.state - motion.last_move, other_view_);
+        space_.look(other_ = (motion.state - motion.last_move).head(space_.size()), other_view_);
         this->show_to_viscosity(other_view_.left);
         viscosity.look_back(formula.carry, other_view_.carried);
       }
@@ -98,8 +98,8 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   }
 
   [[nodiscard]] double kinetic_energy(const Vector<double>& velocity) {
-    space_.momentum(other_ = velocity.head(space_.size()), tangent_);
-    double energy = std::max(0.0, other_.dot(tangent_) / 2);
+    space_.momentum(other_ = velocity.head(space_.size()), momentum_);
+    double energy = std::max(0.0, other_.dot(momentum_) / 2);
     for (Index k = 0; k < rigid().count(); ++k) {
       energy += rigid().kinetic_energy(velocity, k);
     }
@@ -206,9 +206,6 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
                              ? 1
                              : std::max(0.0, 1 - balance_.residual * load_ / std::max(normal_force_, 1e-300));
     this->friction().accept(this->touches(), this->frames(), this->colliders().friction(), share);
-    if (!in_step_) {
-      this->multipliers().stop();
-    }
     this->multipliers().accept(this->touches(), share);
     this->for_contact_part([](auto& part) { part.remember(); });
     this->colliders().remember_poses();
@@ -334,6 +331,7 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   // Scratch.
   View other_view_;
   Vector<double> other_;
+  Vector<double> momentum_;
   Vector<double> tangent_;
   Vector<double> step_;
   Vector<T> followed_;

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
-#include "supple/core/rigid_motion.hpp"
+#include "supple/integrator/concept.hpp"
+#include "supple/potential/floating_space.hpp"
+#include "supple/simulator/readings.hpp"
 
 namespace supple::detail {
 
@@ -67,6 +70,46 @@ class KnotFinder {
 
  private:
   std::vector<bool> suspects_;
+};
+
+/// Lets a body in full space that has a knot take its step from its rest shape instead, within the same frames, if that
+/// leaves it less energy.
+template <Subspace S>
+class Untier {
+ public:
+  /// `before` is of the motion. Returns nothing unless it has taken the step.
+  template <class Energy, Integrator I>
+  std::optional<SolveReport> step([[maybe_unused]] Energy& energy, [[maybe_unused]] I& integrator,
+                                  [[maybe_unused]] Motion<double>& motion, [[maybe_unused]] double seconds,
+                                  [[maybe_unused]] const Energies& before) {
+    if constexpr (NodalSubspace<S> && FrameIndifferent<S>) {
+      const auto& body = energy.subspace().body();
+      // A knot holds about as much as Young's modulus times the volume of its cells.
+      const double cell = std::pow(double{body.size()}, S::dim) / static_cast<double>(body.elements().size());
+      if (before.strain < body.material().young * cell / 10) {
+        return {};
+      }
+      energy.space().look(motion.state, view_);
+      if (!finder_.any(body, view_.q)) {
+        return {};
+      }
+      Motion<double> trial{motion.state, motion.velocity};
+      trial.state.head(energy.space().size()) = energy.space().rest_shape(view_);
+      const SolveReport report = integrator.step(energy, trial, seconds);
+      if (energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) <
+          before.total()) {
+        motion = trial;
+        return report;
+      }
+      energy.rewind();
+      energy.multipliers().stop();
+    }
+    return {};
+  }
+
+ private:
+  KnotFinder<typename S::Scalar, S::dim> finder_;
+  typename FloatingSpace<S>::View view_;
 };
 
 }  // namespace supple::detail

@@ -12,7 +12,6 @@
 
 #include "supple/body/fingerprint.hpp"
 #include "supple/correction/sum.hpp"
-#include "supple/integrator/quasistatic.hpp"
 #include "supple/potential/elastic.hpp"
 #include "supple/potential/rounded_mechanics.hpp"
 #include "supple/potential/total_energy.hpp"
@@ -70,9 +69,11 @@ class Scene {
   template <Integrator I>
   SolveReport step(I& integrator, T seconds) {
     require_positive(seconds, "the time step");
-    require(std::same_as<I, Quasistatic<T>> || seconds >= shortest_step(), "the time step of ", seconds,
-            " s is too short: in less than ", shortest_step(), " s this body moves by less than rounding");
+    require(seconds >= shortest_step(), "the time step of ", seconds, " s is too short: in less than ", shortest_step(),
+            " s this body moves by less than rounding");
     energy_.colliders().adopt_poses(motion_.state);
+    // Only a step that renews the multipliers may use them.
+    energy_.multipliers().stop();
     SolveReport report;
     try {
       if constexpr (requires {
@@ -80,7 +81,8 @@ class Scene {
                       integrator.step(precise(), motion_, 1.0);
                     }) {
         energy_.set_floating(true);
-        const std::optional<SolveReport> untied = step_untied(integrator, seconds);
+        const std::optional<SolveReport> untied =
+            untier_.step(precise(), integrator, motion_, seconds, readings_.energies());
         report = untied ? *untied : integrator.step(precise(), motion_, seconds);
       } else {
         energy_.set_floating(false);
@@ -232,16 +234,7 @@ class Scene {
   [[nodiscard]] Archive save_state() const {
     Archive archive = state_format.begin();
     archive.notes["body"] = fingerprint_;
-    Motion<double> motion = motion_;
-    energy_.colliders().adopt_poses(motion.state);
-    put_motion<T>(archive, motion);
-    put_poses<T, dim>(archive, "colliders", energy_.colliders().poses());
-    put_poses<T, dim>(archive, "colliders.last", energy_.colliders().last_poses());
-    put_poses<T, dim>(archive, "pin groups", energy_.space().pins());
-    energy_.poses().save(archive);
-    energy_.friction().save(archive);
-    energy_.multipliers().save(archive);
-    energy_.for_contact_part([&](const auto& part) { part.save_state(archive); });
+    put_state<T>(archive, energy_, motion_);
     return archive;
   }
 
@@ -249,7 +242,7 @@ class Scene {
     state_format.check(archive);
     require(!archive.notes.contains("body") || archive.note("body") == fingerprint_,
             "the state is of another body: its mesh, pins or material differ");
-    all_or_nothing([&] { show_or_refuse(adopt(archive)); });
+    all_or_nothing([&] { show_or_refuse(take_state<T>(archive, energy_)); });
   }
 
  private:
@@ -311,55 +304,11 @@ class Scene {
     }
   }
 
-  /// A body in full space that has a knot takes its step from its rest shape instead, within the same frames, if that
-  /// leaves it less energy.
-  template <Integrator I>
-  std::optional<SolveReport> step_untied([[maybe_unused]] I& integrator, [[maybe_unused]] double seconds) {
-    if constexpr (NodalSubspace<S> && FrameIndifferent<S>) {
-      // A knot holds about as much as Young's modulus times the volume of its cells.
-      const double cell = std::pow(body().size(), dim) / static_cast<double>(body().elements().size());
-      if (readings_.energies().strain < body().material().young * cell / 10) {
-        return {};
-      }
-      typename Precise::View& view = untied_view_;
-      energy_.space().look(motion_.state, view);
-      if (!knots_.any(body(), view.q)) {
-        return {};
-      }
-      Motion<double> trial{motion_.state, motion_.velocity};
-      trial.state.head(energy_.space().size()) = energy_.space().rest_shape(view);
-      const SolveReport report = integrator.step(precise(), trial, seconds);
-      const double energy =
-          energy_.strain_energy() + energy_.gravitational_energy() + precise().kinetic_energy(trial.velocity);
-      if (energy < readings_.energies().total()) {
-        motion_ = trial;
-        return report;
-      }
-      energy_.rewind();
-    }
-    return {};
-  }
-
   /// After a change of velocity, which the last step says nothing of.
   void restart() {
     motion_.last_seconds = 0;
     convert(motion_, shown_);
     readings_.set_kinetic_energy(precise().kinetic_energy(motion_.velocity));
-  }
-
-  /// Takes all but the motion from a saved state, and returns that.
-  [[nodiscard]] Motion<double> adopt(const Archive& archive) {
-    const Motion<double> motion = get_motion(archive);
-    const auto poses = get_poses<T, dim>(archive, "colliders", collider_count());
-    std::ranges::copy(get_poses<T, dim>(archive, "pin groups", std::ssize(body().pin_groups())),
-                      energy_.space().pins().begin());
-    energy_.colliders().last_poses() = get_some_poses<T, dim>(archive, "colliders.last", collider_count());
-    energy_.poses() = energy_.poses().restored(archive);
-    energy_.friction().restore(archive, collider_count());
-    energy_.multipliers().restore(archive, collider_count(), body().vertex_count());
-    energy_.for_contact_part([&](auto& part) { part.restore_state(archive, collider_count()); });
-    energy_.colliders().move_to(poses);
-    return motion;
   }
 
   /// If `change` throws, puts back all that a saved state holds.
@@ -369,7 +318,7 @@ class Scene {
     try {
       change();
     } catch (const Error&) {
-      motion_ = adopt(before);
+      motion_ = take_state<T>(before, energy_);
       recover();
       throw;
     }
@@ -439,8 +388,7 @@ class Scene {
 
   // Scratch.
   Points<T, dim> displacements_;
-  KnotFinder<T, dim> knots_;
-  typename Precise::View untied_view_;
+  Untier<S> untier_;
   Vector<double> gradient_;
   Vector<T> q_;
 };
