@@ -36,7 +36,7 @@ using Linear = supple::LinearSubspace<float, 3>;
 
 [[maybe_unused]] void damping_section(const supple::VolumeMesh<float, 3>& mesh, const Field& floor) {
   const auto ball = supple::make_body(mesh, {.young = 2e4F, .viscosity = 30}, {});
-  supple::FullFem<float, 3> simulator(supple::FullSpace(ball), {floor});
+  supple::FullFem<float, 3> simulator(supple::FullSpace<float, 3>(ball), {floor});
   supple::Bdf2<float> lively({.damping = 0});
   simulator.step(1.0F / 240, lively);
 }

@@ -43,8 +43,8 @@ class MeshSdf : public Placed<T, Dim> {
     Distance<T, Dim> answer;
     const int face = distance(coarse, answer);
     const auto gradient = detail::widened(answer.gradient);
-    const Distance<double, Dim> tangent{
-        answer.value + inner(gradient, to_tensor<double>(point) - detail::widened(coarse)), to_matrix(gradient)};
+    Distance<double, Dim> tangent{answer.value + inner(gradient, to_tensor<double>(point) - detail::widened(coarse)),
+                                  to_matrix(gradient)};
     if (face < 0) {
       return tangent;
     }

@@ -16,9 +16,11 @@ namespace supple::detail {
 /// In T, as release 0.1 has it, with what rounding takes off in an array beside it.
 template <Real T>
 void put_precisely(Archive& archive, const std::string& name, const Vector<double>& values) {
-  const Vector<T> coarse = values.cast<T>();
-  archive.put(name, coarse);
-  if constexpr (!std::same_as<T, double>) {
+  if constexpr (std::same_as<T, double>) {
+    archive.put(name, values);
+  } else {
+    const Vector<T> coarse = values.cast<T>();
+    archive.put(name, coarse);
     archive.put(name + "_remainder", Vector<double>(values - coarse.template cast<double>()));
   }
 }
