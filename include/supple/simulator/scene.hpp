@@ -229,6 +229,8 @@ class Scene {
     motion.state = given.state == shown_.state ? motion_.state : motion.state;
     motion.velocity = given.velocity == shown_.velocity ? motion_.velocity : motion.velocity;
     show_or_refuse(motion);
+    // A series of motions gives a dent its history, as steps do. A new collider, which may lie within the body, gets none.
+    energy_.for_contact_part([](auto& part) { part.remember(); });
   }
 
   [[nodiscard]] Archive save_state() const {
@@ -340,8 +342,7 @@ class Scene {
     convert(motion_, shown_);
   }
 
-  /// Makes a motion the present one, or throws and changes nothing. Only steps give contact a history: a collider
-  /// that is shown inside the body, as a new one at the origin may be, must not hold on to it.
+  /// Makes a motion the present one, or throws and changes nothing.
   void show_or_refuse(const Motion<double>& motion) {
     constexpr double most = std::numeric_limits<T>::max();
     check_motion(motion, motion_.state.size());

@@ -216,12 +216,9 @@ template <class Method>
 [[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
                            const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
   detail::check(options.training);
-  auto simulator =
+  const auto trained =
       train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
-  simulator.remove_collider(0);
-  simulator.add_collider(collider);
-  simulator.set_motion(simulator.motion());
-  return simulator;
+  return Method(subspace, {collider}, trained.correction(), options.contact, elasticity);
 }
 
 /// The same from a body. A subspace other than `Bgbc` gets its default options.
