@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/body/shape.hpp"
 #include "supple/potential/floating_space.hpp"
 #include "supple/solve/dense.hpp"
 

@@ -229,7 +229,8 @@ class Scene {
     motion.state = given.state == shown_.state ? motion_.state : motion.state;
     motion.velocity = given.velocity == shown_.velocity ? motion_.velocity : motion.velocity;
     show_or_refuse(motion);
-    // A series of motions gives a dent its history, as steps do. A new collider, which may lie within the body, gets none.
+    // A series of motions gives a dent its history, as steps do. A new collider, which may lie within the body, gets
+    // none.
     energy_.for_contact_part([](auto& part) { part.remember(); });
   }
 
