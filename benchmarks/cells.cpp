@@ -20,7 +20,7 @@ struct Twisted {
   using Space = FullSpace<float, 3>;
 
   Space space{make_body(shapes::jelly<float>())};
-  supple::detail::Elastic<Space, StableNeoHookean> elastic{space, {}, space.cubature()};
+  supple::detail::Elastic<float, 3, StableNeoHookean> elastic{space.body(), {}, space.cubature()};
   Shape<float, 3> shape{space.body().vertex_count()};
   double cells = static_cast<double>(space.body().elements().size());
 
@@ -46,11 +46,14 @@ const Figure gradient("cell/gradient", {.unit = "ns", .budget = 20, .threads = 1
 
 const Figure hessian("cell/hessian", {.unit = "ns", .budget = 300, .threads = 1, .iterations = 30}, [](Meter& meter) {
   Twisted scene;
-  detail::CoupledHessian<Twisted::Space, DefaultSolver, false> blocks(scene.space);
+  using Blocks = detail::HessianWith<Twisted::Space::Hessian, float, 3>;
+  detail::CoupledHessian<float, 3> blocks(
+      detail::Polymorphic<detail::ErasedHessian<float, 3>>::make<Blocks>(scene.space),
+      scene.space.body().vertex_count());
   const Vector<float> rest = Vector<float>::Zero(scene.space.size());
   meter.time(
       [&] {
-        blocks.clear(rest);
+        blocks.own().clear(rest);
         scene.elastic.linearize(scene.shape, blocks);
       },
       scene.cells);

@@ -5,9 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "supple/correction/sum.hpp"
 #include "supple/elasticity/fields.hpp"
-#include "supple/integrator/quasistatic.hpp"
-#include "supple/simulator/scene.hpp"
+#include "supple/simulator/common_calls.hpp"
+#include "supple/simulator/composition.hpp"
 
 namespace supple {
 
@@ -27,96 +28,61 @@ concept CorrectionActsOnThisSubspaceAndCollider = detail::acts_on<R, S, C>;
 ///
 ///   x(q) = subspace(q) + correction(q, colliders)
 ///
-/// It starts at rest, without gravity. Copies are independent, and may run on separate threads.
+/// It starts at rest, without gravity. Copies are independent, and may run on separate threads. The calls
+/// that name no policy, from `settle` to `restore_state`, are in simulator/common_calls.hpp.
 template <Subspace S, Elasticity E, Integrator I, Collider C, Correction R>
   requires IntegratorHasTheSubspacesScalar<I, S> && ColliderHasTheSubspacesScalarAndDimension<C, S> &&
            CorrectionActsOnThisSubspaceAndCollider<R, S, C>
-class Simulator {
+class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   using T = typename S::Scalar;
-  using Scene = detail::Scene<S, E, decltype(detail::solver_of<I>()), C, R>;
+  using Common = detail::CommonCalls<T, S::dim>;
 
  public:
-  using Scalar = T;
-  static constexpr int dim = S::dim;
   using SubspaceType = S;
   using ElasticityType = E;
   using IntegratorType = I;
   using ColliderType = C;
   using CorrectionType = R;
-  using Energy = typename Scene::Energy;  ///< A model of `Mechanics`.
+  using Common::dim;
+  using Common::step;
 
   explicit Simulator(const S& subspace, std::vector<C> colliders = {}, R correction = R(),
                      const ContactOptions& contact = {}, const E& elasticity = E())
-      : scene_(subspace, std::move(colliders), std::move(correction), contact, elasticity), contact_(contact) {}
+      : Common(detail::compose<S, E, decltype(detail::solver_of<I>()), C, R>(
+                   subspace, std::move(colliders), std::move(correction), contact, elasticity),
+               contact) {
+    if constexpr (PosedSubspace<S>) {
+      teleport(rest_posture(subspace.rig()));
+    } else {
+      scene().show_rest();
+    }
+  }
 
   /// If the integrator fails it throws, and the body is as it was.
-  SolveReport step(T seconds) { return scene_.step(integrator_, seconds); }
+  SolveReport step(T seconds) { return step(seconds, integrator_); }
 
-  /// With another integrator, for this step only. The linear solver stays that of I.
-  template <Integrator Other>
-  SolveReport step(T seconds, Other& integrator) {
-    return scene_.step(integrator, seconds);
-  }
-
-  /// Goes to the nearest equilibrium. Bring a collider in by small moves, or it may end up inside the body.
-  SolveReport settle(const QuasistaticOptions& options = {}) {
-    Quasistatic<T> statics(options);
-    return scene_.step(statics, 1);
-  }
-
-  // The result. Steps write the surface in place, and its vertex i is `body().boundary().vertices[i]`. The inner
-  // vertices and the cells' values are worked out when they are asked for.
-  [[nodiscard]] const SurfaceMesh<T, dim>& surface() const { return scene_.surface(); }
-  [[nodiscard]] Points<T, dim> normals() const { return vertex_normals(surface()); }
-  [[nodiscard]] std::vector<Matrix<T, dim>> strains() const { return detail::strain_field(body(), scene_.strained()); }
+  // The cells' values, which are worked out when they are asked for.
+  [[nodiscard]] std::vector<Matrix<T, dim>> strains() const { return detail::strain_field(this->body(), strained()); }
   [[nodiscard]] std::vector<Matrix<T, dim>> stresses() const {
-    return detail::stress_field(body(), elasticity(), scene_.strained());
-  }
-  void write_positions(Points<T, dim>& result) const { scene_.write_positions(result); }
-  [[nodiscard]] Points<T, dim> positions() const {
-    Points<T, dim> result;
-    write_positions(result);
-    return result;
+    return detail::stress_field(this->body(), elasticity(), strained());
   }
 
-  // Contact. A wrench is what the body exerts on a collider: in the world's frame, and about the collider's origin.
-  // It sums the normal forces, which are the `touches`, and the `frictions`.
-  [[nodiscard]] Wrench<T, dim> wrench(Index number) const { return scene_.wrench(number); }
-  [[nodiscard]] Vector<T, dim> force(Index number) const { return wrench(number).force; }
-  [[nodiscard]] std::span<const Touch<T, dim>> touches() const { return scene_.readings().touches(); }
-  [[nodiscard]] std::span<const Touch<T, dim>> frictions() const { return scene_.readings().frictions(); }
-
-  /// What the body exerts on a group of its pins, with the torque about the middle of the box around them.
-  [[nodiscard]] Wrench<T, dim> reaction(Index group = 0) const { return scene_.reaction(group); }
-  [[nodiscard]] const Energies& energies() const { return scene_.readings().energies(); }
-
-  // A loose body as a whole. Placing it gives it its rest shape, moved by `pose`, still and gripped by nothing. A twist
-  // is about its centre of mass, and replaces the velocity that it had.
-  void place(const Pose<T, dim>& pose) { scene_.place(pose); }
-  void set_velocity(const Twist<T, dim>& twist) { scene_.set_velocity(twist); }
-  [[nodiscard]] Bulk<dim> bulk() const { return scene_.bulk(); }
-
-  // Colliders, by number. Removing one moves the later ones down. Only one that was given a mass has a velocity. A
-  // reference to one holds through steps and restored states, until a collider is added or removed, or the simulator is
-  // moved or assigned to.
-  [[nodiscard]] C& collider(Index number) { return scene_.collider(number); }
-  [[nodiscard]] std::span<const C> colliders() const { return scene_.energy().colliders().all(); }
+  // Colliders, by number. A reference to one holds through steps and restored states, until a collider is added or
+  // removed, or the simulator is moved or assigned to.
+  [[nodiscard]] C& collider(Index number) {
+    return detail::at(collider_list(), scene().energy().colliders().checked(number));
+  }
+  [[nodiscard]] std::span<const C> colliders() const {
+    return static_cast<const detail::CollidersOf<C>&>(scene().energy().colliders().list()).get();
+  }
   Index add_collider(C collider, const ColliderOptions<T, dim>& options = {}) {
-    return scene_.add_collider(std::move(collider), options);
+    return scene().add_collider(options, [&] { collider_list().push_back(std::move(collider)); });
   }
-  void remove_collider(Index number) { scene_.remove_collider(number); }
-  void set_friction(Index number, double coefficient) { scene_.energy().colliders().set_friction(number, coefficient); }
-  [[nodiscard]] Twist<T, dim> velocity(Index number) const { return scene_.velocity(number); }
-  void set_velocity(Index number, const Twist<T, dim>& twist) { scene_.set_velocity(number, twist); }
 
-  // Other loads. Gravity is in m/s^2. The next step takes a group of pins to `pose` times their rest positions.
-  void set_gravity(const Vector<T, dim>& acceleration) { scene_.energy().set_gravity(acceleration); }
-  void move_pins(const Pose<T, dim>& pose, Index group = 0) { scene_.move_pins(pose, group); }
-  [[nodiscard]] Loads<T, dim>& loads() { return scene_.template potential<Loads<T, dim>>(); }
   void set_self_contact(bool on)
     requires NodalSubspace<S>
   {
-    scene_.template potential<detail::SelfContact<T, dim>>().enable(on);
+    static_cast<Term<detail::SelfContact<T, dim>>&>(*scene().energy().potentials().back()).get().enable(on);
   }
 
   // A skeleton. The next step takes the bones to a posture, or pulls them towards it if they are simulated. A teleport
@@ -124,52 +90,63 @@ class Simulator {
   void move_to(const Posture& posture)
     requires PosedSubspace<S>
   {
-    scene_.move_to(posture);
+    subspace().skin_map().pose_of(posture, scene().energy().poses().next);
   }
   void teleport(const Posture& posture)
     requires PosedSubspace<S>
   {
-    scene_.teleport(posture);
+    move_to(posture);
+    Vector<T> q;
+    subspace().rest_in(scene().energy().poses().next, q);
+    scene().teleport(q);
   }
   void set_joints(const JointOptions& options)
-    requires JointedSubspace<S>
+    requires(JointedSubspace<S> && !NodalSubspace<S>)
   {
-    scene_.template potential<detail::Joints<S>>().set(options);
+    static_cast<Term<detail::Joints<S>>&>(*scene().energy().potentials().back()).get().set(options);
   }
   [[nodiscard]] const JointOptions& joints() const
-    requires JointedSubspace<S>
+    requires(JointedSubspace<S> && !NodalSubspace<S>)
   {
-    return scene_.energy().template potential<detail::Joints<S>>().options();
+    return static_cast<const Term<detail::Joints<S>>&>(*scene().energy().potentials().back()).get().options();
   }
 
-  // The state. A motion has the subspace's coordinates, and then the simulated colliders'; setting one solves nothing.
-  // An archive has all that stepping changes, for the same subspace and colliders. One that is refused changes nothing.
-  [[nodiscard]] const Motion<T>& motion() const { return scene_.motion(); }
-  void set_motion(const Motion<T>& motion) { scene_.set_motion(motion); }
-  [[nodiscard]] Archive save_state() const { return scene_.save_state(); }
-  void restore_state(const Archive& archive) { scene_.restore_state(archive); }
-
   // The policies.
-  [[nodiscard]] const Body<T, dim>& body() const { return subspace().body(); }
-  [[nodiscard]] const S& subspace() const { return scene_.energy().subspace(); }
-  [[nodiscard]] const E& elasticity() const { return scene_.elasticity(); }
+  [[nodiscard]] const S& subspace() const {
+    return static_cast<const detail::SubspaceOf<S>&>(scene().energy().subspace()).get();
+  }
+  [[nodiscard]] const E& elasticity() const {
+    return static_cast<const Term<detail::StrainEnergy<S, E>>&>(*scene().energy().potentials()[0]).get().material();
+  }
   [[nodiscard]] const I& integrator() const { return integrator_; }
   [[nodiscard]] I& integrator() { return integrator_; }
-  [[nodiscard]] const R& correction() const { return scene_.energy().correction(); }
-  [[nodiscard]] R& correction() { return scene_.energy().correction(); }
-  [[nodiscard]] const ContactOptions& contact() const { return contact_; }
-
-  /// A copy of the energy that the last step minimised, for those who bring their own solver or check its gradient.
-  [[nodiscard]] Energy energy() const {
-    Energy copy = scene_.energy();
-    copy.set_floating(false);
-    return copy;
+  [[nodiscard]] const R& correction() const {
+    return static_cast<const detail::CorrectionOf<S, C, R>&>(scene().energy().correction()).get();
+  }
+  [[nodiscard]] R& correction() {
+    return static_cast<detail::CorrectionOf<S, C, R>&>(scene().energy().correction()).get();
   }
 
  private:
-  Scene scene_;
+  using Common::scene;
+
+  template <class P>
+  using Term = detail::PotentialOf<P, T, dim>;
+
+  [[nodiscard]] std::vector<C>& collider_list() {
+    return static_cast<detail::CollidersOf<C>&>(scene().energy().colliders().list()).get();
+  }
+
+  /// The positions that strain is measured on.
+  [[nodiscard]] Points<T, dim> strained() const {
+    if constexpr (PosedSubspace<S>) {
+      return detail::unposed_positions(subspace(), this->motion().state, this->positions());
+    } else {
+      return this->positions();
+    }
+  }
+
   I integrator_;
-  ContactOptions contact_;
 };
 
 }  // namespace supple

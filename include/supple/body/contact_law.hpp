@@ -81,6 +81,12 @@ void erase_collider(List& list, int number) {
   }
 }
 
+/// How the inner solve of a correction that supplies the contact went.
+struct Sweeps {
+  int count = 0;
+  bool converged = true;
+};
+
 /// An estimate of the normal force at one vertex, in N.
 struct Multiplier {
   int collider = 0;

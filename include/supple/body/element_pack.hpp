@@ -5,6 +5,7 @@
 #include <concepts>
 
 #include "supple/body/body.hpp"
+#include "supple/core/function_ref.hpp"
 #include "supple/core/tensor.hpp"
 
 namespace supple::detail {
@@ -58,6 +59,10 @@ struct ElementPack {
 
   [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const { return hat_gradients(inverse_edges); }
 };
+
+/// Gives each lane's second derivative by F, times its volume.
+template <Real T, int Dim>
+using CellStiffness = FunctionRef<Tensor<Pack<T>, Dim * Dim>(const ElementPack<T, Dim>&)>;
 
 /// Adds each lane's vectors at its corners to the rows of `sums`.
 template <Real T, int Dim>

@@ -14,12 +14,6 @@
 
 namespace supple::detail {
 
-/// How a solve by sweeps went.
-struct Sweeps {
-  int count = 0;
-  bool converged = true;
-};
-
 /// Finds the forces f with which the surface, dented by R G R^T f, meets the colliders, by Gauss-Seidel sweeps over the
 /// vertices that touch.
 template <Real T, int Dim>

@@ -180,6 +180,11 @@ inline constexpr bool has_field_part =
                 []<class P>(std::type_identity<P> /*part*/) { return FieldCorrection<P, S, C>; }) > 0;
 
 template <class R, class S, class C>
+inline constexpr bool has_contact_part =
+    count_parts(std::type_identity<R>(),
+                []<class P>(std::type_identity<P> /*part*/) { return ContactCorrection<P, S, C>; }) > 0;
+
+template <class R, class S, class C>
 inline constexpr bool has_dent_part =
     count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
       return FieldCorrection<P, S, C> || DentCorrection<P, S, C> || ContactCorrection<P, S, C>;

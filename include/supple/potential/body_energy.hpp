@@ -1,123 +1,108 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <span>
-#include <tuple>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "supple/correction/concept.hpp"
 #include "supple/potential/colliders.hpp"
-#include "supple/potential/concept.hpp"
 #include "supple/potential/contact.hpp"
+#include "supple/potential/erased/correction.hpp"
+#include "supple/potential/erased/potential.hpp"
 #include "supple/potential/friction.hpp"
+#include "supple/potential/loads.hpp"
 #include "supple/potential/multipliers.hpp"
 #include "supple/potential/viscosity.hpp"
 
 namespace supple::detail {
 
+/// A method's policies, each behind its interface. Whatever takes these is compiled once for all methods.
+template <Real T, int Dim>
+struct Policies {
+  Polymorphic<ErasedSubspace<T, Dim>> subspace;
+  Polymorphic<ErasedHessian<T, Dim>> hessian;
+  Polymorphic<ErasedColliders<T, Dim>> colliders;
+  Polymorphic<ErasedCorrection<T, Dim>> correction;
+  std::vector<Polymorphic<ErasedPotential<T, Dim>>> potentials;  ///< The strain energy, and then any others.
+  Cubature<T> rule;                                              ///< That of the strain energy.
+};
+
 /// Strain, viscosity, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q,
 /// colliders) (Romero 2024, (5.5)), in the subspace's scalar and in the body's frames. It places only the vertices that
 /// they ask for, and carries their gradient back through the correction.
-template <Subspace S, Collider C, Correction R, Potential<S> Strain, Potential<S>... Others>
+template <Real T, int Dim>
 class BodyEnergy {
-  using T = typename S::Scalar;
-
  public:
-  static constexpr int dim = S::dim;
-  using StrainEnergy = Strain;
+  static constexpr int dim = Dim;
 
-  // NOLINTBEGIN(performance-unnecessary-value-param): they are moved
-  BodyEnergy(S subspace, R correction, const ContactOptions& contact, const Cubature<T>& rule, Strain strain,
-             Others... others)
-      // NOLINTEND(performance-unnecessary-value-param)
-      : subspace_(std::move(subspace)),
-        colliders_(subspace_.body(), subspace_.size(), contact.friction),
-        correction_(std::move(correction)),
-        potentials_({subspace_.body(), contact, cushion(), dents_every_collider<R>}, {subspace_.body(), contact},
-                    std::move(strain), std::move(others)...),
-        multipliers_(subspace_.body(), contact),
-        viscosity_(subspace_.body(), rule),
-        shape_(subspace_.body().vertex_count()),
-        slope_(subspace_.body().vertex_count()) {}
+  /// Takes the colliders, the correction and the potentials out of `policies`.
+  BodyEnergy(Policies<T, Dim>& policies, const ContactOptions& contact)
+      : subspace_(policies.subspace),
+        colliders_(std::move(policies.colliders), body(), subspace_->size(), contact.friction),
+        correction_(std::move(policies.correction)),
+        traits_(correction_->traits()),
+        contact_(body(), contact, correction_->cushion(), traits_.dents_every_collider),
+        friction_(body(), contact),
+        potentials_(std::move(policies.potentials)),
+        loads_(body()),
+        multipliers_(body(), contact),
+        viscosity_(body(), policies.rule),
+        shape_(body().vertex_count()),
+        slope_(body().vertex_count()) {}
 
-  [[nodiscard]] const S& subspace() const { return subspace_; }
-  [[nodiscard]] const R& correction() const { return correction_; }
-  [[nodiscard]] R& correction() {
-    copies_.clear();  // They must follow what the caller changes.
-    return correction_;
-  }
-  [[nodiscard]] Colliders<C>& colliders() { return colliders_; }
-  [[nodiscard]] const Colliders<C>& colliders() const { return colliders_; }
-  [[nodiscard]] Multipliers<T, dim>& multipliers() { return multipliers_; }
-  [[nodiscard]] const Multipliers<T, dim>& multipliers() const { return multipliers_; }
-  [[nodiscard]] Friction<T, dim>& friction() { return potential<Friction<T, dim>>(); }
-  [[nodiscard]] const Friction<T, dim>& friction() const { return potential<Friction<T, dim>>(); }
-  [[nodiscard]] const Frames<dim>& frames() const { return shape_.frames; }  ///< Of the state last evaluated.
-
-  template <Potential<S> P>
-  [[nodiscard]] P& potential() {
-    return std::get<P>(potentials_);
-  }
-
-  template <Potential<S> P>
-  [[nodiscard]] const P& potential() const {
-    return std::get<P>(potentials_);
-  }
+  [[nodiscard]] const Body<T, Dim>& body() const { return subspace_->body(); }
+  [[nodiscard]] const ErasedSubspace<T, Dim>& subspace() const { return *subspace_; }
+  [[nodiscard]] ErasedCorrection<T, Dim>& correction() { return *correction_; }
+  [[nodiscard]] const ErasedCorrection<T, Dim>& correction() const { return *correction_; }
+  [[nodiscard]] Colliders<T, Dim>& colliders() { return colliders_; }
+  [[nodiscard]] const Colliders<T, Dim>& colliders() const { return colliders_; }
+  [[nodiscard]] Multipliers<T, Dim>& multipliers() { return multipliers_; }
+  [[nodiscard]] const Multipliers<T, Dim>& multipliers() const { return multipliers_; }
+  [[nodiscard]] Friction<T, Dim>& friction() { return friction_; }
+  [[nodiscard]] const Friction<T, Dim>& friction() const { return friction_; }
+  [[nodiscard]] Loads<T, Dim>& loads() { return loads_; }
+  [[nodiscard]] std::span<Polymorphic<ErasedPotential<T, Dim>>> potentials() { return potentials_; }
+  [[nodiscard]] std::span<const Polymorphic<ErasedPotential<T, Dim>>> potentials() const { return potentials_; }
+  [[nodiscard]] const Frames<Dim>& frames() const { return shape_.frames; }  ///< Of the state last evaluated.
 
   /// A dent softens the contact, and changes the stiffness far more than its estimate can follow.
-  [[nodiscard]] static constexpr bool has_dent() { return has_dent_part<R, S, C> || has_softening_part<R>; }
+  [[nodiscard]] bool has_dent() const { return traits_.dents || traits_.softens; }
 
   /// Drops all that the colliders gave at the state last evaluated.
   void forget_contact() {
     shape_.reset(q_ = shape_.state);
     reactions_.clear();
-    for_field_part(correction_, [&](auto& part) { part.press(base(), std::span<const C>(), shape_); });
-    for_contact_part([](auto& part) { part.forget_contact(); });
-    potential<Contact<T, dim>>().touches().clear();
-    potential<Friction<T, dim>>().touches().clear();
+    correction_->release_field(shape_);
+    correction_->forget_contact();
+    contact_.touches().clear();
+    friction_.touches().clear();
   }
 
   /// Readies the state last evaluated for `displacements`.
-  void finish() {
-    for_contact_part([&](auto& part) {
-      part.finish(base(), std::as_const(colliders_).all(), potential<Contact<T, dim>>().stiffness());
-    });
-  }
+  void finish() { correction_->finish(colliders_.list(), contact_.stiffness()); }
 
   /// The displacements of `vertices` within their frames at that state, written to their rows of `result`.
-  void displacements(std::span<const int> vertices, Points<T, dim>& result) const {
-    base().displace(shape_.coordinates, vertices, result);
-    for_field_part(correction_, [&](const auto& part) { part.add_field(shape_.state, vertices, result); });
+  void displacements(std::span<const int> vertices, Points<T, Dim>& result) const {
+    correction_->displace(shape_.coordinates, vertices, result);
+    correction_->add_field(shape_.state, vertices, result);
     for (const int vertex : shape_.dented.items()) {
       add_point(result, vertex, point(shape_.dent, vertex));
     }
-    for (const Touch<T, dim>& touch : touches().list) {
+    for (const Touch<T, Dim>& touch : touches().list) {
       add_point(result, touch.vertex, touch.give);
     }
-    for_contact_part([&](const auto& part) { part.add_dent(vertices, result); });
-  }
-
-  /// Applies the corrections that are for display to the surface. Both arguments are in the world's frame.
-  void display(const Vector<T>& q, SurfaceMesh<T, dim>& surface) {
-    for_each_part(correction_, [&]<class Part>(Part& part) {
-      if constexpr (DisplayCorrection<Part, S, C>) {
-        part.display(q, std::as_const(colliders_).all(), surface);
-      }
-    });
+    correction_->add_dent(vertices, result);
   }
 
   /// The normal forces at the state last evaluated.
-  [[nodiscard]] const Touches<T, dim>& touches() const { return potential<Contact<T, dim>>().touches(); }
+  [[nodiscard]] const Touches<T, Dim>& touches() const { return contact_.touches(); }
 
   /// On a collider at that state, in the world's frame: minus the energy's derivatives by its position, and by its
   /// turning about `centre`.
-  [[nodiscard]] Wrench<double, dim> wrench(Index collider, const Vector<double, dim>& centre) const {
-    Wrench<double, dim> sum;
-    const auto add = [&](const RigidMotion<dim>& frame, const Tensor<double, dim, 1>& place,
-                         const Tensor<double, dim, 1>& force) {
+  [[nodiscard]] Wrench<double, Dim> wrench(Index collider, const Vector<double, Dim>& centre) const {
+    Wrench<double, Dim> sum;
+    const auto add = [&](const RigidMotion<Dim>& frame, const Tensor<double, Dim, 1>& place,
+                         const Tensor<double, Dim, 1>& force) {
       sum.force += to_matrix(frame.rotation * force);
       sum.torque += to_matrix(torque_of(outer(frame.rotation * force, frame * place - to_tensor<double>(centre))));
     };
@@ -127,25 +112,14 @@ class BodyEnergy {
         sum.torque += to_matrix(frames().to_world[0].turned_axis(widened(part.torque)));
       }
     }
-    for (const Touches<T, dim>* const kind : {&touches(), &friction().touches()}) {
-      for (const Touch<T, dim>& touch : kind->list) {
+    for (const Touches<T, Dim>* const kind : {&touches(), &friction().touches()}) {
+      for (const Touch<T, Dim>& touch : kind->list) {
         if (touch.collider == collider) {
           add(frames().world(touch.vertex), touch.precise_place(), widened(touch.force) * -1.0);
         }
       }
     }
     return sum;
-  }
-
-  /// Calls `visit` on the correction's part that supplies the contact, if there is one.
-  template <class Visit>
-  void for_contact_part(const Visit& visit) {
-    visit_contact_part(correction_, visit);
-  }
-
-  template <class Visit>
-  void for_contact_part(const Visit& visit) const {
-    visit_contact_part(correction_, visit);
   }
 
  protected:
@@ -156,19 +130,19 @@ class BodyEnergy {
     double magnitude = 0;  ///< Of all the terms, whatever their signs.
   };
 
-  [[nodiscard]] Corrected<S, R> base() const { return {&subspace_, &correction_}; }
-  [[nodiscard]] Shape<T, dim>& shape() { return shape_; }
+  [[nodiscard]] const CorrectionTraits& correction_traits() const { return traits_; }
+  [[nodiscard]] Shape<T, Dim>& shape() { return shape_; }
   [[nodiscard]] const Vector<T>& slope() const { return slope_.state; }
-  [[nodiscard]] Viscosity<T, dim>& viscosity() { return viscosity_; }
+  [[nodiscard]] Viscosity<T, Dim>& viscosity() { return viscosity_; }
 
   /// Once the shape has its frames.
   Sums sum_terms(const Vector<T>& q) {
-    const std::span<const C> seen = place(q);
-    slope_.state.setZero(subspace_.size());
-    slope_.coordinates.setZero(subspace_.size());
+    place(q);
+    slope_.state.setZero(q.size());
+    slope_.coordinates.setZero(q.size());
     for (const int vertex : shape_.placed.items()) {
-      set_point(slope_.smooth, vertex, Vector<T, dim>::Zero());
-      set_point(slope_.dent, vertex, Vector<T, dim>::Zero());
+      set_point(slope_.smooth, vertex, Vector<T, Dim>::Zero());
+      set_point(slope_.dent, vertex, Vector<T, Dim>::Zero());
     }
     Sums sums;
     const auto add = [&](double energy) {
@@ -176,32 +150,25 @@ class BodyEnergy {
       sums.magnitude += std::abs(energy);
       return energy;
     };
-    for_each_potential([&]<class P>(P& term) {
-      const double energy = add(term.evaluate(shape_, slope_));
-      sums.strain += std::same_as<P, Strain> ? energy : 0;
-    });
+    add(contact_.evaluate(shape_, slope_));
+    add(friction_.evaluate(shape_, slope_));
+    sums.strain = add(potentials_[0]->evaluate(shape_, slope_));
+    add(loads_.evaluate(shape_, slope_));
+    for (auto& potential : potentials().subspan(1)) {
+      add(potential->evaluate(shape_, slope_));
+    }
 
-    base().pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
+    correction_->pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
     slope_.state += slope_.coordinates;
     reactions_.clear();
-    for_each_dent([&](auto& dent, int number) {
-      reactions_.push_back({number, at(seen, number).pose().translation(), dent.pull_back(base(), shape_, slope_)});
-    });
-    for_field_part(correction_, [&](auto& part) {
-      part.pull_back(base(), shape_, slope_);
-      for (int number = 0; const C& collider : seen) {
-        reactions_.push_back({number, collider.pose().translation(), part.wrench(number)});
-        ++number;
-      }
-    });
-    for_contact_part([&](auto& part) { part.pull_back(slope_); });
+    correction_->pull_back_dents(colliders_.list(), shape_, slope_, reactions_);
     if (viscosity_.is_active()) {
       show_to_viscosity(q);
       add(viscosity_.evaluate(shape_.frames.carried));
-      if constexpr (PosedSubspace<S>) {
-        subspace_.pull_back_unposed(q, viscosity_.vertices(), viscosity_.loads(), slope_.state);
+      if (subspace_->traits().posed) {
+        subspace_->pull_back_unposed(q, viscosity_.vertices(), viscosity_.loads(), slope_.state);
       } else {
-        base().pull_back(q, viscosity_.vertices(), viscosity_.loads(), slope_.state);
+        correction_->pull_back(q, viscosity_.vertices(), viscosity_.loads(), slope_.state);
       }
     }
     return sums;
@@ -209,140 +176,73 @@ class BodyEnergy {
 
   /// Viscosity acts on what has mass, and so on no dent.
   void show_to_viscosity(const Vector<T>& q) {
-    if constexpr (PosedSubspace<S>) {
-      subspace_.unpose(q, viscosity_.vertices(), viscosity_.field());
+    if (subspace_->traits().posed) {
+      subspace_->unpose(q, viscosity_.vertices(), viscosity_.field());
     } else {
-      base().displace(q, viscosity_.vertices(), viscosity_.field());
+      correction_->displace(q, viscosity_.vertices(), viscosity_.field());
     }
   }
 
   /// Adds the Hessians, at the state last evaluated, of the potentials that are `abrupt`, or of the others. They are
   /// the subspace's: secant updates make up for what a dent changes.
-  template <HessianOf<T, dim> H>
-  void add_hessians(bool abrupt, H& hessian) {
-    for_each_potential([&]<class P>(P& term) {
-      if (P::abrupt == abrupt && !(has_field_part<R, S, C> && std::same_as<P, Contact<T, dim>>)) {
-        term.linearize(shape_, hessian);
-      }
-    });
+  void add_hessians(bool abrupt, CoupledHessian<T, Dim>& hessian) {
     if (abrupt) {
-      for_each_dent([&](auto& dent, int number) { dent.linearize(number, hessian); });
-      for_field_part(correction_, [&](auto& part) { part.linearize(hessian); });
-    } else if (viscosity_.is_active()) {
+      if (!traits_.field) {
+        contact_.linearize(shape_, hessian);
+      }
+      friction_.linearize(shape_, hessian);
+      loads_.linearize(shape_, hessian);
+      correction_->linearize(colliders_.list(), hessian);
+    }
+    for (auto& potential : potentials_) {
+      if (potential->abrupt() == abrupt) {
+        potential->linearize(shape_, hessian);
+      }
+    }
+    if (!abrupt && viscosity_.is_active()) {
       viscosity_.linearize(hessian);
     }
   }
 
  private:
-  template <class Parts, class Visit>
-  static void visit_contact_part(Parts& correction, const Visit& visit) {
-    for_each_part(correction, [&]<class Part>(Part& part) {
-      if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
-        visit(part);
-      }
-    });
-  }
-
-  template <class Parts, class Visit>
-  static void for_field_part(Parts& correction, const Visit& visit) {
-    for_each_part(correction, [&]<class Part>(Part& part) {
-      if constexpr (FieldCorrection<std::remove_const_t<Part>, S, C>) {
-        visit(part);
-      }
-    });
-  }
-
-  /// Of a dent on its collider.
-  struct Reaction {
-    int collider = 0;
-    Vector<T, dim> origin;
-    Wrench<T, dim> wrench;
-  };
-
-  template <class Visit>
-  void for_each_potential(const Visit& visit) {
-    std::apply([&](auto&... terms) { (visit(terms), ...); }, potentials_);
-  }
-
-  /// Calls `visit(dent, number of its collider)`. A dent remembers its last press, so later colliders get copies.
-  template <class Visit>
-  void for_each_dent(const Visit& visit) {
-    const auto count = static_cast<int>(colliders_.all().size());
-    for_each_part(correction_, [&]<class Part>(Part& part) {
-      if constexpr (DentCorrection<Part, S, C>) {
-        if (count > 0) {
-          visit(part, 0);
-        }
-        if constexpr (ServesEveryCollider<Part>) {
-          for (int number = 1; number < count; ++number) {
-            if (std::ssize(copies_) < number) {
-              copies_.push_back(correction_);
-            }
-            for_each_part(at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
-              if constexpr (std::same_as<Copy, Part>) {
-                visit(copy, number);
-              }
-            });
-          }
-        }
-      }
-    });
-  }
-
-  [[nodiscard]] T cushion() const {
-    T most = 0;
-    for_each_part(correction_, [&]<class Part>(const Part& part) {
-      if constexpr (DentCorrection<Part, S, C> || FieldCorrection<Part, S, C>) {
-        most = std::max(most, part.cushion());
-      }
-    });
-    return most;
-  }
-
-  /// Returns the colliders as the corrections have seen them.
-  std::span<const C> place(const Vector<T>& q) {
-    const std::span<const C> colliders = colliders_.all();
-    std::span<const C> seen = colliders;
-    if constexpr (reads_poses<R, S, C>) {
-      seen = colliders_.seen_from(shape_.frames);
-    }
+  void place(const Vector<T>& q) {
+    ErasedColliders<T, Dim>& colliders = colliders_.list();
     shape_.reset(q);
-    colliders_.find_near(subspace_, shape_);
-    for_each_dent([&](auto& dent, int number) { dent.press(base(), at(seen, number), shape_); });
-    auto& contact = potential<Contact<T, dim>>();
-    for_contact_part([&](auto& part) { part.mark(shape_, friction().grips()); });
-    for_each_potential([&](auto& term) { term.mark(shape_); });
-    base().displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
-    for_field_part(correction_, [&](auto& part) {
-      part.press(base(), seen, shape_);
-      part.add_field(shape_.state, shape_.placed.items(), shape_.smooth);
-    });
-    bool resolved = false;
-    for_contact_part([&](auto& part) {
-      part.resolve(shape_, colliders,
-                   {contact.stiffness(), friction().grips(), friction().play(), multipliers_.augmentation()},
-                   contact.touches(), friction().touches());
-      resolved = true;
-    });
-    if (!resolved) {
-      contact.detect(shape_, colliders, multipliers_.augmentation());
-      friction().detect(shape_);
+    colliders_.find_near(*subspace_, shape_);
+    correction_->press_dents(colliders, friction_.grips(), shape_);
+    contact_.mark(shape_);
+    friction_.mark(shape_);
+    loads_.mark(shape_);
+    for (auto& potential : potentials_) {
+      potential->mark(shape_);
     }
-    return seen;
+    correction_->displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
+    correction_->press_field(colliders, shape_);
+    if (traits_.contact) {
+      correction_->resolve(shape_, colliders,
+                           {contact_.stiffness(), friction_.grips(), friction_.play(), multipliers_.augmentation()},
+                           contact_.touches(), friction_.touches());
+    } else {
+      contact_.detect(shape_, colliders, multipliers_.augmentation());
+      friction_.detect(shape_);
+    }
   }
 
-  S subspace_;
-  Colliders<C> colliders_;
-  R correction_;
-  std::tuple<Contact<T, dim>, Friction<T, dim>, Strain, Others...> potentials_;
-  Multipliers<T, dim> multipliers_;
-  Viscosity<T, dim> viscosity_;
+  Polymorphic<ErasedSubspace<T, Dim>> subspace_;
+  Colliders<T, Dim> colliders_;
+  Polymorphic<ErasedCorrection<T, Dim>> correction_;
+  CorrectionTraits traits_;
+  Contact<T, Dim> contact_;
+  Friction<T, Dim> friction_;
+  std::vector<Polymorphic<ErasedPotential<T, Dim>>> potentials_;
+  Loads<T, Dim> loads_;
+  Multipliers<T, Dim> multipliers_;
+  Viscosity<T, Dim> viscosity_;
 
   // The state last evaluated.
-  Shape<T, dim> shape_;
-  Slope<T, dim> slope_;
-  std::vector<R> copies_;
-  std::vector<Reaction> reactions_;
+  Shape<T, Dim> shape_;
+  Slope<T, Dim> slope_;
+  std::vector<Reaction<T, Dim>> reactions_;
   Vector<T> q_;
 };
 

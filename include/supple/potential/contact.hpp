@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "supple/body/contact_law.hpp"
-#include "supple/collider/concept.hpp"
 #include "supple/potential/concept.hpp"
+#include "supple/potential/erased/colliders.hpp"
 
 namespace supple::detail {
 
@@ -30,31 +30,42 @@ class Contact {
     for (const int vertex : body.boundary().vertices) {
       compliance_(vertex) = cushion / (young_at(body, vertex) * (Dim == 2 ? 1 : std::sqrt(body.areas()(vertex))));
     }
-    touches_.list.reserve(body.boundary().vertices.size());
+    const std::size_t most = body.boundary().vertices.size();
+    touches_.list.reserve(most);
+    candidates_.reserve(most);
+    places_.reserve(most);
+    distances_.reserve(most);
   }
 
   static void mark(Shape<T, Dim>& shape) { shape.placed.insert(shape.near.items()); }
 
   /// Finds what touches, for `evaluate` and `linearize`.
-  template <Collider C>
-  void detect(const Shape<T, Dim>& shape, std::span<const C> colliders, const Augmentation& augmentation) {
+  void detect(const Shape<T, Dim>& shape, ErasedColliders<T, Dim>& colliders, const Augmentation& augmentation) {
     touches_.clear();
     const std::span<const int> near = shape.near.items();
-    for (int number = 0; const C& collider : colliders) {
-      queries_.ask(collider, std::ssize(near), [&](Index i) {
+    // A large collider's answer in T may be far from that in double.
+    const double margin = colliders.queries_in_double() ? body_.size() / 200 : 0;
+    for (int number = 0; number < colliders.count(); ++number) {
+      queries_.ask(ColliderRef(colliders, number), std::ssize(near), [&](Index i) {
         return rounded<T>(shape.frames.view(number, at(near, i)) * shape.place(body_.rest(), at(near, i)));
       });
+      candidates_.clear();
+      places_.clear();
       for (Index i = 0; i < std::ssize(near); ++i) {
         const double preload = augmentation.preload(number, at(near, i));
-        // A large collider's answer in T may be far from that in double.
-        const double rounding = (QueriesInDouble<C> ? body_.size() / 200 : 0) +
-                                64 * std::numeric_limits<T>::epsilon() * (queries_.point(i).norm() + body_.size());
+        const double rounding =
+            margin + 64 * std::numeric_limits<T>::epsilon() * (queries_.point(i).norm() + body_.size());
         // Written so that a distance which is not a number counts, and fails the step.
         if (!(queries_[i].value >= preload + rounding) && !body_.is_pinned(at(near, i))) {
-          press(shape, collider, number, at(near, i), preload, augmentation.compliance);
+          candidates_.push_back(at(near, i));
+          places_.push_back(shape.frames.view(number, at(near, i)) * shape.place(body_.rest(), at(near, i)));
         }
       }
-      ++number;
+      distances_.resize(places_.size());
+      colliders.query_precisely(number, places_, distances_);
+      for (Index i = 0; const int vertex : candidates_) {
+        press(shape, number, vertex, at(distances_, i++), augmentation);
+      }
     }
   }
 
@@ -75,17 +86,17 @@ class Contact {
   }
 
  private:
-  template <Collider C>
-  void press(const Shape<T, Dim>& shape, const C& collider, int number, int vertex, double preload, double series) {
+  void press(const Shape<T, Dim>& shape, int number, int vertex, const Distance<double, Dim>& distance,
+             const Augmentation& augmentation) {
+    const double preload = augmentation.preload(number, vertex);
     const RigidMotion<Dim>& view = shape.frames.view(number, vertex);
     const Tensor<double, Dim, 1> place = shape.place(body_.rest(), vertex);
-    const Distance<double, Dim> distance = precise_distance(collider, view * place);
     if (distance.value >= preload) {
       return;
     }
     const auto normal = view.rotation.transpose() * to_tensor<double>(distance.gradient);
-    const auto response =
-        ContactResponse<double>::of(preload - distance.value, stiffness_(vertex), compliance_(vertex) + series);
+    const auto response = ContactResponse<double>::of(preload - distance.value, stiffness_(vertex),
+                                                      compliance_(vertex) + augmentation.compliance);
     touches_.energy += response.energy;
     touches_.list.push_back({number, vertex, rounded<T>(place), rounded<T>(normal * response.force),
                              converted<T>(outer(normal, normal) * response.stiffness),
@@ -97,8 +108,13 @@ class Contact {
   bool all_dent_;
   Vector<T> stiffness_;
   Vector<T> compliance_;  ///< m/N
-  Queries<T, Dim> queries_;
   Touches<T, Dim> touches_;
+
+  // Scratch: all that is near in T, and then what may touch in double.
+  Queries<T, Dim> queries_;
+  Indices candidates_;
+  std::vector<Tensor<double, Dim, 1>> places_;
+  std::vector<Distance<double, Dim>> distances_;
 };
 
 }  // namespace supple::detail

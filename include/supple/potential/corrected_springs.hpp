@@ -1,11 +1,15 @@
 #pragma once
 
-#include <utility>
-#include <vector>
+#include <span>
 
-#include "supple/correction/concept.hpp"
+#include "supple/core/function_ref.hpp"
+#include "supple/potential/erased/hessian.hpp"
 
 namespace supple::detail {
+
+/// Adds the transpose of a Jacobian times the loads on some vertices to a sum, as `Kinematics::pull_back` does.
+template <Real T, int Dim>
+using PullBack = FunctionRef<void(std::span<const int>, const Points<T, Dim>&, Vector<T>&)>;
 
 /// Stiffnesses K at single vertices, as the coordinates feel them through a smooth correction: the sum of J^T K J, with
 /// J the Jacobian of the corrected vertex. The subspace's own J would point a stiff contact the wrong way, and stall
@@ -13,21 +17,22 @@ namespace supple::detail {
 template <Real T, int Dim>
 class CorrectedSprings {
  public:
-  template <Subspace S, Correction R>
-  [[nodiscard]] const Matrix<T>& gather(const Corrected<S, R>& base, const Vector<T>& q,
-                                        const std::vector<std::pair<int, Tensor<T, Dim>>>& springs) {
-    sum_.setZero(q.size(), q.size());
-    loads_.resize(base.subspace->body().vertex_count(), Dim);
+  explicit CorrectedSprings(Index vertex_count) : loads_(vertex_count, Dim) {}
+
+  /// For a state of `size` coordinates.
+  [[nodiscard]] const Matrix<T>& gather(PullBack<T, Dim> corrected, Index size,
+                                        std::span<const typename ErasedHessian<T, Dim>::Spring> springs) {
+    sum_.setZero(size, size);
     for (const auto& [vertex, stiffness] : springs) {
       const auto pull_back = [&, at = vertex](const Vector<T, Dim>& load, Vector<T>& result) {
         set_point(loads_, at, load);
-        result.setZero(q.size());
-        base.pull_back(q, {&at, 1}, loads_, result);
+        result.setZero(size);
+        corrected({&at, 1}, loads_, result);
       };
       for (int axis = 0; axis < Dim; ++axis) {
         pull_back(Vector<T, Dim>::Unit(axis), row_);
         pull_back(to_matrix(stiffness[axis]), force_);
-        for (Index col = 0; col < q.size(); ++col) {
+        for (Index col = 0; col < size; ++col) {
           sum_.col(col) += row_(col) * force_;
         }
       }

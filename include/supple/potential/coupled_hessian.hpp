@@ -2,88 +2,75 @@
 
 #include <algorithm>
 #include <limits>
-#include <type_traits>
+#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
-#include "supple/potential/concept.hpp"
 #include "supple/potential/corrected_springs.hpp"
-#include "supple/potential/matrix_free_hessian.hpp"
 #include "supple/potential/rigid_colliders.hpp"
 #include "supple/potential/rigid_level.hpp"
 #include "supple/solve/dense.hpp"
-#include "supple/solve/linear_solver.hpp"
 
 namespace supple::detail {
-
-template <Subspace S, LinearSolver L>
-[[nodiscard]] consteval auto choose_hessian() {
-  if constexpr (std::same_as<L, DirectSolver> && requires { typename S::DirectHessian; }) {
-    return std::type_identity<typename S::DirectHessian>();
-  } else if constexpr (!std::same_as<L, MatrixFreeSolver> && requires { typename S::Hessian; }) {
-    return std::type_identity<typename S::Hessian>();
-  } else {
-    return std::type_identity<MatrixFreeHessian<S>>();
-  }
-}
 
 /// The subspace's Hessian A, joined through the touches to that of the simulated colliders, D. It is solved by the
 /// Schur complement, at the cost of one solve with A for each freedom of a collider that is touched:
 ///
 ///   [A -B; -B^T D] (x, z) = (a, d),   Y = A^-1 B,   (D - B^T Y) z = d + Y^T a,   x = A^-1 a + Y z
-///
-/// If `Corrects`, the stiffnesses at vertices act through the smooth corrections.
-template <Subspace S, LinearSolver L, bool Corrects>
-class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
-  using Own = typename decltype(choose_hessian<S, L>())::type;
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-  using Rigid = RigidColliders<dim>;
-  using View = typename FloatingSpace<S>::View;
+template <Real T, int Dim>
+class CoupledHessian {
+  using Rigid = RigidColliders<Dim>;
+  using View = typename FloatingSpace<T, Dim>::View;
   static constexpr int freedoms = Rigid::freedoms;
 
  public:
-  explicit CoupledHessian(const S& subspace)
-      : Own(subspace), level_(subspace.body().vertex_count()), vertices_(subspace.body().vertex_count()) {}
+  CoupledHessian(Polymorphic<ErasedHessian<T, Dim>> own, Index vertex_count)
+      : own_(std::move(own)), corrected_(vertex_count), level_(vertex_count), vertices_(vertex_count) {}
 
-  /// Forgets what acts at single vertices, as `clear` and `revert` do in the subspace's own.
+  [[nodiscard]] ErasedHessian<T, Dim>& own() { return *own_; }  ///< A
+
+  void add_mass(T scale) { own_->add_mass(scale); }
+  void add_stencil(const Stencil<T, Dim>& stencil) { own_->add_stencil(stencil); }
+  void add_link(const Link<T>& link) { own_->add_link(link); }
+  void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
+    own_->add_cells(packs, stiffness);
+  }
+
+  // What acts at single vertices joins the rest in `factor`, and stays until it is dropped.
+  void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
+  void add_touch(const Touch<T, Dim>& touch) {
+    add_vertex(touch.vertex, touch.stiffness);
+    touches_.push_back(touch);
+  }
   void drop_springs() {
     springs_.clear();
     touches_.clear();
   }
 
-  void add_vertex(int vertex, const Tensor<T, dim>& stiffness) {
-    springs_.emplace_back(vertex, stiffness);
-    if constexpr (!Corrects) {
-      Own::add_vertex(vertex, stiffness);
+  /// `view` is of the subspace's part of `state`, and `weight` that of inertia. The stiffnesses at vertices act through
+  /// `corrected`, if there is one, and otherwise through the subspace.
+  void factor(const std::optional<PullBack<T, Dim>>& corrected, FloatingSpace<T, Dim>& space, const View& view,
+              const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight) {
+    if (corrected) {
+      own_->add_matrix(corrected_.gather(*corrected, view.q.size(), springs_));
+    } else {
+      own_->add_springs(springs_);
     }
-  }
-
-  void add_touch(const Touch<T, dim>& touch) {
-    add_vertex(touch.vertex, touch.stiffness);
-    touches_.push_back(touch);
-  }
-
-  /// `view` is of the subspace's part of `state`, and `weight` that of inertia.
-  template <Correction R>
-  void factor(const Corrected<S, R>& base, FloatingSpace<S>& space, const View& view, const Frames<dim>& frames,
-              const Rigid& rigid, const Vector<double>& state, double weight) {
-    if constexpr (Corrects) {
-      Own::add_matrix(corrected_.gather(base, view.q, springs_));
-    }
-    Own::factor();
+    own_->factor();
     level_.factor(space, view, weight, springs_);
     const Index size = rigid.count() * freedoms;
     schur_.setZero(size, size);
     couplings_.resize(static_cast<std::size_t>(size));
     responses_.resize(couplings_.size());
     for (Index k = 0; k < rigid.count(); ++k) {
-      couple(base, view.q, frames, rigid, k, rigid.frame(state, k));
+      couple(corrected, space.subspace(), view.q, frames, rigid, k, rigid.frame(state, k));
     }
-    const Body<T, dim>& body = space.subspace().body();
+    const Body<T, Dim>& body = space.subspace().body();
     for (Index col = 0; col < size; ++col) {
       // Without inertia, nothing resists the turning of a smooth ball. The touches' stiffnesses are rounded.
       schur_(col, col) += weight > 0 ? 4 * std::numeric_limits<T>::epsilon() * schur_(col, col)
-                                     : 1e-7 * body.material().young * (dim == 2 ? 1 : body.size());
+                                     : 1e-7 * body.material().young * (Dim == 2 ? 1 : body.size());
       for (Index row = col; row < size; ++row) {
         schur_(row, col) -= at(couplings_, row).dot(at(responses_, col));
       }
@@ -118,33 +105,32 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
   void solve_soft(Vector<double>& vector, T tolerance) {
     level_.solve(vector, [&](Vector<double>& rest) {
       if (const double scale = rest.size() == 0 ? 0 : rest.cwiseAbs().maxCoeff(); scale > 0) {
-        Own::solve(rounded_ = (rest / scale).template cast<T>(), tolerance);
+        own_->solve(rounded_ = (rest / scale).template cast<T>(), tolerance);
         rest = scale * rounded_.template cast<double>();
       }
     });
   }
 
   /// Fills the k-th collider's block of D, and its columns of B and Y.
-  template <Correction R>
-  void couple(const Corrected<S, R>& base, const Vector<T>& q, const Frames<dim>& frames, const Rigid& rigid, Index k,
+  void couple(const std::optional<PullBack<T, Dim>>& corrected, const ErasedSubspace<T, Dim>& subspace,
+              const Vector<T>& q, const Frames<Dim>& frames, const Rigid& rigid, Index k,
               const typename Rigid::Frame& frame) {
-    const S& subspace = *base.subspace;
     const Tensor<double, freedoms> inertia = rigid.inertia(frame, k);
-    loads_.resize(subspace.body().vertex_count(), dim);
+    loads_.resize(subspace.body().vertex_count(), Dim);
     vertices_.clear();
-    for (const Touch<T, dim>& touch : touches_) {
+    for (const Touch<T, Dim>& touch : touches_) {
       if (touch.collider == rigid.collider(k)) {
         vertices_.insert({&touch.vertex, 1});
       }
     }
     for (int col = 0; col < freedoms; ++col) {
       for (const int vertex : vertices_.items()) {
-        set_point(loads_, vertex, Vector<T, dim>::Zero());
+        set_point(loads_, vertex, Vector<T, Dim>::Zero());
       }
       Tensor<double, freedoms, 1> own = inertia[col];
-      for (const Touch<T, dim>& touch : touches_) {
+      for (const Touch<T, Dim>& touch : touches_) {
         if (touch.collider == rigid.collider(k)) {
-          const RigidMotion<dim>& world = frames.world(touch.vertex);
+          const RigidMotion<Dim>& world = frames.world(touch.vertex);
           const auto motions = world.rotation.transpose() * frame.motions(world * touch.precise_place());
           const auto load = converted<double>(touch.stiffness) * motions[col];
           add_point(loads_, touch.vertex, rounded<T>(load));
@@ -153,8 +139,8 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
       }
       std::ranges::copy(own.parts, &schur_(k * freedoms, k * freedoms + col));
       slope_.setZero(q.size());
-      if constexpr (Corrects) {
-        base.pull_back(q, vertices_.items(), loads_, slope_);
+      if (corrected) {
+        (*corrected)(vertices_.items(), loads_, slope_);
       } else {
         subspace.pull_back(q, vertices_.items(), loads_, slope_);
       }
@@ -165,10 +151,11 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
     }
   }
 
-  std::vector<typename RigidLevel<S>::Spring> springs_;
-  std::vector<Touch<T, dim>> touches_;
-  CorrectedSprings<T, dim> corrected_;
-  RigidLevel<S> level_;
+  Polymorphic<ErasedHessian<T, Dim>> own_;
+  std::vector<typename ErasedHessian<T, Dim>::Spring> springs_;
+  std::vector<Touch<T, Dim>> touches_;
+  CorrectedSprings<T, Dim> corrected_;
+  RigidLevel<T, Dim> level_;
   std::vector<Vector<double>> couplings_;
   std::vector<Vector<double>> responses_;
   Matrix<double> schur_;
@@ -176,7 +163,7 @@ class CoupledHessian : public decltype(choose_hessian<S, L>())::type {
 
   // Scratch.
   IndexSet vertices_;
-  Points<T, dim> loads_;
+  Points<T, Dim> loads_;
   Vector<T> slope_;
   Vector<T> rounded_;
   Vector<double> soft_;

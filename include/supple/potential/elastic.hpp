@@ -19,30 +19,28 @@ namespace supple::detail {
 /// that the dent touches add the exact difference:
 ///
 ///   sum_cubature w psi(smooth) + sum_dented V (psi(smooth + dent) - psi(smooth))
-template <Subspace S, Elasticity E>
+template <Real T, int Dim, Elasticity E>
 class Elastic {
  public:
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
   static constexpr bool abrupt = false;
 
-  Elastic(const S& subspace, E material, const Cubature<T>& rule)
-      : body_(subspace.body()),
+  Elastic(Body<T, Dim> body, E material, const Cubature<T>& rule)
+      : body_(std::move(body)),
         material_(std::move(material)),
         cells_(body_, rule),
         dented_(std::ssize(body_.elements())) {
     if constexpr (requires { material_.check(body_); }) {
       material_.check(body_);
     }
-    unstressed_ = std::ranges::all_of(cells_.packs, [&](const ElementPack<T, dim>& pack) {
-      const auto stress = stress_of(in_cells<V, dim>(material_, pack.cells), Tensor<V, dim>::identity(), pack.lame);
+    unstressed_ = std::ranges::all_of(cells_.packs, [&](const ElementPack<T, Dim>& pack) {
+      const auto stress = stress_of(in_cells<V, Dim>(material_, pack.cells), Tensor<V, Dim>::identity(), pack.lame);
       return simd::all(simd::sqrt(inner(stress, stress)) <= pack.lame.mu * T(1e-5));
     });
   }
 
   [[nodiscard]] const E& material() const { return material_; }
 
-  void mark(Shape<T, dim>& shape) {
+  void mark(Shape<T, Dim>& shape) {
     shape.placed.insert(cells_.vertices);
     dented_.clear();
     for (const int vertex : shape.dented.items()) {
@@ -54,8 +52,8 @@ class Elastic {
   }
 
   /// Threads work out a batch of packs, whose forces are then added in order.
-  double evaluate(const Shape<T, dim>& shape, Slope<T, dim>& slope) {
-    turn_ = CarriedTurn<T, dim>(shape.frames.carried);
+  double evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope) {
+    turn_ = CarriedTurn<T, Dim>(shape.frames.carried);
     const Index smooth_packs = std::ssize(cells_.packs);
     const Index total = smooth_packs + simd::padded<T>(dented_.size()) / pack_size<T>;
     double energy = 0;
@@ -85,10 +83,10 @@ class Elastic {
   }
 
   /// Of the smooth part alone.
-  template <HessianOf<T, dim> H>
-  void linearize(const Shape<T, dim>& shape, H& hessian) const {
-    hessian.add_cells(std::span(cells_.packs), [&](const ElementPack<T, dim>& pack) SUPPLE_FLATTEN {
-      return stiffness_of(in_cells<V, dim>(material_, pack.cells), turn_.deformation(pack.gradient(shape.smooth)),
+  template <HessianOf<T, Dim> H>
+  void linearize(const Shape<T, Dim>& shape, H& hessian) const {
+    hessian.add_cells(std::span(cells_.packs), [&](const ElementPack<T, Dim>& pack) SUPPLE_FLATTEN {
+      return stiffness_of(in_cells<V, Dim>(material_, pack.cells), turn_.deformation(pack.gradient(shape.smooth)),
                           pack.lame) *
              pack.volume;
     });
@@ -98,16 +96,16 @@ class Elastic {
   using V = Pack<T>;
 
   struct Staged {
-    std::array<Tensor<V, dim, dim + 1>, 2> slopes;  ///< At each corner: by the smooth part, and by the dent.
-    decltype(ElementPack<T, dim>::corners) corners;
+    std::array<Tensor<V, Dim, Dim + 1>, 2> slopes;  ///< At each corner: by the smooth part, and by the dent.
+    decltype(ElementPack<T, Dim>::corners) corners;
     T energy = 0;
   };
 
-  [[nodiscard]] StrainResponse<T, dim> respond(const ElementPack<T, dim>& pack, const Tensor<V, dim>& h) const {
-    return respond_to_strain(in_cells<V, dim>(material_, pack.cells), h, pack.lame, unstressed_);
+  [[nodiscard]] StrainResponse<T, Dim> respond(const ElementPack<T, Dim>& pack, const Tensor<V, Dim>& h) const {
+    return respond_to_strain(in_cells<V, Dim>(material_, pack.cells), h, pack.lame, unstressed_);
   }
 
-  [[gnu::flatten]] void stage_smooth(const Shape<T, dim>& shape, const ElementPack<T, dim>& pack,
+  [[gnu::flatten]] void stage_smooth(const Shape<T, Dim>& shape, const ElementPack<T, Dim>& pack,
                                      Staged& staged) const {
     const auto response = respond(pack, turn_.undo(pack.gradient(shape.smooth)));
     staged.slopes[0] = turn_.redo(response.stress) * pack.volume * pack.hats();
@@ -115,12 +113,12 @@ class Elastic {
     staged.energy = simd::sum(response.energy * pack.volume);
   }
 
-  [[gnu::flatten]] void stage_dented(const Shape<T, dim>& shape, Index first, Staged& staged) const {
-    ElementPack<T, dim> pack;
+  [[gnu::flatten]] void stage_dented(const Shape<T, Dim>& shape, Index first, Staged& staged) const {
+    ElementPack<T, Dim> pack;
     const std::span<const int> cells = dented_.items();
     pack.load(first, dented_.size(),
-              [&](Index i) -> const Element<T, dim>& { return at(body_.elements(), at(cells, i)); });
-    const Tensor<V, dim> smooth = pack.gradient(shape.smooth);
+              [&](Index i) -> const Element<T, Dim>& { return at(body_.elements(), at(cells, i)); });
+    const Tensor<V, Dim> smooth = pack.gradient(shape.smooth);
     const auto before = respond(pack, smooth);
     const auto after = respond(pack, smooth + pack.gradient(shape.dent));
     staged.slopes[0] = (after.stress - before.stress) * pack.volume * pack.hats();
@@ -129,11 +127,11 @@ class Elastic {
     staged.energy = simd::sum((after.energy - before.energy) * pack.volume);
   }
 
-  Body<T, dim> body_;
+  Body<T, Dim> body_;
   E material_;
-  PackedCubature<T, dim> cells_;
+  PackedCubature<T, Dim> cells_;
   bool unstressed_ = false;   ///< At rest. A user's material may not be.
-  CarriedTurn<T, dim> turn_;  ///< Never with a dent.
+  CarriedTurn<T, Dim> turn_;  ///< Never with a dent.
   IndexSet dented_;           ///< Cells.
   std::vector<Staged> staged_ = std::vector<Staged>(256);
 };

@@ -8,27 +8,20 @@
 #include "supple/body/frames.hpp"
 #include "supple/core/decompositions.hpp"
 #include "supple/geometry/adjacency.hpp"
-#include "supple/subspace/concept.hpp"
+#include "supple/potential/erased/subspace.hpp"
 
 namespace supple::detail {
-
-template <class S>
-concept FrameIndifferent = !PosedSubspace<S> && S::frame_indifferent;
 
 /// How rigid motions act on a subspace's coordinates, in double, for each piece that can move on its own.
 ///
 /// Vertices and handles are points, on which a rigid motion acts exactly. In a basis of vectors, such as modes, it acts
 /// on the affine part of the state alone, so the frames only shift. A subspace that is neither has one fixed frame.
-template <Subspace S>
+template <Real T, int Dim>
 class FloatingFrames {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-  static constexpr bool has_points = FrameIndifferent<S> && (NodalSubspace<S> || HandleSubspace<S>);
-
  public:
-  using Square = Tensor<double, dim>;
-  using Column = Tensor<double, dim, 1>;
-  using Angles = Tensor<double, turns<dim>, 1>;
+  using Square = Tensor<double, Dim>;
+  using Column = Tensor<double, Dim, 1>;
+  using Angles = Tensor<double, turns<Dim>, 1>;
 
   /// The displacement field x -> linear x + constant.
   struct Field {
@@ -45,10 +38,11 @@ class FloatingFrames {
   };
 
   /// If `joined`, all of the body is one piece.
-  FloatingFrames(const S& subspace, bool joined) : joined_(joined) {
-    if constexpr (has_points) {
+  FloatingFrames(const ErasedSubspace<T, Dim>& subspace, bool joined) : joined_(joined) {
+    const SubspaceTraits<T, Dim> traits = subspace.traits();
+    if (traits.frame_indifferent && (traits.nodal || traits.rest_handles != nullptr)) {
       find_points(subspace);
-    } else if constexpr (FrameIndifferent<S> && ReducedSubspace<S>) {
+    } else if (traits.frame_indifferent && traits.basis != nullptr) {
       find_affine_fields(subspace);
     }
   }
@@ -63,7 +57,7 @@ class FloatingFrames {
 
   /// The piece of an entry of the state or of a step.
   [[nodiscard]] int piece_of(Index coordinate) const {
-    return pieces_.size() > 1 ? at(points_, coordinate / dim).piece : 0;
+    return pieces_.size() > 1 ? at(points_, coordinate / Dim).piece : 0;
   }
 
   /// For each piece, the mean of a change of the coordinates, and its mean moment about the centre at rest, by mass.
@@ -80,15 +74,15 @@ class FloatingFrames {
   }
 
   /// The turn about its centre that a change gives a piece, from the moments of the change and of the state.
-  [[nodiscard]] static Angles turn_of(const Field& change, const Piece& piece, const Field& state) {
+  [[nodiscard]] Angles turn_of(const Field& change, const Piece& piece, const Field& state) const {
     if (!piece.turns) {
       return {};
     }
     // Where the frames do not turn, the moments are taken about the arms as they are now.
-    const Square stretch = Square::identity() + (has_points ? Square{} : state.linear * inverse(piece.spread));
+    const Square stretch = Square::identity() + (has_points() ? Square{} : state.linear * inverse(piece.spread));
     const Square spread = stretch * piece.spread * stretch.transpose() + piece.spread * 1e-9;
     const Angles torque = torque_of(change.linear * stretch.transpose());
-    if constexpr (dim == 2) {
+    if constexpr (Dim == 2) {
       return torque * (1 / trace(spread));
     } else {
       return inverse(Square::identity() * trace(spread) - spread) * torque;
@@ -100,7 +94,7 @@ class FloatingFrames {
     for (Index k = 0; const Point& point : points_) {
       const Field& field = at(fields, point.piece);
       const Column change = field.linear * (point.rest + column(q, k)) + field.constant * point.translation;
-      add_point<dim>(sum, k++, to_matrix(change));
+      add_point<Dim>(sum, k++, to_matrix(change));
     }
     if (affine_.size() > 0) {
       const Field now = affine_part(q);
@@ -131,21 +125,21 @@ class FloatingFrames {
 
   /// The frames for a state: a pinned piece's is that of its pins, and a loose one's is the rigid motion that fits
   /// best.
-  void fit(const Vector<double>& q, std::span<const Pose<T, dim>> pins, std::vector<Field>& scratch,
-           std::vector<RigidMotion<dim>>& frames) const {
+  void fit(const Vector<double>& q, std::span<const Pose<T, Dim>> pins, std::vector<Field>& scratch,
+           std::vector<RigidMotion<Dim>>& frames) const {
     frames.assign(std::max<std::size_t>(1, pieces_.size()), {});
     if (any_loose()) {
       find_moments(q, scratch);
     }
     for (Index k = 0; k < std::ssize(pieces_); ++k) {
       const Piece& piece = at(pieces_, k);
-      RigidMotion<dim>& frame = at(frames, k);
+      RigidMotion<Dim>& frame = at(frames, k);
       if (piece.pins >= 0) {
-        frame = RigidMotion<dim>::of(at(pins, piece.pins));
-        frame = has_points ? frame : RigidMotion<dim>{.shift = frame * piece.centre - piece.centre};
+        frame = RigidMotion<Dim>::of(at(pins, piece.pins));
+        frame = has_points() ? frame : RigidMotion<Dim>{.shift = frame * piece.centre - piece.centre};
         continue;
       }
-      if (const Field& moments = at(scratch, k); has_points && norm(moments.linear) > 0) {
+      if (const Field& moments = at(scratch, k); has_points() && norm(moments.linear) > 0) {
         const auto svd = rotation_svd((piece.spread + moments.linear) * (1 / trace(piece.spread)));
         frame.rotation = svd.u * svd.v.transpose();
       }
@@ -154,7 +148,7 @@ class FloatingFrames {
   }
 
   /// The turn about the centre that fits a loose body best, where its frame cannot follow that.
-  [[nodiscard]] RigidMotion<dim> unframed_turn(const Vector<double>& q) const {
+  [[nodiscard]] RigidMotion<Dim> unframed_turn(const Vector<double>& q) const {
     if (duals_.size() == 0) {
       return {};
     }
@@ -165,13 +159,13 @@ class FloatingFrames {
   }
 
   /// Turns a vector of the coordinates' space from each piece's axes to the world's, or back.
-  void turn(std::span<const RigidMotion<dim>> frames, bool to_world, Vector<double>& vector) const {
+  void turn(std::span<const RigidMotion<Dim>> frames, bool to_world, Vector<double>& vector) const {
     if (frames.size() == 1 && frames[0].is_identity()) {
       return;
     }
     for (Index k = 0; const Point& point : points_) {
       const Square& rotation = at(frames, point.piece).rotation;
-      set_point<dim>(vector, k, to_matrix((to_world ? rotation : rotation.transpose()) * column(vector, k)));
+      set_point<Dim>(vector, k, to_matrix((to_world ? rotation : rotation.transpose()) * column(vector, k)));
       ++k;
     }
   }
@@ -186,11 +180,12 @@ class FloatingFrames {
     int piece = 0;
   };
 
-  [[nodiscard]] static Column column(const Vector<double>& q, Index k) { return read<dim>(q.data() + k * dim); }
+  [[nodiscard]] bool has_points() const { return !points_.empty(); }
+  [[nodiscard]] static Column column(const Vector<double>& q, Index k) { return read<Dim>(q.data() + k * Dim); }
 
   /// The constant's entries come first.
   [[nodiscard]] static double& entry(Field& field, int k) {
-    return k < dim ? field.constant[k] : field.linear(k % dim, k / dim - 1);
+    return k < Dim ? field.constant[k] : field.linear(k % Dim, k / Dim - 1);
   }
 
   /// In a basis of vectors: the affine map that fits a state best, from the arms at rest to the places.
@@ -204,13 +199,16 @@ class FloatingFrames {
 
   /// Calls `visit(vertex, point, weight)` for the weights that are not zero.
   template <class Visit>
-  static void for_each_weight(const S& subspace, const Visit& visit) {
-    for (int vertex = 0; vertex < subspace.body().vertex_count(); ++vertex) {
-      if constexpr (NodalSubspace<S>) {
+  static void for_each_weight(const ErasedSubspace<T, Dim>& subspace, const Visit& visit) {
+    const SubspaceTraits<T, Dim> traits = subspace.traits();
+    const Index vertices = subspace.body().vertex_count();
+    const Index points = subspace.size() / Dim;
+    for (int vertex = 0; vertex < vertices; ++vertex) {
+      if (traits.nodal) {
         visit(vertex, vertex, 1.0);
       } else {
-        for (int k = 0; k < subspace.size() / dim; ++k) {
-          if (const double weight = subspace.basis().matrix()(vertex, k); weight != 0) {
+        for (int k = 0; k < points; ++k) {
+          if (const double weight = traits.basis->matrix()(vertex, k); weight != 0) {
             visit(vertex, k, weight);
           }
         }
@@ -219,25 +217,21 @@ class FloatingFrames {
   }
 
   /// Vertices are in one piece if a cell, a handle or a group of pins joins them. Returns a vertex of each point.
-  Indices find_pieces(const S& subspace) {
-    const Body<T, dim>& body = subspace.body();
+  Indices find_pieces(const ErasedSubspace<T, Dim>& subspace) {
+    const Body<T, Dim>& body = subspace.body();
     DisjointSets sets(body.vertex_count());
     const auto join = [&](std::span<const int> vertices) {
       std::ranges::for_each(vertices, [&](int vertex) { sets.join(vertices[0], vertex); });
     };
-    std::ranges::for_each(body.elements(), join, &Element<T, dim>::corners);
+    std::ranges::for_each(body.elements(), join, &Element<T, Dim>::corners);
     std::ranges::for_each(body.pin_groups(), join);
-    Indices owners(static_cast<std::size_t>(subspace.size() / dim), -1);
+    Indices owners(static_cast<std::size_t>(subspace.size() / Dim), -1);
     for_each_weight(subspace, [&](int vertex, int k, double /*weight*/) {
       sets.join(vertex, at(owners, k) = at(owners, k) < 0 ? vertex : at(owners, k));
     });
-    // A bone's step has fewer entries than its coordinates, so they could not be told to a piece.
-    bool has_bones = false;
-    if constexpr (requires { subspace.tangent_size(); }) {
-      has_bones = subspace.tangent_size() != subspace.movable_size();
-    }
     pieces_.resize(1);
-    if (sets.count() > 1 && !joined_ && !has_bones) {
+    // A bone's step has fewer entries than its coordinates, so they could not be told to a piece.
+    if (sets.count() > 1 && !joined_ && !subspace.traits().has_bones) {
       pieces_.resize(static_cast<std::size_t>(sets.count()));
       for (int vertex = 0, count = 0; vertex < body.vertex_count(); ++vertex) {
         vertex_pieces_.push_back(sets.find(vertex) == vertex ? count++ : at(vertex_pieces_, sets.find(vertex)));
@@ -248,16 +242,16 @@ class FloatingFrames {
 
   [[nodiscard]] int piece_at(int vertex) const { return vertex_pieces_.empty() ? 0 : at(vertex_pieces_, vertex); }
 
-  [[nodiscard]] Column arm(const Body<T, dim>& body, int vertex) const {
+  [[nodiscard]] Column arm(const Body<T, Dim>& body, int vertex) const {
     return widened(point(body.rest(), vertex)) - at(pieces_, piece_at(vertex)).centre;
   }
 
   /// A vertex's share of its piece's mass.
-  [[nodiscard]] double share(const Body<T, dim>& body, int vertex) const {
+  [[nodiscard]] double share(const Body<T, Dim>& body, int vertex) const {
     return body.masses()(vertex) / at(pieces_, piece_at(vertex)).mass;
   }
 
-  void weigh_pieces(const Body<T, dim>& body) {
+  void weigh_pieces(const Body<T, Dim>& body) {
     for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
       at(pieces_, piece_at(vertex)).mass += body.masses()(vertex);
     }
@@ -272,17 +266,18 @@ class FloatingFrames {
     }
   }
 
-  void find_points(const S& subspace) {
-    const Body<T, dim>& body = subspace.body();
+  void find_points(const ErasedSubspace<T, Dim>& subspace) {
+    const Body<T, Dim>& body = subspace.body();
     const Indices owners = find_pieces(subspace);
+    const SubspaceTraits<T, Dim> traits = subspace.traits();
     weigh_pieces(body);
     for (Index k = 0; const int vertex : owners) {
       Point& added = points_.emplace_back(Point{.piece = piece_at(std::max(0, vertex))});
-      if constexpr (NodalSubspace<S>) {
+      if (traits.nodal) {
         added.rest = widened(point(body.rest(), k++));
       } else {
-        added.translation = subspace.translation()(k);
-        added.rest = widened(point(subspace.rest_handles(), k++));
+        added.translation = (*traits.translation)(k);
+        added.rest = widened(point(*traits.rest_handles, k++));
       }
     }
     for_each_weight(subspace, [&](int vertex, int k, double weight) {
@@ -302,28 +297,28 @@ class FloatingFrames {
   }
 
   /// Of a loose body, all affine fields; of a pinned one, the shifts. It finds none unless the basis holds them.
-  void find_affine_fields(const S& subspace) {
-    const Body<T, dim>& body = subspace.body();
+  void find_affine_fields(const ErasedSubspace<T, Dim>& subspace) {
+    const Body<T, Dim>& body = subspace.body();
     const Indices vertices = all_vertices(body);
     const bool loose = body.pinned().empty();
     pieces_.resize(1);
     weigh_pieces(body);
     pieces_[0].turns = find_components(body.mesh().cells, body.vertex_count()).count == 1;
-    affine_.resize(subspace.size(), loose ? dim * (dim + 1) : dim);
+    affine_.resize(subspace.size(), loose ? Dim * (Dim + 1) : Dim);
     duals_.resize(subspace.size(), loose ? affine_.cols() : 0);
-    Points<T, dim> field(body.vertex_count(), dim);
-    Points<T, dim> shown = field;
+    Points<T, Dim> field(body.vertex_count(), Dim);
+    Points<T, Dim> shown = field;
     for (int k = 0; k < affine_.cols(); ++k) {
       field.setZero();
       for (const int vertex : vertices) {
-        field(vertex, k % dim) = static_cast<T>(k < dim ? 1 : arm(body, vertex)[k / dim - 1]);
+        field(vertex, k % Dim) = static_cast<T>(k < Dim ? 1 : arm(body, vertex)[k / Dim - 1]);
       }
       Vector<T> q = Vector<T>::Zero(subspace.size());
       if (loose) {
-        subspace.projector().add_transposed(vertices, field, q);
+        subspace.traits().projector->add_transposed(vertices, field, q);
       } else {
-        Pose<T, dim> shift = Pose<T, dim>::Identity();
-        shift(k, dim) = body.size();
+        Pose<T, Dim> shift = Pose<T, Dim>::Identity();
+        shift(k, Dim) = body.size();
         subspace.drive(std::vector(body.pin_groups().size(), shift), q);
         q /= body.size();
       }
@@ -336,16 +331,16 @@ class FloatingFrames {
       affine_.col(k) = q.template cast<double>();
       if (loose) {
         for (const int vertex : vertices) {
-          field(vertex, k % dim) *= static_cast<T>(share(body, vertex));
+          field(vertex, k % Dim) *= static_cast<T>(share(body, vertex));
         }
         subspace.pull_back(Vector<T>::Zero(subspace.size()), vertices, field, q.setZero());
         duals_.col(k) = q.template cast<double>();
       }
     }
     // As for points: a shift must have its own mean, and no moment.
-    for (int pass = 0; pass < 2 * dim * duals_.cols(); ++pass) {
-      const int axis = pass % dim;
-      const Index k = pass / dim % duals_.cols();
+    for (int pass = 0; pass < 2 * Dim * duals_.cols(); ++pass) {
+      const int axis = pass % Dim;
+      const Index k = pass / Dim % duals_.cols();
       duals_.col(k) -= (duals_.col(k).dot(affine_.col(axis)) - (k == axis ? 1 : 0)) * Vector<double>(duals_.col(axis));
     }
   }

@@ -18,40 +18,38 @@ namespace supple::detail {
 ///
 /// Slopes and steps are in the pieces' axes. A step turns a loose piece by a true rotation: a linear one would stretch
 /// it by half the angle squared, which a stiff body does not allow.
-template <Subspace S>
+template <Real T, int Dim>
 class FloatingSpace {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-  using Layout = FloatingFrames<S>;
+  using Layout = FloatingFrames<T, Dim>;
 
  public:
   using Field = typename Layout::Field;
-  using Column = Tensor<double, dim, 1>;
-  using Square = Tensor<double, dim>;
-  static constexpr int freedoms = turns<dim> + dim;
+  using Column = Tensor<double, Dim, 1>;
+  using Square = Tensor<double, Dim>;
+  static constexpr int freedoms = turns<Dim> + Dim;
 
   /// A state, seen from its frames.
   struct View {
-    std::vector<RigidMotion<dim>> frames;
+    std::vector<RigidMotion<Dim>> frames;
     Vector<double> precise;
     Vector<T> q;  ///< The same, rounded.
 
     // In a basis of vectors, whose frame cannot turn: see `Frames::carried`.
-    RigidMotion<dim> carried;
+    RigidMotion<Dim> carried;
     Vector<T> left;  ///< What is left of q.
   };
 
-  explicit FloatingSpace(S subspace)
+  explicit FloatingSpace(Polymorphic<ErasedSubspace<T, Dim>> subspace)
       : subspace_(std::move(subspace)),
-        layout_(std::make_shared<const Layout>(subspace_, false)),
-        pins_(subspace_.body().pin_groups().size(), Pose<T, dim>::Identity()) {}
+        layout_(std::make_shared<const Layout>(*subspace_, false)),
+        pins_(subspace_->body().pin_groups().size(), Pose<T, Dim>::Identity()) {}
 
-  [[nodiscard]] const S& subspace() const { return subspace_; }
+  [[nodiscard]] const ErasedSubspace<T, Dim>& subspace() const { return *subspace_; }
   [[nodiscard]] const Layout& layout() const { return *layout_; }
   [[nodiscard]] bool floating() const { return floating_; }
-  [[nodiscard]] Index size() const { return subspace_.size(); }
-  [[nodiscard]] std::span<Pose<T, dim>> pins() { return pins_; }  ///< A pose for each group.
-  [[nodiscard]] std::span<const Pose<T, dim>> pins() const { return pins_; }
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] std::span<Pose<T, Dim>> pins() { return pins_; }  ///< A pose for each group.
+  [[nodiscard]] std::span<const Pose<T, Dim>> pins() const { return pins_; }
 
   /// Unless `floating`, every frame is the world's. If `joined`, all pieces share one. If `may_carry`, nothing needs
   /// the whole of q.
@@ -59,7 +57,7 @@ class FloatingSpace {
     floating_ = floating;
     may_carry_ = may_carry;
     if (joined != layout_->joined() && (!joined || layout_->pieces().size() > 1)) {
-      layout_ = std::make_shared<const Layout>(subspace_, joined);
+      layout_ = std::make_shared<const Layout>(*subspace_, joined);
     }
   }
 
@@ -72,7 +70,7 @@ class FloatingSpace {
       apply(view.frames, true, state, view.precise);
     }
     view.left = view.q = view.precise.template cast<T>();
-    view.carried = floating_ && may_carry_ ? layout_->unframed_turn(view.precise) : RigidMotion<dim>();
+    view.carried = floating_ && may_carry_ ? layout_->unframed_turn(view.precise) : RigidMotion<Dim>();
     if (!view.carried.is_identity()) {
       fields_[0] = {Square::identity() - view.carried.rotation, view.carried.shift * -1.0};
       layout_->add_fields(fields_, rest_.setZero(size()), linear_ = view.precise);
@@ -82,12 +80,12 @@ class FloatingSpace {
 
   /// The subspace's maps, on vectors in double. An entry that one of them only copies keeps all its digits.
   void restrict(const View& view, const Vector<double>& slope, Vector<double>& result) {
-    subspace_.restrict(view.q, in_ = slope.template cast<T>(), step_);
+    subspace_->restrict(view.q, in_ = slope.template cast<T>(), step_);
     widen(slope, in_, step_, result);
   }
 
   void lift(const View& view, const Vector<double>& step, Vector<double>& result) {
-    subspace_.lift(view.q, step_ = step.template cast<T>(), out_);
+    subspace_->lift(view.q, step_ = step.template cast<T>(), out_);
     widen(step, step_, out_, result);
   }
 
@@ -95,7 +93,7 @@ class FloatingSpace {
   void momentum(const Vector<double>& velocity, Vector<double>& result) {
     // Scaled, so that no speed is too small or too large for T.
     const double scale = std::max(velocity.cwiseAbs().maxCoeff(), std::numeric_limits<double>::min());
-    subspace_.momentum(in_ = (velocity / scale).template cast<T>(), out_);
+    subspace_->momentum(in_ = (velocity / scale).template cast<T>(), out_);
     result = scale * out_.template cast<double>();
   }
 
@@ -106,9 +104,9 @@ class FloatingSpace {
     layout_->find_moments(view.precise, fields_);
     for (Index i = 0; const auto& piece : layout_->pieces()) {
       const Square linear =
-          spin<dim>(read<turns<dim>>(unit.parts.data())) * (piece.turns ? 1.0 / subspace_.body().size() : 0);
+          spin<Dim>(read<turns<Dim>>(unit.parts.data())) * (piece.turns ? 1.0 / subspace_->body().size() : 0);
       Field& field = at(fields_, i++);
-      field = piece.pins < 0 ? Field{linear, read<dim>(&unit[turns<dim>]) - linear * (piece.centre + field.constant)}
+      field = piece.pins < 0 ? Field{linear, read<Dim>(&unit[turns<Dim>]) - linear * (piece.centre + field.constant)}
                              : Field{};
     }
     layout_->add_fields(fields_, view.precise, result.setZero(size()));
@@ -121,7 +119,7 @@ class FloatingSpace {
       take_rigid_part(view, step);
     }
     lift(view, step, linear_);
-    subspace_.retract(view.q, step_, out_);
+    subspace_->retract(view.q, step_, out_);
     result = view.precise + linear_;
     for (Index i = 0; i < size(); ++i) {
       // Only a coordinate that is tied, such as a bone's, departs from the line by more than rounding.
@@ -129,7 +127,7 @@ class FloatingSpace {
           2 * std::numeric_limits<T>::epsilon() * (std::abs(view.precise(i)) + std::abs(linear_(i)));
       result(i) = std::abs(out_(i) - result(i)) > rounding ? out_(i) : result(i);
     }
-    for (Index k = 0; RigidMotion<dim> & move : moves_) {
+    for (Index k = 0; RigidMotion<Dim> & move : moves_) {
       move = at(view.frames, k++) * move;
     }
     apply(moves_, false, linear_ = result, result);
@@ -146,7 +144,7 @@ class FloatingSpace {
   void drive(View& view, Vector<double>& state) {
     look(state, view);
     out_ = view.q;
-    subspace_.drive(local_pins(view), out_);
+    subspace_->drive(local_pins(view), out_);
     for (Index i = 0; i < size(); ++i) {
       view.precise(i) = out_(i) == view.q(i) ? view.precise(i) : out_(i);
     }
@@ -154,32 +152,32 @@ class FloatingSpace {
   }
 
   /// The pins' poses within the frames of their pieces.
-  [[nodiscard]] std::span<const Pose<T, dim>> local_pins(const View& view) {
+  [[nodiscard]] std::span<const Pose<T, Dim>> local_pins(const View& view) {
     local_pins_ = pins_;
     for (Index group = 0; floating_ && !layout_->pieces().empty() && group < std::ssize(pins_); ++group) {
-      const RigidMotion<dim>& frame = at(view.frames, piece_of_group(group));
-      const RigidMotion<dim> pose = RigidMotion<dim>::of(at(pins_, group));
+      const RigidMotion<Dim>& frame = at(view.frames, piece_of_group(group));
+      const RigidMotion<Dim> pose = RigidMotion<Dim>::of(at(pins_, group));
       const bool same = norm(pose.rotation - frame.rotation) == 0 && norm(pose.shift - frame.shift) == 0;
-      at(local_pins_, group) = (same ? RigidMotion<dim>() : frame.inverse() * pose).template pose<T>();
+      at(local_pins_, group) = (same ? RigidMotion<Dim>() : frame.inverse() * pose).template pose<T>();
     }
     return local_pins_;
   }
 
   [[nodiscard]] int piece_of_group(Index group) const {
     const Indices& pieces = layout_->vertex_pieces();
-    return pieces.empty() ? 0 : at(pieces, at(subspace_.body().pin_groups(), group)[0]);
+    return pieces.empty() ? 0 : at(pieces, at(subspace_->body().pin_groups(), group)[0]);
   }
 
  private:
   /// Adds to `result` what moving each piece of `state` by its motion, or by the inverse, changes.
-  void apply(std::span<const RigidMotion<dim>> motions, bool inverse, const Vector<double>& state,
+  void apply(std::span<const RigidMotion<Dim>> motions, bool inverse, const Vector<double>& state,
              Vector<double>& result) {
-    if (std::ranges::all_of(motions, &RigidMotion<dim>::is_identity)) {
+    if (std::ranges::all_of(motions, &RigidMotion<Dim>::is_identity)) {
       return;
     }
     fields_.clear();
-    for (const RigidMotion<dim>& given : motions) {
-      const RigidMotion<dim> motion = inverse ? given.inverse() : given;
+    for (const RigidMotion<Dim>& given : motions) {
+      const RigidMotion<Dim> motion = inverse ? given.inverse() : given;
       fields_.push_back({motion.rotation - Square::identity(), motion.shift});
     }
     layout_->add_fields(fields_, state, result);
@@ -196,8 +194,8 @@ class FloatingSpace {
       if (piece.pins < 0) {
         const Column centre = piece.centre + at(centres_, k).constant;
         const auto angles = layout_->turn_of(moments, piece, at(centres_, k));
-        at(fields_, k) = {spin<dim>(angles), moments.constant - spin<dim>(angles) * centre};
-        at(moves_, k) = RigidMotion<dim>::turn(angles);
+        at(fields_, k) = {spin<Dim>(angles), moments.constant - spin<Dim>(angles) * centre};
+        at(moves_, k) = RigidMotion<Dim>::turn(angles);
         at(moves_, k).shift = centre + moments.constant - at(moves_, k).rotation * centre;
       }
     }
@@ -214,17 +212,18 @@ class FloatingSpace {
     }
   }
 
-  S subspace_;
+  Polymorphic<ErasedSubspace<T, Dim>> subspace_;
   std::shared_ptr<const Layout> layout_;
-  std::vector<Pose<T, dim>> pins_;
+  std::vector<Pose<T, Dim>> pins_;
+  Index size_ = subspace_->size();
   bool floating_ = false;
   bool may_carry_ = false;
 
   // Scratch. Each vector keeps to the size of a state or to that of a step, or it would allocate.
   std::vector<Field> fields_;
   std::vector<Field> centres_;
-  std::vector<RigidMotion<dim>> moves_;
-  std::vector<Pose<T, dim>> local_pins_;
+  std::vector<RigidMotion<Dim>> moves_;
+  std::vector<Pose<T, Dim>> local_pins_;
   Vector<double> linear_;
   Vector<double> rigid_;
   Vector<double> rest_;

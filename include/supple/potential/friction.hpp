@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <span>
 #include <utility>
 #include <vector>
@@ -62,9 +61,8 @@ class Friction {
   /// Within a step: takes the limits and the normals from these normal forces. A vertex that has no anchor yet gets one
   /// where the step found it: `travel(touch)` is its way since, in the collider's frame. Nothing is done unless the
   /// limits change by more than `tolerance` in all, in N. Returns whether they did.
-  template <std::invocable<const Touch<T, Dim>&> Travel>
   bool renew(const Touches<T, Dim>& contact, const Frames<Dim>& frames, std::span<const T> coefficients,
-             double tolerance, const Travel& travel) {
+             double tolerance, FunctionRef<Column(const Touch<T, Dim>&)> travel) {
     double change = 0;
     for (const Grip<T, Dim>& grip : grips_) {
       change += grip.limit;

@@ -14,11 +14,8 @@ namespace supple::detail {
 /// Measures how far forces are from balance, in N: the norm of the gradient, or a piece's net force or torque over its
 /// size if that is more. What rounding alone leaves in the cells' forces is not counted. It cancels in the net force on
 /// a loose piece, which so must balance however stiff the piece is.
-template <Subspace S>
+template <Real T, int Dim>
 class Imbalance {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-
  public:
   struct Measure {
     double force = 0;     ///< N
@@ -28,26 +25,27 @@ class Imbalance {
     double blur = 0;      ///< What it does to a displacement, in m.
   };
 
-  explicit Imbalance(const S& subspace)
+  explicit Imbalance(const ErasedSubspace<T, Dim>& subspace)
       : size_(subspace.body().size()),
         extent_(subspace.body().rest().cwiseAbs().maxCoeff()),
-        cell_(size_ / std::pow(static_cast<double>(subspace.body().vertex_count()), 1.0 / dim)) {
-    const Body<T, dim>& body = subspace.body();
+        cell_(size_ / std::pow(static_cast<double>(subspace.body().vertex_count()), 1.0 / Dim)) {
+    const Body<T, Dim>& body = subspace.body();
     Vector<double> own = Vector<double>::Zero(body.vertex_count());
-    for (const Element<T, dim>& element : body.elements()) {
+    for (const Element<T, Dim>& element : body.elements()) {
       const auto hats = hat_gradients(converted<double>(to_tensor<T>(element.inverse_edges)));
-      for (int k = 0; k <= dim; ++k) {
+      for (int k = 0; k <= Dim; ++k) {
         own(at(element.corners, k)) +=
             element.volume * (element.lame.lambda + 2.0 * element.lame.mu) * inner(hats[k], hats[k]);
       }
     }
-    stiffness_ = own.norm() * (NodalSubspace<S> ? 1 : reduced_share);
+    stiffness_ = own.norm() * (subspace.traits().nodal ? 1 : reduced_share);
   }
 
   /// `slope` is by the subspace's coordinates, `tangent` by its steps, and `rigid_norm` that of the colliders'
   /// gradient. `inertia` is the stiffness of all the mass, in N/m.
-  Measure measure(FloatingSpace<S>& space, const typename FloatingSpace<S>::View& view, const Vector<double>& state,
-                  const Vector<double>& slope, const Vector<double>& tangent, double rigid_norm, double inertia) {
+  Measure measure(FloatingSpace<T, Dim>& space, const typename FloatingSpace<T, Dim>::View& view,
+                  const Vector<double>& state, const Vector<double>& slope, const Vector<double>& tangent,
+                  double rigid_norm, double inertia) {
     // A strain that is not magnified is rounded like a displacement of a cell's length.
     const double moved = view.left.cwiseAbs().maxCoeff();
     const double far = std::numeric_limits<double>::epsilon() * (state.cwiseAbs().maxCoeff() + extent_);
@@ -85,7 +83,7 @@ class Imbalance {
   double cell_;           ///< A typical one's length.
   double stiffness_ = 0;  ///< From the rounding of each vertex to the norm of the forces, in N/m.
   Vector<double> free_;
-  std::vector<typename FloatingSpace<S>::Field> sums_;
+  std::vector<typename FloatingSpace<T, Dim>::Field> sums_;
 };
 
 }  // namespace supple::detail

@@ -9,8 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "supple/io/archive.hpp"
 #include "supple/potential/concept.hpp"
+#include "supple/potential/link.hpp"
+#include "supple/potential/pose_track.hpp"
 
 namespace supple {
 
@@ -33,50 +34,6 @@ struct JointOptions {
 };
 
 namespace detail {
-
-/// The poses that a posed subspace is asked for. They are empty for any other.
-template <Real T>
-struct PoseTrack {
-  Vector<T> last;  ///< At the end of the last step.
-  Vector<T> next;
-
-  void save(Archive& archive) const {
-    if (next.size() > 0) {
-      archive.put("pose.last", last);
-      archive.put("pose.next", next);
-    }
-  }
-
-  [[nodiscard]] PoseTrack restored(const Archive& archive) const {
-    return next.size() == 0
-               ? *this
-               : PoseTrack{archive.matrix<T>("pose.last", next.size()), archive.matrix<T>("pose.next", next.size())};
-  }
-};
-
-/// A spring on a sum of a subspace's handles: stiffness/2 |sum of weights q_column - goal|^2.
-template <Real T>
-struct Link {
-  static constexpr int most = 5;
-  std::array<int, most> columns{};
-  std::array<T, most> weights{};
-  T stiffness = 0;
-  Tensor<T, 3, 1> goal{};
-
-  [[nodiscard]] Tensor<T, 3, 1> value(const Vector<T>& q) const {
-    Tensor<T, 3, 1> sum{};
-    for (int k = 0; k < most; ++k) {
-      sum += to_tensor<T>(point<3>(q, at(columns, k))) * at(weights, k);
-    }
-    return sum;
-  }
-
-  void add_slope(const Tensor<T, 3, 1>& by_value, Vector<T>& slope) const {
-    for (int k = 0; k < most; ++k) {
-      add_point<3>(slope, at(columns, k), to_matrix(by_value * at(weights, k)));
-    }
-  }
-};
 
 /// The forces on a simulated skeleton (Romero 2024, 3.7.3), all as springs: between the two ends of each joint, on its
 /// turning, and from each bone to the pose asked for. A bone's coordinates are its axes and its origin, so each spring
@@ -147,14 +104,12 @@ class Joints {
 
   template <HessianOf<T, S::dim> H>
   void linearize(const Shape<T, S::dim>& /*shape*/, H& hessian) const {
-    if constexpr (requires { hessian.add_link(links_[0]); }) {
-      for (const Link& link : links_) {
-        hessian.add_link(link);
-      }
-      for (const Cone& cone : cones_) {
-        for (int axis = 0; axis < 3 && cone.excess > 0; ++axis) {
-          hessian.add_link(at(cone.axes, axis));
-        }
+    for (const Link& link : links_) {
+      hessian.add_link(link);
+    }
+    for (const Cone& cone : cones_) {
+      for (int axis = 0; axis < 3 && cone.excess > 0; ++axis) {
+        hessian.add_link(at(cone.axes, axis));
       }
     }
   }

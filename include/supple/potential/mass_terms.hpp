@@ -14,27 +14,24 @@ namespace supple::detail {
 ///   weight/2 |q - target|_M^2 - sum of m g . u
 ///
 /// Corrections are quasi-static: the state alone carries mass, where Romero 2024, (4.5) and (5.5) give them some.
-template <Subspace S>
+template <Real T, int Dim>
 class MassTerms {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-
  public:
   struct Value {
     double inertia = 0;  ///< J
     double gravity = 0;  ///< J
   };
 
-  explicit MassTerms(const S& subspace)
+  explicit MassTerms(const ErasedSubspace<T, Dim>& subspace)
       : mass_(subspace.body().masses().template cast<double>().sum()),
         target_(Vector<double>::Zero(subspace.size())),
         load_(target_) {
-    const Body<T, dim>& body = subspace.body();
+    const Body<T, Dim>& body = subspace.body();
     const Indices vertices = all_vertices(body);
     const Vector<T> rest = Vector<T>::Zero(subspace.size());
-    for (int axis = 0; axis < dim; ++axis) {
+    for (int axis = 0; axis < Dim; ++axis) {
       Vector<T> load = rest;
-      Points<T, dim> weights = Points<T, dim>::Zero(body.vertex_count(), dim);
+      Points<T, Dim> weights = Points<T, Dim>::Zero(body.vertex_count(), Dim);
       weights.col(axis) = body.masses();
       subspace.pull_back(rest, vertices, weights, load);
       at(unit_loads_, axis) = load.template cast<double>();
@@ -52,16 +49,16 @@ class MassTerms {
   }
 
   /// In m/s^2.
-  void set_gravity(const Tensor<double, dim, 1>& acceleration) {
+  void set_gravity(const Tensor<double, Dim, 1>& acceleration) {
     acceleration_ = norm(acceleration);
     load_.setZero();
-    for (int axis = 0; axis < dim; ++axis) {
+    for (int axis = 0; axis < Dim; ++axis) {
       load_ += acceleration[axis] * at(unit_loads_, axis);
     }
   }
 
   /// Writes their gradient.
-  Value evaluate(FloatingSpace<S>& space, const Vector<double>& state, Vector<double>& slope) {
+  Value evaluate(FloatingSpace<T, Dim>& space, const Vector<double>& state, Vector<double>& slope) {
     offset_ = state.head(target_.size()) - target_;
     space.momentum(offset_, slope);
     const Value value{weight_ * offset_.dot(slope) / 2, -load_.dot(state.head(target_.size()))};
@@ -73,7 +70,7 @@ class MassTerms {
   double mass_;
   Vector<double> target_;
   double weight_ = 0;
-  std::array<Vector<double>, dim> unit_loads_;
+  std::array<Vector<double>, Dim> unit_loads_;
   Vector<double> load_;
   double acceleration_ = 0;
   Vector<double> offset_;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "supple/body/shape.hpp"
+#include "supple/core/function_ref.hpp"
 #include "supple/potential/floating_space.hpp"
 #include "supple/solve/dense.hpp"
 
@@ -19,19 +20,17 @@ namespace supple::detail {
 /// does not resist Z, so W = H Z comes from the mass and the springs only, and with any solver S for H
 ///
 ///   H^-1 = Q + (I - Q H) S (I - H Q),   Q = Z (Z^T W)^-1 Z^T
-template <Subspace S>
+template <Real T, int Dim>
 class RigidLevel {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-  static constexpr int freedoms = FloatingSpace<S>::freedoms;
+  static constexpr int freedoms = FloatingSpace<T, Dim>::freedoms;
 
  public:
-  using Spring = std::pair<int, Tensor<T, dim>>;
+  using Spring = std::pair<int, Tensor<T, Dim>>;
 
   explicit RigidLevel(Index vertex_count) : vertices_(vertex_count) {}
 
   /// `weight` is that of inertia. Without any, or without a loose piece, it leaves all to the other solver.
-  void factor(FloatingSpace<S>& space, const typename FloatingSpace<S>::View& view, double weight,
+  void factor(FloatingSpace<T, Dim>& space, const typename FloatingSpace<T, Dim>::View& view, double weight,
               std::span<const Spring> springs) {
     factors_.resize(weight > 0 && space.layout().any_loose() ? space.layout().pieces().size() : 0);
     if (factors_.empty()) {
@@ -69,8 +68,7 @@ class RigidLevel {
   }
 
   /// Multiplies by H^-1 in place. `others(vector)` does so with S.
-  template <std::invocable<Vector<double>&> Others>
-  void solve(Vector<double>& vector, const Others& others) {
+  void solve(Vector<double>& vector, FunctionRef<void(Vector<double>&)> others) {
     if (factors_.empty()) {
       others(vector);
       return;
@@ -95,15 +93,15 @@ class RigidLevel {
   /// The pieces share no entry, so one vector holds a mode of each.
   using Columns = std::array<Vector<double>, freedoms>;
 
-  void add_springs(const S& subspace, const Vector<T>& q, std::span<const Spring> springs) {
+  void add_springs(const ErasedSubspace<T, Dim>& subspace, const Vector<T>& q, std::span<const Spring> springs) {
     if (springs.empty()) {
       return;
     }
-    moved_.resize(subspace.body().vertex_count(), dim);
-    forces_.resize(moved_.rows(), dim);
+    moved_.resize(subspace.body().vertex_count(), Dim);
+    forces_.resize(moved_.rows(), Dim);
     subspace.displace(rounded_ = change_.template cast<T>(), vertices_.items(), moved_);
     for (const int vertex : vertices_.items()) {
-      set_point(forces_, vertex, Vector<T, dim>::Zero());
+      set_point(forces_, vertex, Vector<T, Dim>::Zero());
     }
     for (const auto& [vertex, stiffness] : springs) {
       add_point(forces_, vertex, to_matrix(stiffness * to_tensor<T>(point(moved_, vertex))));
@@ -149,8 +147,8 @@ class RigidLevel {
   Vector<double> change_;
   Vector<double> image_;
   Vector<T> rounded_;
-  Points<T, dim> moved_;
-  Points<T, dim> forces_;
+  Points<T, Dim> moved_;
+  Points<T, Dim> forces_;
 };
 
 }  // namespace supple::detail

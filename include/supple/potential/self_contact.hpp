@@ -37,6 +37,7 @@ class SelfContact {
   }
 
   [[nodiscard]] bool enabled() const { return !pairs_.empty(); }
+  [[nodiscard]] bool joins_pieces() const { return enabled(); }
 
   /// A nodal subspace places every vertex anyway.
   static void mark(Shape<T, Dim>& /*shape*/) {}

@@ -3,49 +3,42 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <span>
 #include <utility>
 
 #include "supple/integrator/concept.hpp"
 #include "supple/potential/body_energy.hpp"
-#include "supple/potential/coupled_hessian.hpp"
 #include "supple/potential/imbalance.hpp"
-#include "supple/potential/joints.hpp"
-#include "supple/potential/loads.hpp"
 #include "supple/potential/mass_terms.hpp"
-#include "supple/potential/self_contact.hpp"
 
 namespace supple::detail {
 
 /// What an integrator minimises: a `BodyEnergy`, the terms of the body's mass, and those of the simulated colliders.
 /// Its state is in double and in the world: the subspace's q, followed by those colliders' coordinates.
-template <Subspace S, LinearSolver L, Collider C, Correction R, Potential<S>... Terms>
-class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
-  using Base = BodyEnergy<S, C, R, Terms...>;
-  using T = typename S::Scalar;
-
+template <Real T, int Dim>
+class TotalEnergy : public BodyEnergy<T, Dim> {
  public:
   using Scalar = double;
   using State = Vector<double>;
-  using View = typename FloatingSpace<S>::View;
-  static constexpr int dim = S::dim;
+  using View = typename FloatingSpace<T, Dim>::View;
 
-  TotalEnergy(const S& subspace, R correction, const ContactOptions& contact, const Cubature<T>& rule, Terms... terms)
-      : Base(subspace, std::move(correction), contact, rule, std::move(terms)...),
-        space_(subspace),
-        mass_(subspace),
-        imbalance_(subspace),
-        hessian_(subspace) {}
+  TotalEnergy(Policies<T, Dim> policies, const ContactOptions& contact)
+      : BodyEnergy<T, Dim>(policies, contact),
+        space_(std::move(policies.subspace)),
+        mass_(this->subspace()),
+        imbalance_(this->subspace()),
+        hessian_(std::move(policies.hessian), this->body().vertex_count()) {}
 
-  [[nodiscard]] FloatingSpace<S>& space() { return space_; }
-  [[nodiscard]] const FloatingSpace<S>& space() const { return space_; }
+  [[nodiscard]] FloatingSpace<T, Dim>& space() { return space_; }
+  [[nodiscard]] const FloatingSpace<T, Dim>& space() const { return space_; }
   [[nodiscard]] PoseTrack<T>& poses() { return poses_; }  ///< Of a posed subspace.
   [[nodiscard]] const PoseTrack<T>& poses() const { return poses_; }
-  [[nodiscard]] double scale() const { return this->subspace().body().size(); }
+  [[nodiscard]] double scale() const { return this->body().size(); }
 
   /// The residual to aim for by default. A network's dent is itself tens of percent off, and its Hessian a guess.
-  [[nodiscard]] static constexpr double usual_residual() {
-    return reads_poses<R, S, C> || has_softening_part<R> ? 3e-2 : NewtonOptions().residual;
+  [[nodiscard]] double usual_residual() const {
+    return traits().reads_poses || traits().softens ? 3e-2 : NewtonOptions().residual;
   }
 
   // Of the state last evaluated.
@@ -57,16 +50,14 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
 
   /// Lets the frames follow the body, as far as its policies allow, or fixes them to the world.
   void set_floating(bool floating) {
-    const FrameIndifference allowed = frame_indifference_of<S, C>(std::as_const(*this).correction());
-    bool joined = !floating || allowed != FrameIndifference::each_piece;
-    if constexpr (NodalSubspace<S>) {
-      joined = joined || this->template potential<SelfContact<T, dim>>().enabled();
-    }
-    space_.configure(floating && allowed != FrameIndifference::none, joined, !corrects_energy);
+    const FrameIndifference allowed = this->correction().frame_indifference();
+    const bool joined = !floating || allowed != FrameIndifference::each_piece ||
+                        std::ranges::any_of(this->potentials(), [](const auto& term) { return term->joins_pieces(); });
+    space_.configure(floating && allowed != FrameIndifference::none, joined, !traits().dents && !traits().smooth);
     this->shape().frames.pieces = space_.layout().vertex_pieces();
   }
 
-  void set_gravity(const Vector<T, dim>& acceleration) {
+  void set_gravity(const Vector<T, Dim>& acceleration) {
     require(acceleration.allFinite(), "gravity is not finite");
     mass_.set_gravity(widened(acceleration));
     this->colliders().rigid().set_gravity(widened(acceleration));
@@ -116,14 +107,14 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
       rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
     }
     retract(state, step_, result);
-    if constexpr (PosedSubspace<S>) {
+    if (this->subspace().traits().posed) {
       this->subspace().follow(other_view_.q, poses_.next, followed_ = other_.template cast<T>());
       other_ = followed_.template cast<double>();
     } else {
       space_.drive(other_view_, other_);
     }
-    if constexpr (JointedSubspace<S>) {
-      this->template potential<Joints<S>>().begin_step(other_view_.q, poses_, static_cast<T>(mass_.weight()));
+    for (auto& potential : this->potentials()) {
+      potential->begin_step(other_view_.q, poses_, static_cast<T>(mass_.weight()));
     }
     result.head(other_.size()) = other_;
   }
@@ -163,26 +154,29 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   }
 
   void linearize(bool afresh) {
-    // From forces that are far off, the next evaluations would start worse than from those of the last step.
-    if (balance_.residual < 0.3) {
-      this->for_contact_part([]([[maybe_unused]] auto& part) {
-        if constexpr (requires { part.advance(); }) {
-          part.advance();
-        }
-      });
+    if (balance_.residual < warm_start_residual) {
+      this->correction().advance();
     }
     hessian_.drop_springs();
     if (afresh) {
-      hessian_.clear(view_.q);
+      hessian_.own().clear(view_.q);
       this->add_hessians(false, hessian_);
-      soften();
+      // A correction may know how much softer it makes the body at rest, which holds in the body's own axes.
+      if (space_.floating()) {
+        this->correction().soften(hessian_.own());
+      }
       hessian_.add_mass(static_cast<T>(mass_.weight()));
-      hessian_.keep();
+      hessian_.own().keep();
     } else {
-      hessian_.revert();
+      hessian_.own().revert();
     }
     this->add_hessians(true, hessian_);
-    hessian_.factor(this->base(), space_, view_, this->frames(), rigid(), state_, mass_.weight());
+    const auto corrected = [&](std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) {
+      this->correction().pull_back(view_.q, vertices, loads, sum);
+    };
+    // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
+    hessian_.factor(traits().smooth && !traits().dents ? std::optional<PullBack<T, Dim>>(corrected) : std::nullopt,
+                    space_, view_, this->frames(), rigid(), state_, mass_.weight());
   }
 
   void solve(Vector<double>& vector) { hessian_.solve(vector); }
@@ -201,13 +195,12 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
 
   /// Ends a step at the state last evaluated. The next starts from its normal forces, less what nothing balances.
   void accept() {
-    constexpr double trusted_residual = 0.1;
     const double share = balance_.residual < trusted_residual
                              ? 1
                              : std::max(0.0, 1 - balance_.residual * load_ / std::max(normal_force_, 1e-300));
     this->friction().accept(this->touches(), this->frames(), this->colliders().friction(), share);
     this->multipliers().accept(this->touches(), share);
-    this->for_contact_part([](auto& part) { part.remember(); });
+    this->correction().remember();
     this->colliders().remember_poses();
     poses_.last = poses_.next;
     in_step_ = false;
@@ -217,18 +210,16 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   void rewind() {
     this->friction().rewind();
     this->multipliers().rewind();
-    this->for_contact_part([]([[maybe_unused]] auto& part) {
-      if constexpr (requires { part.rewind(); }) {
-        part.rewind();
-      }
-    });
+    this->correction().rewind();
   }
 
  private:
-  static constexpr bool corrects_energy = has_dent_part<R, S, C> || has_smooth_part<R, S>;
-  static constexpr int freedoms = RigidColliders<dim>::freedoms;
+  /// From forces that are further from balance, evaluations would start worse than from those of the last step.
+  static constexpr double warm_start_residual = 0.3;
+  static constexpr int freedoms = RigidColliders<Dim>::freedoms;
 
-  [[nodiscard]] const RigidColliders<dim>& rigid() const { return this->colliders().rigid(); }
+  [[nodiscard]] const CorrectionTraits& traits() const { return this->correction_traits(); }
+  [[nodiscard]] const RigidColliders<Dim>& rigid() const { return this->colliders().rigid(); }
 
   [[nodiscard]] double total_mass() const {
     double mass = mass_.mass();
@@ -249,22 +240,11 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
     result.head(tangent.size()) = tangent;
   }
 
-  /// Lets a correction that knows how much softer it makes the body at rest say so. That holds in the body's own axes.
-  void soften() {
-    for_each_part(std::as_const(*this).correction(), [&]([[maybe_unused]] const auto& part) {
-      if constexpr (requires { hessian_.transform(*part.softening()); }) {
-        if (space_.floating() && part.softening() != nullptr) {
-          hessian_.transform(*part.softening());
-        }
-      }
-    });
-  }
-
   /// How far the subspace has carried a vertex since the step began, in its collider's frame.
-  [[nodiscard]] Tensor<double, dim, 1> travel(const Touch<T, dim>& touch) {
-    const Body<T, dim>& body = this->subspace().body();
+  [[nodiscard]] Tensor<double, Dim, 1> travel(const Touch<T, Dim>& touch) {
+    const Body<T, Dim>& body = this->body();
     const auto place = [&](const View& view) {
-      moved_.resize(body.vertex_count(), dim);
+      moved_.resize(body.vertex_count(), Dim);
       this->subspace().displace(view.left, {&touch.vertex, 1}, moved_);
       return at(view.frames, this->frames().piece(touch.vertex)) *
              (view.carried * widened(point(body.rest(), touch.vertex)) + widened(point(moved_, touch.vertex)));
@@ -280,17 +260,17 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
     const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
                                               gradient.tail(rigid().count() * freedoms).norm(), stiffness);
     normal_force_ = 0;
-    for (const Touch<T, dim>& touch : this->touches().list) {
+    for (const Touch<T, Dim>& touch : this->touches().list) {
       normal_force_ += norm(widened(touch.force));
     }
-    const double applied = std::max({total_mass() * mass_.acceleration(), normal_force_,
-                                     this->template potential<Loads<T, dim>>().total(this->shape())});
+    const double applied =
+        std::max({total_mass() * mass_.acceleration(), normal_force_, this->loads().total(this->shape())});
     // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
-    constexpr double reaction_share = PosedSubspace<S> ? 1 : 0.1;
+    const double reaction_share = this->subspace().traits().posed ? 1 : 0.1;
     load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), imbalance.reaction * reaction_share});
     if (applied == 0 && stiffness == 0) {
       // A body that relaxes has no load but its own stress, and is at rest once its strain is 1e-9 or so.
-      load_ = std::max(load_, 1e-6 * this->subspace().body().material().young * std::pow(scale(), dim - 1));
+      load_ = std::max(load_, 1e-6 * this->body().material().young * std::pow(scale(), Dim - 1));
     }
     const auto share = [&](double force) { return force > 0 ? force / std::max(load_, force) : 0; };
     balance_ = {share(imbalance.force),
@@ -298,17 +278,14 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
                     16 * std::numeric_limits<double>::epsilon() * std::abs(gravitational_energy_) +
                     (load_ + imbalance.noise) * imbalance.blur,
                 share(imbalance.net)};
-    this->for_contact_part([&]([[maybe_unused]] const auto& part) {
-      if constexpr (requires { part.last_sweeps(); }) {
-        balance_.sweeps = part.last_sweeps().count;
-        balance_.swept = part.last_sweeps().converged;
-      }
-    });
+    const Sweeps sweeps = this->correction().last_sweeps();
+    balance_.sweeps = sweeps.count;
+    balance_.swept = sweeps.converged;
   }
 
-  FloatingSpace<S> space_;
-  MassTerms<S> mass_;
-  Imbalance<S> imbalance_;
+  FloatingSpace<T, Dim> space_;
+  MassTerms<T, Dim> mass_;
+  Imbalance<T, Dim> imbalance_;
   PoseTrack<T> poses_;
 
   // The step under way.
@@ -325,8 +302,7 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   double normal_force_ = 0;
   double load_ = 0;
   Balance balance_;
-  // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
-  CoupledHessian<S, L, has_smooth_part<R, S> && !has_dent_part<R, S, C>> hessian_;
+  CoupledHessian<T, Dim> hessian_;
 
   // Scratch.
   View other_view_;
@@ -335,7 +311,7 @@ class TotalEnergy : public BodyEnergy<S, C, R, Terms...> {
   Vector<double> tangent_;
   Vector<double> step_;
   Vector<T> followed_;
-  Points<T, dim> moved_;
+  Points<T, Dim> moved_;
 };
 
 }  // namespace supple::detail

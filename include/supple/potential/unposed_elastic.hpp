@@ -21,7 +21,7 @@ class UnposedElastic {
 
   UnposedElastic(const S& subspace, E material, const Cubature<T>& rule)
       : subspace_(subspace),
-        elastic_(subspace, std::move(material), rule),
+        elastic_(subspace.body(), std::move(material), rule),
         shape_(subspace.body().vertex_count()),
         slope_(subspace.body().vertex_count()) {}
 
@@ -63,7 +63,7 @@ class UnposedElastic {
 
  private:
   S subspace_;
-  Elastic<S, E> elastic_;
+  Elastic<T, dim, E> elastic_;
   Shape<T, dim> shape_;  ///< Unposed.
   Slope<T, dim> slope_;
 };

@@ -7,10 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/body/basis.hpp"
-#include "supple/body/body.hpp"
-#include "supple/integrator/concept.hpp"
-#include "supple/potential/floating_space.hpp"
+#include "supple/potential/total_energy.hpp"
 #include "supple/simulator/readings.hpp"
 
 namespace supple::detail {
@@ -74,42 +71,39 @@ class KnotFinder {
 
 /// Lets a body in full space that has a knot take its step from its rest shape instead, within the same frames, if that
 /// leaves it less energy.
-template <Subspace S>
+template <Real T, int Dim>
 class Untier {
  public:
-  /// `before` is of the motion. Returns nothing unless it has taken the step.
-  template <class Energy, Integrator I>
-  std::optional<SolveReport> step([[maybe_unused]] Energy& energy, [[maybe_unused]] I& integrator,
-                                  [[maybe_unused]] Motion<double>& motion, [[maybe_unused]] double seconds,
-                                  [[maybe_unused]] const Energies& before) {
-    if constexpr (NodalSubspace<S> && FrameIndifferent<S>) {
-      const auto& body = energy.subspace().body();
-      // A knot holds about as much as Young's modulus times the volume of its cells.
-      const double cell = std::pow(double{body.size()}, S::dim) / static_cast<double>(body.elements().size());
-      if (before.strain < body.material().young * cell / 10) {
-        return {};
-      }
-      energy.space().look(motion.state, view_);
-      if (!finder_.any(body, view_.q)) {
-        return {};
-      }
-      Motion<double> trial{motion.state, motion.velocity};
-      trial.state.head(energy.space().size()) = energy.space().rest_shape(view_);
-      const SolveReport report = integrator.step(energy, trial, seconds);
-      if (energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) <
-          before.total()) {
-        motion = trial;
-        return report;
-      }
-      energy.rewind();
-      energy.multipliers().stop();
+  /// `before` is of the motion, and `advance` takes a step from a motion. Returns nothing unless it has taken the step.
+  std::optional<SolveReport> step(TotalEnergy<T, Dim>& energy, FunctionRef<SolveReport(Motion<double>&)> advance,
+                                  Motion<double>& motion, const Energies& before) {
+    const Body<T, Dim>& body = energy.body();
+    const SubspaceTraits<T, Dim> traits = energy.subspace().traits();
+    // A knot holds about as much as Young's modulus times the volume of its cells.
+    const double cell = std::pow(double{body.size()}, Dim) / static_cast<double>(body.elements().size());
+    if (!traits.nodal || !traits.frame_indifferent || before.strain < body.material().young * cell / 10) {
+      return {};
     }
+    energy.space().look(motion.state, view_);
+    if (!finder_.any(body, view_.q)) {
+      return {};
+    }
+    Motion<double> trial{motion.state, motion.velocity};
+    trial.state.head(energy.space().size()) = energy.space().rest_shape(view_);
+    const SolveReport report = advance(trial);
+    if (energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) <
+        before.total()) {
+      motion = trial;
+      return report;
+    }
+    energy.rewind();
+    energy.multipliers().stop();
     return {};
   }
 
  private:
-  KnotFinder<typename S::Scalar, S::dim> finder_;
-  typename FloatingSpace<S>::View view_;
+  KnotFinder<T, Dim> finder_;
+  typename FloatingSpace<T, Dim>::View view_;
 };
 
 }  // namespace supple::detail

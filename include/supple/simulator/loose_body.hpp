@@ -18,31 +18,32 @@ struct Bulk {
 /// Placing, throwing and watching a body as a whole.
 namespace detail {
 
-template <Subspace S>
-void require_rigid_motions(const FloatingSpace<S>& space) {
+template <Real T, int Dim>
+void require_rigid_motions(const FloatingSpace<T, Dim>& space) {
   require(!space.layout().pieces().empty(), "the subspace cannot show every rigid motion of the body");
 }
 
-template <Subspace S>
-void require_loose(const FloatingSpace<S>& space) {
+template <Real T, int Dim>
+void require_loose(const FloatingSpace<T, Dim>& space) {
   require(space.subspace().body().pinned().empty(), "the body is pinned: move its pins instead");
   require_rigid_motions(space);
 }
 
 /// The coordinates of the field x -> linear x + constant on all pieces, at a state.
-template <Subspace S>
-[[nodiscard]] Vector<double> whole_field(const FloatingSpace<S>& space, const typename FloatingSpace<S>::Field& field,
+template <Real T, int Dim>
+[[nodiscard]] Vector<double> whole_field(const FloatingSpace<T, Dim>& space,
+                                         const typename FloatingSpace<T, Dim>::Field& field,
                                          const Vector<double>& state) {
   Vector<double> result = Vector<double>::Zero(space.size());
   space.layout().add_fields(std::vector(space.layout().pieces().size(), field), state, result);
   return result;
 }
 
-template <Subspace S>
-[[nodiscard]] Tensor<double, S::dim, 1> centre_of_mass(const FloatingSpace<S>& space, const Vector<double>& state) {
-  std::vector<typename FloatingSpace<S>::Field> moments;
+template <Real T, int Dim>
+[[nodiscard]] Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>& space, const Vector<double>& state) {
+  std::vector<typename FloatingSpace<T, Dim>::Field> moments;
   space.layout().find_moments(state, moments);
-  Tensor<double, S::dim, 1> sum{};
+  Tensor<double, Dim, 1> sum{};
   double mass = 0;
   for (Index k = 0; const auto& piece : space.layout().pieces()) {
     sum += (piece.centre + at(moments, k++).constant) * piece.mass;
@@ -51,19 +52,18 @@ template <Subspace S>
   return sum * (1 / mass);
 }
 
-template <Subspace S>
-[[nodiscard]] Bulk<S::dim> bulk_of(FloatingSpace<S> space, const Vector<double>& state,
-                                   const Vector<double>& velocity) {
-  constexpr int dim = S::dim;
+template <Real T, int Dim>
+[[nodiscard]] Bulk<Dim> bulk_of(FloatingSpace<T, Dim> space, const Vector<double>& state,
+                                const Vector<double>& velocity) {
   require_loose(space);
-  const Tensor<double, dim, 1> centre = centre_of_mass(space, state);
-  Bulk<dim> bulk{space.subspace().body().masses().template cast<double>().sum(), to_matrix(centre)};
-  const auto mean = centre_of_mass(space, velocity) - centre_of_mass<S>(space, Vector<double>::Zero(space.size()));
+  const Tensor<double, Dim, 1> centre = centre_of_mass(space, state);
+  Bulk<Dim> bulk{space.subspace().body().masses().template cast<double>().sum(), to_matrix(centre)};
+  const auto mean = centre_of_mass(space, velocity) - centre_of_mass<T, Dim>(space, Vector<double>::Zero(space.size()));
   bulk.velocity = to_matrix(mean);
   Vector<double> momentum;
   space.momentum(velocity.head(space.size()) - whole_field(space, {{}, mean}, state), momentum);
-  for (int k = 0; k < turns<dim>; ++k) {
-    const auto turn = spin<dim>(Tensor<double, turns<dim>, 1>::of([&](int i) { return i == k ? 1.0 : 0.0; }));
+  for (int k = 0; k < turns<Dim>; ++k) {
+    const auto turn = spin<Dim>(Tensor<double, turns<Dim>, 1>::of([&](int i) { return i == k ? 1.0 : 0.0; }));
     bulk.angular_momentum(k) = momentum.dot(whole_field(space, {turn, turn * centre * -1.0}, state));
   }
   return bulk;

@@ -3,8 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/body/touch.hpp"
-#include "supple/subspace/concept.hpp"
+#include "supple/potential/total_energy.hpp"
 
 namespace supple {
 
@@ -29,12 +28,11 @@ class Readings {
   void set_kinetic_energy(double energy) { energies_.kinetic = energy; }
 
   /// From an energy that has been evaluated at that state.
-  template <class Energy>
-  void take(Energy& energy, const Vector<double>& velocity) {
+  void take(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity) {
     to_world(energy.touches().list, energy.frames(), touches_);
     to_world(energy.friction().touches().list, energy.frames(), frictions_);
     wrenches_.clear();
-    for (Index number = 0; number < std::ssize(energy.colliders().all()); ++number) {
+    for (Index number = 0; number < energy.colliders().count(); ++number) {
       wrenches_.push_back(energy.wrench(number, Vector<double, Dim>::Zero()));
     }
     energies_ = {energy.kinetic_energy(velocity), energy.gravitational_energy(), energy.strain_energy()};
@@ -56,8 +54,7 @@ class Readings {
 
   /// On a group of pins, which is in the given piece, about its middle: minus the energy's derivatives by the group's
   /// pose. The driven coordinates are affine in that pose, so a finite change of each entry gives its derivative.
-  template <Subspace S>
-  [[nodiscard]] Wrench<T, Dim> reaction(const S& subspace, Index group, int piece) const {
+  [[nodiscard]] Wrench<T, Dim> reaction(const ErasedSubspace<T, Dim>& subspace, Index group, int piece) const {
     const Body<T, Dim>& body = subspace.body();
     const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
     std::vector<Pose<T, Dim>> poses(pins_.size(), Pose<T, Dim>::Identity());

@@ -6,9 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "supple/collider/concept.hpp"
-#include "supple/integrator/concept.hpp"
 #include "supple/io/stored_format.hpp"
+#include "supple/potential/total_energy.hpp"
 
 /// The parts of a simulator's saved state.
 namespace supple::detail {
@@ -84,35 +83,33 @@ template <Real T, int Dim>
   return get_poses<T, Dim>(archive, name, std::min(most, archive.matrix<T>(name, -1).size() / (Dim + 1) / (Dim + 1)));
 }
 
-/// All that stepping changes in a `TotalEnergy` of scalar T, and its motion.
-template <Real T, class Energy>
-void put_state(Archive& archive, const Energy& energy, Motion<double> motion) {
-  constexpr int dim = Energy::dim;
+/// All that stepping changes in an energy, and its motion.
+template <Real T, int Dim>
+void put_state(Archive& archive, const TotalEnergy<T, Dim>& energy, Motion<double> motion) {
   energy.colliders().adopt_poses(motion.state);
   put_motion<T>(archive, motion);
-  put_poses<T, dim>(archive, "colliders", energy.colliders().poses());
-  put_poses<T, dim>(archive, "colliders.last", energy.colliders().last_poses());
-  put_poses<T, dim>(archive, "pin groups", energy.space().pins());
+  put_poses<T, Dim>(archive, "colliders", energy.colliders().poses());
+  put_poses<T, Dim>(archive, "colliders.last", energy.colliders().last_poses());
+  put_poses<T, Dim>(archive, "pin groups", energy.space().pins());
   energy.poses().save(archive);
   energy.friction().save(archive);
   energy.multipliers().save(archive);
-  energy.for_contact_part([&](const auto& part) { part.save_state(archive); });
+  energy.correction().save_state(archive);
 }
 
 /// Gives the energy its share, and returns the motion. If it throws, the energy may have taken some.
-template <Real T, class Energy>
-[[nodiscard]] Motion<double> take_state(const Archive& archive, Energy& energy) {
-  constexpr int dim = Energy::dim;
-  const Index count = std::ssize(energy.colliders().all());
+template <Real T, int Dim>
+[[nodiscard]] Motion<double> take_state(const Archive& archive, TotalEnergy<T, Dim>& energy) {
+  const Index count = energy.colliders().count();
   Motion<double> motion = get_motion(archive);
-  const auto poses = get_poses<T, dim>(archive, "colliders", count);
-  std::ranges::copy(get_poses<T, dim>(archive, "pin groups", std::ssize(energy.space().pins())),
+  const auto poses = get_poses<T, Dim>(archive, "colliders", count);
+  std::ranges::copy(get_poses<T, Dim>(archive, "pin groups", std::ssize(energy.space().pins())),
                     energy.space().pins().begin());
-  energy.colliders().last_poses() = get_some_poses<T, dim>(archive, "colliders.last", count);
+  energy.colliders().last_poses() = get_some_poses<T, Dim>(archive, "colliders.last", count);
   energy.poses() = energy.poses().restored(archive);
   energy.friction().restore(archive, count);
   energy.multipliers().restore(archive, count, energy.subspace().body().vertex_count());
-  energy.for_contact_part([&](auto& part) { part.restore_state(archive, count); });
+  energy.correction().restore_state(archive, count);
   energy.colliders().move_to(poses);
   return motion;
 }

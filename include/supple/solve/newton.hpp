@@ -46,6 +46,9 @@ struct Balance {
   bool swept = true;  ///< The sweeps converged.
 };
 
+/// Forces that are further from balance than this say nothing of the contact's.
+inline constexpr double trusted_residual = 0.1;
+
 /// What `renew` did to the terms that lag behind the state, such as the limits of friction.
 struct Renewal {
   bool changed = false;  ///< The energy is another, and must be evaluated again.
@@ -87,9 +90,6 @@ class Newton {
   }
 
  private:
-  /// Forces that are further from balance than this say nothing of the contact's.
-  static constexpr double trusted_residual = 0.1;
-
   /// So many short steps in a row that do not lower the gradient are a stall.
   static constexpr int patience = 10;
 
@@ -99,7 +99,7 @@ class Newton {
     double max_step = 0;
     SolveReport report = {};
     detail::Balance balance = {};
-    double renew_at = trusted_residual;                               ///< A residual.
+    double renew_at = detail::trusted_residual;                       ///< A residual.
     bool settled = false;                                             ///< The lagged terms agree with the state.
     int age = std::numeric_limits<int>::max();                        ///< Of the slow terms' Hessian, in iterations.
     double travelled = 0;                                             ///< Since then.
@@ -145,7 +145,7 @@ class Newton {
       run_.settled = renewal.settled;
       if (renewal.changed) {
         evaluate(objective, state);
-        run_.renew_at = std::min(trusted_residual, run_.balance.residual / 5);
+        run_.renew_at = std::min(detail::trusted_residual, run_.balance.residual / 5);
         run_.least_gradient = renewal.settled ? run_.least_gradient : std::numeric_limits<double>::infinity();
       }
     }
@@ -210,7 +210,8 @@ class Newton {
     run_.next_length = moved * trial_gradient_.norm() / gradient_.norm();
     run_.max_step *= moved > 0.99 * run_.max_step ? options.max_step_growth : 1;
     const bool lower = trial_gradient_.norm() < 0.9 * run_.least_gradient;
-    const bool falling = run_.balance.residual > trusted_residual && energy - report.energy > run_.balance.rounding;
+    const bool falling =
+        run_.balance.residual > detail::trusted_residual && energy - report.energy > run_.balance.rounding;
     run_.idle = lower || falling || moved >= options.tolerance ? 0 : run_.idle + 1;
     run_.least_gradient = lower ? trial_gradient_.norm() : run_.least_gradient;
     run_.settled = false;
@@ -266,7 +267,8 @@ class Newton {
       // end, where an approximate gradient and the energy disagree, a fall of the residual.
       const bool is_short = scale * length < run_.options.tolerance;
       if (rise <= 1e-4 * slope || (rise <= run_.balance.rounding && new_slope < -0.8 * slope) ||
-          (is_short && run_.balance.residual < trusted_residual && balance.residual < 0.7 * run_.balance.residual)) {
+          (is_short && run_.balance.residual < detail::trusted_residual &&
+           balance.residual < 0.7 * run_.balance.residual)) {
         run_.report.energy = energy;
         run_.balance = balance;
         return true;

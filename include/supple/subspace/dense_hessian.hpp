@@ -70,9 +70,7 @@ class DenseHessian {
   /// A second derivative by all the coordinates.
   void add_matrix(const Matrix<T>& term) { matrix_ += term.topLeftCorner(matrix_.rows(), matrix_.cols()); }
 
-  /// `stiffness(pack)` gives each lane's second derivative by F, times its volume.
-  template <std::invocable<const ElementPack<T, dim>&> Stiffness>
-  void add_cells(std::span<const ElementPack<T, dim>> packs, const Stiffness& stiffness) {
+  void add_cells(std::span<const ElementPack<T, dim>> packs, CellStiffness<T, dim> stiffness) {
     const Index grain = std::max<Index>(8, (std::ssize(packs) + max_parts - 1) / max_parts);
     const Index count = (std::ssize(packs) + grain - 1) / grain;
     parts_.resize(std::max(parts_.size(), static_cast<std::size_t>(count)));

@@ -73,9 +73,7 @@ class SkeletonHessian {
     }
   }
 
-  /// `stiffness(pack)` gives each lane's second derivative by F, times its volume.
-  template <std::invocable<const ElementPack<T, 3>&> Stiffness>
-  void add_cells(std::span<const ElementPack<T, 3>> packs, const Stiffness& stiffness) {
+  void add_cells(std::span<const ElementPack<T, 3>> packs, CellStiffness<T, 3> stiffness) {
     staged_.resize(packs.size());
     parallel_for(std::ssize(packs), 8, [&](Index begin, Index end) {
       for (Index k = begin; k < end; ++k) {

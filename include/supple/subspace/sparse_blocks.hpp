@@ -59,9 +59,7 @@ class SparseBlocks {
 
   void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) { add(block(vertex, vertex), stiffness); }
 
-  /// `stiffness(pack)` gives each lane's second derivative by F, times its volume.
-  template <std::invocable<const ElementPack<T, Dim>&> Stiffness>
-  void add_cells(std::span<const ElementPack<T, Dim>> packs, const Stiffness& stiffness) {
+  void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
     for (Index first = 0; first < std::ssize(packs); first += std::ssize(staged_)) {
       const Index count = std::min(std::ssize(staged_), std::ssize(packs) - first);
       parallel_for(count,

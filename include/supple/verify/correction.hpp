@@ -36,7 +36,8 @@ void verify_correction(Simulator<S, E, I, C, R> simulator) {
   };
   detail::expect_gradient(by_state, gradient, step, "the gradient is the energy's derivative");
 
-  for (Index number = 0; C & collider : energy.colliders().all()) {
+  for (Index number = 0; number < energy.colliders().count(); ++number) {
+    const detail::ColliderRef collider(energy.colliders().list(), number);
     if (energy.colliders().rigid().find(number) == energy.colliders().rigid().count()) {
       const Pose<double, dim> pose = collider.pose();
       energy.evaluate(state, unused);
@@ -54,7 +55,6 @@ void verify_correction(Simulator<S, E, I, C, R> simulator) {
       detail::expect_gradient(by_pose, gradient, step, "the wrench on a collider is minus the energy's derivative");
       collider.move_to(pose);
     }
-    ++number;
   }
 }
 

@@ -1,0 +1,318 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "supple/correction/concept.hpp"
+#include "supple/potential/coupled_hessian.hpp"
+#include "supple/potential/erased/colliders.hpp"
+
+namespace supple::detail {
+
+/// Which kinds of part a correction has. See `Correction`.
+struct CorrectionTraits {
+  bool smooth = false;
+  bool softens = false;      ///< A smooth part makes the body much softer.
+  bool dents = false;        ///< A field, a dent, or the contact itself.
+  bool reads_poses = false;  ///< A field or a dent.
+  bool field = false;
+  bool contact = false;
+  bool dents_every_collider = false;
+};
+
+/// Of a field or a dent on a collider, about that collider's origin and in the body's frame.
+template <Real T, int Dim>
+struct Reaction {
+  int collider = 0;
+  Vector<T, Dim> origin;
+  Wrench<T, Dim> wrench;
+};
+
+/// A correction with its subspace, as the stages at which an energy calls it. Each stage runs on those of its parts
+/// that have it, and the refinements of `Correction` say what it does there.
+template <Real T, int Dim>
+class ErasedCorrection : public Interface {
+ public:
+  using Colliders = ErasedColliders<T, Dim>;
+
+  [[nodiscard]] virtual CorrectionTraits traits() const = 0;
+  [[nodiscard]] virtual FrameIndifference frame_indifference() const = 0;
+  [[nodiscard]] virtual T cushion() const = 0;
+
+  // The subspace with the smooth parts.
+  virtual void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
+  virtual void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& values,
+                         Vector<T>& sum) const = 0;
+  virtual void soften(ErasedHessian<T, Dim>& hessian) const = 0;
+
+  // An evaluation, in this order. The first two are before and after the marked vertices are placed.
+  virtual void press_dents(const Colliders& colliders, std::span<const Grip<T, Dim>> grips, Shape<T, Dim>& shape) = 0;
+  virtual void press_field(const Colliders& colliders, Shape<T, Dim>& shape) = 0;
+  virtual void resolve(Shape<T, Dim>& shape, const Colliders& colliders, const ContactLaws<T, Dim>& laws,
+                       Touches<T, Dim>& normal, Touches<T, Dim>& friction) = 0;
+  virtual void pull_back_dents(const Colliders& colliders, Shape<T, Dim>& shape, Slope<T, Dim>& slope,
+                               std::vector<Reaction<T, Dim>>& reactions) = 0;
+  virtual void linearize(const Colliders& colliders, CoupledHessian<T, Dim>& hessian) = 0;
+  [[nodiscard]] virtual Sweeps last_sweeps() const = 0;
+
+  // Showing the state last evaluated.
+  virtual void finish(const Colliders& colliders, const Vector<T>& stiffness) = 0;
+  virtual void add_field(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
+  virtual void add_dent(std::span<const int> vertices, Points<T, Dim>& values) const = 0;
+  virtual void display(const Vector<T>& q, const Colliders& colliders, SurfaceMesh<T, Dim>& surface) = 0;
+  virtual void release_field(Shape<T, Dim>& shape) = 0;  ///< As if there were no collider.
+
+  // The history of the part that supplies the contact.
+  virtual void advance() = 0;
+  virtual void rewind() = 0;
+  virtual void remember() = 0;
+  virtual void forget_contact() = 0;
+  virtual void remove_collider(int number) = 0;
+  virtual void save_state(Archive& archive) const = 0;
+  virtual void restore_state(const Archive& archive, Index collider_count) = 0;
+};
+
+/// Its colliders must be a `CollidersOf<C>`.
+template <Subspace S, Collider C, Correction R>
+class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
+  using T = typename S::Scalar;
+  static constexpr int dim = S::dim;
+  using Colliders = ErasedColliders<T, dim>;
+  using Values = Points<T, dim>;
+  using Vertices = std::span<const int>;
+
+ public:
+  CorrectionOf(S subspace, R correction) : subspace_(std::move(subspace)), correction_(std::move(correction)) {}
+
+  [[nodiscard]] const R& get() const { return correction_; }
+  [[nodiscard]] R& get() {
+    copies_.clear();  // They must follow what the caller changes.
+    return correction_;
+  }
+
+  [[nodiscard]] CorrectionTraits traits() const override {
+    return {.smooth = has_smooth_part<R, S>,
+            .softens = has_softening_part<R>,
+            .dents = has_dent_part<R, S, C>,
+            .reads_poses = reads_poses<R, S, C>,
+            .field = has_field_part<R, S, C>,
+            .contact = has_contact_part<R, S, C>,
+            .dents_every_collider = dents_every_collider<R>};
+  }
+
+  [[nodiscard]] FrameIndifference frame_indifference() const override {
+    return frame_indifference_of<S, C>(correction_);
+  }
+
+  [[nodiscard]] T cushion() const override {
+    T most = 0;
+    for_each_part(correction_, [&]<class Part>(const Part& part) {
+      if constexpr (DentCorrection<Part, S, C> || FieldCorrection<Part, S, C>) {
+        most = std::max(most, part.cushion());
+      }
+    });
+    return most;
+  }
+
+  void displace(const Vector<T>& q, Vertices vertices, Values& values) const override {
+    base().displace(q, vertices, values);
+  }
+
+  void pull_back(const Vector<T>& q, Vertices vertices, const Values& values, Vector<T>& sum) const override {
+    base().pull_back(q, vertices, values, sum);
+  }
+
+  void soften(ErasedHessian<T, dim>& hessian) const override {
+    for_each_part(correction_, [&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { hessian.transform(*part.softening()); }) {
+        if (part.softening() != nullptr) {
+          hessian.transform(*part.softening());
+        }
+      }
+    });
+  }
+
+  void press_dents(const Colliders& colliders, std::span<const Grip<T, dim>> grips, Shape<T, dim>& shape) override {
+    look(colliders, shape.frames);
+    for_each_dent(colliders, [&](auto& dent, int number) { dent.press(base(), at(seen(colliders), number), shape); });
+    for_contact_part(correction_, [&](auto& part) { part.mark(shape, grips); });
+  }
+
+  void press_field(const Colliders& colliders, Shape<T, dim>& shape) override {
+    for_field_part(correction_, [&](auto& part) {
+      part.press(base(), seen(colliders), shape);
+      part.add_field(shape.state, shape.placed.items(), shape.smooth);
+    });
+  }
+
+  void resolve(Shape<T, dim>& shape, const Colliders& colliders, const ContactLaws<T, dim>& laws,
+               Touches<T, dim>& normal, Touches<T, dim>& friction) override {
+    for_contact_part(correction_, [&](auto& part) { part.resolve(shape, typed(colliders), laws, normal, friction); });
+  }
+
+  void pull_back_dents(const Colliders& colliders, Shape<T, dim>& shape, Slope<T, dim>& slope,
+                       std::vector<Reaction<T, dim>>& reactions) override {
+    const auto add = [&](int number, const Wrench<T, dim>& wrench) {
+      reactions.push_back({number, at(seen(colliders), number).pose().translation(), wrench});
+    };
+    for_each_dent(colliders, [&](auto& dent, int number) { add(number, dent.pull_back(base(), shape, slope)); });
+    for_field_part(correction_, [&](auto& part) {
+      part.pull_back(base(), shape, slope);
+      for (int number = 0; number < colliders.count(); ++number) {
+        add(number, part.wrench(number));
+      }
+    });
+    for_contact_part(correction_, [&](auto& part) { part.pull_back(slope); });
+  }
+
+  void linearize(const Colliders& colliders, CoupledHessian<T, dim>& hessian) override {
+    for_each_dent(colliders, [&](auto& dent, int number) { dent.linearize(number, hessian); });
+    for_field_part(correction_, [&](auto& part) { part.linearize(hessian); });
+  }
+
+  [[nodiscard]] Sweeps last_sweeps() const override {
+    Sweeps sweeps;
+    for_contact_part(correction_, [&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { sweeps = part.last_sweeps(); }) {
+        sweeps = part.last_sweeps();
+      }
+    });
+    return sweeps;
+  }
+
+  void finish(const Colliders& colliders, const Vector<T>& stiffness) override {
+    for_contact_part(correction_, [&](auto& part) { part.finish(base(), typed(colliders), stiffness); });
+  }
+
+  void add_field(const Vector<T>& q, Vertices vertices, Values& values) const override {
+    for_field_part(correction_, [&](const auto& part) { part.add_field(q, vertices, values); });
+  }
+
+  void add_dent(Vertices vertices, Values& values) const override {
+    for_contact_part(correction_, [&](const auto& part) { part.add_dent(vertices, values); });
+  }
+
+  void display(const Vector<T>& q, const Colliders& colliders, SurfaceMesh<T, dim>& surface) override {
+    for_each_part(correction_, [&]<class Part>(Part& part) {
+      if constexpr (DisplayCorrection<Part, S, C>) {
+        part.display(q, typed(colliders), surface);
+      }
+    });
+  }
+
+  void release_field(Shape<T, dim>& shape) override {
+    for_field_part(correction_, [&](auto& part) { part.press(base(), std::span<const C>(), shape); });
+  }
+
+  void advance() override {
+    for_contact_part(correction_, []([[maybe_unused]] auto& part) {
+      if constexpr (requires { part.advance(); }) {
+        part.advance();
+      }
+    });
+  }
+
+  void rewind() override {
+    for_contact_part(correction_, []([[maybe_unused]] auto& part) {
+      if constexpr (requires { part.rewind(); }) {
+        part.rewind();
+      }
+    });
+  }
+
+  void remember() override {
+    for_contact_part(correction_, [](auto& part) { part.remember(); });
+  }
+  void forget_contact() override {
+    for_contact_part(correction_, [](auto& part) { part.forget_contact(); });
+  }
+  void remove_collider(int number) override {
+    for_contact_part(correction_, [&](auto& part) { part.remove_collider(number); });
+  }
+  void save_state(Archive& archive) const override {
+    for_contact_part(correction_, [&](const auto& part) { part.save_state(archive); });
+  }
+  void restore_state(const Archive& archive, Index collider_count) override {
+    for_contact_part(correction_, [&](auto& part) { part.restore_state(archive, collider_count); });
+  }
+
+ private:
+  [[nodiscard]] Corrected<S, R> base() const { return {&subspace_, &correction_}; }
+
+  [[nodiscard]] static std::span<const C> typed(const Colliders& colliders) {
+    return static_cast<const CollidersOf<C>&>(colliders).get();
+  }
+
+  /// Parts that read the colliders' poses get them as a body of one piece sees them from its frame.
+  void look([[maybe_unused]] const Colliders& colliders, [[maybe_unused]] const Frames<dim>& frames) {
+    if constexpr (reads_poses<R, S, C>) {
+      if (framed_ = !frames.to_world[0].is_identity(); framed_) {
+        seen_.assign(typed(colliders).begin(), typed(colliders).end());
+        for (int number = 0; C & collider : seen_) {
+          collider.move_to(frames.view(number++, 0).inverse().template pose<T>());
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] std::span<const C> seen(const Colliders& colliders) const {
+    return framed_ ? std::span(seen_) : typed(colliders);
+  }
+
+  template <class Parts, class Visit>
+  static void for_contact_part([[maybe_unused]] Parts& correction, [[maybe_unused]] const Visit& visit) {
+    if constexpr (has_contact_part<R, S, C>) {
+      for_each_part(correction, [&]<class Part>(Part& part) {
+        if constexpr (ContactCorrection<std::remove_const_t<Part>, S, C>) {
+          visit(part);
+        }
+      });
+    }
+  }
+
+  template <class Parts, class Visit>
+  static void for_field_part([[maybe_unused]] Parts& correction, [[maybe_unused]] const Visit& visit) {
+    if constexpr (has_field_part<R, S, C>) {
+      for_each_part(correction, [&]<class Part>(Part& part) {
+        if constexpr (FieldCorrection<std::remove_const_t<Part>, S, C>) {
+          visit(part);
+        }
+      });
+    }
+  }
+
+  /// Calls `visit(dent, number of its collider)`. A dent remembers its last press, so later colliders get copies.
+  template <class Visit>
+  void for_each_dent(const Colliders& colliders, const Visit& visit) {
+    for_each_part(correction_, [&]<class Part>(Part& part) {
+      if constexpr (DentCorrection<Part, S, C>) {
+        if (colliders.count() > 0) {
+          visit(part, 0);
+        }
+        if constexpr (ServesEveryCollider<Part>) {
+          for (int number = 1; number < colliders.count(); ++number) {
+            if (std::ssize(copies_) < number) {
+              copies_.push_back(correction_);
+            }
+            for_each_part(at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
+              if constexpr (std::same_as<Copy, Part>) {
+                visit(copy, number);
+              }
+            });
+          }
+        }
+      }
+    });
+  }
+
+  S subspace_;
+  R correction_;
+  std::vector<R> copies_;
+  bool framed_ = false;  ///< The body's frame is not the world's.
+  std::vector<C> seen_;
+};
+
+}  // namespace supple::detail

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <span>
+#include <utility>
+
+#include "supple/integrator/quasistatic.hpp"
+#include "supple/simulator/scene.hpp"
+
+namespace supple::detail {
+
+/// The calls of a simulator that name none of its policies. They are public, as members of `Simulator` and of
+/// `AnySimulator`.
+template <Real T, int Dim>
+class CommonCalls {
+ public:
+  using Scalar = T;
+  static constexpr int dim = Dim;
+  using Energy = typename Scene<T, Dim>::Energy;  ///< A model of `Mechanics`.
+
+  /// With another integrator, for this step only. The linear solver stays the simulator's own.
+  template <Integrator Other>
+  SolveReport step(T seconds, Other& integrator) {
+    return scene_.step(integrator, seconds);
+  }
+
+  /// Goes to the nearest equilibrium. Bring a collider in by small moves, or it may end up inside the body.
+  SolveReport settle(const QuasistaticOptions& options = {}) {
+    Quasistatic<T> statics(options);
+    return scene_.step(statics, 1);
+  }
+
+  // The result. Steps write the surface in place, and its vertex i is `body().boundary().vertices[i]`. The inner
+  // vertices are worked out when they are asked for.
+  [[nodiscard]] const Body<T, Dim>& body() const { return scene_.energy().body(); }
+  [[nodiscard]] const SurfaceMesh<T, Dim>& surface() const { return scene_.surface(); }
+  [[nodiscard]] Points<T, Dim> normals() const { return vertex_normals(surface()); }
+  void write_positions(Points<T, Dim>& result) const { scene_.write_positions(result); }
+  [[nodiscard]] Points<T, Dim> positions() const {
+    Points<T, Dim> result;
+    write_positions(result);
+    return result;
+  }
+
+  // Contact. A wrench is what the body exerts on a collider: in the world's frame, and about the collider's origin.
+  // It sums the normal forces, which are the `touches`, and the `frictions`.
+  [[nodiscard]] const ContactOptions& contact() const { return contact_; }
+  [[nodiscard]] Wrench<T, Dim> wrench(Index number) const { return scene_.wrench(number); }
+  [[nodiscard]] Vector<T, Dim> force(Index number) const { return wrench(number).force; }
+  [[nodiscard]] std::span<const Touch<T, Dim>> touches() const { return scene_.readings().touches(); }
+  [[nodiscard]] std::span<const Touch<T, Dim>> frictions() const { return scene_.readings().frictions(); }
+
+  /// What the body exerts on a group of its pins, with the torque about the middle of the box around them.
+  [[nodiscard]] Wrench<T, Dim> reaction(Index group = 0) const { return scene_.reaction(group); }
+  [[nodiscard]] const Energies& energies() const { return scene_.readings().energies(); }
+
+  // A loose body as a whole. Placing it gives it its rest shape, moved by `pose`, still and gripped by nothing. A twist
+  // is about its centre of mass, and replaces the velocity that it had.
+  void place(const Pose<T, Dim>& pose) { scene_.place(pose); }
+  void set_velocity(const Twist<T, Dim>& twist) { scene_.set_velocity(twist); }
+  [[nodiscard]] Bulk<Dim> bulk() const { return scene_.bulk(); }
+
+  // Colliders, by number. Removing one moves the later ones down. Only one that was given a mass has a velocity.
+  [[nodiscard]] Index collider_count() const { return scene_.energy().colliders().count(); }
+  void remove_collider(Index number) { scene_.remove_collider(number); }
+  void set_friction(Index number, double coefficient) { scene_.energy().colliders().set_friction(number, coefficient); }
+  [[nodiscard]] Twist<T, Dim> velocity(Index number) const { return scene_.velocity(number); }
+  void set_velocity(Index number, const Twist<T, Dim>& twist) { scene_.set_velocity(number, twist); }
+
+  // Other loads. Gravity is in m/s^2. The next step takes a group of pins to `pose` times their rest positions.
+  void set_gravity(const Vector<T, Dim>& acceleration) { scene_.energy().set_gravity(acceleration); }
+  void move_pins(const Pose<T, Dim>& pose, Index group = 0) { scene_.move_pins(pose, group); }
+  [[nodiscard]] Loads<T, Dim>& loads() { return scene_.energy().loads(); }
+
+  // The state. A motion has the subspace's coordinates, and then the simulated colliders'; setting one solves nothing.
+  // An archive has all that stepping changes, for the same subspace and colliders. One that is refused changes nothing.
+  [[nodiscard]] const Motion<T>& motion() const { return scene_.motion(); }
+  void set_motion(const Motion<T>& motion) { scene_.set_motion(motion); }
+  [[nodiscard]] Archive save_state() const { return scene_.save_state(); }
+  void restore_state(const Archive& archive) { scene_.restore_state(archive); }
+
+  /// A copy of the energy that the last step minimised, for those who bring their own solver or check its gradient.
+  [[nodiscard]] Energy energy() const { return scene_.fixed_energy(); }
+
+ protected:
+  CommonCalls(Policies<T, Dim> policies, const ContactOptions& contact)
+      : scene_(std::move(policies), contact), contact_(contact) {}
+
+  // A derived class knows the types of the policies, so another's must never be assigned to it.
+  CommonCalls(const CommonCalls&) = default;
+  CommonCalls(CommonCalls&&) noexcept = default;
+  CommonCalls& operator=(const CommonCalls&) = default;
+  CommonCalls& operator=(CommonCalls&&) noexcept = default;
+  ~CommonCalls() = default;
+
+  [[nodiscard]] Scene<T, Dim>& scene() { return scene_; }
+  [[nodiscard]] const Scene<T, Dim>& scene() const { return scene_; }
+
+ private:
+  Scene<T, Dim> scene_;
+  ContactOptions contact_;
+};
+
+}  // namespace supple::detail
