@@ -124,7 +124,7 @@ TEST_CASE("the corrections vanish at rest and out of contact, and those of two c
   const Shape2 sum = shown({first}, bent_state()) + shown({second}, bent_state()) - shown({}, bent_state());
   Shape2 difference = shown({first, second}, bent_state()) - sum;
   // The cushion moves the touched vertices besides.
-  difference(handles().body().boundary().vertices, Eigen::all).setZero();
+  difference(handles().body().boundary().vertices, Eigen::indexing::all).setZero();
   CHECK(difference.norm() < 1e-12);
 }
 

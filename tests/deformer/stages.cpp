@@ -66,7 +66,7 @@ struct Pair {
 
 /// The region outside a circle of `radius` around the y axis.
 DeformableRegion around_circle(const Surface& surface, double radius, double extent) {
-  const Eigen::ArrayXd outside = surface.vertices(Eigen::all, {0, 2}).rowwise().norm().array() - radius;
+  const Eigen::ArrayXd outside = surface.vertices(Eigen::indexing::all, {0, 2}).rowwise().norm().array() - radius;
   const Flags free = outside > 0 || surface.vertices.col(1).array() < -1e-9;
   std::vector<RimPoint> rim;
   for (int edge = 0; edge < surface.mesh->edges.rows(); ++edge) {
@@ -159,8 +159,9 @@ TEST_CASE("the shared parametrisation is stereographic for a cap, or follows tex
   CHECK(worst(Pair({ground}, {ball}), {0, 1.6, 0}) < 3e-3);
 
   // Coordinates that are projections along y map along y, however they are sheared and scaled.
-  const Points<double, 2> ball_uv = ball.vertices(Eigen::all, {0, 2});
-  const Points<double, 2> ground_uv = ground.vertices(Eigen::all, {0, 2}) * Matrix<double, 2>{{2, 1}, {0, -3}};
+  const Points<double, 2> ball_uv = ball.vertices(Eigen::indexing::all, {0, 2});
+  const Points<double, 2> ground_uv =
+      ground.vertices(Eigen::indexing::all, {0, 2}) * Matrix<double, 2>{{2, 1}, {0, -3}};
   CHECK(worst(Pair({ground, {}, ground_uv}, {ball, {}, ball_uv}), {0, 1e12, 0}) < 1e-9);
   CHECK(worst(Pair({ground}, {ball, {}, ball_uv}), {0, 1e12, 0}) < 1e-9);
 }

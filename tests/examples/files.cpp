@@ -61,7 +61,7 @@ TEST_CASE("tetmesh writes the solid that it reports") {
   const auto cells = read_npy_matrix<int>(folder / "out/cells.npy");
   double volume = 0;
   for (const auto& cell : cells.rowwise()) {
-    const Eigen::Matrix3d edges = rest(cell.tail<3>(), Eigen::all).rowwise() - rest.row(cell(0));
+    const Eigen::Matrix3d edges = rest(cell.tail<3>(), Eigen::indexing::all).rowwise() - rest.row(cell(0));
     volume += edges.determinant() / 6;
   }
   CHECK(report["cells"] == cells.rows());

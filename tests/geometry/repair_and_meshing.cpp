@@ -52,7 +52,7 @@ Surface inside_out(Surface surface) {
 
 /// Every face with vertices of its own, as in an STL.
 Surface soup(const Surface& surface) {
-  Surface result{surface.vertices(surface.faces.reshaped<Eigen::RowMajor>(), Eigen::all), surface.faces};
+  Surface result{surface.vertices(surface.faces.reshaped<Eigen::RowMajor>(), Eigen::indexing::all), surface.faces};
   std::iota(result.faces.data(), result.faces.data() + result.faces.size(), 0);
   return result;
 }
@@ -140,7 +140,7 @@ TEST_CASE("a dirty solid is repaired, with a map back") {
                                                      "turned 1 cell the right way out"});
   CHECK(std::abs(volume(mesh) - 2) < 1e-8);
   CHECK(mesh.regions == report.source_cells);
-  CHECK(mesh.vertices == dirty.vertices(report.source_vertices, Eigen::all));
+  CHECK(mesh.vertices == dirty.vertices(report.source_vertices, Eigen::indexing::all));
   CHECK(report.vertex_map[0] == -1);
   for (int vertex = 1; vertex < dirty.vertices.rows(); ++vertex) {
     CHECK((mesh.vertices.row(report.vertex_map[vertex]) - dirty.vertices.row(vertex)).norm() < 1e-8);

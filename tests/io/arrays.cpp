@@ -1,6 +1,10 @@
 #include <doctest/doctest.h>
 
+#if __has_include(<xtensor/containers/xtensor.hpp>)
+#include <xtensor/containers/xtensor.hpp>
+#else
 #include <xtensor/xtensor.hpp>
+#endif
 
 #include "io/helpers.hpp"
 #include "supple/geometry/adjacency.hpp"

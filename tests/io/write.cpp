@@ -25,7 +25,7 @@ VolumeMesh<T, Dim> random_solid(Random& random) {
   mesh.vertices *= static_cast<T>(std::pow(10, random.uniform(-6, 6)));
   Indices order = detail::sequence(mesh.vertices.rows());
   random.shuffle(order);
-  mesh.vertices(order, Eigen::all) = Points<T, Dim>(mesh.vertices);
+  mesh.vertices(order, Eigen::indexing::all) = Points<T, Dim>(mesh.vertices);
   for (int& vertex : mesh.cells.reshaped()) {
     vertex = order[vertex];
   }

@@ -97,9 +97,10 @@ TEST_CASE("refining a rig keeps it closed, and its own vertices as they were") {
   const Rig<double> fine = refined(coarse, 0.04);
   const Simplices<2> edges = find_edges(fine.faces);
   CHECK(edges.rows() * 2 == fine.faces.size());
-  CHECK(
-      (fine.vertices(edges.col(0), Eigen::all) - fine.vertices(edges.col(1), Eigen::all)).rowwise().norm().maxCoeff() <=
-      0.04);
+  CHECK((fine.vertices(edges.col(0), Eigen::indexing::all) - fine.vertices(edges.col(1), Eigen::indexing::all))
+            .rowwise()
+            .norm()
+            .maxCoeff() <= 0.04);
   const Posture bent = test::moved(coarse, {1, 2, 3}, 1);
   CHECK(farthest(skin(fine, bent).topRows(coarse.vertices.rows()), skin(coarse, bent)) < 1e-14);
 }

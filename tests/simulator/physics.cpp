@@ -164,7 +164,7 @@ TEST_CASE("self-contact keeps the arms of a fork from passing through each other
       kept.push_back(cell);
     }
   }
-  fork.cells = fork.cells(kept, Eigen::all).eval();
+  fork.cells = fork.cells(kept, Eigen::indexing::all).eval();
   const auto gap = [&](bool self_contact) {
     Planar<Full2> simulator{Full2(make_body(fork))};
     simulator.set_self_contact(self_contact);

@@ -107,7 +107,7 @@ class SoftLayer {
     std::vector<Material<T>> materials;
     for (Index cell = 0; cell < cells; ++cell) {
       const auto corners = corners_of(skin_.faces, detail::at(mesh.faces, cell));
-      const Vector<double, 3> normal = shape_.normals(corners, Eigen::all).colwise().sum();
+      const Vector<double, 3> normal = shape_.normals(corners, Eigen::indexing::all).colwise().sum();
       normals.row(cell) = normal.norm() > 1e-3 ? normal.normalized() : Vector<double, 3>::UnitX();
       const Eigen::Array2d both(tissue.normal(corners).mean(), tissue.tangential(corners).mean());
       moduli.row(cell) = both / both.maxCoeff();

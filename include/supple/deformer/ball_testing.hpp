@@ -29,7 +29,7 @@ class Obstacles {
         near.push_back(vertex);
       }
     }
-    points_ = all(near, Eigen::all);
+    points_ = all(near, Eigen::indexing::all);
     const auto count = static_cast<int>(near.size());
     if (count > 0) {
       // Each point as a segment without length.

@@ -121,7 +121,7 @@ void add_profile(Displacement& total, const Surface& surface, const WorkingRegio
   Flags free = working.members;
   free(zone.vertices) = false;
   const DeformableRegion region(surface, std::move(rim), free, extent,
-                                Landmarks(surface.vertices(working.fence, Eigen::all)));
+                                Landmarks(surface.vertices(working.fence, Eigen::indexing::all)));
   const Points3 directions = Directions::directions(region);
   const auto [amplitude, slope] = amplitude_and_slope(region, directions);
   const Vector<double> ahead =
@@ -152,8 +152,8 @@ void add_profile(Displacement& total, const Surface& surface, const WorkingRegio
 /// zone. They will be pushed out of its way, and swell along their normals to make up for it, by `depth` times h.
 inline void add_poke(Displacement& total, const Surface& surface, const Flags& covered, const Indices& faces,
                      double extent, double depth) {
-  const Simplices<3> corners = surface.mesh->faces(faces, Eigen::all);
-  const Landmarks landmarks(surface.vertices(corners.reshaped(), Eigen::all));
+  const Simplices<3> corners = surface.mesh->faces(faces, Eigen::indexing::all);
+  const Landmarks landmarks(surface.vertices(corners.reshaped(), Eigen::indexing::all));
   for (int vertex = 0; vertex < surface.mesh->vertex_count; ++vertex) {
     const double u = landmarks.distance(surface.point(vertex)) / extent;
     if (u < 1 && total.u(vertex) == 1 && (covered.size() == 0 || covered(vertex))) {

@@ -54,7 +54,7 @@ class Prepared {
     }
     expect(!usable.empty(), "it has no faces");
 
-    Simplices<3> result = faces(usable, Eigen::all);
+    Simplices<3> result = faces(usable, Eigen::indexing::all);
     if (volume(object.mesh) < 0 && Connectivity(result, vertices.rows()).closed) {
       result.col(1).swap(result.col(2));
     }

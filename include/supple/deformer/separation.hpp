@@ -113,10 +113,10 @@ class Relaxation {
   [[nodiscard]] bool strayed() const { return leash_.minCoeff() < 0; }
 
   /// Marks the present state as the one to `restore`.
-  void remember() { remembered_ = {surface_->vertices(vertices_, Eigen::all), owed_}; }
+  void remember() { remembered_ = {surface_->vertices(vertices_, Eigen::indexing::all), owed_}; }
 
   void restore() {
-    surface_->vertices(vertices_, Eigen::all) = remembered_.first;
+    surface_->vertices(vertices_, Eigen::indexing::all) = remembered_.first;
     owed_ = remembered_.second;
   }
 
@@ -185,7 +185,7 @@ class Relaxation {
         mean *= mobility(vertex) / static_cast<double>(mesh.edges_at(vertex).size());
         extra.row(k) = std::max(mean.norm() - pushes_.row(vertex).norm(), 0.0) * mean.normalized();
       }
-      pushes_(pushed, Eigen::all) += extra;
+      pushes_(pushed, Eigen::indexing::all) += extra;
     }
   }
 

@@ -42,7 +42,7 @@ struct BuriedRegion {
 /// Texture coordinates at the nodes of a patch.
 [[nodiscard]] inline Points2 texture_at_nodes(const Patch& patch, const Points2& uv) {
   Points2 result(patch.size(), 2);
-  result.topRows(patch.vertex_count()) = uv(patch.vertices, Eigen::all);
+  result.topRows(patch.vertex_count()) = uv(patch.vertices, Eigen::indexing::all);
   for (Index node = patch.vertex_count(); node < patch.size(); ++node) {
     const auto [edge, kept, t] = patch.cut(node);
     result.row(node) = (1 - t) * uv.row(kept) + t * uv.row(patch.surface->mesh->across(edge, kept));
@@ -127,7 +127,7 @@ class Chart {
   [[nodiscard]] Vector2 texture_at(const Vector3& point, const FacePoint& where) const {
     const int face = where.face >= 0 ? where.face : triangles_.front().face;
     const Vector3 weights = where.face >= 0 ? where.weights : surface_->locate(face, point).weights;
-    return (*uv_)(surface_->mesh->faces.row(face), Eigen::all).transpose() * weights;
+    return (*uv_)(surface_->mesh->faces.row(face), Eigen::indexing::all).transpose() * weights;
   }
 
   /// The face and point that have these coordinates, or the nearest to them. Where the chart folds over itself, under

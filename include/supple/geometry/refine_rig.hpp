@@ -30,7 +30,7 @@ void set_offsets(MorphTarget<T>& morph, const Matrix<double>& offsets, double le
       morph.vertices.push_back(vertex);
     }
   }
-  morph.offsets = offsets(morph.vertices, Eigen::all).template cast<T>();
+  morph.offsets = offsets(morph.vertices, Eigen::indexing::all).template cast<T>();
 }
 
 }  // namespace detail

@@ -13,6 +13,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -165,6 +166,8 @@ class GltfDocument {
     files.FileExists = [](const std::string& /*name*/, void* /*owner*/) { return true; };
     files.ExpandFilePath = [](const std::string& name, void* /*owner*/) { return name; };
     files.ReadWholeFile = &read_side_file;
+    files.WriteWholeFile = [](std::string* /*message*/, const std::string& /*name*/,
+                              const std::vector<unsigned char>& /*bytes*/, void* /*owner*/) { return false; };
     files.user_data = &path_;
     [](auto& callbacks) {  // Newer versions of tinygltf ask for a file's size first.
       if constexpr (requires { callbacks.GetFileSizeInBytes; }) {
@@ -174,7 +177,14 @@ class GltfDocument {
         };
       }
     }(files);
-    loader.SetFsCallbacks(files);
+    // Newer versions refuse a set of callbacks that lacks one, and would then open any file that the document names.
+    [this](auto& target, const auto& callbacks) {
+      if constexpr (std::is_void_v<decltype(target.SetFsCallbacks(callbacks))>) {
+        target.SetFsCallbacks(callbacks);
+      } else {
+        this->require(target.SetFsCallbacks(callbacks), "this version of tinygltf refuses the guard on side files");
+      }
+    }(loader, files);
     loader.SetImageLoader(
         [](tinygltf::Image* /*image*/, int /*index*/, std::string* /*error*/, std::string* /*warning*/, int /*width*/,
            int /*height*/, const unsigned char* /*bytes*/, int /*size*/, void* /*user*/) { return true; },

@@ -11,7 +11,12 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
+#if __has_include(<xtensor/containers/xarray.hpp>)
+#include <xtensor/containers/xarray.hpp>
+#else
 #include <xtensor/xarray.hpp>
+#endif
 
 #include "supple/core/types.hpp"
 #include "supple/io/binary.hpp"

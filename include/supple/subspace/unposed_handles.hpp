@@ -187,7 +187,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
     std::vector<Indices> groups;
     std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
     const Matrix<double> blend =
-        detail::surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+        detail::surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::indexing::all);
     const Vector<double> scales = profile.cwiseQuotient(blend.rowwise().sum().cwiseMax(0.1));
     const Matrix<double> weights = scales.asDiagonal() * blend;
 

@@ -99,7 +99,7 @@ class FullFlesh {
     const MeshDistance<T, 3> distance(surface);
     const Boundary<T, 3>& boundary = loose.boundary();
     Matrix<double> weights = Matrix<double>::Zero(loose.vertex_count(), rig.skeleton.size());
-    weights(boundary.vertices, Eigen::all) =
+    weights(boundary.vertices, Eigen::indexing::all) =
         (anchor_to(distance, boundary.mesh.vertices) * Matrix<T>(rig.weights)).template cast<double>();
     Rig<T> solid{loose.rest(),
                  {},

@@ -144,7 +144,7 @@ template <class Learned, class Earlier, Real T>
   if (earlier != nullptr) {
     targets -= mix_rows<T>(found.transpose(), earlier->components);
   }
-  RowMatrix<T> components = compress<T>(targets(clean, Eigen::all), options.network.components).components;
+  RowMatrix<T> components = compress<T>(targets(clean, Eigen::indexing::all), options.network.components).components;
   regression.targets = row_products(components, targets);
 
   const Matrix<T> columns = components;
