@@ -121,3 +121,20 @@ TEST_CASE("a link is followed to a file that does not exist yet, but not round a
   std::filesystem::create_symlink("loop", folder / "loop");
   CHECK_ERROR(detail::write_file(folder / "loop", "new"), "loop: cannot write the file");
 }
+
+TEST_CASE("a file that must be new never replaces one") {
+  const TemporaryDirectory folder;
+  const auto path = folder.write("taken", "old");
+  CHECK(detail::write_bytes(path, detail::FileMode::create, "new") == std::errc::file_exists);
+  CHECK(contents(path) == "old");
+}
+
+TEST_CASE("a name in any script, or in none, is written, read and reported as it is") {
+  const TemporaryDirectory folder;
+  for (const std::string name : {"\xE6\x9F\x94\xCE\xB1", "latin-\xE9"}) {
+    const auto path = folder.path() / detail::path_named(name);
+    CHECK_ERROR(detail::read_file(path), name + ": cannot read the file");
+    detail::write_file(path, "bytes");
+    CHECK(contents(folder / name) == "bytes");
+  }
+}

@@ -109,11 +109,11 @@ class BvhReader {
         {}, {joint, Track::Property::translation}, {joint, Track::Property::rotation}, {joint, Track::Property::scale}};
     for (int i = in_.integer("the number of channels", 0, 9); i > 0; --i, ++channel_count_) {
       const std::string_view name = in_.word("a channel");
-      const auto* const found = std::ranges::find(channel_names, to_lower(name));
-      if (found == channel_names.end()) {
+      const Index channel = std::ranges::find(channel_names, to_lower(name)) - channel_names.begin();
+      if (channel == std::ssize(channel_names)) {
         in_.reject("a channel such as Xposition or Zrotation", name);
       }
-      moving.channels.push_back(static_cast<int>(found - channel_names.begin()));
+      moving.channels.push_back(static_cast<int>(channel));
     }
     if (!moving.channels.empty()) {
       moving_.push_back(std::move(moving));

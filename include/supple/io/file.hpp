@@ -12,7 +12,12 @@
 #include <string_view>
 #include <system_error>
 
-#if __has_include(<unistd.h>)
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#include <share.h>
+#include <sys/stat.h>
+#elif __has_include(<unistd.h>)
 #include <unistd.h>
 #endif
 #ifdef __linux__
@@ -20,6 +25,7 @@
 #endif
 
 #include "supple/core/error.hpp"
+#include "supple/io/path.hpp"
 
 namespace supple::detail {
 
@@ -28,8 +34,27 @@ inline constexpr std::uint64_t max_file_size = std::uint64_t{8} << 30U;
 
 using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
-[[nodiscard]] inline FileHandle open_file(const std::filesystem::path& path, const char* mode) {
-  return {std::fopen(path.string().c_str(), mode), &std::fclose};
+/// `create` fails if the file exists.
+enum class FileMode { read, overwrite, create };
+
+/// Null on failure, with the reason in `errno`.
+[[nodiscard]] inline FileHandle open_file(const std::filesystem::path& path, FileMode mode) {
+  const bool reads = mode == FileMode::read;
+#ifdef _WIN32
+  // There `fopen` takes only names in the ANSI code page, and MinGW's lacks the mode "x".
+  const int access = reads ? _O_RDONLY : _O_WRONLY | _O_CREAT | (mode == FileMode::create ? _O_EXCL : _O_TRUNC);
+  int descriptor = -1;
+  if (_wsopen_s(&descriptor, path.c_str(), access | _O_BINARY, _SH_DENYNO, _S_IREAD | _S_IWRITE) != 0) {
+    return {nullptr, &std::fclose};
+  }
+  FileHandle file(_fdopen(descriptor, reads ? "rb" : "wb"), &std::fclose);
+  if (!file) {
+    _close(descriptor);
+  }
+  return file;
+#else
+  return {std::fopen(path.c_str(), reads ? "rb" : mode == FileMode::create ? "wbx" : "wb"), &std::fclose};
+#endif
 }
 
 [[nodiscard]] inline std::error_code last_system_error() { return {errno, std::generic_category()}; }
@@ -52,7 +77,7 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 /// A whole file, or its first `most` bytes. It is an error for it to be missing, a folder, a device or a Git LFS
 /// pointer.
 [[nodiscard]] inline std::string read_file(const std::filesystem::path& path, std::uintmax_t most = max_file_size) {
-  const std::string name = path.string();
+  const std::string name = name_of(path);
   std::error_code error;
   const std::filesystem::file_status status = std::filesystem::status(path, error);
   require(!error, name, ": cannot read the file: ", error.message());
@@ -62,7 +87,7 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
   require(!error, name, ": cannot read the file: ", error.message());
   require(size <= max_file_size, name, ": the file is larger than the limit of ", max_file_size >> 30U, " GiB");
 
-  const FileHandle file = open_file(path, "rb");
+  const FileHandle file = open_file(path, FileMode::read);
   if (!file) {
     fail(name, ": cannot read the file: ", last_system_error().message());
   }
@@ -75,14 +100,19 @@ using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 }
 
 /// Writes through to the disk, where the system has a way to ask for that.
-[[nodiscard]] inline std::error_code write_bytes(const std::filesystem::path& path, const char* mode,
+[[nodiscard]] inline std::error_code write_bytes(const std::filesystem::path& path, FileMode mode,
                                                  std::string_view bytes) {
   const FileHandle file = open_file(path, mode);
   if (!file || (!bytes.empty() && std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size()) ||
       std::fflush(file.get()) != 0) {
     return last_system_error();
   }
-#if __has_include(<unistd.h>)
+#ifdef _WIN32
+  // Only devices and pipes are overwritten in place, and they refuse this.
+  if (mode == FileMode::create && _commit(_fileno(file.get())) != 0) {
+    return last_system_error();
+  }
+#elif __has_include(<unistd.h>)
   if (fsync(fileno(file.get())) != 0 && errno != EINVAL && errno != ENOTSUP) {
     return last_system_error();
   }
@@ -108,11 +138,11 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
   std::error_code ignored;
   const fs::file_status earlier = fs::status(path, ignored);
   if (exists(earlier) && !is_regular_file(earlier)) {
-    error = write_bytes(path, "wb", bytes);
+    error = write_bytes(path, FileMode::overwrite, bytes);
   } else if (const fs::path target = follow_links(path, error); !error) {
     std::random_device entropy;  // Not the time, since jobs that share a folder start together.
     const fs::path temporary = target.parent_path() / concatenate(".supple-", entropy(), '-', entropy(), ".tmp");
-    error = write_bytes(temporary, "wbx", bytes);
+    error = write_bytes(temporary, FileMode::create, bytes);
     if (!error && exists(earlier)) {
       fs::permissions(temporary, earlier.permissions(), ignored);
     }
@@ -123,14 +153,14 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
       fs::remove(temporary, ignored);
     }
   }
-  require(!error, path.string(), ": cannot write the file: ", error.message());
+  require(!error, name_of(path), ": cannot write the file: ", error.message());
 }
 
 /// Refuses what a format cannot hold. `reason` follows "because".
 template <class... Parts>
 void require_writable(const std::filesystem::path& path, bool holds, const Parts&... reason) {
   if (!holds) [[unlikely]] {
-    fail(path.string(), ": not written, because ", reason...);
+    fail(name_of(path), ": not written, because ", reason...);
   }
 }
 

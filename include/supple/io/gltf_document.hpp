@@ -56,7 +56,7 @@ class GltfDocument {
   template <class... Parts>
   void require(bool holds, const Parts&... parts) const {
     if (!holds) [[unlikely]] {
-      fail(path_.string(), ": ", parts...);
+      fail(name_of(path_), ": ", parts...);
     }
   }
 
@@ -117,7 +117,7 @@ class GltfDocument {
 
   /// Returns the JSON of a GLB.
   [[nodiscard]] std::string_view check_chunks(std::string_view bytes) const {
-    Scanner in(bytes, path_.string());
+    Scanner in(bytes, name_of(path_));
     in.set_binary(std::endian::little);
     in.seek(4);
     in.integer("the version of GLB", 2, 2);

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "supple/io/gltf_document.hpp"
+#include "supple/io/path.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/rig/skeleton.hpp"
 
@@ -177,7 +178,7 @@ inline void transform_part(const GltfDocument& file, GltfPart& part, const Affin
 #else
 
 [[noreturn]] inline void fail_without_gltf(const std::filesystem::path& path) {
-  fail(path.string(), ": this is glTF, which this program was built without: link the CMake target supple::formats");
+  fail(name_of(path), ": this is glTF, which this program was built without: link the CMake target supple::formats");
 }
 
 [[nodiscard]] inline RawMesh parse_gltf(std::string_view /*bytes*/, const std::filesystem::path& path) {

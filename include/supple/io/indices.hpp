@@ -37,7 +37,7 @@ namespace detail {
 /// Reads a list of a mesh file's vertices, counted from 0, and gives the numbers that they have after the repair.
 /// Blanks or semicolons part them, and a comma may follow each.
 [[nodiscard]] inline Indices read_indices(const std::filesystem::path& path, const MeshFile& mesh) {
-  return detail::parse_indices(detail::read_file(path), path.string(), mesh.repair.vertex_map);
+  return detail::parse_indices(detail::read_file(path), detail::name_of(path), mesh.repair.vertex_map);
 }
 
 }  // namespace supple

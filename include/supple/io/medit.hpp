@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <concepts>
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -50,6 +52,14 @@ inline constexpr std::array<MeditSection, 28> medit_sections{{{"Edges", 5, CellS
                                                               {"PrismsP3", 102, CellShape::wedge, 40},
                                                               {"PrismsP4", 103, CellShape::wedge, 75}}};
 
+/// Null if none matches.
+template <std::predicate<MeditSection> Matches>
+[[nodiscard]] const MeditSection* find_medit_section(const Matches& matches) {
+  const std::span<const MeditSection> sections = medit_sections;
+  const auto found = std::ranges::find_if(sections, matches);
+  return found == sections.end() ? nullptr : &*found;
+}
+
 inline void read_medit_vertices(Scanner& in, RawMesh& mesh, int dimension, NumberType whole, NumberType real) {
   for (int i = in.count("the number of vertices", whole); i > 0; --i) {
     read_vertex(in, mesh, dimension, real);
@@ -81,9 +91,9 @@ inline void read_medit_elements(Scanner& in, RawMesh& mesh, const MeditSection& 
       break;
     }
     const std::string_view keyword = in.word("a keyword");
-    const auto* const section = std::find_if(medit_sections.begin(), medit_sections.end(),
-                                             [&](const auto& known) { return same_word(known.keyword, keyword); });
-    if (section != medit_sections.end()) {
+    const MeditSection* const section =
+        find_medit_section([&](const auto& known) { return same_word(known.keyword, keyword); });
+    if (section != nullptr) {
       read_medit_elements(in, mesh, *section, int32_type);
     } else if (same_word(keyword, "Dimension")) {
       dimension = in.integer("the dimension", 2, 3);
@@ -127,9 +137,8 @@ inline void read_medit_elements(Scanner& in, RawMesh& mesh, const MeditSection& 
   int dimension = 3;
   for (auto code = in.integer("a section"); code != end_code; code = in.integer("a section")) {
     const auto next = static_cast<std::size_t>(in.integer("the offset of the next section", offset));
-    const auto* const section = std::find_if(medit_sections.begin(), medit_sections.end(),
-                                             [&](const auto& known) { return known.code == code; });
-    if (section != medit_sections.end()) {
+    const MeditSection* const section = find_medit_section([&](const auto& known) { return known.code == code; });
+    if (section != nullptr) {
       read_medit_elements(in, mesh, *section, whole);
     } else if (code == dimension_code) {
       dimension = in.integer("the dimension", 2, 3);

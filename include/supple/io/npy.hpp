@@ -181,7 +181,7 @@ template <NpyNumber T>
 /// Reads a NumPy array of any shape, order and plain type of number, as finite values of type `T` in C order.
 template <NpyNumber T>
 [[nodiscard]] xt::xarray<T> read_npy(const std::filesystem::path& path) {
-  return detail::parse_npy<T>(detail::read_file(path), path.string());
+  return detail::parse_npy<T>(detail::read_file(path), detail::name_of(path));
 }
 
 /// Reads an array of shape (rows, columns), or of shape (rows) as one column.
@@ -189,7 +189,7 @@ template <NpyNumber T>
 [[nodiscard]] Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> read_npy_matrix(
     const std::filesystem::path& path) {
   const xt::xarray<T> array = read_npy<T>(path);
-  detail::require(array.dimension() == 1 || array.dimension() == 2, path.string(),
+  detail::require(array.dimension() == 1 || array.dimension() == 2, detail::name_of(path),
                   ": expected an array of one or two dimensions, but it has ", array.dimension());
   const auto cols = static_cast<Index>(array.dimension() == 2 ? array.shape(1) : 1);
   return Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>::Map(

@@ -17,7 +17,7 @@ namespace supple {
 /// so those of types that cannot be read do no harm. Deflated ones need the CMake target supple::formats.
 class Npz {
  public:
-  explicit Npz(const std::filesystem::path& path) : Npz(detail::read_file(path), path.string()) {}
+  explicit Npz(const std::filesystem::path& path) : Npz(detail::read_file(path), detail::name_of(path)) {}
 
   Npz(std::string bytes, std::string name) : bytes_(std::move(bytes)), name_(std::move(name)) {
     const std::size_t end = bytes_.rfind("PK\x05\x06");

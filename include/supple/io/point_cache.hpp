@@ -37,7 +37,7 @@ template <Real T>
 
 /// A file's name with its numbers padded, so that frame 9 sorts before frame 10.
 [[nodiscard]] inline std::string natural_key(const std::filesystem::path& file) {
-  const std::string name = file.filename().string();
+  const std::string name = name_of(file.filename());
   std::string key;
   for (std::size_t at = 0; at < name.size();) {
     const std::size_t digits = std::min(name.find_first_not_of("0123456789", at), name.size()) - at;
@@ -51,21 +51,21 @@ template <Real T>
 [[nodiscard]] std::vector<Points<T, 3>> read_mesh_series(const std::filesystem::path& folder) {
   std::vector<std::filesystem::path> files;
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    if (entry.is_regular_file() && !entry.path().filename().string().starts_with('.') &&
+    if (entry.is_regular_file() && !name_of(entry.path().filename()).starts_with('.') &&
         entry.path().extension() != ".mtl") {
       files.push_back(entry.path());
     }
   }
-  require(!files.empty(), folder.string(), ": the folder holds no meshes");
+  require(!files.empty(), name_of(folder), ": the folder holds no meshes");
   std::ranges::sort(files, {}, natural_key);
   std::vector<Points<T, 3>> frames;
   for (const std::filesystem::path& file : files) {
     // Vertices that happen to meet in one frame must stay apart.
     const MeshFile mesh = read_mesh(file, {.weld_tolerance = -1});
-    require(std::ranges::count(mesh.repair.vertex_map, -1) == 0, file.string(), ": it has vertices that no face uses");
+    require(std::ranges::count(mesh.repair.vertex_map, -1) == 0, name_of(file), ": it has vertices that no face uses");
     frames.push_back(select(mesh.vertices, mesh.repair.vertex_map).template cast<T>());
-    require(frames.back().rows() == frames[0].rows(), file.string(), ": it has another topology than ",
-            files[0].filename().string(), ": ", frames.back().rows(), " vertices, and not ", frames[0].rows());
+    require(frames.back().rows() == frames[0].rows(), name_of(file), ": it has another topology than ",
+            name_of(files[0].filename()), ": ", frames.back().rows(), " vertices, and not ", frames[0].rows());
   }
   return frames;
 }
@@ -81,11 +81,11 @@ template <Real T>
   }
   const std::string bytes = detail::read_file(path);
   if (bytes.starts_with("POINTCACHE2")) {
-    return detail::parse_pc2<T>(bytes, path.string());
+    return detail::parse_pc2<T>(bytes, detail::name_of(path));
   }
-  detail::require(bytes.starts_with("\x93NUMPY"), path.string(), ": this is neither a PC2 file nor an .npy");
-  const xt::xarray<T> array = detail::parse_npy<T>(bytes, path.string());
-  detail::require(array.dimension() == 3 && array.shape(2) == 3 && array.size() > 0, path.string(),
+  detail::require(bytes.starts_with("\x93NUMPY"), detail::name_of(path), ": this is neither a PC2 file nor an .npy");
+  const xt::xarray<T> array = detail::parse_npy<T>(bytes, detail::name_of(path));
+  detail::require(array.dimension() == 3 && array.shape(2) == 3 && array.size() > 0, detail::name_of(path),
                   ": the array's shape must be (frames, vertices, 3), but is ", detail::shape_text(array));
   std::vector<Points<T, 3>> frames;
   for (const T* next = array.data(); frames.size() < array.shape(0); next += frames.back().size()) {

@@ -35,7 +35,7 @@ namespace detail {
 
 /// Chooses a reader by the file's first word. Only formats that have no such mark go by their extension.
 [[nodiscard]] inline RawMesh parse_mesh(std::string bytes, const std::filesystem::path& path) {
-  const std::string name = path.string();
+  const std::string name = name_of(path);
   const std::string extension = extension_of(path);
   require(!bytes.starts_with("\x1F\x8B") && !bytes.starts_with("PK\3\4"), name,
           ": byte 0: this is a compressed archive: unpack it first");
@@ -93,7 +93,7 @@ namespace detail {
 
 /// Reads whatever mesh a file holds, in any format of docs/files.md, and checks and repairs it.
 [[nodiscard]] inline MeshFile read_mesh(const std::filesystem::path& path, const RepairOptions& options = {}) {
-  return detail::finish_mesh(detail::parse_mesh(detail::read_file(path), path), path.string(), options);
+  return detail::finish_mesh(detail::parse_mesh(detail::read_file(path), path), detail::name_of(path), options);
 }
 
 /// Reads a solid: tetrahedra in 3D, triangles in 2D. A clean mesh keeps the file's order of vertices and cells.

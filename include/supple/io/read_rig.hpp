@@ -26,7 +26,7 @@ struct RigFile {
 namespace detail {
 
 [[nodiscard]] inline std::string first_word(std::string_view bytes, const std::filesystem::path& path) {
-  Scanner in(bytes, path.string());
+  Scanner in(bytes, name_of(path));
   in.require(in.has_word(), "the file is empty");
   return std::string(in.peek().substr(0, 64));
 }
@@ -34,7 +34,7 @@ namespace detail {
 [[nodiscard]] inline RigFile<double> parse_raw_rig(std::string_view bytes, const std::filesystem::path& path,
                                                    std::string_view expected) {
   const std::string first = first_word(bytes, path);
-  require(first.starts_with("glTF") || first.starts_with('{'), path.string(), ":1: expected ", expected, ", but found ",
+  require(first.starts_with("glTF") || first.starts_with('{'), name_of(path), ":1: expected ", expected, ", but found ",
           excerpt(first));
 #ifdef SUPPLE_WITH_GLTF
   const GltfDocument file(bytes, path);
@@ -51,7 +51,7 @@ namespace detail {
     RepairedRig<double> repaired = repair(file.rig, options);
     return {std::move(repaired.rig), file.has_skin, repaired.report, describe(repaired)};
   } catch (const Error& error) {
-    fail(path.string(), ": ", error.what());
+    fail(name_of(path), ": ", error.what());
   }
 }
 
@@ -68,26 +68,26 @@ template <Real T>
 template <Real T>
 [[nodiscard]] Rig<T> read_rig(const std::filesystem::path& path) {
   RigFile<T> file = read_rig_file<T>(path);
-  detail::require(file.has_skin, path.string(), ": the file has no skin: export the mesh with its armature");
+  detail::require(file.has_skin, detail::name_of(path), ": the file has no skin: export the mesh with its armature");
   return std::move(file.rig);
 }
 
 /// Whether a file is a BVH motion, by its content. Only its beginning is read.
 [[nodiscard]] inline bool is_bvh(const std::filesystem::path& path) {
   const std::string head = detail::decode_text(detail::read_file(path, 4096));
-  return detail::Scanner(head, path.string()).accept("HIERARCHY");
+  return detail::Scanner(head, detail::name_of(path)).accept("HIERARCHY");
 }
 
 /// Reads a BVH file, or the first animation of a glTF file. `retarget` puts it on another skeleton.
 [[nodiscard]] inline Clip read_clip(const std::filesystem::path& path) {
   const std::string bytes = detail::decode_text(detail::read_file(path));
   if (detail::same_word(detail::first_word(bytes, path), "HIERARCHY")) {
-    Clip clip = detail::parse_bvh(bytes, path.string());
-    clip.animation.name = detail::printable(path.stem().string());
+    Clip clip = detail::parse_bvh(bytes, detail::name_of(path));
+    clip.animation.name = detail::printable(detail::name_of(path.stem()));
     return clip;
   }
   Rig<double> rig = detail::parse_raw_rig(bytes, path, "a motion in BVH, glTF or GLB").rig;
-  detail::require(!rig.animations.empty(), path.string(), ": the file has no animation");
+  detail::require(!rig.animations.empty(), detail::name_of(path), ": the file has no animation");
   return {std::move(rig.skeleton), std::move(rig.animations.front())};
 }
 

@@ -15,6 +15,7 @@
 
 #include "supple/core/error.hpp"
 #include "supple/io/binary.hpp"
+#include "supple/io/real_number.hpp"
 #include "supple/io/text.hpp"
 
 namespace supple::detail {
@@ -288,7 +289,7 @@ class Scanner {
       return static_cast<double>(whole);
     }
     double value = 0;
-    if (const auto [stop, error] = std::from_chars(text.data(), end, value); stop != end || error != std::errc()) {
+    if (parse_real(text, value) != std::errc()) {
       value = parse_unusual(text, what);
     }
     // Decimal commas are only certain where there is no decimal point: "1,234" may be a thousand and more.
@@ -304,8 +305,8 @@ class Scanner {
     std::ranges::replace(plain, 'd', 'e');
     std::ranges::replace(plain, ',', '.');
     double value = 0;
-    const auto [stop, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
-    if (stop != plain.data() + plain.size() || error == std::errc::invalid_argument || text.ends_with(',')) {
+    const std::errc error = parse_real(plain, value);
+    if (error == std::errc::invalid_argument || text.ends_with(',')) {
       reject(what, text);
     }
     seen_comma_ = seen_comma_ || contains(text, ",");

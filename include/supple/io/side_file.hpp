@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "supple/core/error.hpp"
+#include "supple/io/path.hpp"
 #include "supple/io/text.hpp"
 
 // A file may pull in side files only from its own folder or below, so that a stranger's mesh cannot read a user's
@@ -29,7 +30,7 @@ namespace supple::detail {
                                                           const std::filesystem::path& owner) {
   std::string relative(name);
   std::ranges::replace(relative, '\\', '/');
-  std::filesystem::path path = from.parent_path() / relative;
+  std::filesystem::path path = from.parent_path() / path_named(relative);
   require(!contains(name, {"\0", 1}) && is_side_file(path, owner), "the side file ", excerpt(name),
           " is outside this file's folder: move it there");
   std::error_code ignored;

@@ -93,7 +93,7 @@ template <Real T>
       take.postures.push_back(smpl_posture(skeleton, {rows.row(frame).data(), static_cast<std::size_t>(rows.cols())}));
     }
   } catch (const Error& error) {
-    detail::fail(path.string(), ": ", error.what());
+    detail::fail(detail::name_of(path), ": ", error.what());
   }
   return take;
 }

@@ -73,11 +73,11 @@ inline void read_tetgen_elements(Scanner& in, RawMesh& mesh, const Numbering& nu
   if (!exists(other.replace_extension(has_nodes ? ".ELE" : ".NODE"), ignored)) {
     other.replace_extension(has_nodes ? ".ele" : ".node");
   }
-  require(exists(other, ignored), path.string(), ": TetGen's files come in pairs, but there is no ", other.string());
-  require(is_side_file(other, path), other.string(), ": this is a link that leads out of the mesh's folder");
+  require(exists(other, ignored), name_of(path), ": TetGen's files come in pairs, but there is no ", name_of(other));
+  require(is_side_file(other, path), name_of(other), ": this is a link that leads out of the mesh's folder");
   const std::string other_text = decode_text(read_file(other));
-  return has_nodes ? parse_tetgen(text, path.string(), other_text, other.string())
-                   : parse_tetgen(other_text, other.string(), text, path.string());
+  return has_nodes ? parse_tetgen(text, name_of(path), other_text, name_of(other))
+                   : parse_tetgen(other_text, name_of(other), text, name_of(path));
 }
 
 }  // namespace supple::detail

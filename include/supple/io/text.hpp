@@ -4,7 +4,6 @@
 #include <array>
 #include <charconv>
 #include <cstddef>
-#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -36,11 +35,6 @@ namespace supple::detail {
 [[nodiscard]] constexpr std::string_view trim(std::string_view text, std::string_view padding = " \t\r\n") {
   text.remove_prefix(std::min(text.find_first_not_of(padding), text.size()));
   return text.substr(0, text.find_last_not_of(padding) + 1);
-}
-
-/// In lower case, with its dot.
-[[nodiscard]] inline std::string extension_of(const std::filesystem::path& path) {
-  return to_lower(path.extension().string());
 }
 
 inline void append_utf8(std::string& text, char32_t code) {

@@ -25,7 +25,7 @@ class VegaLines {
  public:
   VegaLines(std::string_view text, std::filesystem::path path) : root_(std::move(path)) {
     std::error_code ignored;
-    open_.push_back({Scanner(text, root_.string(), syntax), root_, weakly_canonical(root_, ignored)});
+    open_.push_back({Scanner(text, name_of(root_), syntax), root_, weakly_canonical(root_, ignored)});
   }
 
   /// The file that the present line is in.
@@ -82,7 +82,7 @@ class VegaLines {
     if (inclusions == 1) {
       text = decode_text(read_file(path));
     }
-    open_.push_back({Scanner(text, path.string(), syntax), path, std::move(identity)});
+    open_.push_back({Scanner(text, name_of(path), syntax), path, std::move(identity)});
   }
 
   std::filesystem::path root_;

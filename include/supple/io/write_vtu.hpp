@@ -98,8 +98,8 @@ class VtuSeries {
            std::vector<PointField<T>> more = {}) {
     const Index count = rest_.vertices.rows();
     detail::require(positions.rows() == count && (contact_forces.rows() == count || contact_forces.rows() == 0),
-                    path_.string(), ": a frame needs a row for each of the ", count, " vertices");
-    detail::require(std::isfinite(time), path_.string(), ": a frame's time is not finite");
+                    detail::name_of(path_), ": a frame needs a row for each of the ", count, " vertices");
+    detail::require(std::isfinite(time), detail::name_of(path_), ": a frame's time is not finite");
     const VolumeMesh<T, Dim> moved{positions, rest_.cells, rest_.regions};
     more.push_back({"displacement", detail::writable_points<T, T, Dim>(path_, positions - rest_.vertices)});
     more.push_back({"strain", strain(moved)});
@@ -108,8 +108,8 @@ class VtuSeries {
     }
     std::string number = std::to_string(frames_);
     number.insert(0, 4 - std::min<std::size_t>(number.size(), 4), '0');
-    const std::string name = path_.stem().string() + '_' + number + ".vtu";
-    write_vtu(path_.parent_path() / name, moved, more);
+    const std::string name = detail::name_of(path_.stem()) + '_' + number + ".vtu";
+    write_vtu(path_.parent_path() / detail::path_named(name), moved, more);
 
     std::string entries = entries_ + "<DataSet timestep=\"";
     detail::append_number(entries, time);

@@ -56,7 +56,7 @@ template <Real T>
                        {training, losses("validation_loss", std::ssize(training)),
                         archive.integer("best_epoch", std::ssize(training))}};
   } catch (const Error& error) {
-    fail(path.string(), ": ", printable(error.what()));
+    fail(name_of(path), ": ", printable(error.what()));
   }
 }
 

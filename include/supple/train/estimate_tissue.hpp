@@ -223,7 +223,7 @@ template <Real T>
       detail::require(saved.note("setup") == name,
                       "this checkpoint is for other captures, another start or other control points");
     } catch (const Error& refusal) {
-      detail::fail(options.checkpoint.string(), ": ", refusal.what());
+      detail::fail(detail::name_of(options.checkpoint), ": ", refusal.what());
     }
     x = saved.matrix<double>("factors", x.rows(), 3);
     estimate.stages = saved.indices("stages", 3);

@@ -54,7 +54,7 @@ template <class Method>
         {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
          archive.matrix<double>("contact.thickness", 1)(0)});
   } catch (const Error& error) {
-    detail::fail(path.string(), ": ", detail::printable(error.what()));
+    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
   }
 }
 
