@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "supple/geometry/bvh.hpp"
+#include "supple/geometry/point_tree.hpp"
 #include "supple/geometry/repair_surface.hpp"
 #include "supple/rig/rig.hpp"
 
@@ -44,19 +43,9 @@ void borrow_weights(Rig<T>& rig, const Indices& unweighted) {
   std::erase_if(weighted, [&](int vertex) { return std::ranges::binary_search(unweighted, vertex); });
   require(!weighted.empty(), "no vertex has any skin weight");
   const Points<double, 3> points = rig.vertices.template cast<double>();
-  // Segments of no length, since the tree is of simplices.
-  const Bvh<double, 3> tree(
-      points, Simplices<2>(Eigen::VectorXi::Map(weighted.data(), std::ssize(weighted)).replicate<1, 2>()));
+  const PointTree<double, 3> tree(points(weighted, Eigen::indexing::all));
   for (const int vertex : unweighted) {
-    double least = std::numeric_limits<double>::infinity();
-    tree.nearest(points.row(vertex), least, [&](int item) {
-      if (const double distance = (points.row(at(weighted, item)) - points.row(vertex)).squaredNorm();
-          distance < least) {
-        least = distance;
-        at(lenders, vertex) = at(weighted, item);
-      }
-      return least;
-    });
+    at(lenders, vertex) = at(weighted, tree.nearest(point(points, vertex)));
   }
   rig.weights = pick_rows(rig.weights, lenders);
 }

@@ -8,6 +8,7 @@
 #include "supple/body/garment.hpp"
 #include "supple/geometry/anchors.hpp"
 #include "supple/geometry/farthest_points.hpp"
+#include "supple/geometry/point_tree.hpp"
 #include "supple/subspace/rope_chains.hpp"
 
 namespace supple {
@@ -127,9 +128,9 @@ template <Real T>
   }
   layout.starts.push_back(chains * bones);
   const Vector<T> areas = vertex_areas(garment.mesh);
+  const detail::PointTree<T, 3> tree(places);
   for (Index vertex = 0; vertex < areas.size(); ++vertex) {
-    layout.masses(detail::first_largest(
-        Vector<T>(-(places.rowwise() - garment.mesh.vertices.row(vertex)).rowwise().squaredNorm()))) += areas(vertex);
+    layout.masses(tree.nearest(detail::point(garment.mesh.vertices, vertex))) += areas(vertex);
   }
   // A light bone under a heavy load would set the length of a step.
   layout.masses = layout.masses.cwiseMax(T(0.7) * layout.masses.mean());

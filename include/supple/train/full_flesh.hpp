@@ -10,6 +10,7 @@
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/geometry/anchors.hpp"
 #include "supple/geometry/biharmonic.hpp"
+#include "supple/geometry/point_tree.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/rig/rig_pose.hpp"
@@ -126,11 +127,10 @@ class FullFlesh {
       const double from_bone = (closest_on_bones(bones, solid.weights, vertex, place) - place).norm();
       driven(vertex) += from_bone < core * (from_bone + distance.closest(place.cast<T>()).distance) ? 1 : 0;
     }
+    const detail::PointTree<double, 3> tree(places);
     for (const Bone& bone : bones) {
       for (int k = 0; k <= 12; ++k) {
-        const Vector<double, 3> along = bone.from + k / 12.0 * (bone.to - bone.from);
-        driven(detail::first_largest(Vector<double>(-(places.rowwise() - along.transpose()).rowwise().squaredNorm()))) =
-            1;
+        driven(tree.nearest(bone.from + k / 12.0 * (bone.to - bone.from))) = 1;
       }
     }
     std::vector<Indices> pins;
