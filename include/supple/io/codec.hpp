@@ -10,7 +10,12 @@
 #include <utility>
 
 #ifdef SUPPLE_WITH_ZLIB
+// zlib writes FAR, which <windows.h> defines as the macro `far` that hide_macros.inc has hidden.
+#pragma push_macro("far")
+#undef far
+#define far  // NOLINT(readability-identifier-naming)
 #include <zlib.h>
+#pragma pop_macro("far")
 #endif
 #ifdef SUPPLE_WITH_LZMA
 #include <lzma.h>
