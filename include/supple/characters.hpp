@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 // The methods for characters, with their training and their files. They stand apart from supple.hpp so that a program
 // compiles only what it uses.
 
@@ -36,3 +38,5 @@ using RopeCloth = ParticleSimulator<RopeChains<T>, Ropes<T>, CentralDifference<T
                                     Sum<NeuralSkin<RopeChains<T>>, NeuralShape<RopeChains<T>>, Clearance<T>>>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

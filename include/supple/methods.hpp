@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/collider/descriptor_sdf.hpp"
 #include "supple/collider/grid_sdf.hpp"
 #include "supple/correction/compliance.hpp"
@@ -52,3 +54,5 @@ using CompliantContact = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler
                                    Sum<Relaxation<T, Dim>, Compliance<T, Dim>>>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <span>
 #include <type_traits>
@@ -144,3 +146,5 @@ class ParticleSimulator {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <span>
 #include <utility>
@@ -173,3 +175,5 @@ class Simulator {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -208,3 +210,5 @@ void add_point(Vector<T>& q, Index row, const std::type_identity_t<Vector<T, Dim
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <span>
@@ -171,3 +173,5 @@ struct ContactLaws {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -128,3 +130,5 @@ struct ObliviousCubature {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

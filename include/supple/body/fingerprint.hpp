@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string>
 
 #include "supple/body/body.hpp"
@@ -23,3 +25,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

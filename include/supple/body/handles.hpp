@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <utility>
 #include <vector>
@@ -113,3 +115,5 @@ template <int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

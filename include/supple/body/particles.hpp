@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 
 #include "supple/geometry/mesh.hpp"
@@ -56,3 +58,5 @@ void carry(const Pose<T, 3>& pose, const Points<T, 3>& from, Points<T, 3>& to) {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

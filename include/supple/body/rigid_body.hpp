@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cmath>
 
 #include "supple/core/tensor.hpp"
@@ -51,3 +53,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

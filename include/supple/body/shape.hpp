@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
@@ -124,3 +126,5 @@ struct Slope {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -237,3 +239,5 @@ class SoftLayer {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -217,3 +219,5 @@ struct StiffnessCubature {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <vector>
 
 #include "supple/body/shape.hpp"
@@ -61,3 +63,5 @@ struct Touches {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <span>
 #include <vector>
@@ -98,3 +100,5 @@ class BoneCapsule : public Placed<T, 3> {
 static_assert(BoundedCollider<BoneCapsule<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -187,3 +189,5 @@ class Placed {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

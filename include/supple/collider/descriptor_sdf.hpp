@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <optional>
 #include <utility>
@@ -98,3 +100,5 @@ static_assert(DescribedCollider<DescriptorSdf<float, 3>> &&
               DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -131,3 +133,5 @@ class DirectDescriptors {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <span>
@@ -89,3 +91,5 @@ class GridDescriptors {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -158,3 +160,5 @@ class GridSdf : public Placed<T, Dim> {
 static_assert(BoundedCollider<GridSdf<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -98,3 +100,5 @@ class MeshSdf : public Placed<T, Dim> {
 static_assert(BoundedCollider<MeshSdf<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

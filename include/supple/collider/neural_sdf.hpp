@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -144,3 +146,5 @@ class NeuralSdf : public Placed<T, Dim> {
 static_assert(BoundedCollider<NeuralSdf<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

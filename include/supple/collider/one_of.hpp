@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <span>
 #include <utility>
@@ -59,3 +61,5 @@ class OneOf {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <span>
@@ -125,3 +127,5 @@ static_assert(BoundedCollider<RoundedBox<float, 3>> && BoundedCollider<Capsule<f
 static_assert(BoundedCollider<Sphere<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -79,3 +81,5 @@ class Union : public Placed<typename Part::Scalar, Part::dim> {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

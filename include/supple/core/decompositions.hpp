@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <concepts>
 #include <limits>
@@ -193,3 +195,5 @@ template <Real T, int Dim>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <type_traits>
 
@@ -100,3 +102,5 @@ template <Lanes V>
 
 }  // namespace simd
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

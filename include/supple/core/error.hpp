@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cmath>
 #include <concepts>
 #include <locale>
@@ -52,3 +54,5 @@ void require_non_negative(T value, std::string_view name) {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

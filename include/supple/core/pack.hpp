@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <concepts>
 #include <cstdint>
@@ -127,3 +129,5 @@ template <Real T>
 
 }  // namespace simd
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

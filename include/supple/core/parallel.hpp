@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -102,3 +104,5 @@ void parallel_for(std::ptrdiff_t count, std::ptrdiff_t grain, const Task& task) 
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cstddef>
 #include <functional>
 #include <string_view>
@@ -33,3 +35,5 @@ inline void report(const ProgressCallback& callback, const Progress& progress) {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <type_traits>
@@ -181,3 +183,5 @@ void add_product_transposed(const Table<T>& a, const Table<T>& b, T* sum) {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <type_traits>
 
@@ -202,3 +204,5 @@ template <Real T, int Rows>
 
 }  // namespace simd
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 // With AVX-512, g++ 12 warns about its own intrinsics wherever Eigen inlines them, unless they are read first.
 // That is why our headers include other parts of Eigen after this one.
 #if defined(__GNUC__) && !defined(__clang__) && defined(__AVX512F__)
@@ -93,3 +95,5 @@ template <Real T, int Dim>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

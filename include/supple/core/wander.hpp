@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -44,3 +46,5 @@ class Wander {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

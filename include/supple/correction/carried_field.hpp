@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <cstdint>
 #include <span>
@@ -155,3 +157,5 @@ struct LearnedField {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

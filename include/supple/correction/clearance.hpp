@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <span>
@@ -82,3 +84,5 @@ class Clearance {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

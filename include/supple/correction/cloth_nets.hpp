@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstdint>
 #include <memory>
@@ -127,3 +129,5 @@ template <HangingSpace S>
 using NeuralShape = ClothNet<S, ClothStage::shape>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

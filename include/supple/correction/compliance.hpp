@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -293,3 +295,5 @@ class Compliance {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -300,3 +302,5 @@ class ContactCentric {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <string_view>
@@ -232,3 +234,5 @@ template <Real T, int Dim>
 struct PooledInputs : detail::Pooled<T, Dim, true> {};
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

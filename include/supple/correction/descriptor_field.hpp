@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -97,3 +99,5 @@ class DescriptorField : public ContactCentric<T, Dim, DescriptorInputs> {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

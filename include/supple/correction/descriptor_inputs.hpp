@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 
 #include "supple/core/dual.hpp"
@@ -123,3 +125,5 @@ struct DescriptorInputs {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

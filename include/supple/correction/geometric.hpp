@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <span>
 #include <string_view>
 #include <utility>
@@ -67,3 +69,5 @@ class Geometric {
 static_assert(Correction<Geometric<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <span>
 #include <string_view>
@@ -135,3 +137,5 @@ class Internal {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

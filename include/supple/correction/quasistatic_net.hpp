@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <string>
 #include <string_view>
@@ -103,3 +105,5 @@ class QuasistaticNet {
 static_assert(TargetCorrection<QuasistaticNet<float>, float>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <span>
 #include <string_view>
@@ -169,3 +171,5 @@ class Relaxation {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 #include <tuple>
 #include <type_traits>
@@ -63,3 +65,5 @@ template <Correction R, Subspace S>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

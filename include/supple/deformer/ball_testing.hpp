@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <vector>
 
@@ -113,3 +115,5 @@ struct BallTesting {
 static_assert(detail::deformer::ContactZone<BallTesting>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 
@@ -145,3 +147,5 @@ class Streamlines {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <vector>
 
 #include "supple/deformer/frame.hpp"
@@ -51,3 +53,5 @@ template <class Method, Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

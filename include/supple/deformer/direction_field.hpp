@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <complex>
@@ -90,3 +92,5 @@ static_assert(detail::deformer::DirectionField<BlendedDirections>);
 static_assert(detail::deformer::DirectionField<TransportedDirections>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <vector>
 
 #include "supple/core/error.hpp"
@@ -54,3 +56,5 @@ template <class Weights>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

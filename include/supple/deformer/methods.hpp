@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/deformer/ball_testing.hpp"
 #include "supple/deformer/brush.hpp"
 #include "supple/deformer/deformer.hpp"
@@ -18,3 +20,5 @@ using RigidContactDeformer = Deformer<SharedParametrisation, BallTesting, Transp
 using ElasticContactDeformer = Deformer<UniqueDirection, SymmetricCriterion, BlendedDirections>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

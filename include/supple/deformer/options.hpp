@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <cmath>
 #include <limits>
@@ -132,3 +134,5 @@ inline void check(const DeformerOptions& options, Index vertex_count, Index obje
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <string_view>
 #include <vector>
@@ -47,3 +49,5 @@ struct DeformerResult {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

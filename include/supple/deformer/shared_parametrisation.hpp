@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -279,3 +281,5 @@ struct SharedParametrisation {
 static_assert(detail::deformer::Mapping<SharedParametrisation>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 
@@ -54,3 +56,5 @@ struct SymmetricCriterion {
 static_assert(detail::deformer::ContactZone<SymmetricCriterion>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

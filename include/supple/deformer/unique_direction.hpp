@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -140,3 +142,5 @@ struct UniqueDirection {
 static_assert(detail::deformer::Mapping<UniqueDirection>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

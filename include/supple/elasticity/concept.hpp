@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <span>
 
@@ -27,3 +29,5 @@ concept Elasticity =
     std::copyable<E> && detail::HasEnergyDensity<E, double, 2> && detail::HasEnergyDensity<E, Pack<float>, 3>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

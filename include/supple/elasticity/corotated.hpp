@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 
 #include "supple/elasticity/concept.hpp"
@@ -54,3 +56,5 @@ struct Corotated {
 static_assert(Elasticity<Corotated>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

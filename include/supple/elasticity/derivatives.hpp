@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <span>
 
 #include "supple/body/body.hpp"
@@ -89,3 +91,5 @@ template <class E, Lanes V, int Dim>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <memory>
 #include <span>
@@ -188,3 +190,5 @@ class FungSkin {
 static_assert(Elasticity<FungSkin>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/core/decompositions.hpp"
 #include "supple/elasticity/concept.hpp"
 
@@ -44,3 +46,5 @@ template <Lanes V, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

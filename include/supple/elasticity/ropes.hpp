@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -240,3 +242,5 @@ class Ropes {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 
 #include "supple/elasticity/concept.hpp"
@@ -49,3 +51,5 @@ struct StVenantKirchhoff {
 static_assert(Elasticity<StVenantKirchhoff>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

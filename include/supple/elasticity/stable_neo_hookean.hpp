@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 
 #include "supple/core/tensor.hpp"
@@ -66,3 +68,5 @@ struct StableNeoHookean {
 static_assert(Elasticity<StableNeoHookean>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -279,3 +281,5 @@ class ThinShell {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

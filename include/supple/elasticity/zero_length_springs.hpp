@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <string_view>
 #include <utility>
@@ -56,3 +58,5 @@ class ZeroLengthSprings {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

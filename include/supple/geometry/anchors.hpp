@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <vector>
 
 #include "supple/geometry/distance.hpp"
@@ -28,3 +30,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

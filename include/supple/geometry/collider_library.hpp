@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -141,3 +143,5 @@ template <Real T, int Dim = 3>
 }
 
 }  // namespace supple::shapes
+
+#include "supple/core/restore_macros.inc"

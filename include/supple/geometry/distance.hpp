@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -258,3 +260,5 @@ class MeshDistance {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -104,3 +106,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -196,3 +198,5 @@ template <Real T>
 
 }  // namespace shapes
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <string_view>
@@ -173,3 +175,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -179,3 +181,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple::shapes
+
+#include "supple/core/restore_macros.inc"

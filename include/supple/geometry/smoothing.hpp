@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <utility>
 #include <vector>
 
@@ -47,3 +49,5 @@ template <Real T, class Values>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -303,3 +305,5 @@ class Stuffing {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

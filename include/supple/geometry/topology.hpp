@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -150,3 +152,5 @@ template <int Corners>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/integrator/implicit_step.hpp"
 
 namespace supple {
@@ -39,3 +41,5 @@ class BackwardEuler {
 static_assert(Integrator<BackwardEuler<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/integrator/backward_euler.hpp"
 
 namespace supple {
@@ -40,3 +42,5 @@ class Bdf2 {
 static_assert(Integrator<Bdf2<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

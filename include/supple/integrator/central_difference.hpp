@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -203,3 +205,5 @@ class CentralDifference {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

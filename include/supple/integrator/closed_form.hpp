@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -221,3 +223,5 @@ class ClosedForm {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

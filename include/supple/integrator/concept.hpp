@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <concepts>
 #include <tuple>
@@ -142,3 +144,5 @@ void resize_motion(Motion<T>& motion, Index place, Index more) {
 }  // namespace detail
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

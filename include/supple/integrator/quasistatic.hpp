@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/integrator/concept.hpp"
 
 namespace supple {
@@ -63,3 +65,5 @@ class Quasistatic {
 static_assert(Integrator<Quasistatic<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <map>
 #include <string>
@@ -103,3 +105,5 @@ template <Real T>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <filesystem>
 #include <string>
 
@@ -41,3 +43,5 @@ namespace detail {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

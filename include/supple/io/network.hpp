@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string>
 
 #include "supple/io/archive.hpp"
@@ -66,3 +68,5 @@ template <Real T, Activation A>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

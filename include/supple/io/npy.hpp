@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <bit>
 #include <cmath>
 #include <concepts>
@@ -197,3 +199,5 @@ template <NpyNumber T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
@@ -119,3 +121,5 @@ class Npz {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

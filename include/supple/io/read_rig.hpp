@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -92,3 +94,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,3 +26,5 @@ struct Region {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <bit>
 #include <cstdint>
@@ -189,3 +191,5 @@ inline void write_safetensors(const std::filesystem::path& path, const Archive& 
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <filesystem>
 #include <string>
 #include <utility>
@@ -49,3 +51,5 @@ template <Real T, int Dim = 3>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -142,3 +144,5 @@ void write_pc2(const std::filesystem::path& path, const std::vector<Points<T, Di
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

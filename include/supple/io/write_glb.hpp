@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -176,3 +178,5 @@ void write_glb(const std::filesystem::path& path, const std::vector<AnimatedMesh
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

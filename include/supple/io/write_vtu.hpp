@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -156,3 +158,5 @@ class VtuSeries {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

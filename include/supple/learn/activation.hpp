@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <bit>
 #include <concepts>
 #include <cstdint>
@@ -99,3 +101,5 @@ struct Silu {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -204,3 +206,5 @@ FitReport fit(Mlp<T, A>& network, const Matrix<T>& inputs, const Matrix<T>& targ
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -148,3 +150,5 @@ template <Activation A = Tanh, Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

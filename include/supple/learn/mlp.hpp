@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -297,3 +299,5 @@ class Mlp {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

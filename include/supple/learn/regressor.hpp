@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -55,3 +57,5 @@ struct Regressor {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

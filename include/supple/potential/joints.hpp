@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -249,3 +251,5 @@ class Joints {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

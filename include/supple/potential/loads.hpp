@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <map>
 #include <utility>
@@ -101,3 +103,5 @@ class Loads {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -113,3 +115,5 @@ struct Clip {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

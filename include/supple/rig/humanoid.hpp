@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -271,3 +273,5 @@ class Chains {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 #include <cstddef>
 #include <span>
@@ -98,3 +100,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstdint>
 #include <vector>
@@ -45,3 +47,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

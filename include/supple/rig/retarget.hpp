@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -247,3 +249,5 @@ struct RetargetOptions {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

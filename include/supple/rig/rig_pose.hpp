@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <cstddef>
 #include <vector>
@@ -151,3 +153,5 @@ template <class Method>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -99,3 +101,5 @@ inline void write_world_transforms(const Skeleton& skeleton, const Posture& post
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <cmath>
@@ -123,3 +125,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <vector>
 
 #include "supple/potential/floating_space.hpp"
@@ -71,3 +73,5 @@ template <Subspace S>
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 
 /// How an implicit integrator solves for each Newton step.
@@ -19,3 +21,5 @@ concept LinearSolver =
     std::same_as<L, DefaultSolver> || std::same_as<L, DirectSolver> || std::same_as<L, MatrixFreeSolver>;
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

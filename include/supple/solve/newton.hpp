@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -287,3 +289,5 @@ class Newton {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cstdint>
 #include <string_view>
 
@@ -44,3 +46,5 @@ struct SolveReport {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <string_view>
 #include <utility>
@@ -72,3 +74,5 @@ class Bgbc : public SkinnedSpace<T, Dim> {
 static_assert(HandleSubspace<Bgbc<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <string_view>
 #include <utility>
@@ -61,3 +63,5 @@ class FullSheet {
 static_assert(MassSpace<FullSheet<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

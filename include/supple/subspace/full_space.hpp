@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <span>
 #include <string_view>
 #include <utility>
@@ -79,3 +81,5 @@ class FullSpace {
 static_assert(NodalSubspace<FullSpace<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <numbers>
 #include <string_view>
 
@@ -74,3 +76,5 @@ class Modal : public ReducedSpace<T, Dim> {
 static_assert(ReducedSubspace<Modal<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 #include <vector>
 
@@ -82,3 +84,5 @@ class Pca : public ReducedSpace<T, Dim> {
 static_assert(ReducedSubspace<Pca<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <memory>
 #include <span>
@@ -195,3 +197,5 @@ class SkinnedSpace : public ReducedSpace<T, Dim> {
 static_assert(ReducedSubspace<ReducedSpace<float, 3>> && HandleSubspace<SkinnedSpace<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -174,3 +176,5 @@ class RopeChains {
 static_assert(MassSpace<RopeChains<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

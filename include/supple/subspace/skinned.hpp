@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <string_view>
 #include <utility>
@@ -36,3 +38,5 @@ class Skinned {
 static_assert(ParticleSpace<Skinned<float>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <string_view>
 
 #include "supple/body/vibration.hpp"
@@ -62,3 +64,5 @@ class SkinningEigenmodes : public SkinnedSpace<T, Dim> {
 static_assert(HandleSubspace<SkinningEigenmodes<float, 3>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

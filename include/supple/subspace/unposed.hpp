@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <memory>
 #include <span>
 #include <string_view>
@@ -180,3 +182,5 @@ class Unposed<FullSpace<T, 3>> {
 static_assert(PosedSubspace<Unposed<FullSpace<float, 3>>> && NodalSubspace<Unposed<FullSpace<float, 3>>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <memory>
 #include <span>
@@ -249,3 +251,5 @@ class Unposed<Bgbc<T, 3, Rule>> {
 static_assert(JointedSubspace<Unposed<Bgbc<float, 3>>> && ReducedSubspace<Unposed<Bgbc<float, 3>>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

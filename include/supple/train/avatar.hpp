@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <map>
 #include <optional>
 #include <string>
@@ -105,3 +107,5 @@ template <class Method, Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

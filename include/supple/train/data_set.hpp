@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -243,3 +245,5 @@ class DataSet {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

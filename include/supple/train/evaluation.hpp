@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -80,3 +82,5 @@ template <Real T, int Dim>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

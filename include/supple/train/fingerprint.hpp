@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cmath>
 #include <span>
 #include <vector>
@@ -46,3 +48,5 @@ void append_probes(const C& collider, typename C::Scalar scale, std::vector<doub
 }
 
 }  // namespace supple::detail
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <string>
 #include <utility>
@@ -160,3 +162,5 @@ class FullFlesh {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

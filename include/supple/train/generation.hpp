@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <cstdint>
 #include <functional>
@@ -142,3 +144,5 @@ struct TrainingSetup {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

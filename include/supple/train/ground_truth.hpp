@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -200,3 +202,5 @@ void solve_trials(const Body<typename C::Scalar, C::dim>& body, const E& materia
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cstdint>
 #include <functional>
@@ -246,3 +248,5 @@ class HandleSampler {
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -111,3 +113,5 @@ template <ReducedSubspace S, Elasticity E, Collider C>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <concepts>
 #include <filesystem>
@@ -140,3 +142,5 @@ template <class Method>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <vector>
 
@@ -67,3 +69,5 @@ class MotionVariance {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <filesystem>
 #include <string>
 #include <type_traits>
@@ -59,3 +61,5 @@ template <class Method>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -124,3 +126,5 @@ class PressSampler {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

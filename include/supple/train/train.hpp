@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <functional>
 #include <type_traits>
@@ -241,3 +243,5 @@ template <class Method>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

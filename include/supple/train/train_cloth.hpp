@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -262,3 +264,5 @@ template <class Method, Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

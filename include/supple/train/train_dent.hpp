@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -192,3 +194,5 @@ DentTrainingReport train_dent(Dent& dent, const TrainingSetup<S, E, C, K>& setup
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -174,3 +176,5 @@ template <class Method, class Full>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

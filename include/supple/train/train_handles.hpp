@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -153,3 +155,5 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
 
 }  // namespace detail
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

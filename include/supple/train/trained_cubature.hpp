@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -193,3 +195,5 @@ struct TrainedCubature {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cmath>
 #include <limits>
 #include <vector>
@@ -57,3 +59,5 @@ void verify_collider(C collider, double spread) {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include "supple/simulator.hpp"
 #include "supple/verify/expect.hpp"
 
@@ -59,3 +61,5 @@ void verify_correction(Simulator<S, E, I, C, R> simulator) {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <array>
 
 #include "supple/elasticity/concept.hpp"
@@ -53,3 +55,5 @@ void verify_elasticity(const E& material, double spread = 0.2, int cell = 0) {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <cmath>
 #include <limits>
 
@@ -74,3 +76,5 @@ void verify_integrator(const I& integrator, int order) {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <vector>
 
@@ -82,3 +84,5 @@ void verify_subspace(const S& subspace) {
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"
