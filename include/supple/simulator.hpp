@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <concepts>
 #include <span>
 #include <utility>
@@ -150,3 +152,5 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <vector>
 
@@ -29,7 +31,7 @@ class Obstacles {
         near.push_back(vertex);
       }
     }
-    points_ = all(near, Eigen::all);
+    points_ = all(near, Eigen::indexing::all);
     const auto count = static_cast<int>(near.size());
     if (count > 0) {
       // Each point as a segment without length.
@@ -113,3 +115,5 @@ struct BallTesting {
 static_assert(detail::deformer::ContactZone<BallTesting>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

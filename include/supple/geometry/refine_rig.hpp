@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <map>
@@ -30,7 +32,7 @@ void set_offsets(MorphTarget<T>& morph, const Matrix<double>& offsets, double le
       morph.vertices.push_back(vertex);
     }
   }
-  morph.offsets = offsets(morph.vertices, Eigen::all).template cast<T>();
+  morph.offsets = offsets(morph.vertices, Eigen::indexing::all).template cast<T>();
 }
 
 }  // namespace detail
@@ -92,3 +94,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -13,6 +13,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -55,7 +56,7 @@ class GltfDocument {
   template <class... Parts>
   void require(bool holds, const Parts&... parts) const {
     if (!holds) [[unlikely]] {
-      fail(path_.string(), ": ", parts...);
+      fail(name_of(path_), ": ", parts...);
     }
   }
 
@@ -116,7 +117,7 @@ class GltfDocument {
 
   /// Returns the JSON of a GLB.
   [[nodiscard]] std::string_view check_chunks(std::string_view bytes) const {
-    Scanner in(bytes, path_.string());
+    Scanner in(bytes, name_of(path_));
     in.set_binary(std::endian::little);
     in.seek(4);
     in.integer("the version of GLB", 2, 2);
@@ -165,6 +166,8 @@ class GltfDocument {
     files.FileExists = [](const std::string& /*name*/, void* /*owner*/) { return true; };
     files.ExpandFilePath = [](const std::string& name, void* /*owner*/) { return name; };
     files.ReadWholeFile = &read_side_file;
+    files.WriteWholeFile = [](std::string* /*message*/, const std::string& /*name*/,
+                              const std::vector<unsigned char>& /*bytes*/, void* /*owner*/) { return false; };
     files.user_data = &path_;
     [](auto& callbacks) {  // Newer versions of tinygltf ask for a file's size first.
       if constexpr (requires { callbacks.GetFileSizeInBytes; }) {
@@ -174,7 +177,14 @@ class GltfDocument {
         };
       }
     }(files);
-    loader.SetFsCallbacks(files);
+    // Newer versions refuse a set of callbacks that lacks one, and would then open any file that the document names.
+    [this](auto& target, const auto& callbacks) {
+      if constexpr (std::is_void_v<decltype(target.SetFsCallbacks(callbacks))>) {
+        target.SetFsCallbacks(callbacks);
+      } else {
+        this->require(target.SetFsCallbacks(callbacks), "this version of tinygltf refuses the guard on side files");
+      }
+    }(loader, files);
     loader.SetImageLoader(
         [](tinygltf::Image* /*image*/, int /*index*/, std::string* /*error*/, std::string* /*warning*/, int /*width*/,
            int /*height*/, const unsigned char* /*bytes*/, int /*size*/, void* /*user*/) { return true; },

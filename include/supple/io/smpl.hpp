@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <filesystem>
 #include <string>
@@ -93,9 +95,11 @@ template <Real T>
       take.postures.push_back(smpl_posture(skeleton, {rows.row(frame).data(), static_cast<std::size_t>(rows.cols())}));
     }
   } catch (const Error& error) {
-    detail::fail(path.string(), ": ", error.what());
+    detail::fail(detail::name_of(path), ": ", error.what());
   }
   return take;
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <memory>
 #include <span>
@@ -187,7 +189,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
     std::vector<Indices> groups;
     std::ranges::transform(points, std::back_inserter(groups), [](int vertex) { return Indices{vertex}; });
     const Matrix<double> blend =
-        detail::surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::all);
+        detail::surface_weights(body.boundary().mesh, groups).unaryExpr(faded)(flesh.above, Eigen::indexing::all);
     const Vector<double> scales = profile.cwiseQuotient(blend.rowwise().sum().cwiseMax(0.1));
     const Matrix<double> weights = scales.asDiagonal() * blend;
 
@@ -249,3 +251,5 @@ class Unposed<Bgbc<T, 3, Rule>> {
 static_assert(JointedSubspace<Unposed<Bgbc<float, 3>>> && ReducedSubspace<Unposed<Bgbc<float, 3>>>);
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

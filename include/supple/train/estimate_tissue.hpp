@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -223,7 +225,7 @@ template <Real T>
       detail::require(saved.note("setup") == name,
                       "this checkpoint is for other captures, another start or other control points");
     } catch (const Error& refusal) {
-      detail::fail(options.checkpoint.string(), ": ", refusal.what());
+      detail::fail(detail::name_of(options.checkpoint), ": ", refusal.what());
     }
     x = saved.matrix<double>("factors", x.rows(), 3);
     estimate.stages = saved.indices("stages", 3);
@@ -255,3 +257,5 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

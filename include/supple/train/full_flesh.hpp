@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <string>
 #include <utility>
@@ -10,6 +12,7 @@
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/geometry/anchors.hpp"
 #include "supple/geometry/biharmonic.hpp"
+#include "supple/geometry/point_tree.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/rig/rig_pose.hpp"
@@ -99,7 +102,7 @@ class FullFlesh {
     const MeshDistance<T, 3> distance(surface);
     const Boundary<T, 3>& boundary = loose.boundary();
     Matrix<double> weights = Matrix<double>::Zero(loose.vertex_count(), rig.skeleton.size());
-    weights(boundary.vertices, Eigen::all) =
+    weights(boundary.vertices, Eigen::indexing::all) =
         (anchor_to(distance, boundary.mesh.vertices) * Matrix<T>(rig.weights)).template cast<double>();
     Rig<T> solid{loose.rest(),
                  {},
@@ -126,11 +129,10 @@ class FullFlesh {
       const double from_bone = (closest_on_bones(bones, solid.weights, vertex, place) - place).norm();
       driven(vertex) += from_bone < core * (from_bone + distance.closest(place.cast<T>()).distance) ? 1 : 0;
     }
+    const detail::PointTree<double, 3> tree(places);
     for (const Bone& bone : bones) {
       for (int k = 0; k <= 12; ++k) {
-        const Vector<double, 3> along = bone.from + k / 12.0 * (bone.to - bone.from);
-        driven(detail::first_largest(Vector<double>(-(places.rowwise() - along.transpose()).rowwise().squaredNorm()))) =
-            1;
+        driven(tree.nearest(bone.from + k / 12.0 * (bone.to - bone.from))) = 1;
       }
     }
     std::vector<Indices> pins;
@@ -160,3 +162,5 @@ class FullFlesh {
 };
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <filesystem>
 #include <string>
 #include <type_traits>
@@ -54,8 +56,10 @@ template <class Method>
         {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
          archive.matrix<double>("contact.thickness", 1)(0)});
   } catch (const Error& error) {
-    detail::fail(path.string(), ": ", detail::printable(error.what()));
+    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
   }
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -144,7 +146,7 @@ template <class Learned, class Earlier, Real T>
   if (earlier != nullptr) {
     targets -= mix_rows<T>(found.transpose(), earlier->components);
   }
-  RowMatrix<T> components = compress<T>(targets(clean, Eigen::all), options.network.components).components;
+  RowMatrix<T> components = compress<T>(targets(clean, Eigen::indexing::all), options.network.components).components;
   regression.targets = row_products(components, targets);
 
   const Matrix<T> columns = components;
@@ -262,3 +264,5 @@ template <class Method, Real T>
 }
 
 }  // namespace supple
+
+#include "supple/core/restore_macros.inc"
