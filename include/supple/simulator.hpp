@@ -50,9 +50,7 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
 
   explicit Simulator(const S& subspace, std::vector<C> colliders = {}, R correction = R(),
                      const ContactOptions& contact = {}, const E& elasticity = E())
-      : Common(detail::compose<S, E, decltype(detail::solver_of<I>()), C, R>(
-                   subspace, std::move(colliders), std::move(correction), contact, elasticity),
-               contact) {
+      : Common(compose(subspace, std::move(colliders), std::move(correction), contact, elasticity), contact) {
     if constexpr (PosedSubspace<S>) {
       teleport(rest_posture(subspace.rig()));
     } else {
@@ -134,6 +132,17 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
 
   template <class P>
   using Term = detail::PotentialOf<P, T, dim>;
+
+  [[nodiscard]] static detail::Policies<T, dim> compose(const S& subspace, std::vector<C> colliders, R correction,
+                                                        const ContactOptions& contact, const E& elasticity) {
+    if constexpr (detail::is_prebuilt<Simulator>) {
+      return detail::compose_prebuilt<Simulator>(subspace, std::move(colliders), std::move(correction), contact,
+                                                 elasticity);
+    } else {
+      return detail::compose<S, E, decltype(detail::solver_of<I>())>(subspace, std::move(colliders),
+                                                                     std::move(correction), contact, elasticity);
+    }
+  }
 
   [[nodiscard]] std::vector<C>& collider_list() {
     return static_cast<detail::CollidersOf<C>&>(scene().energy().colliders().list()).get();

@@ -75,6 +75,40 @@ TEST_CASE("safetensors may have null for its notes") {
   CHECK(read_safetensors(path).integers("a") == Indices{5, 6});
 }
 
+TEST_CASE("a safetensors header is read as JSON is") {
+  const TemporaryDirectory folder;
+  const auto read = [&](const std::string& header) {
+    return read_safetensors(folder.write("a", packed<std::uint64_t>({header.size()}) + header + packed({5, 6})));
+  };
+  // The escapes are those of RFC 8259, section 7, with its G clef.
+  const std::string escapes = R"(\"\\\/\b\f\n\r\t\u00e9\uD834\uDD1E)";
+  const std::string entry = R"("a" : { "more": [{"x": [1.5e-3, true, null]}, "]"], "shape" : [ 2 ], "dtype":"I32",
+                                       "data_offsets":[0,8] })";
+  const std::string whole = "{" + entry + R"(, "__metadata__": {"n": ")" + escapes + "\"}}";
+  const Archive archive = read(whole + "  ");
+  CHECK(archive.integers("a") == Indices{5, 6});
+  CHECK(archive.note("n") == "\"\\/\b\f\n\r\t\xC3\xA9\xF0\x9D\x84\x9E");
+
+  Archive written = archive;
+  written.notes["\"{"] = "Latin-1 \xE9";
+  write_safetensors(folder / "b", written);
+  CHECK(read_safetensors(folder / "b").note("n") == archive.note("n"));
+  CHECK(read_safetensors(folder / "b").note("\"{") == "Latin-1 \xEF\xBF\xBD");
+
+  for (std::size_t length = 1; length < whole.size(); ++length) {
+    CHECK_ERROR(read(whole.substr(0, length)), "not a JSON object");
+  }
+  for (const std::string note : {R"(\uD834)", R"(\uDD1E\uDD1E)", R"(\u12)", R"(\x)", "\n", "\xE9"}) {
+    CHECK_ERROR(read(R"({"__metadata__":{"n":")" + note + "\"}}"), "not a JSON object");
+  }
+  CHECK_ERROR(read("{" + entry + ",}"), "not a JSON object");
+  CHECK_ERROR(read("{" + entry + "} x"), "not a JSON object");
+  CHECK_ERROR(read(R"({"a":{"more":)" + std::string(100'000, '[')), "not a JSON object");
+  for (const std::string shape : {"[-2]", "[2.0]", "[99999999999999999999]", "[[2]]", "2"}) {
+    CHECK_ERROR(read(R"({"a":{"dtype":"I32","data_offsets":[0,8],"shape":)" + shape + "}}"), "has no valid shape");
+  }
+}
+
 TEST_CASE("an archive that safetensors cannot hold is not written") {
   const TemporaryDirectory folder;
   const auto with = [&](const char* name, const std::vector<Index>& shape) {

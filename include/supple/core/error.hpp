@@ -4,11 +4,15 @@
 
 #include <cmath>
 #include <concepts>
+#include <cstdint>
+#include <initializer_list>
 #include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include "supple/core/build.hpp"
 
 namespace supple {
 
@@ -20,25 +24,72 @@ class Error : public std::runtime_error {
 
 namespace detail {
 
+/// A text, a character or a number within a message. It refers to a text.
+class Printable {
+ public:
+  // NOLINTBEGIN(google-explicit-constructor): a list of them makes a message
+  Printable(std::string_view text) : text_(text) {}
+  Printable(const std::string& text) : text_(text) {}
+  Printable(const char* text) : text_(text) {}
+  Printable(const char& character) : text_(&character, 1) {}
+  template <std::signed_integral Number>
+  Printable(Number number) : kind_(Kind::integer), bits_(static_cast<std::uint64_t>(number)) {}
+  template <std::unsigned_integral Number>
+  Printable(Number number) : kind_(Kind::natural), bits_(number) {}
+  Printable(double number) : kind_(Kind::real), real_(number) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  void append_to(std::string& message) const {
+    if (kind_ == Kind::real) {
+      std::ostringstream digits;
+      digits.imbue(std::locale::classic());
+      digits << real_;
+      message += digits.str();
+    } else if (kind_ == Kind::text) {
+      message += text_;
+    } else {
+      message += kind_ == Kind::natural ? std::to_string(bits_) : std::to_string(static_cast<std::int64_t>(bits_));
+    }
+  }
+
+ private:
+  enum class Kind : std::uint8_t { text, integer, natural, real };
+
+  Kind kind_ = Kind::text;
+  std::string_view text_;
+  std::uint64_t bits_ = 0;
+  double real_ = 0;
+};
+
+[[nodiscard]] inline std::string write_message(std::initializer_list<Printable> parts) {
+  std::string message;
+  for (const Printable& part : parts) {
+    part.append_to(message);
+  }
+  return message;
+}
+
+/// Every check calls this one function, so that each costs little to compile and little room in a hot loop.
+[[noreturn, gnu::cold]] inline void throw_error(std::initializer_list<Printable> parts) {
+  throw Error(write_message(parts));
+}
+
 /// The parts written one after another, whatever the program's locale.
 template <class... Parts>
 [[nodiscard]] std::string concatenate(const Parts&... parts) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  (text << ... << parts);
-  return text.str();
+  return write_message({parts...});
 }
 
 template <class... Parts>
 [[noreturn]] void fail(const Parts&... parts) {
-  throw Error(concatenate(parts...));
+  throw_error({parts...});
 }
 
 /// Throws unless `holds`. The message is only put together on failure.
 template <class... Parts>
 void require(bool holds, const Parts&... parts) {
   if (!holds) [[unlikely]] {
-    fail(parts...);
+    throw_error({parts...});
   }
 }
 

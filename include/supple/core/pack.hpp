@@ -40,6 +40,17 @@ using Pack = xsimd::batch<T>;
 template <Real T>
 inline constexpr Index pack_size = static_cast<Index>(Pack<T>::size);
 
+#ifdef SUPPLE_COMPILED
+namespace detail {
+
+/// As `library_compiled_with_alignment`, for the packs.
+template <class InstructionSet>
+bool library_compiled_for();
+[[maybe_unused]] static const bool packs_agree = library_compiled_for<xsimd::default_arch>();
+
+}  // namespace detail
+#endif
+
 /// A scalar, a pack of them, or a `Dual` of either.
 template <class V>
 concept Lanes =

@@ -14,6 +14,7 @@
 #endif
 
 #include "supple/core/error.hpp"
+#include "supple/core/function_ref.hpp"
 
 namespace supple {
 
@@ -38,9 +39,7 @@ namespace detail {
 
 #ifdef _OPENMP
 /// Cuts the tasks into `runs` runs. A thread works through its own, and then through what is left of the others.
-/// It is no template, so that it is compiled once.
-inline void run_on_threads(std::ptrdiff_t count, int runs, const void* task,
-                           void (*call)(const void*, std::ptrdiff_t)) {
+inline void run_on_threads(std::ptrdiff_t count, int runs, FunctionRef<void(std::ptrdiff_t)> task) {
   struct alignas(64) Run {
     std::atomic<std::ptrdiff_t> taken = 0;
   };
@@ -48,13 +47,13 @@ inline void run_on_threads(std::ptrdiff_t count, int runs, const void* task,
   runs = static_cast<int>(std::min({count, std::ssize(shares), std::ptrdiff_t{runs}}));
   std::exception_ptr failure;
   std::ptrdiff_t failed = count;
-#pragma omp parallel default(none) shared(shares, failure, failed) firstprivate(count, runs, task, call)
+#pragma omp parallel default(none) shared(shares, failure, failed) firstprivate(count, runs, task)
   for (int k = 0; k < runs; ++k) {
     const int run = (omp_get_thread_num() + k) % runs;
     const auto next = [&] { return count * run / runs + shares[static_cast<std::size_t>(run)].taken++; };
     for (std::ptrdiff_t i = next(); i < count * (run + 1) / runs; i = next()) {
       try {
-        call(task, i);
+        task(i);
       } catch (...) {
 #pragma omp critical(supple_parallel_for)
         if (i < failed) {
@@ -70,12 +69,10 @@ inline void run_on_threads(std::ptrdiff_t count, int runs, const void* task,
 }
 #endif
 
-template <class Task>
-void share_out(std::ptrdiff_t count, [[maybe_unused]] int runs, const Task& task) {
+inline void share_out(std::ptrdiff_t count, [[maybe_unused]] int runs, FunctionRef<void(std::ptrdiff_t)> task) {
 #ifdef _OPENMP
   if (count > 1 && thread_count() > 1) {
-    run_on_threads(count, runs, &task,
-                   [](const void* erased, std::ptrdiff_t i) { (*static_cast<const Task*>(erased))(i); });
+    run_on_threads(count, runs, task);
     return;
   }
 #endif
@@ -91,7 +88,7 @@ void share_out(std::ptrdiff_t count, [[maybe_unused]] int runs, const Task& task
 /// If tasks throw, the exception of the lowest i reaches the caller.
 template <std::invocable<std::ptrdiff_t> Task>
 void parallel_for(std::ptrdiff_t count, const Task& task) {
-  detail::share_out(count, 1, task);
+  detail::share_out(count, 1, [&](std::ptrdiff_t i) { task(i); });
 }
 
 /// Calls `task(begin, end)` on consecutive ranges of at most `grain` items that cover 0 .. count - 1.

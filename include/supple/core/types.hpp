@@ -19,6 +19,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "supple/core/build.hpp"
+
 namespace supple {
 
 /// The scalars that the library computes in.
@@ -58,6 +60,14 @@ template <Real T, int Dim>
 using Box = Eigen::AlignedBox<T, Dim>;
 
 namespace detail {
+
+#ifdef SUPPLE_COMPILED
+/// Eigen's alignment, in bytes, follows the instruction set. The library defines this for its own alone, so a file that
+/// was compiled with other flags fails to link, where it would crash.
+template <int Alignment>
+bool library_compiled_with_alignment();
+[[maybe_unused]] static const bool alignment_agrees = library_compiled_with_alignment<EIGEN_MAX_ALIGN_BYTES>();
+#endif
 
 /// Element `i` of a standard container, for a signed `i`.
 template <class Container>

@@ -26,13 +26,16 @@ class BodyFrame {
   };
 
   template <HandleSubspace S>
-  explicit BodyFrame(const S& subspace) {
-    const Body<T, Dim>& body = subspace.body();
+  explicit BodyFrame(const S& subspace)
+      : BodyFrame(subspace.body(), subspace.basis(), subspace.rest_handles(), subspace.translation()) {}
+
+  BodyFrame(const Body<T, Dim>& body, const Basis<T, Dim>& basis, const Points<T, Dim>& rest_handles,
+            const Vector<T>& translation) {
     const Vector<T> shares = body.masses() / body.masses().sum();
     for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
       centre_ += to_tensor<T>(point(body.rest(), vertex)) * shares(vertex);
     }
-    const auto weights = subspace.basis().matrix();
+    const auto weights = basis.matrix();
     T inertia = 0;
     handles_.resize(static_cast<std::size_t>(weights.cols()));
     for (Index vertex = 0; vertex < body.vertex_count(); ++vertex) {
@@ -44,8 +47,8 @@ class BodyFrame {
       }
     }
     for (Index k = 0; Handle & handle : handles_) {
-      handle.translation = subspace.translation()(k);
-      handle.rest = to_tensor<T>(point(subspace.rest_handles(), k++)) - centre_ * handle.translation;
+      handle.translation = translation(k);
+      handle.rest = to_tensor<T>(point(rest_handles, k++)) - centre_ * handle.translation;
       handle.lever *= 1 / inertia;
     }
   }

@@ -48,7 +48,8 @@ class Compliance {
 
   template <ReducedSubspace S>
   explicit Compliance(const S& subspace, const Options& options = {}, const ProgressCallback& progress = {})
-      : Compliance(subspace.body(), prepare(subspace, checked(options), progress)) {}
+      : Compliance(subspace.body(), prepare(subspace.body(), subspace.basis(), subspace.movable_size(),
+                                            HandleSubspace<S>, checked(options), progress)) {}
 
   template <ReducedSubspace S>
   Compliance(const S& subspace, const Archive& archive)
@@ -261,20 +262,19 @@ class Compliance {
   }
 
   /// A dent must do no work against the base. That holds if it is orthogonal to relaxed handles, and to modes by mass.
-  template <ReducedSubspace S>
-  [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const S& subspace, const Options& options,
-                                                            const ProgressCallback& progress) {
-    const Body<T, Dim>& body = subspace.body();
+  [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const Body<T, Dim>& body, const Basis<T, Dim>& basis,
+                                                            Index movable_size, bool has_handles,
+                                                            const Options& options, const ProgressCallback& progress) {
     require_memory(body, options);
     const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
-    Matrix<double> held = subspace.basis().expanded().leftCols(subspace.movable_size());
-    if constexpr (!HandleSubspace<S>) {
+    Matrix<double> held = basis.expanded().leftCols(movable_size);
+    if (!has_handles) {
       held = Matrix<double>(detail::rest_mass(body, Dim) * held);
     }
     return std::make_shared<const Fixed>(Fixed{options,
                                                detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout)
                                                    .build(static_cast<T>(options.cutoff), progress),
-                                               {body, subspace.basis(), layout}});
+                                               {body, basis, layout}});
   }
 
   Body<T, Dim> body_;

@@ -38,7 +38,7 @@ class Relaxation {
   [[nodiscard]] static FrameIndifference frame_indifference() { return FrameIndifference::each_piece; }
 
   template <HandleSubspace S>
-  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(subspace)) {}
+  explicit Relaxation(const S& subspace) : Relaxation(subspace, solve(base_of(subspace))) {}
 
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Archive& archive)
@@ -104,31 +104,43 @@ class Relaxation {
     Vector<T> slope;
   };
 
+  /// What is read of a subspace.
+  struct Base {
+    const Body<T, Dim>& body;
+    const Basis<T, Dim>& basis;
+    Index movable_size;
+    const Cubature<T>& cubature;
+  };
+
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis) : Relaxation(subspace, basis, fit_cubature(subspace, basis)) {}
+  [[nodiscard]] static Base base_of(const S& subspace) {
+    return {subspace.body(), subspace.basis(), subspace.movable_size(), subspace.cubature()};
+  }
+
+  template <HandleSubspace S>
+  Relaxation(const S& subspace, const Matrix<T>& basis)
+      : Relaxation(subspace, basis, fit_cubature(base_of(subspace), basis)) {}
 
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule)
       : data_(std::make_shared<const Data>(Data{{basis, Layout::vectors},
                                                 rule,
                                                 detail::BodyFrame<T, Dim>(subspace),
-                                                fit_softening(subspace, basis, rule)})) {}
+                                                fit_softening(base_of(subspace), basis, rule)})) {}
 
-  template <HandleSubspace S>
-  [[nodiscard]] static Matrix<T> fit_softening(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule) {
-    Matrix<double> fields = subspace.basis().leading(subspace.movable_size()).expanded();
-    const Matrix<double> own = detail::sampled_stiffness(subspace.body(), rule, fields);
+  [[nodiscard]] static Matrix<T> fit_softening(const Base& base, const Matrix<T>& basis, const Cubature<T>& rule) {
+    Matrix<double> fields = base.basis.leading(base.movable_size).expanded();
+    const Matrix<double> own = detail::sampled_stiffness(base.body, rule, fields);
     fields += basis.leftCols(fields.cols()).template cast<double>();
-    return detail::congruence(own, detail::sampled_stiffness(subspace.body(), rule, fields)).template cast<T>();
+    return detail::congruence(own, detail::sampled_stiffness(base.body, rule, fields)).template cast<T>();
   }
 
   /// r = K^-1 (U m - K U), with m chosen so that U^T r = 0.
-  template <HandleSubspace S>
-  [[nodiscard]] static Matrix<T> solve(const S& subspace) {
-    const Body<T, Dim>& body = subspace.body();
+  [[nodiscard]] static Matrix<T> solve(const Base& base) {
+    const Body<T, Dim>& body = base.body;
     const Index size = body.rest().size();
-    const Index free = subspace.movable_size();
-    const Matrix<double> basis = subspace.basis().expanded();
+    const Index free = base.movable_size;
+    const Matrix<double> basis = base.basis.expanded();
     const detail::Unknowns unknowns = detail::unknowns_of(body, Dim);
     const Matrix<double> movable = basis.leftCols(free);
 
@@ -152,14 +164,13 @@ class Relaxation {
     return result.cast<T>();
   }
 
-  template <HandleSubspace S>
-  [[nodiscard]] static Cubature<T> fit_cubature(const S& subspace, const Matrix<T>& basis) {
-    const Index count = std::ssize(subspace.cubature().cells);
-    if (count >= subspace.body().mesh().cells.rows()) {
-      return subspace.cubature();
+  [[nodiscard]] static Cubature<T> fit_cubature(const Base& base, const Matrix<T>& basis) {
+    const Index count = std::ssize(base.cubature.cells);
+    if (count >= base.body.mesh().cells.rows()) {
+      return base.cubature;
     }
-    const Matrix<double> relaxed = subspace.basis().expanded() + basis.template cast<double>();
-    return detail::stiffness_cubature(subspace.body(), relaxed.leftCols(subspace.movable_size()), count);
+    const Matrix<double> relaxed = base.basis.expanded() + basis.template cast<double>();
+    return detail::stiffness_cubature(base.body, relaxed.leftCols(base.movable_size), count);
   }
 
   [[nodiscard]] static Scratch& scratch() {

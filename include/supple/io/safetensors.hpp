@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <limits>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,12 +15,11 @@
 #include <utility>
 #include <vector>
 
-#include <nlohmann/json.hpp>
-
 #include "supple/core/hash.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/io/binary.hpp"
 #include "supple/io/file.hpp"
+#include "supple/io/safetensors_header.hpp"
 
 /// The safetensors format: the length of a JSON header in eight bytes, that header, and then the arrays, little-endian
 /// and with no gaps. F32, F64 and I32 are supported.
@@ -63,22 +63,31 @@ inline constexpr const char* checksum_note = "supple checksum";
 }
 
 [[nodiscard]] inline std::string encode_safetensors(const Archive& archive) {
-  nlohmann::json header = {{"__metadata__", archive.notes}};
-  if (archive.notes.contains("format") && archive.note("format").starts_with("supple ")) {
-    header["__metadata__"][checksum_note] = checksum(archive);
+  std::map<std::string, std::string> notes = archive.notes;
+  if (notes.contains("format") && archive.note("format").starts_with("supple ")) {
+    notes[checksum_note] = checksum(archive);
   }
+  std::string text = R"({"__metadata__":{)";
+  for (const auto& [name, note] : notes) {
+    text += concatenate(text.ends_with('{') ? "" : ",", json_string(name), ':', json_string(note));
+  }
+  text += '}';
   std::string data;
-  for (const auto& named : archive.arrays) {
-    std::visit(
+  for (const auto& [name, array] : archive.arrays) {
+    const std::size_t begin = data.size();
+    const std::string_view type = std::visit(
         [&]<class Scalar>(const std::vector<Scalar>& values) {
-          const std::size_t begin = data.size();
           append_binary(data, std::span<const Scalar>(values));
-          header[named.first] = {
-              {"dtype", tensor_type<Scalar>}, {"shape", named.second.shape}, {"data_offsets", {begin, data.size()}}};
+          return tensor_type<Scalar>;
         },
-        named.second.values);
+        array.values);
+    text += concatenate(',', json_string(name), R"(:{"dtype":")", type, R"(","shape":[)");
+    for (const Index extent : array.shape) {
+      text += concatenate(text.ends_with('[') ? "" : ",", extent);
+    }
+    text += concatenate(R"(],"data_offsets":[)", begin, ',', data.size(), "]}");
   }
-  std::string text = header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  text += '}';
   text.resize((text.size() + 7) / 8 * 8, ' ');
   std::string bytes;
   append_binary(bytes, std::uint64_t{text.size()});
@@ -96,20 +105,12 @@ template <class Scalar>
 }
 
 /// Takes the array's bytes off `unclaimed`, so that overlapping arrays cannot multiply the memory that a file needs.
-[[nodiscard]] inline Archive::Array decode_array(const std::string& name, const nlohmann::json& entry,
+[[nodiscard]] inline Archive::Array decode_array(const std::string& name, const SafetensorsHeader::Entry& entry,
                                                  std::string_view data, std::size_t& unclaimed) {
-  const auto counts = [&](const char* key) {
-    const auto list = entry.find(key);
-    require(list != entry.end() && list->is_array() &&
-                std::all_of(list->begin(), list->end(),
-                            [](const nlohmann::json& n) {
-                              return n.is_number_unsigned() && n.get<std::uint64_t>() <= max_file_size;
-                            }),
-            "the array \"", name, "\" has no valid ", key);
-    return list->get<std::vector<Index>>();
-  };
-  Archive::Array array{counts("shape"), {}};
-  const std::vector<Index> offsets = counts("data_offsets");
+  require(entry.shape && entry.offsets, "the array \"", name, "\" has no valid ",
+          entry.shape ? "data_offsets" : "shape");
+  Archive::Array array{*entry.shape, {}};
+  const std::vector<Index>& offsets = *entry.offsets;
   require(offsets.size() == 2 && offsets[0] <= offsets[1] && offsets[1] <= std::ssize(data), "the array \"", name,
           "\" lies beyond the end of the file: is it cut short?");
   const std::string_view bytes =
@@ -117,8 +118,7 @@ template <class Scalar>
   require(bytes.size() <= unclaimed, "the array \"", name, "\" overlaps another");
   unclaimed -= bytes.size();
 
-  const auto found = entry.find("dtype");
-  const std::string type = found != entry.end() && found->is_string() ? found->get<std::string>() : "";
+  const std::string& type = entry.type;
   const double size = (type == tensor_type<double> ? 8 : 4) * entry_count(array.shape);
   if (type == tensor_type<float>) {
     array.values = decode_values<float>(bytes);
@@ -140,24 +140,12 @@ template <class Scalar>
           "the header is longer than the file or than 100 MB: is it cut short?");
   const std::string_view text = bytes.substr(8, static_cast<std::size_t>(length));
   const std::string_view data = bytes.substr(8 + text.size());
-  const nlohmann::json header = nlohmann::json::parse(text.begin(), text.end(), nullptr, false);
-  require(header.is_object(), "the header is not a JSON object");
+  const SafetensorsHeader header = SafetensorsHeaderReader(text).read();
 
-  Archive archive;
+  Archive archive{{}, header.notes};
   std::size_t unclaimed = data.size();
-  for (auto entry = header.begin(); entry != header.end(); ++entry) {
-    if (entry.key() == "__metadata__" && entry->is_null()) {
-      continue;
-    }
-    require(entry->is_object(), "the header's entry \"", entry.key(), "\" is not an object");
-    if (entry.key() != "__metadata__") {
-      archive.arrays[entry.key()] = decode_array(entry.key(), *entry, data, unclaimed);
-      continue;
-    }
-    for (auto note = entry->begin(); note != entry->end(); ++note) {
-      require(note->is_string(), "the note \"", note.key(), "\" is not text");
-      archive.notes[note.key()] = note->get<std::string>();
-    }
+  for (const auto& [name, entry] : header.entries) {
+    archive.arrays[name] = decode_array(name, entry, data, unclaimed);
   }
   if (const auto stored = archive.notes.extract(checksum_note)) {
     require(stored.mapped() == checksum(archive),
@@ -186,7 +174,7 @@ inline void write_safetensors(const std::filesystem::path& path, const Archive& 
   try {
     return detail::decode_safetensors(bytes);
   } catch (const Error& error) {
-    detail::fail(path.string(), ": ", detail::printable(error.what()));
+    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
   }
 }
 

@@ -42,6 +42,10 @@ template <Subspace S, LinearSolver L, Real T = typename S::Scalar>
   }
 }
 
+/// Whether the compiled library holds what a method's policies instantiate. Each named method's header says so.
+template <class Method>
+inline constexpr bool is_prebuilt = false;
+
 /// After the strain energy comes what belongs to a kind of subspace: self-contact to a nodal one, or the joints.
 template <Subspace S, Elasticity E, LinearSolver L, Collider C, Correction R>
 [[nodiscard]] Policies<typename S::Scalar, S::dim> compose(const S& subspace, std::vector<C> colliders, R correction,
@@ -69,5 +73,11 @@ template <Subspace S, Elasticity E, LinearSolver L, Collider C, Correction R>
           std::move(potentials),
           std::move(rule)};
 }
+
+/// The same for a method that `is_prebuilt`. Only the library has its body.
+template <class Method, class S, class E, class C, class R>
+[[nodiscard]] Policies<typename S::Scalar, S::dim> compose_prebuilt(const S& subspace, std::vector<C> colliders,
+                                                                    R correction, const ContactOptions& contact,
+                                                                    const E& elasticity);
 
 }  // namespace supple::detail

@@ -8,6 +8,9 @@
 #include <utility>
 
 #include "supple/body/fingerprint.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/integrator/bdf2.hpp"
+#include "supple/integrator/quasistatic.hpp"
 #include "supple/potential/rounded_mechanics.hpp"
 #include "supple/potential/total_energy.hpp"
 #include "supple/simulator/knots.hpp"
@@ -55,12 +58,16 @@ class Scene {
                     requires I::steps_in_double;
                     integrator.step(precise(), motion_, 1.0);
                   }) {
-      return step_precisely([&](Motion<double>& motion) { return integrator.step(precise(), motion, seconds); },
-                            seconds);
+      return step_in_double(integrator, seconds);
     } else {
       return step_rounded([&](Motion<T>& motion) { return integrator.step(energy_, motion, seconds); }, seconds);
     }
   }
+
+  // The usual integrators. These are no templates, so that the compiled library holds their solves.
+  SolveReport step(BackwardEuler<T>& integrator, T seconds) { return step_in_double(integrator, seconds); }
+  SolveReport step(Bdf2<T>& integrator, T seconds) { return step_in_double(integrator, seconds); }
+  SolveReport step(Quasistatic<T>& integrator, T seconds) { return step_in_double(integrator, seconds); }
 
   /// A copy of the energy, with its frames fixed to the world.
   [[nodiscard]] Energy fixed_energy() const {
@@ -202,6 +209,11 @@ class Scene {
 
  private:
   using Frame = RigidFrame<double, Dim>;
+
+  template <Integrator I>
+  SolveReport step_in_double(I& integrator, T seconds) {
+    return step_precisely([&](Motion<double>& motion) { return integrator.step(precise(), motion, seconds); }, seconds);
+  }
 
   SolveReport step_precisely(FunctionRef<SolveReport(Motion<double>&)> advance, T seconds) {
     return take_step(seconds, [&] {

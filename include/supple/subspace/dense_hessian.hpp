@@ -12,16 +12,20 @@
 #include "supple/core/table.hpp"
 #include "supple/solve/dense.hpp"
 
+namespace supple {
+
+template <Real T, int Dim>
+class ReducedSpace;
+
+}  // namespace supple
+
 namespace supple::detail {
 
-/// The Hessian on the movable coordinates of a reduced subspace S, solved by Cholesky.
-template <class S>
+/// The Hessian on the movable coordinates of a reduced subspace, solved by Cholesky.
+template <Real T, int Dim>
 class DenseHessian {
-  using T = typename S::Scalar;
-  static constexpr int dim = S::dim;
-
  public:
-  explicit DenseHessian(const S& subspace)
+  explicit DenseHessian(const ReducedSpace<T, Dim>& subspace)
       : subspace_(subspace),
         columns_(subspace.movable_size() / basis().coordinates_per_column()),
         matrix_(Matrix<T>::Zero(subspace.movable_size(), subspace.movable_size())) {}
@@ -48,7 +52,7 @@ class DenseHessian {
     }
   }
 
-  void add_vertex(int vertex, const Tensor<T, dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
+  void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
 
   /// Replaces what has been added so far, K, by X^T K X.
   void transform(const Matrix<T>& x) {
@@ -70,7 +74,7 @@ class DenseHessian {
   /// A second derivative by all the coordinates.
   void add_matrix(const Matrix<T>& term) { matrix_ += term.topLeftCorner(matrix_.rows(), matrix_.cols()); }
 
-  void add_cells(std::span<const ElementPack<T, dim>> packs, CellStiffness<T, dim> stiffness) {
+  void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
     const Index grain = std::max<Index>(8, (std::ssize(packs) + max_parts - 1) / max_parts);
     const Index count = (std::ssize(packs) + grain - 1) / grain;
     parts_.resize(std::max(parts_.size(), static_cast<std::size_t>(count)));
@@ -78,7 +82,7 @@ class DenseHessian {
       Part& part = at(parts_, begin / grain);
       start(part);
       for (Index k = begin; k < end; ++k) {
-        const Tensor<Pack<T>, dim* dim> values = stiffness(at(packs, k));
+        const Tensor<Pack<T>, Dim* Dim> values = stiffness(at(packs, k));
         if (basis().layout() == Layout::vectors) {
           add_by_vectors(at(packs, k), values, part);
         } else {
@@ -124,19 +128,19 @@ class DenseHessian {
     Table<T> sum;
   };
 
-  static constexpr int axis_pairs = dim * (dim + 1) / 2;
+  static constexpr int axis_pairs = Dim * (Dim + 1) / 2;
   static constexpr Index max_parts = 16;
 
   template <class Visit>
   static void for_each_pair(const Visit& visit) {
-    for (int a = 0, pair = 0; a < dim; ++a) {
-      for (int b = a; b < dim; ++b) {
+    for (int a = 0, pair = 0; a < Dim; ++a) {
+      for (int b = a; b < Dim; ++b) {
         visit(pair++, a, b);
       }
     }
   }
 
-  [[nodiscard]] const Basis<T, dim>& basis() const { return subspace_.basis(); }
+  [[nodiscard]] const Basis<T, Dim>& basis() const { return subspace_.basis(); }
   [[nodiscard]] Index blocks() const { return basis().layout() == Layout::vectors ? 1 : axis_pairs; }
 
   void start(Part& part) const { part.sum.set_zero(blocks() * columns_, columns_); }
@@ -166,52 +170,52 @@ class DenseHessian {
       for (Index j = 0; j < columns_; ++j) {
         for (Index i = 0; i < columns_; ++i) {
           const T value = sum(pair * columns_ + j, i);
-          matrix_(i * dim + a, j * dim + b) += value;
-          matrix_(j * dim + b, i * dim + a) += a == b ? 0 : value;
+          matrix_(i * Dim + a, j * Dim + b) += value;
+          matrix_(j * Dim + b, i * Dim + a) += a == b ? 0 : value;
         }
       }
     });
   }
 
   /// The k-th pack of the gradients, within one lane's cell, of the basis's rows for an axis.
-  [[nodiscard]] Tensor<Pack<T>, dim, 1> gradient(const ElementPack<T, dim>& pack, Index lane, int axis, Index k) const {
+  [[nodiscard]] Tensor<Pack<T>, Dim, 1> gradient(const ElementPack<T, Dim>& pack, Index lane, int axis, Index k) const {
     const auto corner = [&](int i) {
       return basis().table().row(Index{at(at(pack.corners, lane), i)} * basis().rows_per_vertex() + axis)[k];
     };
-    const auto edges = Tensor<Pack<T>, dim, 1>::of([&](int i) { return corner(i + 1) - corner(0); });
-    return Tensor<Pack<T>, dim>::generate(
+    const auto edges = Tensor<Pack<T>, Dim, 1>::of([&](int i) { return corner(i + 1) - corner(0); });
+    return Tensor<Pack<T>, Dim>::generate(
                [&](int i, int j) { return Pack<T>(simd::get(pack.inverse_edges(j, i), lane)); }) *
            edges;
   }
 
-  [[gnu::flatten]] void add_by_weights(const ElementPack<T, dim>& pack, const Tensor<Pack<T>, dim * dim>& stiffness,
+  [[gnu::flatten]] void add_by_weights(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness,
                                        Part& part) const {
-    reserve(part, pack.count * dim);
+    reserve(part, pack.count * Dim);
     for (Index lane = 0; lane < pack.count; ++lane) {
       for (Index k = 0; k < part.gradients.packs(); ++k) {
-        const Tensor<Pack<T>, dim, 1> slopes = gradient(pack, lane, 0, k);
-        store(slopes, part.gradients, lane * dim, k);
+        const Tensor<Pack<T>, Dim, 1> slopes = gradient(pack, lane, 0, k);
+        store(slopes, part.gradients, lane * Dim, k);
         for_each_pair([&](int pair, int a, int b) {
-          const auto between = Tensor<Pack<T>, dim>::generate(
-              [&](int i, int j) { return Pack<T>(simd::get(stiffness(a + dim * i, b + dim * j), lane)); });
-          store(between * slopes, part.stresses, (pair * pack.count + lane) * dim, k);
+          const auto between = Tensor<Pack<T>, Dim>::generate(
+              [&](int i, int j) { return Pack<T>(simd::get(stiffness(a + Dim * i, b + Dim * j), lane)); });
+          store(between * slopes, part.stresses, (pair * pack.count + lane) * Dim, k);
         });
       }
     }
     accumulate(part);
   }
 
-  [[gnu::flatten]] void add_by_vectors(const ElementPack<T, dim>& pack, const Tensor<Pack<T>, dim * dim>& stiffness,
+  [[gnu::flatten]] void add_by_vectors(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness,
                                        Part& part) const {
-    using Flat = Tensor<Pack<T>, dim * dim, 1>;
-    reserve(part, pack.count * dim * dim);
+    using Flat = Tensor<Pack<T>, Dim * Dim, 1>;
+    reserve(part, pack.count * Dim * Dim);
     for (Index lane = 0; lane < pack.count; ++lane) {
       for (Index k = 0; k < part.gradients.packs(); ++k) {
-        const auto by_axis = Tensor<Pack<T>, dim>::of([&](int axis) { return gradient(pack, lane, axis, k); });
-        const Flat strain = Flat::of([&](int i) { return by_axis(i / dim, i % dim); });
-        store(strain, part.gradients, lane * dim * dim, k);
-        for (int i = 0; i < dim * dim; ++i) {
-          part.stresses.row(lane * dim * dim + i)[k] =
+        const auto by_axis = Tensor<Pack<T>, Dim>::of([&](int axis) { return gradient(pack, lane, axis, k); });
+        const Flat strain = Flat::of([&](int i) { return by_axis(i / Dim, i % Dim); });
+        store(strain, part.gradients, lane * Dim * Dim, k);
+        for (int i = 0; i < Dim * Dim; ++i) {
+          part.stresses.row(lane * Dim * Dim + i)[k] =
               inner(strain, Flat::of([&](int j) { return Pack<T>(simd::get(stiffness(j, i), lane)); }));
         }
       }
@@ -229,14 +233,14 @@ class DenseHessian {
     start(part);
     reserve(part, std::ssize(springs_) * rows);
     for (Index i = 0; i < std::ssize(springs_); ++i) {
-      const Tensor<T, dim>& stiffness = at(springs_, i).second;
+      const Tensor<T, Dim>& stiffness = at(springs_, i).second;
       const Index first = Index{at(springs_, i).first} * rows;
       for (Index k = 0; k < part.gradients.packs(); ++k) {
         if (basis().layout() == Layout::vectors) {
           const auto values =
-              Tensor<Pack<T>, dim, 1>::of([&](int axis) { return basis().table().row(first + axis)[k]; });
-          store(values, part.gradients, i * dim, k);
-          store(to_tensor<Pack<T>>(to_matrix(stiffness)) * values, part.stresses, i * dim, k);
+              Tensor<Pack<T>, Dim, 1>::of([&](int axis) { return basis().table().row(first + axis)[k]; });
+          store(values, part.gradients, i * Dim, k);
+          store(to_tensor<Pack<T>>(to_matrix(stiffness)) * values, part.stresses, i * Dim, k);
         } else {
           const Pack<T> weights = part.gradients.row(i)[k] = basis().table().row(first)[k];
           for_each_pair([&](int pair, int a, int b) {
@@ -258,12 +262,12 @@ class DenseHessian {
     }
   }
 
-  S subspace_;
+  ReducedSpace<T, Dim> subspace_;
   Index columns_;  ///< Of the basis's matrix, that are movable.
   Vector<T> state_;
   Matrix<T> matrix_;
   Matrix<T> kept_;
-  std::vector<std::pair<int, Tensor<T, dim>>> springs_;  ///< At vertices. They join the matrix together, in `factor`.
+  std::vector<std::pair<int, Tensor<T, Dim>>> springs_;  ///< At vertices. They join the matrix together, in `factor`.
   std::vector<Part> parts_;
   Matrix<T> tangent_;
   Vector<T> unit_;

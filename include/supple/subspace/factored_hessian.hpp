@@ -15,8 +15,9 @@ template <Real T, int Dim>
 class FactoredHessian : public SparseBlocks<T, Dim> {
  public:
   template <class S>
-  explicit FactoredHessian(const S& subspace)
-      : SparseBlocks<T, Dim>(subspace.body()), unknowns_(unknowns_of(subspace.body(), Dim)) {}
+  explicit FactoredHessian(const S& subspace) : FactoredHessian(subspace.body()) {}
+
+  explicit FactoredHessian(const Body<T, Dim>& body) : SparseBlocks<T, Dim>(body), unknowns_(unknowns_of(body, Dim)) {}
 
   void factor() {
     std::vector<Eigen::Triplet<double>> entries;

@@ -24,7 +24,7 @@ template <Real T, int Dim>
 class ReducedSpace {
  public:
   using Scalar = T;
-  using Hessian = detail::DenseHessian<ReducedSpace>;
+  using Hessian = detail::DenseHessian<T, Dim>;
   static constexpr int dim = Dim;
   static constexpr bool frame_indifferent = true;
 

@@ -16,10 +16,10 @@ template <Real T, int Dim>
 class SparseHessian : public SparseBlocks<T, Dim> {
  public:
   template <class S>
-  explicit SparseHessian(const S& subspace)
-      : SparseBlocks<T, Dim>(subspace.body()),
-        clusters_(subspace.body()),
-        inverses_(static_cast<std::size_t>(subspace.body().vertex_count())) {}
+  explicit SparseHessian(const S& subspace) : SparseHessian(subspace.body()) {}
+
+  explicit SparseHessian(const Body<T, Dim>& body)
+      : SparseBlocks<T, Dim>(body), clusters_(body), inverses_(static_cast<std::size_t>(body.vertex_count())) {}
 
   void clear(const Vector<T>& state) {
     SparseBlocks<T, Dim>::clear(state);

@@ -43,13 +43,13 @@ class DataSet {
     // Single precision holds whole numbers up to 2^24.
     detail::require(
         plan_.trials > 0 && plan_.trials <= Index{1} << 24U && plan_.stops > 0 && plan_.trials_per_shard > 0,
-        folder_.string(), ": a data set needs from 1 to 16 million trials, and some in each shard");
+        detail::name_of(folder_), ": a data set needs from 1 to 16 million trials, and some in each shard");
     const nlohmann::json manifest = describe();
 
     const std::filesystem::path file = folder_ / "manifest.json";
     std::error_code error;
     std::filesystem::create_directories(folder_, error);
-    detail::require(!error, folder_.string(), ": cannot make the folder: ", error.message());
+    detail::require(!error, detail::name_of(folder_), ": cannot make the folder: ", error.message());
     if (!exists(file, error)) {
       begin(file, manifest.dump(2) + "\n");
     }
@@ -106,7 +106,7 @@ class DataSet {
 
   /// In order. Throws, naming the file, if it is missing, damaged or from another data set.
   [[nodiscard]] std::vector<Equilibrium<T, Dim>> read(Index shard) const {
-    const std::string name = path(shard).string();
+    const std::string name = detail::name_of(path(shard));
     const RowMatrix<T> rows = read_npy_matrix<T>(path(shard));
     detail::require(rows.rows() == sample_count(shard) && rows.cols() == width(), name,
                     ": the shard is from another set-up: its shape differs");
@@ -161,7 +161,7 @@ class DataSet {
 
   /// Jobs on different CPUs would write slightly different manifests, so the first must stand: a link never replaces.
   static void begin(const std::filesystem::path& file, const std::string& text) {
-    const std::filesystem::path own = detail::concatenate(file.string(), '.', std::random_device()());
+    const std::filesystem::path own = detail::concatenate(detail::name_of(file), '.', std::random_device()());
     detail::write_file(own, text);
     std::error_code error;
     create_hard_link(own, file, error);
@@ -173,12 +173,12 @@ class DataSet {
 
   [[nodiscard]] static nlohmann::json read_manifest(const std::filesystem::path& file) {
     nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
-    detail::require(found.contains("format") && found["format"] == detail::data_set_format.name(), file.string(),
-                    ": this is not the manifest of a supple data set");
+    detail::require(found.contains("format") && found["format"] == detail::data_set_format.name(),
+                    detail::name_of(file), ": this is not the manifest of a supple data set");
     try {
       detail::data_set_format.check(detail::data_set_format.name(), found.value("version", nlohmann::json()).dump());
     } catch (const Error& error) {
-      detail::fail(file.string(), ": ", error.what());
+      detail::fail(detail::name_of(file), ": ", error.what());
     }
     return found;
   }
@@ -188,7 +188,8 @@ class DataSet {
     const nlohmann::json found = read_manifest(file);
     const auto size = [&](const char* key) {
       detail::require(found.contains(key) && found[key].is_number_unsigned() && found[key] < 1'000'000'000,
-                      file.string(), ": this is not the manifest of a supple data set: it lacks a count of ", key);
+                      detail::name_of(file), ": this is not the manifest of a supple data set: it lacks a count of ",
+                      key);
       return found[key].get<Index>();
     };
     return {{}, {}, size("vertices"), size("trials"), size("stops"), size("trials_per_shard")};
@@ -235,7 +236,7 @@ class DataSet {
     for (const auto& entry : expected.items()) {
       differing += agrees(entry.key()) ? "" : (differing.empty() ? "" : ", ") + entry.key();
     }
-    detail::require(differing.empty(), file.string(),
+    detail::require(differing.empty(), detail::name_of(file),
                     ": the data set is from another set-up, which differs in: ", differing);
   }
 

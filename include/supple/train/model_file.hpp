@@ -109,10 +109,25 @@ template <class Method>
       restore<typename Method::ElasticityType>(body, archive));
 }
 
+// The same two for a method that `is_prebuilt`. Only the library has their bodies.
+template <class Method>
+[[nodiscard]] Archive pack_prebuilt(const Method& simulator);
+template <class Method>
+[[nodiscard]] Method unpack_prebuilt(const Archive& archive, const std::string& expected);
+
+template <class Method>
+[[nodiscard]] Method restore_model(const Archive& archive, const std::string& expected) {
+  if constexpr (is_prebuilt<Method>) {
+    return unpack_prebuilt<Method>(archive, expected);
+  } else {
+    return unpack_model<Method>(archive, expected);
+  }
+}
+
 template <class Method>
 [[nodiscard]] Method decode_model(std::string_view bytes, const std::string& name, const std::string& expected) {
   try {
-    return unpack_model<Method>(decode_safetensors(bytes), expected);
+    return restore_model<Method>(decode_safetensors(bytes), expected);
   } catch (const Error& error) {
     fail(name, ": ", printable(error.what()));
   }
@@ -125,20 +140,24 @@ template <class Method>
 template <Subspace S, class... Policies>
   requires(!PosedSubspace<S>)
 void save(const Simulator<S, Policies...>& simulator, const std::filesystem::path& path) {
-  write_safetensors(path, detail::pack_model(simulator));
+  if constexpr (detail::is_prebuilt<Simulator<S, Policies...>>) {
+    write_safetensors(path, detail::pack_prebuilt(simulator));
+  } else {
+    write_safetensors(path, detail::pack_model(simulator));
+  }
 }
 
 /// A simulator at rest, with the stored body and collider. Throws if the model is for another method.
 template <class Method>
   requires Subspace<typename Method::SubspaceType>
 [[nodiscard]] Method load(const std::filesystem::path& path) {
-  return detail::decode_model<Method>(detail::read_file(path), path.string(), {});
+  return detail::decode_model<Method>(detail::read_file(path), detail::name_of(path), {});
 }
 
 /// Also throws if the model is for another body.
 template <class Method>
 [[nodiscard]] Method load(const std::filesystem::path& path, const Body<typename Method::Scalar, Method::dim>& body) {
-  return detail::decode_model<Method>(detail::read_file(path), path.string(), fingerprint(body));
+  return detail::decode_model<Method>(detail::read_file(path), detail::name_of(path), fingerprint(body));
 }
 
 }  // namespace supple

@@ -14,6 +14,7 @@
 #include "supple/geometry/collider_library.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
+#include "supple/train/preparation.hpp"
 #include "supple/train/train_dent.hpp"
 #include "supple/train/train_handles.hpp"
 
@@ -152,6 +153,37 @@ void train_handle_parts([[maybe_unused]] const S& subspace, R& correction, [[may
   }
 }
 
+/// See `train_on`.
+template <class Method>
+[[nodiscard]] Method prepare_method(
+    const typename Method::SubspaceType& subspace, const std::vector<typename Method::ColliderType>& colliders,
+    const TrainOptions& given, const typename Method::ElasticityType& elasticity,
+    const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions) {
+  require(!colliders.empty(), "there is no collider to train on");
+  const TrainOptions options = resolved<Method>(given);
+  auto correction = untrained<Method>(subspace, colliders.front(), options);
+  train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
+  if constexpr (ReducedSubspace<typename Method::SubspaceType>) {
+    for_each_part(correction, [&]<class Part>(Part& part) {
+      if constexpr (requires { part.network(); }) {
+        const DentTrainingReport outcome = train_dent(
+            part, setup_of(subspace, correction, elasticity, colliders, options), options.training, options.progress);
+        if (options.report) {
+          options.report(outcome);
+        }
+      }
+    });
+  }
+  return Method(subspace, {colliders.front()}, std::move(correction), options.contact, elasticity);
+}
+
+/// The same for a method in float that `is_prebuilt`. Only the library has its body.
+template <class Method>
+[[nodiscard]] Method prepare_prebuilt(
+    const typename Method::SubspaceType& subspace, const std::vector<typename Method::ColliderType>& colliders,
+    const TrainOptions& given, const typename Method::ElasticityType& elasticity,
+    const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions);
+
 }  // namespace detail
 
 /// What a method is trained on by default: its collider, or if that has descriptors, `shapes::collider_library` at 0.4
@@ -177,23 +209,11 @@ template <class Method>
                               const std::vector<typename Method::ColliderType>& colliders,
                               const TrainOptions& given = {}, const typename Method::ElasticityType& elasticity = {},
                               const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions = {}) {
-  detail::require(!colliders.empty(), "there is no collider to train on");
-  const TrainOptions options = detail::resolved<Method>(given);
-  auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
-  detail::train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
-  if constexpr (ReducedSubspace<typename Method::SubspaceType>) {
-    detail::for_each_part(correction, [&]<class Part>(Part& part) {
-      if constexpr (requires { part.network(); }) {
-        const DentTrainingReport report =
-            detail::train_dent(part, detail::setup_of(subspace, correction, elasticity, colliders, options),
-                               options.training, options.progress);
-        if (options.report) {
-          options.report(report);
-        }
-      }
-    });
+  if constexpr (detail::is_prebuilt<Method> && std::same_as<typename Method::Scalar, float>) {
+    return detail::prepare_prebuilt<Method>(subspace, colliders, given, elasticity, interactions);
+  } else {
+    return detail::prepare_method<Method>(subspace, colliders, given, elasticity, interactions);
   }
-  return Method(subspace, {colliders.front()}, std::move(correction), options.contact, elasticity);
 }
 
 /// Makes one job's share of the ground truth that `train_on` would, in the folder `options.training.data`.

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "supple/core/hide_macros.inc"
+
+// To prepare a model, include supple/train/train.hpp as well.
+#define SUPPLE_DEFER_PREPARATION
+#include "supple/collider/grid_sdf.hpp"
+#include "supple/elasticity/stable_neo_hookean.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/subspace/bgbc.hpp"
+#include "supple/train/model_file.hpp"
+#undef SUPPLE_DEFER_PREPARATION
+
+namespace supple {
+
+/// A few handles carry the motion (Wang et al. 2015): fast, and too smooth to dent.
+template <Real T, int Dim>
+using LinearSubspace = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+#ifdef SUPPLE_COMPILED
+template <Real T, int Dim>
+inline constexpr bool detail::is_prebuilt<LinearSubspace<T, Dim>> = true;
+#endif
+
+}  // namespace supple
+
+#include "supple/core/restore_macros.inc"

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "supple/core/hide_macros.inc"
+
+// To prepare a model, include supple/train/train.hpp as well.
+#define SUPPLE_DEFER_PREPARATION
+#include "supple/collider/grid_sdf.hpp"
+#include "supple/elasticity/stable_neo_hookean.hpp"
+#include "supple/integrator/backward_euler.hpp"
+#include "supple/subspace/modal.hpp"
+#include "supple/train/model_file.hpp"
+#undef SUPPLE_DEFER_PREPARATION
+
+namespace supple {
+
+/// The lowest modes of vibration (Pentland and Williams 1989): the classical reduced model.
+template <Real T, int Dim>
+using ModalSubspace = Simulator<Modal<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
+
+#ifdef SUPPLE_COMPILED
+template <Real T, int Dim>
+inline constexpr bool detail::is_prebuilt<ModalSubspace<T, Dim>> = true;
+#endif
+
+}  // namespace supple
+
+#include "supple/core/restore_macros.inc"
