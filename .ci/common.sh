@@ -25,7 +25,7 @@ choose_files() {
 # Prints a file's name and those of the files of ours that it includes.
 inputs() {
   g++ -Iinclude -Itests -Iexamples -Ibenchmarks -nostdinc -w -MM -MG -x c++ "$1" | tr -s ' \\' '\n' |
-    grep -E '\.[ch]pp$' | xargs realpath -qe --relative-to=. || true
+    grep -E '\.[chi]pp$' | xargs realpath -qe --relative-to=. || true
 }
 
 # join OUTPUT SOURCE...: writes one unit that includes them all.

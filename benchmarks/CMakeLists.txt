@@ -13,7 +13,6 @@ if(sources MATCHES "/handles\\.cpp")
   target_link_libraries(supple_benchmarks PRIVATE example_stages)
 endif()
 supple_program(supple_benchmarks -O2 -DNDEBUG)
-supple_check_library(supple_benchmarks)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   set_source_files_properties(baselines/one_lane.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <concepts>
-#include <memory>
 #include <string>
 #include <utility>
 
@@ -49,40 +48,14 @@ struct ClockedIntegrator {
   using Scalar = typename I::Scalar;
   static constexpr bool steps_in_double = requires { requires I::steps_in_double; };
 
-  I* integrator;
-  Phases phases = {};
+  I integrator;
 
   template <Mechanics M>
   SolveReport step(M& system, Motion<typename M::Scalar>& motion, typename M::Scalar seconds) {
-    const Stopwatch watch{phases.integrator};
-    Clocked<M> clocked{system, phases};
-    return integrator->step(clocked, motion, seconds);
+    const Stopwatch watch{integrator_phases.integrator};
+    Clocked<M> clocked{system, integrator_phases};
+    return integrator.step(clocked, motion, seconds);
   }
-};
-
-template <class Method>
-class StepperOf final : public Stepper {
- public:
-  explicit StepperOf(Method simulator) : simulator_(std::move(simulator)) {}
-
-  [[nodiscard]] std::unique_ptr<Stepper> copy() const override { return std::make_unique<StepperOf>(simulator_); }
-
-  Phases step(const Pose<float, 3>& collider, float seconds) override {
-    ClockedIntegrator<typename Method::IntegratorType> clocked{&simulator_.integrator()};
-    {
-      const Stopwatch watch{clocked.phases.all};
-      simulator_.collider(0).move_to(collider);
-      simulator_.step(seconds, clocked);
-    }
-    return clocked.phases;
-  }
-
-  [[nodiscard]] Points<float, 3> surface() const override { return simulator_.surface().vertices; }
-  [[nodiscard]] Points<float, 3> positions() const override { return simulator_.positions(); }
-  [[nodiscard]] Vector<float, 3> force() const override { return simulator_.force(0); }
-
- private:
-  Method simulator_;
 };
 
 /// `train`, with the stage's handles and star where the method takes those.
@@ -111,7 +84,11 @@ struct Entry {
 
   Entry(const std::string& name, const EntryOptions& options, Method (*make)(const Stage&, const TrainOptions&)) {
     enter(name, options, [make](const Stage& stage, const TrainOptions& training) {
-      return std::make_unique<StepperOf<Method>>(make(stage, training));
+      Method simulator = make(stage, training);
+      const ClockedIntegrator<typename Method::IntegratorType> clocked{simulator.integrator()};
+      Model model = std::move(simulator);
+      model.set_integrator(clocked);
+      return model;
     });
   }
 };

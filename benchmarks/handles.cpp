@@ -16,12 +16,13 @@ void time_in_contact(Meter& meter, const handles::Stage<2>& stage, const handles
   const std::vector takes{stage.rehearsals[0](Random(0), 400)};
   const auto correction =
       kit.train(colliders, kit.sample(colliders, kit.record(colliders, takes), supple::detail::Sampling::training));
-  const auto model = kit.corrected(std::vector(shown.cues[0].colliders.size(), colliders[0]), correction);
+  auto model = kit.corrected(std::vector(shown.cues[0].colliders.size(), colliders[0]), correction);
   std::vector<double> seconds;
   for (const auto& cue : shown.cues) {
     const double start = meter.now();
-    model->step(cue, shown.seconds);
-    seconds.insert(seconds.end(), model->touched() ? 1 : 0, meter.now() - start);
+    cue.apply(model);
+    model.step(shown.seconds);
+    seconds.insert(seconds.end(), model.touches().empty() ? 0 : 1, meter.now() - start);
   }
   meter.record(quantile(seconds, 0.5));
 }

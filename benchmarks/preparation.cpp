@@ -116,14 +116,14 @@ const Figure two_threads("prepare/two_threads", {.unit = "x", .iterations = 1}, 
 
 /// What is left of a learned dent's motion five seconds after 10,000 steps of poking, over the body's size.
 const Figure settled("step/motion_left_after_10000", {.unit = "", .budget = 1e-4, .iterations = 1}, [](Meter& meter) {
-  const auto stepper = stepper_of("contact-centric");
+  Model model = model_of("contact-centric");
   std::vector<Pose<float, 3>> path = path_of({.presses = 167});
   path.resize(path.size() + 300, Pose<float, 3>(Eigen::Translation3f(0, 1, 0)));
   for (const Pose<float, 3>& pose : path) {
-    stepper->step(pose, 1.0F / 60);
+    timed_step(model, pose, 1.0F / 60);
   }
   const Body<float, 3>& body = subspace().body();
-  meter.record((stepper->positions() - body.rest()).cwiseAbs().maxCoeff() / body.size());
+  meter.record((model.positions() - body.rest()).cwiseAbs().maxCoeff() / body.size());
 });
 
 #ifdef SUPPLE_COMPILE_COMMAND

@@ -55,7 +55,7 @@ struct Record {
 struct Entrant {
   EntryOptions options;
   Make make;
-  std::map<int, Costed<Stepper>> prepared = {};
+  std::map<int, Costed<Model>> prepared = {};
   std::map<std::string, Record> records = {};
 };
 
@@ -74,16 +74,16 @@ const Costed<Stage>& costed_stage(int cells) {
 }
 
 Record play(const std::string& name, const Scene& scene) {
-  const std::unique_ptr<Stepper> stepper = stepper_of(name, scene.cells);
+  Model model = model_of(name, scene.cells);
   Record record;
   for (int step = 0; const Pose<float, 3>& pose : path_of(scene)) {
-    const Phases phases = stepper->step(pose, 1 / static_cast<float>(scene.rate));
-    record.forces.push_back(stepper->force());
+    const Phases phases = timed_step(model, pose, 1 / static_cast<float>(scene.rate));
+    record.forces.push_back(model.force(0));
     if (!record.forces.back().isZero(0)) {
       record.steps.push_back(phases);
     }
     if (step++ % (scene.steps / 20) == 0) {
-      record.surfaces.push_back(stepper->surface());
+      record.surfaces.push_back(model.surface().vertices);
     }
   }
   return record;
@@ -170,11 +170,22 @@ const Stage& stage_of(int cells) { return *costed_stage(cells).made; }
 
 const Make& maker_of(const std::string& name) { return entrants().at(name).make; }
 
-std::unique_ptr<Stepper> stepper_of(const std::string& name, int cells) {
+Phases timed_step(Model& model, const Pose<float, 3>& collider, float seconds) {
+  integrator_phases = {};
+  {
+    const Stopwatch watch{integrator_phases.all};
+    model.collider(0).move_to(collider);
+    model.step(seconds);
+  }
+  return integrator_phases;
+}
+
+Model model_of(const std::string& name, int cells) {
   Entrant& entrant = entrants().at(name);
   const Stage& stage = stage_of(cells);
-  entrant.prepared[cells].make_once([&] { return entrant.make(stage, entrant.options.training); });
-  return entrant.prepared[cells].made->copy();
+  entrant.prepared[cells].make_once(
+      [&] { return std::make_shared<Model>(entrant.make(stage, entrant.options.training)); });
+  return *entrant.prepared[cells].made;
 }
 
 std::vector<Pose<float, 3>> path_of(const Scene& scene) {

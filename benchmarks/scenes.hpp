@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "supple/any_simulator.hpp"
 #include "supple/train/train.hpp"
 #include "support/figure.hpp"
 
@@ -48,20 +49,11 @@ struct Stopwatch {
   ~Stopwatch() { seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); }
 };
 
-/// A simulator of any method.
-class Stepper {
- public:
-  Stepper() = default;
-  Stepper(const Stepper&) = delete;
-  Stepper& operator=(const Stepper&) = delete;
-  virtual ~Stepper() = default;
+using Model = AnySimulator<float, 3>;
 
-  [[nodiscard]] virtual std::unique_ptr<Stepper> copy() const = 0;
-  virtual Phases step(const Pose<float, 3>& collider, float seconds) = 0;
-  [[nodiscard]] virtual Points<float, 3> surface() const = 0;
-  [[nodiscard]] virtual Points<float, 3> positions() const = 0;
-  [[nodiscard]] virtual Vector<float, 3> force() const = 0;
-};
+/// Moves the collider and steps. A model's integrator adds its own share of the time to `integrator_phases`.
+Phases timed_step(Model& model, const Pose<float, 3>& collider, float seconds);
+inline thread_local Phases integrator_phases;
 
 struct EntryOptions {
   std::optional<double> budget = {};  ///< Of the median step, in ms.
@@ -74,7 +66,7 @@ struct EntryOptions {
   std::optional<int> grows_from = {};
 };
 
-using Make = std::function<std::unique_ptr<Stepper>(const Stage&, const TrainOptions&)>;
+using Make = std::function<Model(const Stage&, const TrainOptions&)>;
 
 /// Behind `Entry`. Errors are measured against the entries "full" and "linear".
 void enter(const std::string& name, const EntryOptions& options, Make make);
@@ -83,7 +75,7 @@ void enter(const std::string& name, const EntryOptions& options, Make make);
 [[nodiscard]] const Make& maker_of(const std::string& name);
 
 /// An entry at rest. It is prepared once for each number of cells.
-[[nodiscard]] std::unique_ptr<Stepper> stepper_of(const std::string& name, int cells = scenes[0].cells);
+[[nodiscard]] Model model_of(const std::string& name, int cells = scenes[0].cells);
 
 /// The collider's pose at each step.
 [[nodiscard]] std::vector<Pose<float, 3>> path_of(const Scene& scene);

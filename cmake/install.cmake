@@ -29,10 +29,11 @@ if(TARGET supple_formats)
   supple_export(supple_formats formats)
 endif()
 
-configure_package_config_file(cmake/supple-config.cmake.in supple-config.cmake INSTALL_DESTINATION ${package_directory})
+configure_package_config_file(cmake/supple-config.cmake.in supple-config.cmake INSTALL_DESTINATION ${package_directory}
+                              PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 write_basic_package_version_file(supple-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/supple-config.cmake ${PROJECT_BINARY_DIR}/supple-config-version.cmake
-        DESTINATION ${package_directory})
+              cmake/compiled.cmake DESTINATION ${package_directory})
 install(DIRECTORY include/supple DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/supple)
 

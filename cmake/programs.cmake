@@ -17,9 +17,8 @@ if(SUPPLE_NATIVE)
   check_cxx_compiler_flag(-march=native SUPPLE_HAS_MARCH_NATIVE)
 endif()
 
-# supple_program(TARGET FLAG...) links the library. The flags apply unless a build type was chosen.
-function(supple_program target)
-  target_link_libraries(${target} PRIVATE supple::formats)
+# supple_flags(TARGET FLAG...). The flags apply unless a build type was chosen.
+function(supple_flags target)
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE "$<$<CONFIG:>:${ARGN}>")
   endif()
@@ -35,4 +34,28 @@ function(supple_check_library target)
     set_property(TARGET ${target} PROPERTY CXX_COMPILER_LAUNCHER ${PROJECT_SOURCE_DIR}/cmake/library-warnings
                                            ${CMAKE_CXX_COMPILER_LAUNCHER})
   endif()
+endfunction()
+
+set_target_properties(supple_compiled PROPERTIES CXX_EXTENSIONS OFF CXX_SCAN_FOR_MODULES OFF
+                                                 CXX_COMPILER_LAUNCHER "${CMAKE_CXX_COMPILER_LAUNCHER}")
+supple_flags(supple_compiled -O2 -DNDEBUG)
+supple_check_library(supple_compiled)
+
+# supple_program(TARGET FLAG...) links the compiled library. Programs with the same flags share a precompiled header of
+# Eigen, xsimd and the standard library, which are most of what a short file takes to compile.
+function(supple_program target)
+  string(MAKE_C_IDENTIFIER "precompiled${ARGN}" shared)
+  if(NOT TARGET ${shared})
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
+    add_library(${shared} OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+    target_compile_definitions(${shared} PRIVATE SUPPLE_COMPILED)
+    target_link_libraries(${shared} PRIVATE supple::formats)
+    target_precompile_headers(${shared} PRIVATE <supple/core/pack.hpp> <filesystem> <functional> <iostream> <map> <memory>
+                                                <optional> <random> <span> <thread> <variant>)
+    supple_flags(${shared} ${ARGN})
+  endif()
+  target_link_libraries(${target} PRIVATE supple::compiled)
+  target_precompile_headers(${target} REUSE_FROM ${shared})
+  supple_flags(${target} ${ARGN})
+  supple_check_library(${target})
 endfunction()

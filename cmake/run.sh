@@ -6,7 +6,6 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${SUPPLE_BUILD_DIR:-$root/build}
 jobs=${SUPPLE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
-join=
 source "$root/cmake/packages.sh"
 
 refuse() {
@@ -14,8 +13,7 @@ refuse() {
   exit 2
 }
 
-# build PART TARGET...: turns on the option SUPPLE_BUILD_PART, sets SUPPLE_JOIN_TESTS to $join if that is set, and builds
-# the targets.
+# build PART TARGET...: turns on the option SUPPLE_BUILD_PART, and builds the targets.
 build() (
   exec >&2 </dev/null
   local part=$1 options=()
@@ -27,9 +25,6 @@ build() (
     if command -v ninja >/dev/null; then
       options+=(-G Ninja)
     fi
-  fi
-  if [[ -n $join ]] && ! grep -qsx "SUPPLE_JOIN_TESTS:BOOL=$join" "$build/CMakeCache.txt"; then
-    options+=("-DSUPPLE_JOIN_TESTS=$join")
   fi
   # Ninja notices new source files by itself.
   if [[ ! -f $build/build.ninja || ${#options[@]} -gt 0 || -n ${SUPPLE_CMAKE_OPTIONS:-} ]] ||
@@ -52,17 +47,19 @@ run_examples() {
   esac
   [[ $1 != */* && -f $root/examples/$1.cpp ]] || refuse "examples/run: no example is called '$1'; there are: $names"
   install_packages "${library_packages[@]}" "${example_packages[@]}"
-  local program=$1
-  if [[ $1 == poke && " $* " != *" --method"* ]]; then
-    program=poke_default
-  fi
-  build EXAMPLES "example_$program"
-  exec "$build/examples/$program" "${@:2}"
+  build EXAMPLES "example_$1"
+  exec "$build/examples/$1" "${@:2}"
 }
 
 run_tests() {
   local folders=() targets=() labels=() packages=("${example_packages[@]}" doctest-dev python3) folder
-  while (($# > 0)) && [[ $1 != -* ]]; do
+  local slow=
+  while (($# > 0)) && [[ $1 != -* || $1 == --slow ]]; do
+    if [[ $1 == --slow ]]; then
+      slow=yes
+      shift
+      continue
+    fi
     folder=$(basename "$1")
     [[ $folder != support && $folder != fuzz && -n $(compgen -G "$root/tests/$folder/*.cpp") ]] ||
       refuse "tests/run: there are no tests in tests/$folder"
@@ -71,13 +68,17 @@ run_tests() {
     shift
   done
   if [[ ${1:-} == -h || ${1:-} == --help ]]; then
-    echo "Usage: tests/run [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all."
+    echo "Usage: tests/run [--slow] [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all." \
+      "--slow adds the examples, and the tests that train at length."
     exit
   fi
-  join=ON
   if ((${#folders[@]} > 0)); then
-    join=OFF
     labels=(-L "^($(IFS='|' && echo "${folders[*]}"))\$")
+  fi
+  if [[ -n $slow && " ${folders[*]:-frozen} " == *" frozen "* ]]; then
+    targets+=(slow_tests)
+  elif [[ -z $slow && " ${folders[*]:-} " != *" examples "* ]]; then
+    labels+=(-LE '^slow$')
   fi
   # Ubuntu has Chromium only as a snap, so there the viewer's test uses a browser if it finds one.
   if [[ " ${folders[*]:-project} " == *" project "* ]] && grep -qsx ID=debian /etc/os-release; then

@@ -11,7 +11,6 @@ foreach(source IN LISTS sources)
   set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name})
   target_link_libraries(example_${name} PRIVATE example_support)
   supple_program(example_${name} -O2 -DNDEBUG)
-  supple_check_library(example_${name})
   add_dependencies(examples example_${name})
 endforeach()
 
@@ -30,13 +29,14 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(example_support STATIC ${support} viewer.cpp)
 target_include_directories(example_support PUBLIC .)
 target_link_libraries(example_support PRIVATE supple_cli)
-supple_program(example_support -O1 -DNDEBUG)
-set_source_files_properties(support/options.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O0>)
+supple_program(example_support -O2 -DNDEBUG)
+set_source_files_properties(support/options.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O0>
+                                                          SKIP_PRECOMPILE_HEADERS ON)
 
 # Reads the body for the examples that take --mesh and --pinned.
 add_library(example_subject STATIC subject/subject.cpp)
 target_link_libraries(example_subject PRIVATE example_support)
-supple_program(example_subject -O1 -DNDEBUG)
+supple_program(example_subject -O2 -DNDEBUG)
 target_link_libraries(example_basis PRIVATE example_subject)
 target_link_libraries(example_sag PRIVATE example_subject)
 
@@ -57,11 +57,9 @@ target_link_libraries(example_stages PUBLIC kit)
 target_link_libraries(example_handles PRIVATE example_stages)
 
 # The methods and measures of poke, compare, dataset and touch.
-add_library(lab_default STATIC lab/contact_centric.cpp lab/compliance.cpp lab/baselines.cpp lab/specimen.cpp
-                               lab/recipe.cpp lab/measure.cpp)
-add_library(lab STATIC lab/descriptors.cpp lab/object_centric.cpp lab/flat.cpp lab/geometric.cpp lab/methods.cpp)
-target_link_libraries(lab_default PUBLIC example_support)
-target_link_libraries(lab PUBLIC lab_default PRIVATE kit)
+file(GLOB lab_sources CONFIGURE_DEPENDS lab/*.cpp)
+add_library(lab STATIC ${lab_sources})
+target_link_libraries(lab PUBLIC example_support PRIVATE kit)
 foreach(name IN ITEMS poke compare dataset touch)
   target_link_libraries(example_${name} PRIVATE lab)
 endforeach()
@@ -78,14 +76,6 @@ add_library(supple_http INTERFACE)
 supple_use(supple_http httplib)
 target_link_libraries(example_poke PRIVATE supple_http)
 
-# poke with its default methods alone, which a first run builds in two thirds of the time.
-add_executable(example_poke_default EXCLUDE_FROM_ALL poke.cpp poke/live.cpp poke/results.cpp poke/server.cpp
-                                                     lab/methods.cpp)
-set_target_properties(example_poke_default PROPERTIES OUTPUT_NAME poke_default EXPORT_COMPILE_COMMANDS OFF)
-set_property(SOURCE lab/methods.cpp PROPERTY COMPILE_DEFINITIONS
-                                             $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,example_poke_default>:LAB_DEFAULT_METHODS_ONLY>)
-target_link_libraries(example_poke_default PRIVATE lab_default supple_http)
-foreach(target IN ITEMS kit example_stages lab lab_default example_poke_default)
+foreach(target IN ITEMS kit example_stages lab)
   supple_program(${target} -O2 -DNDEBUG)
-  supple_check_library(${target})
 endforeach()

@@ -1,5 +1,5 @@
-# Each FOLDER/*.cpp is a ctest test labelled FOLDER. It is in the doctest program tests_FOLDER, unless it is joined.
-# A folder that needs more says so in its own tests.cmake.
+# Each FOLDER/*.cpp is a ctest test labelled FOLDER. It is in the doctest program tests_FOLDER.
+# A folder that needs more, another `optimisation` or the slow `tier` says so in its own tests.cmake.
 
 add_library(supple_doctest INTERFACE)
 supple_use(supple_doctest doctest)
@@ -13,9 +13,9 @@ target_link_libraries(test_support PUBLIC supple_doctest)
 
 add_custom_target(tests)
 
-option(SUPPLE_JOIN_TESTS "Compile the tests in a few large units: faster for all of them, and slower for one folder" ON)
-include(../cmake/join.cmake)
-include(support/programs.cmake)
+# The slow tier: tests that train or simulate at length, and the programs that only they need.
+add_custom_target(slow_tests)
+add_dependencies(slow_tests tests)
 
 # python_test(FOLDER/NAME SCRIPT ARGUMENT...). Debian installs NumPy for its own Python alone.
 find_program(SUPPLE_PYTHON python3 HINTS /usr/bin)
@@ -28,50 +28,36 @@ function(python_test name script)
   endif()
 endfunction()
 
-function(supple_tests program)
-  add_executable(tests_${program} ${ARGN})
+# Moves python_tests to the slow tier.
+function(slow_test)
+  foreach(name IN LISTS ARGN)
+    if(TEST ${name})
+      set_property(TEST ${name} APPEND PROPERTY LABELS slow)
+    endif()
+  endforeach()
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders support fuzz frozen manual)
+foreach(program IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${program}/*.cpp)
+  add_executable(tests_${program} ${sources})
   target_link_libraries(tests_${program} PRIVATE test_support)
-  supple_program(tests_${program} -O1)
-  supple_check_library(tests_${program})
-  add_dependencies(tests tests_${program})
+  set(optimisation -O1)
+  set(tier tests)
+  include(${program}/tests.cmake OPTIONAL)
+  supple_program(tests_${program} ${optimisation})
+  add_dependencies(${tier} tests_${program})
 
   file(READ support/discover.cmake.in discover)
   string(CONFIGURE "${discover}" discover @ONLY)
   file(GENERATE OUTPUT discover-${program}-$<CONFIG>.cmake CONTENT "${discover}")
   set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES
                                          ${CMAKE_CURRENT_BINARY_DIR}/discover-${program}-${CMAKE_BUILD_TYPE}.cmake)
-endfunction()
-
-file(GLOB all_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
-list(FILTER all_sources EXCLUDE REGEX "^(support|fuzz|frozen|manual)/")
-
-if(SUPPLE_JOIN_TESTS)
-  set(unit_dents "collider|correction|learn|train")
-  set(unit_dynamics "body|core|elasticity|integrator|simulator|solve|subspace")
-  set(unit_meshes "deformer|geometry|io|rig")
-  foreach(unit IN ITEMS dents dynamics meshes)
-    set(sources ${all_sources})
-    list(FILTER sources INCLUDE REGEX "^(${unit_${unit}})/")
-    list(REMOVE_ITEM all_sources ${sources})
-    supple_join(${CMAKE_CURRENT_BINARY_DIR}/${unit}.cpp ${sources})
-    supple_tests(${unit} ${CMAKE_CURRENT_BINARY_DIR}/${unit}.cpp)
-    supple_large_unit(tests_${unit})
-  endforeach()
-endif()
-
-list(TRANSFORM all_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
-list(REMOVE_DUPLICATES folders)
-foreach(folder IN LISTS folders)
-  set(sources ${all_sources})
-  list(FILTER sources INCLUDE REGEX "^${folder}/")
-  if(SUPPLE_JOIN_TESTS AND folder STREQUAL combinations)
-    supple_join(${CMAKE_CURRENT_BINARY_DIR}/${folder}.cpp ${sources})
-    set(sources ${CMAKE_CURRENT_BINARY_DIR}/${folder}.cpp)
-  endif()
-  supple_tests(${folder} ${sources})
-  include(${folder}/tests.cmake OPTIONAL)
 endforeach()
-include(frozen/tests.cmake)
+include(support/frozen.cmake)
 include(manual/tests.cmake)
 
 # Each fuzz/NAME.cpp is the libFuzzer program fuzz_NAME, built only when asked for by name.
@@ -81,7 +67,9 @@ if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
     cmake_path(GET source STEM name)
     add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${source})
     target_include_directories(fuzz_${name} PRIVATE .)
-    supple_program(fuzz_${name} -O1 -g)
+    # Header-only, so that the readers are instrumented too.
+    target_link_libraries(fuzz_${name} PRIVATE supple::formats)
+    supple_flags(fuzz_${name} -O1 -g)
     target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer,address,undefined)
   endforeach()

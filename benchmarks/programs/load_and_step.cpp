@@ -1,8 +1,7 @@
 // The file whose compilation is timed: it loads a model and steps it.
 #include <iostream>
 
-#include "supple/methods.hpp"
-#include "supple/train/model_file.hpp"
+#include "supple/methods/contact_centric_learning.hpp"
 
 int main() {
   auto simulator = supple::load<supple::ContactCentricLearning<float, 3>>("jelly.safetensors");

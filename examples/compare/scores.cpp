@@ -19,13 +19,14 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
     supple::detail::report(run.progress, {name, number, std::ssize(tools)});
     const auto& [presses, full] = supple::detail::at(trials.tools, number);
     const double begin = supple::example::seconds_now();
-    const std::unique_ptr<lab::Model> start = trials.bend.start(method, body, tool);
+    const lab::Model start = trials.bend.start(method, body, tool);
     result.collider_seconds = std::max(result.collider_seconds, supple::example::seconds_now() - begin);
 
-    const std::unique_ptr<lab::Model> fitted = start->copy();
-    fitted->show(start->collider_pose(), subspace.project(trials.untouched - body.rest(), start->state()));
-    const std::vector<lab::Points> projected = lab::projections(*fitted, subspace, presses, full);
-    const lab::Frames own = lab::equilibria(*start, presses, "", {});
+    lab::Model fitted = start;
+    supple::example::show(fitted, fitted.collider(0).pose(),
+                          subspace.project(trials.untouched - body.rest(), start.motion().state));
+    const std::vector<lab::Points> projected = lab::projections(fitted, subspace, presses, full);
+    const lab::Frames own = lab::equilibria(start, presses, "", {});
     const std::vector<double> penetrations = lab::penetrations(body, tool, presses, own);
     for (std::size_t i = 0; i < presses.size(); ++i) {
       const auto error = [&, &full = full](const lab::Points& shape, const lab::Model& untouched) {
@@ -34,14 +35,14 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
       };
       const float travel = presses[i].travels.back();
       result.scores.push_back({number, 2 * travel / tool.field.bounds().sizes().maxCoeff(), travel,
-                               error(projected[i], *fitted), error(own.positions[i], *start), penetrations[i],
+                               error(projected[i], fitted), error(own.positions[i], start), penetrations[i],
                                own.forces[i], full.forces[i]});
     }
     if (number++ == 0) {
       result.shown = own.positions;
     }
     if (frames > 0 && !trials.bend.any()) {
-      const lab::Animation animation = lab::animate(*start, lab::make_path(body, tool, frames, run.seed), "", {});
+      const lab::Animation animation = lab::animate(start, lab::make_path(body, tool, frames, run.seed), "", {});
       step_ms.insert(step_ms.end(), animation.step_ms.begin(), animation.step_ms.end());
     }
   }

@@ -82,15 +82,15 @@ lab::Pose Bend::pose(const lab::Body& body, float share) const {
   return result;
 }
 
-std::unique_ptr<lab::Model> Bend::start(const lab::Method& method, const lab::Body& body, const lab::Tool& tool) const {
-  std::unique_ptr<lab::Model> model = method(tool);
+lab::Model Bend::start(const lab::Method& method, const lab::Body& body, const lab::Tool& tool) const {
+  lab::Model model = method(tool);
   const supple::Box<float, 3> box = supple::bounding_box(body.rest());
   const lab::Pose away(Eigen::Translation3f(box.max() + 2 * (box.sizes() + tool.field.bounds().sizes())));
-  model->show(away, model->state());
+  supple::example::show(model, away, model.motion().state);
   constexpr int steps = 5;
   for (int step = 1; any() && step <= steps; ++step) {
-    model->move_top(pose(body, static_cast<float>(step) / steps));
-    model->settle();
+    model.move_pins(pose(body, static_cast<float>(step) / steps), 1);
+    model.settle({.tolerance = 1e-5});
   }
   return model;
 }
@@ -107,7 +107,7 @@ Trials make_trials(const lab::Specimen& specimen, const std::vector<lab::Tool>& 
 
   // Bending the full model takes long, so it is done once.
   const auto untouched = [&] {
-    const lab::Points positions = bend.start(full, body, tools.front())->positions();
+    const lab::Points positions = bend.start(full, body, tools.front()).positions();
     return lab::Frames{{positions}, {0}, {{positions}}};
   };
   Trials trials{bend, cached(cache, scene, body, 1, untouched).positions.front(), {}};
@@ -118,12 +118,12 @@ Trials make_trials(const lab::Specimen& specimen, const std::vector<lab::Tool>& 
     const std::uint64_t seed = run.seed * 1000 + trials.tools.size();
     const std::vector<lab::Press> presses = supple::test_presses(body, tool.field, poses, seed, trials.untouched);
     const auto solve = [&] {
-      const std::unique_ptr<lab::Model> model = full(tool);
-      model->show(presses.front().touch, lab::State::Map(moved.data(), moved.size()));
+      lab::Model model = full(tool);
+      supple::example::show(model, presses.front().touch, lab::State::Map(moved.data(), moved.size()));
       if (bend.any()) {
-        model->move_top(bend.pose(body, 1));
+        model.move_pins(bend.pose(body, 1), 1);
       }
-      return lab::equilibria(*model, presses, "", {});
+      return lab::equilibria(model, presses, "", {});
     };
     supple::detail::Hash name = scene;
     name.add(tool.mesh.vertices.data(), tool.mesh.vertices.size()).add(supple::detail::concatenate(seed, ' ', poses));

@@ -21,8 +21,7 @@ struct Bend {
   /// Where the upper group is when the body has come so far along.
   [[nodiscard]] lab::Pose pose(const lab::Body& body, float share) const;
   /// A method's model, bent, and with its collider out of the way.
-  [[nodiscard]] std::unique_ptr<lab::Model> start(const lab::Method& method, const lab::Body& body,
-                                                  const lab::Tool& tool) const;
+  [[nodiscard]] lab::Model start(const lab::Method& method, const lab::Body& body, const lab::Tool& tool) const;
 };
 
 /// One collider's presses, and the full model's answers.

@@ -39,7 +39,7 @@ Findings study_sparsity(const Settings& settings) {
         std::get<1>(correction.parts()),
         supple::detail::setup_of(kit.subspace, correction, supple::StableNeoHookean(), pin, kit.options),
         kit.options.training, kit.options.progress);
-    const auto model = kit::adapt(Method(kit.subspace, pin, correction));
+    kit::Flat::Model model = Method(kit.subspace, pin, correction);
     const std::string label = sparse ? "With sparsifying weights" : "Without";
     // The internal correction removes most of the linear subspace's error, so the dent is scored on what that leaves.
     const double error = error_of(kit, model, test);
@@ -51,8 +51,8 @@ Findings study_sparsity(const Settings& settings) {
     example::Drawing body = example::draw(stage.body.boundary().mesh.faces);
     example::Drawing collider = example::draw(stage.collider, {.colour = example::colours::grey, .opacity = 0.6});
     for (const auto& sample : test.pressed) {
-      model->show(sample.pose, at(test.free, sample.free).state);
-      example::add_frame(body, supple::select(model->positions(), stage.body.boundary().vertices));
+      example::show(model, sample.pose, at(test.free, sample.free).state);
+      example::add_frame(body, supple::select(model.positions(), stage.body.boundary().vertices));
       example::add_pose(collider, sample.pose);
     }
     scene.panels.push_back({label, "", {body, collider}});

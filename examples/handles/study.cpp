@@ -18,10 +18,11 @@ std::vector<Interaction<2>> untouched(std::vector<Interaction<2>> interactions) 
 }
 
 /// Minus the strain across the middle third of a sheet over that along it, when it is slowly made 15% longer.
-double poisson_ratio(kit::Player<2>& model, const supple::Body<float, 2>& body) {
+double poisson_ratio(kit::Flat::Model model, const supple::Body<float, 2>& body) {
   const auto box = supple::bounding_box(body.rest());
   for (const float strain : {0.02F, 0.05F, 0.08F, 0.11F, 0.15F}) {
-    model.settle({.pins = {kit::Pose<2>::Identity(), kit::Pose<2>(Eigen::Translation2f(strain * box.sizes().x(), 0))}});
+    model.move_pins(kit::Pose<2>(Eigen::Translation2f(strain * box.sizes().x(), 0)), 1);
+    model.settle();
   }
   const kit::Points<2> positions = model.positions();
   Eigen::Array2d heights = Eigen::Array2d::Zero();
@@ -117,7 +118,7 @@ Findings study_sheet(bool is_auxetic, const Settings& settings) {
   Findings findings{{}, {stage.title}};
   findings.add_error("error", "Error", error_of(kit, kit.corrected(unused, correction), test));
   const auto add_ratio = [&](const std::string& name, const kit::Flat::Model& model) {
-    const double ratio = poisson_ratio(*model, stage.body);
+    const double ratio = poisson_ratio(model, stage.body);
     findings.add("poisson_" + name, "Poisson's ratio, " + name, ratio, example::number(ratio));
   };
   add_ratio("linear", kit.linear({}));

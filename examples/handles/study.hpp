@@ -99,21 +99,21 @@ void for_each_frame(const supple::detail::HandleSamples<float, Dim>& samples, co
 
 /// Unless `touching`, the model is not shown the collider.
 template <class Kit>
-void tally(const Kit& kit, kit::Player<Kit::dim>& model, const typename Kit::Samples& samples, Tally& sums,
+void tally(const Kit& kit, typename Kit::Model& model, const typename Kit::Samples& samples, Tally& sums,
            bool touching = true) {
   constexpr int dim = Kit::dim;
   const auto& body = kit.subspace.body();
   for_each_frame(samples, [&](const kit::State& state, const kit::Pose<dim>& pose, const kit::Points<dim>& truth) {
-    model.show(touching ? pose : far_away<dim>(), state);
+    supple::example::show(model, touching ? pose : far_away<dim>(), state);
     sums.add<dim>(model.positions() - body.rest(), supple::detail::displace_all(kit.subspace, body, state), truth);
   });
 }
 
 template <class Kit>
-[[nodiscard]] double error_of(const Kit& kit, const typename Kit::Model& model, const typename Kit::Samples& samples,
+[[nodiscard]] double error_of(const Kit& kit, typename Kit::Model model, const typename Kit::Samples& samples,
                               bool touching = true) {
   Tally sums;
-  tally(kit, *model, samples, sums, touching);
+  tally(kit, model, samples, sums, touching);
   return sums.ratio();
 }
 
@@ -132,7 +132,7 @@ std::vector<Performance<Kit::dim>> perform(const Kit& kit, const typename Kit::C
                                            const supple::SurfaceMesh<float, Kit::dim>& shape,
                                            const Interaction<Kit::dim>& interaction, Findings& findings) {
   constexpr int dim = Kit::dim;
-  const std::array models{kit.linear(colliders), kit.corrected(colliders, correction), kit.full(colliders)};
+  std::array models{kit.linear(colliders), kit.corrected(colliders, correction), kit.full(colliders)};
   std::vector<Performance<dim>> all{{"Linear subspace", example::colours::blue},
                                     {"Corrected", example::colours::orange},
                                     {"Full model", example::colours::green}};
@@ -140,11 +140,12 @@ std::vector<Performance<Kit::dim>> perform(const Kit& kit, const typename Kit::C
     std::vector<double> times;
     for (const auto& cue : interaction.cues) {
       const double start = example::seconds_now();
-      models.at(k)->step(cue, interaction.seconds);
-      if (colliders.empty() || models.at(k)->touched()) {
+      cue.apply(models.at(k));
+      models.at(k).step(interaction.seconds);
+      if (colliders.empty() || !models.at(k).touches().empty()) {
         times.push_back(1000 * (example::seconds_now() - start));
       }
-      all[k].frames.push_back(models.at(k)->positions());
+      all[k].frames.push_back(models.at(k).positions());
       supple::detail::report(kit.options.progress,
                              {all[k].label, std::ssize(all[k].frames), std::ssize(interaction.cues)});
     }

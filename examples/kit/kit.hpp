@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <memory>
 #include <utility>
 #include <vector>
 
@@ -9,8 +8,9 @@
 #include "supple/collider/primitives.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/train/train.hpp"
+#include "support/playing.hpp"
 
-/// The handle corrections and their two baselines behind one interface, so that they are compiled once.
+/// The handle corrections and their two baselines, apart from the examples so that they are compiled once.
 namespace kit {
 
 template <int Dim>
@@ -19,29 +19,6 @@ template <int Dim>
 using Pose = supple::Pose<float, Dim>;
 using State = supple::Vector<float>;
 
-template <int Dim>
-class Player {
- public:
-  virtual ~Player() = default;
-
-  [[nodiscard]] virtual std::unique_ptr<Player> copy() const = 0;
-
-  virtual void step(const supple::Cue<float, Dim>& cue, float seconds) = 0;
-  virtual void settle(const supple::Cue<float, Dim>& cue) = 0;
-  virtual void press(const supple::Press<float, Dim>& press) = 0;  ///< See `supple::press_into`.
-  virtual void show(const Pose<Dim>& collider, const State& state) = 0;
-
-  [[nodiscard]] virtual Points<Dim> positions() const = 0;
-  [[nodiscard]] virtual bool touched() const = 0;
-
- protected:
-  Player() = default;
-  Player(const Player&) = default;
-  Player(Player&&) noexcept = default;
-  Player& operator=(const Player&) = default;
-  Player& operator=(Player&&) noexcept = default;
-};
-
 template <class C>
 struct Kit {
   static constexpr int dim = C::dim;
@@ -49,7 +26,7 @@ struct Kit {
   using Correction = supple::Sum<supple::Internal<float, dim>, supple::ObjectCentric<float, dim>>;
   using Samples = supple::detail::HandleSamples<float, dim>;
   using Snapshots = std::vector<supple::Snapshot<float, dim>>;
-  using Model = std::unique_ptr<Player<dim>>;
+  using Model = supple::AnySimulator<float, dim>;
 
   Subspace subspace;
   supple::TrainOptions options;

@@ -1,53 +1,13 @@
 #pragma once
 
-#include <memory>
 #include <utility>
 #include <vector>
 
 #include "kit/kit.hpp"
 #include "supple/methods.hpp"
-#include "supple/train/evaluation.hpp"
 #include "supple/train/model_file.hpp"
 
 namespace kit {
-
-template <class Simulator>
-class Adapter final : public Player<Simulator::dim> {
- public:
-  static constexpr int dim = Simulator::dim;
-
-  explicit Adapter(Simulator simulator) : simulator_(std::move(simulator)) {}
-
-  [[nodiscard]] std::unique_ptr<Player<dim>> copy() const override { return std::make_unique<Adapter>(*this); }
-
-  void step(const supple::Cue<float, dim>& cue, float seconds) override {
-    cue.apply(simulator_);
-    simulator_.step(seconds);
-  }
-
-  void settle(const supple::Cue<float, dim>& cue) override {
-    cue.apply(simulator_);
-    simulator_.settle();
-  }
-
-  void press(const supple::Press<float, dim>& press) override { supple::press_into(simulator_, press); }
-
-  void show(const Pose<dim>& collider, const State& state) override {
-    simulator_.collider(0).move_to(collider);
-    simulator_.set_motion({state, State::Zero(state.size())});
-  }
-
-  [[nodiscard]] Points<dim> positions() const override { return simulator_.positions(); }
-  [[nodiscard]] bool touched() const override { return !simulator_.touches().empty(); }
-
- private:
-  Simulator simulator_;
-};
-
-template <class Simulator>
-[[nodiscard]] std::unique_ptr<Player<Simulator::dim>> adapt(Simulator simulator) {
-  return std::make_unique<Adapter<Simulator>>(std::move(simulator));
-}
 
 template <class S, class C>
 using Plain = supple::Simulator<S, supple::StableNeoHookean, supple::BackwardEuler<float>, C, supple::NoCorrection>;
@@ -78,17 +38,17 @@ auto Kit<C>::prepare(const supple::Body<float, dim>& body, const C& collider, co
 
 template <class C>
 auto Kit<C>::full(const std::vector<C>& colliders) const -> Model {
-  return adapt(Plain<supple::FullSpace<float, dim>, C>(supple::FullSpace(subspace.body()), colliders));
+  return Plain<supple::FullSpace<float, dim>, C>(supple::FullSpace(subspace.body()), colliders);
 }
 
 template <class C>
 auto Kit<C>::linear(const std::vector<C>& colliders) const -> Model {
-  return adapt(Plain<Subspace, C>(subspace, colliders));
+  return Plain<Subspace, C>(subspace, colliders);
 }
 
 template <class C>
 auto Kit<C>::corrected(const std::vector<C>& colliders, const Correction& correction) const -> Model {
-  return adapt(supple::HandleCorrections<float, dim, C>(subspace, colliders, correction));
+  return supple::HandleCorrections<float, dim, C>(subspace, colliders, correction);
 }
 
 template <class C>

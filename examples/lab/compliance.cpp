@@ -1,4 +1,4 @@
-#include "lab/adapter.hpp"
+#include "lab/model.hpp"
 #include "lab/stored.hpp"
 #include "supple/methods.hpp"
 
@@ -9,7 +9,7 @@ Method compliance(const Specimen& specimen, const std::vector<Tool>& tools, Reci
   const auto prepared = load_or<Simulator>(specimen, recipe, [&] {
     return supple::train_on<Simulator>(recipe.subspace_of(specimen), {tools.front().field}, recipe.options);
   });
-  return [prepared](const Tool& tool) { return adapt(prepared, tool.field); };
+  return [prepared](const Tool& tool) { return with_collider(prepared, tool.field); };
 }
 
 }  // namespace lab

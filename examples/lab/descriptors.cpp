@@ -1,6 +1,6 @@
 #include "lab/descriptors.hpp"
 
-#include "lab/adapter.hpp"
+#include "lab/model.hpp"
 #include "lab/stored.hpp"
 #include "supple/methods.hpp"
 
@@ -26,10 +26,10 @@ template <class Described>
 Method with_colliders(const Trained& model) {
   return [model](const Tool& tool) {
     const Collider& sample = model.colliders().front();
-    return adapt(supple::Simulator<Subspace, supple::StableNeoHookean, supple::BackwardEuler<float>, Described,
-                                   Trained::CorrectionType>(
+    return supple::Simulator<Subspace, supple::StableNeoHookean, supple::BackwardEuler<float>, Described,
+                             Trained::CorrectionType>(
         model.subspace(), {Described(tool.mesh, sample.radius(), {.smoothing = sample.smoothing()})},
-        model.correction(), model.contact()));
+        model.correction(), model.contact());
   };
 }
 

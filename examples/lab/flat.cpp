@@ -44,22 +44,22 @@ struct Column {
                          int frames) {
     equilibria.resize(presses.size());
     supple::parallel_for(std::ssize(presses), [&](Index i) {
-      const auto own = model->copy();
-      own->press(at(presses, i));
-      at(equilibria, i) = own->positions();
+      auto own = model;
+      supple::press_into(own, at(presses, i));
+      at(equilibria, i) = own.positions();
     });
     const auto press = std::ranges::max(presses, {}, [](const auto& one) { return one.travels.back(); });
     example::Drawing skin = example::draw(body.boundary().mesh.faces, {.colour = colour});
     example::Drawing tool = example::draw(outline, {.colour = example::colours::grey, .opacity = 0.6});
-    const auto own = model->copy();
+    auto own = model;
     std::vector<double> times;
     for (int frame = 0; frame < frames; ++frame) {
       const double wave = std::sin(std::numbers::pi * frame / frames);
       const kit::Pose<2> pose = press.pose(press.travels.back() * static_cast<float>(1.2 * wave * wave - 0.2));
       const double start = example::seconds_now();
-      own->step({.colliders = {pose}}, 1.0F / 60);
-      times.insert(times.end(), own->touched() ? 1 : 0, 1000 * (example::seconds_now() - start));
-      example::add_frame(skin, supple::select(own->positions(), body.boundary().vertices));
+      example::step_to(own, pose, 1.0F / 60);
+      times.insert(times.end(), own.touches().empty() ? 0 : 1, 1000 * (example::seconds_now() - start));
+      example::add_frame(skin, supple::select(own.positions(), body.boundary().vertices));
       example::add_pose(tool, pose);
     }
     step_ms = example::median(times);
@@ -91,16 +91,16 @@ void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
   for (Column& column : columns) {
     scene.panels.push_back(column.measure(body, outline, presses, poke.frames));
   }
-  const auto& [linear, corrected, full] = columns;
+  auto& [linear, corrected, full] = columns;
   Shapes projected;
   Shapes projected_corrected;
   std::vector<supple::Matrix<float, 3>> poses;
   for (const auto& press : presses) {
     const kit::State state = kit.subspace.project(full.equilibria[poses.size()] - body.rest());
     const kit::Pose<2> pose = press.pose(press.travels.back());
-    corrected.model->show(pose, state);
+    example::show(corrected.model, pose, state);
     projected.emplace_back(body.rest() + supple::detail::displace_all(kit.subspace, body, state));
-    projected_corrected.push_back(corrected.model->positions());
+    projected_corrected.push_back(corrected.model.positions());
     poses.push_back(pose.matrix());
   }
   const double field_error =

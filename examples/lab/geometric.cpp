@@ -1,6 +1,6 @@
 #include "supple/correction/geometric.hpp"
 
-#include "lab/adapter.hpp"
+#include "lab/model.hpp"
 #include "lab/recipe.hpp"
 #include "supple/methods.hpp"
 
@@ -13,8 +13,7 @@ Method geometric(const Specimen& specimen, const std::vector<Tool>& /*tools*/, R
                                       supple::GridSdf<float, 3>, Deformer>;
   // The soft contact lets the collider sink in, and the deformer turns that overlap into a dent.
   return [subspace = recipe.subspace_of(specimen)](const Tool& tool) {
-    return adapt(
-        Simulator(subspace, {tool.field}, Deformer(subspace.body().boundary().mesh, {tool.mesh}), {.softness = 0.1}));
+    return Simulator(subspace, {tool.field}, Deformer(subspace.body().boundary().mesh, {tool.mesh}), {.softness = 0.1});
   };
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "supple/train/evaluation.hpp"
 #include "support/progress_bar.hpp"
 
 namespace lab {
@@ -21,10 +22,11 @@ Frames equilibria(const Model& start, const std::vector<Press>& presses, const s
   for (Index first = 0; first < count; first += round) {
     supple::detail::report(progress, {label, first, count});
     supple::parallel_for(std::min<Index>(round, count - first), [&](Index k) {
-      const std::unique_ptr<Model> model = start.copy();
-      model->press(at(presses, first + k), [&] { at(frames.ways, first + k).push_back(model->positions()); });
-      at(frames.positions, first + k) = model->positions();
-      at(frames.forces, first + k) = model->force();
+      Model model = start;
+      supple::press_into(model, at(presses, first + k),
+                         [&] { at(frames.ways, first + k).push_back(model.positions()); });
+      at(frames.positions, first + k) = model.positions();
+      at(frames.forces, first + k) = model.force(0).norm();
     });
   }
   supple::detail::report(progress, {label, count, count});
@@ -37,12 +39,12 @@ std::vector<Points> projections(const Model& start, const Subspace& subspace, co
   supple::parallel_for(std::ssize(presses), [&](Index i) {
     const std::vector<Points>& way = at(full.ways, i);
     const Press& press = at(presses, i);
-    const std::unique_ptr<Model> model = start.copy();
+    Model model = start;
     for (float step = 1; const Points& positions : way) {
-      model->show(press.pose(press.travels.back() * (step++ / static_cast<float>(way.size()))),
-                  subspace.project(positions - subspace.body().rest(), start.state()));
+      supple::example::show(model, press.pose(press.travels.back() * (step++ / static_cast<float>(way.size()))),
+                            subspace.project(positions - subspace.body().rest(), start.motion().state));
     }
-    at(shapes, i) = model->positions();
+    at(shapes, i) = model.positions();
   });
   return shapes;
 }
@@ -89,14 +91,14 @@ std::vector<Pose> make_path(const Body& body, const Tool& tool, int frames, std:
 Animation animate(const Model& start, const std::vector<Pose>& path, const std::string& label,
                   const supple::ProgressCallback& progress) {
   Animation result;
-  const std::unique_ptr<Model> model = start.copy();
+  Model model = start;
   for (const Pose& pose : path) {
     supple::detail::report(progress, {label, std::ssize(result.frames.forces), std::ssize(path)});
     const double begin = supple::example::seconds_now();
-    model->step(pose, 1.0F / 60);
+    supple::example::step_to(model, pose, 1.0F / 60);
     const double seconds = supple::example::seconds_now() - begin;
-    result.frames.positions.push_back(model->positions());
-    result.frames.forces.push_back(model->force());
+    result.frames.positions.push_back(model.positions());
+    result.frames.forces.push_back(model.force(0).norm());
     if (result.frames.forces.back() > 0) {
       result.step_ms.push_back(1000 * seconds);
     }

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <functional>
-#include <memory>
+#include <utility>
 
 #include "lab/specimen.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/train/press.hpp"
+#include "support/playing.hpp"
 
 namespace lab {
 
@@ -13,34 +14,16 @@ using Press = supple::Press<float, 3>;
 using State = supple::Vector<float>;
 using Subspace = supple::Bgbc<float, 3>;
 
-/// A simulator of any method, with one collider. It lets each method be compiled apart.
-class Model {
- public:
-  virtual ~Model() = default;
-
-  [[nodiscard]] virtual std::unique_ptr<Model> copy() const = 0;
-
-  virtual void step(const Pose& collider, float seconds) = 0;
-  virtual void press(const Press& press, const std::function<void()>& after_step) = 0;  ///< See `supple::press_into`.
-  virtual void move_top(const Pose& top) = 0;                                           ///< The second group of pins.
-  virtual void settle() = 0;
-  virtual void show(const Pose& collider, const State& state) = 0;  ///< Solves for no coordinate of the subspace.
-
-  [[nodiscard]] virtual Pose collider_pose() const = 0;
-  [[nodiscard]] virtual State state() const = 0;
-  [[nodiscard]] virtual Points positions() const = 0;
-  [[nodiscard]] virtual double force() const = 0;  ///< Its size, on the collider.
-
- protected:
-  Model() = default;
-  Model(const Model&) = default;
-  Model(Model&&) = default;
-  Model& operator=(const Model&) = default;
-  Model& operator=(Model&&) = default;
-};
+using Model = supple::AnySimulator<float, 3>;  ///< With one collider.
 
 /// A prepared method. It gives a model at rest.
-using Method = std::function<std::unique_ptr<Model>(const Tool&)>;
+using Method = std::function<Model(const Tool&)>;
+
+/// A prepared simulator with another collider.
+template <class Simulator>
+[[nodiscard]] Model with_collider(const Simulator& prepared, typename Simulator::ColliderType collider) {
+  return Simulator(prepared.subspace(), {std::move(collider)}, prepared.correction(), prepared.contact());
+}
 
 [[nodiscard]] Method full_model(const Specimen& specimen);
 [[nodiscard]] Method linear_subspace(const Subspace& subspace);

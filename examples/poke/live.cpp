@@ -67,7 +67,7 @@ class Simulation {
     place_ += way / std::max(1.0F, way.norm() / (specimen_.collider_side / 16));
     const double start = example::seconds_now();
     try {
-      model_->step(lab::Pose(Eigen::Translation3f(place_)), step_seconds);
+      example::step_to(*model_, lab::Pose(Eigen::Translation3f(place_)), step_seconds);
     } catch (const supple::Error& error) {
       std::cerr << "poke: " << error.what() << "; starting afresh\n";
       restart(wish);
@@ -79,7 +79,7 @@ class Simulation {
   [[nodiscard]] std::string frame() const {
     std::vector<float> numbers{static_cast<float>(last_.method),
                                static_cast<float>(milliseconds_),
-                               static_cast<float>(model_->force()),
+                               model_->force(0).norm(),
                                place_.x(),
                                place_.y(),
                                place_.z()};
@@ -100,7 +100,7 @@ class Simulation {
     while (clear_.contains(place_)) {
       place_ += outward * (radius_ / 8);
     }
-    model_ = supple::detail::at(columns_, wish.method)->model->copy();
+    model_ = supple::detail::at(columns_, wish.method)->model;
     last_ = wish;
   }
 
@@ -110,7 +110,7 @@ class Simulation {
   float radius_;
   Place place_;
   Wish last_;
-  std::unique_ptr<lab::Model> model_;
+  std::optional<lab::Model> model_;
   double milliseconds_ = 0;
 };
 

@@ -108,10 +108,10 @@ std::string Column::title() const {
 
 void Comparison::measure(const Scene& scene, const lab::Subspace& subspace, const supple::ProgressCallback& progress) {
   const auto run = [&](Column& column) {
-    column.equilibria = lab::equilibria(*column.model, scene.presses, column.name + ", presses", progress);
-    column.animation = lab::animate(*column.model, scene.path, column.name + ", animation", progress);
+    column.equilibria = lab::equilibria(column.model, scene.presses, column.name + ", presses", progress);
+    column.animation = lab::animate(column.model, scene.path, column.name + ", animation", progress);
     if (&column != &full) {
-      column.projected = lab::projections(*column.model, subspace, scene.presses, full.equilibria);
+      column.projected = lab::projections(column.model, subspace, scene.presses, full.equilibria);
     }
   };
   run(full);

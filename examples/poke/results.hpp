@@ -19,7 +19,7 @@ struct Scene {
 /// One method, and what it made of the scene.
 struct Column {
   std::string name;
-  std::unique_ptr<lab::Model> model;
+  lab::Model model;
   double prepare_seconds = 0;
   lab::Frames equilibria = {};
   lab::Animation animation = {};

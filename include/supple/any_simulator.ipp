@@ -34,7 +34,9 @@ AnySimulator<T, Dim> load_any(const std::filesystem::path& path) {
   const Archive archive = read_safetensors(path);
   try {
     detail::model_format.check(archive);
-    return detail::restore_one_of<T, Dim, FullFem<T, Dim>, LinearSubspace<T, Dim>, ModalSubspace<T, Dim>, HandleCorrections<T, Dim>, ContactCentricLearning<T, Dim>, ColliderDescriptors<T, Dim>, CompliantContact<T, Dim>>(archive);
+    return detail::restore_one_of<T, Dim, FullFem<T, Dim>, LinearSubspace<T, Dim>, ModalSubspace<T, Dim>,
+                                  HandleCorrections<T, Dim>, ContactCentricLearning<T, Dim>,
+                                  ColliderDescriptors<T, Dim>, CompliantContact<T, Dim>>(archive);
   } catch (const Error& error) {
     detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
   }

@@ -11,13 +11,14 @@
 namespace {
 
 constexpr int policy_floor = 4;
+constexpr int top_floor = 8;
 
 const std::map<std::string, int> floors = {
-    {"core", 0},       {"solve", 1},    {"rig", 1},        {"geometry", 2},   {"learn", 2},
-    {"body", 3},       {"deformer", 3}, {"io", 3},         {"subspace", 4},   {"elasticity", 4},
-    {"integrator", 4}, {"collider", 4}, {"correction", 4}, {"potential", 4},  {"simulator", 5},
-    {"train", 6},      {"verify", 6},   {"methods", 7},    {"characters", 7}, {"particle_simulator", 5},
-    {"supple", 7}};
+    {"core", 0},          {"solve", 1},    {"rig", 1},        {"geometry", 2},   {"learn", 2},
+    {"body", 3},          {"deformer", 3}, {"io", 3},         {"subspace", 4},   {"elasticity", 4},
+    {"integrator", 4},    {"collider", 4}, {"correction", 4}, {"potential", 4},  {"simulator", 5},
+    {"train", 6},         {"verify", 6},   {"methods", 7},    {"characters", 8}, {"particle_simulator", 5},
+    {"any_simulator", 8}, {"supple", 8},   {"compiled", 8}};
 
 std::string folder_of(const std::string& header) { return header.substr(0, header.find_first_of("/.")); }
 
@@ -28,7 +29,7 @@ bool may_include(const std::string& header, const std::string& included) {
   if (!floors.contains(from) || !floors.contains(to) || included.find("..") != std::string::npos) {
     return false;
   }
-  if (from == to || floors.at(to) < floors.at(from) || from == "supple") {
+  if (from == to || floors.at(to) < floors.at(from) || floors.at(from) == top_floor) {
     return true;
   }
   return floors.at(from) == policy_floor && floors.at(to) == policy_floor && included == to + "/concept.hpp";
@@ -54,7 +55,7 @@ TEST_CASE("every header keeps to its floor") {
   const std::filesystem::path root = supple::test::source_folder() / "include/supple";
   int includes = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(root)) {
-    if (entry.path().extension() != ".hpp") {
+    if (!entry.is_regular_file()) {
       continue;
     }
     const std::string header = entry.path().lexically_relative(root).generic_string();

@@ -7,7 +7,6 @@
 #include <set>
 #include <span>
 #include <string>
-#include <string_view>
 #include <utility>
 
 #include "support/source.hpp"
@@ -34,21 +33,20 @@ class Silent : public doctest::IReporter {
   void test_case_skipped(const doctest::TestCaseData& /*test*/) override {}
 };
 
-/// Lists one ctest test for each source file, and another for its cases that need the corpus.
+/// Lists one ctest test for each source file, and another for each suite in it: "corpus" or "slow".
 class CtestList : public Silent {
  public:
   using Silent::Silent;
 
   void report_query(const doctest::QueryData& query) override {
-    std::set<std::pair<std::string, bool>> groups;
+    std::set<std::pair<std::string, std::string>> groups;
     for (const doctest::TestCaseData* test : std::span(query.data, query.num_data)) {
-      groups.emplace(test->m_file.c_str(), std::string_view(test->m_test_suite) == "corpus");
+      groups.emplace(test->m_file.c_str(), test->m_test_suite);
     }
-    for (const auto& [file, corpus] : groups) {
+    for (const auto& [file, suite] : groups) {
       const std::filesystem::path path(file);
-      std::cout << "add_doctest(" << path.parent_path().filename().string() << " [[" << path.stem().string()
-                << (corpus ? "+corpus" : "") << "]] [[" << file << "]] --test-suite" << (corpus ? "" : "-exclude")
-                << "=corpus)\n";
+      std::cout << "add_doctest(" << path.parent_path().filename().string() << " [[" << path.stem().string() << "]] [["
+                << file << "]] [[" << suite << "]])\n";
     }
   }
 };

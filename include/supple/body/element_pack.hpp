@@ -60,6 +60,12 @@ struct ElementPack {
   [[nodiscard]] Tensor<V, Dim, Dim + 1> hats() const { return hat_gradients(inverse_edges); }
 };
 
+/// Hooke's law: the stress of a small displacement gradient, mu (H + H^T) + lambda tr(H) I.
+template <Lanes V, int Dim, Lanes Modulus>
+[[nodiscard]] Tensor<V, Dim> hooke(const Tensor<V, Dim>& h, const Lame<Modulus>& lame) {
+  return (h + h.transpose()) * V(lame.mu) + Tensor<V, Dim>::identity() * (V(lame.lambda) * trace(h));
+}
+
 /// Gives each lane's second derivative by F, times its volume.
 template <Real T, int Dim>
 using CellStiffness = FunctionRef<Tensor<Pack<T>, Dim * Dim>(const ElementPack<T, Dim>&)>;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "supple/body/element_pack.hpp"
 #include "supple/body/frame_columns.hpp"
 #include "supple/body/rest_matrices.hpp"
 #include "supple/core/tensor.hpp"
@@ -53,9 +54,6 @@ template <Real T, int Dim>
   for (const Element<T, Dim>& element : body.elements()) {
     const auto slopes = hat_gradients(mesh, element.cell);
     const auto hats = Tensor<double, Dim, Dim + 1>::of([&](int k) { return to_tensor<double>(at(slopes, k)); });
-    const auto hooke = [&](const Square& h) {
-      return (h + h.transpose()) * element.lame.mu + Square::identity() * (element.lame.lambda * trace(h));
-    };
     for (Index i = 0, pair = 0; i < modes.cols(); ++i) {
       const Square& a = at(gradients, i) = Tensor<double, Dim, Dim + 1>::generate([&](int axis, int corner) {
                                              return modes(at(element.corners, corner) * Dim + axis, i);
@@ -63,7 +61,8 @@ template <Real T, int Dim>
                                            hats.transpose();
       for (Index j = 0; j <= i; ++j, ++pair) {
         const Square& b = at(gradients, j);
-        const auto forces = (a * hooke(b) + b * hooke(a) + hooke(a.transpose() * b)) * hats;
+        const auto forces =
+            (a * hooke(b, element.lame) + b * hooke(a, element.lame) + hooke(a.transpose() * b, element.lame)) * hats;
         for (int k = 0; k < Dim * (Dim + 1); ++k) {
           const int vertex = at(element.corners, k / Dim);
           loads(vertex * Dim + k % Dim, pair) -= body.is_pinned(vertex) ? 0 : element.volume * forces(k % Dim, k / Dim);

@@ -22,8 +22,7 @@ template <Real T, int Dim>
                          return fields(at(element.corners, corner) * Dim + axis, col);
                        }) *
                        hats.transpose();
-      const Square stress =
-          (h + h.transpose()) * element.lame.mu + Square::identity() * (element.lame.lambda * trace(h));
+      const Square stress = hooke(h, element.lame);
       for (int k = 0; k < Dim * Dim; ++k) {
         strains(i * Dim * Dim + k, col) = h(k % Dim, k / Dim);
         stresses(i * Dim * Dim + k, col) = rule.weights(i) * stress(k % Dim, k / Dim);

@@ -68,8 +68,7 @@ class Viscosity {
         Cell& cell = at(states_, k);
         const Square h = pack.gradient(field_);
         const Square change = strain(h) - cell.start;
-        const Lame<V> lame = coefficients(pack);
-        const Square stress = change * (lame.mu + lame.mu) + Square::identity() * (lame.lambda * trace(change));
+        const Square stress = hooke(change, coefficients(pack));
         cell.slopes = turn_.deformation(h) * stress * pack.hats();
         cell.energy = simd::sum(inner(stress, change)) / 2;
       }

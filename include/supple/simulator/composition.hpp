@@ -75,9 +75,10 @@ template <Subspace S, Elasticity E, LinearSolver L, Collider C, Correction R>
 }
 
 /// The same for a method that `is_prebuilt`. Only the library has its body.
-template <class Method, class S, class E, class C, class R>
-[[nodiscard]] Policies<typename S::Scalar, S::dim> compose_prebuilt(const S& subspace, std::vector<C> colliders,
-                                                                    R correction, const ContactOptions& contact,
-                                                                    const E& elasticity);
+template <class Method>
+[[nodiscard]] Policies<typename Method::Scalar, Method::dim> compose_prebuilt(
+    const typename Method::SubspaceType& subspace, std::vector<typename Method::ColliderType> colliders,
+    typename Method::CorrectionType correction, const ContactOptions& contact,
+    const typename Method::ElasticityType& elasticity);
 
 }  // namespace supple::detail

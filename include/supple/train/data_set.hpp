@@ -15,6 +15,7 @@
 #include <vector>
 
 #include <nlohmann/json.hpp>
+#include <nlohmann/json_fwd.hpp>
 
 #include "supple/io/npy.hpp"
 #include "supple/io/stored_format.hpp"

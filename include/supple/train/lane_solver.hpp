@@ -51,7 +51,7 @@ class LaneSolver {
     update_metric();
     const Matrix<double> columns = basis.matrix().template cast<double>();
     Matrix<double> scaled = columns;
-    for (Index row = 0; row < scaled.rows(); ++row) {
+    for (Index row = 0; scaled.cols() > 0 && row < scaled.rows(); ++row) {
       scaled.row(row) *= simd::get(at(nodes_, row / basis.rows_per_vertex()).mobility, 0);
     }
     const auto inverse = positive_inverse(cross_product(scaled, columns));

@@ -1,1 +1,17 @@
 #pragma once
+
+// A method's own header leaves out the bodies that only preparing a model calls, by SUPPLE_DEFER_PREPARATION. This
+// brings them in, whichever was included first.
+
+#ifndef SUPPLE_COMPILED
+#include "supple/body/handles.ipp"
+#include "supple/body/stiffness_cubature.ipp"
+#include "supple/body/vibration.ipp"
+#include "supple/correction/compliance_builder.ipp"
+#include "supple/correction/compliance_definite.ipp"
+#include "supple/geometry/biharmonic.ipp"
+#include "supple/solve/dissection.ipp"
+#include "supple/solve/eigenproblem.ipp"
+#include "supple/solve/nnls.ipp"
+#include "supple/solve/sparse_cholesky.ipp"
+#endif

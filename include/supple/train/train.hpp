@@ -153,13 +153,13 @@ void train_handle_parts([[maybe_unused]] const S& subspace, R& correction, [[may
   }
 }
 
-/// See `train_on`.
+/// See `train_on`. The simulator gets the collider `own`.
 template <class Method>
 [[nodiscard]] Method prepare_method(
     const typename Method::SubspaceType& subspace, const std::vector<typename Method::ColliderType>& colliders,
-    const TrainOptions& given, const typename Method::ElasticityType& elasticity,
+    const typename Method::ColliderType& own, const TrainOptions& given,
+    const typename Method::ElasticityType& elasticity,
     const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions) {
-  require(!colliders.empty(), "there is no collider to train on");
   const TrainOptions options = resolved<Method>(given);
   auto correction = untrained<Method>(subspace, colliders.front(), options);
   train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
@@ -174,15 +174,25 @@ template <class Method>
       }
     });
   }
-  return Method(subspace, {colliders.front()}, std::move(correction), options.contact, elasticity);
+  return Method(subspace, {own}, std::move(correction), options.contact, elasticity);
 }
 
 /// The same for a method in float that `is_prebuilt`. Only the library has its body.
 template <class Method>
 [[nodiscard]] Method prepare_prebuilt(
     const typename Method::SubspaceType& subspace, const std::vector<typename Method::ColliderType>& colliders,
-    const TrainOptions& given, const typename Method::ElasticityType& elasticity,
+    const typename Method::ColliderType& own, const TrainOptions& given,
+    const typename Method::ElasticityType& elasticity,
     const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions);
+
+template <class Method, class... Arguments>
+[[nodiscard]] Method prepare(const Arguments&... arguments) {
+  if constexpr (is_prebuilt<Method> && std::same_as<typename Method::Scalar, float>) {
+    return prepare_prebuilt<Method>(arguments...);
+  } else {
+    return prepare_method<Method>(arguments...);
+  }
+}
 
 }  // namespace detail
 
@@ -209,11 +219,8 @@ template <class Method>
                               const std::vector<typename Method::ColliderType>& colliders,
                               const TrainOptions& given = {}, const typename Method::ElasticityType& elasticity = {},
                               const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions = {}) {
-  if constexpr (detail::is_prebuilt<Method> && std::same_as<typename Method::Scalar, float>) {
-    return detail::prepare_prebuilt<Method>(subspace, colliders, given, elasticity, interactions);
-  } else {
-    return detail::prepare_method<Method>(subspace, colliders, given, elasticity, interactions);
-  }
+  detail::require(!colliders.empty(), "there is no collider to train on");
+  return detail::prepare<Method>(subspace, colliders, colliders.front(), given, elasticity, interactions);
 }
 
 /// Makes one job's share of the ground truth that `train_on` would, in the folder `options.training.data`.
@@ -238,9 +245,8 @@ template <class Method>
 [[nodiscard]] Method train(const typename Method::SubspaceType& subspace, const typename Method::ColliderType& collider,
                            const TrainOptions& options = {}, const typename Method::ElasticityType& elasticity = {}) {
   detail::check(options.training);
-  const auto trained =
-      train_on<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), options, elasticity);
-  return Method(subspace, {collider}, trained.correction(), options.contact, elasticity);
+  return detail::prepare<Method>(subspace, training_colliders(subspace.body(), collider, options.progress), collider,
+                                 options, elasticity, std::vector<Interaction<typename Method::Scalar, Method::dim>>());
 }
 
 /// The same from a body. A subspace other than `Bgbc` gets its default options.
