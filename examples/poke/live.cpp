@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "poke/server.hpp"
+#include "supple/core/error.hpp"
 #include "supple/io/binary.hpp"
 #include "support/drawing.hpp"
 #include "support/progress_bar.hpp"

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "supple/any_simulator.hpp"
+#include "supple/io/stored_format.hpp"
 #include "supple/methods/collider_descriptors.hpp"
 #include "supple/methods/compliant_contact.hpp"
 #include "supple/methods/contact_centric_learning.hpp"

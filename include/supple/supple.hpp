@@ -1,5 +1,7 @@
 #pragma once
 
+#include "supple/core/hide_macros.inc"
+
 // The simulated methods, their training and their files. Mesh files (supple/io/) and the geometric deformer
 // (supple/deformer/methods.hpp) are included apart, so that a program compiles only what it uses.
 
@@ -20,3 +22,10 @@
 #include "supple/train/model_file.hpp"
 #include "supple/train/train.hpp"
 #include "supple/train/trained_cubature.hpp"
+
+// One file of a program that defines SUPPLE_COMPILED throughout can hold the compiled library, without CMake.
+#ifdef SUPPLE_IMPLEMENTATION
+#include "supple/compiled/all.ipp"
+#endif
+
+#include "supple/core/restore_macros.inc"

@@ -13,6 +13,8 @@
 #include "supple/deformer/shared_parametrisation.hpp"
 #include "supple/deformer/symmetric_criterion.hpp"
 #include "supple/deformer/unique_direction.hpp"
+#include "supple/deformer/volume.hpp"
+#include "supple/geometry/graph_cut.hpp"
 
 using namespace supple;
 using namespace supple::detail::deformer;

@@ -6,6 +6,7 @@
 
 #include "supple/collider/primitives.hpp"
 #include "supple/particle_simulator.hpp"
+#include "supple/solve/oscillator.hpp"
 #include "supple/subspace/skinned.hpp"
 #include "supple/train/fit_springs.hpp"
 #include "support/errors.hpp"

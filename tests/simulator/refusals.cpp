@@ -1,6 +1,7 @@
 // What a simulator refuses, and that it is then as it was.
 #include "simulator/everyday.hpp"
 #include "supple/core/memory.hpp"
+#include "supple/io/binary.hpp"
 #include "supple/train/model_file.hpp"
 #include "supple/train/train.hpp"
 #include "support/errors.hpp"

@@ -3,7 +3,6 @@
 #include "supple/core/hide_macros.inc"
 
 #include <algorithm>
-#include <array>
 #include <concepts>
 #include <cstdint>
 #include <functional>
@@ -45,17 +44,7 @@ class Basis {
   }
 
   /// The matrix in the layout `vectors`.
-  [[nodiscard]] Matrix<double> expanded() const {
-    const auto entries = matrix();
-    const int copies = coordinates_per_column();
-    Matrix<double> result = Matrix<double>::Zero(vertex_count() * Dim, size());
-    for (Index col = 0; col < result.cols(); ++col) {
-      for (Index row = col % copies; row < result.rows(); row += copies) {
-        result(row, col) = entries(row / copies, col / copies);
-      }
-    }
-    return result;
-  }
+  [[nodiscard]] Matrix<double> expanded() const;
 
   /// Calls `receive(vertex, value)` for each of the vertices, from several threads.
   template <std::invocable<int, const Tensor<T, Dim, 1>&> Receive>
@@ -79,25 +68,7 @@ class Basis {
   /// in cache.
   Tensor<T, Dim> add_transposed_and_moment(const Vector<T>& q, std::span<const int> vertices,
                                            const Points<T, Dim>& loads, const Tensor<T, Dim>& turn,
-                                           Vector<T>& sum) const {
-    struct alignas(64) Moment {
-      Tensor<Pack<T>, Dim> sum{};
-    };
-    const Table<T>& factors = spread(q);
-    std::array<Moment, max_parts> moments;
-    reduce(
-        vertices,
-        [&](int vertex, Index part) {
-          const Tensor<T, Dim, 1> load = turn * to_tensor<T>(detail::point(loads, vertex));
-          detail::at(moments, part).sum += outer(broadcast(load), terms(factors, vertex));
-          return load;
-        },
-        sum);
-    for (Index part = 1; part < max_parts; ++part) {
-      moments[0].sum += detail::at(moments, part).sum;
-    }
-    return Tensor<T, Dim>::generate([&](int i, int j) { return simd::sum(moments[0].sum(i, j)); });
-  }
+                                           Vector<T>& sum) const;
 
  private:
   using Packs = Tensor<Pack<T>, Dim, 1>;
@@ -110,42 +81,16 @@ class Basis {
 
   /// q in a row for each axis, which lines up with the table's. Scratch belongs to the calling thread, so that const
   /// calls neither allocate nor collide.
-  [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const {
-    thread_local decltype(auto) factors = detail::thread_scratch<Table<T>>();
-    factors.set_zero(Dim, table_.cols());
-    auto entries = factors.view();
-    for (Index col = 0; col < table_.cols(); ++col) {
-      for (int axis = 0; axis < Dim; ++axis) {
-        entries(axis, col) = q(layout_ == Layout::vectors ? col : col * Dim + axis);
-      }
-    }
-    return factors;
-  }
+  [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const;
 
   /// The rows are scattered through a table that is larger than the nearer caches, so they are asked for early.
-  void prefetch([[maybe_unused]] std::span<const int> vertices, [[maybe_unused]] Index i) const {
-#ifdef __GNUC__
-    const Pack<T>* const rows =
-        table_.row(Index{detail::at(vertices, std::min(i + 6, std::ssize(vertices) - 1))} * rows_per_vertex());
-    for (Index k = 0; k < table_.packs() * rows_per_vertex(); k += 64 / Index{sizeof(Pack<T>)}) {
-      __builtin_prefetch(rows + k);
-    }
-#endif
-  }
+  void prefetch(std::span<const int> vertices, Index i) const;
 
   /// The packs from one axis's row to the next.
   [[nodiscard]] Index axis_stride() const { return layout_ == Layout::vectors ? table_.packs() : 0; }
 
   /// A vertex's value, not yet summed over the lanes.
-  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const {
-    const Pack<T>* const rows = table_.row(Index{vertex} * rows_per_vertex());
-    const Index stride = axis_stride();
-    Packs sums{};
-    for (Index k = 0; k < table_.packs(); ++k) {
-      sums += Packs::of([&](int axis) { return rows[axis * stride + k] * factors.row(axis)[k]; });
-    }
-    return sums;
-  }
+  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const;
 
   [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
     const Packs sums = terms(factors, vertex);
@@ -211,5 +156,9 @@ void add_point(Vector<T>& q, Index row, const std::type_identity_t<Vector<T, Dim
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/body/basis.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

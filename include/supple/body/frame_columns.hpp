@@ -1,10 +1,9 @@
 #pragma once
 
-#include <cmath>
 #include <vector>
 
 #include "supple/body/basis.hpp"
-#include "supple/body/rest_matrices.hpp"
+#include "supple/body/body.hpp"
 
 /// Columns from which bases are put together.
 namespace supple::detail {
@@ -13,97 +12,30 @@ namespace supple::detail {
 /// size, and then for its origin.
 template <Real T, int Dim>
 [[nodiscard]] Matrix<double> frame_columns(const Body<T, Dim>& body, const Vector<double>& weight,
-                                           const Vector<T, Dim>& origin) {
-  Matrix<double> columns(weight.size(), Dim + 1);
-  for (Index vertex = 0; vertex < weight.size(); ++vertex) {
-    for (int axis = 0; axis < Dim; ++axis) {
-      columns(vertex, axis) =
-          weight(vertex) * (static_cast<double>(body.rest()(vertex, axis)) - origin(axis)) / body.size();
-    }
-    columns(vertex, Dim) = weight(vertex);
-  }
-  return columns;
-}
+                                           const Vector<T, Dim>& origin);
 
-inline void append_columns(Matrix<double>& matrix, const Matrix<double>& more) {
-  matrix.conservativeResize(more.rows(), matrix.cols() + more.cols());
-  std::copy_n(more.data(), more.size(), matrix.data() + matrix.size() - more.size());
-}
+void append_columns(Matrix<double>& matrix, const Matrix<double>& more);
 
 /// The middle of each group of pins.
 template <Real T, int Dim>
-[[nodiscard]] Points<T, Dim> pin_origins(const Body<T, Dim>& body) {
-  Points<T, Dim> origins(std::ssize(body.pin_groups()), Dim);
-  for (Index k = 0; const Indices& group : body.pin_groups()) {
-    set_point(origins, k++, bounding_box(select(body.rest(), group)).center());
-  }
-  return origins;
-}
+[[nodiscard]] Points<T, Dim> pin_origins(const Body<T, Dim>& body);
 
 /// A frame for each group of pins, blended by harmonic weights. A body with one group so follows it whole.
 template <Real T, int Dim>
-[[nodiscard]] Matrix<double> pin_columns(const Body<T, Dim>& body) {
-  Matrix<double> columns(body.vertex_count(), 0);
-  if (body.pinned().empty()) {
-    return columns;
-  }
-  Matrix<double> weights = Matrix<double>::Zero(body.vertex_count(), std::ssize(body.pin_groups()));
-  for (Index k = 0; k < weights.cols(); ++k) {
-    for (const int vertex : at(body.pin_groups(), k)) {
-      weights(vertex, k) = 1;
-    }
-  }
-  Eigen::SparseMatrix<double> laplacian = scalar_stiffness(body);
-  for (Index vertex = 0; vertex < weights.rows(); ++vertex) {
-    laplacian.coeffRef(vertex, vertex) *= 1 + 1e-13;  // A loose part would leave it singular.
-  }
-  const Unknowns unknowns = unknowns_of(body, 1);
-  weights = solve_with_fixed(laplacian, unknowns.places, unknowns.pinned, weights);
-  const Points<T, Dim> origins = pin_origins(body);
-  for (Index k = 0; k < weights.cols(); ++k) {
-    append_columns(columns, frame_columns(body, weights.col(k), point(origins, k)));
-  }
-  return columns;
-}
+[[nodiscard]] Matrix<double> pin_columns(const Body<T, Dim>& body);
 
 /// Gram-Schmidt in the mass norm, done twice over. Each column that is kept has a root-mean-square value of one, and
 /// those that the earlier ones nearly span are dropped.
 template <Real T, int Dim>
-[[nodiscard]] Matrix<double> orthonormal_columns(const Body<T, Dim>& body, Matrix<double> columns) {
-  const Eigen::SparseMatrix<double> mass = rest_mass(body, static_cast<int>(columns.rows() / body.vertex_count()));
-  const double total = body.masses().template cast<double>().sum();
-  Index kept = 0;
-  for (Index k = 0; k < columns.cols(); ++k) {
-    Vector<double> column = columns.col(k);
-    Vector<double> weighed = mass * column;
-    const double before = column.dot(weighed);
-    for (int pass = 0; pass < 2; ++pass) {
-      for (Index earlier = 0; earlier < kept; ++earlier) {
-        column -= columns.col(earlier).dot(weighed) / total * columns.col(earlier);
-      }
-      weighed = mass * column;
-    }
-    if (const double after = column.dot(weighed); after > 1e-10 * before) {
-      columns.col(kept++) = std::sqrt(total / after) * column;
-    }
-  }
-  return columns.leftCols(kept);
-}
+[[nodiscard]] Matrix<double> orthonormal_columns(const Body<T, Dim>& body, Matrix<double> columns);
 
 /// A whole basis of vectors from fields that are zero at the pins. A body with pins gets their frames. A loose one
 /// gets all affine motions, because linear modes alone would strain it as it turns.
 template <Real T, int Dim>
-[[nodiscard]] Basis<T, Dim> complete_basis(const Body<T, Dim>& body, Matrix<double> fields) {
-  const auto as_vectors = [](const Matrix<double>& weights) {
-    return Basis<double, Dim>(weights, Layout::weights).expanded();
-  };
-  if (body.pinned().empty()) {
-    append_columns(fields, as_vectors(frame_columns<T, Dim>(body, Vector<double>::Ones(body.vertex_count()),
-                                                            bounding_box(body.rest()).center())));
-  }
-  fields = orthonormal_columns(body, std::move(fields));
-  append_columns(fields, as_vectors(pin_columns(body)));
-  return {fields.cast<T>(), Layout::vectors};
-}
+[[nodiscard]] Basis<T, Dim> complete_basis(const Body<T, Dim>& body, Matrix<double> fields);
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/body/frame_columns.ipp"
+#endif

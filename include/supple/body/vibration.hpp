@@ -1,11 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
-#include "supple/body/element_pack.hpp"
-#include "supple/body/frame_columns.hpp"
-#include "supple/body/rest_matrices.hpp"
+#include "supple/body/body.hpp"
 #include "supple/core/tensor.hpp"
 #include "supple/solve/eigenproblem.hpp"
 
@@ -20,60 +15,17 @@ template <Real T, int Dim>
 /// The lowest modes of a body that is held by its pins, under a stiffness with 1 or Dim unknowns a vertex.
 template <Real T, int Dim>
 [[nodiscard]] Eigenpairs lowest_modes(const Body<T, Dim>& body, const Eigen::SparseMatrix<double>& stiffness,
-                                      int count) {
-  const auto copies = static_cast<int>(stiffness.rows() / body.vertex_count());
-  const Unknowns unknowns = unknowns_of(body, copies);
-  Eigen::SparseMatrix<double> spread(stiffness.rows(), std::ranges::count(unknowns.pinned, false));
-  require(spread.cols() > 0, "every vertex is pinned, so the body has no modes");
-  spread.reserve(Eigen::VectorXi::Ones(spread.cols()).eval());
-  for (Index row = 0, col = 0; row < spread.rows(); ++row) {
-    if (!at(unknowns.pinned, row)) {
-      spread.insert(row, col++) = 1;
-    }
-  }
-  const Eigen::SparseMatrix<double> gather = spread.transpose();
-  const auto unpinned = [&](const Eigen::SparseMatrix<double>& matrix) -> Eigen::SparseMatrix<double> {
-    return gather * Eigen::SparseMatrix<double>(matrix * spread);
-  };
-  Eigenpairs modes = lowest_eigenpairs(unpinned(stiffness), unpinned(rest_mass(body, copies)), gather * unknowns.places,
-                                       count, low_eigenvalue(body));
-  modes.vectors = Matrix<double>(spread * modes.vectors);
-  return modes;
-}
+                                      int count);
 
 /// How each of the modes bends as the body moves along each other one (Barbic and James 2005): the response to the
 /// second-order forces of St Venant-Kirchhoff. With A and B the two modes' gradients and C Hooke's law, their stress is
 ///
 ///   A C(B) + B C(A) + C(A^T B)
 template <Real T, int Dim>
-[[nodiscard]] Matrix<double> modal_derivatives(const Body<T, Dim>& body, const Matrix<double>& modes) {
-  using Square = Tensor<double, Dim>;
-  const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
-  Matrix<double> loads = Matrix<double>::Zero(modes.rows(), modes.cols() * (modes.cols() + 1) / 2);
-  std::vector<Square> gradients(static_cast<std::size_t>(modes.cols()));
-  for (const Element<T, Dim>& element : body.elements()) {
-    const auto slopes = hat_gradients(mesh, element.cell);
-    const auto hats = Tensor<double, Dim, Dim + 1>::of([&](int k) { return to_tensor<double>(at(slopes, k)); });
-    for (Index i = 0, pair = 0; i < modes.cols(); ++i) {
-      const Square& a = at(gradients, i) = Tensor<double, Dim, Dim + 1>::generate([&](int axis, int corner) {
-                                             return modes(at(element.corners, corner) * Dim + axis, i);
-                                           }) *
-                                           hats.transpose();
-      for (Index j = 0; j <= i; ++j, ++pair) {
-        const Square& b = at(gradients, j);
-        const auto forces =
-            (a * hooke(b, element.lame) + b * hooke(a, element.lame) + hooke(a.transpose() * b, element.lame)) * hats;
-        for (int k = 0; k < Dim * (Dim + 1); ++k) {
-          const int vertex = at(element.corners, k / Dim);
-          loads(vertex * Dim + k % Dim, pair) -= body.is_pinned(vertex) ? 0 : element.volume * forces(k % Dim, k / Dim);
-        }
-      }
-    }
-  }
-  // The shift holds a loose body. What it lets through is rigid motion, which the basis has already.
-  const Unknowns unknowns = unknowns_of(body, Dim);
-  const double shift = low_eigenvalue(body) * (body.pinned().empty() ? 1 : 1e-6);
-  return solve_with_fixed(rest_stiffness(body) + shift * rest_mass(body, Dim), unknowns.places, unknowns.pinned, loads);
-}
+[[nodiscard]] Matrix<double> modal_derivatives(const Body<T, Dim>& body, const Matrix<double>& modes);
 
 }  // namespace supple::detail
+
+#if !defined(SUPPLE_COMPILED) && !defined(SUPPLE_DEFER_PREPARATION)
+#include "supple/body/vibration.ipp"
+#endif

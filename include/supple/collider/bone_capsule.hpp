@@ -2,7 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -26,47 +25,17 @@ class BoneCapsule : public Placed<T, 3> {
     Tensor<V, 3, 1> gradient;
   };
 
-  BoneCapsule(int joint, const Point& from, const Point& to, T first_radius, T last_radius)
-      : joint_(joint), from_(from), axis_(to - from), radius_(first_radius), taper_(last_radius - first_radius) {
-    detail::require(joint >= 0 && from.allFinite() && to.allFinite(), "a capsule needs a joint, and finite ends");
-    detail::require_positive(first_radius, "a capsule's radius");
-    detail::require_positive(last_radius, "a capsule's radius");
-    along_ = axis_ / (axis_.squaredNorm() + radius_ * radius_ * T(1e-8));
-    bounds_ = Box<T, 3>(from.array() - first_radius, from.array() + first_radius)
-                  .extend(Box<T, 3>(to.array() - last_radius, to.array() + last_radius));
-  }
+  BoneCapsule(int joint, const Point& from, const Point& to, T first_radius, T last_radius);
 
-  static void save_all(std::span<const BoneCapsule> capsules, Archive& archive) {
-    Indices joints;
-    Vector<T> shapes(8 * std::ssize(capsules));
-    for (const BoneCapsule& capsule : capsules) {
-      shapes.template segment<8>(8 * std::ssize(joints)) << capsule.end(0), capsule.end(1), capsule.radius_,
-          capsule.radius_ + capsule.taper_;
-      joints.push_back(capsule.joint_);
-    }
-    archive.put("capsules.joints", joints);
-    archive.put("capsules.shapes", shapes);
-  }
+  static void save_all(std::span<const BoneCapsule> capsules, Archive& archive);
 
-  [[nodiscard]] static std::vector<BoneCapsule> load_all(const Rig<T>& rig, const Archive& archive) {
-    const Indices& joints = archive.indices("capsules.joints", rig.skeleton.size());
-    const RowMatrix<T> shapes = archive.matrix<T>("capsules.shapes", 8 * std::ssize(joints));
-    std::vector<BoneCapsule> capsules;
-    for (const int joint : joints) {
-      const T* const row = shapes.data() + 8 * capsules.size();
-      capsules.emplace_back(joint, Point(row), Point(row + 3), row[6], row[7]);
-    }
-    return capsules;
-  }
+  [[nodiscard]] static std::vector<BoneCapsule> load_all(const Rig<T>& rig, const Archive& archive);
 
   [[nodiscard]] int joint() const { return joint_; }
   [[nodiscard]] Point end(int which) const { return from_ + static_cast<T>(which) * axis_; }  ///< 0 or 1.
   [[nodiscard]] const Box<T, 3>& bounds() const { return bounds_; }
 
-  void follow(const RigPose& pose) {
-    detail::require(joint_ < std::ssize(pose.transforms), "a capsule rides on joint ", joint_, ", which the rig lacks");
-    this->move_to(pose.rigid<T>(joint_, Point(from_ + axis_ / 2).template cast<double>()));
-  }
+  void follow(const RigPose& pose);
 
   template <Lanes V>
   [[nodiscard]] Distances<V> distance(const Tensor<V, 3, 1>& point) const {
@@ -80,12 +49,7 @@ class BoneCapsule : public Placed<T, 3> {
     return {length - V(radius_) - V(taper_) * share, away * (V(T{1}) / length) - to_tensor<V>(along_) * slope};
   }
 
-  void query(std::span<const Point> points, std::span<Distance<T, 3>> distances) const {
-    std::ranges::transform(points, distances.begin(), [this](const Point& point) {
-      const auto [value, gradient] = distance(to_tensor<T>(point));
-      return Distance<T, 3>{value, to_matrix(gradient)};
-    });
-  }
+  void query(std::span<const Point> points, std::span<Distance<T, 3>> distances) const;
 
  private:
   int joint_;
@@ -100,5 +64,9 @@ class BoneCapsule : public Placed<T, 3> {
 static_assert(BoundedCollider<BoneCapsule<float>>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/collider/bone_capsule.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

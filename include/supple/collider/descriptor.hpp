@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
-#include <numbers>
 
 #include "supple/collider/concept.hpp"
 #include "supple/core/dual.hpp"
@@ -21,27 +19,7 @@ struct BallPoint {
 /// The centre, with no weight, and then a rule of degree 7: a product of Gauss rules in the radius, the height and the
 /// angle (Stroud 1971, 2.6).
 template <int Dim>
-[[nodiscard]] std::array<BallPoint<Dim>, descriptor_size<Dim>> descriptor_pattern() {
-  std::array<BallPoint<Dim>, descriptor_size<Dim>> pattern;
-  for (int k = 0; k + 1 < descriptor_size<Dim>; ++k) {
-    const double shell = k % 2 == 0 ? -1 : 1;
-    const int spoke = k / 2 % 8;
-    const double angle = std::numbers::pi * (spoke + 0.5) / 4;
-    BallPoint<Dim>& point = at(pattern, k + 1);
-    if constexpr (Dim == 2) {
-      const double radius = std::sqrt(0.5 + shell / std::sqrt(12.0));
-      point = {{radius * std::cos(angle), radius * std::sin(angle)}, 1.0 / 16};
-    } else {
-      const double radius = std::sqrt((35 + shell * std::sqrt(280.0)) / 63);
-      const double outer = k / 16 % 2 == 0 ? -1 : 1;
-      const double height = (k < 32 ? -1 : 1) * std::sqrt((3 + outer * std::sqrt(4.8)) / 7);
-      const double across = radius * std::sqrt(1 - height * height);
-      point = {{across * std::cos(angle), across * std::sin(angle), radius * height},
-               (0.5 + shell * 0.7 / std::sqrt(70.0)) * (18 - outer * std::sqrt(30.0)) / 72 / 8};
-    }
-  }
-  return pattern;
-}
+[[nodiscard]] std::array<BallPoint<Dim>, descriptor_size<Dim>> descriptor_pattern();
 
 /// The second chart's weight rises from 0 to 1 as the normal's z falls through this range.
 inline constexpr std::array<double, 2> chart_seam{-0.75, -0.9};
@@ -80,3 +58,7 @@ template <Lanes V, int Dim>
 }
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/collider/descriptor.ipp"
+#endif

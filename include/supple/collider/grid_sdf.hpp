@@ -4,15 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <memory>
-#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
 
 #include "supple/collider/concept.hpp"
-#include "supple/core/memory.hpp"
 #include "supple/core/tensor.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/geometry/grid.hpp"
@@ -22,23 +19,10 @@ namespace supple {
 namespace detail {
 
 template <Real T, int Dim>
-void put_grid(Archive& archive, const std::string& name, const Grid<T, Dim>& grid) {
-  archive.put(name + ".origin", grid.origin);
-  archive.put(name + ".spacing", Vector<double, 1>(grid.spacing));
-  archive.put(name + ".counts", Indices(grid.counts.data(), grid.counts.data() + Dim));
-}
+void put_grid(Archive& archive, const std::string& name, const Grid<T, Dim>& grid);
 
 template <Real T, int Dim>
-[[nodiscard]] Grid<T, Dim> get_grid(const Archive& archive, const std::string& name, Index nodes) {
-  const Indices& counts = archive.indices(name + ".counts", nodes);
-  require(std::ssize(counts) == Dim && std::ranges::min(counts) >= 3 &&
-              std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies<>()) == static_cast<double>(nodes),
-          "a distance grid needs three nodes along each axis, and a value at each node");
-  Grid<T, Dim> grid{archive.matrix<T>(name + ".origin", Dim), archive.matrix<T>(name + ".spacing", 1)(0),
-                    Grid<T, Dim>::Counts::Map(counts.data())};
-  require_positive(grid.spacing, "a grid's spacing");
-  return grid;
-}
+[[nodiscard]] Grid<T, Dim> get_grid(const Archive& archive, const std::string& name, Index nodes);
 
 }  // namespace detail
 
@@ -49,40 +33,11 @@ class GridSdf : public Placed<T, Dim> {
  public:
   /// `resolution` is the number of cells along the mesh's longest side. By default it is 64, or 256 in 2D, and is
   /// doubled while the mesh is thinner than a cell and the grid small. The mesh need not be closed.
-  explicit GridSdf(const SurfaceMesh<T, Dim>& mesh, std::optional<int> resolution = {}) {
-    int cells = resolution.value_or(Dim == 2 ? 256 : 64);
-    detail::require(cells >= 4, "a distance grid's resolution must be at least 4, but is ", cells);
-    const MeshDistance<T, Dim> exact(mesh);
-    bounds_ = bounding_box(mesh.vertices);
-    detail::require_positive(bounds_.sizes().maxCoeff(), "the collider's size");
-    for (;; cells *= 2) {
-      const T spacing = bounds_.sizes().maxCoeff() / static_cast<T>(cells);
-      const Vector<T, Dim> margin = Vector<T, Dim>::Constant(4 * spacing);
-      detail::require_memory(sizeof(T) * (bounds_.sizes().template cast<double>().array() / spacing + 8).prod(),
-                             "a distance grid at a resolution of ", cells);
-      grid_ = detail::Grid<T, Dim>::around({bounds_.min() - margin, bounds_.max() + margin}, spacing);
-      values_ = std::make_shared<const Vector<T>>(exact.sample(grid_));
-      if (resolution || values_->minCoeff() < -spacing / 2 || grid_.size() > 400'000) {
-        break;
-      }
-    }
-    detail::require(values_->minCoeff() < 0, "the collider has no inside at a resolution of ", cells,
-                    ": it is flat, or thinner than a cell");
-  }
+  explicit GridSdf(const SurfaceMesh<T, Dim>& mesh, std::optional<int> resolution = {});
 
-  explicit GridSdf(const Archive& archive)
-      : values_(std::make_shared<const Vector<T>>(archive.matrix<T>("collider.values", -1))) {
-    grid_ = detail::get_grid<T, Dim>(archive, "collider", values_->size());
-    bounds_ = {Vector<T, Dim>(archive.matrix<T>("collider.low", Dim)),
-               Vector<T, Dim>(archive.matrix<T>("collider.high", Dim))};
-  }
+  explicit GridSdf(const Archive& archive);
 
-  void save(Archive& archive) const {
-    detail::put_grid(archive, "collider", grid_);
-    archive.put("collider.low", bounds_.min());
-    archive.put("collider.high", bounds_.max());
-    archive.put("collider.values", *values_);
-  }
+  void save(Archive& archive) const;
 
   /// Whether two fields are of one shape, up to rounding.
   [[nodiscard]] bool same_shape(const GridSdf& other) const {
@@ -160,5 +115,9 @@ class GridSdf : public Placed<T, Dim> {
 static_assert(BoundedCollider<GridSdf<float, 3>>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/collider/grid_sdf.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -15,11 +15,7 @@ namespace supple {
 template <Real T, int Dim>
 class Plane : public Placed<T, Dim> {
  public:
-  void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
-    std::ranges::transform(points, distances.begin(), [](const Vector<T, Dim>& point) {
-      return Distance<T, Dim>{point.y(), Vector<T, Dim>::UnitY()};
-    });
-  }
+  void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const;
 
   [[nodiscard]] static Distance<double, Dim> query(const Vector<double, Dim>& point) {
     return {point.y(), Vector<double, Dim>::UnitY()};
@@ -38,11 +34,7 @@ class Sphere : public Placed<T, Dim> {
   /// What an `ObjectCentric` correction reads of its shape.
   [[nodiscard]] std::span<const T> parameters() const { return {&radius_, 1}; }
 
-  void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
-    std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) {
-      return Distance<T, Dim>{point.norm() - radius_, point.normalized()};
-    });
-  }
+  void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const;
 
   [[nodiscard]] Distance<double, Dim> query(const Vector<double, Dim>& point) const {
     return {point.norm() - radius_, point.normalized()};
@@ -61,19 +53,12 @@ template <Real T, int Dim>
 class RoundedBox : public Placed<T, Dim> {
  public:
   /// `size` is the outer one. A `radius` of zero leaves the edges sharp.
-  RoundedBox(const Vector<T, Dim>& size, T radius) : size_(size), radius_(radius) {
-    detail::require(size.allFinite() && size.minCoeff() > 0, "a box's sides must be positive and finite");
-    detail::require(radius >= 0 && 2 * radius <= size.minCoeff(),
-                    "a box's radius must lie between 0 and half its shortest side, but is ", radius);
-  }
+  RoundedBox(const Vector<T, Dim>& size, T radius);
   explicit RoundedBox(const Archive& archive)
       : RoundedBox(Vector<T, Dim>(archive.matrix<T>("collider.size", Dim).data()),
                    archive.matrix<T>("collider.rounding", 1)(0)) {}
 
-  void save(Archive& archive) const {
-    archive.put("collider.size", size_);
-    archive.put("collider.rounding", Vector<double, 1>(radius_));
-  }
+  void save(Archive& archive) const;
 
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
     std::ranges::transform(points, distances.begin(), [this](const Vector<T, Dim>& point) { return distance(point); });
@@ -127,5 +112,9 @@ static_assert(BoundedCollider<RoundedBox<float, 3>> && BoundedCollider<Capsule<f
 static_assert(BoundedCollider<Sphere<float, 3>>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/collider/primitives.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -6,8 +6,6 @@
 #include <concepts>
 #include <cstdint>
 #include <initializer_list>
-#include <locale>
-#include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -39,18 +37,7 @@ class Printable {
   Printable(double number) : kind_(Kind::real), real_(number) {}
   // NOLINTEND(google-explicit-constructor)
 
-  void append_to(std::string& message) const {
-    if (kind_ == Kind::real) {
-      std::ostringstream digits;
-      digits.imbue(std::locale::classic());
-      digits << real_;
-      message += digits.str();
-    } else if (kind_ == Kind::text) {
-      message += text_;
-    } else {
-      message += kind_ == Kind::natural ? std::to_string(bits_) : std::to_string(static_cast<std::int64_t>(bits_));
-    }
-  }
+  void append_to(std::string& message) const;
 
  private:
   enum class Kind : std::uint8_t { text, integer, natural, real };
@@ -61,18 +48,10 @@ class Printable {
   double real_ = 0;
 };
 
-[[nodiscard]] inline std::string write_message(std::initializer_list<Printable> parts) {
-  std::string message;
-  for (const Printable& part : parts) {
-    part.append_to(message);
-  }
-  return message;
-}
+[[nodiscard]] std::string write_message(std::initializer_list<Printable> parts);
 
 /// Every check calls this one function, so that each costs little to compile and little room in a hot loop.
-[[noreturn, gnu::cold]] inline void throw_error(std::initializer_list<Printable> parts) {
-  throw Error(write_message(parts));
-}
+[[noreturn, gnu::cold]] void throw_error(std::initializer_list<Printable> parts);
 
 /// The parts written one after another, whatever the program's locale.
 template <class... Parts>
@@ -105,5 +84,9 @@ void require_non_negative(T value, std::string_view name) {
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/core/error.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -28,12 +28,7 @@ namespace supple {
 }
 
 /// Limits the work that the calling thread begins from now on. No result depends on it.
-inline void set_thread_count(int count) {
-  detail::require(count >= 1, "the number of threads must be at least 1, but is ", count);
-#ifdef _OPENMP
-  omp_set_num_threads(count);
-#endif
-}
+void set_thread_count(int count);
 
 namespace detail {
 
@@ -69,17 +64,7 @@ inline void run_on_threads(std::ptrdiff_t count, int runs, FunctionRef<void(std:
 }
 #endif
 
-inline void share_out(std::ptrdiff_t count, [[maybe_unused]] int runs, FunctionRef<void(std::ptrdiff_t)> task) {
-#ifdef _OPENMP
-  if (count > 1 && thread_count() > 1) {
-    run_on_threads(count, runs, task);
-    return;
-  }
-#endif
-  for (std::ptrdiff_t i = 0; i < count; ++i) {
-    task(i);
-  }
-}
+void share_out(std::ptrdiff_t count, int runs, FunctionRef<void(std::ptrdiff_t)> task);
 
 }  // namespace detail
 
@@ -101,5 +86,9 @@ void parallel_for(std::ptrdiff_t count, std::ptrdiff_t grain, const Task& task) 
 }
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/core/parallel.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

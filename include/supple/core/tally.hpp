@@ -27,20 +27,7 @@ class Tally {
     }
   }
 
-  void advance(std::ptrdiff_t items = 1) {
-    check();
-    const std::ptrdiff_t done = done_ += items;
-    if (std::this_thread::get_id() != caller_ || done >= total_) {
-      return;
-    }
-    try {
-      report(callback_, {stage_, done, total_});
-    } catch (...) {
-      reason_ = std::current_exception();
-      stopped_ = true;
-      throw;
-    }
-  }
+  void advance(std::ptrdiff_t items = 1);
 
   void finish() const { report(callback_, {stage_, total_, total_}); }
 
@@ -73,3 +60,7 @@ void parallel_stage(const ProgressCallback& callback, std::string_view stage, st
 }
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/core/tally.ipp"
+#endif

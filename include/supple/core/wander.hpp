@@ -4,8 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <numbers>
 
 #include "supple/core/random.hpp"
 
@@ -14,21 +12,9 @@ namespace supple {
 /// A smooth random signal between -1 and 1: three sines whose frequencies lie around `hertz`.
 class Wander {
  public:
-  Wander(Random& random, double hertz) {
-    for (double share = 0.45; Wave & wave : waves_) {
-      wave = {2 * std::numbers::pi * hertz * share * random.uniform(1, 1.4), random.uniform(0, 2 * std::numbers::pi)};
-      share *= 1.7;
-    }
-  }
+  Wander(Random& random, double hertz);
 
-  [[nodiscard]] double operator()(double seconds) const {
-    double sum = 0;
-    for (const Wave& wave : waves_) {
-      sum += std::sin(wave.rate * seconds + wave.phase) / 3;
-    }
-    // The sum keeps near zero, and this spreads it more evenly.
-    return std::sin(sum * std::numbers::pi / 2);
-  }
+  [[nodiscard]] double operator()(double seconds) const;
 
  private:
   struct Wave {
@@ -46,5 +32,9 @@ class Wander {
 }
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/core/wander.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

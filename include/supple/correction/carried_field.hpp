@@ -58,48 +58,17 @@ class CarriedField {
   }
 
   /// A row for each component.
-  void set_components(const RowMatrix<T>& components) {
-    require(components.cols() == vertex_count_ * Dim, "the correction is for another number of vertices");
-    components_ = {Table<T>(components.transpose()), Layout::vectors};
-  }
+  void set_components(const RowMatrix<T>& components);
 
   [[nodiscard]] Index size() const { return components_.size(); }
   void save(Archive& archive, const std::string& name) const { archive.put(name, components_.matrix().transpose()); }
 
   void add(const Vector<T>& q, const Vector<T>& coefficients, std::span<const int> vertices,
-           Points<T, Dim>& values) const {
-    const Points<T, Dim>& local = find_local(coefficients, vertices);
-    for (int axis = 0; axis < Dim; ++axis) {
-      at(columns_, axis).evaluate(q, vertices, [&](int vertex, Column column) {
-        column[axis] += 1;
-        add_point(values, vertex, to_matrix(column * local(vertex, axis)));
-      });
-    }
-  }
+           Points<T, Dim>& values) const;
 
   /// Writes the slope by the coefficients, and if `exact`, adds that through F to `sum`.
   void pull_back(const Vector<T>& q, const Vector<T>& coefficients, std::span<const int> vertices,
-                 const Points<T, Dim>& loads, bool exact, Vector<T>& by_coefficients, Vector<T>& sum) const {
-    thread_local decltype(auto) scratch = thread_scratch<Points<T, Dim>>();
-    Points<T, Dim>& turned = scratch;
-    turned.resize(vertex_count_, Dim);
-    for (int axis = 0; axis < Dim; ++axis) {
-      at(columns_, axis).evaluate(q, vertices, [&](int vertex, const Column& column) {
-        turned(vertex, axis) = loads(vertex, axis) + inner(column, to_tensor<T>(point(loads, vertex)));
-      });
-    }
-    by_coefficients.setZero(size());
-    components_.add_transposed(vertices, turned, by_coefficients);
-    if (exact) {
-      const Points<T, Dim>& local = find_local(coefficients, vertices);
-      for (int axis = 0; axis < Dim; ++axis) {
-        for (const int vertex : vertices) {
-          set_point(turned, vertex, point(loads, vertex) * local(vertex, axis));
-        }
-        at(columns_, axis).add_transposed(vertices, turned, sum);
-      }
-    }
-  }
+                 const Points<T, Dim>& loads, bool exact, Vector<T>& by_coefficients, Vector<T>& sum) const;
 
   /// F^-1 times a displacement of every vertex, as one row: the targets (8) and (9). Where the subspace has crushed the
   /// body, a little of the inverse is given up to keep them finite.
@@ -142,21 +111,17 @@ struct LearnedField {
   Regressor<T> regressor;
   Cubature<T> cubature;
 
-  void save(Archive& archive, const std::string& name) const {
-    field.save(archive, name + ".components");
-    put_regressor(archive, name, regressor);
-    put_cubature(archive, name + ".cubature", cubature);
-  }
+  void save(Archive& archive, const std::string& name) const;
 
   [[nodiscard]] static LearnedField load(CarriedField<T, Dim> field, const Body<T, Dim>& body, const Archive& archive,
-                                         const std::string& name, Index inputs) {
-    field.set_components(archive.matrix<T>(name + ".components", -1, body.rest().size()));
-    auto regressor = get_regressor<T, Tanh>(archive, name, inputs, field.size());
-    return {std::move(field), std::move(regressor), get_cubature(archive, name + ".cubature", body)};
-  }
+                                         const std::string& name, Index inputs);
 };
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/carried_field.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

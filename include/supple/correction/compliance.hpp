@@ -2,10 +2,7 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <iterator>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -13,8 +10,8 @@
 #include <vector>
 
 #include "supple/core/memory.hpp"
+#include "supple/core/progress.hpp"
 #include "supple/core/thread_scratch.hpp"
-#include "supple/correction/compliance_builder.hpp"
 #include "supple/correction/compliance_solver.hpp"
 #include "supple/correction/dent_polish.hpp"
 #include "supple/correction/local_rotations.hpp"
@@ -61,47 +58,19 @@ class Compliance {
                                         detail::ComplianceMatrix<T, Dim>::load(archive, subspace.body()),
                                         {archive, subspace.basis()}})) {}
 
-  void save(Archive& archive) const {
-    archive.put("compliance.tolerance", Vector<double, 1>(fixed_->options.tolerance));
-    archive.put("compliance.max_sweeps", Indices{fixed_->options.max_sweeps});
-    archive.put("compliance.polish", Indices{fixed_->options.polish});
-    fixed_->matrix.save(archive);
-    fixed_->rotations.save(archive);
-  }
+  void save(Archive& archive) const;
 
   /// Throws unless preparing it for this body would fit in memory. The estimate is within a quarter of the peak on
   /// cubes of 64k and 640k cells.
-  static void require_memory(const Body<T, Dim>& body, const Options& options) {
-    const auto unknowns = static_cast<double>(body.rest().size());
-    const auto surface = static_cast<double>(body.boundary().vertices.size());
-    const double rank = Dim * std::min(surface / 4, checked(options).patches * std::sqrt(surface));
-    // For each unknown: the far field in three forms, and about as much again for the near one; three columns for each
-    // of some 54 coordinates; and the stiffness's factor, which grows with the body's thickness in cells.
-    const double thickness = Dim == 2 ? 6 : 2 * unknowns / surface;
-    detail::require_memory(unknowns * (2 * rank * (2 * sizeof(T) + 2) + 3 * 54 * 8 + 110 * thickness),
-                           "the compliance of ", body.elements().size(), " cells");
-  }
+  static void require_memory(const Body<T, Dim>& body, const Options& options);
 
   /// Of what was prepared, which copies share.
   [[nodiscard]] std::size_t bytes() const { return fixed_->matrix.bytes() + fixed_->rotations.bytes(); }
 
   /// The response at rest of one surface vertex to a unit force at another, in m/N.
-  [[nodiscard]] Matrix<T, Dim> between(int target, int source) const {
-    for (const int vertex : {target, source}) {
-      detail::require(vertex >= 0 && vertex < body_.vertex_count() && body_.areas()(vertex) > 0, "vertex ", vertex,
-                      " is not on the surface");
-    }
-    return to_matrix(fixed_->matrix.between(target, source));
-  }
+  [[nodiscard]] Matrix<T, Dim> between(int target, int source) const;
 
-  void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const {
-    for (const Link& link : first_) {
-      shape.near.insert({&link.vertex, 1});
-    }
-    for (const Grip<T, Dim>& grip : grips) {
-      shape.near.insert({&grip.vertex, 1});
-    }
-  }
+  void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const;
 
   template <Collider C>
   void resolve(const Shape<T, Dim>& shape, std::span<const C> colliders, const ContactLaws<T, Dim>& laws,
@@ -140,17 +109,7 @@ class Compliance {
   [[nodiscard]] detail::Sweeps last_sweeps() const { return solver_.sweeps(); }
 
   /// The forces are at a minimum, so only the turning of the dent is left to differentiate: -f . dR d.
-  void pull_back(Slope<T, Dim>& slope) {
-    loaded_.clear();
-    for (const auto& load : solver_.loads()) {
-      loaded_.insert({&load.vertex, 1});
-      detail::at(moments_, load.vertex) = {};
-    }
-    for (const Link& link : solver_.links()) {
-      detail::at(moments_, link.vertex) -= detail::converted<T>(outer(link.load, solver_.dent(link)));
-    }
-    fixed_->rotations.pull_back(state_, loaded_.items(), moments_, slope.state);
-  }
+  void pull_back(Slope<T, Dim>& slope);
 
   template <Kinematics K, Collider C>
   void finish(const K& base, std::span<const C> colliders, const Vector<T>& stiffness) {
@@ -173,24 +132,10 @@ class Compliance {
                 fixed_->options.polish);
   }
 
-  void add_dent(std::span<const int> vertices, Points<T, Dim>& displacements) const {
-    if (solver_.loads().empty()) {
-      return;
-    }
-    thread_local decltype(auto) dents = detail::thread_scratch<Points<T, Dim>>();
-    dents.resize(body_.vertex_count(), Dim);
-    find_dents(vertices, dents);
-    for (const int vertex : vertices) {
-      detail::add_point(displacements, vertex, detail::point(dents, vertex) + polish_.change(vertex));
-    }
-  }
+  void add_dent(std::span<const int> vertices, Points<T, Dim>& displacements) const;
 
   /// Within a step: later solves start from the last dent, until `rewind`.
-  void advance() {
-    first_.clear();
-    std::ranges::copy_if(solver_.links(), std::back_inserter(first_),
-                         [](const Link& link) { return link.pressure > 0; });
-  }
+  void advance();
 
   void rewind() { first_ = remembered_; }
 
@@ -210,9 +155,7 @@ class Compliance {
   void save_state(Archive& archive) const { detail::put_links<Dim>(archive, remembered_); }
 
   /// If it throws, nothing has changed.
-  void restore_state(const Archive& archive, Index collider_count) {
-    first_ = remembered_ = detail::get_links(archive, body_, collider_count);
-  }
+  void restore_state(const Archive& archive, Index collider_count);
 
  private:
   using Link = detail::CompliantLink<Dim>;
@@ -224,59 +167,17 @@ class Compliance {
     detail::LocalRotations<T, Dim> rotations;
   };
 
-  Compliance(const Body<T, Dim>& body, std::shared_ptr<const Fixed> fixed)
-      : body_(body),
-        fixed_(std::move(fixed)),
-        solver_(body, static_cast<T>(fixed_->options.tolerance), fixed_->options.max_sweeps),
-        rotations_(static_cast<std::size_t>(body.vertex_count())),
-        moments_(rotations_),
-        loaded_(body.vertex_count()),
-        polish_(body) {}
+  Compliance(const Body<T, Dim>& body, std::shared_ptr<const Fixed> fixed);
 
   /// Writes R G R^T f to the rows of `vertices`.
-  void find_dents(std::span<const int> vertices, Points<T, Dim>& result) const {
-    thread_local decltype(auto) dents = detail::thread_scratch<Points<T, Dim>>();
-    thread_local decltype(auto) rotations = detail::thread_scratch<std::vector<Square>>();
-    if (dents.rows() != body_.vertex_count()) {
-      dents.setZero(body_.vertex_count(), Dim);
-    }
-    rotations.resize(rotations_.size());
-    const bool inner = std::ranges::any_of(vertices, [&](int vertex) { return body_.areas()(vertex) == 0; });
-    fixed_->matrix.multiply(solver_.loads(), vertices, inner, dents);
-    fixed_->rotations.find(state_, vertices, rotations);
-    for (const int vertex : vertices) {
-      detail::set_point(result, vertex,
-                        to_matrix(detail::at(rotations, vertex) * to_tensor<T>(detail::point(dents, vertex))));
-    }
-  }
+  void find_dents(std::span<const int> vertices, Points<T, Dim>& result) const;
 
-  [[nodiscard]] static Options checked(const Options& options) {
-    detail::require_positive(options.patches, "the density of patches");
-    detail::require_positive(options.reach, "the near field's reach");
-    detail::require_positive(options.tolerance, "the compliance's tolerance");
-    detail::require(options.cutoff >= 0 && options.cutoff < 0.5, "the cutoff must lie between 0 and 0.5, but is ",
-                    options.cutoff);
-    detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
-    detail::require(options.polish >= 0, "the number of polishing sweeps must not be negative, but is ",
-                    options.polish);
-    return options;
-  }
+  [[nodiscard]] static Options checked(const Options& options);
 
   /// A dent must do no work against the base. That holds if it is orthogonal to relaxed handles, and to modes by mass.
   [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const Body<T, Dim>& body, const Basis<T, Dim>& basis,
                                                             Index movable_size, bool has_handles,
-                                                            const Options& options, const ProgressCallback& progress) {
-    require_memory(body, options);
-    const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
-    Matrix<double> held = basis.expanded().leftCols(movable_size);
-    if (!has_handles) {
-      held = Matrix<double>(detail::rest_mass(body, Dim) * held);
-    }
-    return std::make_shared<const Fixed>(Fixed{options,
-                                               detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout)
-                                                   .build(static_cast<T>(options.cutoff), progress),
-                                               {body, basis, layout}});
-  }
+                                                            const Options& options, const ProgressCallback& progress);
 
   Body<T, Dim> body_;
   std::shared_ptr<const Fixed> fixed_;
@@ -296,5 +197,9 @@ class Compliance {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/compliance.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

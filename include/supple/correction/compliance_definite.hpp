@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <span>
 #include <vector>
 
@@ -9,7 +7,6 @@
 #include "supple/core/random.hpp"
 #include "supple/core/rigid_motion.hpp"
 #include "supple/correction/compliance_matrix.hpp"
-#include "supple/solve/conjugate_gradient.hpp"
 
 namespace supple::detail {
 
@@ -24,40 +21,10 @@ class DefiniteCompliance {
  public:
   /// `clamped` is each unknown's compliance with all the others held. It stands in for D where the subspace leaves a
   /// vertex no freedom.
-  DefiniteCompliance(ComplianceMatrix<T, Dim>& matrix, std::span<const int> sources, const Vector<double>& clamped)
-      : matrix_(matrix), sources_(sources), numbers_(matrix.starts.size() / 2) {
-    const Table<T> far = matrix.far.values();
-    far_.resize(far.cols(), Dim * std::ssize(sources));
-    for (int i = 0; const int vertex : sources) {
-      far_.middleCols(Index{Dim} * i, Dim) =
-          far.view().middleRows(Index{vertex} * Dim, Dim).transpose().template cast<double>();
-      at(numbers_, vertex) = i++;
-      const Square own = converted<double>(matrix.between(vertex, vertex));
-      const double size = std::max(norm(own), clamped(Index{vertex} * Dim) / 100);
-      const Square raised = own + Square::identity() * (size / 1000);
-      const bool positive = raised(0, 0) > 0 && cofactor(raised)(Dim - 1, Dim - 1) > 0 && determinant(raised) > 0;
-      own_.push_back(positive ? raised : Square::identity() * size);
-    }
-  }
+  DefiniteCompliance(ComplianceMatrix<T, Dim>& matrix, std::span<const int> sources, const Vector<double>& clamped);
 
   /// Returns the share.
-  double raise() {
-    // The margin covers the rounding of the entries where they are used.
-    constexpr double margin = 2e-5;
-    double share = 0;
-    while (!is_definite(share - margin)) {
-      share = std::max(1.5 * share, 2e-3);
-      require(share < 1e6, "the compliance is not finite: is the body's stiffness within the range of its scalar?");
-    }
-    // Barely definite, it would make the sweeps slow.
-    share *= 1.25;
-    for (Index i = 0; const int vertex : sources_) {
-      const auto first = matrix_.targets.begin() + at(matrix_.starts, 2 * vertex);
-      const Index own = std::find(first, matrix_.targets.end(), vertex) - matrix_.targets.begin();
-      at(matrix_.blocks, own) += converted<T>(at(own_, i++) * share);
-    }
-    return share;
-  }
+  double raise();
 
  private:
   using Square = Tensor<double, Dim>;
@@ -67,49 +34,9 @@ class DefiniteCompliance {
   }
 
   /// (G + share D) x
-  void multiply(double share, const Vector<double>& x, Vector<double>& result) const {
-    Vector<double> factors = Vector<double>::Zero(far_.rows());
-    for (Index k = 0; k < x.size(); ++k) {
-      factors += x(k) * far_.col(k);
-    }
-    result.resize(x.size());
-    parallel_for(std::ssize(sources_), 64, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        auto sum = at(own_, i) * column(x, i) * share +
-                   Tensor<double, Dim, 1>::of([&](int axis) { return far_.col(i * Dim + axis).dot(factors); });
-        for (int k = at(matrix_.starts, 2 * at(sources_, i)); k < at(matrix_.starts, 2 * at(sources_, i) + 1); ++k) {
-          sum += converted<double>(at(matrix_.blocks, k)).transpose() * column(x, at(numbers_, at(matrix_.targets, k)));
-        }
-        set_point<Dim>(result, i, to_matrix(sum));
-      }
-    });
-  }
+  void multiply(double share, const Vector<double>& x, Vector<double>& result) const;
 
-  [[nodiscard]] bool is_definite(double share) const {
-    const auto precondition = [&](const Vector<double>& x, Vector<double>& result) {
-      result.resize(x.size());
-      for (Index i = 0; const Square& own : own_) {
-        set_point<Dim>(result, i, to_matrix(inverse(own) * column(x, i)));
-        ++i;
-      }
-    };
-    const auto size = [&](const Vector<double>& x) {
-      Vector<double> scaled;
-      precondition(x, scaled);
-      return std::sqrt(x.dot(scaled));
-    };
-    Vector<double> load = Random(0).normal<double>(far_.cols(), 1);
-    for (Index k = 0; k < load.size(); ++k) {
-      load(k) *= std::sqrt(trace(at(own_, k / Dim)));
-    }
-    Vector<double> x = load;
-    ConjugateGradient<double>().solve(
-        [&](const Vector<double>& y, Vector<double>& result) { multiply(share, y, result); }, precondition, x, 1e-9,
-        1000);
-    Vector<double> image;
-    multiply(share, x, image);
-    return size(image - load) < 1e-8 * size(load);
-  }
+  [[nodiscard]] bool is_definite(double share) const;
 
   ComplianceMatrix<T, Dim>& matrix_;
   std::span<const int> sources_;
@@ -119,3 +46,7 @@ class DefiniteCompliance {
 };
 
 }  // namespace supple::detail
+
+#if !defined(SUPPLE_COMPILED) && !defined(SUPPLE_DEFER_PREPARATION)
+#include "supple/correction/compliance_definite.ipp"
+#endif

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -39,74 +38,18 @@ struct ComplianceMatrix {
   std::vector<Block> blocks;
 
   /// G(target, source), for two surface vertices.
-  [[nodiscard, gnu::flatten]] Block between(int target, int source) const {
-    Tensor<Pack<T>, Dim> sums{};
-    for (Index k = 0; k < far.pairs(); ++k) {
-      for (int half = 0; half < 2; ++half) {
-        sums += outer(integers(target, k, half) * weights(k, half), integers(source, k, half));
-      }
-    }
-    Block block = Block::generate([&](int i, int j) { return simd::sum(sums(i, j)); });
-    const auto end = targets.begin() + at(starts, 2 * source + 1);
-    if (const auto found = std::lower_bound(targets.begin() + at(starts, 2 * source), end, target);
-        found != end && *found == target) {
-      block += at(blocks, found - targets.begin());
-    }
-    return block;
-  }
+  [[nodiscard]] Block between(int target, int source) const;
 
   /// Writes G f to the rows of `vertices`, and spoils other rows. Unless `inner`, they must be on the surface.
-  void multiply(std::span<const Load> loads, std::span<const int> vertices, bool inner, Points<T, Dim>& result) const {
-    const Pack<T>* const factors = far_factors(loads);
-    parallel_for(std::ssize(vertices), 256, [&](Index begin, Index end) SUPPLE_FLATTEN {
-      for (Index i = begin; i < end; ++i) {
-        const int vertex = at(vertices, i);
-        Packs even{};
-        Packs odd{};
-        for (Index k = 0; k < far.pairs(); ++k) {
-          even += integers(vertex, k, 0) * factors[2 * k];
-          odd += integers(vertex, k, 1) * factors[2 * k + 1];
-        }
-        set_point(result, vertex, simd::sum(even + odd));
-      }
-    });
-    for (const Load& load : loads) {
-      for (int k = at(starts, 2 * load.vertex); k < at(starts, 2 * load.vertex + (inner ? 2 : 1)); ++k) {
-        add_point(result, at(targets, k), to_matrix(at(blocks, k) * load.force));
-      }
-    }
-  }
+  void multiply(std::span<const Load> loads, std::span<const int> vertices, bool inner, Points<T, Dim>& result) const;
 
   [[nodiscard]] std::size_t bytes() const {
     return far.bytes() + (starts.size() + targets.size()) * sizeof(int) + blocks.size() * sizeof(Block);
   }
 
-  void save(Archive& archive) const {
-    RowMatrix<T> entries(std::ssize(blocks), Dim * Dim);
-    for (Index k = 0; k < entries.rows(); ++k) {
-      std::copy_n(to_matrix(at(blocks, k)).data(), Dim * Dim, &entries(k, 0));
-    }
-    archive.put("compliance.far", far.values().view());
-    archive.put("compliance.starts", starts);
-    archive.put("compliance.targets", targets);
-    archive.put("compliance.blocks", entries);
-  }
+  void save(Archive& archive) const;
 
-  [[nodiscard]] static ComplianceMatrix load(const Archive& archive, const Body<T, Dim>& body) {
-    ComplianceMatrix matrix{ShortTable<T>(Table<T>(archive.matrix<T>("compliance.far", body.rest().size(), -1))),
-                            archive.integers("compliance.starts"),
-                            archive.indices("compliance.targets", body.vertex_count()),
-                            {}};
-    require(std::ssize(matrix.starts) == 2 * body.vertex_count() + 1 && std::ranges::is_sorted(matrix.starts) &&
-                matrix.starts.front() == 0 && matrix.starts.back() == std::ssize(matrix.targets),
-            "the compliance's blocks are out of order: the file is damaged");
-    const RowMatrix<T> entries = archive.matrix<T>("compliance.blocks", std::ssize(matrix.targets), Dim * Dim);
-    matrix.blocks.reserve(matrix.targets.size());
-    for (Index k = 0; k < entries.rows(); ++k) {
-      matrix.blocks.push_back(Block::generate([&](int i, int j) { return entries(k, j * Dim + i); }));
-    }
-    return matrix;
-  }
+  [[nodiscard]] static ComplianceMatrix load(const Archive& archive, const Body<T, Dim>& body);
 
  private:
   using Packs = Tensor<Pack<T>, Dim, 1>;
@@ -118,19 +61,11 @@ struct ComplianceMatrix {
   [[nodiscard]] Pack<T> weights(Index k, int half) const { return far.scales(2 * k + half) * far.scales(2 * k + half); }
 
   /// Z^T f, times the columns' scales, in this thread's scratch.
-  [[nodiscard, gnu::flatten]] const Pack<T>* far_factors(std::span<const Load> loads) const {
-    thread_local decltype(auto) factors = thread_scratch<std::vector<Pack<T>>>();
-    factors.assign(static_cast<std::size_t>(2 * far.pairs()), Pack<T>(T{0}));
-    for (const Load& load : loads) {
-      const Packs force = to_tensor<Pack<T>>(to_matrix(load.force));
-      for (Index k = 0; k < far.pairs(); ++k) {
-        for (int half = 0; half < 2; ++half) {
-          at(factors, 2 * k + half) += inner(force, integers(load.vertex, k, half)) * weights(k, half);
-        }
-      }
-    }
-    return factors.data();
-  }
+  [[nodiscard]] const Pack<T>* far_factors(std::span<const Load> loads) const;
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/compliance_matrix.ipp"
+#endif

@@ -34,13 +34,7 @@ class ComplianceSolver {
     const ContactLaws<T, Dim>& laws;
   };
 
-  ComplianceSolver(const Body<T, Dim>& body, T tolerance, int max_sweeps)
-      : body_(body),
-        tolerance_(tolerance),
-        max_sweeps_(max_sweeps),
-        cache_(body.vertex_count()),
-        dents_(Points<T, Dim>::Zero(body.vertex_count(), Dim)),
-        linked_(body.vertex_count()) {}
+  ComplianceSolver(const Body<T, Dim>& body, T tolerance, int max_sweeps);
 
   /// In the order of collider and then vertex. Some carry no force.
   [[nodiscard]] std::span<const Link> links() const { return links_; }
@@ -67,29 +61,10 @@ class ComplianceSolver {
 
   /// Writes how far each link gives way when all that press do so with a unit force. A stiffness of one over that is
   /// about right for a collider that moves straight in.
-  void find_spreads(std::vector<double>& spreads) {
-    cache_.clear_forces();
-    for (const Link& link : links_) {
-      if (link.pressure > 0) {
-        add_force(link, link.turn.transpose() * link.normal);
-      }
-    }
-    spreads.clear();
-    for (const Link& link : links_) {
-      spreads.push_back(std::max(link.normal_compliance(),
-                                 inner(link.normal, link.turn * converted<double>(cache_.displacement(link.slot)))));
-    }
-    apply_forces();
-  }
+  void find_spreads(std::vector<double>& spreads);
 
   /// Frees the memory of vertices that the last solve did not link.
-  void tidy() {
-    linked_.clear();
-    for (const Link& link : links_) {
-      linked_.insert({&link.vertex, 1});
-    }
-    cache_.keep_only(linked_);
-  }
+  void tidy();
 
   void clear() {
     links_.clear();
@@ -164,24 +139,9 @@ class ComplianceSolver {
     apply_forces();
   }
 
-  void apply_forces() {
-    cache_.clear_forces();
-    for (Link& link : links_) {
-      link.load = link.turn.transpose() * link.force();
-      if (link.pressure > 0 || link.grip) {
-        add_force(link, link.load);
-      }
-    }
-  }
+  void apply_forces();
 
-  void gather_loads() {
-    loads_.clear();
-    for (const Link& link : links_) {
-      if (link.pressure != 0 || link.grip) {
-        loads_.push_back({link.vertex, converted<T>(link.load)});
-      }
-    }
-  }
+  void gather_loads();
 
   /// Links the vertices that the present dent leaves within the margin of a collider. Returns whether there were any.
   template <Collider C>
@@ -279,3 +239,7 @@ class ComplianceSolver {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/compliance_solver.ipp"
+#endif

@@ -27,22 +27,9 @@ class DentPolish {
     Vector<T, Dim> drag;
   };
 
-  explicit DentPolish(const Body<T, Dim>& body)
-      : body_(body),
-        placed_(body.vertex_count()),
-        cells_(std::ssize(body.elements())),
-        base_(Points<T, Dim>::Zero(body.vertex_count(), Dim)),
-        moved_(base_),
-        slopes_(base_),
-        changes_(base_),
-        stiffness_(body.vertex_count()) {}
+  explicit DentPolish(const Body<T, Dim>& body);
 
-  void clear() {
-    for (const Mover& mover : movers_) {
-      set_point(changes_, mover.vertex, Vector<T, Dim>::Zero());
-    }
-    movers_.clear();
-  }
+  void clear();
 
   [[nodiscard]] Vector<T, Dim> change(int vertex) const { return point(changes_, vertex); }
 
@@ -121,26 +108,7 @@ class DentPolish {
   }
 
   /// The energy's slope at each vertex, and the largest eigenvalue of its own block of the Hessian, or a little more.
-  [[gnu::flatten]] void find_slopes(const Points<T, Dim>& displacements) {
-    for (const int vertex : placed_.items()) {
-      set_point(slopes_, vertex, Vector<T, Dim>::Zero());
-      stiffness_(vertex) = 0;
-    }
-    for (const ElementPack<T, Dim>& pack : packs_) {
-      const Tensor<V, Dim> f = pack.gradient(displacements) + Tensor<V, Dim>::identity();
-      const Tensor<V, Dim, Dim + 1> hats = pack.hats();
-      const Tensor<V, Dim, Dim + 1> faces = cofactor(f) * hats;
-      const V shear = pack.volume * pack.lame.mu;
-      const V bulk = pack.volume * pack.lame.lambda + shear;
-      scatter(f * hats * shear + faces * (bulk * (determinant(f) - T{1}) - shear), pack.corners, slopes_);
-      for (int k = 0; k <= Dim; ++k) {
-        const V own = shear * inner(hats[k], hats[k]) + bulk * inner(faces[k], faces[k]);
-        for (Index lane = 0; lane < pack_size<T>; ++lane) {
-          stiffness_(at(at(pack.corners, lane), k)) += simd::get(own, lane);
-        }
-      }
-    }
-  }
+  void find_slopes(const Points<T, Dim>& displacements);
 
   /// A step down the slope, which the contact law answers in series.
   template <Collider C>
@@ -176,3 +144,7 @@ class DentPolish {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/dent_polish.ipp"
+#endif

@@ -9,7 +9,6 @@
 #include "supple/body/contact_law.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
-#include "supple/geometry/farthest_points.hpp"
 
 namespace supple::detail {
 
@@ -21,30 +20,9 @@ struct Sites {
   Vector<T> shares;  ///< Each vertex's, of its patch's area.
   Index count = 0;
 
-  [[nodiscard]] static Sites spread(const Body<T, Dim>& body, int count) {
-    require(count > 0, "the number of sites must be positive, but is ", count);
-    const Boundary<T, Dim>& boundary = body.boundary();
-    GeodesicDistance<T> distance(boundary.mesh.vertices, boundary.mesh.faces);
-    const Index placed = std::ssize(distance.add_farthest(count));
-    Indices labels(static_cast<std::size_t>(body.vertex_count()));
-    for (Index i = 0; const int vertex : boundary.vertices) {
-      at(labels, vertex) = std::max(0, at(distance.nearest(), i++));
-    }
-    return of(body, labels, placed);
-  }
+  [[nodiscard]] static Sites spread(const Body<T, Dim>& body, int count);
 
-  [[nodiscard]] static Sites of(const Body<T, Dim>& body, const Indices& labels, Index count) {
-    require(std::ssize(labels) == body.vertex_count(), "each vertex needs a site");
-    Vector<T> areas = Vector<T>::Zero(count);
-    for (const int vertex : body.boundary().vertices) {
-      areas(at(labels, vertex)) += body.areas()(vertex);
-    }
-    Sites sites{body, labels, body.areas(), count};
-    for (const int vertex : body.boundary().vertices) {
-      sites.shares(vertex) /= areas(at(labels, vertex));
-    }
-    return sites;
-  }
+  [[nodiscard]] static Sites of(const Body<T, Dim>& body, const Indices& labels, Index count);
 };
 
 /// One collider as an `ObjectCentric` network sees it. The input is, in order: the handles and the collider's origin
@@ -102,30 +80,7 @@ class Encounter {
   /// Takes the slopes by the input and by the depth to the handles, to the displacements that were read, and to
   /// `wrench`.
   void pull_back(const Sites<T, Dim>& sites, const BodyFrame<T, Dim>& frame, const Fit& fit, const Vector<T>& local,
-                 const Vector<T>& by_input, T by_depth, Points<T, Dim>& by_displacements, Vector<T>& sum) {
-    const T size = sites.body.size();
-    const T* const seen = input.data() + local.size();
-    const T* const by_seen = by_input.data() + local.size();
-    const Tensor<T, Dim> turning = RigidFrame<T, Dim>::axes(by_seen) * RigidFrame<T, Dim>::axes(seen).transpose();
-    const Column by_origin = detail::read<Dim>(by_seen + Dim * Dim);
-    Column slope = fit.rotation * by_origin * (1 / size);
-    Tensor<T, Dim> moment = fit.rotation * turning * fit.rotation.transpose();
-    by_local_ = by_input.head(local.size()) / size;
-    frame.pull_back(fit, local, by_local_, turning.transpose() + outer(detail::read<Dim>(seen + Dim * Dim), by_origin),
-                    slope * T{-1}, sum);
-
-    const auto by_shares = by_input.tail(sites.count + 1).head(sites.count);
-    const T along = by_depth + by_input(by_input.size() - 1) / size - by_shares.dot(overlaps_) / (depth * depth);
-    for (const Contact& contact : contacts_) {
-      const int site = at(sites.of_vertex, contact.vertex);
-      const Column push = contact.normal * (contact.slope * sites.shares(contact.vertex) *
-                                            (by_shares(site) + along * overlaps_(site)) / depth);
-      add_point(by_displacements, contact.vertex, to_matrix(push * T{-1}));
-      slope += push;
-      moment += outer(push, contact.arm);
-    }
-    wrench = {to_matrix(slope * T{-1}), to_matrix(torque_of(moment) * T{-1})};
-  }
+                 const Vector<T>& by_input, T by_depth, Points<T, Dim>& by_displacements, Vector<T>& sum);
 
   /// A flat punch of the overlap's area: 2 E a for a radius a (Boussinesq), and about E in the plane.
   template <HessianOf<T, Dim> H>
@@ -157,3 +112,7 @@ class Encounter {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/encounter.ipp"
+#endif

@@ -5,7 +5,6 @@
 #include <memory>
 #include <span>
 #include <string_view>
-#include <utility>
 
 #include "supple/core/thread_scratch.hpp"
 #include "supple/correction/body_frame.hpp"
@@ -47,13 +46,7 @@ class Internal {
     }
   }
 
-  void save(Archive& archive) const {
-    archive.put("internal.jacobian", Indices{static_cast<int>(options_.jacobian)});
-    archive.put("internal.local", Indices{options_.local ? 1 : 0});
-    if (learned_) {
-      learned_->save(archive, "internal");
-    }
-  }
+  void save(Archive& archive) const;
 
   [[nodiscard]] FrameIndifference frame_indifference() const {
     return options_.local ? FrameIndifference::whole_body : FrameIndifference::none;
@@ -66,40 +59,13 @@ class Internal {
   [[nodiscard]] const Cubature<T>* cubature() const { return learned_ ? &learned_->cubature : nullptr; }
 
   /// For training: what the network sees at a state, and then what was learned from that.
-  [[nodiscard]] Vector<T> input(const Vector<T>& q) const {
-    Scratch work;
-    static_cast<void>(describe(q, work));
-    return work.input;
-  }
+  [[nodiscard]] Vector<T> input(const Vector<T>& q) const;
 
-  void adopt(Learned learned) {
-    learned_ = std::make_shared<const Learned>(std::move(learned));
-    learned_->regressor.evaluate(Vector<T>::Zero(learned_->regressor.inputs()), at_rest_, scratch().tape);
-  }
+  void adopt(Learned learned);
 
-  void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
-    if (learned_) {
-      static_cast<void>(evaluate(q, scratch()));
-      learned_->field.add(q, scratch().coefficients, vertices, displacements);
-    }
-  }
+  void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const;
 
-  void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
-    if (!learned_ || options_.jacobian == Jacobian::subspace) {
-      return;
-    }
-    Scratch& work = scratch();
-    const Fit fit = evaluate(q, work);
-    learned_->field.pull_back(q, work.coefficients, vertices, loads, options_.jacobian == Jacobian::exact,
-                              work.by_coefficients, sum);
-    learned_->regressor.pull_back(work.by_coefficients, work.input, work.tape);
-    work.input /= size_;
-    if (options_.local) {
-      frame_.pull_back(fit, work.local, work.input, {}, {}, sum);
-    } else {
-      sum += work.input;
-    }
-  }
+  void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const;
 
  private:
   using Fit = typename detail::BodyFrame<T, Dim>::Fit;
@@ -138,5 +104,9 @@ class Internal {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/internal.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

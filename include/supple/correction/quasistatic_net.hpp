@@ -49,32 +49,9 @@ class QuasistaticNet {
   template <ParticleSpace S>
   QuasistaticNet(const S& subspace, const Archive& archive) : QuasistaticNet(unpack(subspace.rig(), archive)) {}
 
-  void save(Archive& archive) const {
-    for (std::size_t k = 0; const Part& part : *parts_) {
-      const std::string key = key_of(k++);
-      archive.put(key + ".joint", Indices{part.joint});
-      archive.put(key + ".inputs", part.inputs);
-      archive.put(key + ".vertices", part.vertices);
-      archive.put(key + ".components", part.components);
-      detail::put_regressor(archive, key, part.regressor);
-    }
-  }
+  void save(Archive& archive) const;
 
-  void retarget(const RigPose& pose, Points<T, 3>& targets) {
-    parallel_for(std::ssize(scratch_), [&](Index k) {
-      const Part& part = detail::at(*parts_, k);
-      Scratch& work = detail::at(scratch_, k);
-      part.read(pose, work.input);
-      part.regressor.evaluate(work.input, work.coefficients, work.tape);
-      work.offsets.noalias() = part.components.transpose() * work.coefficients;
-    });
-    for (Index k = 0; const Part& part : *parts_) {
-      const Matrix<T, 3> linear = detail::at(pose.transforms, part.joint).linear().template cast<T>();
-      for (const T* offset = detail::at(scratch_, k++).offsets.data(); const int vertex : part.vertices) {
-        detail::add_point(targets, vertex, linear * Vector<T, 3>(std::exchange(offset, offset + 3)));
-      }
-    }
-  }
+  void retarget(const RigPose& pose, Points<T, 3>& targets);
 
  private:
   struct Scratch {
@@ -86,17 +63,7 @@ class QuasistaticNet {
 
   [[nodiscard]] static std::string key_of(std::size_t part) { return detail::concatenate("quasistatic.", part); }
 
-  [[nodiscard]] static std::vector<Part> unpack(const Rig<T>& rig, const Archive& archive) {
-    std::vector<Part> parts;
-    for (std::string key = key_of(0); archive.arrays.contains(key + ".joint"); key = key_of(parts.size())) {
-      const Indices& inputs = archive.indices(key + ".inputs", rig.skeleton.size());
-      const Indices& vertices = archive.indices(key + ".vertices", rig.vertices.rows());
-      const RowMatrix<T> components = archive.matrix<T>(key + ".components", -1, 3 * std::ssize(vertices));
-      parts.push_back({archive.integer(key + ".joint", rig.skeleton.size()), inputs, vertices, components,
-                       detail::get_regressor<T, Tanh>(archive, key, 6 * std::ssize(inputs), components.rows())});
-    }
-    return parts;
-  }
+  [[nodiscard]] static std::vector<Part> unpack(const Rig<T>& rig, const Archive& archive);
 
   std::shared_ptr<const std::vector<Part>> parts_;
   std::vector<Scratch> scratch_;
@@ -105,5 +72,9 @@ class QuasistaticNet {
 static_assert(TargetCorrection<QuasistaticNet<float>, float>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/quasistatic_net.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -7,15 +7,11 @@
 #include <string_view>
 #include <utility>
 
-#include "supple/body/rest_matrices.hpp"
 #include "supple/body/stiffness_cubature.hpp"
 #include "supple/core/thread_scratch.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
-#include "supple/correction/relaxed_stiffness.hpp"
 #include "supple/io/archive.hpp"
-#include "supple/solve/dense.hpp"
-#include "supple/solve/sparse_cholesky.hpp"
 
 namespace supple {
 
@@ -50,12 +46,7 @@ class Relaxation {
   template <ReducedSubspace S>
   explicit Relaxation(const S& /*subspace*/) {}
 
-  void save(Archive& archive) const {
-    if (data_) {
-      archive.put("relaxation.basis", data_->basis.matrix());
-      detail::put_cubature(archive, "relaxation.cubature", data_->cubature);
-    }
-  }
+  void save(Archive& archive) const;
 
   /// The rule to use in place of the subspace's, or null.
   [[nodiscard]] const Cubature<T>* cubature() const { return data_ ? &data_->cubature : nullptr; }
@@ -129,50 +120,12 @@ class Relaxation {
                                                 detail::BodyFrame<T, Dim>(subspace),
                                                 fit_softening(base_of(subspace), basis, rule)})) {}
 
-  [[nodiscard]] static Matrix<T> fit_softening(const Base& base, const Matrix<T>& basis, const Cubature<T>& rule) {
-    Matrix<double> fields = base.basis.leading(base.movable_size).expanded();
-    const Matrix<double> own = detail::sampled_stiffness(base.body, rule, fields);
-    fields += basis.leftCols(fields.cols()).template cast<double>();
-    return detail::congruence(own, detail::sampled_stiffness(base.body, rule, fields)).template cast<T>();
-  }
+  [[nodiscard]] static Matrix<T> fit_softening(const Base& base, const Matrix<T>& basis, const Cubature<T>& rule);
 
   /// r = K^-1 (U m - K U), with m chosen so that U^T r = 0.
-  [[nodiscard]] static Matrix<T> solve(const Base& base) {
-    const Body<T, Dim>& body = base.body;
-    const Index size = body.rest().size();
-    const Index free = base.movable_size;
-    const Matrix<double> basis = base.basis.expanded();
-    const detail::Unknowns unknowns = detail::unknowns_of(body, Dim);
-    const Matrix<double> movable = basis.leftCols(free);
+  [[nodiscard]] static Matrix<T> solve(const Base& base);
 
-    Matrix<double> loads(size, free + basis.cols());
-    loads.leftCols(free) = movable;
-    loads.rightCols(basis.cols()) = Matrix<double>(detail::rest_stiffness(body) * basis);
-    for (Index row = 0; row < size; ++row) {
-      if (detail::at(unknowns.pinned, row)) {
-        loads.row(row).setZero();
-      }
-    }
-    const Matrix<double> responses =
-        detail::solve_with_fixed(detail::regular_stiffness(body), unknowns.places, unknowns.pinned, std::move(loads));
-    const Matrix<double> to_basis = responses.leftCols(free);
-    const Matrix<double> to_stress = responses.rightCols(basis.cols());
-    const auto inverse = detail::positive_inverse(detail::cross_product(movable, to_basis));
-    detail::require(inverse.has_value(), "the body's stiffness is singular in the subspace");
-    Matrix<double> result =
-        detail::product(to_basis, detail::product(*inverse, detail::cross_product(movable, to_stress)));
-    result -= to_stress;
-    return result.cast<T>();
-  }
-
-  [[nodiscard]] static Cubature<T> fit_cubature(const Base& base, const Matrix<T>& basis) {
-    const Index count = std::ssize(base.cubature.cells);
-    if (count >= base.body.mesh().cells.rows()) {
-      return base.cubature;
-    }
-    const Matrix<double> relaxed = base.basis.expanded() + basis.template cast<double>();
-    return detail::stiffness_cubature(base.body, relaxed.leftCols(base.movable_size), count);
-  }
+  [[nodiscard]] static Cubature<T> fit_cubature(const Base& base, const Matrix<T>& basis);
 
   [[nodiscard]] static Scratch& scratch() {
     thread_local decltype(auto) work = detail::thread_scratch<Scratch>();
@@ -183,5 +136,9 @@ class Relaxation {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/correction/relaxation.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

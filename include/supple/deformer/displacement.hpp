@@ -23,88 +23,19 @@ struct Displacement {
 };
 
 /// All the contact zones of one object. A vertex that two of them claim goes to the one that moves it farther.
-[[nodiscard]] inline Zone merge_zones(const Connectivity& mesh, const std::vector<Zone>& zones) {
-  Eigen::VectorXi owner = Eigen::VectorXi::Constant(mesh.vertex_count, -1);
-  Vector<double> farthest = Vector<double>::Constant(mesh.vertex_count, -1);
-  for (int number = 0; number < std::ssize(zones); ++number) {
-    const Zone& zone = at(zones, number);
-    for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
-      if (zone.displacements[k].norm() > farthest(zone.vertices[k])) {
-        farthest(zone.vertices[k]) = zone.displacements[k].norm();
-        owner(zone.vertices[k]) = number;
-      }
-    }
-  }
-  Zone merged;
-  for (int number = 0; number < std::ssize(zones); ++number) {
-    const Zone& zone = at(zones, number);
-    for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
-      if (owner(zone.vertices[k]) == number) {
-        merged.vertices.push_back(zone.vertices[k]);
-        merged.displacements.push_back(zone.displacements[k]);
-      }
-    }
-    std::ranges::copy_if(zone.rim, std::back_inserter(merged.rim), [&](const RimPoint& point) {
-      return owner(point.cut.kept) < 0 && owner(mesh.across(point.cut.edge, point.cut.kept)) == number;
-    });
-  }
-  return merged;
-}
+[[nodiscard]] Zone merge_zones(const Connectivity& mesh, const std::vector<Zone>& zones);
 
 /// The profile's amplitude a and slope s at each node (Brunel 2021, section 5.3), harmonic from the rim. There a is the
 /// zone's displacement, and s makes the surface p + H(u) d leave it along the contact surface, whose normal is n':
 ///
 ///   (d/du (p - a d) + s d) . n' = 0
-[[nodiscard]] inline std::pair<Vector<double>, Vector<double>> amplitude_and_slope(const DeformableRegion& region,
-                                                                                   const Points3& directions) {
-  Vector<double> at_rim(region.patch.cut_count());
-  std::ranges::transform(region.rim, at_rim.begin(), [](const RimPoint& point) { return point.displacement.norm(); });
-  Vector<double> amplitude = region.harmonic(at_rim);
-
-  const Points3 drift = region.derivative_at_rim(region.patch.points - amplitude.asDiagonal() * directions);
-  for (Index k = 0; k < at_rim.size(); ++k) {
-    const RimPoint& point = at(region.rim, k);
-    at_rim(k) = -drift.row(k).dot(point.normal) / std::max(point.direction.dot(point.normal), 0.1);
-  }
-  return {std::move(amplitude), region.harmonic(at_rim)};
-}
+[[nodiscard]] std::pair<Vector<double>, Vector<double>> amplitude_and_slope(const DeformableRegion& region,
+                                                                            const Points3& directions);
 
 /// The anisotropic bulge map (equation 5.6) at the vertices of a patch, scaled to a greatest value of 1:
 ///
 ///   eta(x) = sum over the zone of area |delta| max(0, cos(x - p, delta) + psi)^omega / |x - p|
-[[nodiscard]] inline Vector<double> anisotropic_map(const Patch& patch, const Zone& zone, Anisotropy anisotropy) {
-  const Surface& surface = *patch.surface;
-  // A vertex counts in full only when the rim is a whole edge away, so that it joins the zone without a jump.
-  Vector<double> presence = Vector<double>::Ones(surface.mesh->vertex_count);
-  for (const RimPoint& point : zone.rim) {
-    double& inner = presence(surface.mesh->across(point.cut.edge, point.cut.kept));
-    inner = std::min(inner, 1 - point.cut.t);
-  }
-  const Eigen::ArrayX3d targets = patch.points.topRows(patch.vertex_count());
-  Eigen::ArrayXd map = Eigen::ArrayXd::Zero(targets.rows());
-  Eigen::ArrayXd distance;
-  Eigen::ArrayXd cosine;
-  for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
-    const int vertex = zone.vertices[k];
-    double area = 0;
-    for (const int face : surface.mesh->faces_at(vertex)) {
-      area += surface.area_normal(face).norm() / 3;
-    }
-    const Vector3 push = zone.displacements[k].normalized();
-    const auto offset = [&](int axis) { return targets.col(axis) - surface.vertices(vertex, axis); };
-    distance = (offset(0).square() + offset(1).square() + offset(2).square()).sqrt().max(1e-150);
-    cosine =
-        ((offset(0) * push.x() + offset(1) * push.y() + offset(2) * push.z()) / distance + anisotropy.offset).max(0);
-    if (anisotropy.exponent == 2) {
-      cosine *= cosine;
-    } else {
-      cosine = cosine.pow(anisotropy.exponent);
-    }
-    // On a plane nothing lies ahead of the push. The 1e-4 leaves it a bulge.
-    map += presence(vertex) * area * zone.displacements[k].norm() * (cosine + 1e-4) / distance;
-  }
-  return map.maxCoeff() > 0 ? Vector<double>(map / map.maxCoeff()) : Vector<double>::Ones(map.size());
-}
+[[nodiscard]] Vector<double> anisotropic_map(const Patch& patch, const Zone& zone, Anisotropy anisotropy);
 
 /// Adds what one working region does around the zones (equation 5.1): p' = p + H(u) d.
 ///
@@ -150,18 +81,11 @@ void add_profile(Displacement& total, const Surface& surface, const WorkingRegio
 
 /// Frees the vertices around `faces`, which something pokes without holding any of their corners, so that there is no
 /// zone. They will be pushed out of its way, and swell along their normals to make up for it, by `depth` times h.
-inline void add_poke(Displacement& total, const Surface& surface, const Flags& covered, const Indices& faces,
-                     double extent, double depth) {
-  const Simplices<3> corners = surface.mesh->faces(faces, Eigen::indexing::all);
-  const Landmarks landmarks(surface.vertices(corners.reshaped(), Eigen::indexing::all));
-  for (int vertex = 0; vertex < surface.mesh->vertex_count; ++vertex) {
-    const double u = landmarks.distance(surface.point(vertex)) / extent;
-    if (u < 1 && total.u(vertex) == 1 && (covered.size() == 0 || covered(vertex))) {
-      total.bulge.row(vertex) =
-          depth * profile(u, 0, 0, DeformerOptions{}.abscissae).bulge * surface.normals.row(vertex);
-      total.u(vertex) = u;
-    }
-  }
-}
+void add_poke(Displacement& total, const Surface& surface, const Flags& covered, const Indices& faces, double extent,
+              double depth);
 
 }  // namespace supple::detail::deformer
+
+#ifndef SUPPLE_COMPILED
+#include "supple/deformer/displacement.ipp"
+#endif

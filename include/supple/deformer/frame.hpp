@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <optional>
 #include <span>
 #include <utility>
@@ -18,27 +17,7 @@ namespace supple::detail::deformer {
 template <Real T>
 class Frame {
  public:
-  Frame(std::span<const Prepared> objects, std::span<const PosedObject<T>> posed, std::span<const PairOptions> pairs)
-      : objects_(objects), posed_(posed), pairs_(pairs), states_(objects.size()) {
-    detail::require(posed.size() == objects.size(), "the deformer has ", objects.size(), " objects, but was given ",
-                    posed.size());
-    for (int object = 0; object < count(); ++object) {
-      const Points<T, 3>& vertices = at(posed, object).vertices;
-      const Index expected = at(objects, object).mesh.vertex_count;
-      detail::require(vertices.rows() == expected, "object ", object, " has ", expected, " vertices, but was given ",
-                      vertices.rows());
-      detail::require(vertices.allFinite(), "object ", object, ": a vertex is not finite");
-      detail::check(options(object), expected, object);
-      surfaces_.push_back(at(objects, object).pose(vertices.template cast<double>()));
-    }
-    for (const PairOptions& pair : pairs) {
-      check(pair, objects);
-    }
-    for (int object = 0; object < count(); ++object) {
-      state(object).extent = options(object).extent ? *options(object).extent : default_extent(object);
-    }
-    collisions_ = list_collisions(objects, surfaces_, pairs);
-  }
+  Frame(std::span<const Prepared> objects, std::span<const PosedObject<T>> posed, std::span<const PairOptions> pairs);
 
   /// Chapter 4: finds where the surfaces overlap, matches their points, and picks those that stay in contact.
   template <Mapping Map, ContactZone Criterion>
@@ -92,54 +71,9 @@ class Frame {
 
   /// Pushes out what still overlaps by more than 1.5% of the depth before: see `Relaxation`. If that stops gaining,
   /// as it does on hooked objects, the best round stands.
-  void separate() {
-    constexpr int most_rounds = 40;
-    constexpr int patience = 6;
-    const double tolerance = 0.015 * result_.depth_before;
-    if (tolerance == 0) {
-      return;
-    }
-    result_.depth_after = infinity;
-    bool strayed = false;
-    for (int round = 0, best = 0; round <= std::min(most_rounds, best + patience) && !strayed; ++round) {
-      const double depth = request_separations(tolerance);
-      if (depth <= 1.001 * tolerance) {
-        result_.depth_after = depth;
-        return;
-      }
-      if (depth < result_.depth_after) {
-        result_.depth_after = depth;
-        best = round;
-        for_each_moving([](Relaxation& object) { object.remember(); });
-      }
-      for_each_moving([&](Relaxation& object) {
-        object.relax(tolerance);
-        strayed = strayed || object.strayed();
-      });
-    }
-    for_each_moving([](Relaxation& object) { object.restore(); });
-  }
+  void separate();
 
-  [[nodiscard]] DeformerResult<T> finish() {
-    if (result_.depth_after > 0.02 * result_.depth_before) {
-      report(DeformerStatus::overlapping);
-    }
-    for (int object = 0; object < count(); ++object) {
-      const Surface& surface = at(surfaces_, object);
-      Deformed<T> deformed{at(posed_, object).vertices, Vector<T>::Ones(surface.vertices.rows()), state(object).extent};
-      if (const Relaxation* moved = state(object).moving()) {
-        for (const int vertex : moved->vertices()) {
-          deformed.vertices.row(vertex) = surface.vertices.row(vertex).template cast<T>();
-          deformed.u(vertex) = std::min(static_cast<T>(moved->u()(vertex)), std::nextafter(T{1}, T{0}));
-        }
-        if (std::abs(moved->owed()) > 1e-12 * surface.area * std::sqrt(surface.area)) {
-          report(DeformerStatus::volume_lost);
-        }
-      }
-      result_.objects.push_back(std::move(deformed));
-    }
-    return std::move(result_);
-  }
+  [[nodiscard]] DeformerResult<T> finish();
 
  private:
   struct State {
@@ -171,46 +105,14 @@ class Frame {
   }
 
   /// Returns the depth that is left. A bulge may have run into something that its object did not touch before.
-  [[nodiscard]] double request_separations(double tolerance) {
-    double depth = 0;
-    for (const Collision& collision : collisions_) {
-      if (both_rigid(collision)) {
-        continue;
-      }
-      const Overlap overlap(collision.parts[0], collision.parts[1]);
-      const Both<Relaxation*> sides{state(collision.object(0)).moving(), state(collision.object(1)).moving()};
-      depth =
-          std::max(depth, request_separation(overlap, sides, shares(collision, given(collision, nullptr)), tolerance));
-    }
-    return depth;
-  }
+  [[nodiscard]] double request_separations(double tolerance);
 
   /// 1.6 times the object's size, or 3 times that of the largest other one if that is less, where a size is the radius
   /// of a sphere of the same area. On a coarse mesh it is at least two faces, or there would be nothing to bulge.
-  [[nodiscard]] double default_extent(int object) const {
-    const auto size = [&](int of) { return std::sqrt(at(surfaces_, of).area / (4 * std::numbers::pi)); };
-    double other = count() == 1 ? infinity : 0;
-    for (int k = 0; k < count(); ++k) {
-      other = k == object ? other : std::max(other, size(k));
-    }
-    const double extent = std::max(std::min(1.6 * size(object), 3 * other), 2 * at(surfaces_, object).face_length);
-    detail::require(extent > 0 && std::isfinite(extent), "object ", object, " has no area");
-    return extent;
-  }
+  [[nodiscard]] double default_extent(int object) const;
 
   /// What the user says about a collision, or about one `intersection` of it.
-  [[nodiscard]] PairOptions given(const Collision& collision, const Intersection* intersection) const {
-    return pair_options(pairs_, [&](int side, RegionId id) {
-      const RegionId own = at(collision.ids, side);
-      if (id.object != own.object || id.region == RegionId::all || own.region != RegionId::all || !intersection) {
-        return id.object == own.object && (id.region == RegionId::all || id.region == own.region);
-      }
-      const Prepared& object = at(objects_, id.object);
-      return std::ranges::any_of(at(intersection->crossed, side), [&](int face) {
-        return at(object.regions.all(), id.region).members(object.mesh.faces(face, 0));
-      });
-    });
-  }
+  [[nodiscard]] PairOptions given(const Collision& collision, const Intersection* intersection) const;
 
   /// How much of the overlap each side gives way by. A rigid object never does.
   [[nodiscard]] Both<double> shares(const Collision& collision, const PairOptions& pair) const {
@@ -223,17 +125,7 @@ class Frame {
     return {1 - relative, relative};
   }
 
-  [[nodiscard]] Contact make_contact(const Collision& collision, const Overlap& overlap, Intersection intersection) {
-    const PairOptions pair = given(collision, &intersection);
-    Contact contact{std::move(intersection), &overlap};
-    contact.direction = pair.direction.value_or(contact.direction);
-    for (int side = 0; side < 2; ++side) {
-      const int object = collision.object(side);
-      const Both<double> both = shares(collision, pair);
-      at(contact.parties, side) = {&at(objects_, object).uv, &options(object), state(object).extent, at(both, side)};
-    }
-    return contact;
-  }
+  [[nodiscard]] Contact make_contact(const Collision& collision, const Overlap& overlap, Intersection intersection);
 
   template <Mapping Map, ContactZone Criterion>
   void add_zones(const Collision& collision, const Contact& contact) {
@@ -267,3 +159,7 @@ class Frame {
 };
 
 }  // namespace supple::detail::deformer
+
+#ifndef SUPPLE_COMPILED
+#include "supple/deformer/frame.ipp"
+#endif

@@ -28,33 +28,19 @@ template <class Weights>
 /// The direction in which the flesh of the bone from `start` to `joint` presses on that of the bone from `joint` to
 /// `end`: across their bisector, in their plane (Brunel 2021, section 6.1.2). The thesis adds the bones without
 /// normalising them, which is right only if they are equally long.
-[[nodiscard]] inline Vector<double, 3> fold_direction(const Vector<double, 3>& start, const Vector<double, 3>& joint,
-                                                      const Vector<double, 3>& end) {
-  const Vector<double, 3> sum = (joint - start).normalized() + (end - joint).normalized();
-  detail::require(sum.allFinite() && sum.norm() > 1e-9, "two bones that lie on each other have no fold direction");
-  return sum.normalized();
-}
+[[nodiscard]] Vector<double, 3> fold_direction(const Vector<double, 3>& start, const Vector<double, 3>& joint,
+                                               const Vector<double, 3>& end);
 
 /// Directs every joint of a skinned object whose regions come from `regions_from_skin_weights`. Bone k runs from row k
 /// of `heads` to row k of `tails` in this frame, and `parents` has the bone that it hangs from, or -1. A bone without
 /// length makes no joint.
-[[nodiscard]] inline std::vector<PairOptions> joint_directions(int object, const Indices& parents,
-                                                               const Points<double, 3>& heads,
-                                                               const Points<double, 3>& tails) {
-  detail::require(heads.rows() == std::ssize(parents) && tails.rows() == heads.rows(), "there are ", parents.size(),
-                  " bones, but ", heads.rows(), " heads and ", tails.rows(), " tails");
-  std::vector<PairOptions> joints;
-  for (int bone = 0; bone < heads.rows(); ++bone) {
-    const int parent = detail::at(parents, bone);
-    detail::require(parent >= -1 && parent < heads.rows() && parent != bone, "bone ", bone, " has the parent ", parent);
-    if (parent >= 0 && heads.row(parent) != heads.row(bone) && heads.row(bone) != tails.row(bone)) {
-      joints.push_back(
-          {{object, parent}, {object, bone}, fold_direction(heads.row(parent), heads.row(bone), tails.row(bone))});
-    }
-  }
-  return joints;
-}
+[[nodiscard]] std::vector<PairOptions> joint_directions(int object, const Indices& parents,
+                                                        const Points<double, 3>& heads, const Points<double, 3>& tails);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/deformer/joint.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -2,9 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
-#include <cmath>
-
 #include "supple/deformer/concept.hpp"
 
 namespace supple {
@@ -17,44 +14,15 @@ namespace supple {
 /// mapped regions, so the two sides' zones agree. Each counts towards them, and towards tau, as much as it gives way.
 struct SymmetricCriterion {
   [[nodiscard]] static detail::deformer::Both<Vector<double>> margins(
-      const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions) {
-    using detail::at;
-    constexpr double cos_80 = 0.17364817766693035;
-
-    detail::deformer::Both<Vector<double>> fields;
-    detail::deformer::Vector3 moments = detail::deformer::Vector3::Zero();
-    double tau = 0;
-    for (int side = 0; side < 2; ++side) {
-      const auto& [patch, matches] = at(regions, side);
-      at(fields, side).resize(patch.size());
-      std::ranges::transform(matches, at(fields, side).begin(), &detail::deformer::Match::depth);
-      moments += contact.party(side).share * patch.moments(at(fields, side));
-      tau += contact.party(side).share * contact.party(side).options->apparent_stiffness;
-    }
-    const double mean = moments(0) > 0 ? moments(1) / moments(0) : 0;
-    const double deviation = moments(0) > 0 ? std::sqrt(std::max(moments(2) / moments(0) - mean * mean, 0.0)) : 0;
-
-    for (int side = 0; side < 2; ++side) {
-      const auto& [patch, matches] = at(regions, side);
-      Vector<double>& field = at(fields, side);
-      const double deepest = patch.vertices.empty() ? 0 : field.head(patch.vertex_count()).maxCoeff();
-      if (deepest <= 0) {
-        field.setZero();
-        continue;
-      }
-      // The thesis has no cap. Without one a zone is empty at first touch and then appears at a finite depth, and
-      // under a flat punch, where all depths equal the mean, rounding decides.
-      const double threshold = std::clamp(mean + tau * deviation, 0.05 * deepest, 0.8 * deepest);
-      for (Index node = 0; node < patch.size(); ++node) {
-        field(node) = std::min((field(node) - threshold) / deepest, at(matches, node).facing - cos_80);
-      }
-    }
-    return fields;
-  }
+      const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions);
 };
 
 static_assert(detail::deformer::ContactZone<SymmetricCriterion>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/deformer/symmetric_criterion.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

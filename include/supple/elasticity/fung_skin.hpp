@@ -6,7 +6,6 @@
 #include <memory>
 #include <span>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "supple/elasticity/concept.hpp"
@@ -111,33 +110,13 @@ class FungSkin {
 
   /// One for each cell of the body, or one for all. A `quick` stiffness is an estimate that needs no eigenvalues of the
   /// whole: it changes how Newton's method gets to a result, and not the result.
-  explicit FungSkin(std::vector<SkinCell> cells, bool quick = false) : quick_(quick) {
-    detail::require(!cells.empty(), "skin needs the parameters of at least one cell");
-    for (Index k = 0; const SkinCell& cell : cells) {
-      const Tensor<double, 3> frame = to_tensor<double>(cell.frame);
-      const Tensor<double, 3> strain = green_strain(frame);
-      detail::require(inner(strain, strain) < 1e-8, "the skin's frame in cell ", k, " is not orthonormal");
-      detail::require(cell.moduli.allFinite() && cell.moduli.minCoeff() > 0 && cell.moduli.maxCoeff() <= 1,
-                      "the skin's moduli in cell ", k, " must lie above 0 and at most at 1");
-      detail::require(std::isnormal(cell.saturation) && cell.saturation > 0, "the skin's saturation in cell ", k,
-                      " must be positive and finite");
-      ++k;
-    }
-    cells_ = std::make_shared<const std::vector<SkinCell>>(std::move(cells));
-  }
+  explicit FungSkin(std::vector<SkinCell> cells, bool quick = false);
 
   template <Real T, int Dim>
   FungSkin(const Body<T, Dim>& /*body*/, const Archive& archive)
       : FungSkin(unpack(archive.matrix<double>("skin.cells", -1, 13))) {}
 
-  void save(Archive& archive) const {
-    RowMatrix<double> rows(std::ssize(*cells_), 13);
-    for (double* next = rows.data(); const SkinCell& cell : *cells_) {
-      next = std::copy_n(cell.moduli.data(), 3, std::copy_n(cell.frame.data(), 9, next));
-      *next++ = cell.saturation;
-    }
-    archive.put("skin.cells", rows);
-  }
+  void save(Archive& archive) const;
 
   template <Real T, int Dim>
   void check(const Body<T, Dim>& body) const {
@@ -174,14 +153,7 @@ class FungSkin {
   }
 
  private:
-  [[nodiscard]] static std::vector<SkinCell> unpack(const RowMatrix<double>& rows) {
-    std::vector<SkinCell> cells;
-    for (Index k = 0; k < rows.rows(); ++k) {
-      const double* const row = rows.data() + 13 * k;
-      cells.push_back({Matrix<double, 3>(row), Vector<double, 3>(row + 9), row[12]});
-    }
-    return cells;
-  }
+  [[nodiscard]] static std::vector<SkinCell> unpack(const RowMatrix<double>& rows);
 
   std::shared_ptr<const std::vector<SkinCell>> cells_;
   bool quick_;
@@ -190,5 +162,9 @@ class FungSkin {
 static_assert(Elasticity<FungSkin>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/elasticity/fung_skin.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -13,23 +13,14 @@
 namespace supple::detail {
 
 /// The numbers 0 .. count - 1.
-[[nodiscard]] inline Indices sequence(Index count) {
-  Indices numbers(static_cast<std::size_t>(count));
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
+[[nodiscard]] Indices sequence(Index count);
 
 /// Sets that can be joined. The lowest member of a set stands for it.
 class DisjointSets {
  public:
   explicit DisjointSets(Index count) : parent_(sequence(count)), count_(static_cast<int>(count)) {}
 
-  int find(int item) {
-    while (at(parent_, item) != item) {
-      item = at(parent_, item) = at(parent_, at(parent_, item));
-    }
-    return item;
-  }
+  int find(int item);
 
   void join(int a, int b) {
     a = find(a);
@@ -84,37 +75,17 @@ class SideGroups {
     int side = 0;  ///< 4 cell + corner
   };
 
-  void group(std::vector<Entry>& entries, const Indices& ends) {
-    const auto key = [](const Entry& entry) { return (std::int64_t{entry.middle} << 32) + entry.high; };
-    sides_.reserve(entries.size());
-    int begin = 0;
-    for (const int end : ends) {
-      std::sort(entries.begin() + begin, entries.begin() + end,
-                [&](const Entry& a, const Entry& b) { return key(a) != key(b) ? key(a) < key(b) : a.side < b.side; });
-      for (int i = begin; i < end; ++i) {
-        if (i == begin || key(at(entries, i)) != key(at(entries, i - 1))) {
-          starts_.push_back(i);
-        }
-        sides_.push_back({at(entries, i).side / 4, at(entries, i).side % 4});
-      }
-      begin = end;
-    }
-    starts_.push_back(begin);
-  }
+  void group(std::vector<Entry>& entries, const Indices& ends);
 
   std::vector<Side> sides_;
   Indices starts_;
 };
 
 /// The sets of cells that are joined through whole sides.
-[[nodiscard]] inline DisjointSets join_at_sides(const SideGroups& groups, Index cell_count) {
-  DisjointSets parts(cell_count);
-  for (Index group = 0; group < groups.size(); ++group) {
-    for (const Side side : groups[group].subspan(1)) {
-      parts.join(groups[group][0].cell, side.cell);
-    }
-  }
-  return parts;
-}
+[[nodiscard]] DisjointSets join_at_sides(const SideGroups& groups, Index cell_count);
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/adjacency.ipp"
+#endif

@@ -114,29 +114,14 @@ class Bvh {
  private:
   static constexpr int leaf_size = 4;
 
-  void split(std::size_t number, const Points<T, Dim>& centres) {
-    const Node node = nodes_[number];
-    if (node.end - node.begin <= leaf_size) {
-      return;
-    }
-    Box<T, Dim> spread;
-    for (const int simplex : items(node)) {
-      spread.extend(point(centres, simplex));
-    }
-    Index axis = 0;
-    spread.sizes().maxCoeff(&axis);
-    const int middle = std::midpoint(node.begin, node.end);
-    std::nth_element(order_.begin() + node.begin, order_.begin() + middle, order_.begin() + node.end,
-                     [&](int a, int b) {
-                       return std::pair{centres(a, axis), a} < std::pair{centres(b, axis), b};
-                     });
-    nodes_[number].left = static_cast<int>(nodes_.size());
-    nodes_.push_back({{}, node.begin, middle, 0});
-    nodes_.push_back({{}, middle, node.end, 0});
-  }
+  void split(std::size_t number, const Points<T, Dim>& centres);
 
   std::vector<Node> nodes_;
   Indices order_;
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/bvh.ipp"
+#endif

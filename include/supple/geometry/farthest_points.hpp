@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
-#include <functional>
 #include <limits>
-#include <queue>
 #include <utility>
 #include <vector>
 
@@ -15,12 +13,7 @@ namespace supple::detail {
 /// The first of the entries that tie for the largest. A symmetric mesh has many, and rounding must not choose among
 /// them, or its units would.
 template <Real T>
-[[nodiscard]] int first_largest(const Vector<T>& values) {
-  const T limit = std::min(values.maxCoeff(), values.maxCoeff() * T(0.9999));
-  return static_cast<int>(
-      std::ranges::find_if(values.data(), values.data() + values.size(), [&](T value) { return value >= limit; }) -
-      values.data());
-}
+[[nodiscard]] int first_largest(const Vector<T>& values);
 
 /// Greedy farthest-point sampling (Gonzalez 1985) of the items 0 .. size - 1, from item 0, under any `distance(i, j)`.
 /// Every prefix of the result is itself well spread.
@@ -56,55 +49,13 @@ class GeodesicDistance {
     }
   }
 
-  void add_sources(const Indices& sources) {
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-    for (const int source : sources) {
-      queue.emplace(distances_(source) = 0, source);
-      at(nearest_, source) = sources_++;
-    }
-    while (!queue.empty()) {
-      const auto [distance, vertex] = queue.top();
-      queue.pop();
-      for (const auto& [length, neighbour] : at(neighbours_, vertex)) {
-        if (distance + length < distances_(neighbour)) {
-          queue.emplace(distances_(neighbour) = distance + length, neighbour);
-          at(nearest_, neighbour) = at(nearest_, vertex);
-        }
-      }
-    }
-  }
+  void add_sources(const Indices& sources);
 
   /// Adds the farthest vertex as a source, up to `count` times, and returns those added.
-  Indices add_farthest(Index count) {
-    Indices chosen;
-    while (std::ssize(chosen) < count && distances_.maxCoeff() > 0) {
-      chosen.push_back(first_largest(distances_));
-      add_sources({chosen.back()});
-    }
-    return chosen;
-  }
+  Indices add_farthest(Index count);
 
   /// The vertex, its neighbours and all others within `radius` of it, ascending. The sources play no part.
-  [[nodiscard]] Indices within(int centre, T radius) const {
-    std::vector<bool> reached(neighbours_.size());
-    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-    Indices found;
-    for (queue.emplace(0, centre); !queue.empty();) {
-      const auto [distance, vertex] = queue.top();
-      queue.pop();
-      if (!reached[static_cast<std::size_t>(vertex)]) {
-        reached[static_cast<std::size_t>(vertex)] = true;
-        found.push_back(vertex);
-        for (const auto& [length, neighbour] : at(neighbours_, vertex)) {
-          if (!reached[static_cast<std::size_t>(neighbour)] && (vertex == centre || distance + length <= radius)) {
-            queue.emplace(distance + length, neighbour);
-          }
-        }
-      }
-    }
-    std::ranges::sort(found);
-    return found;
-  }
+  [[nodiscard]] Indices within(int centre, T radius) const;
 
   /// The largest finite T where no source can be reached.
   [[nodiscard]] const Vector<T>& distances() const { return distances_; }
@@ -122,3 +73,7 @@ class GeodesicDistance {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/farthest_points.ipp"
+#endif

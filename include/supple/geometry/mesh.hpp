@@ -83,25 +83,13 @@ void check_vertices(const Points<T, Dim>& vertices, const Simplices<Corners>& si
 }  // namespace detail
 
 template <Real T, int Dim>
-[[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points) {
-  Box<T, Dim> box;
-  for (Index i = 0; i < points.rows(); ++i) {
-    box.extend(detail::point(points, i));
-  }
-  return box;
-}
+[[nodiscard]] Box<T, Dim> bounding_box(const Points<T, Dim>& points);
 
 namespace detail {
 
 /// The edges from a cell's first corner to its others, as columns.
 template <Real T, int Dim>
-[[nodiscard]] Matrix<T, Dim> cell_edges(const VolumeMesh<T, Dim>& mesh, Index cell) {
-  Matrix<T, Dim> edges;
-  for (int k = 0; k < Dim; ++k) {
-    edges.col(k) = point(mesh.vertices, mesh.cells(cell, k + 1)) - point(mesh.vertices, mesh.cells(cell, 0));
-  }
-  return edges;
-}
+[[nodiscard]] Matrix<T, Dim> cell_edges(const VolumeMesh<T, Dim>& mesh, Index cell);
 
 }  // namespace detail
 
@@ -147,33 +135,16 @@ template <Real T, int Dim>
 
 /// Unit normals, weighted by area. A vertex that no face uses gets zero.
 template <Real T, int Dim>
-[[nodiscard]] Points<T, Dim> vertex_normals(const SurfaceMesh<T, Dim>& mesh) {
-  Points<T, Dim> normals = Points<T, Dim>::Zero(mesh.vertices.rows(), Dim);
-  for (Index face = 0; face < mesh.faces.rows(); ++face) {
-    const Vector<T, Dim> normal = area_normal(mesh, face);
-    for (const int vertex : corners_of(mesh.faces, face)) {
-      detail::add_point(normals, vertex, normal);
-    }
-  }
-  for (Index vertex = 0; vertex < normals.rows(); ++vertex) {
-    detail::set_point(normals, vertex, detail::point(normals, vertex).stableNormalized());
-  }
-  return normals;
-}
+[[nodiscard]] Points<T, Dim> vertex_normals(const SurfaceMesh<T, Dim>& mesh);
 
 /// Each vertex's share of the surface's area.
 template <Real T, int Dim>
-[[nodiscard]] Vector<T> vertex_areas(const SurfaceMesh<T, Dim>& mesh) {
-  Vector<T> areas = Vector<T>::Zero(mesh.vertices.rows());
-  for (Index face = 0; face < mesh.faces.rows(); ++face) {
-    const T share = area_normal(mesh, face).norm() / T{Dim};
-    for (const int vertex : corners_of(mesh.faces, face)) {
-      areas(vertex) += share;
-    }
-  }
-  return areas;
-}
+[[nodiscard]] Vector<T> vertex_areas(const SurfaceMesh<T, Dim>& mesh);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/mesh.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

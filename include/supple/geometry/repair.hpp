@@ -58,10 +58,7 @@ struct Repaired {
 namespace detail {
 
 /// "1 vertex", "2 vertices".
-[[nodiscard]] inline std::string counted(Index count, std::string_view one, std::string_view many = {}) {
-  std::string text = std::to_string(count) + ' ';
-  return count == 1 || many.empty() ? text.append(one).append(count == 1 ? "" : "s") : text.append(many);
-}
+[[nodiscard]] std::string counted(Index count, std::string_view one, std::string_view many = {});
 
 /// A mesh under repair, and the steps that solids and surfaces share. Vertices keep the user's numbers until
 /// `end_repair`.
@@ -293,32 +290,12 @@ template <Real T, int Dim>
 
 /// A sentence for each thing that was changed, or that may surprise. None for a clean mesh.
 /// `cell` is what to call the cells: "cell" or "face".
-[[nodiscard]] inline std::vector<std::string> describe(const RepairReport& report, const std::string& cell = "cell") {
-  std::vector<std::string> lines;
-  const auto say = [&](int count, const char* before, const std::string& one, std::string_view many,
-                       const std::string& after) {
-    if (count > 0) {
-      lines.push_back(before + detail::counted(count, one, many) + after);
-    }
-  };
-  say(report.welded_vertices, "welded ", "duplicate vertex", "duplicate vertices", "");
-  say(report.unused_vertices, "dropped ", "unused vertex", "unused vertices", "");
-  say(report.flat_cells, "removed ", "flat " + cell, "", "");
-  say(report.duplicate_cells, "dropped ", "duplicate " + cell, "", "");
-  say(report.stray_faces, "dropped ", "stray face", "", "");
-  say(report.flipped_cells, "turned ", cell, "", " the right way out");
-  say(report.slivers, "kept ", "sliver", "", ", under a thousandth as high as long");
-  say(report.crowded_sides, "more than two neighbours meet at ", cell == "face" ? "edge" : "side", "", "");
-  say(report.open_edges, "the surface is open along ", "edge", "", "");
-  if (report.hanging_parts > 0) {
-    say(report.hanging_parts, "", "part hangs", "parts hang",
-        " on the rest by vertices or edges alone, as at vertex " +
-            std::to_string(detail::at(report.source_vertices, report.hinges.front())) + " (counting from 0)");
-  }
-  say(report.components > 1 ? report.components : 0, "the mesh is in ", "separate piece", "", "");
-  return lines;
-}
+[[nodiscard]] std::vector<std::string> describe(const RepairReport& report, const std::string& cell = "cell");
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/repair.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

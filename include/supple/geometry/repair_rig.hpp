@@ -2,13 +2,11 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "supple/geometry/point_tree.hpp"
 #include "supple/geometry/repair_surface.hpp"
 #include "supple/rig/rig.hpp"
 
@@ -25,32 +23,11 @@ namespace detail {
 
 /// Row i of the result is row `rows[i]` of `weights`.
 template <Real T>
-[[nodiscard]] SkinWeights<T> pick_rows(const SkinWeights<T>& weights, const Indices& rows) {
-  SkinWeights<T> picked(std::ssize(rows), weights.cols());
-  for (Index row = 0; row < picked.rows(); ++row) {
-    picked.startVec(row);
-    for (typename SkinWeights<T>::InnerIterator weight(weights, at(rows, row)); weight; ++weight) {
-      picked.insertBack(row, weight.col()) = weight.value();
-    }
-  }
-  picked.finalize();
-  return picked;
-}
+[[nodiscard]] SkinWeights<T> pick_rows(const SkinWeights<T>& weights, const Indices& rows);
 
 /// Gives each of the `unweighted` vertices the weights of the nearest that has some.
 template <Real T>
-void borrow_weights(Rig<T>& rig, const Indices& unweighted) {
-  Indices lenders = sequence(rig.vertices.rows());
-  Indices weighted = lenders;
-  std::erase_if(weighted, [&](int vertex) { return std::ranges::binary_search(unweighted, vertex); });
-  require(!weighted.empty(), "no vertex has any skin weight");
-  const Points<double, 3> points = rig.vertices.template cast<double>();
-  const PointTree<double, 3> tree(points(weighted, Eigen::indexing::all));
-  for (const int vertex : unweighted) {
-    at(lenders, vertex) = at(weighted, tree.nearest(point(points, vertex)));
-  }
-  rig.weights = pick_rows(rig.weights, lenders);
-}
+void borrow_weights(Rig<T>& rig, const Indices& unweighted);
 
 }  // namespace detail
 
@@ -107,5 +84,9 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/repair_rig.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -8,7 +8,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <numbers>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -20,21 +19,7 @@ namespace supple {
 
 /// The least of a tetrahedron's six dihedral angles in degrees, from its edges as `cell_edges` gives them. Negative if
 /// it is inside out.
-[[nodiscard]] inline double min_dihedral_degrees(const Matrix<double, 3>& edges) {
-  Matrix<double, 3, 4> normals;
-  for (int k = 0; k < 3; ++k) {
-    normals.col(k) = edges.col((k + 1) % 3).cross(edges.col((k + 2) % 3));
-  }
-  normals.col(3) = -normals.leftCols<3>().rowwise().sum();
-  double cosine = -1;
-  for (int a = 0; a < 4; ++a) {
-    normals.col(a).normalize();
-    for (int b = 0; b < a; ++b) {
-      cosine = std::max(cosine, -normals.col(a).dot(normals.col(b)));
-    }
-  }
-  return std::copysign(std::acos(std::min(cosine, 1.0)) * 180 / std::numbers::pi, edges.determinant());
-}
+[[nodiscard]] double min_dihedral_degrees(const Matrix<double, 3>& edges);
 
 /// The least dihedral angle of a mesh. A regular tetrahedron's is 70.5 degrees.
 template <Real T>
@@ -305,5 +290,9 @@ class Stuffing {
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/stuffing.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -8,11 +8,9 @@
 #include <cstdint>
 #include <memory>
 #include <string_view>
-#include <utility>
 
 #include "supple/body/particles.hpp"
 #include "supple/io/archive.hpp"
-#include "supple/solve/oscillator.hpp"
 
 namespace supple {
 
@@ -40,36 +38,10 @@ class TargetCurve {
 
   [[nodiscard]] Timing timing() const { return timing_; }
 
-  void reset(const Points<T, 3>& targets) {
-    latest_ = end = Values::Map(targets.data(), targets.size());
-    for (Values* values : {&end_rate, &acceleration, &jerk, &speed_}) {
-      values->setZero(end.size());
-    }
-    seconds = last_seconds_ = 0;
-  }
+  void reset(const Points<T, 3>& targets);
 
   /// Moves on by one interval, which is empty at the first delayed step.
-  void extend(const Points<T, 3>& targets, T step) {
-    const auto next = Values::Map(targets.data(), targets.size());
-    const bool delayed = timing_ == Timing::delayed;
-    seconds = delayed ? last_seconds_ : step;
-    new_speed_ = (next - latest_) * (1 / step);
-    if (seconds > 0) {
-      const T share = step / (step + last_seconds_);
-      const Values& mean = delayed ? speed_ : new_speed_;
-      rate_ = mean + (new_speed_ - speed_) * (delayed || last_seconds_ > 0 ? share : T{0});
-      acceleration = (3 * mean - 2 * end_rate - rate_) * (2 / seconds);
-      jerk = (end_rate + rate_ - 2 * mean) * (6 / (seconds * seconds));
-      end_rate.swap(rate_);
-    }
-    end = latest_;
-    latest_ = next;
-    if (!delayed) {
-      end = next;
-    }
-    speed_.swap(new_speed_);
-    last_seconds_ = step;
-  }
+  void extend(const Points<T, 3>& targets, T step);
 
   // The last interval, with x y z of each particle.
   T seconds = 0;
@@ -105,14 +77,7 @@ class ClosedForm {
   // On any animated points.
 
   /// Puts the particles on their targets, still.
-  void reset(const Points<T, 3>& targets, Particles<T>& particles) {
-    detail::require(targets.allFinite(), "a target is not finite");
-    curve_.reset(targets);
-    for (Values* values : {&offset_, &rate_, &last_offset_, &last_rate_}) {
-      values->setZero(targets.size());
-    }
-    write(particles);
-  }
+  void reset(const Points<T, 3>& targets, Particles<T>& particles);
 
   template <LinearSprings E>
   void step(const E& springs, const Points<T, 3>& targets, Particles<T>& particles, T seconds) {
@@ -134,22 +99,7 @@ class ClosedForm {
   }
 
   /// The particles between two frames, at a share of the last step from 0 to 1. Colliders play no part.
-  [[nodiscard]] Points<T, 3> between(double share) const {
-    detail::require(share >= 0 && share <= 1, "the share of the step must lie between 0 and 1, but is ", share);
-    Points<T, 3> result = Points<T, 3>::Map(curve_.end.data(), offset_.size() / 3, 3);
-    const double back = (share - 1) * curve_.seconds;
-    for (Index i = 0; i < result.rows() && curve_.seconds > 0; ++i) {
-      const auto row = detail::spring_transition((*springs_)(i, 0), (*springs_)(i, 1), share * curve_.seconds).offset;
-      for (Index k = 3 * i; k < 3 * i + 3; ++k) {
-        const double jerk = curve_.jerk(k);
-        const double along = back * (curve_.end_rate(k) +
-                                     back * ((curve_.acceleration(k) + jerk * curve_.seconds) / 2 + back * jerk / 6));
-        result.data()[k] += static_cast<T>(along + row[0] * last_offset_(k) + row[1] * last_rate_(k) +
-                                           row[2] * curve_.acceleration(k) + row[3] * jerk);
-      }
-    }
-    return result;
-  }
+  [[nodiscard]] Points<T, 3> between(double share) const;
 
   // In a `ParticleSimulator`.
 
@@ -192,22 +142,7 @@ class ClosedForm {
     Values::Map(particles.velocities.data(), offset_.size()) = curve_.end_rate + rate_;
   }
 
-  void prepare(std::shared_ptr<const Points<double, 2>> springs) {
-    springs_ = std::move(springs);
-    seconds_ = curve_.seconds;
-    for (Values& factor : factors_) {
-      factor.resize(offset_.size());
-    }
-    parallel_for(springs_->rows(), 1024, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        const auto [offset, rate] = detail::spring_transition((*springs_)(i, 0), (*springs_)(i, 1), seconds_);
-        for (Index k = 0; const double value : {offset[0], offset[1], offset[2], offset[3], rate[0], rate[1]}) {
-          // Subnormal factors would make every step slow.
-          detail::at(factors_, k++).template segment<3>(3 * i) = std::abs(value) < 1e-25 ? T{0} : static_cast<T>(value);
-        }
-      }
-    });
-  }
+  void prepare(std::shared_ptr<const Points<double, 2>> springs);
 
   detail::TargetCurve<T> curve_;
   Values offset_;
@@ -223,5 +158,9 @@ class ClosedForm {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/integrator/closed_form.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

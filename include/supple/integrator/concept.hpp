@@ -22,10 +22,7 @@ struct Motion {
   Vector<T> last_kick = {};
   T last_seconds = 0;
 
-  [[nodiscard]] static Motion at_rest(Index size) {
-    const Vector<T> zero = Vector<T>::Zero(size);
-    return {zero, zero, zero, zero};
-  }
+  [[nodiscard]] static Motion at_rest(Index size);
 };
 
 /// What an integrator sees of a body: an energy, to which it can add inertia, and none of its terms by name.
@@ -115,34 +112,18 @@ template <Integrator I>
 }
 
 template <Real T>
-void check_motion(const Motion<T>& motion, Index size) {
-  const auto fits = [&](const Vector<T>& vector) {
-    require(vector.size() == size, "a state and its velocity need ", size, " coordinates");
-    require(vector.allFinite(), "the state or its velocity is not finite");
-  };
-  fits(motion.state);
-  fits(motion.velocity);
-  require_non_negative(motion.last_seconds, "the last step's length");
-  if (motion.last_seconds > 0) {
-    fits(motion.last_move);
-    fits(motion.last_kick);
-  }
-}
+void check_motion(const Motion<T>& motion, Index size);
 
 /// Adds so many zeros at the end, or takes so many coordinates out at `place`.
 template <Real T>
-void resize_motion(Motion<T>& motion, Index place, Index more) {
-  for (Vector<T>* vector : {&motion.state, &motion.velocity}) {
-    if (more < 0) {
-      std::copy(vector->begin() + place - more, vector->end(), vector->begin() + place);
-    }
-    vector->conservativeResizeLike(Vector<T>::Zero(vector->size() + more));
-  }
-  motion.last_seconds = 0;
-}
+void resize_motion(Motion<T>& motion, Index place, Index more);
 
 }  // namespace detail
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/integrator/concept.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

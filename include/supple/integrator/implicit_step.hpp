@@ -28,14 +28,7 @@ struct ImplicitOptions {
 
 namespace detail {
 
-inline void check(const ImplicitOptions& options) {
-  require_non_negative(options.damping, "the damping");
-  require_positive(options.tolerance.value_or(1), "the tolerance");
-  require_positive(options.residual.value_or(1), "the residual");
-  require(options.max_iterations > 0, "the number of iterations must be positive, but is ", options.max_iterations);
-  require(options.extra_iterations.value_or(0) >= 0, "the number of extra iterations must not be negative, but is ",
-          options.extra_iterations.value_or(0));
-}
+void check(const ImplicitOptions& options);
 
 /// A step of backward Euler's form, as a minimisation (Martin et al. 2011), with drag c:
 ///
@@ -160,3 +153,7 @@ class ImplicitStep {
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/integrator/implicit_step.ipp"
+#endif

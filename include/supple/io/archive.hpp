@@ -2,7 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <map>
 #include <string>
 #include <utility>
@@ -57,53 +56,34 @@ struct Archive {
     return result;
   }
 
-  [[nodiscard]] const Indices& integers(const std::string& name) const {
-    const auto* const values = std::get_if<Indices>(&find(name).values);
-    if (values == nullptr) {
-      detail::fail("the array \"", name, "\" must hold whole numbers");
-    }
-    return *values;
-  }
+  [[nodiscard]] const Indices& integers(const std::string& name) const;
 
   /// Throws unless every entry is in 0 .. limit - 1.
-  [[nodiscard]] const Indices& indices(const std::string& name, Index limit) const {
-    detail::require(std::ranges::all_of(integers(name), [&](int i) { return i >= 0 && i < limit; }), "the array \"",
-                    name, "\" must hold numbers from 0 to ", limit - 1);
-    return integers(name);
-  }
+  [[nodiscard]] const Indices& indices(const std::string& name, Index limit) const;
 
   /// An array of one entry, from 0 to limit - 1.
-  [[nodiscard]] int integer(const std::string& name, Index limit) const {
-    detail::require(integers(name).size() == 1, "the array \"", name, "\" has the wrong shape");
-    return indices(name, limit)[0];
-  }
+  [[nodiscard]] int integer(const std::string& name, Index limit) const;
 
-  [[nodiscard]] const std::string& note(const std::string& name) const {
-    const auto found = notes.find(name);
-    detail::require(found != notes.end(), "the note \"", name, "\" is missing");
-    return found->second;
-  }
+  [[nodiscard]] const std::string& note(const std::string& name) const;
 
  private:
   template <class Scalar>
   using Rows = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
-  [[nodiscard]] const Array& find(const std::string& name) const {
-    const auto found = arrays.find(name);
-    detail::require(found != arrays.end(), "the array \"", name, "\" is missing");
-    return found->second;
-  }
+  [[nodiscard]] const Array& find(const std::string& name) const;
 };
 
 namespace detail {
 
 /// A column that files of an earlier release do not have.
 template <Real T>
-[[nodiscard]] RowMatrix<T> matrix_or_zero(const Archive& archive, const std::string& name, Index rows) {
-  return archive.arrays.contains(name) ? archive.matrix<T>(name, rows) : RowMatrix<T>(RowMatrix<T>::Zero(rows, 1));
-}
+[[nodiscard]] RowMatrix<T> matrix_or_zero(const Archive& archive, const std::string& name, Index rows);
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/io/archive.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "supple/io/scanner.hpp"
+#include "supple/io/text.hpp"
 #include "supple/rig/animation.hpp"
 
 namespace supple::detail {

@@ -2,13 +2,11 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <cstddef>
 #include <filesystem>
 #include <map>
 #include <string>
 #include <string_view>
-#include <utility>
 
 #include "supple/io/codec.hpp"
 #include "supple/io/npy.hpp"
@@ -21,18 +19,7 @@ class Npz {
  public:
   explicit Npz(const std::filesystem::path& path) : Npz(detail::read_file(path), detail::name_of(path)) {}
 
-  Npz(std::string bytes, std::string name) : bytes_(std::move(bytes)), name_(std::move(name)) {
-    const std::size_t end = bytes_.rfind("PK\x05\x06");
-    detail::require(bytes_.starts_with("PK") && end != std::string::npos, name_,
-                    ": this is not an .npz file, or it is cut short");
-    detail::Scanner in = scanner(end + 10);
-    const std::size_t count = natural(in, 2);
-    in.bytes(4, "the directory's size");
-    in.seek(natural(in, 4));
-    for (std::size_t k = 0; k < count; ++k) {
-      read_entry(in);
-    }
-  }
+  Npz(std::string bytes, std::string name);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool contains(const std::string& key) const { return entries_.contains(key + ".npy"); }
@@ -82,38 +69,10 @@ class Npz {
     return in;
   }
 
-  [[nodiscard]] static std::size_t natural(detail::Scanner& in, std::size_t size) {
-    return static_cast<std::size_t>(
-        std::min(0x1p60, in.number("a field of the archive", {detail::NumberType::natural, size})));
-  }
+  [[nodiscard]] static std::size_t natural(detail::Scanner& in, std::size_t size);
 
   /// One record of the central directory (PKWARE's APPNOTE, 4.3.12), with its ZIP64 field (4.5.3).
-  void read_entry(detail::Scanner& in) {
-    in.require(in.bytes(10, "a directory record").starts_with("PK\x01\x02"), "the archive's directory is damaged");
-    Entry entry{natural(in, 2)};
-    in.bytes(4, "a date");
-    entry.checksum = natural(in, 4);
-    entry.packed_size = natural(in, 4);
-    entry.size = natural(in, 4);
-    const std::size_t name_size = natural(in, 2);
-    const std::size_t extra_size = natural(in, 2);
-    const std::size_t comment_size = natural(in, 2);
-    in.bytes(8, "an entry's attributes");
-    entry.offset = natural(in, 4);
-    const std::string name(in.bytes(name_size, "an entry's name"));
-    const std::size_t end = in.position() + extra_size;
-    while (in.position() + 4 <= end) {
-      const bool wide = natural(in, 2) == 1;
-      const std::size_t length = natural(in, 2);
-      const std::size_t next = in.position() + length;
-      for (std::size_t* field : {&entry.size, &entry.packed_size, &entry.offset}) {
-        *field = wide && *field == 0xFFFFFFFF ? natural(in, 8) : *field;
-      }
-      in.seek(next);
-    }
-    in.seek(end + comment_size);
-    entries_[name] = entry;
-  }
+  void read_entry(detail::Scanner& in);
 
   std::string bytes_;
   std::string name_;
@@ -121,5 +80,9 @@ class Npz {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/io/npz.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

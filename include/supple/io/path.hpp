@@ -12,20 +12,10 @@
 namespace supple::detail {
 
 /// A path as text. Outside Windows these are its own bytes.
-[[nodiscard]] inline std::string name_of(const std::filesystem::path& path) {
-  const std::u8string name = path.u8string();
-  return {name.begin(), name.end()};
-}
+[[nodiscard]] std::string name_of(const std::filesystem::path& path);
 
 /// The reverse of `name_of`.
-[[nodiscard]] inline std::filesystem::path path_named(std::string_view name) {
-#ifdef _WIN32
-  const std::string valid = printable(name);  // The conversion throws on bytes that are not UTF-8.
-  return std::u8string(valid.begin(), valid.end());
-#else
-  return name;
-#endif
-}
+[[nodiscard]] std::filesystem::path path_named(std::string_view name);
 
 /// In lower case, with its dot.
 [[nodiscard]] inline std::string extension_of(const std::filesystem::path& path) {
@@ -33,3 +23,7 @@ namespace supple::detail {
 }
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/io/path.ipp"
+#endif

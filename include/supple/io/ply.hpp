@@ -14,6 +14,7 @@
 
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
+#include "supple/io/text.hpp"
 
 namespace supple::detail {
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
-#include <vector>
 
 #include "supple/io/archive.hpp"
 #include "supple/rig/bones.hpp"
@@ -10,100 +8,16 @@
 /// A rig in an archive, without its animations.
 namespace supple::detail {
 
-[[nodiscard]] inline Simplices<3> get_faces(const Archive& archive, const std::string& name, Index vertex_count) {
-  const Indices& corners = archive.indices(name, vertex_count);
-  return Simplices<3>::Map(corners.data(), std::ssize(corners) / 3, 3);
-}
-
-/// Names go in as their bytes, since they need not be UTF-8, which notes must be.
-inline void put_name(Archive& archive, const std::string& key, const std::string& name) {
-  Indices bytes(name.size());
-  std::ranges::transform(name, bytes.begin(), [](char c) { return static_cast<unsigned char>(c); });
-  archive.put(key, bytes);
-}
-
-[[nodiscard]] inline std::string get_name(const Archive& archive, const std::string& key) {
-  const Indices& bytes = archive.indices(key, 256);
-  std::string name(bytes.size(), ' ');
-  std::ranges::transform(bytes, name.begin(), [](int byte) { return static_cast<char>(byte); });
-  return name;
-}
+[[nodiscard]] Simplices<3> get_faces(const Archive& archive, const std::string& name, Index vertex_count);
 
 template <Real T>
-void put_rig(Archive& archive, const Rig<T>& rig) {
-  archive.put("rig.vertices", rig.vertices);
-  archive.put("rig.faces", rig.faces);
-  RowMatrix<double> joints(rig.skeleton.size(), 24);
-  for (Index k = 0; const Joint& joint : rig.skeleton.joints) {
-    put_name(archive, concatenate("rig.joint.", k), joint.name);
-    joints.row(k).head(2) << joint.parent, joint.is_bone ? 1 : 0;
-    std::copy_n(joint.rest.translation.data(), 3, &joints(k, 2));
-    std::copy_n(joint.rest.rotation.coeffs().data(), 4, &joints(k, 5));
-    std::copy_n(joint.rest.scale.data(), 3, &joints(k, 9));
-    Matrix<double, 3, 4>::Map(&joints(k, 12)) = at(rig.inverse_binds, k).affine();
-    ++k;
-  }
-  archive.put("rig.joints", joints);
-  Indices rows;
-  Indices columns;
-  Vector<T> values(rig.weights.nonZeros());
-  for (int vertex = 0; vertex < rig.weights.rows(); ++vertex) {
-    for (typename SkinWeights<T>::InnerIterator weight(rig.weights, vertex); weight; ++weight) {
-      values(std::ssize(rows)) = weight.value();
-      rows.push_back(vertex);
-      columns.push_back(static_cast<int>(weight.col()));
-    }
-  }
-  archive.put("rig.weights.vertices", rows);
-  archive.put("rig.weights.joints", columns);
-  archive.put("rig.weights.values", values);
-  for (Index k = 0; const MorphTarget<T>& morph : rig.morphs) {
-    const std::string key = concatenate("rig.morph.", k++);
-    put_name(archive, key, morph.name);
-    archive.put(key + ".vertices", morph.vertices);
-    archive.put(key + ".offsets", Vector<T>::Map(morph.offsets.data(), morph.offsets.size()));
-    archive.put(key + ".rest_weight", Vector<double, 1>(morph.rest_weight));
-    archive.put(key + ".joint", Indices{morph.joint + 1});
-    archive.put(key + ".entry", Indices{morph.entry});
-  }
-}
+void put_rig(Archive& archive, const Rig<T>& rig);
 
 template <Real T>
-[[nodiscard]] Rig<T> get_rig(const Archive& archive) {
-  Rig<T> rig;
-  rig.vertices = archive.matrix<T>("rig.vertices", -1, 3);
-  rig.faces = get_faces(archive, "rig.faces", rig.vertices.rows());
-  const RowMatrix<double> joints = archive.matrix<double>("rig.joints", -1, 24);
-  for (Index k = 0; k < joints.rows(); ++k) {
-    const double* const row = joints.data() + 24 * k;
-    rig.skeleton.joints.push_back(
-        {get_name(archive, concatenate("rig.joint.", k)),
-         static_cast<int>(std::clamp(row[0], -2.0, 1e9)),
-         {Vector<double, 3>(row + 2), Eigen::Quaterniond(row + 5), Vector<double, 3>(row + 9)},
-         row[1] != 0});
-    rig.inverse_binds.emplace_back(Affine::Identity()).affine() = Matrix<double, 3, 4>(row + 12);
-  }
-  const Indices& rows = archive.indices("rig.weights.vertices", rig.vertices.rows());
-  const Indices& columns = archive.indices("rig.weights.joints", joints.rows());
-  const Vector<T> values = archive.matrix<T>("rig.weights.values", std::ssize(rows));
-  require(columns.size() == rows.size(), "each skin weight needs a vertex and a joint");
-  std::vector<Eigen::Triplet<T>> entries;
-  entries.reserve(rows.size());
-  for (Index k = 0; k < values.size(); ++k) {
-    entries.emplace_back(at(rows, k), at(columns, k), values(k));
-  }
-  rig.weights.resize(rig.vertices.rows(), joints.rows());
-  rig.weights.setFromTriplets(entries.begin(), entries.end());
-  for (std::string key = "rig.morph.0"; archive.arrays.contains(key);
-       key = concatenate("rig.morph.", rig.morphs.size())) {
-    const Indices& vertices = archive.indices(key + ".vertices", rig.vertices.rows());
-    const Vector<T> offsets = archive.matrix<T>(key + ".offsets", 3 * std::ssize(vertices));
-    rig.morphs.push_back({get_name(archive, key), vertices, Points<T, 3>::Map(offsets.data(), std::ssize(vertices), 3),
-                          archive.matrix<double>(key + ".rest_weight", 1)(0),
-                          archive.integer(key + ".joint", joints.rows() + 1) - 1, archive.integer(key + ".entry", 9)});
-  }
-  check_rig(rig);
-  return rig;
-}
+[[nodiscard]] Rig<T> get_rig(const Archive& archive);
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/io/rig_archive.ipp"
+#endif

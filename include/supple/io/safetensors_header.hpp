@@ -31,6 +31,10 @@ struct SafetensorsHeader {
   std::map<std::string, std::string> notes;
 };
 
+/// The characters that a backslash and a letter stand for. The solidus need not be written so.
+inline constexpr std::string_view json_escaped = "\"\\\b\f\n\r\t/";
+inline constexpr std::string_view json_escapes = "\"\\bfnrt/";
+
 /// As a JSON string. A byte that is not UTF-8 becomes the replacement character.
 [[nodiscard]] inline std::string json_string(std::string_view text) {
   constexpr std::string_view digits = "0123456789abcdef";
@@ -40,14 +44,25 @@ struct SafetensorsHeader {
     const auto byte = static_cast<unsigned char>(text.front());
     if (length == 0) {
       append_utf8(result, 0xFFFD);
+    } else if (const std::size_t k = json_escaped.find(text.front()); k < json_escaped.size() - 1) {
+      result += concatenate('\\', json_escapes[k]);
     } else if (byte < 0x20) {
       result += concatenate("\\u00", digits[byte / 16], digits[byte % 16]);
     } else {
-      result += concatenate(byte == '"' || byte == '\\' ? "\\" : "", text.substr(0, length));
+      result += text.substr(0, length);
     }
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return result + '"';
+}
+
+/// From values that are JSON already.
+[[nodiscard]] inline std::string json_object(const std::map<std::string, std::string>& values) {
+  std::string text;
+  for (const auto& [key, value] : values) {
+    text += concatenate(text.empty() ? "" : ",", json_string(key), ':', value);
+  }
+  return '{' + text + '}';
 }
 
 class SafetensorsHeaderReader {
@@ -127,11 +142,9 @@ class SafetensorsHeaderReader {
 
   /// What follows a backslash.
   [[nodiscard]] char32_t read_escape() {
-    constexpr std::string_view letters = "\"\\/bfnrt";
-    constexpr std::string_view meanings = "\"\\/\b\f\n\r\t";
     if (const char letter = take(1)[0]; letter != 'u') {
-      check(letters.find(letter) < letters.size());
-      return static_cast<char32_t>(meanings[letters.find(letter)]);
+      check(json_escapes.find(letter) < json_escapes.size());
+      return static_cast<char32_t>(json_escaped[json_escapes.find(letter)]);
     }
     const char32_t high = read_code_unit();
     if (high < 0xD800 || high > 0xDFFF) {

@@ -10,6 +10,7 @@
 #include "supple/geometry/weld.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
+#include "supple/io/text.hpp"
 
 namespace supple::detail {
 

@@ -11,6 +11,7 @@
 
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
+#include "supple/io/text.hpp"
 
 // What VTK's legacy and XML formats share.
 

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "supple/io/scanner.hpp"
+#include "supple/io/text.hpp"
 
 // As much XML as VTK's files need. They may hold raw bytes, so they are not XML that a general parser would take.
 

@@ -1,11 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "supple/core/parallel.hpp"
 #include "supple/core/random.hpp"
-#include "supple/learn/pca.hpp"
 
 namespace supple::detail {
 
@@ -45,45 +41,15 @@ template <Real T>
 
 /// Gram-Schmidt, twice over. Rows that the earlier ones span, up to rounding, are dropped.
 template <Real T>
-void orthonormalize_rows(RowMatrix<T>& rows) {
-  Index kept = 0;
-  for (Index k = 0; k < rows.rows(); ++k) {
-    const T before = rows.row(k).norm();
-    for (Index pass = 0; pass < 2 * kept; ++pass) {
-      rows.row(k) -= rows.row(k).dot(rows.row(pass % kept)) * rows.row(pass % kept);
-    }
-    if (const T after = rows.row(k).norm(); after > T(1e-5) * before) {
-      rows.row(kept++) = rows.row(k) / after;
-    }
-  }
-  rows.conservativeResize(kept, rows.cols());
-}
+void orthonormalize_rows(RowMatrix<T>& rows);
 
 /// Up to `count` principal components of many long samples, one a row, by randomised subspace iteration (Halko et al.
 /// 2011). No mean is taken off. Samples that are all zero get one component, which is zero.
 template <Real T>
-[[nodiscard]] Compressed<T> compress(const RowMatrix<T>& samples, Index count) {
-  require(count > 0, "the number of components must be positive, but is ", count);
-  require(samples.size() > 0 && std::isfinite(samples.sum()), "there must be samples, and finite ones");
-  Matrix<T> mixes = Random(0).normal<T>(count + 10, samples.rows());
-  RowMatrix<T> range;
-  for (int pass = 0; pass < 3; ++pass) {
-    range = mix_rows(mixes, samples);
-    orthonormalize_rows(range);
-    if (range.rows() == 0) {
-      return {RowMatrix<T>::Zero(1, samples.cols()), Matrix<T>::Zero(1, samples.rows())};
-    }
-    RowMatrix<T> images = row_products(range, samples);
-    if (pass < 2) {
-      orthonormalize_rows(images);
-    }
-    mixes = images;
-  }
-  const Matrix<double> within = mixes.transpose().template cast<double>();
-  const Eigen::SelfAdjointEigenSolver<Matrix<double>> solver(cross_product(within, within));
-  const Matrix<T> turn =
-      solver.eigenvectors().rightCols(std::min(count, range.rows())).rowwise().reverse().transpose().template cast<T>();
-  return {mix_rows(turn, range), mix_rows<T>(turn, mixes)};
-}
+[[nodiscard]] Compressed<T> compress(const RowMatrix<T>& samples, Index count);
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/learn/compress.ipp"
+#endif

@@ -11,6 +11,7 @@
 #include "supple/learn/compress.hpp"
 #include "supple/learn/fit.hpp"
 #include "supple/learn/regressor.hpp"
+#include "supple/solve/dense.hpp"
 
 namespace supple {
 

@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
+#include "supple/body/shape.hpp"
 #include "supple/body/surface_patches.hpp"
-#include "supple/potential/concept.hpp"
 #include "supple/potential/erased/colliders.hpp"
 #include "supple/potential/erased/subspace.hpp"
 #include "supple/potential/rigid_colliders.hpp"
@@ -30,16 +29,7 @@ namespace detail {
 template <Real T, int Dim>
 class Colliders {
  public:
-  Colliders(Polymorphic<ErasedColliders<T, Dim>> list, const Body<T, Dim>& body, Index subspace_size, double friction)
-      : body_(body),
-        usual_friction_(friction),
-        list_(std::move(list)),
-        friction_(static_cast<std::size_t>(count()), static_cast<T>(friction)),
-        rigid_(subspace_size, body.size()),
-        patches_(surface_patches(body)),
-        queries_(std::ssize(patches_.centres)) {
-    require_non_negative(friction, "the coefficient of friction");
-  }
+  Colliders(Polymorphic<ErasedColliders<T, Dim>> list, const Body<T, Dim>& body, Index subspace_size, double friction);
 
   [[nodiscard]] ErasedColliders<T, Dim>& list() { return *list_; }
   [[nodiscard]] const ErasedColliders<T, Dim>& list() const { return *list_; }
@@ -48,20 +38,10 @@ class Colliders {
   [[nodiscard]] RigidColliders<Dim>& rigid() { return rigid_; }
   [[nodiscard]] const RigidColliders<Dim>& rigid() const { return rigid_; }
 
-  [[nodiscard]] Index checked(Index number) const {
-    require(number >= 0 && number < count(), "there is no collider ", number);
-    return number;
-  }
+  [[nodiscard]] Index checked(Index number) const;
 
   /// `append` puts the collider itself at the end of the list.
-  void add(const ColliderOptions<T, Dim>& options, FunctionRef<void()> append) {
-    require_non_negative(options.friction.value_or(0), "the coefficient of friction");
-    if (options.body) {
-      rigid_.add(count(), *options.body);
-    }
-    append();
-    friction_.push_back(static_cast<T>(options.friction.value_or(usual_friction_)));
-  }
+  void add(const ColliderOptions<T, Dim>& options, FunctionRef<void()> append);
 
   void remove(Index number) {
     list_->erase(checked(number));
@@ -72,34 +52,17 @@ class Colliders {
     }
   }
 
-  void set_friction(Index number, double coefficient) {
-    require_non_negative(coefficient, "the coefficient of friction");
-    at(friction_, checked(number)) = static_cast<T>(coefficient);
-  }
+  void set_friction(Index number, double coefficient);
 
   /// Where a collider is, with all the digits that the state has of one that is simulated.
-  [[nodiscard]] RigidMotion<Dim> pose(Index number, const Vector<double>& state) const {
-    const Index k = rigid_.find(number);
-    return k < rigid_.count() ? rigid_.pose(state, k) : RigidMotion<Dim>::of(list_->pose(number));
-  }
+  [[nodiscard]] RigidMotion<Dim> pose(Index number, const Vector<double>& state) const;
 
   /// Where it was when the last step ended. One that has not seen a step is taken to have stood still.
-  [[nodiscard]] RigidMotion<Dim> last_pose(Index number, const Vector<double>& state) const {
-    const bool known = number < std::ssize(last_poses_) && rigid_.find(number) == rigid_.count();
-    return known ? RigidMotion<Dim>::of(at(last_poses_, number)) : pose(number, state);
-  }
+  [[nodiscard]] RigidMotion<Dim> last_pose(Index number, const Vector<double>& state) const;
 
-  [[nodiscard]] std::vector<Pose<T, Dim>> poses() const {
-    std::vector<Pose<T, Dim>> result;
-    write_poses(result);
-    return result;
-  }
+  [[nodiscard]] std::vector<Pose<T, Dim>> poses() const;
 
-  void move_to(std::span<const Pose<T, Dim>> poses) {
-    for (Index number = 0; number < count(); ++number) {
-      list_->move_to(number, at(poses, number));
-    }
-  }
+  void move_to(std::span<const Pose<T, Dim>> poses);
 
   [[nodiscard]] std::vector<Pose<T, Dim>>& last_poses() { return last_poses_; }
   [[nodiscard]] const std::vector<Pose<T, Dim>>& last_poses() const { return last_poses_; }
@@ -107,51 +70,17 @@ class Colliders {
   void remember_poses() { write_poses(last_poses_); }
 
   /// Puts the simulated ones where the state has them, and tells the frames where all are.
-  void follow(const Vector<double>& state, Frames<Dim>& frames) {
-    for (Index k = 0; k < rigid_.count(); ++k) {
-      list_->move_to(rigid_.collider(k), rigid_.pose(state, k).template pose<T>());
-    }
-    frames.to_colliders.clear();
-    for (Index number = 0; number < count(); ++number) {
-      frames.add_collider(pose(number, state));
-    }
-  }
+  void follow(const Vector<double>& state, Frames<Dim>& frames);
 
   /// The reverse, for those that have been moved by hand since.
-  void adopt_poses(Vector<double>& state) const {
-    for (Index k = 0; k < rigid_.count(); ++k) {
-      if (const Pose<T, Dim>& now = list_->pose(rigid_.collider(k));
-          now.matrix() != rigid_.pose(state, k).template pose<T>().matrix()) {
-        rigid_.set_pose(RigidMotion<Dim>::of(now), k, state);
-      }
-    }
-  }
+  void adopt_poses(Vector<double>& state) const;
 
   /// Fills `shape.near`. A patch is passed over if a collider is farther from its centre than twice its radius, which
   /// allows for stretching.
-  void find_near(const ErasedSubspace<T, Dim>& subspace, Shape<T, Dim>& shape) {
-    subspace.displace(shape.state, patches_.centres, shape.smooth);
-    for (int number = 0; number < count(); ++number) {
-      queries_.ask(ColliderRef(*list_, number), std::ssize(patches_.centres), [&](Index patch) {
-        const int vertex = at(patches_.centres, patch);
-        return rounded<T>(shape.frames.view(number, vertex) *
-                          shape.frames.place(point(body_.rest(), vertex), point(shape.smooth, vertex)));
-      });
-      for (Index patch = 0; patch < std::ssize(patches_.centres); ++patch) {
-        if (!(queries_[patch].value > 2 * at(patches_.radii, patch) + body_.size() / 50)) {
-          shape.near.insert(at(patches_.members, patch));
-        }
-      }
-    }
-  }
+  void find_near(const ErasedSubspace<T, Dim>& subspace, Shape<T, Dim>& shape);
 
  private:
-  void write_poses(std::vector<Pose<T, Dim>>& poses) const {
-    poses.resize(friction_.size());
-    for (Index number = 0; number < count(); ++number) {
-      at(poses, number) = list_->pose(number);
-    }
-  }
+  void write_poses(std::vector<Pose<T, Dim>>& poses) const;
 
   Body<T, Dim> body_;
   double usual_friction_;
@@ -165,5 +94,9 @@ class Colliders {
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/colliders.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

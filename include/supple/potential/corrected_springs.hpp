@@ -21,24 +21,7 @@ class CorrectedSprings {
 
   /// For a state of `size` coordinates.
   [[nodiscard]] const Matrix<T>& gather(PullBack<T, Dim> corrected, Index size,
-                                        std::span<const typename ErasedHessian<T, Dim>::Spring> springs) {
-    sum_.setZero(size, size);
-    for (const auto& [vertex, stiffness] : springs) {
-      const auto pull_back = [&, at = vertex](const Vector<T, Dim>& load, Vector<T>& result) {
-        set_point(loads_, at, load);
-        result.setZero(size);
-        corrected({&at, 1}, loads_, result);
-      };
-      for (int axis = 0; axis < Dim; ++axis) {
-        pull_back(Vector<T, Dim>::Unit(axis), row_);
-        pull_back(to_matrix(stiffness[axis]), force_);
-        for (Index col = 0; col < size; ++col) {
-          sum_.col(col) += row_(col) * force_;
-        }
-      }
-    }
-    return sum_;
-  }
+                                        std::span<const typename ErasedHessian<T, Dim>::Spring> springs);
 
  private:
   Matrix<T> sum_;
@@ -48,3 +31,7 @@ class CorrectedSprings {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/corrected_springs.ipp"
+#endif

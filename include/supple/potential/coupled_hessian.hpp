@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <limits>
 #include <optional>
 #include <span>
 #include <utility>
@@ -51,105 +49,18 @@ class CoupledHessian {
   /// `view` is of the subspace's part of `state`, and `weight` that of inertia. The stiffnesses at vertices act through
   /// `corrected`, if there is one, and otherwise through the subspace.
   void factor(const std::optional<PullBack<T, Dim>>& corrected, FloatingSpace<T, Dim>& space, const View& view,
-              const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight) {
-    if (corrected) {
-      own_->add_matrix(corrected_.gather(*corrected, view.q.size(), springs_));
-    } else {
-      own_->add_springs(springs_);
-    }
-    own_->factor();
-    level_.factor(space, view, weight, springs_);
-    const Index size = rigid.count() * freedoms;
-    schur_.setZero(size, size);
-    couplings_.resize(static_cast<std::size_t>(size));
-    responses_.resize(couplings_.size());
-    for (Index k = 0; k < rigid.count(); ++k) {
-      couple(corrected, space.subspace(), view.q, frames, rigid, k, rigid.frame(state, k));
-    }
-    const Body<T, Dim>& body = space.subspace().body();
-    for (Index col = 0; col < size; ++col) {
-      // Without inertia, nothing resists the turning of a smooth ball. The touches' stiffnesses are rounded.
-      schur_(col, col) += weight > 0 ? 4 * std::numeric_limits<T>::epsilon() * schur_(col, col)
-                                     : 1e-7 * body.material().young * (Dim == 2 ? 1 : body.size());
-      for (Index row = col; row < size; ++row) {
-        schur_(row, col) -= at(couplings_, row).dot(at(responses_, col));
-      }
-      // The solves are inexact, and may take off too much.
-      schur_(col, col) = std::max(schur_(col, col), weight * rigid.least_mass(col / freedoms));
-    }
-    if (size > 0) {
-      factor_.compute(schur_);
-    }
-  }
+              const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight);
 
-  void solve(Vector<double>& vector) {
-    if (schur_.size() == 0) {
-      solve_soft(vector, T(1e-2));
-      return;
-    }
-    soft_ = vector.head(vector.size() - schur_.rows());
-    rigid_ = vector.tail(schur_.rows());
-    for (Index k = 0; k < rigid_.size(); ++k) {
-      rigid_(k) += at(responses_, k).dot(soft_);
-    }
-    factor_.solve(rigid_);
-    solve_soft(soft_, T(1e-2));
-    for (Index k = 0; k < rigid_.size(); ++k) {
-      soft_ += rigid_(k) * at(responses_, k);
-    }
-    std::ranges::copy(rigid_, std::copy_n(soft_.data(), soft_.size(), vector.data()));
-  }
+  void solve(Vector<double>& vector);
 
  private:
   /// With A. The subspace's solver gets a vector of unit size, whose squares cannot leave the range of T.
-  void solve_soft(Vector<double>& vector, T tolerance) {
-    level_.solve(vector, [&](Vector<double>& rest) {
-      if (const double scale = rest.size() == 0 ? 0 : rest.cwiseAbs().maxCoeff(); scale > 0) {
-        own_->solve(rounded_ = (rest / scale).template cast<T>(), tolerance);
-        rest = scale * rounded_.template cast<double>();
-      }
-    });
-  }
+  void solve_soft(Vector<double>& vector, T tolerance);
 
   /// Fills the k-th collider's block of D, and its columns of B and Y.
   void couple(const std::optional<PullBack<T, Dim>>& corrected, const ErasedSubspace<T, Dim>& subspace,
               const Vector<T>& q, const Frames<Dim>& frames, const Rigid& rigid, Index k,
-              const typename Rigid::Frame& frame) {
-    const Tensor<double, freedoms> inertia = rigid.inertia(frame, k);
-    loads_.resize(subspace.body().vertex_count(), Dim);
-    vertices_.clear();
-    for (const Touch<T, Dim>& touch : touches_) {
-      if (touch.collider == rigid.collider(k)) {
-        vertices_.insert({&touch.vertex, 1});
-      }
-    }
-    for (int col = 0; col < freedoms; ++col) {
-      for (const int vertex : vertices_.items()) {
-        set_point(loads_, vertex, Vector<T, Dim>::Zero());
-      }
-      Tensor<double, freedoms, 1> own = inertia[col];
-      for (const Touch<T, Dim>& touch : touches_) {
-        if (touch.collider == rigid.collider(k)) {
-          const RigidMotion<Dim>& world = frames.world(touch.vertex);
-          const auto motions = world.rotation.transpose() * frame.motions(world * touch.precise_place());
-          const auto load = converted<double>(touch.stiffness) * motions[col];
-          add_point(loads_, touch.vertex, rounded<T>(load));
-          own += motions.transpose() * load;
-        }
-      }
-      std::ranges::copy(own.parts, &schur_(k * freedoms, k * freedoms + col));
-      slope_.setZero(q.size());
-      if (corrected) {
-        (*corrected)(vertices_.items(), loads_, slope_);
-      } else {
-        subspace.pull_back(q, vertices_.items(), loads_, slope_);
-      }
-      subspace.restrict(q, slope_, rounded_);
-      at(couplings_, k * freedoms + col) = rounded_.template cast<double>();
-      // The complement is a small difference of large stiffnesses, so these solves must be close.
-      solve_soft(at(responses_, k * freedoms + col) = at(couplings_, k * freedoms + col), T(1e-4));
-    }
-  }
+              const typename Rigid::Frame& frame);
 
   Polymorphic<ErasedHessian<T, Dim>> own_;
   std::vector<typename ErasedHessian<T, Dim>::Spring> springs_;
@@ -171,3 +82,7 @@ class CoupledHessian {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/coupled_hessian.ipp"
+#endif

@@ -5,9 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "supple/body/frames.hpp"
 #include "supple/core/decompositions.hpp"
-#include "supple/geometry/adjacency.hpp"
+#include "supple/core/rigid_motion.hpp"
 #include "supple/potential/erased/subspace.hpp"
 
 namespace supple::detail {
@@ -38,14 +37,7 @@ class FloatingFrames {
   };
 
   /// If `joined`, all of the body is one piece.
-  FloatingFrames(const ErasedSubspace<T, Dim>& subspace, bool joined) : joined_(joined) {
-    const SubspaceTraits<T, Dim> traits = subspace.traits();
-    if (traits.frame_indifferent && (traits.nodal || traits.rest_handles != nullptr)) {
-      find_points(subspace);
-    } else if (traits.frame_indifferent && traits.basis != nullptr) {
-      find_affine_fields(subspace);
-    }
-  }
+  FloatingFrames(const ErasedSubspace<T, Dim>& subspace, bool joined);
 
   [[nodiscard]] bool joined() const { return joined_; }
   [[nodiscard]] std::span<const Piece> pieces() const { return pieces_; }        ///< None, if the frame is fixed.
@@ -61,114 +53,27 @@ class FloatingFrames {
   }
 
   /// For each piece, the mean of a change of the coordinates, and its mean moment about the centre at rest, by mass.
-  void find_moments(const Vector<double>& change, std::vector<Field>& moments) const {
-    moments.assign(pieces_.size(), {});
-    for (Index k = 0; const Point& point : points_) {
-      Field& sum = at(moments, point.piece);
-      sum.constant += column(change, k) * point.share;
-      sum.linear += outer(column(change, k++), point.lever);
-    }
-    for (int k = 0; k < duals_.cols(); ++k) {
-      entry(moments[0], k) = duals_.col(k).dot(change.head(duals_.rows()));
-    }
-  }
+  void find_moments(const Vector<double>& change, std::vector<Field>& moments) const;
 
   /// The turn about its centre that a change gives a piece, from the moments of the change and of the state.
-  [[nodiscard]] Angles turn_of(const Field& change, const Piece& piece, const Field& state) const {
-    if (!piece.turns) {
-      return {};
-    }
-    // Where the frames do not turn, the moments are taken about the arms as they are now.
-    const Square stretch = Square::identity() + (has_points() ? Square{} : state.linear * inverse(piece.spread));
-    const Square spread = stretch * piece.spread * stretch.transpose() + piece.spread * 1e-9;
-    const Angles torque = torque_of(change.linear * stretch.transpose());
-    if constexpr (Dim == 2) {
-      return torque * (1 / trace(spread));
-    } else {
-      return inverse(Square::identity() * trace(spread) - spread) * torque;
-    }
-  }
+  [[nodiscard]] Angles turn_of(const Field& change, const Piece& piece, const Field& state) const;
 
   /// Adds to `sum` the coordinates of each piece's field, at the places that state q gives.
-  void add_fields(std::span<const Field> fields, const Vector<double>& q, Vector<double>& sum) const {
-    for (Index k = 0; const Point& point : points_) {
-      const Field& field = at(fields, point.piece);
-      const Column change = field.linear * (point.rest + column(q, k)) + field.constant * point.translation;
-      add_point<Dim>(sum, k++, to_matrix(change));
-    }
-    if (affine_.size() > 0) {
-      const Field now = affine_part(q);
-      Field change{fields[0].linear * now.linear, fields[0].linear * now.constant + fields[0].constant};
-      for (int k = 0; k < affine_.cols(); ++k) {
-        sum.head(affine_.rows()) += entry(change, k) * affine_.col(k);
-      }
-    }
-  }
+  void add_fields(std::span<const Field> fields, const Vector<double>& q, Vector<double>& sum) const;
 
   /// The transpose: for each piece, the sum of a slope's forces, and their moment about the centre at rest.
-  void find_resultants(const Vector<double>& slope, const Vector<double>& q, std::vector<Field>& sums) const {
-    sums.assign(pieces_.size(), {});
-    for (Index k = 0; const Point& point : points_) {
-      Field& sum = at(sums, point.piece);
-      sum.constant += column(slope, k) * point.translation;
-      sum.linear +=
-          outer(column(slope, k), point.rest + column(q, k) - at(pieces_, point.piece).centre * point.translation);
-      ++k;
-    }
-    if (affine_.size() > 0) {
-      for (int k = 0; k < affine_.cols(); ++k) {
-        entry(sums[0], k) = affine_.col(k).dot(slope);
-      }
-      sums[0].linear = sums[0].linear * affine_part(q).linear.transpose();
-    }
-  }
+  void find_resultants(const Vector<double>& slope, const Vector<double>& q, std::vector<Field>& sums) const;
 
   /// The frames for a state: a pinned piece's is that of its pins, and a loose one's is the rigid motion that fits
   /// best.
   void fit(const Vector<double>& q, std::span<const Pose<T, Dim>> pins, std::vector<Field>& scratch,
-           std::vector<RigidMotion<Dim>>& frames) const {
-    frames.assign(std::max<std::size_t>(1, pieces_.size()), {});
-    if (any_loose()) {
-      find_moments(q, scratch);
-    }
-    for (Index k = 0; k < std::ssize(pieces_); ++k) {
-      const Piece& piece = at(pieces_, k);
-      RigidMotion<Dim>& frame = at(frames, k);
-      if (piece.pins >= 0) {
-        frame = RigidMotion<Dim>::of(at(pins, piece.pins));
-        frame = has_points() ? frame : RigidMotion<Dim>{.shift = frame * piece.centre - piece.centre};
-        continue;
-      }
-      if (const Field& moments = at(scratch, k); has_points() && norm(moments.linear) > 0) {
-        const auto svd = rotation_svd((piece.spread + moments.linear) * (1 / trace(piece.spread)));
-        frame.rotation = svd.u * svd.v.transpose();
-      }
-      frame.shift = at(scratch, k).constant + (piece.centre - frame.rotation * piece.centre);
-    }
-  }
+           std::vector<RigidMotion<Dim>>& frames) const;
 
   /// The turn about the centre that fits a loose body best, where its frame cannot follow that.
-  [[nodiscard]] RigidMotion<Dim> unframed_turn(const Vector<double>& q) const {
-    if (duals_.size() == 0) {
-      return {};
-    }
-    const Piece& piece = pieces_[0];
-    const auto svd = rotation_svd(affine_part(q).linear * piece.spread * (1 / trace(piece.spread)));
-    const Square rotation = svd.u * svd.v.transpose();
-    return {rotation, piece.centre - rotation * piece.centre};
-  }
+  [[nodiscard]] RigidMotion<Dim> unframed_turn(const Vector<double>& q) const;
 
   /// Turns a vector of the coordinates' space from each piece's axes to the world's, or back.
-  void turn(std::span<const RigidMotion<Dim>> frames, bool to_world, Vector<double>& vector) const {
-    if (frames.size() == 1 && frames[0].is_identity()) {
-      return;
-    }
-    for (Index k = 0; const Point& point : points_) {
-      const Square& rotation = at(frames, point.piece).rotation;
-      set_point<Dim>(vector, k, to_matrix((to_world ? rotation : rotation.transpose()) * column(vector, k)));
-      ++k;
-    }
-  }
+  void turn(std::span<const RigidMotion<Dim>> frames, bool to_world, Vector<double>& vector) const;
 
  private:
   /// Three coordinates, or two, that move as one vector: a vertex, a handle, or an axis of a frame handle.
@@ -189,13 +94,7 @@ class FloatingFrames {
   }
 
   /// In a basis of vectors: the affine map that fits a state best, from the arms at rest to the places.
-  [[nodiscard]] Field affine_part(const Vector<double>& q) const {
-    Field moments{};
-    for (int k = 0; k < duals_.cols(); ++k) {
-      entry(moments, k) = duals_.col(k).dot(q.head(duals_.rows()));
-    }
-    return {Square::identity() + moments.linear * inverse(pieces_[0].spread), pieces_[0].centre + moments.constant};
-  }
+  [[nodiscard]] Field affine_part(const Vector<double>& q) const;
 
   /// Calls `visit(vertex, point, weight)` for the weights that are not zero.
   template <class Visit>
@@ -217,28 +116,7 @@ class FloatingFrames {
   }
 
   /// Vertices are in one piece if a cell, a handle or a group of pins joins them. Returns a vertex of each point.
-  Indices find_pieces(const ErasedSubspace<T, Dim>& subspace) {
-    const Body<T, Dim>& body = subspace.body();
-    DisjointSets sets(body.vertex_count());
-    const auto join = [&](std::span<const int> vertices) {
-      std::ranges::for_each(vertices, [&](int vertex) { sets.join(vertices[0], vertex); });
-    };
-    std::ranges::for_each(body.elements(), join, &Element<T, Dim>::corners);
-    std::ranges::for_each(body.pin_groups(), join);
-    Indices owners(static_cast<std::size_t>(subspace.size() / Dim), -1);
-    for_each_weight(subspace, [&](int vertex, int k, double /*weight*/) {
-      sets.join(vertex, at(owners, k) = at(owners, k) < 0 ? vertex : at(owners, k));
-    });
-    pieces_.resize(1);
-    // A bone's step has fewer entries than its coordinates, so they could not be told to a piece.
-    if (sets.count() > 1 && !joined_ && !subspace.traits().has_bones) {
-      pieces_.resize(static_cast<std::size_t>(sets.count()));
-      for (int vertex = 0, count = 0; vertex < body.vertex_count(); ++vertex) {
-        vertex_pieces_.push_back(sets.find(vertex) == vertex ? count++ : at(vertex_pieces_, sets.find(vertex)));
-      }
-    }
-    return owners;
-  }
+  Indices find_pieces(const ErasedSubspace<T, Dim>& subspace);
 
   [[nodiscard]] int piece_at(int vertex) const { return vertex_pieces_.empty() ? 0 : at(vertex_pieces_, vertex); }
 
@@ -251,99 +129,12 @@ class FloatingFrames {
     return body.masses()(vertex) / at(pieces_, piece_at(vertex)).mass;
   }
 
-  void weigh_pieces(const Body<T, Dim>& body) {
-    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
-      at(pieces_, piece_at(vertex)).mass += body.masses()(vertex);
-    }
-    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
-      at(pieces_, piece_at(vertex)).centre += widened(point(body.rest(), vertex)) * share(body, vertex);
-    }
-    for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
-      at(pieces_, piece_at(vertex)).spread += outer(arm(body, vertex), arm(body, vertex)) * share(body, vertex);
-    }
-    for (auto group = static_cast<int>(body.pin_groups().size()); group-- > 0;) {
-      at(pieces_, piece_at(at(body.pin_groups(), group)[0])).pins = group;
-    }
-  }
+  void weigh_pieces(const Body<T, Dim>& body);
 
-  void find_points(const ErasedSubspace<T, Dim>& subspace) {
-    const Body<T, Dim>& body = subspace.body();
-    const Indices owners = find_pieces(subspace);
-    const SubspaceTraits<T, Dim> traits = subspace.traits();
-    weigh_pieces(body);
-    for (Index k = 0; const int vertex : owners) {
-      Point& added = points_.emplace_back(Point{.piece = piece_at(std::max(0, vertex))});
-      if (traits.nodal) {
-        added.rest = widened(point(body.rest(), k++));
-      } else {
-        added.translation = (*traits.translation)(k);
-        added.rest = widened(point(*traits.rest_handles, k++));
-      }
-    }
-    for_each_weight(subspace, [&](int vertex, int k, double weight) {
-      at(points_, k).share += weight * share(body, vertex);
-      at(points_, k).lever += arm(body, vertex) * (weight * share(body, vertex));
-    });
-    // Rounded weights do not quite sum to one, and far from the origin a shift would pass for a turn.
-    std::vector<Point> sums(pieces_.size(), {.translation = 0});
-    for (const Point& point : points_) {
-      at(sums, point.piece).share += point.share * point.translation;
-      at(sums, point.piece).lever += point.lever * point.translation;
-    }
-    for (Point& point : points_) {
-      point.share /= at(sums, point.piece).share;
-      point.lever -= at(sums, point.piece).lever * point.share;
-    }
-  }
+  void find_points(const ErasedSubspace<T, Dim>& subspace);
 
   /// Of a loose body, all affine fields; of a pinned one, the shifts. It finds none unless the basis holds them.
-  void find_affine_fields(const ErasedSubspace<T, Dim>& subspace) {
-    const Body<T, Dim>& body = subspace.body();
-    const Indices vertices = all_vertices(body);
-    const bool loose = body.pinned().empty();
-    pieces_.resize(1);
-    weigh_pieces(body);
-    pieces_[0].turns = find_components(body.mesh().cells, body.vertex_count()).count == 1;
-    affine_.resize(subspace.size(), loose ? Dim * (Dim + 1) : Dim);
-    duals_.resize(subspace.size(), loose ? affine_.cols() : 0);
-    Points<T, Dim> field(body.vertex_count(), Dim);
-    Points<T, Dim> shown = field;
-    for (int k = 0; k < affine_.cols(); ++k) {
-      field.setZero();
-      for (const int vertex : vertices) {
-        field(vertex, k % Dim) = static_cast<T>(k < Dim ? 1 : arm(body, vertex)[k / Dim - 1]);
-      }
-      Vector<T> q = Vector<T>::Zero(subspace.size());
-      if (loose) {
-        subspace.traits().projector->add_transposed(vertices, field, q);
-      } else {
-        Pose<T, Dim> shift = Pose<T, Dim>::Identity();
-        shift(k, Dim) = body.size();
-        subspace.drive(std::vector(body.pin_groups().size(), shift), q);
-        q /= body.size();
-      }
-      subspace.displace(q, vertices, shown);
-      if (!((shown - field).norm() < T(1e-3) * field.norm())) {
-        pieces_.clear();
-        affine_ = duals_ = {};
-        return;
-      }
-      affine_.col(k) = q.template cast<double>();
-      if (loose) {
-        for (const int vertex : vertices) {
-          field(vertex, k % Dim) *= static_cast<T>(share(body, vertex));
-        }
-        subspace.pull_back(Vector<T>::Zero(subspace.size()), vertices, field, q.setZero());
-        duals_.col(k) = q.template cast<double>();
-      }
-    }
-    // As for points: a shift must have its own mean, and no moment.
-    for (int pass = 0; pass < 2 * Dim * duals_.cols(); ++pass) {
-      const int axis = pass % Dim;
-      const Index k = pass / Dim % duals_.cols();
-      duals_.col(k) -= (duals_.col(k).dot(affine_.col(axis)) - (k == axis ? 1 : 0)) * Vector<double>(duals_.col(axis));
-    }
-  }
+  void find_affine_fields(const ErasedSubspace<T, Dim>& subspace);
 
   bool joined_;
   std::vector<Piece> pieces_;
@@ -356,3 +147,7 @@ class FloatingFrames {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/floating_frames.ipp"
+#endif

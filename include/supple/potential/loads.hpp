@@ -2,7 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -20,48 +19,21 @@ class Loads {
   explicit Loads(Body<T, Dim> body) : body_(std::move(body)) {}
 
   /// In N.
-  void set_force(int vertex, const Vector<T, Dim>& force) {
-    detail::require(force.allFinite(), "the force on vertex ", vertex, " is not finite");
-    at_vertex(vertex).force = force;
-  }
+  void set_force(int vertex, const Vector<T, Dim>& force);
 
   /// `stiffness` is in N/m. Call it again to move the target.
-  void set_spring(int vertex, const Vector<T, Dim>& target, T stiffness) {
-    detail::require(target.allFinite(), "the target of vertex ", vertex, " is not finite");
-    detail::require_non_negative(stiffness, "a spring's stiffness");
-    Load& load = at_vertex(vertex);
-    load.goal = target - detail::point(body_.rest(), vertex);
-    load.stiffness = stiffness;
-  }
+  void set_spring(int vertex, const Vector<T, Dim>& target, T stiffness);
 
   /// Takes the force and the spring off a vertex.
   void release(int vertex) { loads_.erase(vertex); }
   void clear() { loads_.clear(); }
 
-  void mark(Shape<T, Dim>& shape) const {
-    for (const auto& entry : loads_) {
-      shape.placed.insert({&entry.first, 1});
-    }
-  }
+  void mark(Shape<T, Dim>& shape) const;
 
-  double evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope) const {
-    double energy = 0;
-    for (const auto& [vertex, load] : loads_) {
-      const Pull pull = pull_at(shape, vertex, load);
-      energy += pull.energy;
-      slope.add_force(vertex, detail::rounded<T>(shape.frames.world(vertex).rotation.transpose() * pull.force));
-    }
-    return energy;
-  }
+  double evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope) const;
 
   /// The sum of the forces' sizes, in N.
-  [[nodiscard]] double total(const Shape<T, Dim>& shape) const {
-    double sum = 0;
-    for (const auto& [vertex, load] : loads_) {
-      sum += std::max<double>(load.force.norm(), detail::norm(pull_at(shape, vertex, load).force));
-    }
-    return sum;
-  }
+  [[nodiscard]] double total(const Shape<T, Dim>& shape) const;
 
   template <detail::HessianOf<T, Dim> H>
   void linearize(const Shape<T, Dim>& /*shape*/, H& hessian) const {
@@ -92,16 +64,16 @@ class Loads {
     return {load.stiffness * inner(stretch, stretch) / 2 - inner(force, moved), force - stretch * load.stiffness};
   }
 
-  [[nodiscard]] Load& at_vertex(int vertex) {
-    detail::require(vertex >= 0 && vertex < body_.vertex_count(), "a load names vertex ", vertex, ", but there are ",
-                    body_.vertex_count());
-    return loads_[vertex];
-  }
+  [[nodiscard]] Load& at_vertex(int vertex);
 
   Body<T, Dim> body_;
   std::map<int, Load> loads_;
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/loads.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -22,49 +22,20 @@ class MassTerms {
     double gravity = 0;  ///< J
   };
 
-  explicit MassTerms(const ErasedSubspace<T, Dim>& subspace)
-      : mass_(subspace.body().masses().template cast<double>().sum()),
-        target_(Vector<double>::Zero(subspace.size())),
-        load_(target_) {
-    const Body<T, Dim>& body = subspace.body();
-    const Indices vertices = all_vertices(body);
-    const Vector<T> rest = Vector<T>::Zero(subspace.size());
-    for (int axis = 0; axis < Dim; ++axis) {
-      Vector<T> load = rest;
-      Points<T, Dim> weights = Points<T, Dim>::Zero(body.vertex_count(), Dim);
-      weights.col(axis) = body.masses();
-      subspace.pull_back(rest, vertices, weights, load);
-      at(unit_loads_, axis) = load.template cast<double>();
-    }
-  }
+  explicit MassTerms(const ErasedSubspace<T, Dim>& subspace);
 
   [[nodiscard]] double mass() const { return mass_; }
   [[nodiscard]] double weight() const { return weight_; }
   [[nodiscard]] double acceleration() const { return acceleration_; }  ///< The size of g.
 
   /// `weight` is in 1/s^2, and zero for statics.
-  void aim(const Vector<double>& target, double weight) {
-    target_ = target.head(target_.size());
-    weight_ = weight;
-  }
+  void aim(const Vector<double>& target, double weight);
 
   /// In m/s^2.
-  void set_gravity(const Tensor<double, Dim, 1>& acceleration) {
-    acceleration_ = norm(acceleration);
-    load_.setZero();
-    for (int axis = 0; axis < Dim; ++axis) {
-      load_ += acceleration[axis] * at(unit_loads_, axis);
-    }
-  }
+  void set_gravity(const Tensor<double, Dim, 1>& acceleration);
 
   /// Writes their gradient.
-  Value evaluate(FloatingSpace<T, Dim>& space, const Vector<double>& state, Vector<double>& slope) {
-    offset_ = state.head(target_.size()) - target_;
-    space.momentum(offset_, slope);
-    const Value value{weight_ * offset_.dot(slope) / 2, -load_.dot(state.head(target_.size()))};
-    slope = weight_ * slope - load_;
-    return value;
-  }
+  Value evaluate(FloatingSpace<T, Dim>& space, const Vector<double>& state, Vector<double>& slope);
 
  private:
   double mass_;
@@ -77,3 +48,7 @@ class MassTerms {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/mass_terms.ipp"
+#endif

@@ -47,12 +47,7 @@ class RigidColliders {
     members_.push_back({collider, body.mass, widened(body.centre), spread * (body.mass / (scale_ * scale_))});
   }
 
-  void remove_collider(Index number) {
-    std::erase_if(members_, [&](const Member& member) { return member.collider == number; });
-    for (Member& member : members_) {
-      member.collider -= member.collider > number ? 1 : 0;
-    }
-  }
+  void remove_collider(Index number);
 
   [[nodiscard]] RigidMotion<Dim> pose(const Vector<T>& state, Index k) const {
     const Frame now = frame(state, k);
@@ -71,24 +66,7 @@ class RigidColliders {
   void set_gravity(const Tensor<T, Dim, 1>& acceleration) { gravity_ = acceleration; }
 
   /// Returns the k-th one's inertia. Writes its gradient with that of the weight, less the `wrench` about its centre.
-  double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const {
-    const Member& member = at(members_, k);
-    const Frame now = frame(state, k);
-    Coordinates offset{};
-    if (weight_ > 0) {
-      offset = read<Frame::coordinates>(state.data() + place(k)) -
-               read<Frame::coordinates>(target_.data() + k * Frame::coordinates);
-    }
-    const Coordinates pull = momentum(member, offset) * weight_;
-    now.restrict(pull.parts.data(), gradient);
-    for (int i = 0; i < turns<Dim>; ++i) {
-      gradient[i] -= now.angle() * wrench.torque(i);
-    }
-    for (int axis = 0; axis < Dim; ++axis) {
-      gradient[turns<Dim> + axis] -= wrench.force(axis) + member.mass * gravity_[axis];
-    }
-    return inner(pull, offset) / 2;
-  }
+  double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const;
 
   [[nodiscard]] double gravitational_energy(const Vector<T>& state, Index k) const {
     return -mass(k) * inner(gravity_, frame(state, k).shift());
@@ -142,3 +120,7 @@ class RigidColliders {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/rigid_colliders.ipp"
+#endif

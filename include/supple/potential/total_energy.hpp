@@ -1,11 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
-#include <optional>
-#include <span>
-#include <utility>
 
 #include "supple/integrator/concept.hpp"
 #include "supple/potential/body_energy.hpp"
@@ -23,12 +18,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   using State = Vector<double>;
   using View = typename FloatingSpace<T, Dim>::View;
 
-  TotalEnergy(Policies<T, Dim> policies, const ContactOptions& contact)
-      : BodyEnergy<T, Dim>(policies, contact),
-        space_(std::move(policies.subspace)),
-        mass_(this->subspace()),
-        imbalance_(this->subspace()),
-        hessian_(std::move(policies.hessian), this->body().vertex_count()) {}
+  TotalEnergy(Policies<T, Dim> policies, const ContactOptions& contact);
 
   [[nodiscard]] FloatingSpace<T, Dim>& space() { return space_; }
   [[nodiscard]] const FloatingSpace<T, Dim>& space() const { return space_; }
@@ -49,19 +39,9 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   [[nodiscard]] Balance balance() const { return balance_; }
 
   /// Lets the frames follow the body, as far as its policies allow, or fixes them to the world.
-  void set_floating(bool floating) {
-    const FrameIndifference allowed = this->correction().frame_indifference();
-    const bool joined = !floating || allowed != FrameIndifference::each_piece ||
-                        std::ranges::any_of(this->potentials(), [](const auto& term) { return term->joins_pieces(); });
-    space_.configure(floating && allowed != FrameIndifference::none, joined, !traits().dents && !traits().smooth);
-    this->shape().frames.pieces = space_.layout().vertex_pieces();
-  }
+  void set_floating(bool floating);
 
-  void set_gravity(const Vector<T, Dim>& acceleration) {
-    require(acceleration.allFinite(), "gravity is not finite");
-    mass_.set_gravity(widened(acceleration));
-    this->colliders().rigid().set_gravity(widened(acceleration));
-  }
+  void set_gravity(const Vector<T, Dim>& acceleration);
 
   /// Unless `begin_step` follows, there is no viscosity, and friction has the limits of the last step.
   void set_inertia(const State& target, double weight) {
@@ -71,113 +51,18 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
     in_step_ = false;
   }
 
-  void begin_step(const Motion<double>& motion, const StepFormula& formula) {
-    in_step_ = true;
-    space_.look(start_ = motion.state, start_view_);
-    if (auto& viscosity = this->viscosity(); viscosity.is_present()) {
-      this->show_to_viscosity(start_view_.left);
-      viscosity.begin(formula.seconds, start_view_.carried);
-      if (formula.carry != 0) {
-        space_.look(other_ = (motion.state - motion.last_move).head(space_.size()), other_view_);
-        this->show_to_viscosity(other_view_.left);
-        viscosity.look_back(formula.carry, other_view_.carried);
-      }
-    }
-    const double speed = std::sqrt(2 * kinetic_energy(motion.velocity) / total_mass());
-    this->multipliers().begin(mass_.weight() * total_mass(),
-                              total_mass() * (speed / formula.seconds + mass_.acceleration()));
-  }
+  void begin_step(const Motion<double>& motion, const StepFormula& formula);
 
-  [[nodiscard]] double kinetic_energy(const Vector<double>& velocity) {
-    space_.momentum(other_ = velocity.head(space_.size()), momentum_);
-    double energy = std::max(0.0, other_.dot(momentum_) / 2);
-    for (Index k = 0; k < rigid().count(); ++k) {
-      energy += rigid().kinetic_energy(velocity, k);
-    }
-    return energy;
-  }
+  [[nodiscard]] double kinetic_energy(const Vector<double>& velocity);
 
   /// The state that the free part of `change` leads to, with the driven part where it must be.
-  void predict(const State& state, const State& change, State& result) {
-    space_.look(state, other_view_);
-    space_.layout().turn(other_view_.frames, false, other_ = change.head(space_.size()));
-    space_.restrict(other_view_, other_, tangent_);
-    widen_for_colliders(tangent_, step_);
-    for (Index k = 0; k < rigid().count(); ++k) {
-      rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
-    }
-    retract(state, step_, result);
-    if (this->subspace().traits().posed) {
-      this->subspace().follow(other_view_.q, poses_.next, followed_ = other_.template cast<T>());
-      other_ = followed_.template cast<double>();
-    } else {
-      space_.drive(other_view_, other_);
-    }
-    for (auto& potential : this->potentials()) {
-      potential->begin_step(other_view_.q, poses_, static_cast<T>(mass_.weight()));
-    }
-    result.head(other_.size()) = other_;
-  }
+  void predict(const State& state, const State& change, State& result);
 
-  void retract(const State& state, const Vector<double>& step, State& result) {
-    space_.look(state, other_view_);
-    space_.retract(other_view_, tangent_ = step.head(step.size() - rigid().count() * freedoms), other_);
-    result.resize(state.size());
-    result.head(other_.size()) = other_;
-    for (Index k = 0; k < rigid().count(); ++k) {
-      rigid().frame(state, k).retract(rigid_part(step, k), &result(rigid().place(k)));
-    }
-  }
+  void retract(const State& state, const Vector<double>& step, State& result);
 
-  double evaluate(const State& state, Vector<double>& gradient) {
-    space_.look(state_ = state, view_);
-    this->shape().frames.to_world = view_.frames;
-    this->shape().frames.carried = view_.carried;
-    this->colliders().follow(state, this->shape().frames);
-    const auto sums = this->sum_terms(view_.left);
-    const auto mass_terms = mass_.evaluate(space_, state, slope_);
-    space_.layout().turn(view_.frames, false, slope_);
-    slope_ += this->slope().template cast<double>();
-    space_.restrict(view_, slope_, tangent_);
-    widen_for_colliders(tangent_, gradient);
+  double evaluate(const State& state, Vector<double>& gradient);
 
-    double inertia = mass_terms.inertia;
-    gravitational_energy_ = mass_terms.gravity;
-    for (Index k = 0; k < rigid().count(); ++k) {
-      const auto wrench = this->wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift()));
-      inertia += rigid().evaluate(state, k, wrench, rigid_part(gradient, k));
-      gravitational_energy_ += rigid().gravitational_energy(state, k);
-    }
-    strain_energy_ = sums.strain;
-    weigh(gradient, inertia, sums.magnitude);
-    return sums.all + inertia + gravitational_energy_;
-  }
-
-  void linearize(bool afresh) {
-    if (balance_.residual < warm_start_residual) {
-      this->correction().advance();
-    }
-    hessian_.drop_springs();
-    if (afresh) {
-      hessian_.own().clear(view_.q);
-      this->add_hessians(false, hessian_);
-      // A correction may know how much softer it makes the body at rest, which holds in the body's own axes.
-      if (space_.floating()) {
-        this->correction().soften(hessian_.own());
-      }
-      hessian_.add_mass(static_cast<T>(mass_.weight()));
-      hessian_.own().keep();
-    } else {
-      hessian_.own().revert();
-    }
-    this->add_hessians(true, hessian_);
-    const auto corrected = [&](std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) {
-      this->correction().pull_back(view_.q, vertices, loads, sum);
-    };
-    // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
-    hessian_.factor(traits().smooth && !traits().dents ? std::optional<PullBack<T, Dim>>(corrected) : std::nullopt,
-                    space_, view_, this->frames(), rigid(), state_, mass_.weight());
-  }
+  void linearize(bool afresh);
 
   void solve(Vector<double>& vector) { hessian_.solve(vector); }
 
@@ -221,13 +106,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   [[nodiscard]] const CorrectionTraits& traits() const { return this->correction_traits(); }
   [[nodiscard]] const RigidColliders<Dim>& rigid() const { return this->colliders().rigid(); }
 
-  [[nodiscard]] double total_mass() const {
-    double mass = mass_.mass();
-    for (Index k = 0; k < rigid().count(); ++k) {
-      mass += rigid().mass(k);
-    }
-    return mass;
-  }
+  [[nodiscard]] double total_mass() const;
 
   template <class Tangent>
   [[nodiscard]] auto* rigid_part(Tangent& tangent, Index k) const {
@@ -235,10 +114,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   }
 
   /// Leaves room at the end for the simulated colliders.
-  void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const {
-    result.resize(tangent.size() + rigid().count() * freedoms);
-    result.head(tangent.size()) = tangent;
-  }
+  void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const;
 
   /// How far the subspace has carried a vertex since the step began, in its collider's frame.
   [[nodiscard]] Tensor<double, Dim, 1> travel(const Touch<T, Dim>& touch) {
@@ -255,33 +131,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 
   /// Sets the residual: the imbalance over the largest of inertia, weight, contact, the user's loads and the pins'
   /// reactions. `inertia` and `magnitude` are energies.
-  void weigh(const Vector<double>& gradient, double inertia, double magnitude) {
-    const double stiffness = mass_.weight() * total_mass();
-    const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
-                                              gradient.tail(rigid().count() * freedoms).norm(), stiffness);
-    normal_force_ = 0;
-    for (const Touch<T, Dim>& touch : this->touches().list) {
-      normal_force_ += norm(widened(touch.force));
-    }
-    const double applied =
-        std::max({total_mass() * mass_.acceleration(), normal_force_, this->loads().total(this->shape())});
-    // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
-    const double reaction_share = this->subspace().traits().posed ? 1 : 0.1;
-    load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), imbalance.reaction * reaction_share});
-    if (applied == 0 && stiffness == 0) {
-      // A body that relaxes has no load but its own stress, and is at rest once its strain is 1e-9 or so.
-      load_ = std::max(load_, 1e-6 * this->body().material().young * std::pow(scale(), Dim - 1));
-    }
-    const auto share = [&](double force) { return force > 0 ? force / std::max(load_, force) : 0; };
-    balance_ = {share(imbalance.force),
-                100 * std::numeric_limits<T>::epsilon() * (magnitude + std::abs(inertia)) +
-                    16 * std::numeric_limits<double>::epsilon() * std::abs(gravitational_energy_) +
-                    (load_ + imbalance.noise) * imbalance.blur,
-                share(imbalance.net)};
-    const Sweeps sweeps = this->correction().last_sweeps();
-    balance_.sweeps = sweeps.count;
-    balance_.swept = sweeps.converged;
-  }
+  void weigh(const Vector<double>& gradient, double inertia, double magnitude);
 
   FloatingSpace<T, Dim> space_;
   MassTerms<T, Dim> mass_;
@@ -315,3 +165,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/total_energy.ipp"
+#endif

@@ -19,19 +19,7 @@ namespace supple::detail {
 template <Real T, int Dim>
 class Viscosity {
  public:
-  Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule) {
-    if (!(body.material().viscosity > 0)) {
-      return;
-    }
-    cells_ = {body, rule};
-    field_ = loads_ = Points<T, Dim>::Zero(body.vertex_count(), Dim);
-    for (const ElementPack<T, Dim>& pack : cells_.packs) {
-      Cell& cell = states_.emplace_back();
-      for (Index lane = 0; lane < pack_size<T>; ++lane) {
-        simd::set(cell.time, lane, body.material(at(pack.cells, lane)).viscosity / simd::get(pack.lame.mu, lane));
-      }
-    }
-  }
+  Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule);
 
   [[nodiscard]] bool is_present() const { return !states_.empty(); }
   [[nodiscard]] bool is_active() const { return rate_ > 0; }
@@ -42,47 +30,14 @@ class Viscosity {
   [[nodiscard]] Points<T, Dim>& field() { return field_; }
 
   /// Takes the field for the start of a step.
-  void begin(double seconds, const RigidMotion<Dim>& carried) {
-    turn_ = CarriedTurn<T, Dim>(carried);
-    rate_ = static_cast<T>(1 / seconds);
-    for (Index k = 0; Cell & cell : states_) {
-      cell.start = strain(at(cells_.packs, k++).gradient(field_));
-    }
-  }
+  void begin(double seconds, const RigidMotion<Dim>& carried);
 
   /// Takes it for the start of the step before, whose change of strain a multistep formula carries on by a share. The
   /// strain of a state that was carried on would not do: turning would stretch it.
-  void look_back(double carry, const RigidMotion<Dim>& carried) {
-    turn_ = CarriedTurn<T, Dim>(carried);
-    for (Index k = 0; Cell & cell : states_) {
-      cell.start += (cell.start - strain(at(cells_.packs, k++).gradient(field_))) * V(static_cast<T>(carry));
-    }
-  }
+  void look_back(double carry, const RigidMotion<Dim>& carried);
 
   /// Returns the potential, and leaves its slope at each vertex in `loads`.
-  double evaluate(const RigidMotion<Dim>& carried) {
-    turn_ = CarriedTurn<T, Dim>(carried);
-    parallel_for(std::ssize(states_), 96, [&](Index begin, Index end) SUPPLE_FLATTEN {
-      for (Index k = begin; k < end; ++k) {
-        const ElementPack<T, Dim>& pack = at(cells_.packs, k);
-        Cell& cell = at(states_, k);
-        const Square h = pack.gradient(field_);
-        const Square change = strain(h) - cell.start;
-        const Square stress = hooke(change, coefficients(pack));
-        cell.slopes = turn_.deformation(h) * stress * pack.hats();
-        cell.energy = simd::sum(inner(stress, change)) / 2;
-      }
-    });
-    for (const int vertex : vertices()) {
-      set_point(loads_, vertex, Vector<T, Dim>::Zero());
-    }
-    double energy = 0;
-    for (Index k = 0; const Cell& cell : states_) {
-      scatter(cell.slopes, at(cells_.packs, k++).corners, loads_);
-      energy += cell.energy;
-    }
-    return energy;
-  }
+  double evaluate(const RigidMotion<Dim>& carried);
 
   [[nodiscard]] Points<T, Dim>& loads() { return loads_; }
 
@@ -132,3 +87,7 @@ class Viscosity {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/potential/viscosity.ipp"
+#endif

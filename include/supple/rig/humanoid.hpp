@@ -2,20 +2,15 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
-#include <utility>
 #include <vector>
 
-#include "supple/rig/joint_name.hpp"
 #include "supple/rig/skeleton.hpp"
 
 namespace supple {
@@ -37,101 +32,15 @@ using JointMap = std::map<std::string, std::string>;
 
 namespace detail {
 
-/// Gives each joint that has one of the `words` the first of the `parts` that is still free on its side.
-inline void assign_parts(Humanoid& body, const std::vector<JointName>& names,
-                         std::initializer_list<std::string_view> words, std::initializer_list<Humanoid::Part> parts) {
-  for (int joint = 0; joint < std::ssize(names); ++joint) {
-    const JointName& name = at(names, joint);
-    Humanoid::Limbs& limbs = name.side == 'l' ? body.left : body.right;
-    const auto* const part = std::ranges::find_if(parts, [&](Humanoid::Part p) { return limbs.at(p) < 0; });
-    if (name.side != 0 && is_one_of(name.part, words) && part != parts.end()) {
-      limbs.at(*part) = joint;
-    }
-  }
-}
-
 /// The lowest joint that is or is above both, or -1.
-[[nodiscard]] inline int common_ancestor(const Skeleton& skeleton, int a, int b) {
-  while (a != b) {
-    int& later = a > b ? a : b;
-    later = skeleton[later].parent;
-  }
-  return a;
-}
+[[nodiscard]] int common_ancestor(const Skeleton& skeleton, int a, int b);
 
-/// The joints below `top`, down to `bottom`.
-[[nodiscard]] inline Indices joints_between(const Skeleton& skeleton, int top, int bottom) {
-  Indices chain;
-  for (; bottom > top; bottom = skeleton[bottom].parent) {
-    chain.push_back(bottom);
-  }
-  std::ranges::reverse(chain);
-  return chain;
-}
-
-/// Fills in the spine from where the limbs meet. False if they are missing or do not.
-[[nodiscard]] inline bool find_spine(Humanoid& body, const Skeleton& skeleton) {
-  using enum Humanoid::Part;
-  const int chest = common_ancestor(skeleton, body.left[upper_arm], body.right[upper_arm]);
-  const int hips = common_ancestor(skeleton, chest, common_ancestor(skeleton, body.left[thigh], body.right[thigh]));
-  if (hips >= 0) {
-    body.spine = joints_between(skeleton, hips - 1, chest);
-  }
-  return hips >= 0;
-}
-
-[[nodiscard]] inline std::optional<Humanoid> humanoid_by_names(const Skeleton& skeleton) {
-  using enum Humanoid::Part;
-  std::vector<JointName> names;
-  names.reserve(skeleton.joints.size());
-  for (const Joint& joint : skeleton.joints) {
-    names.push_back(joint.is_bone ? parse_joint_name(joint.name) : JointName{});
-  }
-  Humanoid body;
-  assign_parts(body, names, {"clavicle", "collar"}, {clavicle});
-  assign_parts(body, names, {"upperarm", "uparm", "armupper", "shldr", "humerus"}, {upper_arm});
-  assign_parts(body, names, {"forearm", "lowerarm", "lowarm", "armlower", "elbow", "radius"}, {forearm});
-  assign_parts(body, names, {"hand", "wrist"}, {hand});
-  assign_parts(body, names, {"thigh", "upleg", "upperleg", "legupper", "femur"}, {thigh});
-  assign_parts(body, names, {"shin", "calf", "lowerleg", "lowleg", "leglower", "knee", "tibia"}, {shin});
-  assign_parts(body, names, {"foot", "ankle"}, {foot});
-  // These words mean different joints in different schemes, so they take what the others have left.
-  assign_parts(body, names, {"arm"}, {upper_arm, forearm, hand});
-  assign_parts(body, names, {"shoulder"}, {upper_arm, clavicle});
-  assign_parts(body, names, {"hip"}, {thigh});
-  assign_parts(body, names, {"toe", "toes", "ball"}, {toes});
-  assign_parts(body, names, {"leg"}, {thigh, shin, foot, toes});
-  if (!find_spine(body, skeleton)) {
-    return {};
-  }
-  // Blender's neck and head are the last joints of its "spine".
-  int head = body.spine.back();
-  for (int joint = head + 1; joint < skeleton.size() && at(names, head).part != "head"; ++joint) {
-    if (at(names, joint).side == 0 && is_one_of(at(names, joint).part, {"head", "neck", "spine"}) &&
-        common_ancestor(skeleton, head, joint) == head) {
-      head = joint;
-    }
-  }
-  body.neck = joints_between(skeleton, body.spine.back(), head);
-  return body;
-}
+[[nodiscard]] std::optional<Humanoid> humanoid_by_names(const Skeleton& skeleton);
 
 /// A skeleton at rest, seen as chains: from each bone, the longest way down.
 class Chains {
  public:
-  explicit Chains(const Skeleton& skeleton)
-      : world_(world_transforms(skeleton, rest_posture(skeleton))), branches_(world_.size()) {
-    for (int joint = skeleton.size() - 1; joint >= 0; --joint) {
-      if (const int parent = skeleton[joint].parent; parent >= 0 && skeleton[joint].is_bone) {
-        Branch& above = at(branches_, parent);
-        const double reach = at(branches_, joint).reach + step(parent, joint).norm();
-        above.next = reach >= above.reach ? joint : above.next;
-        above.reach = std::max(above.reach, reach);
-        above.size += at(branches_, joint).size;
-        above.children.push_back(joint);
-      }
-    }
-  }
+  explicit Chains(const Skeleton& skeleton);
 
   [[nodiscard]] Vector<double, 3> step(int from, int to) const {
     return at(world_, to).translation() - at(world_, from).translation();
@@ -139,30 +48,10 @@ class Chains {
 
   [[nodiscard]] const Indices& children(int joint) const { return at(branches_, joint).children; }
 
-  [[nodiscard]] Indices chain(int joint) const {
-    Indices joints;
-    for (; joint >= 0; joint = at(branches_, joint).next) {
-      joints.push_back(joint);
-    }
-    return joints;
-  }
+  [[nodiscard]] Indices chain(int joint) const;
 
   /// The pairs of siblings that mirror each other and have three joints at least, the longest first.
-  [[nodiscard]] std::vector<std::array<int, 2>> twins() const {
-    std::vector<std::array<int, 2>> pairs;
-    for (const Branch& parent : branches_) {
-      for (std::size_t k = 0; k < parent.children.size() * parent.children.size() && parent.children.size() < 32; ++k) {
-        const std::array pair{parent.children[k / parent.children.size()], parent.children[k % parent.children.size()]};
-        const Branch& a = at(branches_, pair[0]);
-        const Branch& b = at(branches_, pair[1]);
-        if (pair[0] < pair[1] && a.size == b.size && a.size >= 3 && std::abs(a.reach - b.reach) < 0.1 * a.reach) {
-          pairs.push_back(pair);
-        }
-      }
-    }
-    std::ranges::stable_sort(pairs, {}, [&](const std::array<int, 2>& pair) { return -at(branches_, pair[0]).reach; });
-    return pairs;
-  }
+  [[nodiscard]] std::vector<std::array<int, 2>> twins() const;
 
  private:
   struct Branch {
@@ -177,54 +66,7 @@ class Chains {
 };
 
 /// For a skeleton whose names say nothing: the two longest pairs of twins are the limbs, if it stands upright along y.
-[[nodiscard]] inline std::optional<Humanoid> humanoid_by_shape(const Skeleton& skeleton) {
-  using enum Humanoid::Part;
-  const Chains chains(skeleton);
-  const std::vector<std::array<int, 2>> twins = chains.twins();
-  if (twins.size() < 2) {
-    return {};
-  }
-  const bool legs_first = chains.step(twins[0][0], twins[1][0]).y() > 0;
-  const std::array legs = twins[legs_first ? 0 : 1];
-  const std::array arms = twins[legs_first ? 1 : 0];
-  // A chain may begin with a short bone that only carries the limb: a clavicle, or half of the pelvis.
-  const auto fill = [&](Humanoid::Limbs& limbs, int root, Humanoid::Part first, Humanoid::Part last) {
-    const Indices chain = chains.chain(root);
-    const bool carried =
-        chain.size() >= 4 && chains.step(chain[0], chain[1]).norm() < 0.7 * chains.step(chain[1], chain[2]).norm();
-    limbs[clavicle] = carried && first == upper_arm ? root : limbs[clavicle];
-    for (std::size_t part = first, k = carried ? 1 : 0; part <= last && k < chain.size(); ++part, ++k) {
-      limbs.at(part) = chain[k];
-    }
-  };
-  Humanoid body;
-  fill(body.left, legs[0], thigh, toes);
-  fill(body.right, legs[1], thigh, toes);
-  // The toes point forward; without any, z does, as in glTF.
-  const Vector<double, 3> forward =
-      body.left[toes] < 0 ? Vector<double, 3>::UnitZ() : chains.step(body.left[foot], body.left[toes]);
-  const Vector<double, 3> leftward = Vector<double, 3>::UnitY().cross(forward);
-  if (chains.step(body.right[thigh], body.left[thigh]).dot(leftward) < 0) {
-    std::swap(body.left, body.right);
-  }
-  const bool left_first = chains.step(chains.chain(arms[1]).back(), chains.chain(arms[0]).back())
-                              .dot(chains.step(body.right[thigh], body.left[thigh])) > 0;
-  fill(body.left, arms[left_first ? 0 : 1], upper_arm, hand);
-  fill(body.right, arms[left_first ? 1 : 0], upper_arm, hand);
-  if (!find_spine(body, skeleton) || chains.step(body.spine.front(), body.spine.back()).normalized().y() < 0.7) {
-    return {};
-  }
-  double highest = 0;
-  for (const int child : chains.children(body.spine.back())) {
-    const Indices chain = chains.chain(child);
-    if (const double height = chains.step(body.spine.back(), chain.back()).y();
-        child != arms[0] && child != arms[1] && height > highest) {
-      highest = height;
-      body.neck = chain;
-    }
-  }
-  return body;
-}
+[[nodiscard]] std::optional<Humanoid> humanoid_by_shape(const Skeleton& skeleton);
 
 }  // namespace detail
 
@@ -238,40 +80,12 @@ class Chains {
 
 /// Pairs the joints of two humanoids. Spines and necks of different lengths are paired at their ends, and evenly
 /// between.
-[[nodiscard]] inline JointMap match_humanoids(const Skeleton& source, const Skeleton& target) {
-  const auto find = [](const Skeleton& skeleton, std::string_view role) {
-    const std::optional<Humanoid> body = find_humanoid(skeleton);
-    detail::require(body.has_value(), "neither the names nor the shape of the ", role,
-                    "'s skeleton show two arms and two legs: give a map of its joints");
-    return *body;
-  };
-  const Humanoid from = find(source, "motion");
-  const Humanoid to = find(target, "rig");
-  JointMap map;
-  const auto pair = [&](int source_joint, int target_joint) {
-    if (source_joint >= 0 && target_joint >= 0) {
-      map[target[target_joint].name] = source[source_joint].name;
-    }
-  };
-  for (std::size_t part = 0; part < from.left.size(); ++part) {
-    pair(from.left.at(part), to.left.at(part));
-    pair(from.right.at(part), to.right.at(part));
-  }
-  const auto pair_chains = [&](const Indices& a, const Indices& b) {
-    const std::size_t count = std::min(a.size(), b.size());
-    for (std::size_t k = 0; k < count; ++k) {
-      const auto pick = [&](const Indices& chain) {
-        return count == 1 ? chain.back() : chain[k * (chain.size() - 1) / (count - 1)];
-      };
-      pair(pick(a), pick(b));
-    }
-  };
-  pair_chains(from.spine, to.spine);
-  pair(from.spine.front(), to.spine.front());
-  pair_chains(from.neck, to.neck);
-  return map;
-}
+[[nodiscard]] JointMap match_humanoids(const Skeleton& source, const Skeleton& target);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/rig/humanoid.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -2,8 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -65,15 +63,7 @@ template <Real T>
 
 /// Each joint's motion from the bind pose to `posture`: what the skinning functions take.
 template <Real T>
-[[nodiscard]] std::vector<Affine> skinning_transforms(const Rig<T>& rig, const Posture& posture) {
-  std::vector<Affine> transforms = world_transforms(rig.skeleton, posture);
-  detail::require(rig.inverse_binds.size() == transforms.size(), "the rig has ", transforms.size(), " joints, but ",
-                  rig.inverse_binds.size(), " inverse bind matrices");
-  for (std::size_t joint = 0; joint < transforms.size(); ++joint) {
-    transforms[joint] = transforms[joint] * rig.inverse_binds[joint];
-  }
-  return transforms;
-}
+[[nodiscard]] std::vector<Affine> skinning_transforms(const Rig<T>& rig, const Posture& posture);
 
 namespace detail {
 
@@ -83,35 +73,11 @@ namespace detail {
 }
 
 template <Real T>
-[[nodiscard]] double morph_weight(const Rig<T>& rig, const Posture& posture, std::size_t number) {
-  const MorphTarget<T>& morph = rig.morphs[number];
-  const double given = number < posture.morphs.size() ? posture.morphs[number] : 0;
-  require(std::isfinite(given), "the weight of the morph target \"", morph.name, "\" is not finite");
-  if (morph.joint < 0) {
-    return given;
-  }
-  require(morph.joint < std::min<Index>(rig.skeleton.size(), std::ssize(posture.joints)) && morph.entry >= 0 &&
-              morph.entry < 9,
-          "the morph target \"", morph.name, "\" follows a joint or an entry that the posture lacks");
-  return given + joint_turn(rig.skeleton, posture, morph.joint)(morph.entry / 3, morph.entry % 3) -
-         (morph.entry % 4 == 0 ? 1 : 0);
-}
+[[nodiscard]] double morph_weight(const Rig<T>& rig, const Posture& posture, std::size_t number);
 
 /// The bind pose with the morph targets added.
 template <Real T>
-[[nodiscard]] Points<T, 3> morphed_vertices(const Rig<T>& rig, const Posture& posture) {
-  require(posture.morphs.size() <= rig.morphs.size(), "the posture weighs ", posture.morphs.size(),
-          " morph targets, but the rig has ", rig.morphs.size());
-  Points<T, 3> vertices = rig.vertices;
-  for (std::size_t m = 0; m < rig.morphs.size(); ++m) {
-    const MorphTarget<T>& morph = rig.morphs[m];
-    const auto weight = static_cast<T>(morph_weight(rig, posture, m));
-    for (Index i = 0; weight != 0 && i < morph.offsets.rows(); ++i) {
-      vertices.row(at(morph.vertices, i)) += weight * morph.offsets.row(i);
-    }
-  }
-  return vertices;
-}
+[[nodiscard]] Points<T, 3> morphed_vertices(const Rig<T>& rig, const Posture& posture);
 
 }  // namespace detail
 
@@ -122,5 +88,9 @@ template <Real T>
 }
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/rig/rig.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -52,54 +52,25 @@ struct Posture {
 };
 
 /// The number of the first joint with this name.
-[[nodiscard]] inline int find_joint(const Skeleton& skeleton, std::string_view name) {
-  for (int joint = 0; joint < skeleton.size(); ++joint) {
-    if (skeleton[joint].name == name) {
-      return joint;
-    }
-  }
-  detail::fail("the skeleton has no joint \"", name, '"');
-}
+[[nodiscard]] int find_joint(const Skeleton& skeleton, std::string_view name);
 
-[[nodiscard]] inline Posture rest_posture(const Skeleton& skeleton) {
-  Posture posture;
-  for (const Joint& joint : skeleton.joints) {
-    posture.joints.push_back(joint.rest);
-  }
-  return posture;
-}
+[[nodiscard]] Posture rest_posture(const Skeleton& skeleton);
 
 namespace detail {
 
-inline void check_parents(const Skeleton& skeleton) {
-  for (int joint = 0; joint < skeleton.size(); ++joint) {
-    require(skeleton[joint].parent >= -1 && skeleton[joint].parent < joint, "the joint \"", skeleton[joint].name,
-            "\" must come after its parent");
-  }
-}
+void check_parents(const Skeleton& skeleton);
 
 /// Forward kinematics: each joint's frame in the world, in the caller's own list.
-inline void write_world_transforms(const Skeleton& skeleton, const Posture& posture, std::vector<Affine>& world) {
-  check_parents(skeleton);
-  require(posture.joints.size() == skeleton.joints.size(), "the posture has ", posture.joints.size(),
-          " joints, but the skeleton has ", skeleton.size());
-  world.clear();
-  world.reserve(skeleton.joints.size());
-  for (const Joint& joint : skeleton.joints) {
-    const Affine local = posture.joints[world.size()].matrix();
-    world.push_back(joint.parent < 0 ? local : at(world, joint.parent) * local);
-    require(world.back().affine().allFinite(), "the transform of the joint \"", joint.name, "\" is not finite");
-  }
-}
+void write_world_transforms(const Skeleton& skeleton, const Posture& posture, std::vector<Affine>& world);
 
 }  // namespace detail
 
-[[nodiscard]] inline std::vector<Affine> world_transforms(const Skeleton& skeleton, const Posture& posture) {
-  std::vector<Affine> world;
-  detail::write_world_transforms(skeleton, posture, world);
-  return world;
-}
+[[nodiscard]] std::vector<Affine> world_transforms(const Skeleton& skeleton, const Posture& posture);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/rig/skeleton.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

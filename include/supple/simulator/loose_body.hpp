@@ -2,8 +2,6 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include <vector>
-
 #include "supple/potential/floating_space.hpp"
 
 namespace supple {
@@ -21,57 +19,26 @@ struct Bulk {
 namespace detail {
 
 template <Real T, int Dim>
-void require_rigid_motions(const FloatingSpace<T, Dim>& space) {
-  require(!space.layout().pieces().empty(), "the subspace cannot show every rigid motion of the body");
-}
-
-template <Real T, int Dim>
-void require_loose(const FloatingSpace<T, Dim>& space) {
-  require(space.subspace().body().pinned().empty(), "the body is pinned: move its pins instead");
-  require_rigid_motions(space);
-}
+void require_loose(const FloatingSpace<T, Dim>& space);
 
 /// The coordinates of the field x -> linear x + constant on all pieces, at a state.
 template <Real T, int Dim>
 [[nodiscard]] Vector<double> whole_field(const FloatingSpace<T, Dim>& space,
                                          const typename FloatingSpace<T, Dim>::Field& field,
-                                         const Vector<double>& state) {
-  Vector<double> result = Vector<double>::Zero(space.size());
-  space.layout().add_fields(std::vector(space.layout().pieces().size(), field), state, result);
-  return result;
-}
+                                         const Vector<double>& state);
 
 template <Real T, int Dim>
-[[nodiscard]] Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>& space, const Vector<double>& state) {
-  std::vector<typename FloatingSpace<T, Dim>::Field> moments;
-  space.layout().find_moments(state, moments);
-  Tensor<double, Dim, 1> sum{};
-  double mass = 0;
-  for (Index k = 0; const auto& piece : space.layout().pieces()) {
-    sum += (piece.centre + at(moments, k++).constant) * piece.mass;
-    mass += piece.mass;
-  }
-  return sum * (1 / mass);
-}
+[[nodiscard]] Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>& space, const Vector<double>& state);
 
 template <Real T, int Dim>
 [[nodiscard]] Bulk<Dim> bulk_of(FloatingSpace<T, Dim> space, const Vector<double>& state,
-                                const Vector<double>& velocity) {
-  require_loose(space);
-  const Tensor<double, Dim, 1> centre = centre_of_mass(space, state);
-  Bulk<Dim> bulk{space.subspace().body().masses().template cast<double>().sum(), to_matrix(centre)};
-  const auto mean = centre_of_mass(space, velocity) - centre_of_mass<T, Dim>(space, Vector<double>::Zero(space.size()));
-  bulk.velocity = to_matrix(mean);
-  Vector<double> momentum;
-  space.momentum(velocity.head(space.size()) - whole_field(space, {{}, mean}, state), momentum);
-  for (int k = 0; k < turns<Dim>; ++k) {
-    const auto turn = spin<Dim>(Tensor<double, turns<Dim>, 1>::of([&](int i) { return i == k ? 1.0 : 0.0; }));
-    bulk.angular_momentum(k) = momentum.dot(whole_field(space, {turn, turn * centre * -1.0}, state));
-  }
-  return bulk;
-}
+                                const Vector<double>& velocity);
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/simulator/loose_body.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

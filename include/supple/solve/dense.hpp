@@ -13,35 +13,13 @@
 namespace supple::detail {
 
 /// A^T B
-[[nodiscard]] inline Matrix<double> cross_product(const Matrix<double>& a, const Matrix<double>& b) {
-  Matrix<double> result(a.cols(), b.cols());
-  for (Index k = 0; k < result.size(); ++k) {
-    result(k) = a.col(k % a.cols()).dot(b.col(k / a.cols()));
-  }
-  return result;
-}
+[[nodiscard]] Matrix<double> cross_product(const Matrix<double>& a, const Matrix<double>& b);
 
 /// A B
-[[nodiscard]] inline Matrix<double> product(const Matrix<double>& a, const Matrix<double>& b) {
-  Matrix<double> result = Matrix<double>::Zero(a.rows(), b.cols());
-  for (Index k = 0; k < b.size(); ++k) {
-    result.col(k / b.rows()) += b(k) * a.col(k % b.rows());
-  }
-  return result;
-}
+[[nodiscard]] Matrix<double> product(const Matrix<double>& a, const Matrix<double>& b);
 
 /// The inverse of a symmetric matrix, or nothing unless it is positive definite.
-[[nodiscard]] inline std::optional<Matrix<double>> positive_inverse(const Matrix<double>& matrix) {
-  const Eigen::LLT<Matrix<double>> factor(matrix);
-  if (factor.info() != Eigen::Success) {
-    return {};
-  }
-  Matrix<double> root = Matrix<double>::Identity(matrix.rows(), matrix.cols());
-  if (root.size() > 0) {
-    factor.matrixL().solveInPlace(root);
-  }
-  return cross_product(root, root);
-}
+[[nodiscard]] std::optional<Matrix<double>> positive_inverse(const Matrix<double>& matrix);
 
 /// Solves with a positive semi-definite matrix, in double. A free body has no stiffness against rigid motion, so the
 /// diagonal is raised, from the rounding of T up, until it factors. Reused, it does not allocate.
@@ -88,3 +66,7 @@ class ShiftedCholesky {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/solve/dense.ipp"
+#endif

@@ -90,16 +90,10 @@ concept JointedSubspace = PosedSubspace<S> && requires(const S subspace) {
 namespace detail {
 
 template <Real T>
-void put_cubature(Archive& archive, const std::string& name, const Cubature<T>& rule) {
-  archive.put(name + "_cells", rule.cells);
-  archive.put(name + "_weights", rule.weights);
-}
+void put_cubature(Archive& archive, const std::string& name, const Cubature<T>& rule);
 
 template <Real T, int Dim>
-[[nodiscard]] Cubature<T> get_cubature(const Archive& archive, const std::string& name, const Body<T, Dim>& body) {
-  const Indices cells = archive.indices(name + "_cells", body.mesh().cells.rows());
-  return {cells, archive.matrix<T>(name + "_weights", std::ssize(cells))};
-}
+[[nodiscard]] Cubature<T> get_cubature(const Archive& archive, const std::string& name, const Body<T, Dim>& body);
 
 /// A spring between a vertex and a point of a face: stiffness/2 (sum of slopes . dx)^2.
 template <Real T, int Dim>
@@ -109,20 +103,16 @@ struct Stencil {
   T stiffness = 0;
 
   /// Adds its Hessian times a field, both with Dim entries a vertex.
-  void multiply(const T* field, T* sum) const {
-    T stretch = 0;
-    for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
-    }
-    for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
-    }
-  }
+  void multiply(const T* field, T* sum) const;
 
   [[nodiscard]] Tensor<T, Dim> block(int i, int j) const { return outer(slopes[i], slopes[j]) * stiffness; }
 };
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/subspace/concept.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -30,48 +30,23 @@ class FullSpace {
   [[nodiscard]] const Cubature<T>& cubature() const { return cubature_; }
   [[nodiscard]] Index size() const { return body_.vertex_count() * Dim; }
 
-  static void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) {
-    for (const int vertex : vertices) {
-      detail::set_point(displacements, vertex, detail::point<Dim>(q, vertex));
-    }
-  }
+  static void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements);
 
-  static void pull_back(const Vector<T>& /*q*/, std::span<const int> vertices, const Points<T, Dim>& values,
-                        Vector<T>& sum) {
-    for (const int vertex : vertices) {
-      detail::add_point<Dim>(sum, vertex, detail::point(values, vertex));
-    }
-  }
+  static void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& values,
+                        Vector<T>& sum);
 
   void retract(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const {
     lift(q, step, result);
     result += q;
   }
 
-  void restrict(const Vector<T>& /*q*/, const Vector<T>& slope, Vector<T>& result) const {
-    result = slope;
-    for (const int vertex : body_.pinned()) {
-      detail::set_point<Dim>(result, vertex, Vector<T, Dim>::Zero());
-    }
-  }
+  void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const;
 
   void lift(const Vector<T>& q, const Vector<T>& step, Vector<T>& result) const { restrict(q, step, result); }
 
-  void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const {
-    for (std::size_t group = 0; group < pins.size(); ++group) {
-      for (const int vertex : body_.pin_groups()[group]) {
-        const Vector<T, Dim> rest = detail::point(body_.rest(), vertex);
-        detail::set_point<Dim>(q, vertex, pins[group] * rest - rest);
-      }
-    }
-  }
+  void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const;
 
-  void momentum(const Vector<T>& velocity, Vector<T>& result) const {
-    result.resize(size());
-    for (Index k = 0; k < size(); ++k) {
-      result(k) = body_.masses()(k / Dim) * velocity(k);
-    }
-  }
+  void momentum(const Vector<T>& velocity, Vector<T>& result) const;
 
  private:
   Body<T, Dim> body_;
@@ -81,5 +56,9 @@ class FullSpace {
 static_assert(NodalSubspace<FullSpace<float, 3>>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/subspace/full_space.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

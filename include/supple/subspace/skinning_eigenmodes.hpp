@@ -4,6 +4,8 @@
 
 #include <string_view>
 
+#include "supple/body/frame_columns.hpp"
+#include "supple/body/rest_matrices.hpp"
 #include "supple/body/vibration.hpp"
 #include "supple/subspace/reduced_space.hpp"
 

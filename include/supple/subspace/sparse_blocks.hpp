@@ -17,30 +17,9 @@ namespace supple::detail {
 template <Real T, int Dim>
 class SparseBlocks {
  public:
-  explicit SparseBlocks(const Body<T, Dim>& body) : body_(body) {
-    for (int vertex = 0; vertex < body_.vertex_count(); ++vertex) {
-      for (const int cell : body_.cells_at(vertex)) {
-        const auto& corners = at(body_.elements(), cell).corners;
-        columns_.insert(columns_.end(), corners.begin(), corners.end());
-      }
-      std::sort(columns_.begin() + starts_.back(), columns_.end());
-      columns_.erase(std::unique(columns_.begin() + starts_.back(), columns_.end()), columns_.end());
-      starts_.push_back(std::ssize(columns_));
-    }
-    blocks_.resize(columns_.size());
-    for (const Element<T, Dim>& element : body_.elements()) {
-      for (const int row : element.corners) {
-        for (const int col : element.corners) {
-          slots_.push_back(slot(row, col));
-        }
-      }
-    }
-  }
+  explicit SparseBlocks(const Body<T, Dim>& body);
 
-  void clear(const Vector<T>& /*state*/) {
-    std::ranges::fill(blocks_, Block::Zero());
-    stencils_.clear();
-  }
+  void clear(const Vector<T>& state);
 
   void keep() { kept_ = blocks_; }
 
@@ -51,24 +30,11 @@ class SparseBlocks {
 
   void add_stencil(const Stencil<T, Dim>& stencil) { stencils_.push_back(stencil); }
 
-  void add_mass(T scale) {
-    for (int vertex = 0; vertex < body_.vertex_count(); ++vertex) {
-      add_vertex(vertex, Tensor<T, Dim>::identity() * (scale * body_.masses()(vertex)));
-    }
-  }
+  void add_mass(T scale);
 
   void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) { add(block(vertex, vertex), stiffness); }
 
-  void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
-    for (Index first = 0; first < std::ssize(packs); first += std::ssize(staged_)) {
-      const Index count = std::min(std::ssize(staged_), std::ssize(packs) - first);
-      parallel_for(count,
-                   [&](Index k) { stage(at(packs, first + k), stiffness(at(packs, first + k)), at(staged_, k)); });
-      for (Index k = 0; k < count; ++k) {
-        scatter(at(packs, first + k), at(staged_, k));
-      }
-    }
-  }
+  void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness);
 
  protected:
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
@@ -89,12 +55,7 @@ class SparseBlocks {
     }
   }
 
-  void multiply(const Vector<T>& x, Vector<T>& result) const {
-    parallel_for(body_.vertex_count(), 1024, [&](Index begin, Index end) { multiply_rows(begin, end, x, result); });
-    for (const Stencil<T, Dim>& stencil : stencils_) {
-      stencil.multiply(x.data(), result.data());
-    }
-  }
+  void multiply(const Vector<T>& x, Vector<T>& result) const;
 
  private:
   /// Columns are padded to an even length, so that each is one short vector register.
@@ -112,55 +73,14 @@ class SparseBlocks {
     return Tensor<T, Dim>::generate([&](int i, int j) { return block(i, j); });
   }
 
-  static void add(Block& sum, const Tensor<T, Dim>& values) {
-#pragma GCC unroll 9
-    for (int k = 0; k < Dim * Dim; ++k) {
-      sum(k % Dim, k / Dim) += values(k % Dim, k / Dim);
-    }
-  }
+  static void add(Block& sum, const Tensor<T, Dim>& values);
 
   /// The upper blocks of the elements' own Hessians.
-  [[gnu::flatten]] static void stage(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness,
-                                     Staged& staged) {
-    const Tensor<Pack<T>, Dim, Dim + 1> hats = pack.hats();
-    for (int j = 0; j <= Dim; ++j) {
-      for (int b = 0; b < Dim; ++b) {
-        // The change of stress when corner j moves along axis b.
-        const auto stress = Tensor<Pack<T>, Dim>::generate([&](int a, int k) {
-          return inner(Tensor<Pack<T>, Dim, 1>::of([&](int l) { return stiffness(a + Dim * k, b + Dim * l); }),
-                       hats[j]);
-        });
-        for (int i = 0; i <= j; ++i) {
-          at(at(staged, i), j)[b] = stress * hats[i];
-        }
-      }
-    }
-  }
+  static void stage(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness, Staged& staged);
 
-  [[gnu::flatten]] void scatter(const ElementPack<T, Dim>& pack, const Staged& staged) {
-    for (Index lane = 0; lane < pack.count; ++lane) {
-      const int* const slots = &at(slots_, Index{at(pack.cells, lane)} * (Dim + 1) * (Dim + 1));
-      for (int j = 0; j <= Dim; ++j) {
-        for (int i = 0; i <= j; ++i) {
-          const Tensor<T, Dim> values = to_tensor<T>(simd::get(at(at(staged, i), j), lane));
-          add(at(blocks_, slots[i * (Dim + 1) + j]), values);
-          if (i != j) {
-            add(at(blocks_, slots[j * (Dim + 1) + i]), values.transpose());
-          }
-        }
-      }
-    }
-  }
+  void scatter(const ElementPack<T, Dim>& pack, const Staged& staged);
 
-  [[gnu::flatten]] void multiply_rows(Index begin, Index end, const Vector<T>& x, Vector<T>& result) const {
-    for (Index row = begin; row < end; ++row) {
-      Column sum = Column::Zero();
-      for (Index k = at(starts_, row); k < at(starts_, row + 1); ++k) {
-        sum += at(blocks_, k).lazyProduct(Vector<T, Dim>::Map(x.data() + Index{at(columns_, k)} * Dim));
-      }
-      std::copy_n(sum.data(), Dim, &result(row * Dim));
-    }
-  }
+  void multiply_rows(Index begin, Index end, const Vector<T>& x, Vector<T>& result) const;
 
   Body<T, Dim> body_;
   std::vector<Index> starts_{0};
@@ -173,3 +93,7 @@ class SparseBlocks {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/subspace/sparse_blocks.ipp"
+#endif

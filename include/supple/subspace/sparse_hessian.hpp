@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <limits>
 #include <vector>
 
 #include "supple/solve/conjugate_gradient.hpp"
@@ -26,36 +24,9 @@ class SparseHessian : public SparseBlocks<T, Dim> {
     clusters_.move_to(state);
   }
 
-  void factor() {
-    for (int vertex = 0; vertex < std::ssize(inverses_); ++vertex) {
-      at(inverses_, vertex) = this->regularise(vertex, 4 * std::numeric_limits<T>::epsilon());
-    }
-    for (const Stencil<T, Dim>& stencil : this->stencils()) {
-      for (int k = 0; k <= Dim; ++k) {
-        at(inverses_, at(stencil.vertices, k)) += stencil.block(k, k);
-      }
-    }
-    for (Tensor<T, Dim>& block : inverses_) {
-      block = inverse(block);
-    }
-    for (const int vertex : this->body().pinned()) {
-      at(inverses_, vertex) = {};
-    }
-    clusters_.factor([&](int row, const auto& visit) { this->for_each_block(row, visit); });
-  }
+  void factor();
 
-  void solve(Vector<T>& vector, T tolerance) {
-    const auto precondition = [&](const Vector<T>& x, Vector<T>& result) SUPPLE_FLATTEN {
-      for (Index vertex = 0; vertex < std::ssize(inverses_); ++vertex) {
-        const Tensor<T, Dim, 1> value =
-            at(inverses_, vertex) * Tensor<T, Dim, 1>::of([&](int axis) { return x(vertex * Dim + axis); });
-        std::copy_n(value.parts.data(), Dim, &result(vertex * Dim));
-      }
-      clusters_.add_correction(x, result);
-    };
-    solver_.solve([&](const Vector<T>& x, Vector<T>& result) { this->multiply(x, result); }, precondition, vector,
-                  tolerance, 5000);
-  }
+  void solve(Vector<T>& vector, T tolerance);
 
  private:
   RigidClusters<T, Dim> clusters_;
@@ -64,3 +35,7 @@ class SparseHessian : public SparseBlocks<T, Dim> {
 };
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/subspace/sparse_hessian.ipp"
+#endif

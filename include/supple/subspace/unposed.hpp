@@ -34,41 +34,17 @@ class UnposedSparseHessian : public SparseHessian<T, 3> {
         linears_(static_cast<std::size_t>(subspace.body().vertex_count())),
         unposed_(Vector<T>::Zero(subspace.body().rest().size())) {}
 
-  void clear(const Vector<T>& state) {
-    Inner::clear(unposed_.setZero());
-    for (int vertex = 0; auto& linear : linears_) {
-      linear = skin_->blend(state, vertex++).linear;
-    }
-  }
+  void clear(const Vector<T>& state);
 
-  void add_mass(T scale) {
-    for (int vertex = 0; vertex < std::ssize(linears_); ++vertex) {
-      add_vertex(vertex, Tensor<T, 3>::identity() * (scale * this->body().masses()(vertex)));
-    }
-  }
+  void add_mass(T scale);
 
   void add_vertex(int vertex, const Tensor<T, 3>& stiffness) {
     Inner::add_vertex(vertex, at(linears_, vertex).transpose() * stiffness * at(linears_, vertex));
   }
 
-  void add_stencil(Stencil<T, 3> stencil) {
-    for (int k = 0; k < 4; ++k) {
-      stencil.slopes[k] = at(linears_, at(stencil.vertices, k)).transpose() * stencil.slopes[k];
-    }
-    Inner::add_stencil(stencil);
-  }
+  void add_stencil(Stencil<T, 3> stencil);
 
-  void solve(Vector<T>& vector, T tolerance) {
-    for (Index vertex = 0; const auto& linear : linears_) {
-      set_point<3>(unposed_, vertex, to_matrix(linear.transpose() * to_tensor<T>(point<3>(vector, vertex))));
-      ++vertex;
-    }
-    Inner::solve(unposed_, tolerance);
-    for (Index vertex = 0; const auto& linear : linears_) {
-      set_point<3>(vector, vertex, to_matrix(linear * to_tensor<T>(point<3>(unposed_, vertex))));
-      ++vertex;
-    }
-  }
+  void solve(Vector<T>& vector, T tolerance);
 
  private:
   std::shared_ptr<const SkinMap<T>> skin_;
@@ -182,5 +158,9 @@ class Unposed<FullSpace<T, 3>> {
 static_assert(PosedSubspace<Unposed<FullSpace<float, 3>>> && NodalSubspace<Unposed<FullSpace<float, 3>>>);
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/subspace/unposed.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

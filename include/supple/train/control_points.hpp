@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "supple/body/soft_layer.hpp"
+#include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/distance.hpp"
+#include "supple/geometry/farthest_points.hpp"
 #include "supple/geometry/surface_weights.hpp"
 #include "supple/solve/dense.hpp"
 

@@ -4,21 +4,15 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <filesystem>
 #include <map>
-#include <random>
 #include <span>
 #include <string>
 #include <system_error>
-#include <utility>
 #include <vector>
 
-#include <nlohmann/json.hpp>
 #include <nlohmann/json_fwd.hpp>
 
-#include "supple/io/npy.hpp"
-#include "supple/io/stored_format.hpp"
 #include "supple/train/fingerprint.hpp"
 #include "supple/train/ground_truth.hpp"
 
@@ -34,30 +28,20 @@ struct DataSetPlan {
   Index trials_per_shard = 32;
 };
 
+namespace detail {
+
+/// A plan's set-up and probes as one text, for a hash of them.
+[[nodiscard]] std::string setup_text(const DataSetPlan& plan);
+
+}  // namespace detail
+
 /// A folder of equilibria: `manifest.json`, and shards `shard-00000.npy` and so on, with a row for each sample. The
 /// manifest names the columns. Files appear whole or not at all, so any number of processes may fill one folder.
 template <Real T, int Dim>
 class DataSet {
  public:
   /// Begins the folder, or opens it. Throws if it holds another plan.
-  DataSet(std::filesystem::path folder, DataSetPlan plan) : folder_(std::move(folder)), plan_(std::move(plan)) {
-    // Single precision holds whole numbers up to 2^24.
-    detail::require(
-        plan_.trials > 0 && plan_.trials <= Index{1} << 24U && plan_.stops > 0 && plan_.trials_per_shard > 0,
-        detail::name_of(folder_), ": a data set needs from 1 to 16 million trials, and some in each shard");
-    const nlohmann::json manifest = describe();
-
-    const std::filesystem::path file = folder_ / "manifest.json";
-    std::error_code error;
-    std::filesystem::create_directories(folder_, error);
-    detail::require(!error, detail::name_of(folder_), ": cannot make the folder: ", error.message());
-    if (!exists(file, error)) {
-      begin(file, manifest.dump(2) + "\n");
-    }
-    const nlohmann::json found = read_manifest(file);
-    compare(file, found, manifest);
-    stamp_.add(found.dump());
-  }
+  DataSet(std::filesystem::path folder, DataSetPlan plan);
 
   /// Opens a folder that has been begun, whatever its set-up.
   explicit DataSet(const std::filesystem::path& folder) : DataSet(folder, stored_plan(folder / "manifest.json")) {}
@@ -70,10 +54,7 @@ class DataSet {
     return (first_trial(shard + 1) - first_trial(shard)) * plan_.stops;
   }
 
-  [[nodiscard]] std::filesystem::path path(Index shard) const {
-    const std::string digits = std::to_string(shard);
-    return folder_ / ("shard-" + std::string(5 - std::min<std::size_t>(5, digits.size()), '0') + digits + ".npy");
-  }
+  [[nodiscard]] std::filesystem::path path(Index shard) const;
 
   [[nodiscard]] bool has(Index shard) const {
     std::error_code ignored;
@@ -81,57 +62,10 @@ class DataSet {
   }
 
   /// All of the shard's samples, in any order. Of one that did not converge, only that fact is kept.
-  void write(Index shard, std::span<const Equilibrium<T, Dim>> samples) const {
-    detail::require(std::ssize(samples) == sample_count(shard), "shard ", shard, " needs ", sample_count(shard),
-                    " samples");
-    RowMatrix<T> rows = RowMatrix<T>::Zero(sample_count(shard), width());
-    for (const Equilibrium<T, Dim>& sample : samples) {
-      detail::require(
-          shard_of(sample.trial) == shard && sample.stop < plan_.stops && sample.displacements.rows() == plan_.vertices,
-          "trial ", sample.trial, " does not belong in shard ", shard);
-      T* const row = &rows((sample.trial - first_trial(shard)) * plan_.stops + sample.stop, 0);
-      row[Column::trial] = static_cast<T>(sample.trial);
-      row[Column::stop] = static_cast<T>(sample.stop);
-      row[Column::collider] = static_cast<T>(sample.collider);
-      row[Column::converged] = sample.converged ? 1 : 0;
-      PoseRows::Map(row + Column::pose) = sample.pose.matrix().template topRows<Dim>();
-      if (sample.converged) {
-        std::copy_n(sample.force.data(), Dim, row + Column::force);
-        std::copy_n(sample.displacements.data(), sample.displacements.size(), row + Column::displacements);
-      }
-      std::ranges::copy(halves(stamp_), row + Column::stamp);
-      std::ranges::copy(checksum(row), row + Column::checksum);
-    }
-    write_npy(path(shard), rows);
-  }
+  void write(Index shard, std::span<const Equilibrium<T, Dim>> samples) const;
 
   /// In order. Throws, naming the file, if it is missing, damaged or from another data set.
-  [[nodiscard]] std::vector<Equilibrium<T, Dim>> read(Index shard) const {
-    const std::string name = detail::name_of(path(shard));
-    const RowMatrix<T> rows = read_npy_matrix<T>(path(shard));
-    detail::require(rows.rows() == sample_count(shard) && rows.cols() == width(), name,
-                    ": the shard is from another set-up: its shape differs");
-    std::vector<Equilibrium<T, Dim>> samples(static_cast<std::size_t>(rows.rows()));
-    for (Index i = 0; Equilibrium<T, Dim> & sample : samples) {
-      const T* const row = &rows(i, 0);
-      sample.trial = first_trial(shard) + i / plan_.stops;
-      sample.stop = i++ % plan_.stops;
-      detail::require(std::equal(row + Column::checksum, row + Column::stamp, checksum(row).begin()), name,
-                      ": the shard is damaged: delete it, and it will be made again");
-      detail::require(std::equal(row + Column::stamp, row + Column::trial, halves(stamp_).begin()), name,
-                      ": the shard is from another set-up");
-      detail::require(row[Column::trial] == static_cast<T>(sample.trial) && row[Column::collider] >= 0 &&
-                          row[Column::collider] < T(1e7),
-                      name, ": the file holds another shard's samples");
-      sample.collider = static_cast<Index>(row[Column::collider]);
-      sample.converged = row[Column::converged] != 0;
-      sample.pose.setIdentity();
-      sample.pose.matrix().template topRows<Dim>() = PoseRows::Map(row + Column::pose);
-      sample.force = Vector<T, Dim>::Map(row + Column::force);
-      sample.displacements = Points<T, Dim>::Map(row + Column::displacements, plan_.vertices, Dim);
-    }
-    return samples;
-  }
+  [[nodiscard]] std::vector<Equilibrium<T, Dim>> read(Index shard) const;
 
  private:
   using PoseRows = Eigen::Matrix<T, Dim, Dim + 1, Eigen::RowMajor>;
@@ -161,85 +95,18 @@ class DataSet {
   }
 
   /// Jobs on different CPUs would write slightly different manifests, so the first must stand: a link never replaces.
-  static void begin(const std::filesystem::path& file, const std::string& text) {
-    const std::filesystem::path own = detail::concatenate(detail::name_of(file), '.', std::random_device()());
-    detail::write_file(own, text);
-    std::error_code error;
-    create_hard_link(own, file, error);
-    remove(own, error);
-    if (!exists(file, error)) {  // This file system has no links.
-      detail::write_file(file, text);
-    }
-  }
+  static void begin(const std::filesystem::path& file, const std::string& text);
 
-  [[nodiscard]] static nlohmann::json read_manifest(const std::filesystem::path& file) {
-    nlohmann::json found = nlohmann::json::parse(detail::read_file(file), nullptr, false);
-    detail::require(found.contains("format") && found["format"] == detail::data_set_format.name(),
-                    detail::name_of(file), ": this is not the manifest of a supple data set");
-    try {
-      detail::data_set_format.check(detail::data_set_format.name(), found.value("version", nlohmann::json()).dump());
-    } catch (const Error& error) {
-      detail::fail(detail::name_of(file), ": ", error.what());
-    }
-    return found;
-  }
+  [[nodiscard]] static nlohmann::json read_manifest(const std::filesystem::path& file);
 
   /// Only the sizes.
-  [[nodiscard]] static DataSetPlan stored_plan(const std::filesystem::path& file) {
-    const nlohmann::json found = read_manifest(file);
-    const auto size = [&](const char* key) {
-      detail::require(found.contains(key) && found[key].is_number_unsigned() && found[key] < 1'000'000'000,
-                      detail::name_of(file), ": this is not the manifest of a supple data set: it lacks a count of ",
-                      key);
-      return found[key].get<Index>();
-    };
-    return {{}, {}, size("vertices"), size("trials"), size("stops"), size("trials_per_shard")};
-  }
+  [[nodiscard]] static DataSetPlan stored_plan(const std::filesystem::path& file);
 
-  [[nodiscard]] nlohmann::json describe() const {
-    nlohmann::json manifest(plan_.setup);
-    manifest.update(plan_.probes);
-    manifest.update({{"format", detail::data_set_format.name()},
-                     {"version", detail::data_set_format.version},
-                     {"dimension", Dim},
-                     {"type", sizeof(T) == 4 ? "float32" : "float64"},
-                     {"vertices", plan_.vertices},
-                     {"trials", plan_.trials},
-                     {"stops", plan_.stops},
-                     {"trials_per_shard", plan_.trials_per_shard},
-                     {"shards", shard_count()},
-                     {"columns",
-                      {{"checksum", {Column::checksum, Column::stamp}},
-                       {"stamp", {Column::stamp, Column::trial}},
-                       {"trial", {Column::trial, Column::stop}},
-                       {"stop", {Column::stop, Column::collider}},
-                       {"collider", {Column::collider, Column::converged}},
-                       {"converged", {Column::converged, Column::pose}},
-                       {"pose", {Column::pose, Column::force}},
-                       {"force", {Column::force, Column::displacements}},
-                       {"displacements", {Column::displacements, width()}}}}});
-    return manifest;
-  }
+  [[nodiscard]] nlohmann::json describe() const;
 
-  [[nodiscard]] static bool agree(const nlohmann::json& found, const nlohmann::json& expected) {
-    if (!found.is_array() || !expected.is_array()) {
-      return found == expected;
-    }
-    return std::equal(found.begin(), found.end(), expected.begin(), expected.end(),
-                      [](const nlohmann::json& a, const nlohmann::json& b) {
-                        return a.is_number() && std::abs(a.get<double>() - b.get<double>()) < 1e-4;
-                      });
-  }
+  [[nodiscard]] static bool agree(const nlohmann::json& found, const nlohmann::json& expected);
 
-  static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected) {
-    const auto agrees = [&](const std::string& key) { return found.contains(key) && agree(found[key], expected[key]); };
-    std::string differing;
-    for (const auto& entry : expected.items()) {
-      differing += agrees(entry.key()) ? "" : (differing.empty() ? "" : ", ") + entry.key();
-    }
-    detail::require(differing.empty(), detail::name_of(file),
-                    ": the data set is from another set-up, which differs in: ", differing);
-  }
+  static void compare(const std::filesystem::path& file, const nlohmann::json& found, const nlohmann::json& expected);
 
   std::filesystem::path folder_;
   DataSetPlan plan_;
@@ -247,5 +114,9 @@ class DataSet {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/train/data_set.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

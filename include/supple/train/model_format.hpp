@@ -5,7 +5,6 @@
 #include <type_traits>
 
 #include "supple/correction/sum.hpp"
-#include "supple/io/stored_format.hpp"
 
 /// What the model files of all methods share.
 namespace supple::detail {
@@ -27,17 +26,9 @@ template <class Method>
                      part_names(std::type_identity<typename Method::CorrectionType>()));
 }
 
-[[nodiscard]] inline Archive begin_model(const std::string& method) {
-  Archive archive = model_format.begin();
-  archive.notes["method"] = method;
-  return archive;
-}
+[[nodiscard]] Archive begin_model(const std::string& method);
 
-inline void check_model(const Archive& archive, const std::string& method) {
-  model_format.check(archive);
-  require(archive.note("method") == method, "the model is for another method: ", archive.note("method"), ", not ",
-          method);
-}
+void check_model(const Archive& archive, const std::string& method);
 
 template <class Policy>
 void save_if_any(const Policy& policy, Archive& archive) {
@@ -57,3 +48,7 @@ template <class Policy, class Owner>
 }
 
 }  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/train/model_format.ipp"
+#endif

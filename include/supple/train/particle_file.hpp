@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/io/path.hpp"
 #include "supple/io/safetensors.hpp"
 #include "supple/particle_simulator.hpp"
 #include "supple/train/model_format.hpp"

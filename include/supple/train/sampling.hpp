@@ -26,14 +26,7 @@ struct SamplingOptions {
 
 namespace detail {
 
-inline void check(const SamplingOptions& options) {
-  require(options.presses.value_or(1) > 0, "the number of presses must be positive, but is ",
-          options.presses.value_or(1));
-  require(options.states >= 0, "the number of states must not be negative, but is ", options.states);
-  require(options.state_share >= 0 && options.state_share <= 1, "the states' share must lie between 0 and 1, but is ",
-          options.state_share);
-  require_positive(options.tolerance, "the ground truth's tolerance");
-}
+void check(const SamplingOptions& options);
 
 /// Draws the contacts that a dent is trained on, over deformed states, surface points, rotations and depths (Romero
 /// 2024, 5.3.2). Trial i depends on the seed and i alone, and the colliders take turns.
@@ -151,5 +144,9 @@ class TrialSampler {
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/train/sampling.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -3,7 +3,6 @@
 #include "supple/core/hide_macros.inc"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
 #include <functional>
@@ -49,66 +48,12 @@ struct ClothTrainingOptions {
 /// Takes of 12 seconds or so from generated motions, and one of each of the rig's own animations, on the full cloth.
 template <Real T>
 [[nodiscard]] std::vector<Recording<T>> record_cloth(const FullCloth<T>& full, int frames, std::uint64_t seed,
-                                                     const ProgressCallback& progress = {}) {
-  detail::require(frames >= 20, "the ground truth needs at least 20 frames, but gets ", frames);
-  const Rig<T>& rig = full.subspace().rig();
-  const int takes = 2 * ((frames + 799) / 800);
-  std::vector<Recording<T>> recordings;
-  for (int k = 0; k < takes; ++k) {
-    const int count = frames / takes;
-    recordings.push_back({sample_take(
-        rig, improvise(rig, count / 30.0, 1001 + 1000 * seed + static_cast<std::uint64_t>(k)), count, 30)});
-  }
-  for (const Animation& animation : rig.animations) {
-    recordings.push_back(
-        {sample_take(rig, animation, static_cast<Index>(std::clamp(30 * duration(animation), 10.0, 400.0)), 30)});
-  }
-  Index total = 0;
-  for (const Recording<T>& recording : recordings) {
-    total += std::ssize(recording.take.postures);
-  }
-  detail::Tally tally(progress, "ground truth", total);
-  parallel_for(std::ssize(recordings), [&](Index k) {
-    Recording<T>& recording = detail::at(recordings, k);
-    FullCloth<T> model = full;
-    play(model, recording.take, [&] {
-      recording.frames.push_back(model.surface().vertices);
-      tally.advance();
-    });
-  });
-  tally.finish();
-  return recordings;
-}
+                                                     const ProgressCallback& progress = {});
 
 namespace detail {
 
 /// A search along each force in turn, by shrinking factors, for the least `error(options)`.
-[[nodiscard]] inline RopeOptions fit_rope_forces(RopeOptions options,
-                                                 const std::function<double(const RopeOptions&)>& error) {
-  struct Knob {
-    double RopeOptions::*value;
-    double most;  ///< Beyond it, a step would need more parts.
-  };
-  constexpr std::array<Knob, 4> knobs{{{&RopeOptions::lateral, 45},
-                                       {&RopeOptions::compressed, 1},
-                                       {&RopeOptions::bending, 20},
-                                       {&RopeOptions::damping, 20}}};
-  double least = error(options);
-  for (const double factor : {2.0, 2.0, 1.4}) {
-    for (const Knob& knob : knobs) {
-      for (const double change : {factor, 1 / factor}) {
-        RopeOptions trial = options;
-        trial.*knob.value = std::min(knob.most, trial.*knob.value * change);
-        if (const double value = error(trial); value < least) {
-          least = value;
-          options = trial;
-          break;
-        }
-      }
-    }
-  }
-  return options;
-}
+[[nodiscard]] RopeOptions fit_rope_forces(RopeOptions options, const std::function<double(const RopeOptions&)>& error);
 
 /// Fits one stage to what the `earlier` one leaves, which may be null.
 template <class Learned, class Earlier, Real T>
@@ -264,5 +209,9 @@ template <class Method, Real T>
 }
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/train/train_cloth.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

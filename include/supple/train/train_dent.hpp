@@ -92,7 +92,7 @@ template <class Loss>
   slots[0].dent().save(untrained);
   const std::string setup =
       Hash()
-          .add(nlohmann::json{plan.setup, plan.probes}.dump() + encode_safetensors(untrained) +
+          .add(setup_text(plan) + encode_safetensors(untrained) +
                concatenate(plan.trials, ' ', fitting.epochs, ' ', fitting.batch_size, ' ', fitting.learning_rate, ' ',
                            fitting.validation_share, ' ', fitting.run_length, ' ', options.edge_weight, ' ',
                            options.consistency_weight))

@@ -8,8 +8,10 @@
 #include <vector>
 
 #include "supple/body/element_pack.hpp"
+#include "supple/body/rest_matrices.hpp"
 #include "supple/body/vibration.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
+#include "supple/solve/dense.hpp"
 #include "supple/solve/nnls.hpp"
 #include "supple/subspace/concept.hpp"
 

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "supple/body/garment.hpp"
+
+namespace supple::detail {
+
+/// The vertices of each loop of a sheet's boundary, in order.
+[[nodiscard]] inline std::vector<Indices> boundary_loops(const Simplices<3>& faces) {
+  std::set<std::pair<int, int>> edges;
+  for (Index k = 0; k < faces.size(); ++k) {
+    const std::pair edge{faces(k / 3, k % 3), faces(k / 3, (k + 1) % 3)};
+    if (edges.erase({edge.second, edge.first}) == 0) {
+      edges.insert(edge);
+    }
+  }
+  std::vector<Indices> loops;
+  while (!edges.empty()) {
+    Indices& loop = loops.emplace_back();
+    for (auto edge = edges.begin(); edge != edges.end();) {
+      const auto [from, to] = *edge;
+      loop.push_back(from);
+      edges.erase(edge);
+      edge = edges.lower_bound({to, 0});
+      edge = edge != edges.end() && edge->first == to && to != loop.front() ? edge : edges.end();
+    }
+  }
+  return loops;
+}
+
+template <Real T>
+SUPPLE_INLINE Garment<T> with_top_edge(SurfaceMesh<T> mesh) {
+  check_vertices(mesh.vertices, mesh.faces, "face");
+  const std::vector<Indices> loops = boundary_loops(mesh.faces);
+  require(!loops.empty(), "the garment is a closed surface, and has no edge to hang from");
+  const auto height = [&](int vertex) { return mesh.vertices(vertex, 1); };
+  Indices top =
+      std::ranges::max(loops, {}, [&](const Indices& loop) { return select(mesh.vertices, loop).col(1).mean(); });
+  const Box<T, 3> box = bounding_box(mesh.vertices);
+  const bool closed = loops.size() > 1 && height(std::ranges::min(top, {}, height)) > box.center().y();
+  if (!closed) {
+    top =
+        std::ranges::max(loops, {}, [&](const Indices& loop) { return select(mesh.vertices, loop).col(1).maxCoeff(); });
+    std::ranges::rotate(top, std::ranges::max_element(top, {}, height));
+    const auto leaves = [&](int from, int to) {
+      const Vector<T, 3> edge = point(mesh.vertices, to) - point(mesh.vertices, from);
+      return 2 * edge.y() * edge.y() > edge.squaredNorm() || height(to) < box.max().y() - box.sizes().y() / 4;
+    };
+    top.push_back(top.front());
+    const auto last = std::ranges::adjacent_find(top, leaves);
+    require(last != top.end(), "the garment lies flat, and has no top edge: y must be up");
+    Indices edge(std::adjacent_find(top.rbegin(), top.rend(), leaves).base() - 1, top.end() - 1);
+    edge.insert(edge.end(), top.begin(), last + 1);
+    top = std::move(edge);
+  }
+  return {std::move(mesh), std::move(top), closed};
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, with_top_edge)
+
+}  // namespace supple::detail
+
+namespace supple {
+
+template <Real T>
+SUPPLE_INLINE Garment<T> hang(SurfaceMesh<T> mesh, const Rig<T>& rig) {
+  Garment<T> garment = detail::with_top_edge(std::move(mesh));
+  const MeshDistance<T, 3> skin({rig.vertices, rig.faces});
+  Vector<T> shares = Vector<T>::Zero(rig.skeleton.size());
+  T gap = 0;
+  for (const int vertex : garment.attached) {
+    const auto nearest = skin.closest(detail::point(garment.mesh.vertices, vertex));
+    shares += Vector<T>(rig.weights.row(rig.faces(nearest.face, 0)).transpose());
+    gap = std::max(gap, nearest.distance);
+  }
+  detail::require(gap < stature(rig) / 5, "the garment's top edge is up to ", gap, " from the character, who is ",
+                  stature(rig), " tall: both must be in the same place and units");
+  const T all = shares.sum();
+  garment.joint = rig.skeleton.size() - 1;
+  for (; garment.joint > 0 && shares(garment.joint) < T(0.6) * all; --garment.joint) {
+    shares(std::max(0, rig.skeleton[garment.joint].parent)) += shares(garment.joint);
+  }
+  return garment;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, hang)
+
+}  // namespace supple

@@ -1,0 +1,171 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <optional>
+#include <vector>
+
+#include "supple/body/tailor.hpp"
+
+namespace supple::detail {
+
+/// A humanoid's trunk, as a tailor measures it.
+class Trunk {
+ public:
+  template <Real T>
+  explicit Trunk(const Rig<T>& rig) : metre_(metre(rig)) {
+    const std::optional<Humanoid> body = find_humanoid(rig.skeleton);
+    require(body.has_value(), "a garment can be cut only to a humanoid: give one that fits the rig");
+    hips = bind_position(rig, body->spine.front());
+    const Vector<double, 3> left = bind_position(rig, body->left[Humanoid::upper_arm]);
+    const Vector<double, 3> right = bind_position(rig, body->right[Humanoid::upper_arm]);
+    shoulders = (left + right) / 2;
+    shoulder_span = (left - right).norm() / 2;
+    leftward = (left - right).cwiseProduct(Vector<double, 3>(1, 0, 1)).normalized();
+    forward = leftward.cross(Vector<double, 3>::UnitY());
+    floor = rig.vertices.col(1).minCoeff();
+    waist = std::lerp(bind_position(rig, body->left[Humanoid::thigh]).y(), shoulders.y(), 0.2);
+    hips_joint = body->spine.front();
+    chest_joint = body->spine.back();
+    // The arms are left out, and the faces are sampled, since a game's are few.
+    const Indices joints = main_joints(rig.weights);
+    const auto is_trunk = [&](int vertex) {
+      return std::ranges::none_of(std::array{body->left, body->right}, [&](const Humanoid::Limbs& limbs) {
+        return common_ancestor(rig.skeleton, at(joints, vertex), limbs[Humanoid::upper_arm]) ==
+               limbs[Humanoid::upper_arm];
+      });
+    };
+    for (Index k = 0; k < 3 * rig.faces.size(); ++k) {
+      const int from = rig.faces(k / 9, k % 3);
+      const int to = rig.faces(k / 9, (k + 1) % 3);
+      if (is_trunk(from) && is_trunk(to)) {
+        const auto share = static_cast<T>(k / 3 % 3) / 3;
+        points_.push_back(
+            ((1 - share) * point(rig.vertices, from) + share * point(rig.vertices, to)).template cast<double>());
+      }
+    }
+  }
+
+  /// The box around the trunk near a height, along `leftward` and `forward`, from the hips.
+  [[nodiscard]] Box<double, 2> section(double height) const {
+    Box<double, 2> box;
+    for (const Vector<double, 3>& place : points_) {
+      if (std::abs(place.y() - height) < 0.05 * metre_) {
+        box.extend(Vector<double, 2>(leftward.dot(place - hips), forward.dot(place - hips)));
+      }
+    }
+    require(!box.isEmpty(), "the rig has no trunk at the height of ", height);
+    return box;
+  }
+
+  [[nodiscard]] Vector<double, 3> place(const Vector<double, 2>& across, double height) const {
+    return Vector<double, 3>(hips.x(), height, hips.z()) + across.x() * leftward + across.y() * forward;
+  }
+
+  Vector<double, 3> hips;
+  Vector<double, 3> shoulders;
+  Vector<double, 3> leftward;
+  Vector<double, 3> forward;
+  double shoulder_span = 0;  ///< From the middle.
+  double floor = 0;
+  double waist = 0;
+  int hips_joint = 0;
+  int chest_joint = 0;
+
+ private:
+  double metre_;
+  std::vector<Vector<double, 3>> points_;
+};
+
+template <Real T>
+SUPPLE_INLINE Garment<T> cut_grid(int count, double aspect, bool closed, int joint,
+                                  const std::function<Vector<double, 3>(double, double)>& place) {
+  require(count >= 64 && count <= 1'000'000, "a garment has from 64 to a million vertices, not ", count);
+  const int columns = 2 * static_cast<int>(std::sqrt(count * aspect) / 2 + 1);
+  const int rows = std::max(2, (count + columns - 1) / columns);
+  const int gaps = closed ? columns : columns - 1;
+  Garment<T> garment{{Points<T, 3>(rows * columns, 3), Simplices<3>(2 * (rows - 1) * gaps, 3)}, {}, closed, joint};
+  for (int vertex = 0, face = 0; vertex < rows * columns; ++vertex) {
+    const int row = vertex / columns;
+    const int column = vertex % columns;
+    set_point(garment.mesh.vertices, vertex,
+              place(column / static_cast<double>(gaps), row / (rows - 1.0)).template cast<T>());
+    garment.attached.insert(garment.attached.end(), row == 0 ? 1 : 0, vertex);
+    if (row + 1 < rows && column < gaps) {
+      const int next = row * columns + (column + 1) % columns;
+      std::array quad{vertex, vertex + columns, next + columns, next};
+      std::rotate(quad.begin(), quad.begin() + (row + column) % 2, quad.end());
+      garment.mesh.faces.row(face++) << quad[0], quad[1], quad[2];
+      garment.mesh.faces.row(face++) << quad[0], quad[2], quad[3];
+    }
+  }
+  return garment;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, cut_grid)
+
+}  // namespace supple::detail
+
+namespace supple::shapes {
+
+template <Real T>
+SUPPLE_INLINE Garment<T> cape(const Rig<T>& rig, int vertices) {
+  const detail::Trunk trunk(rig);
+  const double top = trunk.shoulders.y() + 0.03 * metre(rig);
+  const double length = 0.62 * (top - trunk.floor);
+  const double back = trunk.section(top - 0.1 * metre(rig)).min().y() - 0.02 * metre(rig);
+  const double half = std::max(trunk.shoulder_span, 0.13 * metre(rig));
+  return detail::cut_grid<T>(vertices, 0.62, false, trunk.chest_joint, [&](double across, double down) {
+    const double side = 2 * across - 1;
+    return trunk.place({side * (half + 0.2 * down * length), back + 0.25 * half * side * side - 0.25 * down * length},
+                       top - down * length);
+  });
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, cape)
+
+template <Real T>
+SUPPLE_INLINE Garment<T> skirt(const Rig<T>& rig, int vertices) {
+  const detail::Trunk trunk(rig);
+  const Box<double, 2> waist = trunk.section(trunk.waist);
+  const double length = 0.48 * (trunk.waist - trunk.floor);
+  return detail::cut_grid<T>(vertices, 3.2, true, trunk.hips_joint, [&](double across, double down) {
+    const Eigen::Array2d radii = waist.sizes().array() / 2 + 0.015 * metre(rig) + 0.5 * down * length;
+    const double angle = 2 * std::numbers::pi * across;
+    return trunk.place(waist.center().array() + radii * Eigen::Array2d(std::sin(angle), std::cos(angle)),
+                       trunk.waist - down * length);
+  });
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, skirt)
+
+}  // namespace supple::shapes
+
+namespace supple {
+
+template <Real T>
+SUPPLE_INLINE Garment<T> refit(const SurfaceMesh<T>& mesh, const Rig<T>& rig) {
+  Garment<T> garment = detail::with_top_edge(mesh);
+  const Garment<T> pattern = garment.closed ? shapes::skirt(rig) : shapes::cape(rig);
+  const detail::Trunk trunk(rig);
+  Matrix<double, 3> axes;
+  axes << trunk.leftward, Vector<double, 3>::UnitY(), trunk.forward;
+  const Box<T, 3> from = bounding_box(select(mesh.vertices, garment.attached));
+  const Box<T, 3> to = bounding_box(Points<T, 3>(select(pattern.mesh.vertices, pattern.attached) * axes.cast<T>()));
+  detail::require(from.sizes().x() > 0 && (!garment.closed || from.sizes().z() > 0),
+                  "the garment's top edge has no width");
+  const Vector<T, 3> ratios = to.sizes().cwiseQuotient(from.sizes());
+  const Vector<T, 3> scales(ratios.x(), ratios.x(), garment.closed ? ratios.z() : ratios.x());
+  garment.mesh.vertices = (((mesh.vertices.rowwise() - from.center().transpose()) * scales.asDiagonal()).rowwise() +
+                           to.center().transpose()) *
+                          axes.transpose().cast<T>();
+  garment.joint = pattern.joint;
+  return garment;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, refit)
+
+}  // namespace supple

@@ -1,0 +1,18 @@
+// The bodies of body/.
+
+#include "supple/body/body.ipp"
+#include "supple/body/basis.ipp"
+#include "supple/body/cubature.ipp"
+#include "supple/body/frame_columns.ipp"
+#include "supple/body/garment.ipp"
+#include "supple/body/handles.ipp"
+#include "supple/body/inward.ipp"
+#include "supple/body/layer_shape.ipp"
+#include "supple/body/rest_matrices.ipp"
+#include "supple/body/rigid_body.ipp"
+#include "supple/body/skin_map.ipp"
+#include "supple/body/soft_layer.ipp"
+#include "supple/body/stiffness_cubature.ipp"
+#include "supple/body/surface_patches.ipp"
+#include "supple/body/tailor.ipp"
+#include "supple/body/vibration.ipp"

@@ -1,0 +1,18 @@
+// The bodies of subspace/, elasticity/ and integrator/.
+
+#include "supple/elasticity/fung_skin.ipp"
+#include "supple/elasticity/thin_shell.ipp"
+#include "supple/elasticity/zero_length_springs.ipp"
+#include "supple/integrator/closed_form.ipp"
+#include "supple/integrator/concept.ipp"
+#include "supple/integrator/implicit_step.ipp"
+#include "supple/subspace/chain_layout.ipp"
+#include "supple/subspace/concept.ipp"
+#include "supple/subspace/dense_hessian.ipp"
+#include "supple/subspace/factored_hessian.ipp"
+#include "supple/subspace/full_space.ipp"
+#include "supple/subspace/reduced_space.ipp"
+#include "supple/subspace/rope_chains.ipp"
+#include "supple/subspace/sparse_blocks.ipp"
+#include "supple/subspace/sparse_hessian.ipp"
+#include "supple/subspace/unposed.ipp"

@@ -1,0 +1,16 @@
+// The bodies of train/.
+
+#include "supple/train/avatar.ipp"
+#include "supple/train/checkpoint.ipp"
+#include "supple/train/cloth_samples.ipp"
+#include "supple/train/data_set.ipp"
+#include "supple/train/estimate_tissue.ipp"
+#include "supple/train/fit_springs.ipp"
+#include "supple/train/full_cloth.ipp"
+#include "supple/train/full_flesh.ipp"
+#include "supple/train/model_file.ipp"
+#include "supple/train/model_format.ipp"
+#include "supple/train/motion_variance.ipp"
+#include "supple/train/sampling.ipp"
+#include "supple/train/train_cloth.ipp"
+#include "supple/train/train_flesh.ipp"

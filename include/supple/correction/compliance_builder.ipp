@@ -1,0 +1,182 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "supple/correction/compliance_builder.hpp"
+#include "supple/correction/compliance_definite.hpp"
+#include "supple/solve/dense.hpp"
+
+namespace supple::detail {
+
+template <Real T, int Dim>
+SUPPLE_INLINE ComplianceMatrix<T, Dim> ComplianceBuilder<T, Dim>::build(T cutoff, const ProgressCallback& progress) {
+  constexpr double most_padding = 0.05;
+  constexpr std::size_t most_sources = 2000;
+  ComplianceMatrix<T, Dim> matrix{ShortTable<T>(far_field(progress)), {}, {}, {}};
+  for (int attempt = 0;; ++attempt, cutoff /= 4) {
+    // Against the far field as it is stored, so that the near field makes up for its rounding.
+    store_near_field(near_field(matrix.far.values(), cutoff, progress), cutoff, matrix);
+    const double padding = DefiniteCompliance<T, Dim>(matrix, layout_.sources, clamped_).raise();
+    if (padding <= most_padding || layout_.sources.size() > most_sources || attempt == 2) {
+      return matrix;
+    }
+    layout_.set_radius(body_, 2 * layout_.radius);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void ComplianceBuilder<T, Dim>::store_near_field(const std::vector<Entries>& columns, T cutoff,
+                                                               ComplianceMatrix<T, Dim>& matrix) const {
+  matrix.starts = {0};
+  matrix.targets.clear();
+  matrix.blocks.clear();
+  const auto find = [&](int target, int source) {
+    const Entries& column = at(columns, source);
+    const auto found = std::ranges::lower_bound(column, target, {}, &Entry::first);
+    return found != column.end() && found->first == target ? found->second : Block{};
+  };
+  const auto size = [](const Block& block) { return to_matrix(block).template cast<double>().norm(); };
+  for (int source = 0; source < body_.vertex_count(); ++source) {
+    for (const bool surface : {true, false}) {
+      for (const auto& [target, block] : at(columns, source)) {
+        if (surface != (body_.areas()(target) > 0)) {
+          continue;
+        }
+        // The other sources of a colour leave a slight asymmetry, which an energy must not have.
+        const Block even = surface ? (block + find(source, target).transpose()) * T{0.5} : block;
+        if (!surface || target == source ||
+            size(even) > cutoff * std::sqrt(size(find(source, source)) * size(find(target, target)))) {
+          matrix.targets.push_back(target);
+          matrix.blocks.push_back(even);
+        }
+      }
+      matrix.starts.push_back(static_cast<int>(matrix.targets.size()));
+    }
+  }
+  matrix.targets.shrink_to_fit();
+  matrix.blocks.shrink_to_fit();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE ComplianceBuilder<T, Dim>::ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held,
+                                                           const ComplianceLayout<T>& layout,
+                                                           Eigen::SparseMatrix<double> stiffness)
+    : body_(body), layout_(layout), clamped_(stiffness.diagonal().cwiseInverse()), factor_(factorize(body, stiffness)) {
+  for (const int vertex : body.pinned()) {
+    held.middleRows(Index{vertex} * Dim, Dim).setZero();
+  }
+  responses_ = factor_.solve(held);
+  const auto inverse = positive_inverse(cross_product(held, responses_));
+  require(inverse.has_value(), "the body's stiffness is singular in the subspace");
+  multipliers_ = product(held, *inverse);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE SparseCholesky ComplianceBuilder<T, Dim>::factorize(const Body<T, Dim>& body,
+                                                                  Eigen::SparseMatrix<double>& stiffness) {
+  const Unknowns unknowns = unknowns_of(body, Dim);
+  decouple(stiffness, unknowns.pinned);
+  return {stiffness, unknowns.places};
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Table<double> ComplianceBuilder<T, Dim>::respond(const Matrix<double>& loads) const {
+  Table<double> moved(factor_.solve(loads));
+  Table<double> shares(multipliers_.cols(), loads.cols());
+  // A loose body gives 1e8 times as much before the subspace is held, and one pass leaves that much rounding.
+  for (int pass = 0; pass < 2; ++pass) {
+    multiply<double>({multipliers_.data(), multipliers_.rows(), 1}, shares.rows(), moved,
+                     [&](Index i, Index k, const Pack<double>& sum) { shares.row(i)[k] = sum; });
+    multiply<double>({responses_.data(), responses_.cols(), 1}, moved.rows(), shares,
+                     [&](Index i, Index k, const Pack<double>& sum) { moved.row(i)[k] -= sum; });
+  }
+  return moved;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Table<T> ComplianceBuilder<T, Dim>::far_field(const ProgressCallback& progress) const {
+  const Index rank = Dim * std::ssize(layout_.patches);
+  const auto for_each_load = [&](Index first, Index end, const auto& visit) {
+    for (Index col = first * Dim; col < end * Dim; ++col) {
+      for (const int vertex : at(layout_.patches, col / Dim)) {
+        visit(Index{vertex} * Dim + col % Dim, col, static_cast<double>(body_.areas()(vertex)));
+      }
+    }
+  };
+  Table<T> far(body_.rest().size(), rank);
+  Matrix<double> gram = Matrix<double>::Zero(rank, rank);
+  parallel_stage(progress, "far field", rank / Dim, batch, [&](Index first, Index end) {
+    Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
+    for_each_load(first, end, [&](Index row, Index col, double load) { loads(row, col - first * Dim) = load; });
+    const Table<double> moved = respond(loads);
+    far.view().middleCols(first * Dim, moved.cols()) = moved.view().template cast<T>();
+    for_each_load(0, rank / Dim, [&](Index row, Index col, double load) {
+      gram.row(col).segment(first * Dim, moved.cols()) += load * moved.view().row(row);
+    });
+  });
+
+  // On a coarse mesh the subspace can leave a patch no freedom of its own, or none at all. What the far field then
+  // leaves out falls to the near one.
+  gram.diagonal().array() += 1e-7 * std::abs(gram.diagonal().mean());
+  Vector<double> least = Vector<double>::Zero(rank);
+  for_each_load(0, rank / Dim,
+                [&](Index row, Index col, double load) { least(col) += 1e-8 * load * load * clamped_(row); });
+  Eigen::LLT<Matrix<double>> factor;
+  for (int attempt = 0; attempt == 0 || factor.info() != Eigen::Success; ++attempt, least *= 10) {
+    require(attempt < 20, "the body's stiffness is singular in the subspace");
+    gram.diagonal() += least;
+    factor.compute(gram);
+  }
+  Matrix<double> root = Matrix<double>::Identity(rank, rank);
+  factor.matrixL().solveInPlace(root);
+  const Table<T> whitening(root.transpose().cast<T>());
+  parallel_for(far.rows(), 64, [&](Index begin, Index end) {
+    const Table<T> rows(far.view().middleRows(begin, end - begin));
+    multiply(rows_of(rows, 0), rows.rows(), whitening,
+             [&](Index i, Index k, const Pack<T>& sum) { far.row(begin + i)[k] = sum; });
+  });
+  return far;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto ComplianceBuilder<T, Dim>::near_field(const Table<T>& far, T cutoff,
+                                                         const ProgressCallback& progress) const
+    -> std::vector<Entries> {
+  const std::vector<Indices> colours = layout_.colours();
+  std::vector<Entries> columns(static_cast<std::size_t>(body_.vertex_count()));
+  parallel_stage(progress, "near field", std::ssize(colours), batch, [&](Index first, Index end) {
+    Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
+    Table<T> factors(far.cols(), loads.cols());
+    for (Index col = 0; col < loads.cols(); ++col) {
+      for (const int i : at(colours, first + col / Dim)) {
+        const Index row = Index{at(layout_.sources, i)} * Dim + col % Dim;
+        loads(row, col) = 1;
+        factors.view().col(col) += far.view().row(row).transpose();
+      }
+    }
+    Table<T> near(respond(loads).view().template cast<T>());
+    multiply(rows_of(far, 0), far.rows(), factors,
+             [&](Index i, Index k, const Pack<T>& sum) { near.row(i)[k] -= sum; });
+    for (Index colour = first; colour < end; ++colour) {
+      const auto block = [&](int vertex) -> Matrix<T, Dim> {
+        return near.view().template block<Dim, Dim>(Index{vertex} * Dim, (colour - first) * Dim);
+      };
+      for (const int i : at(colours, colour)) {
+        const int source = at(layout_.sources, i);
+        const T least = cutoff * block(source).cwiseAbs().sum();
+        for (const int target : at(layout_.balls, i)) {
+          if (!body_.is_pinned(target) && (body_.areas()(target) > 0 || block(target).cwiseAbs().sum() > 2 * least)) {
+            at(columns, source).emplace_back(target, to_tensor<T>(block(target)));
+          }
+        }
+      }
+    }
+  });
+  return columns;
+}
+
+SUPPLE_FOR_SPACES(CLASS, ComplianceBuilder)
+
+}  // namespace supple::detail

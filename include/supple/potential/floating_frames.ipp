@@ -1,0 +1,270 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "supple/body/frames.hpp"
+#include "supple/geometry/adjacency.hpp"
+#include "supple/potential/floating_frames.hpp"
+
+namespace supple::detail {
+
+template <Real T, int Dim>
+SUPPLE_INLINE FloatingFrames<T, Dim>::FloatingFrames(const ErasedSubspace<T, Dim>& subspace, bool joined)
+    : joined_(joined) {
+  const SubspaceTraits<T, Dim> traits = subspace.traits();
+  if (traits.frame_indifferent && (traits.nodal || traits.rest_handles != nullptr)) {
+    find_points(subspace);
+  } else if (traits.frame_indifferent && traits.basis != nullptr) {
+    find_affine_fields(subspace);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::find_moments(const Vector<double>& change,
+                                                        std::vector<Field>& moments) const {
+  moments.assign(pieces_.size(), {});
+  for (Index k = 0; const Point& point : points_) {
+    Field& sum = at(moments, point.piece);
+    sum.constant += column(change, k) * point.share;
+    sum.linear += outer(column(change, k++), point.lever);
+  }
+  for (int k = 0; k < duals_.cols(); ++k) {
+    entry(moments[0], k) = duals_.col(k).dot(change.head(duals_.rows()));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto FloatingFrames<T, Dim>::turn_of(const Field& change, const Piece& piece, const Field& state) const
+    -> Angles {
+  if (!piece.turns) {
+    return {};
+  }
+  // Where the frames do not turn, the moments are taken about the arms as they are now.
+  const Square stretch = Square::identity() + (has_points() ? Square{} : state.linear * inverse(piece.spread));
+  const Square spread = stretch * piece.spread * stretch.transpose() + piece.spread * 1e-9;
+  const Angles torque = torque_of(change.linear * stretch.transpose());
+  if constexpr (Dim == 2) {
+    return torque * (1 / trace(spread));
+  } else {
+    return inverse(Square::identity() * trace(spread) - spread) * torque;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::add_fields(std::span<const Field> fields, const Vector<double>& q,
+                                                      Vector<double>& sum) const {
+  for (Index k = 0; const Point& point : points_) {
+    const Field& field = at(fields, point.piece);
+    const Column change = field.linear * (point.rest + column(q, k)) + field.constant * point.translation;
+    add_point<Dim>(sum, k++, to_matrix(change));
+  }
+  if (affine_.size() > 0) {
+    const Field now = affine_part(q);
+    Field change{fields[0].linear * now.linear, fields[0].linear * now.constant + fields[0].constant};
+    for (int k = 0; k < affine_.cols(); ++k) {
+      sum.head(affine_.rows()) += entry(change, k) * affine_.col(k);
+    }
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::find_resultants(const Vector<double>& slope, const Vector<double>& q,
+                                                           std::vector<Field>& sums) const {
+  sums.assign(pieces_.size(), {});
+  for (Index k = 0; const Point& point : points_) {
+    Field& sum = at(sums, point.piece);
+    sum.constant += column(slope, k) * point.translation;
+    sum.linear +=
+        outer(column(slope, k), point.rest + column(q, k) - at(pieces_, point.piece).centre * point.translation);
+    ++k;
+  }
+  if (affine_.size() > 0) {
+    for (int k = 0; k < affine_.cols(); ++k) {
+      entry(sums[0], k) = affine_.col(k).dot(slope);
+    }
+    sums[0].linear = sums[0].linear * affine_part(q).linear.transpose();
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::fit(const Vector<double>& q, std::span<const Pose<T, Dim>> pins,
+                                               std::vector<Field>& scratch,
+                                               std::vector<RigidMotion<Dim>>& frames) const {
+  frames.assign(std::max<std::size_t>(1, pieces_.size()), {});
+  if (any_loose()) {
+    find_moments(q, scratch);
+  }
+  for (Index k = 0; k < std::ssize(pieces_); ++k) {
+    const Piece& piece = at(pieces_, k);
+    RigidMotion<Dim>& frame = at(frames, k);
+    if (piece.pins >= 0) {
+      frame = RigidMotion<Dim>::of(at(pins, piece.pins));
+      frame = has_points() ? frame : RigidMotion<Dim>{.shift = frame * piece.centre - piece.centre};
+      continue;
+    }
+    if (const Field& moments = at(scratch, k); has_points() && norm(moments.linear) > 0) {
+      const auto svd = rotation_svd((piece.spread + moments.linear) * (1 / trace(piece.spread)));
+      frame.rotation = svd.u * svd.v.transpose();
+    }
+    frame.shift = at(scratch, k).constant + (piece.centre - frame.rotation * piece.centre);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE RigidMotion<Dim> FloatingFrames<T, Dim>::unframed_turn(const Vector<double>& q) const {
+  if (duals_.size() == 0) {
+    return {};
+  }
+  const Piece& piece = pieces_[0];
+  const auto svd = rotation_svd(affine_part(q).linear * piece.spread * (1 / trace(piece.spread)));
+  const Square rotation = svd.u * svd.v.transpose();
+  return {rotation, piece.centre - rotation * piece.centre};
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::turn(std::span<const RigidMotion<Dim>> frames, bool to_world,
+                                                Vector<double>& vector) const {
+  if (frames.size() == 1 && frames[0].is_identity()) {
+    return;
+  }
+  for (Index k = 0; const Point& point : points_) {
+    const Square& rotation = at(frames, point.piece).rotation;
+    set_point<Dim>(vector, k, to_matrix((to_world ? rotation : rotation.transpose()) * column(vector, k)));
+    ++k;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto FloatingFrames<T, Dim>::affine_part(const Vector<double>& q) const -> Field {
+  Field moments{};
+  for (int k = 0; k < duals_.cols(); ++k) {
+    entry(moments, k) = duals_.col(k).dot(q.head(duals_.rows()));
+  }
+  return {Square::identity() + moments.linear * inverse(pieces_[0].spread), pieces_[0].centre + moments.constant};
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Indices FloatingFrames<T, Dim>::find_pieces(const ErasedSubspace<T, Dim>& subspace) {
+  const Body<T, Dim>& body = subspace.body();
+  DisjointSets sets(body.vertex_count());
+  const auto join = [&](std::span<const int> vertices) {
+    std::ranges::for_each(vertices, [&](int vertex) { sets.join(vertices[0], vertex); });
+  };
+  std::ranges::for_each(body.elements(), join, &Element<T, Dim>::corners);
+  std::ranges::for_each(body.pin_groups(), join);
+  Indices owners(static_cast<std::size_t>(subspace.size() / Dim), -1);
+  for_each_weight(subspace, [&](int vertex, int k, double /*weight*/) {
+    sets.join(vertex, at(owners, k) = at(owners, k) < 0 ? vertex : at(owners, k));
+  });
+  pieces_.resize(1);
+  // A bone's step has fewer entries than its coordinates, so they could not be told to a piece.
+  if (sets.count() > 1 && !joined_ && !subspace.traits().has_bones) {
+    pieces_.resize(static_cast<std::size_t>(sets.count()));
+    for (int vertex = 0, count = 0; vertex < body.vertex_count(); ++vertex) {
+      vertex_pieces_.push_back(sets.find(vertex) == vertex ? count++ : at(vertex_pieces_, sets.find(vertex)));
+    }
+  }
+  return owners;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::weigh_pieces(const Body<T, Dim>& body) {
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    at(pieces_, piece_at(vertex)).mass += body.masses()(vertex);
+  }
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    at(pieces_, piece_at(vertex)).centre += widened(point(body.rest(), vertex)) * share(body, vertex);
+  }
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    at(pieces_, piece_at(vertex)).spread += outer(arm(body, vertex), arm(body, vertex)) * share(body, vertex);
+  }
+  for (auto group = static_cast<int>(body.pin_groups().size()); group-- > 0;) {
+    at(pieces_, piece_at(at(body.pin_groups(), group)[0])).pins = group;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::find_points(const ErasedSubspace<T, Dim>& subspace) {
+  const Body<T, Dim>& body = subspace.body();
+  const Indices owners = find_pieces(subspace);
+  const SubspaceTraits<T, Dim> traits = subspace.traits();
+  weigh_pieces(body);
+  for (Index k = 0; const int vertex : owners) {
+    Point& added = points_.emplace_back(Point{.piece = piece_at(std::max(0, vertex))});
+    if (traits.nodal) {
+      added.rest = widened(point(body.rest(), k++));
+    } else {
+      added.translation = (*traits.translation)(k);
+      added.rest = widened(point(*traits.rest_handles, k++));
+    }
+  }
+  for_each_weight(subspace, [&](int vertex, int k, double weight) {
+    at(points_, k).share += weight * share(body, vertex);
+    at(points_, k).lever += arm(body, vertex) * (weight * share(body, vertex));
+  });
+  // Rounded weights do not quite sum to one, and far from the origin a shift would pass for a turn.
+  std::vector<Point> sums(pieces_.size(), {.translation = 0});
+  for (const Point& point : points_) {
+    at(sums, point.piece).share += point.share * point.translation;
+    at(sums, point.piece).lever += point.lever * point.translation;
+  }
+  for (Point& point : points_) {
+    point.share /= at(sums, point.piece).share;
+    point.lever -= at(sums, point.piece).lever * point.share;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingFrames<T, Dim>::find_affine_fields(const ErasedSubspace<T, Dim>& subspace) {
+  const Body<T, Dim>& body = subspace.body();
+  const Indices vertices = all_vertices(body);
+  const bool loose = body.pinned().empty();
+  pieces_.resize(1);
+  weigh_pieces(body);
+  pieces_[0].turns = find_components(body.mesh().cells, body.vertex_count()).count == 1;
+  affine_.resize(subspace.size(), loose ? Dim * (Dim + 1) : Dim);
+  duals_.resize(subspace.size(), loose ? affine_.cols() : 0);
+  Points<T, Dim> field(body.vertex_count(), Dim);
+  Points<T, Dim> shown = field;
+  for (int k = 0; k < affine_.cols(); ++k) {
+    field.setZero();
+    for (const int vertex : vertices) {
+      field(vertex, k % Dim) = static_cast<T>(k < Dim ? 1 : arm(body, vertex)[k / Dim - 1]);
+    }
+    Vector<T> q = Vector<T>::Zero(subspace.size());
+    if (loose) {
+      subspace.traits().projector->add_transposed(vertices, field, q);
+    } else {
+      Pose<T, Dim> shift = Pose<T, Dim>::Identity();
+      shift(k, Dim) = body.size();
+      subspace.drive(std::vector(body.pin_groups().size(), shift), q);
+      q /= body.size();
+    }
+    subspace.displace(q, vertices, shown);
+    if (!((shown - field).norm() < T(1e-3) * field.norm())) {
+      pieces_.clear();
+      affine_ = duals_ = {};
+      return;
+    }
+    affine_.col(k) = q.template cast<double>();
+    if (loose) {
+      for (const int vertex : vertices) {
+        field(vertex, k % Dim) *= static_cast<T>(share(body, vertex));
+      }
+      subspace.pull_back(Vector<T>::Zero(subspace.size()), vertices, field, q.setZero());
+      duals_.col(k) = q.template cast<double>();
+    }
+  }
+  // As for points: a shift must have its own mean, and no moment.
+  for (int pass = 0; pass < 2 * Dim * duals_.cols(); ++pass) {
+    const int axis = pass % Dim;
+    const Index k = pass / Dim % duals_.cols();
+    duals_.col(k) -= (duals_.col(k).dot(affine_.col(axis)) - (k == axis ? 1 : 0)) * Vector<double>(duals_.col(axis));
+  }
+}
+
+SUPPLE_FOR_SPACES(CLASS, FloatingFrames)
+
+}  // namespace supple::detail

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "supple/potential/viscosity.hpp"
+
+namespace supple::detail {
+
+template <Real T, int Dim>
+SUPPLE_INLINE Viscosity<T, Dim>::Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule) {
+  if (!(body.material().viscosity > 0)) {
+    return;
+  }
+  cells_ = {body, rule};
+  field_ = loads_ = Points<T, Dim>::Zero(body.vertex_count(), Dim);
+  for (const ElementPack<T, Dim>& pack : cells_.packs) {
+    Cell& cell = states_.emplace_back();
+    for (Index lane = 0; lane < pack_size<T>; ++lane) {
+      simd::set(cell.time, lane, body.material(at(pack.cells, lane)).viscosity / simd::get(pack.lame.mu, lane));
+    }
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Viscosity<T, Dim>::begin(double seconds, const RigidMotion<Dim>& carried) {
+  turn_ = CarriedTurn<T, Dim>(carried);
+  rate_ = static_cast<T>(1 / seconds);
+  for (Index k = 0; Cell & cell : states_) {
+    cell.start = strain(at(cells_.packs, k++).gradient(field_));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Viscosity<T, Dim>::look_back(double carry, const RigidMotion<Dim>& carried) {
+  turn_ = CarriedTurn<T, Dim>(carried);
+  for (Index k = 0; Cell & cell : states_) {
+    cell.start += (cell.start - strain(at(cells_.packs, k++).gradient(field_))) * V(static_cast<T>(carry));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE double Viscosity<T, Dim>::evaluate(const RigidMotion<Dim>& carried) {
+  turn_ = CarriedTurn<T, Dim>(carried);
+  parallel_for(std::ssize(states_), 96, [&](Index begin, Index end) SUPPLE_FLATTEN {
+    for (Index k = begin; k < end; ++k) {
+      const ElementPack<T, Dim>& pack = at(cells_.packs, k);
+      Cell& cell = at(states_, k);
+      const Square h = pack.gradient(field_);
+      const Square change = strain(h) - cell.start;
+      const Square stress = hooke(change, coefficients(pack));
+      cell.slopes = turn_.deformation(h) * stress * pack.hats();
+      cell.energy = simd::sum(inner(stress, change)) / 2;
+    }
+  });
+  for (const int vertex : vertices()) {
+    set_point(loads_, vertex, Vector<T, Dim>::Zero());
+  }
+  double energy = 0;
+  for (Index k = 0; const Cell& cell : states_) {
+    scatter(cell.slopes, at(cells_.packs, k++).corners, loads_);
+    energy += cell.energy;
+  }
+  return energy;
+}
+
+SUPPLE_FOR_SPACES(CLASS, Viscosity)
+
+}  // namespace supple::detail

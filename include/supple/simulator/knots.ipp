@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <span>
+
+#include "supple/simulator/knots.hpp"
+
+namespace supple::detail {
+
+/// The share of a full turn, or of all directions in space, that a corner with these edges takes up (Van Oosterom and
+/// Strackee 1983). It is negative if the corner is inside out.
+template <int Dim>
+[[nodiscard]] double corner_share(const Tensor<double, Dim>& edges) {
+  double cosine = inner(edges[0], edges[1]);
+  if constexpr (Dim == 3) {
+    cosine = (norm(edges[0]) * norm(edges[1]) + cosine) * norm(edges[2]) + inner(edges[0], edges[2]) * norm(edges[1]) +
+             inner(edges[1], edges[2]) * norm(edges[0]);
+  }
+  return std::atan2(determinant(edges), cosine) / (2 * std::numbers::pi);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool KnotFinder<T, Dim>::any(const Body<T, Dim>& body, const Vector<T>& q) {
+  const auto moved = [&](int from, int to) { return widened<T, Dim>(point<Dim>(q, to) - point<Dim>(q, from)); };
+  const auto edge = [&](int from, int to) {
+    return widened<T, Dim>(point(body.rest(), to) - point(body.rest(), from));
+  };
+  suspects_.assign(static_cast<std::size_t>(body.vertex_count()), false);
+  for (const Element<T, Dim>& element : body.elements()) {
+    const int first = element.corners[0];
+    const auto gradient = Tensor<double, Dim>::of([&](int k) { return moved(first, at(element.corners, k + 1)); }) *
+                          converted<double>(to_tensor<T>(element.inverse_edges));
+    // A knot strains some cell at its vertex by far more than this.
+    if (norm(gradient + gradient.transpose() + gradient.transpose() * gradient) > 1) {
+      for (const int vertex : element.corners) {
+        at(suspects_, vertex) = true;
+      }
+    }
+  }
+  for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+    double gained = 0;
+    for (const int cell : at(suspects_, vertex) ? std::span(body.cells_at(vertex)) : std::span<const int>()) {
+      const auto& corners = at(body.elements(), cell).corners;
+      const Index own = std::ranges::find(corners, vertex) - corners.begin();
+      const auto other = [&](int k) { return at(corners, (own + 1 + k) % (Dim + 1)); };
+      const auto rest = Tensor<double, Dim>::of([&](int k) { return edge(vertex, other(k)); });
+      const auto now = rest + Tensor<double, Dim>::of([&](int k) { return moved(vertex, other(k)); });
+      gained += (corner_share(now) - corner_share(rest)) * (determinant(rest) > 0 ? 1 : -1);
+    }
+    // A flat surface that folds shut gains a half.
+    if (gained > 0.5) {
+      return true;
+    }
+  }
+  return false;
+}
+
+SUPPLE_FOR_SPACES(CLASS, KnotFinder)
+
+template <Real T, int Dim>
+SUPPLE_INLINE std::optional<SolveReport> Untier<T, Dim>::step(TotalEnergy<T, Dim>& energy,
+                                                              FunctionRef<SolveReport(Motion<double>&)> advance,
+                                                              Motion<double>& motion, const Energies& before) {
+  const Body<T, Dim>& body = energy.body();
+  const SubspaceTraits<T, Dim> traits = energy.subspace().traits();
+  // A knot holds about as much as Young's modulus times the volume of its cells.
+  const double cell = std::pow(double{body.size()}, Dim) / static_cast<double>(body.elements().size());
+  if (!traits.nodal || !traits.frame_indifferent || before.strain < body.material().young * cell / 10) {
+    return {};
+  }
+  energy.space().look(motion.state, view_);
+  if (!finder_.any(body, view_.q)) {
+    return {};
+  }
+  Motion<double> trial{motion.state, motion.velocity};
+  trial.state.head(energy.space().size()) = energy.space().rest_shape(view_);
+  const SolveReport report = advance(trial);
+  if (energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) < before.total()) {
+    motion = trial;
+    return report;
+  }
+  energy.rewind();
+  energy.multipliers().stop();
+  return {};
+}
+
+SUPPLE_FOR_SPACES(CLASS, Untier)
+
+}  // namespace supple::detail

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "supple/geometry/farthest_points.hpp"
+#include "supple/geometry/point_tree.hpp"
+#include "supple/subspace/chain_layout.hpp"
+
+namespace supple::detail {
+
+/// The places at `shares` of a polyline's length.
+template <Real T>
+[[nodiscard]] Points<T, 3> along_polyline(const std::vector<Vector<T, 3>>& line, const Vector<T>& shares) {
+  std::vector<T> ends{0};
+  for (std::size_t k = 1; k < line.size(); ++k) {
+    ends.push_back(ends.back() + (line[k] - line[k - 1]).norm());
+  }
+  Points<T, 3> places = line.front().transpose().replicate(shares.size(), 1);
+  for (Index i = 0; i < shares.size() && ends.back() > 0; ++i) {
+    const T way = shares(i) * ends.back();
+    const Index k = std::lower_bound(ends.begin() + 1, ends.end() - 1, way) - ends.begin();
+    const T share = (way - at(ends, k - 1)) / (at(ends, k) - at(ends, k - 1) + T(1e-30));
+    set_point(places, i, at(line, k - 1) + share * (at(line, k) - at(line, k - 1)));
+  }
+  return places;
+}
+
+/// The smoothed gradient of the distance along a garment from its attached edge.
+template <Real T>
+[[nodiscard]] Points<T, 3> downward_field(const Garment<T>& garment) {
+  const SurfaceMesh<T>& mesh = garment.mesh;
+  GeodesicDistance<T> distance(mesh.vertices, mesh.faces);
+  distance.add_sources(garment.attached);
+  require(std::ranges::min(distance.nearest()) >= 0, "a part of the garment does not hang from its attached edge");
+  Points<T, 3> field = Points<T, 3>::Zero(mesh.vertices.rows(), 3);
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    const auto corners = corners_of(mesh.faces, face);
+    Vector<T, 3> turned = Vector<T, 3>::Zero();
+    for (int k = 0; k < 3; ++k) {
+      turned += distance.distances()(at(corners, k)) *
+                (point(mesh.vertices, at(corners, (k + 2) % 3)) - point(mesh.vertices, at(corners, (k + 1) % 3)));
+    }
+    for (const int vertex : corners) {
+      add_point(field, vertex, area_normal(mesh, face).normalized().cross(turned));
+    }
+  }
+  return smoothed(neighbour_average<T>(mesh.faces, field.rows()), field, 12);
+}
+
+}  // namespace supple::detail
+
+namespace supple {
+
+template <Real T>
+SUPPLE_INLINE EmbeddedChains<T> lay_out_chains(const Garment<T>& garment, const Points<T, 3>& draped,
+                                               const ChainOptions& options) {
+  const int chains = options.chains.value_or(garment.closed ? 26 : 10);
+  const int bones = options.bones.value_or(garment.closed ? 9 : 15);
+  detail::require(chains >= 2 && bones >= 2 && chains <= 1000 && bones <= 1000,
+                  "there must be from 2 to 1000 chains, and bones in each");
+  detail::require(draped.rows() == garment.mesh.vertices.rows(), "the draped garment has ", draped.rows(),
+                  " vertices, and not ", garment.mesh.vertices.rows());
+  const MeshDistance<T, 3> sheet(garment.mesh);
+  const Points<T, 3> field = detail::downward_field(garment);
+  const T stride = bounding_box(garment.mesh.vertices).sizes().norm() / 200;
+
+  std::vector<Vector<T, 3>> edge;
+  edge.reserve(garment.attached.size() + 1);
+  for (std::size_t k = 0; k < garment.attached.size() + (garment.closed ? 1 : 0); ++k) {
+    edge.push_back(detail::point(garment.mesh.vertices, garment.attached[k % garment.attached.size()]));
+  }
+  const T margin = T(garment.closed ? 0.5 : 0.15) / static_cast<T>(chains);
+  const Points<T, 3> roots = detail::along_polyline(edge, Vector<T>::LinSpaced(chains, margin, 1 - margin).eval());
+  Points<T, 3> places(chains * bones, 3);
+  for (int chain = 0; chain < chains; ++chain) {
+    std::vector line{detail::point(roots, chain)};
+    for (bool moving = true; moving && line.size() < 2000;) {
+      const Points<T, 3> down = anchor_to(sheet, Points<T, 3>(line.back().transpose())) * field;
+      const Vector<T, 3> next = sheet.closest(line.back() + stride * detail::point(down, 0).normalized()).point;
+      moving = (next - line.back()).norm() > T(0.7) * stride;
+      line.push_back(next);
+    }
+    detail::require(line.size() > 2, "chain ", chain, " has no length: the garment must hang below its attached edge");
+    places.middleRows(chain * bones, bones) = detail::along_polyline(line, Vector<T>::LinSpaced(bones, 0, 1).eval());
+  }
+
+  EmbeddedChains<T> result{{garment.joint,
+                            {},
+                            {},
+                            Vector<T>::Zero(places.rows()),
+                            Vector<T>::Zero(places.rows()),
+                            Simplices<2>((chains - (garment.closed ? 0 : 1)) * (bones - 1), 2),
+                            {draped, garment.mesh.faces}},
+                           anchor_to(sheet, places)};
+  ChainLayout<T>& layout = result.layout;
+  layout.bones = result.embedding * draped;
+  for (int bone = 0, link = 0; bone < places.rows(); ++bone) {
+    if (bone % bones == 0) {
+      layout.starts.push_back(bone);
+      continue;
+    }
+    layout.lengths(bone) = std::max((places.row(bone) - places.row(bone - 1)).norm(),
+                                    (layout.bones.row(bone) - layout.bones.row(bone - 1)).norm());
+    if (link < layout.neighbours.rows()) {
+      layout.neighbours.row(link++) << bone, (bone + bones) % (chains * bones);
+    }
+  }
+  layout.starts.push_back(chains * bones);
+  const Vector<T> areas = vertex_areas(garment.mesh);
+  const detail::PointTree<T, 3> tree(places);
+  for (Index vertex = 0; vertex < areas.size(); ++vertex) {
+    layout.masses(tree.nearest(detail::point(garment.mesh.vertices, vertex))) += areas(vertex);
+  }
+  // A light bone under a heavy load would set the length of a step.
+  layout.masses = layout.masses.cwiseMax(T(0.7) * layout.masses.mean());
+  return result;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, lay_out_chains)
+
+}  // namespace supple

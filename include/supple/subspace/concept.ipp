@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+
+#include "supple/subspace/concept.hpp"
+
+namespace supple::detail {
+
+template <Real T>
+SUPPLE_INLINE void put_cubature(Archive& archive, const std::string& name, const Cubature<T>& rule) {
+  archive.put(name + "_cells", rule.cells);
+  archive.put(name + "_weights", rule.weights);
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, put_cubature)
+
+template <Real T, int Dim>
+SUPPLE_INLINE Cubature<T> get_cubature(const Archive& archive, const std::string& name, const Body<T, Dim>& body) {
+  const Indices cells = archive.indices(name + "_cells", body.mesh().cells.rows());
+  return {cells, archive.matrix<T>(name + "_weights", std::ssize(cells))};
+}
+
+SUPPLE_FOR_SPACES(FUNCTION, get_cubature)
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Stencil<T, Dim>::multiply(const T* field, T* sum) const {
+  T stretch = 0;
+  for (int k = 0; k < Dim * (Dim + 1); ++k) {
+    stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
+  }
+  for (int k = 0; k < Dim * (Dim + 1); ++k) {
+    sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
+  }
+}
+
+SUPPLE_FOR_SPACES(STRUCT, Stencil)
+
+}  // namespace supple::detail
