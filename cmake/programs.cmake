@@ -42,7 +42,8 @@ supple_flags(supple_compiled -O2 -DNDEBUG)
 supple_check_library(supple_compiled)
 
 # supple_program(TARGET FLAG...) links the compiled library. Programs with the same flags share a precompiled header of
-# Eigen, xsimd and the standard library, which are most of what a short file takes to compile.
+# Eigen, xsimd and the standard library, which are most of what a short file takes to compile. A program's
+# files are compiled as one, since they instantiate the same templates; those with flags of their own stay apart.
 function(supple_program target)
   string(MAKE_C_IDENTIFIER "precompiled${ARGN}" shared)
   if(NOT TARGET ${shared})
@@ -56,6 +57,7 @@ function(supple_program target)
   endif()
   target_link_libraries(${target} PRIVATE supple::compiled)
   target_precompile_headers(${target} REUSE_FROM ${shared})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   supple_flags(${target} ${ARGN})
   supple_check_library(${target})
 endfunction()

@@ -21,7 +21,8 @@ add_dependencies(slow_tests tests)
 find_program(SUPPLE_PYTHON python3 HINTS /usr/bin)
 function(python_test name script)
   if(SUPPLE_PYTHON AND UNIX)
-    add_test(NAME ${name} COMMAND ${SUPPLE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+    add_test(NAME ${name} COMMAND ${SUPPLE_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN}
+             COMMAND_EXPAND_LISTS)
     cmake_path(GET name PARENT_PATH folder)
     # They are the longest, and so begin first.
     set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT 1800 SKIP_RETURN_CODE 77 COST 100)
@@ -49,6 +50,9 @@ foreach(program IN LISTS folders)
   set(tier tests)
   include(${program}/tests.cmake OPTIONAL)
   supple_program(tests_${program} ${optimisation})
+  if(program MATCHES "^(body|collider|combinations|core|correction|deformer|elasticity|geometry|integrator|io|learn)$") #TEMP
+    set_target_properties(tests_${program} PROPERTIES UNITY_BUILD OFF) #TEMP
+  endif() #TEMP
   add_dependencies(${tier} tests_${program})
 
   file(READ support/discover.cmake.in discover)

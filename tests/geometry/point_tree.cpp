@@ -1,3 +1,4 @@
+#include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/point_tree.hpp"
 
 #include <doctest/doctest.h>

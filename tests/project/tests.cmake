@@ -9,3 +9,10 @@ add_dependencies(tests_project pages)
 
 python_test(project/viewer project/viewer.py $<TARGET_FILE:pages>)
 python_test(project/scripts project/scripts.py)
+
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS} ${OpenMP_CXX_FLAGS}")
+  set(folders "$<FILTER:$<TARGET_PROPERTY:supple_compiled,INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")
+  python_test(project/headers project/headers.py ${CMAKE_CXX_COMPILER} $<TARGET_FILE:supple_compiled> ${flags}
+              $<TARGET_PROPERTY:supple_compiled,COMPILE_OPTIONS> "-I$<JOIN:${folders},$<SEMICOLON>-I>")
+endif()

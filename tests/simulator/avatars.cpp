@@ -20,8 +20,8 @@ namespace {
 using Point = Vector<double, 3>;
 using Ball = Sphere<double, 3>;
 using Handles3 = Unposed<Bgbc<double, 3>>;
-using Full = Simulator<Unposed<FullSpace<double, 3>>, FungSkin, BackwardEuler<double>, Ball, NoCorrection>;
-using Reduced = Simulator<Handles3, FungSkin, BackwardEuler<double>, Ball, NoCorrection>;
+using FullAvatar = Simulator<Unposed<FullSpace<double, 3>>, FungSkin, BackwardEuler<double>, Ball, NoCorrection>;
+using ReducedAvatar = Simulator<Handles3, FungSkin, BackwardEuler<double>, Ball, NoCorrection>;
 
 const SoftLayer<double>& person() {
   static const SoftLayer<double> layer(shaped(shapes::mannequin<double>(1200), {1, 1.5, -1}),
@@ -40,8 +40,8 @@ Flesh<double> limb_flesh() {
                        Vector<double>::Constant(count, 5000)});
 }
 
-Reduced reduced(const Flesh<double>& flesh, bool simulates_bones, int handles = 20) {
-  return make_avatar<Reduced>(flesh, Handles3(flesh, {handles, simulates_bones}, {200}));
+ReducedAvatar reduced(const Flesh<double>& flesh, bool simulates_bones, int handles = 20) {
+  return make_avatar<ReducedAvatar>(flesh, Handles3(flesh, {handles, simulates_bones}, {200}));
 }
 
 Ball ball_at(double radius, const Point& centre) {
@@ -60,7 +60,7 @@ void run(Method& simulator, int steps) {
 }
 
 /// Of one bone in the state: its rotation, and where its origin has gone.
-Pose<double, 3> bone_pose(const Reduced& simulator, int bone) {
+Pose<double, 3> bone_pose(const ReducedAvatar& simulator, int bone) {
   const auto& map = simulator.subspace().skin_map();
   const detail::RigidFrame<double, 3> frame(
       &simulator.motion().state(simulator.subspace().size() - map.size() + 12 * bone), simulator.body().size());
@@ -157,7 +157,7 @@ TEST_CASE("both avatars come to rest on the parametric body in any pose") {
                                 [](const Matrix<double, 3>& strain) { return strain.norm() < 1e-5; }));
     }
   };
-  check(make_avatar<Full>(flesh));
+  check(make_avatar<FullAvatar>(flesh));
   check(reduced(flesh, false));
   check(reduced(flesh, true));
 }
@@ -178,8 +178,8 @@ TEST_CASE("in a bent pose and in contact, the gradient is the energy's derivativ
     run(simulator, 2);
     CHECK(farthest(simulator.surface().vertices, first) < 1e-12);
   };
-  check(make_avatar<Full>(flesh));
-  Reduced jointed = reduced(flesh, true);
+  check(make_avatar<FullAvatar>(flesh));
+  ReducedAvatar jointed = reduced(flesh, true);
   jointed.set_joints({.stiffness = 10, .limits = {{"lower", {0.1, {0.2, 0, 0}}}}});
   check(jointed);
 }
@@ -200,19 +200,19 @@ TEST_CASE("flesh lags behind a steady acceleration as it sags under that gravity
     simulator.settle();
     return Points<double, 3>(simulator.surface().vertices - limb().skin().vertices);
   };
-  const Points<double, 3> sag = sag_of(make_avatar<Full>(flesh));
+  const Points<double, 3> sag = sag_of(make_avatar<FullAvatar>(flesh));
 
-  CHECK((lag(make_avatar<Full>(flesh), 3, 0) - sag).norm() < 0.01 * sag.norm());
+  CHECK((lag(make_avatar<FullAvatar>(flesh), 3, 0) - sag).norm() < 0.01 * sag.norm());
   const Points<double, 3> coarse = sag_of(reduced(flesh, false));
   CHECK((lag(reduced(flesh, false), 3, 0) - coarse).norm() < 0.01 * sag.norm());
   CHECK((coarse - sag).norm() < 0.35 * sag.norm());
 
-  CHECK(lag(make_avatar<Full>(flesh), 0, 0.5).norm() < 0.01 * sag.norm());
+  CHECK(lag(make_avatar<FullAvatar>(flesh), 0, 0.5).norm() < 0.01 * sag.norm());
 }
 
 TEST_CASE("a rag doll falls freely, keeps its joints together, and bends only as far as its limits") {
   const Flesh<double> flesh = limb_flesh();
-  Reduced doll = reduced(flesh, true);
+  ReducedAvatar doll = reduced(flesh, true);
   doll.set_joints({.tracking = 0});
   doll.set_gravity({0, -10, 0});
   run(doll, 30);
@@ -221,7 +221,7 @@ TEST_CASE("a rag doll falls freely, keeps its joints together, and bends only as
                  limb().skin().vertices) < 1e-6);
 
   const auto bend = [&](const JointOptions& options) {
-    Reduced pushed = reduced(flesh, true);
+    ReducedAvatar pushed = reduced(flesh, true);
     pushed.set_joints(options);
     // Two forces at the ends against one in the middle.
     for (const auto& [place, force] :
@@ -243,7 +243,7 @@ TEST_CASE("a rag doll falls freely, keeps its joints together, and bends only as
 
 TEST_CASE("a push moves both the flesh and the bones") {
   const Flesh<double> flesh = limb_flesh();
-  Reduced simulator = reduced(flesh, true);
+  ReducedAvatar simulator = reduced(flesh, true);
   simulator.set_joints({.tracking = 20});
   simulator.add_collider(ball_at(0.1, {0.2, 0.12, 0}));
   for (int frame = 1; frame <= 60; ++frame) {
@@ -264,7 +264,7 @@ TEST_CASE("a push moves both the flesh and the bones") {
 TEST_CASE("self-contact keeps a folded limb's skin further out of itself") {
   const Flesh<double> flesh = limb_flesh();
   const auto crossed = [&](bool self_contact) {
-    Full simulator = make_avatar<Full>(flesh);
+    FullAvatar simulator = make_avatar<FullAvatar>(flesh);
     simulator.set_self_contact(self_contact);
     for (int frame = 1; frame <= 30; ++frame) {
       simulator.move_to(test::moved(flesh.rig, Point::Zero(), 1.9 * smooth_step(frame / 25.0)));
@@ -307,10 +307,10 @@ TEST_CASE("a dent that is trained in the rest pose serves a bent one") {
     const Eigen::AngleAxisd turn(-0.8, Point::UnitZ());
     const Point normal = turn * Point(std::cos(around), 0, std::sin(around));
     const Point place = turn * Point(0, 0.14, 0) + 0.1 * normal;
-    const Points<double, 3> truth = press(make_avatar<Full>(flesh), place, normal).surface().vertices;
+    const Points<double, 3> truth = press(make_avatar<FullAvatar>(flesh), place, normal).surface().vertices;
     squares += Eigen::Array2d(
         (press(dented, place, normal).surface().vertices - truth).squaredNorm(),
-        (press(make_avatar<Reduced>(flesh, subspace), place, normal).surface().vertices - truth).squaredNorm());
+        (press(make_avatar<ReducedAvatar>(flesh, subspace), place, normal).surface().vertices - truth).squaredNorm());
   }
   MESSAGE("tracking error: ", std::sqrt(squares(0) / squares(1)));
   CHECK(std::sqrt(squares(0) / squares(1)) < 0.5);

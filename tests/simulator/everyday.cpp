@@ -3,8 +3,7 @@
 
 #include <numbers>
 
-using namespace supple;
-using namespace supple::test::everyday;
+namespace supple::test::everyday {
 
 TEST_CASE_TEMPLATE("a stiff body that starts exactly on a smooth slope slides down it", Method, Full, Linear,
                    Compliant) {
@@ -179,3 +178,5 @@ TEST_CASE("a body that was crushed, or whose clamp was wrenched round, recovers"
     CHECK(strain(wrenched) < 0.01);
   }
 }
+
+}  // namespace supple::test::everyday

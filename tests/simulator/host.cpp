@@ -2,8 +2,7 @@
 #include "simulator/everyday.hpp"
 #include "support/errors.hpp"
 
-using namespace supple;
-using namespace supple::test::everyday;
+namespace supple::test::everyday {
 
 TEST_CASE_TEMPLATE("a loose body is placed and thrown rigidly", Method, Full, Linear, Modes) {
   auto simulator = in_flight<Method>(cube(1e10F, 384));
@@ -92,3 +91,5 @@ TEST_CASE("a simulated collider far from the origin falls at 10 kHz") {
   run(simulator, 100, 1e-4F);
   CHECK(simulator.velocity(0).linear.y() == doctest::Approx(-g / 100).epsilon(1e-3).scale(0));
 }
+
+}  // namespace supple::test::everyday

@@ -7,8 +7,7 @@
 #include "support/errors.hpp"
 #include "support/temporary.hpp"
 
-using namespace supple;
-using namespace supple::test::everyday;
+namespace supple::test::everyday {
 
 namespace {
 
@@ -113,3 +112,5 @@ TEST_CASE("a request that cannot fit in memory is refused with its estimate") {
   test::check_message(message, "GB of memory, but only 2 GB", __FILE__, __LINE__);
 #endif
 }
+
+}  // namespace supple::test::everyday

@@ -3,8 +3,7 @@
 #include "supple/geometry/tetrahedralize.hpp"
 #include "support/errors.hpp"
 
-using namespace supple;
-using namespace supple::test::everyday;
+namespace supple::test::everyday {
 
 TEST_CASE_TEMPLATE("a viscous column creeps with the time constant viscosity / mu", Method, Full, Linear, Modes,
                    Compliant) {
@@ -51,3 +50,5 @@ TEST_CASE_TEMPLATE("with viscosity, the step does not decide how a ball bounces 
   const Twist<float, 3> rolling{.linear = {0.5F, 0, 0}, .angular = {0, 0, -10}};
   CHECK(reach(rolling, 0, 240) == doctest::Approx(reach(rolling, 0, 960)).epsilon(0.1).scale(0));
 }
+
+}  // namespace supple::test::everyday

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "supple/core/tensor.hpp"
+#include "supple/body/basis.hpp"
 
 namespace supple::detail {
 

@@ -178,6 +178,4 @@ SUPPLE_INLINE void DenseHessian<T, Dim>::add_springs() {
   springs_.clear();
 }
 
-SUPPLE_FOR_SPACES(CLASS, DenseHessian)
-
 }  // namespace supple::detail

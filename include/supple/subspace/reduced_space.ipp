@@ -97,6 +97,7 @@ SUPPLE_INLINE auto ReducedSpace<T, Dim>::prepare(const Body<T, Dim>& body, Basis
 }
 
 SUPPLE_FOR_SPACES(CLASS, ReducedSpace)
+SUPPLE_FOR_SPACES(CLASS, detail::DenseHessian)  // It holds a subspace, which is complete only here.
 
 template <Real T, int Dim>
 SUPPLE_INLINE SkinnedSpace<T, Dim>::SkinnedSpace(const Body<T, Dim>& body, const Archive& archive)
