@@ -13,6 +13,7 @@
 #include "supple/core/parallel.hpp"
 #include "supple/core/table.hpp"
 #include "supple/core/tensor.hpp"
+#include "supple/core/thread_scratch.hpp"
 
 namespace supple {
 
@@ -110,7 +111,7 @@ class Basis {
   /// q in a row for each axis, which lines up with the table's. Scratch belongs to the calling thread, so that const
   /// calls neither allocate nor collide.
   [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const {
-    thread_local Table<T> factors;
+    thread_local decltype(auto) factors = detail::thread_scratch<Table<T>>();
     factors.set_zero(Dim, table_.cols());
     auto entries = factors.view();
     for (Index col = 0; col < table_.cols(); ++col) {
@@ -153,7 +154,7 @@ class Basis {
 
   template <class Load>
   void reduce(std::span<const int> vertices, const Load& load, Vector<T>& sum) const {
-    thread_local Table<T> scratch;
+    thread_local decltype(auto) scratch = detail::thread_scratch<Table<T>>();
     Table<T>& parts = scratch;
     parts.set_zero(max_parts * Dim, table_.cols());
     const Index share = std::max(grain, (std::ssize(vertices) + max_parts - 1) / max_parts);

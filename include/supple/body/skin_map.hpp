@@ -7,6 +7,7 @@
 #include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
 #include "supple/core/rigid.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/rig/bones.hpp"
 #include "supple/rig/rig_pose.hpp"
 
@@ -80,7 +81,7 @@ class SkinMap {
   [[nodiscard]] Index size() const { return frames_size() + std::ssize(rig_.morphs); }
 
   void pose_of(const Posture& posture, Vector<T>& pose) const {
-    thread_local RigPose now;
+    thread_local decltype(auto) now = thread_scratch<RigPose>();
     now.set(rig_, posture);
     pose.resize(size());
     T* next = pose.data();

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "supple/collider/concept.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/geometry/distance.hpp"
 #include "supple/io/network.hpp"
 #include "supple/learn/fit.hpp"
@@ -70,7 +71,7 @@ class NeuralSdf : public Placed<T, Dim> {
 
   /// Beyond the box that it was fitted in, the distance at that box's nearest point plus the way there.
   void query(std::span<const Vector<T, Dim>> points, std::span<Distance<T, Dim>> distances) const {
-    thread_local Scratch work;
+    thread_local decltype(auto) work = detail::thread_scratch<Scratch>();
     const Box<T, Dim> box = domain();
     for (Index first = 0; first < std::ssize(points); first += batch) {
       const Index count = std::min(batch, std::ssize(points) - first);

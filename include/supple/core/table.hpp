@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "supple/core/pack.hpp"
+#include "supple/core/thread_scratch.hpp"
 
 namespace supple {
 
@@ -152,7 +153,7 @@ void multiply(Strided<T> a, Index rows, const Rows& b, const Finish& finish) {
 /// Adds A B^T to the row-major matrix at `sum`. Turning B first costs less than summing across lanes would.
 template <Real T>
 void add_product_transposed(const Table<T>& a, const Table<T>& b, T* sum) {
-  thread_local Table<T> turned;
+  thread_local decltype(auto) turned = thread_scratch<Table<T>>();
   const Index width = b.rows();
   turned.resize(b.cols(), width);
   const auto from = b.view();

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/geometry/smoothing.hpp"
 #include "supple/io/network.hpp"
 #include "supple/subspace/concept.hpp"
@@ -79,7 +80,7 @@ class CarriedField {
   /// Writes the slope by the coefficients, and if `exact`, adds that through F to `sum`.
   void pull_back(const Vector<T>& q, const Vector<T>& coefficients, std::span<const int> vertices,
                  const Points<T, Dim>& loads, bool exact, Vector<T>& by_coefficients, Vector<T>& sum) const {
-    thread_local Points<T, Dim> scratch;
+    thread_local decltype(auto) scratch = thread_scratch<Points<T, Dim>>();
     Points<T, Dim>& turned = scratch;
     turned.resize(vertex_count_, Dim);
     for (int axis = 0; axis < Dim; ++axis) {
@@ -121,7 +122,7 @@ class CarriedField {
 
  private:
   [[nodiscard]] const Points<T, Dim>& find_local(const Vector<T>& coefficients, std::span<const int> vertices) const {
-    thread_local Points<T, Dim> scratch;
+    thread_local decltype(auto) scratch = thread_scratch<Points<T, Dim>>();
     Points<T, Dim>& local = scratch;
     local.resize(vertex_count_, Dim);
     components_.evaluate(coefficients, vertices,

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "supple/core/memory.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/correction/compliance_builder.hpp"
 #include "supple/correction/compliance_solver.hpp"
 #include "supple/correction/dent_polish.hpp"
@@ -175,7 +176,7 @@ class Compliance {
     if (solver_.loads().empty()) {
       return;
     }
-    thread_local Points<T, Dim> dents;
+    thread_local decltype(auto) dents = detail::thread_scratch<Points<T, Dim>>();
     dents.resize(body_.vertex_count(), Dim);
     find_dents(vertices, dents);
     for (const int vertex : vertices) {
@@ -233,8 +234,8 @@ class Compliance {
 
   /// Writes R G R^T f to the rows of `vertices`.
   void find_dents(std::span<const int> vertices, Points<T, Dim>& result) const {
-    thread_local Points<T, Dim> dents;
-    thread_local std::vector<Square> rotations;
+    thread_local decltype(auto) dents = detail::thread_scratch<Points<T, Dim>>();
+    thread_local decltype(auto) rotations = detail::thread_scratch<std::vector<Square>>();
     if (dents.rows() != body_.vertex_count()) {
       dents.setZero(body_.vertex_count(), Dim);
     }

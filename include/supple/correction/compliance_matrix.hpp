@@ -9,6 +9,7 @@
 #include "supple/core/parallel.hpp"
 #include "supple/core/rigid.hpp"
 #include "supple/core/short_table.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {
@@ -118,7 +119,7 @@ struct ComplianceMatrix {
 
   /// Z^T f, times the columns' scales, in this thread's scratch.
   [[nodiscard, gnu::flatten]] const Pack<T>* far_factors(std::span<const Load> loads) const {
-    thread_local std::vector<Pack<T>> factors;
+    thread_local decltype(auto) factors = thread_scratch<std::vector<Pack<T>>>();
     factors.assign(static_cast<std::size_t>(2 * far.pairs()), Pack<T>(T{0}));
     for (const Load& load : loads) {
       const Packs force = to_tensor<Pack<T>>(to_matrix(load.force));

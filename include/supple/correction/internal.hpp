@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/carried_field.hpp"
 #include "supple/correction/concept.hpp"
@@ -112,7 +113,7 @@ class Internal {
   };
 
   [[nodiscard]] static Scratch& scratch() {
-    thread_local Scratch work;
+    thread_local decltype(auto) work = detail::thread_scratch<Scratch>();
     return work;
   }
 

@@ -11,6 +11,7 @@
 
 #include "supple/body/basis.hpp"
 #include "supple/core/decompositions.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/correction/compliance_layout.hpp"
 #include "supple/io/archive.hpp"
 
@@ -85,8 +86,8 @@ class LocalRotations {
   /// Adds to `sum` the slope by q of an energy whose slope by each vertex's rotation R is R moment.
   void pull_back(const Vector<T>& q, std::span<const int> vertices, const std::vector<Square>& moments,
                  Vector<T>& sum) const {
-    thread_local std::vector<Square> slopes;
-    thread_local Points<T, Dim> loads;
+    thread_local decltype(auto) slopes = thread_scratch<std::vector<Square>>();
+    thread_local decltype(auto) loads = thread_scratch<Points<T, Dim>>();
     slopes.resize(moments.size());
     loads.resize(std::ssize(moments), Dim);
     find_gradients(q, vertices, slopes);

@@ -9,6 +9,7 @@
 
 #include "supple/body/rest_matrices.hpp"
 #include "supple/body/stiffness_cubature.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/correction/relaxed_stiffness.hpp"
@@ -163,7 +164,7 @@ class Relaxation {
   }
 
   [[nodiscard]] static Scratch& scratch() {
-    thread_local Scratch work;
+    thread_local decltype(auto) work = detail::thread_scratch<Scratch>();
     return work;
   }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/rig/rig.hpp"
 
 namespace supple {
@@ -56,7 +57,7 @@ namespace detail {
 /// `skin`, in the caller's own array.
 template <Real T>
 void write_skin(const Rig<T>& rig, const RigPose& pose, Points<T, 3>& result) {
-  thread_local std::vector<Matrix<T, 4>> scratch;
+  thread_local decltype(auto) scratch = thread_scratch<std::vector<Matrix<T, 4>>>();
   std::vector<Matrix<T, 4>>& matrices = scratch;
   matrices.clear();
   for (const Affine& transform : pose.transforms) {

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/geometry/surface_weights.hpp"
 #include "supple/subspace/bgbc.hpp"
 #include "supple/subspace/skeleton_hessian.hpp"
@@ -116,7 +117,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
   }
 
   void unpose(const Vector<T>& q, std::span<const int> vertices, Points<T, 3>& values) const {
-    thread_local Vector<T> unposed;
+    thread_local decltype(auto) unposed = detail::thread_scratch<Vector<T>>();
     unposed.resize(handles_size());
     for (Index k = 0; k < std::ssize(points()); ++k) {
       detail::set_point<3>(unposed, k, to_matrix(undo(q, k) * to_tensor<T>(detail::point<3>(q, k))));
@@ -128,7 +129,7 @@ class Unposed<Bgbc<T, 3, Rule>> {
 
   void pull_back_unposed(const Vector<T>& q, std::span<const int> vertices, const Points<T, 3>& values,
                          Vector<T>& sum) const {
-    thread_local Vector<T> slopes;
+    thread_local decltype(auto) slopes = detail::thread_scratch<Vector<T>>();
     slopes.setZero(handles_size());
     for (const int vertex : vertices) {
       distribute(detail::point(values, vertex), vertex, slopes);
