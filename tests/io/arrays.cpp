@@ -1,11 +1,5 @@
 #include <doctest/doctest.h>
 
-#if __has_include(<xtensor/containers/xtensor.hpp>)
-#include <xtensor/containers/xtensor.hpp>
-#else
-#include <xtensor/xtensor.hpp>
-#endif
-
 #include "io/helpers.hpp"
 #include "supple/geometry/adjacency.hpp"
 #include "supple/io/npy.hpp"
@@ -34,7 +28,7 @@ TEST_CASE("NumPy reads our arrays, and we read NumPy's" * without_meshio()) {
   write_npy(folder / "matrix.npy", Eigen::Matrix2f{{1, 2}, {3, 4}});
   write_npy(folder / "list.npy", Indices{5, 6});
   write_npy(folder / "frames.npy", std::vector{Points<double, 2>{{1, 2}}, Points<double, 2>{{3, 4}}});
-  write_npy(folder / "tensor.npy", xt::xtensor<int, 2, xt::layout_type::column_major>{{1, 2}, {3, 4}});
+  write_npy(folder / "tensor.npy", xt::xarray<int, xt::layout_type::column_major>{{1, 2}, {3, 4}});
   const auto script = folder.write(
       "a.py",
       "import numpy as np, os, sys\nos.chdir(sys.argv[1])\n"
