@@ -36,6 +36,9 @@ endif()
 set(clang_19 "$<AND:$<CXX_COMPILER_ID:Clang>,$<VERSION_GREATER_EQUAL:$<CXX_COMPILER_VERSION>,19>,$<VERSION_LESS:$<CXX_COMPILER_VERSION>,20>>")
 target_compile_options(supple INTERFACE "$<${clang_19}:-fno-relaxed-template-template-args>")
 
+# A method has more sections than an object file holds by default, and the sources are in UTF-8.
+target_compile_options(supple INTERFACE "$<$<CXX_COMPILER_ID:MSVC>:/bigobj;/utf-8>")
+
 if(SUPPLE_BUILD_EXAMPLES OR SUPPLE_BUILD_TESTS OR SUPPLE_BUILD_BENCHMARKS)
   set(supple_has_programs ON)
 endif()

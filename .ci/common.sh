@@ -30,7 +30,7 @@ inputs() {
 
 # join OUTPUT SOURCE...: writes one unit that includes them all.
 join() {
-  cmake "-DOUTPUT=$1" "-DSOURCES=$(IFS=';' && echo "${*:2}")" -P "$root/cmake/join.cmake"
+  cmake "-DOUTPUT=$1" "-DSOURCES=$(IFS=';' && echo "${*:2}")" -P "$root/.ci/join.cmake"
 }
 
 # for_each FUNCTION ITEM...: calls the function on each item, `jobs` at a time. Fails at the end if any call failed.

@@ -34,7 +34,7 @@ Truth simulate() {
   using Plate = Plane<double, 3>;
   const VolumeMesh<double, 3> ball = tetrahedralize(shapes::sphere(1.0, 32), {.cells = 20'000}).mesh;
   Index middle = 0;
-  ball.vertices(ball.cells.col(0), Eigen::all).rowwise().norm().minCoeff(&middle);
+  ball.vertices(ball.cells.col(0), Eigen::indexing::all).rowwise().norm().minCoeff(&middle);
   const auto body = make_body(ball, {.poisson = 0.45}, Indices(&ball.cells(middle, 0), &ball.cells(middle, 0) + 4));
   Simulator<FullSpace<double, 3>, StableNeoHookean, BackwardEuler<double>, Plate, NoCorrection> fem{FullSpace(body),
                                                                                                     {Plate(), Plate()}};

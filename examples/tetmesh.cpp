@@ -39,7 +39,7 @@ VolumeMesh<double, 3> rear_half(const VolumeMesh<double, 3>& mesh) {
       kept.push_back(cell);
     }
   }
-  return {mesh.vertices, mesh.cells(kept, Eigen::all)};
+  return {mesh.vertices, mesh.cells(kept, Eigen::indexing::all)};
 }
 
 Scene make_scene(const Solid<double>& solid) {
@@ -52,8 +52,8 @@ Scene make_scene(const Solid<double>& solid) {
   for (int frame = 0; frame < frames; ++frame) {
     const Points<double, 3> points = twist(solid.mesh.vertices, 0.8 * std::sin(2 * std::numbers::pi * frame / frames));
     add_frame(surface, interpolate(solid.embedding, points));
-    add_frame(outside, points(whole.vertices, Eigen::all));
-    add_frame(inside, points(half.vertices, Eigen::all));
+    add_frame(outside, points(whole.vertices, Eigen::indexing::all));
+    add_frame(inside, points(half.vertices, Eigen::indexing::all));
   }
   return {.panels = {{"Surface", "carried by the tetrahedra", {surface}},
                      {"Solid", std::to_string(solid.mesh.cells.rows()) + " tetrahedra", {outside}},

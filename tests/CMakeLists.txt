@@ -50,9 +50,6 @@ foreach(program IN LISTS folders)
   set(tier tests)
   include(${program}/tests.cmake OPTIONAL)
   supple_program(tests_${program} ${optimisation})
-  if(program MATCHES "^(body|collider|combinations|core|correction|deformer|elasticity|geometry|integrator|io|learn)$") #TEMP
-    set_target_properties(tests_${program} PROPERTIES UNITY_BUILD OFF) #TEMP
-  endif() #TEMP
   add_dependencies(${tier} tests_${program})
 
   file(READ support/discover.cmake.in discover)

@@ -7,7 +7,9 @@
 #include <fstream>
 #include <iomanip>
 #include <iostream>
+#include <locale>
 #include <random>
+#include <sstream>
 
 #include "supple/core/error.hpp"
 
@@ -48,7 +50,10 @@ void print_table(const TextTable& table, std::ostream& stream) {
 std::string number(double value, std::string_view unit, int digits) {
   const double size = std::abs(value);
   const bool plain = size >= std::pow(10.0, digits) - 0.5 && size < 1e7;
-  const std::string text = plain ? concatenate(std::llround(value)) : concatenate(std::setprecision(digits), value);
+  std::ostringstream rounded;
+  rounded.imbue(std::locale::classic());
+  rounded << std::setprecision(digits) << value;
+  const std::string text = plain ? concatenate(std::llround(value)) : rounded.str();
   return concatenate(text, unit.empty() ? "" : " ", unit);
 }
 

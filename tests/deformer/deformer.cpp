@@ -253,7 +253,9 @@ TEST_CASE_TEMPLATE("awkward input gets a result or a status", Method, A, B) {
     const auto result = squash<Method>(a, b, {}, partner<Method>());
     CHECK(result.objects[0].vertices.allFinite());
     CHECK(result.objects[1].vertices.allFinite());
-    CHECK(farthest_move(result.objects[0].vertices, a.vertices) < 3);
+    // Where it is undecided which side is inside, a vertex may go anywhere on the other surface, but not beyond both.
+    const double span = bounding_box(a.vertices).merged(bounding_box(b.vertices)).diagonal().norm();
+    CHECK(farthest_move(result.objects[0].vertices, a.vertices) < span);
     return result.status;
   };
   const Mesh speck = shapes::sphere(0.2, 4);

@@ -1,5 +1,5 @@
-#include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/point_tree.hpp"
+#include "supple/geometry/adjacency.hpp"
 
 #include <doctest/doctest.h>
 

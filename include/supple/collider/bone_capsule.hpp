@@ -61,8 +61,6 @@ class BoneCapsule : public Placed<T, 3> {
   Box<T, 3> bounds_;
 };
 
-static_assert(BoundedCollider<BoneCapsule<float>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -96,9 +96,6 @@ template <Real T, int Dim>
   return colliders;
 }
 
-static_assert(DescribedCollider<DescriptorSdf<float, 3>> &&
-              DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

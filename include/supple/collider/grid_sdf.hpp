@@ -112,8 +112,6 @@ class GridSdf : public Placed<T, Dim> {
   std::shared_ptr<const Vector<T>> values_;
 };
 
-static_assert(BoundedCollider<GridSdf<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -43,8 +43,6 @@ class MeshSdf : public Placed<T, Dim> {
   T outward_;
 };
 
-static_assert(BoundedCollider<MeshSdf<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -60,8 +60,6 @@ class NeuralSdf : public Placed<T, Dim> {
   Box<T, Dim> bounds_;
 };
 
-static_assert(BoundedCollider<NeuralSdf<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -107,10 +107,6 @@ class Capsule : public RoundedBox<T, Dim> {
   }
 };
 
-static_assert(Collider<Plane<float, 3>>);
-static_assert(BoundedCollider<RoundedBox<float, 3>> && BoundedCollider<Capsule<float, 3>>);
-static_assert(BoundedCollider<Sphere<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

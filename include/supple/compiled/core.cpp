@@ -8,6 +8,8 @@
 #include "supple/core/wander.ipp"
 #include "supple/learn/compress.ipp"
 #include "supple/learn/fit.ipp"
+#include "supple/learn/mlp.ipp"
+#include "supple/learn/pca.ipp"
 #include "supple/solve/dense.ipp"
 #include "supple/solve/dissection.ipp"
 #include "supple/solve/eigenproblem.ipp"

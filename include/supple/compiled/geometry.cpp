@@ -17,4 +17,5 @@
 #include "supple/geometry/shapes.ipp"
 #include "supple/geometry/stuffing.ipp"
 #include "supple/geometry/tetrahedralize.ipp"
+#include "supple/geometry/topology.ipp"
 #include "supple/geometry/weld.ipp"

@@ -6,5 +6,6 @@ namespace supple {
 
 SUPPLE_RUN_METHODS(float, 2)
 SUPPLE_FOR_METHODS(detail::prepare_prebuilt, float, 2)
+SUPPLE_FOR_METHODS(detail::train_prebuilt, float, 2)
 
 }  // namespace supple

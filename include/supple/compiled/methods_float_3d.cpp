@@ -6,5 +6,6 @@ namespace supple {
 
 SUPPLE_RUN_METHODS(float, 3)
 SUPPLE_FOR_METHODS(detail::prepare_prebuilt, float, 3)
+SUPPLE_FOR_METHODS(detail::train_prebuilt, float, 3)
 
 }  // namespace supple

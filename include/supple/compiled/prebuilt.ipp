@@ -40,6 +40,13 @@ Method prepare_prebuilt(const typename Method::SubspaceType& subspace,
   return prepare_method<Method>(subspace, colliders, own, given, elasticity, interactions);
 }
 
+template <class Method>
+Method train_prebuilt(const Body<typename Method::Scalar, Method::dim>& body,
+                      const typename Method::ColliderType& collider, const TrainOptions& options,
+                      const typename Method::ElasticityType& elasticity) {
+  return train<Method>(subspace_for<Method>(body, options), collider, options, elasticity);
+}
+
 }  // namespace supple::detail
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of templates and types

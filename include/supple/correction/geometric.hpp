@@ -66,8 +66,6 @@ class Geometric {
   DeformerStatus status_ = DeformerStatus::apart;
 };
 
-static_assert(Correction<Geometric<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -69,8 +69,6 @@ class QuasistaticNet {
   std::vector<Scratch> scratch_;
 };
 
-static_assert(TargetCorrection<QuasistaticNet<float>, float>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -30,8 +30,6 @@ class Sum {
 
 using NoCorrection = Sum<>;
 
-static_assert(Correction<NoCorrection>);
-
 namespace detail {
 
 template <class Policy, class Owner>

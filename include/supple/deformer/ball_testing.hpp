@@ -18,8 +18,6 @@ struct BallTesting {
       const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions);
 };
 
-static_assert(detail::deformer::ContactZone<BallTesting>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

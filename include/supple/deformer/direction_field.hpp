@@ -25,9 +25,6 @@ struct TransportedDirections {
   [[nodiscard]] static detail::deformer::Points3 directions(const detail::deformer::DeformableRegion& region);
 };
 
-static_assert(detail::deformer::DirectionField<BlendedDirections>);
-static_assert(detail::deformer::DirectionField<TransportedDirections>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

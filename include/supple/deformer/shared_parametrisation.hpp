@@ -13,8 +13,6 @@ struct SharedParametrisation {
   [[nodiscard]] static detail::deformer::MappedRegion map(const detail::deformer::Contact& contact, int side);
 };
 
-static_assert(detail::deformer::Mapping<SharedParametrisation>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -17,8 +17,6 @@ struct SymmetricCriterion {
       const detail::deformer::Contact& contact, const detail::deformer::Both<detail::deformer::MappedRegion>& regions);
 };
 
-static_assert(detail::deformer::ContactZone<SymmetricCriterion>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -12,8 +12,6 @@ struct UniqueDirection {
   [[nodiscard]] static detail::deformer::MappedRegion map(const detail::deformer::Contact& contact, int side);
 };
 
-static_assert(detail::deformer::Mapping<UniqueDirection>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

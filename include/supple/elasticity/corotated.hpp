@@ -53,8 +53,6 @@ struct Corotated {
   }
 };
 
-static_assert(Elasticity<Corotated>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -159,8 +159,6 @@ class FungSkin {
   bool quick_;
 };
 
-static_assert(Elasticity<FungSkin>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

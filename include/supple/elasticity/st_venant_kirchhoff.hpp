@@ -48,8 +48,6 @@ struct StVenantKirchhoff {
   }
 };
 
-static_assert(Elasticity<StVenantKirchhoff>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

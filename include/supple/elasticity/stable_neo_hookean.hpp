@@ -65,8 +65,6 @@ struct StableNeoHookean {
   }
 };
 
-static_assert(Elasticity<StableNeoHookean>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

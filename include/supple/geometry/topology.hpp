@@ -78,24 +78,7 @@ struct Boundary {
 };
 
 template <Real T, int Dim>
-[[nodiscard]] Boundary<T, Dim> find_boundary(const VolumeMesh<T, Dim>& solid) {
-  const std::vector<detail::Side> sides = detail::find_facets(solid.cells).boundary;
-  Boundary<T, Dim> boundary;
-  Simplices<Dim>& faces = boundary.mesh.faces;
-  faces.resize(std::ssize(sides), Dim);
-  for (Index face = 0; face < faces.rows(); ++face) {
-    std::ranges::copy(detail::side_vertices(solid.cells, detail::at(sides, face)), &faces(face, 0));
-  }
-  Indices& used = boundary.vertices;
-  used.assign(faces.data(), faces.data() + faces.size());
-  std::ranges::sort(used);
-  used.erase(std::unique(used.begin(), used.end()), used.end());
-  for (int& vertex : std::span(faces.data(), static_cast<std::size_t>(faces.size()))) {
-    vertex = static_cast<int>(std::ranges::lower_bound(used, vertex) - used.begin());
-  }
-  boundary.mesh.vertices = select(solid.vertices, used);
-  return boundary;
-}
+[[nodiscard]] Boundary<T, Dim> find_boundary(const VolumeMesh<T, Dim>& solid);
 
 /// Every edge once, lower vertex first, in ascending order.
 template <int Corners>
@@ -108,7 +91,7 @@ template <int Corners>
       }
     }
   }
-  std::ranges::sort(pairs);
+  std::sort(pairs.begin(), pairs.end());
   pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
   Simplices<2> edges(std::ssize(pairs), 2);
   for (Index edge = 0; edge < edges.rows(); ++edge) {
@@ -152,5 +135,9 @@ template <int Corners>
 
 }  // namespace detail
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/geometry/topology.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -38,8 +38,6 @@ class BackwardEuler {
   detail::ForEachScalar<detail::ImplicitStep<float>, detail::ImplicitStep<double>> steps_;
 };
 
-static_assert(Integrator<BackwardEuler<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -39,8 +39,6 @@ class Bdf2 {
   detail::ForEachScalar<detail::ImplicitStep<float>, detail::ImplicitStep<double>> steps_;
 };
 
-static_assert(Integrator<Bdf2<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

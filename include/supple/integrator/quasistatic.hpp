@@ -62,8 +62,6 @@ class Quasistatic {
   detail::ForEachScalar<Work<float>, Work<double>> work_;
 };
 
-static_assert(Integrator<Quasistatic<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

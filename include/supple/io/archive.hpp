@@ -47,9 +47,11 @@ struct Archive {
     detail::require(array.shape.size() <= 2 && (has_cols > 0 || has_rows == 0) && (has_rows > 0 || has_cols <= 1) &&
                         (rows < 0 || rows == has_rows) && (cols < 0 || cols == has_cols),
                     "the array \"", name, "\" has the wrong shape");
-    RowMatrix<T> result = std::visit(
-        [&]<class Scalar>(const std::vector<Scalar>& values) -> RowMatrix<T> {
-          return Rows<Scalar>::Map(values.data(), has_rows, has_cols).template cast<T>();
+    RowMatrix<T> result(has_rows, has_cols);
+    std::visit(
+        [&](const auto& values) {
+          std::transform(values.data(), values.data() + result.size(), result.data(),
+                         [](auto value) { return static_cast<T>(value); });
         },
         array.values);
     detail::require(result.allFinite(), "the array \"", name, "\" holds a value that is not finite");

@@ -23,19 +23,7 @@ struct Standardization {
   Vector<T> deviation;
 
   /// From samples in columns. A feature that never varies keeps its scale.
-  [[nodiscard]] static Standardization of(const Matrix<T>& samples) {
-    detail::require(samples.cols() > 0 && samples.allFinite(),
-                    "standardising needs at least one sample, and finite values");
-    Standardization result{Vector<T>(samples.rows()), Vector<T>(samples.rows())};
-    for (Index i = 0; i < samples.rows(); ++i) {
-      const Vector<double> values = samples.row(i).template cast<double>();
-      const double mean = values.mean();
-      const double deviation = std::sqrt((values.array() - mean).square().mean());
-      result.mean(i) = static_cast<T>(mean);
-      result.deviation(i) = static_cast<T>(deviation > 1e-5 * std::abs(mean) ? deviation : 1);
-    }
-    return result;
-  }
+  [[nodiscard]] static Standardization of(const Matrix<T>& samples);
 };
 
 /// A fully connected network: standardised inputs, activated hidden layers, a linear last layer, and outputs scaled
@@ -299,5 +287,9 @@ class Mlp {
 };
 
 }  // namespace supple
+
+#ifndef SUPPLE_COMPILED
+#include "supple/learn/mlp.ipp"
+#endif
 
 #include "supple/core/restore_macros.inc"

@@ -21,8 +21,10 @@ using ColliderDescriptors = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEu
                                       Sum<Relaxation<T, Dim>, DescriptorField<T, Dim>>>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<ColliderDescriptors<T, Dim>> = true;
+inline constexpr bool is_prebuilt<ColliderDescriptors<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

@@ -21,8 +21,10 @@ using CompliantContact = Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler
                                    Sum<Relaxation<T, Dim>, Compliance<T, Dim>>>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<CompliantContact<T, Dim>> = true;
+inline constexpr bool is_prebuilt<CompliantContact<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

@@ -21,8 +21,10 @@ using ContactCentricLearning = Simulator<Bgbc<T, Dim>, StableNeoHookean, Backwar
                                          Sum<Relaxation<T, Dim>, ContactCentric<T, Dim>>>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<ContactCentricLearning<T, Dim>> = true;
+inline constexpr bool is_prebuilt<ContactCentricLearning<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

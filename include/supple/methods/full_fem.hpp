@@ -18,8 +18,10 @@ template <Real T, int Dim>
 using FullFem = Simulator<FullSpace<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<FullFem<T, Dim>> = true;
+inline constexpr bool is_prebuilt<FullFem<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

@@ -22,8 +22,10 @@ using HandleCorrections =
     Simulator<Bgbc<T, Dim>, StableNeoHookean, BackwardEuler<T>, C, Sum<Internal<T, Dim>, ObjectCentric<T, Dim>>>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<HandleCorrections<T, Dim>> = true;
+inline constexpr bool is_prebuilt<HandleCorrections<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

@@ -18,8 +18,10 @@ template <Real T, int Dim>
 using ModalSubspace = Simulator<Modal<T, Dim>, StableNeoHookean, BackwardEuler<T>, GridSdf<T, Dim>, NoCorrection>;
 
 #ifdef SUPPLE_COMPILED
+namespace detail {
 template <Real T, int Dim>
-inline constexpr bool detail::is_prebuilt<ModalSubspace<T, Dim>> = true;
+inline constexpr bool is_prebuilt<ModalSubspace<T, Dim>> = true;
+}  // namespace detail
 #endif
 
 }  // namespace supple

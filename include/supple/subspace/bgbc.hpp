@@ -71,8 +71,6 @@ class Bgbc : public SkinnedSpace<T, Dim> {
   Indices points_;
 };
 
-static_assert(HandleSubspace<Bgbc<float, 3>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

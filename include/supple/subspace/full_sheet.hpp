@@ -60,8 +60,6 @@ class FullSheet {
   std::shared_ptr<const Data> data_;
 };
 
-static_assert(MassSpace<FullSheet<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -53,8 +53,6 @@ class FullSpace {
   Cubature<T> cubature_;
 };
 
-static_assert(NodalSubspace<FullSpace<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

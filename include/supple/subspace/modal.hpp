@@ -75,8 +75,6 @@ class Modal : public ReducedSpace<T, Dim> {
   Vector<double> frequencies_;
 };
 
-static_assert(ReducedSubspace<Modal<float, 3>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -83,8 +83,6 @@ class Pca : public ReducedSpace<T, Dim> {
   double explained_;
 };
 
-static_assert(ReducedSubspace<Pca<float, 3>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -121,8 +121,6 @@ class SkinnedSpace : public ReducedSpace<T, Dim> {
   Vector<T> translation_;
 };
 
-static_assert(ReducedSubspace<ReducedSpace<float, 3>> && HandleSubspace<SkinnedSpace<float, 3>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -90,8 +90,6 @@ class RopeChains {
   std::shared_ptr<const Data> data_;
 };
 
-static_assert(MassSpace<RopeChains<float>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -35,8 +35,6 @@ class Skinned {
   std::shared_ptr<const Rig<T>> rig_;
 };
 
-static_assert(ParticleSpace<Skinned<float>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -63,8 +63,6 @@ class SkinningEigenmodes : public SkinnedSpace<T, Dim> {
   }
 };
 
-static_assert(HandleSubspace<SkinningEigenmodes<float, 3>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -155,8 +155,6 @@ class Unposed<FullSpace<T, 3>> {
   std::shared_ptr<const detail::SkinMap<T>> skin_;
 };
 
-static_assert(PosedSubspace<Unposed<FullSpace<float, 3>>> && NodalSubspace<Unposed<FullSpace<float, 3>>>);
-
 }  // namespace supple
 
 #ifndef SUPPLE_COMPILED

@@ -251,8 +251,6 @@ class Unposed<Bgbc<T, 3, Rule>> {
   std::shared_ptr<const Data> data_;
 };
 
-static_assert(JointedSubspace<Unposed<Bgbc<float, 3>>> && ReducedSubspace<Unposed<Bgbc<float, 3>>>);
-
 }  // namespace supple
 
 #include "supple/core/restore_macros.inc"

@@ -177,7 +177,31 @@ template <class Method>
   return Method(subspace, {own}, std::move(correction), options.contact, elasticity);
 }
 
-/// The same for a method in float that `is_prebuilt`. Only the library has its body.
+template <class Method>
+[[nodiscard]] typename Method::SubspaceType subspace_for(const Body<typename Method::Scalar, Method::dim>& body,
+                                                         const TrainOptions& options) {
+  using S = typename Method::SubspaceType;
+  check_request<Method>(body, options);
+  report(options.progress, {"subspace", 0, 1});
+  S subspace = [&] {
+    if constexpr (std::constructible_from<S, decltype(body), BgbcOptions>) {
+      return S(body, options.subspace);
+    } else {
+      return S(body);
+    }
+  }();
+  report(options.progress, {"subspace", 1, 1});
+  return subspace;
+}
+
+template <class Method>
+inline constexpr bool training_is_prebuilt = is_prebuilt<Method> && std::same_as<typename Method::Scalar, float>;
+
+// `train` and `prepare_method` for such a method. Only the library has their bodies.
+template <class Method>
+[[nodiscard]] Method train_prebuilt(const Body<typename Method::Scalar, Method::dim>& body,
+                                    const typename Method::ColliderType& collider, const TrainOptions& options,
+                                    const typename Method::ElasticityType& elasticity);
 template <class Method>
 [[nodiscard]] Method prepare_prebuilt(
     const typename Method::SubspaceType& subspace, const std::vector<typename Method::ColliderType>& colliders,
@@ -187,7 +211,7 @@ template <class Method>
 
 template <class Method, class... Arguments>
 [[nodiscard]] Method prepare(const Arguments&... arguments) {
-  if constexpr (is_prebuilt<Method> && std::same_as<typename Method::Scalar, float>) {
+  if constexpr (training_is_prebuilt<Method>) {
     return prepare_prebuilt<Method>(arguments...);
   } else {
     return prepare_method<Method>(arguments...);
@@ -254,18 +278,11 @@ template <class Method>
 [[nodiscard]] Method train(const Body<typename Method::Scalar, Method::dim>& body,
                            const typename Method::ColliderType& collider, const TrainOptions& options = {},
                            const typename Method::ElasticityType& elasticity = {}) {
-  using S = typename Method::SubspaceType;
-  detail::check_request<Method>(body, options);
-  detail::report(options.progress, {"subspace", 0, 1});
-  const S subspace = [&] {
-    if constexpr (std::constructible_from<S, decltype(body), BgbcOptions>) {
-      return S(body, options.subspace);
-    } else {
-      return S(body);
-    }
-  }();
-  detail::report(options.progress, {"subspace", 1, 1});
-  return train<Method>(subspace, collider, options, elasticity);
+  if constexpr (detail::training_is_prebuilt<Method>) {
+    return detail::train_prebuilt<Method>(body, collider, options, elasticity);
+  } else {
+    return train<Method>(detail::subspace_for<Method>(body, options), collider, options, elasticity);
+  }
 }
 
 }  // namespace supple

@@ -10,6 +10,7 @@ macro(note_settings name)
               "${CMAKE_CXX_STANDARD}|${CMAKE_CXX_COMPILER_LAUNCHER}|${options}|${definitions}")
 endmacro()
 
+set(SUPPLE_COMPILED ON)
 note_settings(before)
 if(WAY STREQUAL "find_package")
   find_package(supple 0.1 REQUIRED PATHS ${SUPPLE_SOURCE} NO_DEFAULT_PATH)
@@ -42,6 +43,10 @@ add_executable(readme readme.cpp)
 target_link_libraries(readme PRIVATE supple::supple)
 add_test(NAME readme COMMAND readme)
 set_tests_properties(readme PROPERTIES PASS_REGULAR_EXPRESSION "\n[1-9][0-9.]* N\n$")
+
+# The tests build the whole compiled library, so .ci/ship asks here for just one file of it and one of the program.
+add_executable(readme_compiled EXCLUDE_FROM_ALL readme.cpp)
+target_link_libraries(readme_compiled PRIVATE supple::compiled)
 
 if(WAY STREQUAL "find_package")
   find_package(supple 0.1 REQUIRED COMPONENTS formats PATHS ${SUPPLE_SOURCE} NO_DEFAULT_PATH)
