@@ -22,9 +22,9 @@ choose_files() {
   mapfile -t files < <(find "${paths[@]}" -type f -printf '%s %p\n' | sort -rn | cut -d' ' -f2- | grep -E "$pattern")
 }
 
-# Prints a file's name and those of the files of ours that it includes.
+# inputs FILE [FLAG...]: prints a file's name and those of the files of ours that it includes.
 inputs() {
-  g++ -Iinclude -Itests -Iexamples -Ibenchmarks -nostdinc -w -MM -MG -x c++ "$1" | tr -s ' \\' '\n' |
+  g++ -Iinclude -Itests -Iexamples -Ibenchmarks -nostdinc -w -MM -MG "${@:2}" -x c++ "$1" | tr -s ' \\' '\n' |
     grep -E '\.[chi]pp$' | xargs realpath -qe --relative-to=. || true
 }
 

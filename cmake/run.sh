@@ -69,7 +69,7 @@ run_tests() {
   done
   if [[ ${1:-} == -h || ${1:-} == --help ]]; then
     echo "Usage: tests/run [--slow] [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all." \
-      "--slow adds the examples, and the tests that train at length."
+      "--slow adds the tests that train at length: train, examples, and the frozen programs header-only."
     exit
   fi
   if ((${#folders[@]} > 0)); then
@@ -77,7 +77,7 @@ run_tests() {
   fi
   if [[ -n $slow && " ${folders[*]:-frozen} " == *" frozen "* ]]; then
     targets+=(slow_tests)
-  elif [[ -z $slow && " ${folders[*]:-} " != *" examples "* ]]; then
+  elif [[ -z $slow && ! " ${folders[*]:-} " =~ \ (examples|train)\  ]]; then
     labels+=(-LE '^slow$')
   fi
   # Ubuntu has Chromium only as a snap, so there the viewer's test uses a browser if it finds one.

@@ -55,17 +55,18 @@ int main(int argc, char** argv) {
       const lab::Method prepared = lab::prepare(name, specimen, {tool}, recipe);
       return poke::Column{name, prepared(tool), example::seconds_now() - start};
     };
-    poke::Comparison comparison;
-    comparison.corrected.push_back(prepare(method.empty() ? "contact-centric" : method));
+    std::vector<poke::Column> corrected;
+    corrected.push_back(prepare(method.empty() ? "contact-centric" : method));
     if (method.empty()) {
       recipe.model.clear();
-      comparison.corrected.push_back(prepare("compliance"));
+      corrected.push_back(prepare("compliance"));
     }
     lab::print_warnings(specimen);
 
     const lab::Subspace& subspace = recipe.subspace_of(specimen);
-    comparison.linear = {"linear subspace", lab::linear_subspace(subspace)(tool)};
-    comparison.full = {"full model", lab::full_model(specimen)(tool)};
+    poke::Comparison comparison{{"full model", lab::full_model(specimen)(tool)},
+                                {"linear subspace", lab::linear_subspace(subspace)(tool)},
+                                std::move(corrected)};
     if (live) {
       poke::play_live(specimen, tool, comparison, port);
       return;

@@ -190,7 +190,8 @@ Findings study_finger(const Settings& settings) {
     const std::vector between{Sphere(radius)};
     const auto test =
         kit.sample(between, kit.record(between, {settings.take(finger(radius), number++)}), Sampling::test);
-    tally(kit, *kit.corrected(between, correction), test, sums);
+    auto model = kit.corrected(between, correction);
+    tally(kit, model, test, sums);
   }
   Stage<3> stage = finger(0.008F);
   stage.collider.vertices *= 0.008F;

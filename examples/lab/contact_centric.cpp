@@ -14,7 +14,7 @@ Method contact_centric(const Specimen& specimen, const std::vector<Tool>& tools,
   });
   require(trained.colliders().front().same_shape(tools.front().field), recipe.model.string(),
           ": the model is for another collider");
-  return [trained](const Tool& /*tool*/) { return trained; };
+  return [trained](const Tool& /*tool*/) { return Model(trained); };
 }
 
 supple::GenerationReport contact_centric_truth(const Specimen& specimen, const Tool& tool, Recipe& recipe,

@@ -13,7 +13,7 @@ Method object_centric(const Specimen& specimen, const std::vector<Tool>& tools, 
   });
   supple::detail::require(trained.colliders().front().same_shape(tools.front().field), recipe.model.string(),
                           ": the model is for another collider");
-  return [trained](const Tool& /*tool*/) { return trained; };
+  return [trained](const Tool& /*tool*/) { return Model(trained); };
 }
 
 }  // namespace lab

@@ -43,7 +43,7 @@ template <class Method>
 void check_stored(const char* name) {
   CAPTURE(name);
   const auto path = source_folder() / "tests/frozen/stored/0.1" / name;
-  Method typed = load<Method>(path);
+  auto typed = load<Method>(path);
   AnySimulator<float, 3> any = load_any(path);
   const std::vector<float> forces = lower_collider(typed);
   CHECK(forces.back() > 0);

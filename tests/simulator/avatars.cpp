@@ -264,7 +264,7 @@ TEST_CASE("a push moves both the flesh and the bones") {
 TEST_CASE("self-contact keeps a folded limb's skin further out of itself") {
   const Flesh<double> flesh = limb_flesh();
   const auto crossed = [&](bool self_contact) {
-    FullAvatar simulator = make_avatar<FullAvatar>(flesh);
+    auto simulator = make_avatar<FullAvatar>(flesh);
     simulator.set_self_contact(self_contact);
     for (int frame = 1; frame <= 30; ++frame) {
       simulator.move_to(test::moved(flesh.rig, Point::Zero(), 1.9 * smooth_step(frame / 25.0)));

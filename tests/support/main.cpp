@@ -33,7 +33,7 @@ class Silent : public doctest::IReporter {
   void test_case_skipped(const doctest::TestCaseData& /*test*/) override {}
 };
 
-/// Lists one ctest test for each source file, and another for each suite in it: "corpus" or "slow".
+/// Lists one ctest test for each source file, and another for its suite of cases that need the corpus.
 class CtestList : public Silent {
  public:
   using Silent::Silent;

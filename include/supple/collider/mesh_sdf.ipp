@@ -34,7 +34,7 @@ SUPPLE_INLINE void MeshSdf<T, Dim>::query(std::span<const Vector<T, Dim>> points
 
 template <Real T, int Dim>
 SUPPLE_INLINE Distance<double, Dim> MeshSdf<T, Dim>::query(const Vector<double, Dim>& point) const {
-  const Vector<T, Dim> coarse = point.template cast<T>();
+  const Vector<T, Dim> coarse = detail::rounded<T>(to_tensor<double>(point));
   Distance<T, Dim> answer;
   const int face = distance(coarse, answer);
   const auto gradient = detail::widened(answer.gradient);

@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "supple/learn/compress.hpp"
-#include "supple/learn/pca.hpp"
+#include "supple/solve/dense.hpp"
+
+#include <Eigen/Eigenvalues>
 
 namespace supple::detail {
 

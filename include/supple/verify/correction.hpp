@@ -41,7 +41,7 @@ void verify_correction(Simulator<S, E, I, C, R> simulator) {
   for (Index number = 0; number < energy.colliders().count(); ++number) {
     const detail::ColliderRef collider(energy.colliders().list(), number);
     if (energy.colliders().rigid().find(number) == energy.colliders().rigid().count()) {
-      const Pose<double, dim> pose = collider.pose();
+      const Pose<double, dim> pose = collider.pose();  // NOLINT(performance-unnecessary-copy-initialization): it moves
       energy.evaluate(state, unused);
       const Wrench<double, dim> wrench = energy.wrench(number, Vector<double, dim>::Zero());
       gradient.resize(dim + turns<dim>);

@@ -8,7 +8,9 @@
 
 #include "frozen/checks.hpp"
 #include "supple/io/npy.hpp"
+#include "supple/io/obj.hpp"
 #include "supple/io/read.hpp"
+#include "supple/io/side_file.hpp"
 #include "supple/supple.hpp"
 #include "support/temporary.hpp"
 
