@@ -1,4 +1,5 @@
 // The manual's blocks on solids, each among what it takes for granted. They are compiled, and not run.
+#include <supple/any_simulator.hpp>
 #include <supple/supple.hpp>
 #include <vector>
 
@@ -13,6 +14,14 @@ using Linear = supple::LinearSubspace<float, 3>;
   using Method = supple::Simulator<supple::Modal<float, 3>, supple::Corotated, supple::Bdf2<float>,
                                    supple::Sphere<float, 3>, supple::NoCorrection>;
   Method simulator(supple::Modal<float, 3>(body, {.count = 20}), {supple::Sphere<float, 3>(0.02F)});
+}
+
+[[maybe_unused]] void any_method(const Linear& linear, const supple::Pose<float, 3>& pose) {
+  std::vector<supple::AnySimulator<float, 3>> bodies{supple::load_any("toy.safetensors"), linear};
+  for (auto& body : bodies) {
+    body.collider(0).move_to(pose);
+    body.step(1.0F / 60);
+  }
 }
 
 [[maybe_unused]] void subspaces_page(const Body& body, const supple::Indices& ear, const supple::Indices& skull) {
