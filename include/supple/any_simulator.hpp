@@ -7,7 +7,10 @@
 #include <functional>
 #include <utility>
 
+// To prepare a model, include supple/train/train.hpp as well.
+#define SUPPLE_DEFER_PREPARATION
 #include "supple/simulator/common_calls.hpp"
+#undef SUPPLE_DEFER_PREPARATION
 
 namespace supple {
 

@@ -84,13 +84,29 @@ class Basis {
   [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const;
 
   /// The rows are scattered through a table that is larger than the nearer caches, so they are asked for early.
-  void prefetch(std::span<const int> vertices, Index i) const;
+  void prefetch([[maybe_unused]] std::span<const int> vertices, [[maybe_unused]] Index i) const {
+#ifdef __GNUC__
+    const Pack<T>* const rows =
+        table_.row(Index{detail::at(vertices, std::min(i + 6, std::ssize(vertices) - 1))} * rows_per_vertex());
+    for (Index k = 0; k < table_.packs() * rows_per_vertex(); k += 64 / Index{sizeof(Pack<T>)}) {
+      __builtin_prefetch(rows + k);
+    }
+#endif
+  }
 
   /// The packs from one axis's row to the next.
   [[nodiscard]] Index axis_stride() const { return layout_ == Layout::vectors ? table_.packs() : 0; }
 
   /// A vertex's value, not yet summed over the lanes.
-  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const;
+  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const {
+    const Pack<T>* const rows = table_.row(Index{vertex} * rows_per_vertex());
+    const Index stride = axis_stride();
+    Packs sums{};
+    for (Index k = 0; k < table_.packs(); ++k) {
+      sums += Packs::of([&](int axis) { return rows[axis * stride + k] * factors.row(axis)[k]; });
+    }
+    return sums;
+  }
 
   [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
     const Packs sums = terms(factors, vertex);

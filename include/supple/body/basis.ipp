@@ -58,29 +58,6 @@ SUPPLE_INLINE const Table<T>& Basis<T, Dim>::spread(const Vector<T>& q) const {
   return factors;
 }
 
-template <Real T, int Dim>
-SUPPLE_INLINE void Basis<T, Dim>::prefetch([[maybe_unused]] std::span<const int> vertices,
-                                           [[maybe_unused]] Index i) const {
-#ifdef __GNUC__
-  const Pack<T>* const rows =
-      table_.row(Index{detail::at(vertices, std::min(i + 6, std::ssize(vertices) - 1))} * rows_per_vertex());
-  for (Index k = 0; k < table_.packs() * rows_per_vertex(); k += 64 / Index{sizeof(Pack<T>)}) {
-    __builtin_prefetch(rows + k);
-  }
-#endif
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE auto Basis<T, Dim>::terms(const Table<T>& factors, int vertex) const -> Packs {
-  const Pack<T>* const rows = table_.row(Index{vertex} * rows_per_vertex());
-  const Index stride = axis_stride();
-  Packs sums{};
-  for (Index k = 0; k < table_.packs(); ++k) {
-    sums += Packs::of([&](int axis) { return rows[axis * stride + k] * factors.row(axis)[k]; });
-  }
-  return sums;
-}
-
 SUPPLE_FOR_SPACES(CLASS, Basis)
 
 }  // namespace supple

@@ -63,7 +63,18 @@ class SkinMap {
     }
   }
 
-  [[nodiscard]] Blend blend(const Vector<T>& q, int vertex) const;
+  [[nodiscard, gnu::flatten]] Blend blend(const Vector<T>& q, int vertex) const {
+    const T* const frames = q.data() + q.size() - size();
+    Square turn{};
+    Column shift{};
+    for_each_influence(vertex, [&](int bone, T weight, const Column& arm) {
+      const Square axes = RigidFrame<T, 3>::axes(frames + 12 * bone) * weight;
+      turn += axes;
+      shift += axes * arm + read<3>(frames + 12 * bone + 9) * weight;
+    });
+    const Square linear = turn * (1 / scale_) + Square::identity();
+    return {linear, at(offsets_, vertex).empty() ? shift : shift + linear * morphed(q, vertex)};
+  }
 
   /// Adds to the bones' part of `sum` the slope through a vertex's `shift`. As in the thesis, none goes to the morphs.
   void pull_back_shift(const Vector<T>& q, int vertex, const Column& by_shift, Vector<T>& sum) const {

@@ -70,20 +70,6 @@ SUPPLE_INLINE void SkinMap<T>::follow_bones(const Vector<T>& pose, Vector<T>& q)
 }
 
 template <Real T>
-[[gnu::flatten]] SUPPLE_INLINE auto SkinMap<T>::blend(const Vector<T>& q, int vertex) const -> Blend {
-  const T* const frames = q.data() + q.size() - size();
-  Square turn{};
-  Column shift{};
-  for_each_influence(vertex, [&](int bone, T weight, const Column& arm) {
-    const Square axes = RigidFrame<T, 3>::axes(frames + 12 * bone) * weight;
-    turn += axes;
-    shift += axes * arm + read<3>(frames + 12 * bone + 9) * weight;
-  });
-  const Square linear = turn * (1 / scale_) + Square::identity();
-  return {linear, at(offsets_, vertex).empty() ? shift : shift + linear * morphed(q, vertex)};
-}
-
-template <Real T>
 SUPPLE_INLINE auto SkinMap<T>::morphed(const Vector<T>& q, int vertex) const -> Column {
   const T* const weights = q.data() + q.size() - std::ssize(rig_.morphs);
   Column sum{};

@@ -6,7 +6,6 @@
 #include "supple/collider/fit_capsules.ipp"
 #include "supple/collider/grid_descriptors.ipp"
 #include "supple/collider/grid_sdf.ipp"
-#include "supple/collider/lattice.ipp"
 #include "supple/collider/mesh_sdf.ipp"
 #include "supple/collider/neural_sdf.ipp"
 #include "supple/collider/primitives.ipp"

@@ -20,7 +20,12 @@ class DisjointSets {
  public:
   explicit DisjointSets(Index count) : parent_(sequence(count)), count_(static_cast<int>(count)) {}
 
-  int find(int item);
+  int find(int item) {
+    while (at(parent_, item) != item) {
+      item = at(parent_, item) = at(parent_, at(parent_, item));
+    }
+    return item;
+  }
 
   void join(int a, int b) {
     a = find(a);

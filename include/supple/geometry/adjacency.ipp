@@ -14,13 +14,6 @@ SUPPLE_INLINE Indices sequence(Index count) {
   return numbers;
 }
 
-SUPPLE_INLINE int DisjointSets::find(int item) {
-  while (at(parent_, item) != item) {
-    item = at(parent_, item) = at(parent_, at(parent_, item));
-  }
-  return item;
-}
-
 SUPPLE_INLINE void SideGroups::group(std::vector<Entry>& entries, const Indices& ends) {
   const auto key = [](const Entry& entry) { return (std::int64_t{entry.middle} << 32) + entry.high; };
   sides_.reserve(entries.size());

@@ -29,7 +29,25 @@ template <Real T, int Dim>
 /// Holds for triangles of zero area too.
 template <Real T>
 [[nodiscard]] Vector<T, 3> closest_on_triangle(const Vector<T, 3>& point, const Vector<T, 3>& a, const Vector<T, 3>& b,
-                                               const Vector<T, 3>& c);
+                                               const Vector<T, 3>& c) {
+  const Vector<T, 3> normal = (b - a).cross(c - a).normalized();
+  Vector<T, 3> best = point - normal.dot(point - a) * normal;
+  T least = std::numeric_limits<T>::infinity();
+  // The plane's closest point stands, unless it lies beyond an edge.
+  const auto try_edge = [&](const Vector<T, 3>& from, const Vector<T, 3>& to) {
+    if (normal.dot((to - from).cross(point - from)) <= 0) {
+      const Vector<T, 3> candidate = closest_on_segment(point, from, to);
+      if (const T distance2 = (candidate - point).squaredNorm(); distance2 < least) {
+        least = distance2;
+        best = candidate;
+      }
+    }
+  };
+  try_edge(a, b);
+  try_edge(b, c);
+  try_edge(c, a);
+  return best;
+}
 
 }  // namespace detail
 

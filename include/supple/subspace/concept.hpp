@@ -103,7 +103,15 @@ struct Stencil {
   T stiffness = 0;
 
   /// Adds its Hessian times a field, both with Dim entries a vertex.
-  void multiply(const T* field, T* sum) const;
+  void multiply(const T* field, T* sum) const {
+    T stretch = 0;
+    for (int k = 0; k < Dim * (Dim + 1); ++k) {
+      stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
+    }
+    for (int k = 0; k < Dim * (Dim + 1); ++k) {
+      sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
+    }
+  }
 
   [[nodiscard]] Tensor<T, Dim> block(int i, int j) const { return outer(slopes[i], slopes[j]) * stiffness; }
 };

@@ -22,17 +22,6 @@ SUPPLE_INLINE Cubature<T> get_cubature(const Archive& archive, const std::string
 
 SUPPLE_FOR_SPACES(FUNCTION, get_cubature)
 
-template <Real T, int Dim>
-SUPPLE_INLINE void Stencil<T, Dim>::multiply(const T* field, T* sum) const {
-  T stretch = 0;
-  for (int k = 0; k < Dim * (Dim + 1); ++k) {
-    stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
-  }
-  for (int k = 0; k < Dim * (Dim + 1); ++k) {
-    sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
-  }
-}
-
 SUPPLE_FOR_SPACES(STRUCT, Stencil)
 
 }  // namespace supple::detail

@@ -73,7 +73,12 @@ class SparseBlocks {
     return Tensor<T, Dim>::generate([&](int i, int j) { return block(i, j); });
   }
 
-  static void add(Block& sum, const Tensor<T, Dim>& values);
+  static void add(Block& sum, const Tensor<T, Dim>& values) {
+#pragma GCC unroll 9
+    for (int k = 0; k < Dim * Dim; ++k) {
+      sum(k % Dim, k / Dim) += values(k % Dim, k / Dim);
+    }
+  }
 
   /// The upper blocks of the elements' own Hessians.
   static void stage(const ElementPack<T, Dim>& pack, const Tensor<Pack<T>, Dim * Dim>& stiffness, Staged& staged);

@@ -62,14 +62,6 @@ SUPPLE_INLINE void SparseBlocks<T, Dim>::multiply(const Vector<T>& x, Vector<T>&
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void SparseBlocks<T, Dim>::add(Block& sum, const Tensor<T, Dim>& values) {
-#pragma GCC unroll 9
-  for (int k = 0; k < Dim * Dim; ++k) {
-    sum(k % Dim, k / Dim) += values(k % Dim, k / Dim);
-  }
-}
-
-template <Real T, int Dim>
 [[gnu::flatten]] SUPPLE_INLINE void SparseBlocks<T, Dim>::stage(const ElementPack<T, Dim>& pack,
                                                                 const Tensor<Pack<T>, Dim * Dim>& stiffness,
                                                                 Staged& staged) {
