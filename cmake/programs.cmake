@@ -63,6 +63,8 @@ function(supple_program target)
   target_link_libraries(${target} PRIVATE supple::compiled)
   target_precompile_headers(${target} REUSE_FROM ${shared})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  # In a source that is included, g++ takes an unnamed namespace for a header's.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   supple_flags(${target} ${ARGN})
   supple_check_library(${target})
 endfunction()

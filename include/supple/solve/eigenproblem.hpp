@@ -2,7 +2,9 @@
 
 #include <concepts>
 
-#include "supple/core/random.hpp"
+#include "supple/core/types.hpp"
+
+#include <Eigen/SparseCore>
 
 namespace supple::detail {
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/random.hpp"
 #include "supple/solve/dense.hpp"
 #include "supple/solve/eigenproblem.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
