@@ -10,6 +10,7 @@
 #include "supple/body/element_pack.hpp"
 #include "supple/body/rest_matrices.hpp"
 #include "supple/body/vibration.hpp"
+#include "supple/core/random.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/solve/dense.hpp"
 #include "supple/solve/nnls.hpp"
