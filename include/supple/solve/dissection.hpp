@@ -36,7 +36,6 @@ class Dissection {
 
   static constexpr std::size_t leaf_size = 48;
 
-  // NOLINTNEXTLINE(misc-no-recursion): the depth is the logarithm of the size
   int dissect(const Eigen::SparseMatrix<double>& pattern, const Matrix<double>& places, Indices unknowns);
 
   Split split(const Eigen::SparseMatrix<double>& pattern, const Matrix<double>& places, Indices unknowns, Index axis);
