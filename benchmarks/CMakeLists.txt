@@ -13,12 +13,13 @@ if(sources MATCHES "/handles\\.cpp")
   target_link_libraries(supple_benchmarks PRIVATE example_stages)
 endif()
 supple_program(supple_benchmarks -O2 -DNDEBUG)
+# Apart, so that what one figure inlines does not depend on the others.
+set_target_properties(supple_benchmarks PROPERTIES UNITY_BUILD OFF)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   set_source_files_properties(baselines/one_lane.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
   # These leave their vectorisation to the compiler.
-  set_source_files_properties(baselines/eigen.cpp characters.cpp deformer.cpp deformer_fem.cpp files.cpp
-                              PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O3>)
+  set_source_files_properties(baselines/eigen.cpp characters.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O3>)
 
   # The command that prepare/compile times: the compiler itself, with no cache before it.
   set(folders "$<FILTER:$<TARGET_PROPERTY:supple,INTERFACE_INCLUDE_DIRECTORIES>,EXCLUDE,^/usr/include$>")

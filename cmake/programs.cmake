@@ -40,11 +40,6 @@ set_target_properties(supple_compiled PROPERTIES CXX_EXTENSIONS OFF CXX_SCAN_FOR
                                                  CXX_COMPILER_LAUNCHER "${CMAKE_CXX_COMPILER_LAUNCHER}")
 supple_flags(supple_compiled -O2 -DNDEBUG)
 supple_check_library(supple_compiled)
-if(NOT MSVC)
-  # These leave their vectorisation to the compiler.
-  set_source_files_properties(include/supple/compiled/deformer.cpp include/supple/compiled/rig.cpp
-                              PROPERTIES COMPILE_OPTIONS $<$<CONFIG:>:-O3>)
-endif()
 
 # supple_program(TARGET FLAG...) links the compiled library. Programs with the same flags share a precompiled header of
 # Eigen, xsimd and the standard library, which are most of what a short file takes to compile. A program's

@@ -8,11 +8,16 @@
 
 #include "frozen/checks.hpp"
 #include "supple/io/npy.hpp"
-#include "supple/io/obj.hpp"
 #include "supple/io/read.hpp"
-#include "supple/io/side_file.hpp"
 #include "supple/supple.hpp"
 #include "support/temporary.hpp"
+
+// These two are not public, and so do not hide the foreign macros themselves.
+#include "supple/core/hide_macros.inc"
+#include "supple/io/obj.hpp"
+#include "supple/io/side_file.hpp"
+
+#include "supple/core/restore_macros.inc"
 
 /// The `main` of tests/frozen/readme.cpp.
 int readme();
