@@ -65,8 +65,10 @@ template <class Method>
   const Collider star = [&] {
     if constexpr (DescribedCollider<Collider>) {
       return Collider(stage.star, descriptor_radius(stage.handles));
-    } else {
+    } else if constexpr (std::constructible_from<Collider, decltype(stage.star)>) {
       return Collider(stage.star);
+    } else {
+      return Collider(GridSdf(stage.star));
     }
   }();
   if constexpr (std::same_as<typename Method::SubspaceType, Bgbc<float, 3>>) {

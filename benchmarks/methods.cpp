@@ -39,6 +39,7 @@ const Entry<Modes> modal("modal", {}, as_many_modes);
 const Entry<ContactCentricLearning<float, 3>> learned("contact-centric", {.budget = 4, .grows_from = 6000});
 const Entry<ColliderDescriptors<float, 3>> descriptors("descriptors", {.budget = 6, .training = short_descriptors});
 const Entry<HandleCorrections<float, 3>> handles("object-centric", {.training = short_handles});
+const Entry<MultiscaleContact<float, 3>> multiscale("multiscale", {.budget = 1});
 const Entry<CompliantContact<float, 3>> compliance("compliance", {.budget = 2, .grows_from = 6000});
 const Entry<CompliantContact<float, 3>> unpolished(
     "compliance, no polish", {.budget = 1, .spread = 2, .training = {.compliance = {.polish = 0}}});

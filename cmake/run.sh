@@ -53,7 +53,12 @@ run_examples() {
 
 run_tests() {
   local folders=() targets=() labels=() packages=("${example_packages[@]}" doctest-dev python3) folder
-  local slow=
+  local slow= excluded=header-only
+  if [[ ${1:-} == --header-only ]]; then
+    install_packages "${library_packages[@]}" "${packages[@]}"
+    build TESTS header_only_tests
+    exec ctest --test-dir "$build" --parallel "$jobs" --output-on-failure --no-tests=error -L '^header-only$' "${@:2}"
+  fi
   while (($# > 0)) && [[ $1 != -* || $1 == --slow ]]; do
     if [[ $1 == --slow ]]; then
       slow=yes
@@ -69,7 +74,8 @@ run_tests() {
   done
   if [[ ${1:-} == -h || ${1:-} == --help ]]; then
     echo "Usage: tests/run [--slow] [FOLDER...] [ctest options]. With no folder of tests/ named, it runs them all." \
-      "--slow adds the tests that train at length: train, examples, and the frozen programs header-only."
+      "--slow adds the tests that train at length: train and examples." \
+      "tests/run --header-only runs the frozen programs without the compiled library."
     exit
   fi
   if ((${#folders[@]} > 0)); then
@@ -78,8 +84,9 @@ run_tests() {
   if [[ -n $slow && " ${folders[*]:-frozen} " == *" frozen "* ]]; then
     targets+=(slow_tests)
   elif [[ -z $slow && ! " ${folders[*]:-} " =~ \ (examples|train)\  ]]; then
-    labels+=(-LE '^slow$')
+    excluded+='|slow'
   fi
+  labels+=(-LE "^($excluded)\$")
   # Ubuntu has Chromium only as a snap, so there the viewer's test uses a browser if it finds one.
   if [[ " ${folders[*]:-project} " == *" project "* ]] && grep -qsx ID=debian /etc/os-release; then
     packages+=(chromium)

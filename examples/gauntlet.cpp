@@ -29,7 +29,8 @@ Outcome run_scene(const gauntlet::Trial& trial, bool shown) {
   const std::map<std::string, Runner> runners{{"full", gauntlet::run_full},
                                               {"linear", gauntlet::run_linear},
                                               {"modal", gauntlet::run_modal},
-                                              {"compliance", gauntlet::run_compliance}};
+                                              {"compliance", gauntlet::run_compliance},
+                                              {"multiscale", gauntlet::run_multiscale}};
   Outcome outcome{
       trial, (runners.contains(trial.method) ? runners.at(trial.method) : gauntlet::run_learned)(trial), {}};
   outcome.verdict = gauntlet::judge(trial, outcome.record);

@@ -26,7 +26,8 @@ int main(int argc, char** argv) {
   body.add_to(options);
   options.add("--collider", collider, "the collider's surface (default: a star)")
       .add("--model", recipe.model, "a prepared model: loaded if it exists, and otherwise written")
-      .choice("--method", method, lab::method_names(), "the correction (default: contact-centric, beside compliance)");
+      .choice("--method", method, lab::method_names(),
+              "the correction (default: contact-centric, beside compliance and multiscale)");
   recipe.add_sampling_to(options);
   recipe.add_training_to(options);
   options.add("--flat", flat, "a jelly in 2D, for --method object-centric, which also takes a flat --mesh")
@@ -60,6 +61,7 @@ int main(int argc, char** argv) {
     if (method.empty()) {
       recipe.model.clear();
       corrected.push_back(prepare("compliance"));
+      corrected.push_back(prepare("multiscale"));
     }
     lab::print_warnings(specimen);
 

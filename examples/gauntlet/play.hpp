@@ -16,13 +16,12 @@
 /// Plays a trial with any method. Collider 0 is the tool, and 1 the floor.
 namespace supple::gauntlet {
 
-using AnyCollider =
-    OneOf<Plane<float, 3>, Sphere<float, 3>, RoundedBox<float, 3>, GridSdf<float, 3>, MeshSdf<float, 3>>;
+using EveryForm = OneOf<Plane<float, 3>, Sphere<float, 3>, RoundedBox<float, 3>, GridSdf<float, 3>, MeshSdf<float, 3>>;
 
-/// A method's policies, with colliders of any type.
+/// A method's policies, with colliders of any type, and the integrator whose closed forms the laws use.
 template <class Method>
-using WithAnyCollider = Simulator<typename Method::SubspaceType, typename Method::ElasticityType,
-                                  typename Method::IntegratorType, AnyCollider, typename Method::CorrectionType>;
+using WithEveryForm = Simulator<typename Method::SubspaceType, typename Method::ElasticityType, BackwardEuler<float>,
+                                EveryForm, typename Method::CorrectionType>;
 
 [[nodiscard]] inline SurfaceMesh<float> tool_mesh(const Trial& trial) {
   return shapes::sphere<float>(trial.tool_radius, 8);
@@ -104,8 +103,8 @@ template <std::invocable<const Body<float, 3>&> Prepare>
   return record;
 }
 
-[[nodiscard]] inline std::vector<AnyCollider> colliders_of(const Trial& trial) {
-  const auto make = [&](const SurfaceMesh<float>& mesh, AnyCollider analytic, AnyCollider box) -> AnyCollider {
+[[nodiscard]] inline std::vector<EveryForm> colliders_of(const Trial& trial) {
+  const auto make = [&](const SurfaceMesh<float>& mesh, EveryForm analytic, EveryForm box) -> EveryForm {
     if (trial.form == Form::grid) {
       return GridSdf(mesh, 16);
     }
@@ -130,8 +129,8 @@ template <class Method>
 [[nodiscard]] Record play_untrained(const Trial& trial) {
   return play(trial, [&](const Body<float, 3>& body) {
     const typename Method::SubspaceType subspace(body);
-    return WithAnyCollider<Method>(subspace, colliders_of(trial),
-                                   make_correction<typename Method::CorrectionType>(subspace));
+    return WithEveryForm<Method>(subspace, colliders_of(trial),
+                                 make_correction<typename Method::CorrectionType>(subspace));
   });
 }
 

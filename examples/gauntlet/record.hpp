@@ -39,6 +39,7 @@ struct Record {
 [[nodiscard]] Record run_linear(const Trial& trial);
 [[nodiscard]] Record run_modal(const Trial& trial);
 [[nodiscard]] Record run_compliance(const Trial& trial);
+[[nodiscard]] Record run_multiscale(const Trial& trial);
 [[nodiscard]] Record run_learned(const Trial& trial);
 
 }  // namespace supple::gauntlet

@@ -134,7 +134,7 @@ Trial draw_trial(std::uint64_t seed, int number, const std::string& method) {
   Trial trial;
   trial.number = number;
   // The learned methods must be trained for each scene, and so get fewer.
-  const std::array shares{0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4, 5, 6};
+  const std::array shares{0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 7};
   const std::string_view drawn = detail::at(methods, detail::at(shares, random.below(std::ssize(shares))));
   trial.method = method.empty() ? drawn : method;
   trial.action = static_cast<Action>(random.below(std::ssize(action_names)));

@@ -14,9 +14,9 @@ namespace supple::gauntlet {
 
 using Point = Vector<float, 3>;
 
-inline constexpr std::array<std::string_view, 7> methods{
-    "full", "linear", "modal", "compliance", "contact-centric", "descriptors", "object-centric"};
-inline constexpr int first_learned = 4;
+inline constexpr std::array<std::string_view, 8> methods{
+    "full", "linear", "modal", "compliance", "multiscale", "contact-centric", "descriptors", "object-centric"};
+inline constexpr int first_learned = 5;
 
 enum class Action {
   drop,   ///< A loose body tumbles onto a floor.

@@ -11,7 +11,8 @@ const std::map<std::string, Prepare>& methods() {
   static const std::map<std::string, Prepare> table{
       {"compliance", compliance},         {"contact-centric", contact_centric},
       {"descriptors", descriptors},       {"grid-descriptors", grid_descriptors},
-      {"object-centric", object_centric}, {"geometric", geometric}};
+      {"object-centric", object_centric}, {"geometric", geometric},
+      {"multiscale", multiscale}};
   return table;
 }
 

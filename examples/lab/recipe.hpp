@@ -32,7 +32,8 @@ struct Recipe {
 };
 
 [[nodiscard]] inline std::vector<std::string> method_names() {
-  return {"contact-centric", "descriptors", "grid-descriptors", "object-centric", "compliance", "geometric"};
+  return {"contact-centric", "descriptors", "grid-descriptors", "object-centric",
+          "compliance",      "geometric",   "multiscale"};
 }
 
 /// Trains or loads a correction. `tools` are those that it will meet.
@@ -41,6 +42,7 @@ struct Recipe {
 
 // Behind `prepare`.
 
+[[nodiscard]] Method multiscale(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method compliance(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method contact_centric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);

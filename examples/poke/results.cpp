@@ -92,7 +92,8 @@ example::Scene animation(const Scene& scene, const Comparison& comparison) {
   };
   add(comparison.linear, example::colours::blue);
   for (const Column& column : comparison.corrected) {
-    add(column, result.panels.size() == 1 ? example::colours::orange : example::colours::red);
+    add(column, std::array{example::colours::orange, example::colours::red,
+                           example::colours::violet}[(result.panels.size() - 1) % 3]);
   }
   add(comparison.full, example::colours::green);
   return result;

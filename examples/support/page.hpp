@@ -19,6 +19,7 @@ constexpr std::uint32_t orange = 0xF0A05A;
 constexpr std::uint32_t green = 0x72C49A;
 constexpr std::uint32_t blue = 0x6FA8E8;
 constexpr std::uint32_t red = 0xE5776E;
+constexpr std::uint32_t violet = 0xB08BDB;
 }  // namespace colours
 
 struct Style {

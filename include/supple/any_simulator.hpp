@@ -9,6 +9,7 @@
 
 // To prepare a model, include supple/train/train.hpp as well.
 #define SUPPLE_DEFER_PREPARATION
+#include "supple/collider/any_collider.hpp"
 #include "supple/simulator/common_calls.hpp"
 #undef SUPPLE_DEFER_PREPARATION
 
@@ -56,11 +57,16 @@ class AnySimulator : public detail::CommonCalls<T, Dim> {
     return {colliders.list(), colliders.checked(number)};
   }
 
-  /// Throws unless C is the method's type of collider.
+  /// Throws unless C is the method's type of collider, or that is `AnyCollider`.
   template <Collider C>
     requires std::same_as<typename C::Scalar, T> && (C::dim == Dim)
   Index add_collider(C collider, const ColliderOptions<T, Dim>& options = {}) {
     auto* const list = dynamic_cast<detail::CollidersOf<C>*>(&this->scene().energy().colliders().list());
+    if constexpr (!std::same_as<C, AnyCollider<T, Dim>>) {
+      if (list == nullptr) {
+        return add_collider(AnyCollider<T, Dim>(collider), options);
+      }
+    }
     if (list == nullptr) {
       detail::fail("the method takes another type of collider");
     }

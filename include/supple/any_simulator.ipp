@@ -11,6 +11,7 @@
 #include "supple/methods/handle_corrections.hpp"
 #include "supple/methods/linear_subspace.hpp"
 #include "supple/methods/modal_subspace.hpp"
+#include "supple/methods/multiscale_contact.hpp"
 
 namespace supple {
 
@@ -37,7 +38,8 @@ AnySimulator<T, Dim> load_any(const std::filesystem::path& path) {
     detail::model_format.check(archive);
     return detail::restore_one_of<T, Dim, FullFem<T, Dim>, LinearSubspace<T, Dim>, ModalSubspace<T, Dim>,
                                   HandleCorrections<T, Dim>, ContactCentricLearning<T, Dim>,
-                                  ColliderDescriptors<T, Dim>, CompliantContact<T, Dim>>(archive);
+                                  ColliderDescriptors<T, Dim>, CompliantContact<T, Dim>, MultiscaleContact<T, Dim>>(
+        archive);
   } catch (const Error& error) {
     detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
   }

@@ -11,6 +11,7 @@
 #include "supple/methods/handle_corrections.hpp"
 #include "supple/methods/linear_subspace.hpp"
 #include "supple/methods/modal_subspace.hpp"
+#include "supple/methods/multiscale_contact.hpp"
 #include "supple/train/preparation.hpp"
 
 #include "supple/core/restore_macros.inc"

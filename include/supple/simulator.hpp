@@ -47,6 +47,7 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   using CorrectionType = R;
   using Common::dim;
   using Common::step;
+  using Common::teleport;
 
   explicit Simulator(const S& subspace, std::vector<C> colliders = {}, R correction = R(),
                      const ContactOptions& contact = {}, const E& elasticity = E())
@@ -75,8 +76,35 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   [[nodiscard]] std::span<const C> colliders() const {
     return static_cast<const detail::CollidersOf<C>&>(scene().energy().colliders().list()).get();
   }
+  [[nodiscard]] double friction(Index number) const {
+    return detail::at(scene().energy().colliders().friction(), scene().energy().colliders().checked(number));
+  }
   Index add_collider(C collider, const ColliderOptions<T, dim>& options = {}) {
     return scene().add_collider(options, [&] { collider_list().push_back(std::move(collider)); });
+  }
+
+  // The skin: your own faces, at rest, which the body carries. They may be far finer than its mesh. They are what
+  // touches, and they take the dent. It is the body's own surface unless one is set, and is worked out when asked for.
+  void set_skin(const SurfaceMesh<T, dim>& mesh)
+    requires detail::has_surface_part<R, S>
+  {
+    detail::for_each_part(correction(), [&]<class Part>(Part& part) {
+      if constexpr (SurfaceCorrection<Part, S>) {
+        part = part.with_skin(mesh);
+      }
+    });
+    scene().renew_contact_system();
+  }
+  [[nodiscard]] SurfaceMesh<T, dim> skin() const
+    requires detail::has_surface_part<R, S>
+  {
+    SurfaceMesh<T, dim> mesh;
+    detail::for_each_part(correction(), [&]<class Part>(const Part& part) {
+      if constexpr (SurfaceCorrection<Part, S>) {
+        mesh = {this->read(part.skin_vertices()).places, part.skin_faces()};
+      }
+    });
+    return mesh;
   }
 
   void set_self_contact(bool on)

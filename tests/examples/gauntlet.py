@@ -27,7 +27,7 @@ class Gauntlet(unittest.TestCase):
         for line in result.stdout.splitlines():
             if line.startswith("Failed"):
                 self.assertRegex(line, r"^Failed: (modal|contact-centric|descriptors|object-centric): \w+ two pieces")
-        self.assertEqual(len(report["methods"]), 7)
+        self.assertEqual(len(report["methods"]), 8)
         for method, counts in report["methods"].items():
             self.assertGreater(counts["converged"], counts["steps"] / 2, method)
 

@@ -149,14 +149,14 @@ class PokeTest(unittest.TestCase):
         self.refuse("missing.msh", "--mesh", self.folder / "missing.msh")
 
     @unittest.skipUnless(find_chromium(), "Chromium is not installed")
-    def test_the_page_shows_four_models(self):
+    def test_the_page_shows_five_models(self):
         with Browser(900, 700) as browser:
             browser.open(self.folder / "first/index.html")
             text = browser.evaluate("document.body.innerText")
             self.assertEqual(browser.errors, [])
             self.assertEqual(browser.evaluate("viewer.renderer.gl.getError()"), 0)
         error = f"{100 * self.report['field_error']:.3g}"
-        for label in ("Linear subspace", "Contact-centric", "Compliance", "Full model", error):
+        for label in ("Linear subspace", "Contact-centric", "Compliance", "Multiscale", "Full model", error):
             self.assertIn(label, text)
 
 

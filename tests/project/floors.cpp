@@ -10,15 +10,33 @@
 
 namespace {
 
-constexpr int policy_floor = 4;
-constexpr int top_floor = 8;
+constexpr int policy_floor = 6;
+constexpr int top_floor = 10;
 
-const std::map<std::string, int> floors = {
-    {"core", 0},          {"solve", 1},    {"rig", 1},        {"geometry", 2},   {"learn", 2},
-    {"body", 3},          {"deformer", 3}, {"io", 3},         {"subspace", 4},   {"elasticity", 4},
-    {"integrator", 4},    {"collider", 4}, {"correction", 4}, {"potential", 4},  {"simulator", 5},
-    {"train", 6},         {"verify", 6},   {"methods", 7},    {"characters", 8}, {"particle_simulator", 5},
-    {"any_simulator", 8}, {"supple", 8},   {"compiled", 8}};
+const std::map<std::string, int> floors = {{"core", 0},
+                                           {"solve", 1},
+                                           {"rig", 1},
+                                           {"geometry", 2},
+                                           {"learn", 2},
+                                           {"body", 3},
+                                           {"deformer", 3},
+                                           {"io", 3},
+                                           {"collider", 4},
+                                           {"contact", 5},
+                                           {"subspace", 6},
+                                           {"elasticity", 6},
+                                           {"integrator", 6},
+                                           {"correction", 6},
+                                           {"potential", 6},
+                                           {"simulator", 7},
+                                           {"particle_simulator", 7},
+                                           {"train", 8},
+                                           {"verify", 8},
+                                           {"methods", 9},
+                                           {"characters", 10},
+                                           {"any_simulator", 10},
+                                           {"supple", 10},
+                                           {"compiled", 10}};
 
 std::string folder_of(const std::string& header) { return header.substr(0, header.find_first_of("/.")); }
 
@@ -28,6 +46,10 @@ bool may_include(const std::string& header, const std::string& included) {
   const std::string to = folder_of(included);
   if (!floors.contains(from) || !floors.contains(to) || included.find("..") != std::string::npos) {
     return false;
+  }
+  // The other policies know a collider by its concept alone.
+  if (to == "collider" && floors.at(from) == policy_floor) {
+    return included == "collider/concept.hpp" || included == "collider/erased.hpp";
   }
   if (from == to || floors.at(to) < floors.at(from) || floors.at(from) == top_floor) {
     return true;
@@ -45,6 +67,7 @@ TEST_CASE("the rule of floors allows and refuses what it should") {
   CHECK_FALSE(may_include("core/types.hpp", "geometry/mesh.hpp"));
   CHECK_FALSE(may_include("learn/mlp.hpp", "geometry/mesh.hpp"));
   CHECK_FALSE(may_include("correction/sum.hpp", "subspace/bgbc.hpp"));
+  CHECK_FALSE(may_include("correction/sum.hpp", "collider/grid_sdf.hpp"));
   CHECK_FALSE(may_include("body/body.hpp", "subspace/concept.hpp"));
   CHECK_FALSE(may_include("methods.hpp", "supple.hpp"));
   CHECK_FALSE(may_include("io/obj.hpp", "core/../train/fit.hpp"));

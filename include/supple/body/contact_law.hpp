@@ -16,6 +16,10 @@ struct ContactOptions {
   /// The penetration, as a share of the body's size, at which the pressure reaches Young's modulus.
   double softness = 0.002;
   double friction = 0;  ///< Coulomb's coefficient, for colliders that are given none of their own.
+
+  /// Sweeps each vertex along its way through the step, so that none passes a thin collider. It is for methods without
+  /// a dent, and for ground truth. `MultiscaleContact` always sweeps.
+  bool sweep = false;
 };
 
 namespace detail {
@@ -87,7 +91,15 @@ void erase_collider(List& list, int number) {
 struct Sweeps {
   int count = 0;
   bool converged = true;
+  int held = -1;  ///< See `Balance`.
 };
+
+/// The compliance that the method of multipliers puts in series with a whole contact, in m/N, from the stiffness of a
+/// step's inertia and the force to expect. It is a hundred times as stiff as inertia, so that one round leaves about a
+/// hundredth of the error, and gives at most 2e-4 of the body's size.
+[[nodiscard]] inline double augmentation_compliance(double inertia, double force, double size) {
+  return std::min(1 / (100 * inertia), 2e-4 * size / force);
+}
 
 /// An estimate of the normal force at one vertex, in N.
 struct Multiplier {

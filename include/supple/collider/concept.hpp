@@ -113,6 +113,19 @@ template <Collider C>
   }
 }
 
+/// The same for a batch, which a collider may take whole.
+template <Collider C>
+void precise_distances(const C& collider, std::span<const Tensor<double, C::dim, 1>> points,
+                       std::span<Distance<double, C::dim>> distances) {
+  if constexpr (requires { requires C::queries_batches_in_double; }) {
+    collider.query(points, distances);
+  } else {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      distances[i] = precise_distance(collider, points[i]);
+    }
+  }
+}
+
 template <Real T, int Dim>
 void require_rigid(const Pose<T, Dim>& pose) {
   require(std::isfinite(pose.matrix().sum()), "the pose is not finite");

@@ -5,6 +5,7 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "supple/compiled/body.cpp"
 #include "supple/compiled/collider.cpp"
+#include "supple/compiled/contact.cpp"
 #include "supple/compiled/core.cpp"
 #include "supple/compiled/correction.cpp"
 #include "supple/compiled/deformer.cpp"

@@ -1,5 +1,6 @@
 // The bodies of collider/.
 
+#include "supple/collider/any_collider.ipp"
 #include "supple/collider/bone_capsule.ipp"
 #include "supple/collider/descriptor.ipp"
 #include "supple/collider/direct_descriptors.ipp"

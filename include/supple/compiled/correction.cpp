@@ -1,5 +1,6 @@
-// The bodies of correction/.
+// The bodies of correction/, and the response that compliances are made from.
 
+#include "supple/body/held_response.ipp"
 #include "supple/correction/body_frame.ipp"
 #include "supple/correction/carried_field.ipp"
 #include "supple/correction/compliance.ipp"

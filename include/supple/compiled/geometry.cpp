@@ -11,6 +11,7 @@
 #include "supple/geometry/mannequin.ipp"
 #include "supple/geometry/mesh.ipp"
 #include "supple/geometry/refine_rig.ipp"
+#include "supple/geometry/refine_surface.ipp"
 #include "supple/geometry/repair.ipp"
 #include "supple/geometry/repair_rig.ipp"
 #include "supple/geometry/repair_surface.ipp"

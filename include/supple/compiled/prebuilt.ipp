@@ -57,7 +57,8 @@ Method train_prebuilt(const Body<typename Method::Scalar, Method::dim>& body,
   SUPPLE_INSTANCE_OF_FUNCTION(function<HandleCorrections<T, Dim>>)      \
   SUPPLE_INSTANCE_OF_FUNCTION(function<ContactCentricLearning<T, Dim>>) \
   SUPPLE_INSTANCE_OF_FUNCTION(function<ColliderDescriptors<T, Dim>>)    \
-  SUPPLE_INSTANCE_OF_FUNCTION(function<CompliantContact<T, Dim>>)
+  SUPPLE_INSTANCE_OF_FUNCTION(function<CompliantContact<T, Dim>>)       \
+  SUPPLE_INSTANCE_OF_FUNCTION(function<MultiscaleContact<T, Dim>>)
 
 #define SUPPLE_RUN_METHODS(T, Dim)                     \
   SUPPLE_FOR_METHODS(detail::compose_prebuilt, T, Dim) \

@@ -174,7 +174,6 @@ class Compliance {
 
   [[nodiscard]] static Options checked(const Options& options);
 
-  /// A dent must do no work against the base. That holds if it is orthogonal to relaxed handles, and to modes by mass.
   [[nodiscard]] static std::shared_ptr<const Fixed> prepare(const Body<T, Dim>& body, const Basis<T, Dim>& basis,
                                                             Index movable_size, bool has_handles,
                                                             const Options& options, const ProgressCallback& progress);

@@ -135,14 +135,11 @@ SUPPLE_INLINE auto Compliance<T, Dim>::prepare(const Body<T, Dim>& body, const B
                                                const ProgressCallback& progress) -> std::shared_ptr<const Fixed> {
   require_memory(body, options);
   const detail::ComplianceLayout<T> layout(body, options.patches, options.reach);
-  Matrix<double> held = basis.expanded().leftCols(movable_size);
-  if (!has_handles) {
-    held = Matrix<double>(detail::rest_mass(body, Dim) * held);
-  }
-  return std::make_shared<const Fixed>(Fixed{
-      options,
-      detail::ComplianceBuilder<T, Dim>(body, std::move(held), layout).build(static_cast<T>(options.cutoff), progress),
-      {body, basis, layout}});
+  return std::make_shared<const Fixed>(
+      Fixed{options,
+            detail::ComplianceBuilder<T, Dim>(body, {basis, movable_size, has_handles}, layout)
+                .build(static_cast<T>(options.cutoff), progress),
+            {body, basis, layout}});
 }
 
 SUPPLE_FOR_SPACES(CLASS, Compliance)

@@ -4,26 +4,22 @@
 #include <utility>
 #include <vector>
 
-#include "supple/body/rest_matrices.hpp"
+#include "supple/body/held_response.hpp"
 #include "supple/core/progress.hpp"
 #include "supple/core/tally.hpp"
 #include "supple/correction/compliance_layout.hpp"
 #include "supple/correction/compliance_matrix.hpp"
-#include "supple/solve/sparse_cholesky.hpp"
 
 namespace supple::detail {
 
-/// Works out a `ComplianceMatrix` from the stiffness K at rest, for displacements d that keep C^T d = 0:
+/// Works out a `ComplianceMatrix` from the `HeldResponse` G, with the patches' loads in P:
 ///
-///   G = K^-1 - K^-1 C (C^T K^-1 C)^-1 C^T K^-1,   Z = G P L^-T,   L L^T = P^T G P
-///
-/// with the patches' loads in P.
+///   Z = G P L^-T,   L L^T = P^T G P
 template <Real T, int Dim>
 class ComplianceBuilder {
  public:
-  /// `held` is C.
-  ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held, const ComplianceLayout<T>& layout)
-      : ComplianceBuilder(body, std::move(held), layout, regular_stiffness(body)) {}
+  ComplianceBuilder(const Body<T, Dim>& body, const HeldFields<T, Dim>& held, const ComplianceLayout<T>& layout)
+      : body_(body), layout_(layout), response_(body, held) {}
 
   /// Drops the near field's blocks that are under `cutoff` times their vertices' own, and then makes it definite.
   ///
@@ -41,14 +37,6 @@ class ComplianceBuilder {
   /// Patches or colours in one solve.
   static constexpr Index batch = 32 / Dim;
 
-  ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held, const ComplianceLayout<T>& layout,
-                    Eigen::SparseMatrix<double> stiffness);
-
-  [[nodiscard]] static SparseCholesky factorize(const Body<T, Dim>& body, Eigen::SparseMatrix<double>& stiffness);
-
-  /// G times the loads, which are zero at the pins.
-  [[nodiscard]] Table<double> respond(const Matrix<double>& loads) const;
-
   [[nodiscard]] static Strided<T> rows_of(const Table<T>& table, Index first) {
     return {table.view().row(first).data(), table.packs() * pack_size<T>, 1};
   }
@@ -60,10 +48,7 @@ class ComplianceBuilder {
 
   Body<T, Dim> body_;
   ComplianceLayout<T> layout_;
-  Vector<double> clamped_;  ///< Each unknown's compliance with all the others held, in m/N.
-  SparseCholesky factor_;
-  RowMatrix<double> responses_;  ///< K^-1 C
-  Matrix<double> multipliers_;   ///< C (C^T K^-1 C)^-1
+  HeldResponse<T, Dim> response_;
 };
 
 }  // namespace supple::detail

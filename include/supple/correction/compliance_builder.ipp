@@ -18,7 +18,7 @@ SUPPLE_INLINE ComplianceMatrix<T, Dim> ComplianceBuilder<T, Dim>::build(T cutoff
   for (int attempt = 0;; ++attempt, cutoff /= 4) {
     // Against the far field as it is stored, so that the near field makes up for its rounding.
     store_near_field(near_field(matrix.far.values(), cutoff, progress), cutoff, matrix);
-    const double padding = DefiniteCompliance<T, Dim>(matrix, layout_.sources, clamped_).raise();
+    const double padding = DefiniteCompliance<T, Dim>(matrix, layout_.sources, response_.clamped()).raise();
     if (padding <= most_padding || layout_.sources.size() > most_sources || attempt == 2) {
       return matrix;
     }
@@ -60,42 +60,6 @@ SUPPLE_INLINE void ComplianceBuilder<T, Dim>::store_near_field(const std::vector
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE ComplianceBuilder<T, Dim>::ComplianceBuilder(const Body<T, Dim>& body, Matrix<double> held,
-                                                           const ComplianceLayout<T>& layout,
-                                                           Eigen::SparseMatrix<double> stiffness)
-    : body_(body), layout_(layout), clamped_(stiffness.diagonal().cwiseInverse()), factor_(factorize(body, stiffness)) {
-  for (const int vertex : body.pinned()) {
-    held.middleRows(Index{vertex} * Dim, Dim).setZero();
-  }
-  responses_ = factor_.solve(held);
-  const auto inverse = positive_inverse(cross_product(held, responses_));
-  require(inverse.has_value(), "the body's stiffness is singular in the subspace");
-  multipliers_ = product(held, *inverse);
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE SparseCholesky ComplianceBuilder<T, Dim>::factorize(const Body<T, Dim>& body,
-                                                                  Eigen::SparseMatrix<double>& stiffness) {
-  const Unknowns unknowns = unknowns_of(body, Dim);
-  decouple(stiffness, unknowns.pinned);
-  return {stiffness, unknowns.places};
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE Table<double> ComplianceBuilder<T, Dim>::respond(const Matrix<double>& loads) const {
-  Table<double> moved(factor_.solve(loads));
-  Table<double> shares(multipliers_.cols(), loads.cols());
-  // A loose body gives 1e8 times as much before the subspace is held, and one pass leaves that much rounding.
-  for (int pass = 0; pass < 2; ++pass) {
-    multiply<double>({multipliers_.data(), multipliers_.rows(), 1}, shares.rows(), moved,
-                     [&](Index i, Index k, const Pack<double>& sum) { shares.row(i)[k] = sum; });
-    multiply<double>({responses_.data(), responses_.cols(), 1}, moved.rows(), shares,
-                     [&](Index i, Index k, const Pack<double>& sum) { moved.row(i)[k] -= sum; });
-  }
-  return moved;
-}
-
-template <Real T, int Dim>
 SUPPLE_INLINE Table<T> ComplianceBuilder<T, Dim>::far_field(const ProgressCallback& progress) const {
   const Index rank = Dim * std::ssize(layout_.patches);
   const auto for_each_load = [&](Index first, Index end, const auto& visit) {
@@ -110,7 +74,7 @@ SUPPLE_INLINE Table<T> ComplianceBuilder<T, Dim>::far_field(const ProgressCallba
   parallel_stage(progress, "far field", rank / Dim, batch, [&](Index first, Index end) {
     Matrix<double> loads = Matrix<double>::Zero(far.rows(), (end - first) * Dim);
     for_each_load(first, end, [&](Index row, Index col, double load) { loads(row, col - first * Dim) = load; });
-    const Table<double> moved = respond(loads);
+    const Table<double> moved = response_(loads);
     far.view().middleCols(first * Dim, moved.cols()) = moved.view().template cast<T>();
     for_each_load(0, rank / Dim, [&](Index row, Index col, double load) {
       gram.row(col).segment(first * Dim, moved.cols()) += load * moved.view().row(row);
@@ -121,8 +85,9 @@ SUPPLE_INLINE Table<T> ComplianceBuilder<T, Dim>::far_field(const ProgressCallba
   // leaves out falls to the near one.
   gram.diagonal().array() += 1e-7 * std::abs(gram.diagonal().mean());
   Vector<double> least = Vector<double>::Zero(rank);
-  for_each_load(0, rank / Dim,
-                [&](Index row, Index col, double load) { least(col) += 1e-8 * load * load * clamped_(row); });
+  for_each_load(0, rank / Dim, [&](Index row, Index col, double load) {
+    least(col) += 1e-8 * load * load * response_.clamped()(row);
+  });
   Eigen::LLT<Matrix<double>> factor;
   for (int attempt = 0; attempt == 0 || factor.info() != Eigen::Success; ++attempt, least *= 10) {
     require(attempt < 20, "the body's stiffness is singular in the subspace");
@@ -156,7 +121,7 @@ SUPPLE_INLINE auto ComplianceBuilder<T, Dim>::near_field(const Table<T>& far, T 
         factors.view().col(col) += far.view().row(row).transpose();
       }
     }
-    Table<T> near(respond(loads).view().template cast<T>());
+    Table<T> near(response_(loads).view().template cast<T>());
     multiply(rows_of(far, 0), far.rows(), factors,
              [&](Index i, Index k, const Pack<T>& sum) { near.row(i)[k] -= sum; });
     for (Index colour = first; colour < end; ++colour) {

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/contact/sweeps.hpp"
 #include "supple/correction/compliance_cache.hpp"
 #include "supple/correction/compliant_link.hpp"
 #include "supple/correction/concept.hpp"
@@ -188,31 +189,23 @@ class ComplianceSolver {
     using Exact = std::conditional_t<QueriesInDouble<C>, double, T>;
     const double rounding = 4 * std::numeric_limits<Exact>::epsilon() * body_.size();
     tolerance = std::max<double>(tolerance, 16 * std::numeric_limits<T>::epsilon());
-    sweeps_.converged = diverged_ = false;
-    double first_depth = 0;
-    for (int sweep = 0; sweep < max_sweeps_ && !sweeps_.converged && !diverged_; ++sweep, ++sweeps_.count) {
-      double change = 0;
-      double depth = 0;
-      for (Link& link : links_) {
-        const Column moved = dent(link);
-        const Column place = link.place(moved);
-        const Column before = link.force();
-        if (follow) {
-          link.follow(place, distance(problem, link, place));
-        }
-        link.relax(place, problem.laws.play);
-        const Column step = link.own * (link.force() - before);
-        if (const double length = inner(step, step); length != 0) {
-          const Column load = link.turn.transpose() * link.force();
-          add_force(link, load - std::exchange(link.load, load));
-          change = std::max(change, length);
-          depth = std::max(depth, inner(moved, moved));
-        }
+    diverged_ = !sweep_contacts(std::ssize(links_), tolerance, rounding, max_sweeps_, sweeps_, [&](Index i) {
+      Link& link = at(links_, i);
+      const Column moved = dent(link);
+      const Column place = link.place(moved);
+      const Column before = link.force();
+      if (follow) {
+        link.follow(place, distance(problem, link, place));
       }
-      sweeps_.converged = std::sqrt(change) <= tolerance * std::sqrt(depth) + rounding;
-      first_depth = sweep == 0 ? std::max(change, depth) : first_depth;
-      diverged_ = change > 100 * first_depth;
-    }
+      link.relax(place, problem.laws.play);
+      const Column step = link.own * (link.force() - before);
+      if (inner(step, step) == 0) {
+        return Relaxed{};
+      }
+      const Column load = link.turn.transpose() * link.force();
+      add_force(link, load - std::exchange(link.load, load));
+      return Relaxed{inner(step, step), inner(moved, moved)};
+    });
     double farthest = 0;
     for (Index i = 0; const Link& link : links_) {
       const Column way = dent(link) - at(starts_, i++);

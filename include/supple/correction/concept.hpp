@@ -12,6 +12,7 @@
 #include "supple/body/contact_law.hpp"
 #include "supple/body/shape.hpp"
 #include "supple/collider/concept.hpp"
+#include "supple/contact/system.hpp"
 #include "supple/potential/concept.hpp"
 #include "supple/subspace/concept.hpp"
 
@@ -30,9 +31,9 @@ enum class FrameIndifference : std::uint8_t {
 /// What does the subspace miss at these points, and how does that move with q?
 ///
 /// A correction acts in one of three places, and the refinements below say what each needs: inside the energy
-/// (`SmoothCorrection`, `FieldCorrection`, `DentCorrection`, `ContactCorrection`), on the target that the dynamics
-/// follow (`TargetCorrection`), or on the displayed mesh alone (`DisplayCorrection`, `MeshCorrection`). A correction
-/// made of others has `parts()`, a tuple of them.
+/// (`SmoothCorrection`, `FieldCorrection`, `DentCorrection`, `ContactCorrection`, `SurfaceCorrection`), on the target
+/// that the dynamics follow (`TargetCorrection`), or on the displayed mesh alone (`DisplayCorrection`,
+/// `MeshCorrection`). A correction made of others has `parts()`, a tuple of them.
 template <class R>
 concept Correction = std::copyable<R> && requires {
   { R::name } -> std::convertible_to<std::string_view>;
@@ -55,7 +56,7 @@ concept SmoothCorrection =
 /// - `press` adds to `shape.dent` and `shape.dented`, and takes what the subspace can show of it off the coordinates.
 /// - `pull_back` adds to `slope.state` what comes through both, and returns the wrench on the collider's origin.
 /// - `linearize` adds an estimate of the stiffness with which the dent resists the collider of that number.
-/// - `cushion` is how far the contact potential should let a vertex give way: see `Contact`.
+/// - `cushion` is how far the contact potential should let a vertex give way: see `Penalty`.
 template <class R, class S, class C>
 concept DentCorrection =
     Correction<R> && ReducedSubspace<S> && Collider<C> &&
@@ -92,6 +93,17 @@ concept ContactCorrection =
       fixed.save_state(archive);
       correction.restore_state(archive, std::ssize(colliders));
     };
+
+/// Inside the energy, as a whole system of contact with points of its own, in place of the vertices'. It suits any
+/// subspace, and is the method's only dent. `relaxation_time` is the viscosity over the shear modulus that it gives a
+/// body without any, in s.
+template <class R, class S>
+concept SurfaceCorrection = Correction<R> && Subspace<S> && requires(const R correction, const S& subspace) {
+  {
+    correction.contact_system(subspace.body())
+  } -> std::same_as<detail::Polymorphic<detail::ContactSystem<typename S::Scalar, S::dim>>>;
+  { correction.relaxation_time() } -> std::same_as<double>;
+};
 
 /// Inside the energy, a function of the state and of every collider, which covers the whole body and is integrated by
 /// cubature, as a smooth correction is. A method has at most one.
@@ -168,7 +180,7 @@ template <class R, class S, class C>
 inline constexpr bool acts_on =
     count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
       return !(SmoothCorrection<P, S> || FieldCorrection<P, S, C> || DentCorrection<P, S, C> ||
-               ContactCorrection<P, S, C> || DisplayCorrection<P, S, C>);
+               ContactCorrection<P, S, C> || SurfaceCorrection<P, S> || DisplayCorrection<P, S, C>);
     }) == 0;
 
 template <class R, class S>
@@ -186,11 +198,16 @@ inline constexpr bool has_contact_part =
     count_parts(std::type_identity<R>(),
                 []<class P>(std::type_identity<P> /*part*/) { return ContactCorrection<P, S, C>; }) > 0;
 
+template <class R, class S>
+inline constexpr bool has_surface_part =
+    count_parts(std::type_identity<R>(),
+                []<class P>(std::type_identity<P> /*part*/) { return SurfaceCorrection<P, S>; }) > 0;
+
 template <class R, class S, class C>
-inline constexpr bool has_dent_part =
-    count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
-      return FieldCorrection<P, S, C> || DentCorrection<P, S, C> || ContactCorrection<P, S, C>;
-    }) > 0;
+inline constexpr bool has_dent_part = count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
+                                        return FieldCorrection<P, S, C> || DentCorrection<P, S, C> ||
+                                               ContactCorrection<P, S, C> || SurfaceCorrection<P, S>;
+                                      }) > 0;
 
 template <class R, class S, class C>
 inline constexpr bool reads_poses = count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {

@@ -64,7 +64,8 @@ class ImplicitStep {
     report.evaluations += extra_evaluations;
     change_ = (next_ - q) / seconds;
     if constexpr (Dissipative<M>) {
-      if (!report.converged || report.iterations > options.max_iterations) {
+      // A hard contact takes many iterations to find what touches, and its multipliers blur the energy.
+      if (!report.converged || (report.iterations > options.max_iterations && system.balance().held <= 0)) {
         limit_energy(system, motion, weight, report);
       }
     }

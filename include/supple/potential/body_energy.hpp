@@ -3,13 +3,11 @@
 #include <span>
 #include <vector>
 
+#include "supple/contact/system.hpp"
 #include "supple/potential/colliders.hpp"
-#include "supple/potential/contact.hpp"
 #include "supple/potential/erased/correction.hpp"
 #include "supple/potential/erased/potential.hpp"
-#include "supple/potential/friction.hpp"
 #include "supple/potential/loads.hpp"
-#include "supple/potential/multipliers.hpp"
 #include "supple/potential/viscosity.hpp"
 
 namespace supple::detail {
@@ -25,7 +23,7 @@ struct Policies {
   Cubature<T> rule;                                              ///< That of the strain energy.
 };
 
-/// Strain, viscosity, contact, friction and any other potentials, summed over x(q) = subspace(q) + correction(q,
+/// Strain, viscosity, contact and any other potentials, summed over x(q) = subspace(q) + correction(q,
 /// colliders) (Romero 2024, (5.5)), in the subspace's scalar and in the body's frames. It places only the vertices that
 /// they ask for, and carries their gradient back through the correction.
 template <Real T, int Dim>
@@ -42,10 +40,8 @@ class BodyEnergy {
   [[nodiscard]] const ErasedCorrection<T, Dim>& correction() const { return *correction_; }
   [[nodiscard]] Colliders<T, Dim>& colliders() { return colliders_; }
   [[nodiscard]] const Colliders<T, Dim>& colliders() const { return colliders_; }
-  [[nodiscard]] Multipliers<T, Dim>& multipliers() { return multipliers_; }
-  [[nodiscard]] const Multipliers<T, Dim>& multipliers() const { return multipliers_; }
-  [[nodiscard]] Friction<T, Dim>& friction() { return friction_; }
-  [[nodiscard]] const Friction<T, Dim>& friction() const { return friction_; }
+  [[nodiscard]] ContactSystem<T, Dim>& contact() { return *contact_; }
+  [[nodiscard]] const ContactSystem<T, Dim>& contact() const { return *contact_; }
   [[nodiscard]] Loads<T, Dim>& loads() { return loads_; }
   [[nodiscard]] std::span<Polymorphic<ErasedPotential<T, Dim>>> potentials() { return potentials_; }
   [[nodiscard]] std::span<const Polymorphic<ErasedPotential<T, Dim>>> potentials() const { return potentials_; }
@@ -60,18 +56,28 @@ class BodyEnergy {
     reactions_.clear();
     correction_->release_field(shape_);
     correction_->forget_contact();
-    contact_.touches().clear();
-    friction_.touches().clear();
+    contact_->forget();
   }
 
   /// Readies the state last evaluated for `displacements`.
-  void finish() { correction_->finish(colliders_.list(), contact_.stiffness()); }
+  void finish();
 
   /// The displacements of `vertices` within their frames at that state, written to their rows of `result`.
-  void displacements(std::span<const int> vertices, Points<T, Dim>& result) const;
+  void displacements(std::span<const int> vertices, Points<T, Dim>& result) const {
+    corrected_displacements(vertices, result);
+    contact_->add_dent(vertices, result);
+  }
 
-  /// The normal forces at the state last evaluated.
-  [[nodiscard]] const Touches<T, Dim>& touches() const { return contact_.touches(); }
+  /// The same without what the contact system itself adds.
+  void corrected_displacements(std::span<const int> vertices, Points<T, Dim>& result) const;
+
+  /// Takes a new one from the `SurfaceCorrection`, with the history of the old.
+  void renew_contact_system() {
+    Archive history;
+    contact_->save(history);
+    contact_ = correction_->contact_system(body());
+    contact_->restore(history, colliders_.count());
+  }
 
   /// On a collider at that state, in the world's frame: minus the energy's derivatives by its position, and by its
   /// turning about `centre`.
@@ -89,6 +95,11 @@ class BodyEnergy {
   [[nodiscard]] Shape<T, Dim>& shape() { return shape_; }
   [[nodiscard]] const Vector<T>& slope() const { return slope_.state; }
   [[nodiscard]] Viscosity<T, Dim>& viscosity() { return viscosity_; }
+
+  [[nodiscard]] StepStart<T, Dim>& start() { return start_; }
+
+  /// Calls `use` with what the contact system sees.
+  void with_scene(FunctionRef<void(const ContactScene<T, Dim>&)> use);
 
   /// Once the shape has its frames.
   Sums sum_terms(const Vector<T>& q);
@@ -113,12 +124,11 @@ class BodyEnergy {
   Colliders<T, Dim> colliders_;
   Polymorphic<ErasedCorrection<T, Dim>> correction_;
   CorrectionTraits traits_;
-  Contact<T, Dim> contact_;
-  Friction<T, Dim> friction_;
+  Polymorphic<ContactSystem<T, Dim>> contact_;
   std::vector<Polymorphic<ErasedPotential<T, Dim>>> potentials_;
   Loads<T, Dim> loads_;
-  Multipliers<T, Dim> multipliers_;
   Viscosity<T, Dim> viscosity_;
+  StepStart<T, Dim> start_;
 
   // The state last evaluated.
   Shape<T, Dim> shape_;

@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "supple/contact/vertex/vertex_contact.hpp"
 #include "supple/potential/body_energy.hpp"
 
 namespace supple::detail {
@@ -14,24 +15,24 @@ SUPPLE_INLINE BodyEnergy<T, Dim>::BodyEnergy(Policies<T, Dim>& policies, const C
       colliders_(std::move(policies.colliders), body(), subspace_->size(), contact.friction),
       correction_(std::move(policies.correction)),
       traits_(correction_->traits()),
-      contact_(body(), contact, correction_->cushion(), traits_.dents_every_collider),
-      friction_(body(), contact),
+      contact_(traits_.surface ? correction_->contact_system(body())
+                               : Polymorphic<ContactSystem<T, Dim>>::template make<VertexContact<T, Dim>>(
+                                     body(), contact,
+                                     DentRoles<T>{correction_->cushion(), traits_.contact, traits_.field,
+                                                  traits_.dents_every_collider})),
       potentials_(std::move(policies.potentials)),
       loads_(body()),
-      multipliers_(body(), contact),
-      viscosity_(body(), policies.rule),
+      viscosity_(body(), policies.rule, correction_->relaxation_time()),
       shape_(body().vertex_count()),
       slope_(body().vertex_count()) {}
 
 template <Real T, int Dim>
-SUPPLE_INLINE void BodyEnergy<T, Dim>::displacements(std::span<const int> vertices, Points<T, Dim>& result) const {
+SUPPLE_INLINE void BodyEnergy<T, Dim>::corrected_displacements(std::span<const int> vertices,
+                                                               Points<T, Dim>& result) const {
   correction_->displace(shape_.coordinates, vertices, result);
   correction_->add_field(shape_.state, vertices, result);
   for (const int vertex : shape_.dented.items()) {
     add_point(result, vertex, point(shape_.dent, vertex));
-  }
-  for (const Touch<T, Dim>& touch : touches().list) {
-    add_point(result, touch.vertex, touch.give);
   }
   correction_->add_dent(vertices, result);
 }
@@ -50,13 +51,9 @@ SUPPLE_INLINE Wrench<double, Dim> BodyEnergy<T, Dim>::wrench(Index collider, con
       sum.torque += to_matrix(frames().to_world[0].turned_axis(widened(part.torque)));
     }
   }
-  for (const Touches<T, Dim>* const kind : {&touches(), &friction().touches()}) {
-    for (const Touch<T, Dim>& touch : kind->list) {
-      if (touch.collider == collider) {
-        add(frames().world(touch.vertex), touch.precise_place(), widened(touch.force) * -1.0);
-      }
-    }
-  }
+  contact_->for_each_force(collider, [&](const Touch<T, Dim>& touch) {
+    add(frames().world(touch.vertex), touch.precise_place(), widened(touch.force) * -1.0);
+  });
   return sum;
 }
 
@@ -75,8 +72,7 @@ SUPPLE_INLINE auto BodyEnergy<T, Dim>::sum_terms(const Vector<T>& q) -> Sums {
     sums.magnitude += std::abs(energy);
     return energy;
   };
-  add(contact_.evaluate(shape_, slope_));
-  add(friction_.evaluate(shape_, slope_));
+  contact_->evaluate(slope_, [&](double energy) { add(energy); });
   sums.strain = add(potentials_[0]->evaluate(shape_, slope_));
   add(loads_.evaluate(shape_, slope_));
   for (auto& potential : potentials().subspan(1)) {
@@ -102,10 +98,9 @@ SUPPLE_INLINE auto BodyEnergy<T, Dim>::sum_terms(const Vector<T>& q) -> Sums {
 template <Real T, int Dim>
 SUPPLE_INLINE void BodyEnergy<T, Dim>::add_hessians(bool abrupt, CoupledHessian<T, Dim>& hessian) {
   if (abrupt) {
-    if (!traits_.field) {
-      contact_.linearize(shape_, hessian);
+    for (const Touch<T, Dim>& spring : contact_->springs(shape_)) {
+      hessian.add_touch(spring);
     }
-    friction_.linearize(shape_, hessian);
     loads_.linearize(shape_, hessian);
     correction_->linearize(colliders_.list(), hessian);
   }
@@ -114,33 +109,50 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::add_hessians(bool abrupt, CoupledHessian<
       potential->linearize(shape_, hessian);
     }
   }
-  if (!abrupt && viscosity_.is_active()) {
+  if (!abrupt && viscosity_.is_active() && !viscosity_.is_slight()) {
     viscosity_.linearize(hessian);
   }
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void BodyEnergy<T, Dim>::place(const Vector<T>& q) {
-  ErasedColliders<T, Dim>& colliders = colliders_.list();
   shape_.reset(q);
-  colliders_.find_near(*subspace_, shape_);
-  correction_->press_dents(colliders, friction_.grips(), shape_);
-  contact_.mark(shape_);
-  friction_.mark(shape_);
-  loads_.mark(shape_);
-  for (auto& potential : potentials_) {
-    potential->mark(shape_);
+  if (!traits_.surface) {
+    colliders_.find_near(*subspace_, shape_);
   }
-  correction_->displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
-  correction_->press_field(colliders, shape_);
-  if (traits_.contact) {
-    correction_->resolve(shape_, colliders,
-                         {contact_.stiffness(), friction_.grips(), friction_.play(), multipliers_.augmentation()},
-                         contact_.touches(), friction_.touches());
-  } else {
-    contact_.detect(shape_, colliders, multipliers_.augmentation());
-    friction_.detect(shape_);
+  correction_->press_dents(colliders_.list(), contact_->grips(), shape_);
+  with_scene([&](const ContactScene<T, Dim>& scene) {
+    contact_->mark(scene);
+    loads_.mark(shape_);
+    for (auto& potential : potentials_) {
+      potential->mark(shape_);
+    }
+    correction_->displace(shape_.coordinates, shape_.placed.items(), shape_.smooth);
+    correction_->press_field(colliders_.list(), shape_);
+    contact_->resolve(scene);
+  });
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void BodyEnergy<T, Dim>::finish() {
+  if (contact_->stiffness() != nullptr) {
+    correction_->finish(colliders_.list(), *contact_->stiffness());
   }
+  with_scene([&](const ContactScene<T, Dim>& scene) { contact_->finish(scene); });
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void BodyEnergy<T, Dim>::with_scene(FunctionRef<void(const ContactScene<T, Dim>&)> use) {
+  use({shape_, start_, colliders_.list(), colliders_.friction(),
+       [&](const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) {
+         correction_->displace(q, vertices, values);
+       },
+       [&](const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) {
+         subspace_->displace(q, vertices, values);
+       },
+       [&](const ContactLaws<T, Dim>& laws, Touches<T, Dim>& normal, Touches<T, Dim>& friction) {
+         correction_->resolve(shape_, colliders_.list(), laws, normal, friction);
+       }});
 }
 
 SUPPLE_FOR_SPACES(CLASS, BodyEnergy)

@@ -9,7 +9,7 @@
 
 #include "supple/body/shape.hpp"
 #include "supple/body/surface_patches.hpp"
-#include "supple/potential/erased/colliders.hpp"
+#include "supple/collider/erased.hpp"
 #include "supple/potential/erased/subspace.hpp"
 #include "supple/potential/rigid_colliders.hpp"
 
@@ -49,6 +49,14 @@ class Colliders {
     rigid_.remove_collider(number);
     if (number < std::ssize(last_poses_)) {
       last_poses_.erase(last_poses_.begin() + number);
+    }
+  }
+
+  /// Moves one with no way between.
+  void teleport(Index number, const Pose<T, Dim>& pose) {
+    list_->move_to(checked(number), pose);
+    if (number < std::ssize(last_poses_)) {
+      at(last_poses_, number) = pose;
     }
   }
 

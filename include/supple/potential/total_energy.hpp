@@ -44,12 +44,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   void set_gravity(const Vector<T, Dim>& acceleration);
 
   /// Unless `begin_step` follows, there is no viscosity, and friction has the limits of the last step.
-  void set_inertia(const State& target, double weight) {
-    mass_.aim(target, weight);
-    this->colliders().rigid().aim(target, weight);
-    this->viscosity().stop();
-    in_step_ = false;
-  }
+  void set_inertia(const State& target, double weight);
 
   void begin_step(const Motion<double>& motion, const StepFormula& formula);
 
@@ -66,35 +61,15 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 
   void solve(Vector<double>& vector) { hessian_.solve(vector); }
 
-  /// Brings friction and the multipliers up to the forces of the state last evaluated, unless they are within a share
-  /// of the load already.
-  Renewal renew(double tolerance) {
-    if (!in_step_) {
-      return {};
-    }
-    const bool gripped = this->friction().renew(this->touches(), this->frames(), this->colliders().friction(),
-                                                tolerance * load_, [&](const auto& touch) { return travel(touch); });
-    const bool multiplied = this->multipliers().renew(this->touches(), tolerance * load_);
-    return {gripped || multiplied, !multiplied};
-  }
+  /// Brings the contact up to the state last evaluated, unless it is within a share of the load already.
+  Renewal renew(double tolerance);
 
   /// Ends a step at the state last evaluated. The next starts from its normal forces, less what nothing balances.
-  void accept() {
-    const double share = balance_.residual < trusted_residual
-                             ? 1
-                             : std::max(0.0, 1 - balance_.residual * load_ / std::max(normal_force_, 1e-300));
-    this->friction().accept(this->touches(), this->frames(), this->colliders().friction(), share);
-    this->multipliers().accept(this->touches(), share);
-    this->correction().remember();
-    this->colliders().remember_poses();
-    poses_.last = poses_.next;
-    in_step_ = false;
-  }
+  void accept();
 
   /// Undoes what a step that failed has done to the contact's history.
   void rewind() {
-    this->friction().rewind();
-    this->multipliers().rewind();
+    this->contact().rewind();
     this->correction().rewind();
   }
 
@@ -116,18 +91,8 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   /// Leaves room at the end for the simulated colliders.
   void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const;
 
-  /// How far the subspace has carried a vertex since the step began, in its collider's frame.
-  [[nodiscard]] Tensor<double, Dim, 1> travel(const Touch<T, Dim>& touch) {
-    const Body<T, Dim>& body = this->body();
-    const auto place = [&](const View& view) {
-      moved_.resize(body.vertex_count(), Dim);
-      this->subspace().displace(view.left, {&touch.vertex, 1}, moved_);
-      return at(view.frames, this->frames().piece(touch.vertex)) *
-             (view.carried * widened(point(body.rest(), touch.vertex)) + widened(point(moved_, touch.vertex)));
-    };
-    return this->colliders().pose(touch.collider, state_).inverse() * place(view_) -
-           this->colliders().last_pose(touch.collider, start_).inverse() * place(start_view_);
-  }
+  /// Tells the contact system that a solve starts from a state, which is in `view`.
+  void start_from(const State& state, const View& view);
 
   /// Sets the residual: the imbalance over the largest of inertia, weight, contact, the user's loads and the pins'
   /// reactions. `inertia` and `magnitude` are energies.
@@ -138,18 +103,12 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   Imbalance<T, Dim> imbalance_;
   PoseTrack<T> poses_;
 
-  // The step under way.
-  bool in_step_ = false;
-  State start_;
-  View start_view_;
-
   // The state last evaluated.
   State state_;
   View view_;
   Vector<double> slope_;
   double strain_energy_ = 0;
   double gravitational_energy_ = 0;
-  double normal_force_ = 0;
   double load_ = 0;
   Balance balance_;
   CoupledHessian<T, Dim> hessian_;
@@ -161,7 +120,6 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   Vector<double> tangent_;
   Vector<double> step_;
   Vector<T> followed_;
-  Points<T, Dim> moved_;
 };
 
 }  // namespace supple::detail

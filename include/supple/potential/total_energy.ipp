@@ -36,12 +36,54 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::set_gravity(const Vector<T, Dim>& accele
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::set_inertia(const State& target, double weight) {
+  mass_.aim(target, weight);
+  this->colliders().rigid().aim(target, weight);
+  this->viscosity().stop();
+  StepStart<T, Dim>& start = this->start();
+  start.seconds = start.inertia = start.force = 0;
+  space_.look(target, other_view_);
+  start_from(target, other_view_);
+  this->contact().begin(start);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::start_from(const State& state, const View& view) {
+  StepStart<T, Dim>& start = this->start();
+  start.state = view.left;
+  start.loose = space_.layout().any_loose() || this->body().pinned().empty() || rigid().count() > 0;
+  start.frames.pieces = this->frames().pieces;
+  start.frames.to_world = view.frames;
+  start.frames.carried = view.carried;
+  start.frames.to_colliders.clear();
+  for (Index number = 0; number < this->colliders().count(); ++number) {
+    start.frames.add_collider(this->colliders().last_pose(number, state));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Renewal TotalEnergy<T, Dim>::renew(double tolerance) {
+  Renewal renewal;
+  this->with_scene([&](const auto& scene) { renewal = this->contact().renew(scene, tolerance * load_); });
+  return renewal;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::accept() {
+  const double unbalanced = balance_.residual * load_ / std::max(this->contact().normal_force(), 1e-300);
+  const double share = balance_.residual < trusted_residual ? 1 : std::max(0.0, 1 - unbalanced);
+  this->with_scene([&](const auto& scene) { this->contact().accept(scene, share); });
+  this->correction().remember();
+  this->colliders().remember_poses();
+  poses_.last = poses_.next;
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::begin_step(const Motion<double>& motion, const StepFormula& formula) {
-  in_step_ = true;
-  space_.look(start_ = motion.state, start_view_);
   if (auto& viscosity = this->viscosity(); viscosity.is_present()) {
-    this->show_to_viscosity(start_view_.left);
-    viscosity.begin(formula.seconds, start_view_.carried);
+    space_.look(motion.state, other_view_);
+    this->show_to_viscosity(other_view_.left);
+    viscosity.begin(formula.seconds, other_view_.carried);
     if (formula.carry != 0) {
       space_.look(other_ = (motion.state - motion.last_move).head(space_.size()), other_view_);
       this->show_to_viscosity(other_view_.left);
@@ -49,8 +91,11 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::begin_step(const Motion<double>& motion,
     }
   }
   const double speed = std::sqrt(2 * kinetic_energy(motion.velocity) / total_mass());
-  this->multipliers().begin(mass_.weight() * total_mass(),
-                            total_mass() * (speed / formula.seconds + mass_.acceleration()));
+  StepStart<T, Dim>& start = this->start();
+  start.seconds = formula.seconds;
+  start.inertia = mass_.weight() * total_mass();
+  start.force = total_mass() * (speed / formula.seconds + mass_.acceleration());
+  this->contact().begin(start);
 }
 
 template <Real T, int Dim>
@@ -66,6 +111,7 @@ SUPPLE_INLINE double TotalEnergy<T, Dim>::kinetic_energy(const Vector<double>& v
 template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::predict(const State& state, const State& change, State& result) {
   space_.look(state, other_view_);
+  start_from(state, other_view_);
   space_.layout().turn(other_view_.frames, false, other_ = change.head(space_.size()));
   space_.restrict(other_view_, other_, tangent_);
   widen_for_colliders(tangent_, step_);
@@ -169,12 +215,8 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
   const double stiffness = mass_.weight() * total_mass();
   const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
                                             gradient.tail(rigid().count() * freedoms).norm(), stiffness);
-  normal_force_ = 0;
-  for (const Touch<T, Dim>& touch : this->touches().list) {
-    normal_force_ += norm(widened(touch.force));
-  }
-  const double applied =
-      std::max({total_mass() * mass_.acceleration(), normal_force_, this->loads().total(this->shape())});
+  const double applied = std::max(
+      {total_mass() * mass_.acceleration(), this->contact().normal_force(), this->loads().total(this->shape())});
   // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
   const double reaction_share = this->subspace().traits().posed ? 1 : 0.1;
   load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), imbalance.reaction * reaction_share});
@@ -188,9 +230,10 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
                   16 * std::numeric_limits<double>::epsilon() * std::abs(gravitational_energy_) +
                   (load_ + imbalance.noise) * imbalance.blur,
               share(imbalance.net)};
-  const Sweeps sweeps = this->correction().last_sweeps();
+  const Sweeps sweeps = traits().surface ? this->contact().sweeps() : this->correction().last_sweeps();
   balance_.sweeps = sweeps.count;
   balance_.swept = sweeps.converged;
+  balance_.held = sweeps.held;
 }
 
 SUPPLE_FOR_SPACES(CLASS, TotalEnergy)

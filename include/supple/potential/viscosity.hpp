@@ -19,10 +19,14 @@ namespace supple::detail {
 template <Real T, int Dim>
 class Viscosity {
  public:
-  Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule);
+  /// `time` is tau for a body whose material has no viscosity, in s.
+  Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule, double time = 0);
 
   [[nodiscard]] bool is_present() const { return !states_.empty(); }
   [[nodiscard]] bool is_active() const { return rate_ > 0; }
+
+  /// It is only a method's default, and adds under a sixth to the stiffness. Secants make up for that at less cost.
+  [[nodiscard]] bool is_slight() const { return time_ > 0 && time_ * rate_ < 1.0 / 6; }
   void stop() { rate_ = 0; }
 
   /// A caller writes the displacements of these vertices to `field` before `begin`, `look_back` or `evaluate`.
@@ -80,6 +84,7 @@ class Viscosity {
 
   PackedCubature<T, Dim> cells_;
   std::vector<Cell> states_;
+  double time_ = 0;  ///< The default, if that is in use.
   T rate_ = 0;
   CarriedTurn<T, Dim> turn_;
   Points<T, Dim> field_;

@@ -5,16 +5,20 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
-SUPPLE_INLINE Viscosity<T, Dim>::Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule) {
-  if (!(body.material().viscosity > 0)) {
+SUPPLE_INLINE Viscosity<T, Dim>::Viscosity(const Body<T, Dim>& body, const Cubature<T>& rule, double time) {
+  const bool own = body.material().viscosity > 0;
+  if (!own && time == 0) {
     return;
   }
+  time_ = own ? 0 : time;
   cells_ = {body, rule};
   field_ = loads_ = Points<T, Dim>::Zero(body.vertex_count(), Dim);
   for (const ElementPack<T, Dim>& pack : cells_.packs) {
     Cell& cell = states_.emplace_back();
     for (Index lane = 0; lane < pack_size<T>; ++lane) {
-      simd::set(cell.time, lane, body.material(at(pack.cells, lane)).viscosity / simd::get(pack.lame.mu, lane));
+      simd::set(
+          cell.time, lane,
+          own ? body.material(at(pack.cells, lane)).viscosity / simd::get(pack.lame.mu, lane) : static_cast<T>(time));
     }
   }
 }

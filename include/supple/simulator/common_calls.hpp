@@ -6,6 +6,13 @@
 #include "supple/integrator/quasistatic.hpp"
 #include "supple/simulator/scene.hpp"
 
+namespace supple {
+
+template <Real T, int Dim>
+class SurfaceProbe;
+
+}  // namespace supple
+
 namespace supple::detail {
 
 /// The calls of a simulator that name none of its policies. They are public, as members of `Simulator` and of
@@ -41,6 +48,11 @@ class CommonCalls {
     return result;
   }
 
+  /// The places, pressures and shears at any points of the surface. See contact/probe.hpp.
+  [[nodiscard]] SurfaceReading<T, Dim> read(const SurfaceProbe<T, Dim>& probe) const {
+    return scene_.read(probe.body(), probe.sites(), probe.carriers());
+  }
+
   // Contact. A wrench is what the body exerts on a collider: in the world's frame, and about the collider's origin.
   // It sums the normal forces, which are the `touches`, and the `frictions`.
   [[nodiscard]] const ContactOptions& contact() const { return contact_; }
@@ -48,6 +60,10 @@ class CommonCalls {
   [[nodiscard]] Vector<T, Dim> force(Index number) const { return wrench(number).force; }
   [[nodiscard]] std::span<const Touch<T, Dim>> touches() const { return scene_.readings().touches(); }
   [[nodiscard]] std::span<const Touch<T, Dim>> frictions() const { return scene_.readings().frictions(); }
+
+  /// The same forces where they act, with their pressure and shear. Unless the method has points of its own, these are
+  /// the vertices.
+  [[nodiscard]] std::span<const ContactPoint<T, Dim>> contact_points() const { return scene_.readings().points(); }
 
   /// What the body exerts on a group of its pins, with the torque about the middle of the box around them.
   [[nodiscard]] Wrench<T, Dim> reaction(Index group = 0) const { return scene_.reaction(group); }
@@ -65,6 +81,10 @@ class CommonCalls {
   void set_friction(Index number, double coefficient) { scene_.energy().colliders().set_friction(number, coefficient); }
   [[nodiscard]] Twist<T, Dim> velocity(Index number) const { return scene_.velocity(number); }
   void set_velocity(Index number, const Twist<T, Dim>& twist) { scene_.set_velocity(number, twist); }
+
+  /// Puts a collider somewhere without passing through what lies between, and lets go of what it grips. Any move before
+  /// a collider's first step is such a placement too.
+  void teleport(Index number, const Pose<T, Dim>& pose) { scene_.teleport(number, pose); }
 
   // Other loads. Gravity is in m/s^2. The next step takes a group of pins to `pose` times their rest positions.
   void set_gravity(const Vector<T, Dim>& acceleration) { scene_.energy().set_gravity(acceleration); }

@@ -83,7 +83,6 @@ SUPPLE_INLINE std::optional<SolveReport> Untier<T, Dim>::step(TotalEnergy<T, Dim
     return report;
   }
   energy.rewind();
-  energy.multipliers().stop();
   return {};
 }
 

@@ -26,6 +26,7 @@ class Readings {
  public:
   [[nodiscard]] std::span<const Touch<T, Dim>> touches() const { return touches_; }
   [[nodiscard]] std::span<const Touch<T, Dim>> frictions() const { return frictions_; }
+  [[nodiscard]] std::span<const ContactPoint<T, Dim>> points() const { return points_; }
   [[nodiscard]] const Energies& energies() const { return energies_; }
   void set_kinetic_energy(double energy) { energies_.kinetic = energy; }
 
@@ -45,6 +46,7 @@ class Readings {
 
   std::vector<Touch<T, Dim>> touches_;
   std::vector<Touch<T, Dim>> frictions_;
+  std::vector<ContactPoint<T, Dim>> points_;
   std::vector<Wrench<double, Dim>> wrenches_;  ///< About the origin.
   Energies energies_;
   std::vector<RigidMotion<Dim>> frames_;

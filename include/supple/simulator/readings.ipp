@@ -8,8 +8,9 @@ namespace supple::detail {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Readings<T, Dim>::take(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity) {
-  to_world(energy.touches().list, energy.frames(), touches_);
-  to_world(energy.friction().touches().list, energy.frames(), frictions_);
+  to_world(energy.contact().touches().list, energy.frames(), touches_);
+  to_world(energy.contact().frictions().list, energy.frames(), frictions_);
+  energy.contact().write_points(energy.frames(), points_);
   wrenches_.clear();
   for (Index number = 0; number < energy.colliders().count(); ++number) {
     wrenches_.push_back(energy.wrench(number, Vector<double, Dim>::Zero()));

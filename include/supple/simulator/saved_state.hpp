@@ -92,8 +92,7 @@ void put_state(Archive& archive, const TotalEnergy<T, Dim>& energy, Motion<doubl
   put_poses<T, Dim>(archive, "colliders.last", energy.colliders().last_poses());
   put_poses<T, Dim>(archive, "pin groups", energy.space().pins());
   energy.poses().save(archive);
-  energy.friction().save(archive);
-  energy.multipliers().save(archive);
+  energy.contact().save(archive);
   energy.correction().save_state(archive);
 }
 
@@ -107,8 +106,7 @@ template <Real T, int Dim>
                     energy.space().pins().begin());
   energy.colliders().last_poses() = get_some_poses<T, Dim>(archive, "colliders.last", count);
   energy.poses() = energy.poses().restored(archive);
-  energy.friction().restore(archive, count);
-  energy.multipliers().restore(archive, count, energy.subspace().body().vertex_count());
+  energy.contact().restore(archive, count);
   energy.correction().restore_state(archive, count);
   energy.colliders().move_to(poses);
   return motion;

@@ -4,7 +4,7 @@
 
 #include "supple/body/fingerprint.hpp"
 #include "supple/integrator/backward_euler.hpp"
-#include "supple/integrator/bdf2.hpp"
+#include "supple/integrator/lively.hpp"
 #include "supple/integrator/quasistatic.hpp"
 #include "supple/potential/rounded_mechanics.hpp"
 #include "supple/potential/total_energy.hpp"
@@ -55,12 +55,20 @@ class Scene {
   // The usual integrators. These are no templates, so that the compiled library holds their solves.
   SolveReport step(BackwardEuler<T>& integrator, T seconds);
   SolveReport step(Bdf2<T>& integrator, T seconds);
+  SolveReport step(LivelyBdf2<T>& integrator, T seconds) { return step(static_cast<Bdf2<T>&>(integrator), seconds); }
   SolveReport step(Quasistatic<T>& integrator, T seconds);
 
   /// A copy of the energy, with its frames fixed to the world.
   [[nodiscard]] Energy fixed_energy() const;
 
   void write_positions(Points<T, Dim>& result) const;
+
+  /// `carriers` are those of all the sites.
+  [[nodiscard]] SurfaceReading<T, Dim> read(const Body<T, Dim>& owner, std::span<const Site<Dim>> sites,
+                                            const Indices& carriers) const;
+
+  /// Takes a new contact system from the correction, with the history of the old.
+  void renew_contact_system();
 
   [[nodiscard]] Wrench<T, Dim> wrench(Index number) const;
 
@@ -70,6 +78,8 @@ class Scene {
   Index add_collider(const ColliderOptions<T, Dim>& options, FunctionRef<void()> append);
 
   void remove_collider(Index number);
+
+  void teleport(Index number, const Pose<T, Dim>& pose);
 
   [[nodiscard]] Twist<T, Dim> velocity(Index number) const;
 

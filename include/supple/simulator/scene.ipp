@@ -68,6 +68,26 @@ SUPPLE_INLINE void Scene<T, Dim>::write_positions(Points<T, Dim>& result) const 
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE SurfaceReading<T, Dim> Scene<T, Dim>::read(const Body<T, Dim>& owner, std::span<const Site<Dim>> sites,
+                                                         const Indices& carriers) const {
+  require(&owner.mesh() == &body().mesh() || fingerprint(owner) == fingerprint_,
+          "the probe is of another body: its mesh, pins or material differ");
+  Points<T, Dim> displacements = Points<T, Dim>::Zero(body().vertex_count(), Dim);
+  energy_.corrected_displacements(carriers, displacements);
+  const Index count = std::ssize(sites);
+  SurfaceReading<T, Dim> reading{Points<T, Dim>::Zero(count, Dim), Vector<T>::Zero(count),
+                                 Points<T, Dim>::Zero(count, Dim)};
+  energy_.contact().read(sites, displacements, energy_.frames(), energy_.colliders().list(), reading);
+  return reading;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::renew_contact_system() {
+  energy_.renew_contact_system();
+  show_or_refuse(motion_);
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE Wrench<T, Dim> Scene<T, Dim>::wrench(Index number) const {
   const Colliders<T, Dim>& colliders = energy_.colliders();
   return readings_.wrench(number, colliders.list().pose(colliders.checked(number)).translation());
@@ -100,10 +120,15 @@ SUPPLE_INLINE void Scene<T, Dim>::remove_collider(Index number) {
     resize_motion(motion_, rigid().place(k), -Frame::coordinates);
   }
   energy_.colliders().remove(number);
-  energy_.friction().remove_collider(static_cast<int>(number));
-  energy_.multipliers().remove_collider(static_cast<int>(number));
+  energy_.contact().remove_collider(static_cast<int>(number));
   energy_.correction().remove_collider(static_cast<int>(number));
   show_or_refuse(motion_);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::teleport(Index number, const Pose<T, Dim>& pose) {
+  energy_.colliders().teleport(number, pose);
+  energy_.contact().release(static_cast<int>(number));
 }
 
 template <Real T, int Dim>
@@ -144,8 +169,9 @@ SUPPLE_INLINE void Scene<T, Dim>::place(const Pose<T, Dim>& pose) {
       energy_.space(), {placed.rotation - Tensor<double, Dim>::identity(), placed.shift}, Vector<double>::Zero(size));
   motion.velocity.head(size).setZero();
   all_or_nothing([&] {
-    energy_.friction().release();
-    energy_.multipliers().release();
+    for (int number = 0; number < energy_.colliders().count(); ++number) {
+      energy_.contact().release(number);
+    }
     energy_.colliders().last_poses().clear();
     energy_.correction().forget_contact();
     energy_.correction().remember();
@@ -224,8 +250,6 @@ SUPPLE_INLINE SolveReport Scene<T, Dim>::take_step(T seconds, FunctionRef<SolveR
   require(seconds >= shortest_step(), "the time step of ", seconds, " s is too short: in less than ", shortest_step(),
           " s this body moves by less than rounding");
   energy_.colliders().adopt_poses(motion_.state);
-  // Only a step that renews the multipliers may use them.
-  energy_.multipliers().stop();
   SolveReport report;
   try {
     report = solve();
@@ -338,9 +362,9 @@ SUPPLE_INLINE void Scene<T, Dim>::show_or_refuse(const Motion<double>& motion) {
 template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::publish() {
   convert(motion_, shown_);
+  energy_.finish();
   readings_.take(precise(), motion_.velocity);
   const Boundary<T, Dim>& boundary = body().boundary();
-  energy_.finish();
   energy_.displacements(boundary.vertices, displacements_);
   to_world(boundary.vertices, displacements_, surface_.vertices);
   energy_.correction().display(q_ = shown_.state.head(energy_.space().size()), energy_.colliders().list(), surface_);

@@ -46,6 +46,9 @@ struct Balance {
   double net = 0;       ///< The part of the residual that makes or destroys momentum.
   int sweeps = 0;
   bool swept = true;  ///< The sweeps converged.
+
+  /// How many freedoms a hard contact holds, or -1 without one. The curvature jumps with it.
+  int held = -1;
 };
 
 /// Forces that are further from balance than this say nothing of the contact's.
@@ -147,6 +150,9 @@ class Newton {
       run_.settled = renewal.settled;
       if (renewal.changed) {
         evaluate(objective, state);
+        if (run_.balance.held >= 0 && !renewal.settled) {
+          secants_.clear();
+        }
         run_.renew_at = std::min(detail::trusted_residual, run_.balance.residual / 5);
         run_.least_gradient = renewal.settled ? run_.least_gradient : std::numeric_limits<double>::infinity();
       }
@@ -204,6 +210,7 @@ class Newton {
       return false;
     }
     const double energy = report.energy;
+    const int held = run_.balance.held;
     if (!search(objective, state, length)) {
       return recover(objective, state, length);
     }
@@ -218,11 +225,20 @@ class Newton {
     run_.least_gradient = lower ? trial_gradient_.norm() : run_.least_gradient;
     run_.settled = false;
     if (options.secants) {
-      secants_.remember(step_, gradient_, trial_gradient_);
+      remember_secant(held);
     }
     std::swap(state, trial_);
     gradient_.swap(trial_gradient_);
     return true;
+  }
+
+  /// A secant from another side of a hard contact's kink is far too stiff or too soft, and would stall later steps.
+  void remember_secant(int held_before) {
+    const bool curved = secants_.remember(step_, gradient_, trial_gradient_);
+    if (held_before >= 0 &&
+        (!curved || 4 * std::abs(run_.balance.held - held_before) > std::min(held_before, run_.balance.held))) {
+      secants_.clear();
+    }
   }
 
   /// After a search that failed. Returns whether another is worth trying, with a fresh Hessian.

@@ -14,19 +14,21 @@ class Secants {
   [[nodiscard]] bool empty() const { return count_ == 0; }
   void clear() { count_ = 0; }
 
-  /// One that shows hardly any curvature is left out.
-  void remember(const Vector<T>& step, const Vector<T>& before, const Vector<T>& after) {
+  /// One that shows hardly any curvature is left out. Returns whether it was kept.
+  bool remember(const Vector<T>& step, const Vector<T>& before, const Vector<T>& after) {
     for (Secant& secant : secants_) {
       secant.step.resize(step.size());
       secant.change.resize(step.size());
     }
     const T curvature = step.dot(after - before);
-    if (curvature > -step.dot(before) / 100) {
+    const bool curved = curvature > -step.dot(before) / 100;
+    if (curved) {
       Secant& secant = at(secants_, count_++ % memory);
       secant.step = step;
       secant.change = after - before;
       secant.curvature = curvature;
     }
+    return curved;
   }
 
   /// The two-loop recursion around the objective's own `solve`.

@@ -14,13 +14,18 @@
 #include "supple/train/fingerprint.hpp"
 #include "supple/train/model_format.hpp"
 
-/// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape.
+/// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape, or
+/// every `AnyCollider`.
 namespace supple {
 
 namespace detail {
 
 template <Real T, int Dim>
 void pack_body(const Body<T, Dim>& body, Archive& archive);
+
+/// A model keeps all such colliders, with their poses and their friction.
+template <class C>
+concept StoredSideBySide = requires(const Archive& archive) { C::load(archive, std::string()); };
 
 /// The integrator is not part of it, and may differ on loading.
 template <class Method>
@@ -37,8 +42,20 @@ template <class Method>
   archive.put("contact.softness", Vector<double, 1>(simulator.contact().softness));
   archive.put("contact.friction", Vector<double, 1>(simulator.contact().friction));
   save_if_any(simulator.elasticity(), archive);
-  require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
-  simulator.colliders().front().save(archive);
+  if (simulator.contact().sweep) {
+    archive.put("contact.sweep", Indices{1});
+  }
+  if constexpr (StoredSideBySide<typename Method::ColliderType>) {
+    archive.put("colliders.count", Indices{static_cast<int>(simulator.collider_count())});
+    for (int number = 0; const auto& collider : simulator.colliders()) {
+      collider.save(archive, concatenate("colliders.", number, "."));
+      archive.put(concatenate("colliders.", number, ".friction"), Vector<double, 1>(simulator.friction(number)));
+      ++number;
+    }
+  } else {
+    require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
+    simulator.colliders().front().save(archive);
+  }
   save_if_any(simulator.subspace(), archive);
   for_each_part(simulator.correction(), [&](const auto& part) { save_if_any(part, archive); });
   return archive;
@@ -58,12 +75,27 @@ template <class Method>
           "the stored body does not match its fingerprint: the file is damaged");
 
   const auto subspace = restore<typename Method::SubspaceType>(body, archive);
-  return Method(
-      subspace, {typename Method::ColliderType(archive)},
+  using C = typename Method::ColliderType;
+  std::vector<C> colliders;
+  if constexpr (StoredSideBySide<C>) {
+    for (int number = 0, count = archive.integer("colliders.count", std::ssize(archive.notes)); number < count;
+         ++number) {
+      colliders.push_back(C::load(archive, concatenate("colliders.", number, ".")));
+    }
+  } else {
+    colliders.emplace_back(archive);
+  }
+  Method simulator(
+      subspace, std::move(colliders),
       assemble(std::type_identity<typename Method::CorrectionType>(),
                [&]<class Part>(std::type_identity<Part> /*part*/) { return restore<Part>(subspace, archive); }),
-      {archive.matrix<double>("contact.softness", 1)(0), archive.matrix<double>("contact.friction", 1)(0)},
+      {archive.matrix<double>("contact.softness", 1)(0), archive.matrix<double>("contact.friction", 1)(0),
+       archive.arrays.contains("contact.sweep")},
       restore<typename Method::ElasticityType>(body, archive));
+  for (Index number = 0; StoredSideBySide<C> && number < simulator.collider_count(); ++number) {
+    simulator.set_friction(number, archive.matrix<double>(concatenate("colliders.", number, ".friction"), 1)(0));
+  }
+  return simulator;
 }
 
 // The same two for a method that `is_prebuilt`. Only the library has their bodies.

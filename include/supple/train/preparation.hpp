@@ -5,8 +5,10 @@
 
 #ifndef SUPPLE_COMPILED
 #include "supple/body/handles.ipp"
+#include "supple/body/held_response.ipp"
 #include "supple/body/stiffness_cubature.ipp"
 #include "supple/body/vibration.ipp"
+#include "supple/contact/multiscale/mesh_compliance_builder.ipp"
 #include "supple/correction/compliance_builder.ipp"
 #include "supple/correction/compliance_definite.ipp"
 #include "supple/geometry/biharmonic.ipp"

@@ -4,13 +4,16 @@
 
 #include <concepts>
 #include <functional>
+#include <limits>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "supple/collider/any_collider.hpp"
 #include "supple/collider/descriptor_sdf.hpp"
 #include "supple/correction/compliance.hpp"
 #include "supple/correction/descriptor_field.hpp"
+#include "supple/correction/multiscale.hpp"
 #include "supple/geometry/collider_library.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
@@ -34,6 +37,7 @@ struct TrainOptions {
   std::uint64_t seed = 0;              ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
+  MultiscaleOptions multiscale = {};
 };
 
 namespace detail {
@@ -61,6 +65,10 @@ void check_request([[maybe_unused]] const Body<T, Dim>& body, const TrainOptions
   check(options.training);
   if constexpr (compliant_parts<typename Method::CorrectionType, T, Dim> > 0) {
     Compliance<T, Dim>::require_memory(body, options.compliance);
+  }
+  if constexpr (ReducedSubspace<typename Method::SubspaceType> &&
+                has_surface_part<typename Method::CorrectionType, typename Method::SubspaceType>) {
+    Multiscale<T, Dim>::require_memory(body, options.multiscale);
   }
 }
 
@@ -101,6 +109,8 @@ template <class Method>
           return Part(subspace, options.dent, random);
         } else if constexpr (std::constructible_from<Part, S, ComplianceOptions, ProgressCallback>) {
           return Part(subspace, options.compliance, options.progress);
+        } else if constexpr (std::constructible_from<Part, S, MultiscaleOptions, ProgressCallback>) {
+          return Part(subspace, options.multiscale, options.progress);
         } else if constexpr (std::constructible_from<Part, S, InternalOptions>) {
           return Part(subspace, options.internal);
         } else if constexpr (std::constructible_from<Part, S, ObjectCentricOptions>) {
@@ -247,6 +257,16 @@ template <class Method>
   return detail::prepare<Method>(subspace, colliders, colliders.front(), given, elasticity, interactions);
 }
 
+/// The same with colliders that become the method's `AnyCollider`s.
+template <class Method, Collider C>
+  requires(!std::same_as<C, typename Method::ColliderType> && std::convertible_to<C, typename Method::ColliderType>)
+[[nodiscard]] Method train_on(const typename Method::SubspaceType& subspace, const std::vector<C>& colliders,
+                              const TrainOptions& given = {}, const typename Method::ElasticityType& elasticity = {},
+                              const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions = {}) {
+  return train_on<Method>(subspace, std::vector<typename Method::ColliderType>(colliders.begin(), colliders.end()),
+                          given, elasticity, interactions);
+}
+
 /// Makes one job's share of the ground truth that `train_on` would, in the folder `options.training.data`.
 template <class Method>
   requires detail::learns_a_dent<typename Method::CorrectionType>
@@ -283,6 +303,21 @@ template <class Method>
   } else {
     return train<Method>(detail::subspace_for<Method>(body, options), collider, options, elasticity);
   }
+}
+
+/// Prepares a method that learns nothing from a collider, and has none yet. It starts from a body or from a subspace.
+template <class Method, class Source>
+  requires std::same_as<typename Method::ColliderType, AnyCollider<typename Method::Scalar, Method::dim>> &&
+           (!detail::reads_poses<typename Method::CorrectionType, typename Method::SubspaceType,
+                                 typename Method::ColliderType>)
+[[nodiscard]] Method train(const Source& source, const TrainOptions& options = {},
+                           const typename Method::ElasticityType& elasticity = {}) {
+  // What is prepared does not depend on the collider, and this one is too small to touch anything.
+  using T = typename Method::Scalar;
+  const Sphere<T, Method::dim> speck(std::numeric_limits<T>::min());
+  Method simulator = train<Method>(source, typename Method::ColliderType(speck), options, elasticity);
+  simulator.remove_collider(0);
+  return simulator;
 }
 
 }  // namespace supple

@@ -39,10 +39,13 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wconversion -Werror)
 
-add_executable(readme readme.cpp)
-target_link_libraries(readme PRIVATE supple::supple)
-add_test(NAME readme COMMAND readme)
-set_tests_properties(readme PROPERTIES PASS_REGULAR_EXPRESSION "\n[1-9][0-9.]* N\n$")
+# It takes minutes header-only, so each compiler builds it once.
+if(NOT WAY STREQUAL "add_subdirectory")
+  add_executable(readme readme.cpp)
+  target_link_libraries(readme PRIVATE supple::supple)
+  add_test(NAME readme COMMAND readme)
+  set_tests_properties(readme PROPERTIES PASS_REGULAR_EXPRESSION "\n[1-9][0-9.]* N\n$")
+endif()
 
 # The tests build the whole compiled library, so .ci/ship asks here for just one file of it and one of the program.
 add_executable(readme_compiled EXCLUDE_FROM_ALL readme.cpp)

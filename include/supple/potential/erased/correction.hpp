@@ -1,14 +1,15 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "supple/collider/erased.hpp"
 #include "supple/correction/concept.hpp"
 #include "supple/potential/coupled_hessian.hpp"
-#include "supple/potential/erased/colliders.hpp"
 
 namespace supple::detail {
 
@@ -20,6 +21,7 @@ struct CorrectionTraits {
   bool reads_poses = false;  ///< A field or a dent.
   bool field = false;
   bool contact = false;
+  bool surface = false;
   bool dents_every_collider = false;
 };
 
@@ -41,6 +43,10 @@ class ErasedCorrection : public Interface {
   [[nodiscard]] virtual CorrectionTraits traits() const = 0;
   [[nodiscard]] virtual FrameIndifference frame_indifference() const = 0;
   [[nodiscard]] virtual T cushion() const = 0;
+
+  // Of the `SurfaceCorrection`. Without one, the time is zero and there is no system to ask for.
+  [[nodiscard]] virtual Polymorphic<ContactSystem<T, Dim>> contact_system(const Body<T, Dim>& body) const = 0;
+  [[nodiscard]] virtual double relaxation_time() const = 0;
 
   // The subspace with the smooth parts.
   virtual void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
@@ -100,6 +106,7 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
             .reads_poses = reads_poses<R, S, C>,
             .field = has_field_part<R, S, C>,
             .contact = has_contact_part<R, S, C>,
+            .surface = has_surface_part<R, S>,
             .dents_every_collider = dents_every_collider<R>};
   }
 
@@ -115,6 +122,29 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
       }
     });
     return most;
+  }
+
+  [[nodiscard]] Polymorphic<ContactSystem<T, dim>> contact_system(
+      [[maybe_unused]] const Body<T, dim>& body) const override {
+    static_assert(!has_surface_part<R, S> || !(reads_poses<R, S, C> || has_contact_part<R, S, C>),
+                  "a correction with contact points of its own must be the method's only dent");
+    std::optional<Polymorphic<ContactSystem<T, dim>>> system;
+    for_each_part(correction_, [&]<class Part>([[maybe_unused]] const Part& part) {
+      if constexpr (SurfaceCorrection<Part, S>) {
+        system = part.contact_system(body);
+      }
+    });
+    return std::move(system).value();
+  }
+
+  [[nodiscard]] double relaxation_time() const override {
+    double time = 0;
+    for_each_part(correction_, [&]<class Part>([[maybe_unused]] const Part& part) {
+      if constexpr (SurfaceCorrection<Part, S>) {
+        time = part.relaxation_time();
+      }
+    });
+    return time;
   }
 
   void displace(const Vector<T>& q, Vertices vertices, Values& values) const override {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "supple/potential/multipliers.hpp"
+#include "supple/contact/vertex/multipliers.hpp"
 
 namespace supple::detail {
 
@@ -14,7 +14,7 @@ SUPPLE_INLINE void Multipliers<T, Dim>::begin(double inertia, double force) {
   }
   // The law's own compliance, if a whole face bears that force.
   const double own = softness_ * size_ / std::sqrt(force * crushing_force_);
-  const double wanted = std::min(1 / (stiffness_ratio * inertia), depth * size_ / force);
+  const double wanted = augmentation_compliance(inertia, force, size_);
   now_.compliance =
       force > 0 && wanted > own ? wanted * std::max<double>(1, static_cast<double>(now_.list.size()) / 4) : 0;
 }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/potential/friction.hpp"
+#include "supple/contact/vertex/friction.hpp"
 
 namespace supple::detail {
 

@@ -4,15 +4,13 @@
 #include <limits>
 #include <span>
 
-#include "supple/potential/contact.hpp"
+#include "supple/contact/vertex/penalty.hpp"
 
 namespace supple::detail {
 
 template <Real T, int Dim>
-SUPPLE_INLINE Contact<T, Dim>::Contact(const Body<T, Dim>& body, const ContactOptions& options, T cushion,
-                                       bool all_dent)
+SUPPLE_INLINE Penalty<T, Dim>::Penalty(const Body<T, Dim>& body, const ContactOptions& options, T cushion)
     : body_(body),
-      all_dent_(all_dent),
       stiffness_(contact_stiffness(body, options)),
       compliance_(Vector<T>::Zero(body.vertex_count())),
       queries_(std::ssize(body.boundary().vertices)) {
@@ -28,7 +26,7 @@ SUPPLE_INLINE Contact<T, Dim>::Contact(const Body<T, Dim>& body, const ContactOp
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Contact<T, Dim>::detect(const Shape<T, Dim>& shape, ErasedColliders<T, Dim>& colliders,
+SUPPLE_INLINE void Penalty<T, Dim>::detect(const Shape<T, Dim>& shape, ErasedColliders<T, Dim>& colliders,
                                            const Augmentation& augmentation) {
   touches_.clear();
   const std::span<const int> near = shape.near.items();
@@ -59,7 +57,7 @@ SUPPLE_INLINE void Contact<T, Dim>::detect(const Shape<T, Dim>& shape, ErasedCol
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Contact<T, Dim>::press(const Shape<T, Dim>& shape, int number, int vertex,
+SUPPLE_INLINE void Penalty<T, Dim>::press(const Shape<T, Dim>& shape, int number, int vertex,
                                           const Distance<double, Dim>& distance, const Augmentation& augmentation) {
   const double preload = augmentation.preload(number, vertex);
   const RigidMotion<Dim>& view = shape.frames.view(number, vertex);
@@ -77,6 +75,6 @@ SUPPLE_INLINE void Contact<T, Dim>::press(const Shape<T, Dim>& shape, int number
   touches_.list.back().move_to(place);
 }
 
-SUPPLE_FOR_SPACES(CLASS, Contact)
+SUPPLE_FOR_SPACES(CLASS, Penalty)
 
 }  // namespace supple::detail

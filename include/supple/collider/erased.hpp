@@ -52,9 +52,7 @@ class CollidersOf final : public ErasedColliders<typename C::Scalar, C::dim> {
 
   void query_precisely(Index number, std::span<const Tensor<double, dim, 1>> points,
                        std::span<Distance<double, dim>> distances) const override {
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      distances[i] = precise_distance(at(colliders_, number), points[i]);
-    }
+    precise_distances(at(colliders_, number), points, distances);
   }
 
   [[nodiscard]] bool queries_in_double() const override { return QueriesInDouble<C>; }

@@ -37,7 +37,11 @@ class Multipliers {
   }
 
   void rewind() { now_ = held_; }
-  void release() { now_ = held_ = {}; }
+
+  void release(int collider) {
+    std::erase_if(held_.list, [&](const Multiplier& multiplier) { return multiplier.collider == collider; });
+    rewind();
+  }
 
   void remove_collider(int number) {
     erase_collider(held_.list, number);
@@ -50,12 +54,6 @@ class Multipliers {
   void restore(const Archive& archive, Index collider_count, Index vertex_count);
 
  private:
-  /// The spring is at least so many times as stiff as inertia, so that one round leaves about a hundredth of the error.
-  static constexpr double stiffness_ratio = 100;
-
-  /// It gives at most this share of the body's size.
-  static constexpr double depth = 2e-4;
-
   struct Estimates {
     double compliance = 0;
     std::vector<Multiplier> list;
@@ -73,5 +71,5 @@ class Multipliers {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/potential/multipliers.ipp"
+#include "supple/contact/vertex/multipliers.ipp"
 #endif

@@ -6,8 +6,9 @@
 #include <vector>
 
 #include "supple/body/contact_law.hpp"
+#include "supple/body/touch.hpp"
+#include "supple/core/function_ref.hpp"
 #include "supple/io/archive.hpp"
-#include "supple/potential/concept.hpp"
 
 namespace supple::detail {
 
@@ -18,8 +19,6 @@ class Friction {
   using Column = Tensor<double, Dim, 1>;
 
  public:
-  static constexpr bool abrupt = true;
-
   Friction(const Body<T, Dim>& body, const ContactOptions& options)
       : body_(body), play_(static_cast<T>(options.softness) * body.size() / 2) {}
 
@@ -31,15 +30,6 @@ class Friction {
   void mark(Shape<T, Dim>& shape) const;
 
   void detect(const Shape<T, Dim>& shape);
-
-  double evaluate(const Shape<T, Dim>& /*shape*/, Slope<T, Dim>& slope) const { return touches_.add_to(slope); }
-
-  template <HessianOf<T, Dim> H>
-  void linearize(const Shape<T, Dim>& /*shape*/, H& hessian) const {
-    for (const Touch<T, Dim>& touch : touches_.list) {
-      hessian.add_touch(touch);
-    }
-  }
 
   /// Within a step: takes the limits and the normals from these normal forces. A vertex that has no anchor yet gets one
   /// where the step found it: `travel(touch)` is its way since, in the collider's frame. Nothing is done unless the
@@ -54,9 +44,9 @@ class Friction {
   /// Goes back to the grips that the step began with.
   void rewind() { grips_.assign(held_.begin(), held_.end()); }
 
-  void release() {
-    held_.clear();
-    grips_.clear();
+  void release(int collider) {
+    std::erase_if(held_, [&](const Held& grip) { return grip.collider == collider; });
+    rewind();
   }
 
   void remove_collider(int number) {
@@ -103,5 +93,5 @@ class Friction {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/potential/friction.ipp"
+#include "supple/contact/vertex/friction.ipp"
 #endif

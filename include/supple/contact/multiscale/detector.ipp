@@ -1,0 +1,176 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "supple/contact/multiscale/detector.hpp"
+
+namespace supple::detail {
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Detector<T, Dim>::begin(const Request& request) {
+  if (vertices_.empty()) {
+    std::ranges::set_union(request.surface.smeared(), request.skin.vertices.carriers(), std::back_inserter(vertices_));
+  }
+  place(request, request.scene.start.state, start_);
+  for (Watch& watch : watches_) {
+    watch.margin = 0;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Detector<T, Dim>::detect(const Request& request, std::vector<Patch<Dim>>& patches, Ties<Dim>& ties) {
+  place(request, request.scene.shape.coordinates, now_);
+  ties.clear();
+  watches_.resize(patches.size());
+  for (int collider = 0; Patch<Dim> & patch : patches) {
+    detect_one(request, collider++, patch, ties);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool Detector<T, Dim>::covers(const Request& request, std::span<const Patch<Dim>> patches) {
+  place(request, request.scene.shape.coordinates, now_);
+  bool covered = true;
+  for (int collider = 0; Watch & watch : watches_) {
+    view(request, now_, request.scene.shape.frames, collider, sites_);
+    if (const double excess = trespass(request, watch, at(patches, collider++).depth); excess > least_margin(request)) {
+      watch.margin = std::min(std::max(2 * watch.margin, 3 * excess), request.surface.body().size() / 4.0);
+      covered = false;
+    }
+  }
+  return covered;
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE double Detector<T, Dim>::trespass(const Request& request, const Watch& watch,
+                                                                 double depth) const {
+  const auto way = [&](int site) { return at(watch.sites, site) - at(sites_, site); };
+  double most = 0;
+  for (const Clearance<Dim>& group : watch.groups) {
+    double square = 0;
+    for (const int site : at(request.skin.groups, group.item).sites) {
+      square = std::max(square, inner(way(site), way(site)));
+    }
+    most = std::max(most, std::sqrt(square) - group.allowed);
+  }
+  for (const Clearance<Dim>& face : watch.faces) {
+    for (const int site : corners_of(request.skin.faces, face.item)) {
+      most = std::max(most, inner(face.direction, way(site)) - face.allowed);
+    }
+  }
+  // A stiff body's spot is at its deepest corner, and a turn may have made another the deepest.
+  for (const Mark& mark : watch.marks) {
+    const Column sinking = Column::of([&](int k) { return inner(mark.ray, way(request.skin.faces(mark.face, k))); });
+    most = std::max(most, std::ranges::max((mark.overlaps + mark.weights.transpose() * sinking).parts) - 2 * depth);
+  }
+  return most;
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void Detector<T, Dim>::place(const Request& request, const Vector<T>& state,
+                                                            Placement& placement) {
+  const CompliantSurface<T, Dim>& surface = request.surface;
+  placement.displacements.resize(surface.body().vertex_count(), Dim);
+  request.scene.displace(state, vertices_, placement.displacements);
+  const WeightRows& smoothing = surface.compliance().smoothing;
+  smoothed_.assign(smoothing.all().empty() ? 0 : static_cast<std::size_t>(smoothing.rows()), Column{});
+  for (Index vertex = 0; Column & sum : smoothed_) {
+    for (const Weight& weight : smoothing[vertex++]) {
+      sum += widened(point(placement.displacements, weight.item)) * weight.value;
+    }
+  }
+  placement.sites.resize(request.skin.vertices.sites().size());
+  for (Index i = 0; const Site<Dim>& site : request.skin.vertices.sites()) {
+    Column& place = at(placement.sites, i++) = site.place(placement.displacements);
+    for (int k = 0; k < Dim && !smoothed_.empty(); ++k) {
+      place += at(smoothed_, surface.corner(site.face, k)) * site.foot[k];
+    }
+  }
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void Detector<T, Dim>::view(const Request& request, const Placement& placement,
+                                                           const Frames<Dim>& frames, int collider,
+                                                           std::vector<Column>& sites) {
+  sites.resize(placement.sites.size());
+  for (Index i = 0; const Site<Dim>& site : request.skin.vertices.sites()) {
+    at(sites, i) = frames.view(collider, site.carriers[0]) * at(placement.sites, i);
+    ++i;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE double Detector<T, Dim>::least_margin(const Request& request) {
+  const StepStart<T, Dim>& start = request.scene.start;
+  return 1e-7 * request.surface.body().size() +
+         (start.seconds > 0
+              ? start.force * augmentation_compliance(start.inertia, start.force, request.surface.body().size())
+              : 0);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Detector<T, Dim>::detect_one(const Request& request, int collider, Patch<Dim>& patch,
+                                                Ties<Dim>& ties) {
+  const ContactScene<T, Dim>& scene = request.scene;
+  const Body<T, Dim>& body = request.surface.body();
+  Watch& watch = at(watches_, collider);
+  view(request, start_, scene.start.frames, collider, sites_);
+  view(request, now_, scene.shape.frames, collider, watch.sites);
+  const double start_depth = at(request.held, collider).depth;
+  const double margin = 0.1 * patch.depth + least_margin(request) + watch.margin;
+  const bool fresh = patch.spots.empty();
+
+  std::span<const Approach<Dim>> approaches;
+  std::span<const Sample<Dim>> samples;
+  const auto sample = [&] {
+    watch.groups.clear();
+    watch.faces.clear();
+    sounder_.aim(scene.colliders, collider);
+    approaches = finder_.find({request.skin, sites_, watch.sites, patch, request.surface.centre(), start_depth, margin},
+                              sounder_, watch.groups, watch.faces);
+    samples = sampler_.sample({approaches, Index{samples_per_spot} * request.most, margin, 2e-5 * body.size(),
+                               fresh ? 0.5 * body.size() : 2 * patch.depth + margin},
+                              sounder_, watch.faces);
+  };
+  sample();
+  if (fresh && scene.start.loose && scene.start.seconds > 0) {
+    double inside = 0;
+    for (const Sample<Dim>& one : samples) {
+      const Approach<Dim>& approach = at(approaches, one.approach);
+      inside = approach.from_start ? std::max(inside, (one.depth - approach.start) * inner(one.normal, approach.ray))
+                                   : inside;
+    }
+    // Less than a hundredth of the size may be no more than a tangent plane's error.
+    if (inside > 0.01 * body.size()) {
+      patch.slack += inside;
+      sample();
+    }
+  }
+
+  watch.overlap = 0;
+  watch.marks.clear();
+  double area = 0;
+  for (const Sample<Dim>& one : samples) {
+    if (const Approach<Dim>& approach = at(approaches, one.approach);
+        scene.start.loose && inner(approach.inward, approach.ray) > least_facing) {
+      watch.marks.push_back({approach.face, one.weights, one.overlaps, approach.ray});
+    }
+    watch.overlap = std::max(watch.overlap, std::ranges::max(one.overlaps.parts));
+    area += at(request.skin.areas, at(approaches, one.approach).face) * one.share;
+  }
+  // Of an overlap that inertia has led to, the dent takes a share and the rest is undone.
+  const double stiffness = body.material().young * (Dim == 2 ? 1 : std::sqrt(area));
+  const double share =
+      scene.start.seconds > 0 && scene.start.loose ? scene.start.inertia / (scene.start.inertia + stiffness) : 1;
+  const double expected = watch.margin > 0 && patch.depth > 0 ? 0 : share * watch.overlap;
+  watch.temperature = std::max({patch.depth, expected, 1e-12 * body.size()});
+  gatherer_.gather({request.surface, request.skin, approaches, samples, collider, request.most, watch.temperature,
+                    scene.start.loose && scene.start.seconds > 0 && watch.margin > 10 * patch.depth},
+                   patch, ties);
+}
+
+SUPPLE_FOR_SPACES(CLASS, Detector)
+
+}  // namespace supple::detail

@@ -1,0 +1,136 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "supple/contact/multiscale/sampler.hpp"
+#include "supple/contact/multiscale/surface.hpp"
+
+namespace supple::detail {
+
+/// What ties the spots of all colliders to the body, for as long as one detection holds. It has a row for each.
+template <int Dim>
+struct Ties {
+  struct Tie {
+    int collider = 0;
+    int spot = 0;
+    int face = 0;  ///< Of the body's surface, whose rotation it has.
+    double overlap = 0;
+    bool swept = false;   ///< No earlier spot led to it, so it lies where its face first came near.
+    bool glides = false;  ///< The collider is flat there, so a move along it changes nothing.
+  };
+
+  std::vector<Tie> list;
+  WeightRows vertices;  ///< Of the body, whose displacements it follows.
+  WeightRows feet;      ///< The vertices of the surface under it.
+  WeightRows nodes;
+
+  void clear() {
+    list.clear();
+    vertices.clear();
+    feet.clear();
+    nodes.clear();
+  }
+};
+
+/// Gathers samples into a bounded number of spots. Each spot has a seed, which stays where it is on the body, and takes
+/// the samples that are nearest to it. Its force is spread over them, and its gap is their mean, as in a mortar method.
+/// So spots grow and fade as a tool slides, and none appears with any weight.
+///
+/// Deeper samples weigh more, by exp(overlap / temperature). With the dent's depth for a temperature, a soft body's
+/// spot is near its samples' middle, and a stiff body's is at its deepest corner.
+template <Real T, int Dim>
+class Gatherer {
+ public:
+  struct Request {
+    const CompliantSurface<T, Dim>& surface;
+    const Skin<T, Dim>& skin;
+    std::span<const Approach<Dim>> approaches;
+    std::span<const Sample<Dim>> samples;
+    int collider = 0;
+    int most = 0;  ///< Spots.
+    double temperature = 0;
+
+    /// Half of the spots may go to where the last ones bore forces. A stiff body would otherwise rock from one edge to
+    /// the other, and lose the first each time.
+    bool keeps_supports = false;
+  };
+
+  /// Replaces the patch's spots, which hand their forces on to the nearest of the new ones. Adds their ties.
+  void gather(const Request& request, Patch<Dim>& patch, Ties<Dim>& ties);
+
+ private:
+  using Column = Tensor<double, Dim, 1>;
+
+  /// A sample, at the point that its corners' weights give.
+  struct Member {
+    const Approach<Dim>* approach = nullptr;
+    const Sample<Dim>* sample = nullptr;
+    Column weights{};  ///< Of the face's corners.
+    Column rest{};
+    Column touch{};
+    Column normal{};  ///< The collider's.
+    double area = 0;  ///< As the ray sees it.
+    double overlap = 0;
+    int side = 0;
+    int seed = 0;
+  };
+
+  struct Seed {
+    int id = -1;
+    Column place{};
+    Column ray{};
+  };
+
+  /// The samples under which the collider has about one normal, and how the two surfaces' normals spread among them.
+  struct Side {
+    Column first{};
+    Column collider{};
+    Column body{};
+    double count = 0;
+
+    /// The force is along the normal of the flatter surface: this is the collider's share in it. Between two balls it
+    /// is along the line of their centres.
+    [[nodiscard]] double collider_share() const {
+      const auto spread = [&](const Column& sum) {
+        return std::sqrt(std::max(0.0, 1 - inner(sum, sum) / (count * count)));
+      };
+      return spread(body) / (spread(body) + spread(collider) + 1e-6);
+    }
+  };
+
+  void list_members(const Request& request);
+
+  /// At these shares of the sample's corners.
+  [[nodiscard]] static Member member_of(const Request& request, const Sample<Dim>& sample, const Column& shares,
+                                        int side);
+
+  /// Adds a member with a seed of its own at the nearest corner of a sample, for up to `most` of the loaded spots.
+  void keep_supports(const Request& request, const Patch<Dim>& patch, int most);
+
+  /// Gives each member a seed within `spacing`: the patch's, unless they crowd, and new ones. Returns how many have
+  /// any.
+  int sow(const Patch<Dim>& patch, double spacing);
+
+  void plant(const Seed& seed, double spacing);
+  [[nodiscard]] std::pair<int, float> nearest_seed(const Column& place, const Column& ray, double spacing) const;
+
+  /// Of the members in `order_` from `begin` to `end`.
+  [[nodiscard]] Spot<Dim> make_spot(const Request& request, Index begin, Index end, Ties<Dim>& ties);
+
+  // Scratch.
+  std::vector<Member> members_;
+  std::vector<Side> sides_;
+  std::vector<Seed> seeds_;
+  Table<float> features_;  ///< Of the seeds: their places and their rays, in units of the spacing.
+  Indices ends_;
+  Indices order_;
+  std::vector<double> shares_;
+  std::vector<Spot<Dim>> spots_;
+};
+
+}  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/contact/multiscale/gatherer.ipp"
+#endif

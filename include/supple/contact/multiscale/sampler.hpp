@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "supple/contact/multiscale/approach.hpp"
+
+namespace supple::detail {
+
+/// A small piece of an approaching face, and how deep the collider reaches into it along the face's ray.
+template <int Dim>
+struct Sample {
+  enum class Kind : std::uint8_t {
+    open,      ///< Its ray is still being cast.
+    clear,     ///< It cannot touch.
+    doubtful,  ///< Only a collider that is not convex could touch it.
+    near,      ///< The collider's tangent plane comes within the margin.
+  };
+
+  int approach = 0;
+  Tensor<double, Dim> corners{};
+  Tensor<double, Dim> weights = Tensor<double, Dim>::identity();  ///< Of the face's corners, for each of its own.
+  Tensor<double, Dim, 1> probe{};                                 ///< Where its ray starts.
+  double share = 1;                                               ///< Of the face's area.
+  double depth = 0;                                               ///< Of the collider, at its probe.
+  double radius = 0;
+  Kind kind = Kind::open;
+  bool hit = false;
+  Tensor<double, Dim, 1> normal{};    ///< The collider's, where the ray hit it or else where it began.
+  Tensor<double, Dim, 1> overlaps{};  ///< At its corners, by the tangent plane there.
+};
+
+/// Covers the overlap of the skin and a collider with a given number of samples, however small it is: the faces are
+/// halved for as long as few of their pieces may touch.
+///
+/// The overlap is measured along the force's direction, to the collider's surface on the body's side. The shortest way
+/// out would let the surface slide from under a deep tool, which then feels a fifth too soft.
+template <Real T, int Dim>
+class Sampler {
+ public:
+  struct Request {
+    std::span<const Approach<Dim>> approaches;
+    Index count = 0;     ///< Of samples, to stay under.
+    double margin = 0;   ///< Gaps that are narrower count.
+    double least = 0;    ///< The radius below which no sample is cut.
+    double deepest = 0;  ///< How far past its start a ray is followed within the collider.
+  };
+
+  /// Those that hit within the margin. Adds the faces' clearances.
+  std::span<const Sample<Dim>> sample(const Request& request, Sounder<T, Dim>& sounder,
+                                      std::vector<Clearance<Dim>>& clearances);
+
+ private:
+  using Column = Tensor<double, Dim, 1>;
+  using Kind = typename Sample<Dim>::Kind;
+
+  struct Cast {
+    int sample = 0;
+    double stride = 0;    ///< Of its next step within the collider.
+    double distance = 0;  ///< The least that it has seen.
+    double start = 0;
+    Column normal{};    ///< The collider's, as it was last seen.
+    bool rose = false;  ///< It has been taken back to the face.
+  };
+
+  /// Casts the rays of the open samples, by Newton's method on the distance.
+  void cast(const Request& request, Sounder<T, Dim>& sounder);
+
+  /// Takes the collider's answer at a ray's depth. Returns whether to ask again.
+  [[nodiscard]] static bool advance(const Request& request, Cast& cast, Sample<Dim>& sample, double distance,
+                                    const Column& normal, bool first);
+
+  /// Adds a sample to `next_`, halved across its longest edge until that is within `longest`. The probes are in the
+  /// middle unless `scattered`: a straight edge that runs along the mesh would pass a whole row of those at once.
+  void cut(const Sample<Dim>& whole, const Approach<Dim>& approach, double longest, bool scattered);
+
+  std::vector<Sample<Dim>> samples_;
+
+  // Scratch.
+  std::vector<Sample<Dim>> next_;
+  std::vector<Cast> casts_;
+  std::vector<double> gaps_;
+};
+
+}  // namespace supple::detail
+
+#ifndef SUPPLE_COMPILED
+#include "supple/contact/multiscale/sampler.ipp"
+#endif

@@ -1,0 +1,204 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "supple/contact/multiscale/sampler.hpp"
+
+namespace supple::detail {
+
+/// The corner from which a sample's longest edge goes to the next, and the square of its length.
+template <int Dim>
+[[nodiscard]] std::pair<int, double> longest_edge(const Sample<Dim>& sample) {
+  std::pair longest{0, 0.0};
+  for (int k = 0; k < (Dim == 2 ? 1 : 3); ++k) {
+    const auto edge = sample.corners[(k + 1) % Dim] - sample.corners[k];
+    longest = inner(edge, edge) > longest.second ? std::pair{k, inner(edge, edge)} : longest;
+  }
+  return longest;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE std::span<const Sample<Dim>> Sampler<T, Dim>::sample(const Request& request, Sounder<T, Dim>& sounder,
+                                                                   std::vector<Clearance<Dim>>& clearances) {
+  samples_.clear();
+  for (int i = 0; const Approach<Dim>& approach : request.approaches) {
+    samples_.push_back({.approach = i++,
+                        .corners = approach.corners,
+                        .probe = approach.corners.sum() * (1.0 / Dim),
+                        .depth = approach.start});
+  }
+  cast(request, sounder);
+  for (const Sample<Dim>& sample : samples_) {
+    const Approach<Dim>& approach = at(request.approaches, sample.approach);
+    clearances.push_back({approach.face, std::max(request.margin, -std::ranges::max(sample.overlaps.parts)),
+                          sample.hit ? approach.ray : sample.normal});
+  }
+
+  const auto gap = [](const Sample<Dim>& sample) { return -std::ranges::max(sample.overlaps.parts) / sample.radius; };
+  for (int idle = 0; idle < 3;) {
+    Index count = 0;
+    Index hits = 0;
+    double edges = 0;
+    gaps_.clear();
+    for (const Sample<Dim>& sample : samples_) {
+      count += sample.kind == Kind::near ? 1 : 0;
+      hits += sample.kind == Kind::near && sample.hit ? 1 : 0;
+      edges = sample.kind != Kind::clear ? std::max(edges, longest_edge(sample).second) : edges;
+      if (sample.kind == Kind::doubtful) {
+        gaps_.push_back(gap(sample));
+      }
+    }
+    // Walls give samples that never hit, and those get as many again.
+    const Index load = std::max(hits, count / 2);
+    if (2 * load > request.count || std::sqrt(edges) <= request.least) {
+      break;
+    }
+    idle = count == 0 ? idle + 1 : 0;
+    // The doubtful ones with the narrowest gaps go on.
+    double widest = std::numeric_limits<double>::infinity();
+    if (const Index most = request.count / 16; std::ssize(gaps_) > most) {
+      std::ranges::nth_element(gaps_, gaps_.begin() + most);
+      widest = at(gaps_, most);
+    }
+    // A little over a half, so that rounding does not decide among the equal edges of a regular mesh.
+    const double longest = std::sqrt(edges) * (Dim == 2 || 4 * load <= request.count ? 0.55 : 0.78);
+    next_.clear();
+    for (const Sample<Dim>& sample : samples_) {
+      if (sample.kind == Kind::near || (sample.kind == Kind::doubtful && gap(sample) < widest)) {
+        cut(sample, at(request.approaches, sample.approach), longest, Dim == 3 && 8 * load > request.count);
+      }
+    }
+    samples_.swap(next_);
+    cast(request, sounder);
+  }
+  std::erase_if(samples_, [](const Sample<Dim>& sample) { return !sample.hit || sample.kind != Kind::near; });
+  return samples_;
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void Sampler<T, Dim>::cast(const Request& request, Sounder<T, Dim>& sounder) {
+  casts_.clear();
+  for (int i = 0; Sample<Dim> & sample : samples_) {
+    if (sample.kind == Kind::open) {
+      double square = 0;
+      for (const Column& corner : sample.corners.parts) {
+        square = std::max(square, inner(corner - sample.probe, corner - sample.probe));
+      }
+      sample.radius = std::sqrt(square);
+      casts_.push_back({i, sample.radius, std::numeric_limits<double>::infinity(), sample.depth,
+                        sample.hit ? sample.normal : at(request.approaches, sample.approach).ray});
+      sample.hit = false;
+    }
+    ++i;
+  }
+  constexpr int most_rounds = 20;
+  for (int round = 0; !casts_.empty(); ++round) {
+    sounder.ask(std::ssize(casts_), [&](Index i) {
+      const Sample<Dim>& sample = at(samples_, at(casts_, i).sample);
+      return sample.probe + at(request.approaches, sample.approach).ray * sample.depth;
+    });
+    Index kept = 0;
+    for (Index i = 0; i < std::ssize(casts_); ++i) {
+      Cast& cast = at(casts_, i);
+      Sample<Dim>& sample = at(samples_, cast.sample);
+      if (advance(request, cast, sample, sounder.distance(i), sounder.normal(i), round == 0) && round < most_rounds) {
+        at(casts_, kept++) = cast;
+        continue;
+      }
+      const bool close = cast.distance < sample.radius + request.margin;
+      const bool cuts = std::ranges::max(sample.overlaps.parts) > -request.margin;
+      sample.kind = cuts && (sample.hit || close) ? Kind::near : (close ? Kind::doubtful : Kind::clear);
+      sample.depth = sample.hit ? sample.depth : cast.start;
+    }
+    casts_.resize(static_cast<std::size_t>(kept));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool Sampler<T, Dim>::advance(const Request& request, Cast& cast, Sample<Dim>& sample, double distance,
+                                            const Column& normal, bool first) {
+  const Column& ray = at(request.approaches, sample.approach).ray;
+  const double facing = inner(normal, ray);
+  const auto heights = Column::of([&](int k) { return inner(normal, sample.corners[k] - sample.probe); });
+  const bool smooth = inner(normal, std::exchange(cast.normal, normal)) > 0.98;
+  if (first) {
+    // What stands if the ray misses: how far each corner's column, down to this depth, is within the tangent plane.
+    sample.normal = normal;
+    sample.overlaps = Column::of([&](int k) { return std::max(0.0, facing * sample.depth) - distance - heights[k]; });
+  }
+  if (facing >= least_facing) {
+    const double step = -distance / facing;
+    const bool outside = sample.depth + step < -request.margin - sample.radius;
+    cast.distance = std::min(cast.distance, std::max(distance, -(sample.depth + step) * facing));
+    sample.depth += step;
+    // The tangent plane is good for a short step, unless it has just turned, as it does round an edge.
+    if (std::abs(step) > sample.radius * (smooth ? 0.3 : 0.01) && !(outside && distance > 0)) {
+      return true;
+    }
+    sample.hit = true;
+    sample.normal = normal;
+    sample.overlaps = Column::of([&](int k) { return sample.depth - heights[k] / facing; });
+    return false;
+  }
+  cast.distance = std::min(cast.distance, std::abs(distance));
+  if (distance < 0) {
+    // Within the collider, and nearer to a wall or to its back.
+    cast.stride = std::max(cast.stride, -distance);
+    sample.depth += cast.stride;
+    cast.stride *= 2;
+    return sample.depth - cast.stride / 2 < cast.start + request.deepest;
+  }
+  // Beside a wall, above which the collider may be wider.
+  const bool rises = sample.depth > distance && !cast.rose;
+  cast.rose = true;
+  sample.depth = 0;
+  return rises;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Sampler<T, Dim>::cut(const Sample<Dim>& whole, const Approach<Dim>& approach, double longest,
+                                        bool scattered) {
+  const std::size_t first = next_.size();
+  next_.push_back(whole);
+  for (std::size_t i = first; i < next_.size();) {
+    const auto [from, square] = longest_edge(next_[i]);
+    if (square <= longest * longest) {
+      ++i;
+      continue;
+    }
+    next_[i].share /= 2;
+    next_[i].kind = Kind::open;
+    next_.push_back(next_[i]);
+    const int to = (from + 1) % Dim;
+    for (Tensor<double, Dim> Sample<Dim>::*const member : {&Sample<Dim>::corners, &Sample<Dim>::weights}) {
+      (next_[i].*member)[to] = (next_.back().*member)[from] = ((next_[i].*member)[from] + (next_[i].*member)[to]) * 0.5;
+    }
+  }
+  for (std::size_t i = first; i < next_.size() && next_[i].kind == Kind::open; ++i) {
+    Sample<Dim>& part = next_[i];
+    Column shares = Column::of([](int /*k*/) { return 1.0 / Dim; });
+    if (scattered) {
+      // Even over the triangle, and always the same for this piece of the face.
+      const Column key = part.weights.sum();
+      const auto noise = [&](double a, double b, double c) {
+        const double sum = a * key[0] + b * key[1] + c * approach.face;
+        return sum - std::floor(sum);
+      };
+      const double u = noise(6180.3399, 4142.1356, 0.7548777);
+      const double v = noise(7320.5081, 2360.6798, 0.5698403);
+      shares =
+          Column::of([&](int k) { return k == 0 ? std::min(u, v) : (k == 1 ? std::abs(u - v) : 1 - std::max(u, v)); });
+    }
+    part.probe = part.corners * shares;
+    if (whole.hit) {
+      part.depth -= std::clamp(inner(whole.normal, part.probe - whole.probe) / inner(whole.normal, approach.ray),
+                               -whole.radius, whole.radius);
+    }
+  }
+}
+
+SUPPLE_FOR_SPACES(CLASS, Sampler)
+
+}  // namespace supple::detail
