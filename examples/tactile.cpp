@@ -95,7 +95,7 @@ void compare(const std::string& tool, const tactile::Touching& ours, const tacti
 
 int main(int argc, char** argv) {
   int points = 400;
-  double cell = 0.2;
+  double cell = 0.15;
   Options options("tactile", "Presses a ball and a screw into a silicone pad and shears it, beside a fine full model.");
   options.add("--points", points, "the most contact points")
       .add("--cell", cell, "the full model's cells under the tool, in mm");

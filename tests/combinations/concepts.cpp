@@ -1,4 +1,5 @@
 // Each policy models its concept. Checked in its own header, that would cost every program the time to instantiate it.
+#include "supple/collider/any_collider.hpp"
 #include "supple/collider/bone_capsule.hpp"
 #include "supple/collider/descriptor_sdf.hpp"
 #include "supple/collider/grid_sdf.hpp"
@@ -34,6 +35,7 @@
 
 namespace supple {
 
+static_assert(BoundedCollider<AnyCollider<float, 3>>);
 static_assert(BoundedCollider<BoneCapsule<float>>);
 static_assert(DescribedCollider<DescriptorSdf<float, 3>> &&
               DescribedCollider<DescriptorSdf<float, 2, GridDescriptors>>);

@@ -89,7 +89,7 @@ TEST_CASE("the points, the touches and the image of a contact all sum to its for
 TEST_CASE("multiscale contact names bad input, and loses nothing by it") {
   Method simulator = furnished();
   stir(simulator, 0, 2);
-  const Point force = simulator.force(0);
+  const Point force = simulator.force(1);
   CHECK_ERROR(train<Method>(small_cube(), {.multiscale = {.points = 2}}), "contact points");
   CHECK_ERROR(train<Method>(small_cube(), {.multiscale = {.damping = -1}}), "damping");
   CHECK_ERROR(simulator.set_skin(shapes::sphere(25.0F, 2)), "same units");
@@ -103,7 +103,7 @@ TEST_CASE("multiscale contact names bad input, and loses nothing by it") {
   Archive state = simulator.save_state();
   state.put("spots.numbers", Vector<double, 3>(1, 1, 1));
   CHECK_ERROR(simulator.restore_state(state), "cut short");
-  CHECK((simulator.force(0) - force).norm() < 0.05 * force.norm());
+  CHECK((simulator.force(1) - force).norm() < 0.05 * force.norm());
 
   const TemporaryDirectory folder;
   simulator.add_collider(Punch(0.001F));

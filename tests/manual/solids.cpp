@@ -24,6 +24,22 @@ using Linear = supple::LinearSubspace<float, 3>;
   }
 }
 
+[[maybe_unused]] void multiscale_page(const Body& body, const supple::Pose<float, 3>& pose) {
+  using Method = supple::MultiscaleContact<float, 3>;
+  auto simulator = supple::train<Method>(body);  // linear solves, with no collider
+  simulator.add_collider(supple::Plane<float, 3>(), {.friction = 0.6});
+  const auto probe = simulator.add_collider(supple::Capsule<float, 3>(0.0015F, 0.05F));
+  simulator.collider(probe).move_to(pose);
+  simulator.step(1.0F / 60);
+
+  simulator.set_skin(supple::subdivided(body.boundary().mesh, 0.002));  // or your own triangles
+  const supple::SurfaceMesh<float> dented = simulator.skin();
+
+  const supple::TactileSensor<float> sensor(body,
+                                            {.centre = {0, 0.1F, 0}, .across = {0.02F, 0, 0}, .up = {0, 0, 0.02F}});
+  const supple::TactileImage<float> image = sensor.image(simulator.read(sensor.probe()));
+}
+
 [[maybe_unused]] void subspaces_page(const Body& body, const supple::Indices& ear, const supple::Indices& skull) {
   { supple::Bgbc<float, 3> subspace(body, {.handles = {.points = {12, 340}, .frames = {ear}, .bones = {skull}}}); }
   supple::Modal<float, 3, supple::TrainedCubature<>> subspace(body, {.count = 20}, {.cells = 150});

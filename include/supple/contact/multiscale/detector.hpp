@@ -36,6 +36,12 @@ class Detector {
   [[nodiscard]] const Points<T, Dim>& start_displacements() const { return start_.displacements; }
   [[nodiscard]] const Points<T, Dim>& displacements() const { return now_.displacements; }
 
+  /// Those at the scene's state.
+  [[nodiscard]] const Points<T, Dim>& displacements(const Request& request) {
+    place(request, request.scene.shape.coordinates);
+    return displacements();
+  }
+
   // Of the last detection, for a collider.
   [[nodiscard]] double temperature(int collider) const { return at(watches_, collider).temperature; }
   [[nodiscard]] double overlap(int collider) const { return at(watches_, collider).overlap; }
@@ -44,6 +50,7 @@ class Detector {
   static constexpr int samples_per_spot = 7;
 
   struct Placement {
+    Vector<T> state;
     Points<T, Dim> displacements;
     std::vector<Column> sites;  ///< The skin's vertices, within their pieces' frames.
   };
@@ -66,7 +73,8 @@ class Detector {
     double overlap = 0;  ///< The deepest.
   };
 
-  void place(const Request& request, const Vector<T>& state, Placement& placement);
+  /// Makes `now_` that of a state. A step mostly starts where the last one was checked and shown.
+  void place(const Request& request, const Vector<T>& state);
 
   static void view(const Request& request, const Placement& placement, const Frames<Dim>& frames, int collider,
                    std::vector<Column>& sites);

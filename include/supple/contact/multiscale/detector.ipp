@@ -13,7 +13,8 @@ SUPPLE_INLINE void Detector<T, Dim>::begin(const Request& request) {
   if (vertices_.empty()) {
     std::ranges::set_union(request.surface.smeared(), request.skin.vertices.carriers(), std::back_inserter(vertices_));
   }
-  place(request, request.scene.start.state, start_);
+  place(request, request.scene.start.state);
+  start_ = now_;
   for (Watch& watch : watches_) {
     watch.margin = 0;
   }
@@ -21,7 +22,7 @@ SUPPLE_INLINE void Detector<T, Dim>::begin(const Request& request) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Detector<T, Dim>::detect(const Request& request, std::vector<Patch<Dim>>& patches, Ties<Dim>& ties) {
-  place(request, request.scene.shape.coordinates, now_);
+  place(request, request.scene.shape.coordinates);
   ties.clear();
   watches_.resize(patches.size());
   for (int collider = 0; Patch<Dim> & patch : patches) {
@@ -31,7 +32,7 @@ SUPPLE_INLINE void Detector<T, Dim>::detect(const Request& request, std::vector<
 
 template <Real T, int Dim>
 SUPPLE_INLINE bool Detector<T, Dim>::covers(const Request& request, std::span<const Patch<Dim>> patches) {
-  place(request, request.scene.shape.coordinates, now_);
+  place(request, request.scene.shape.coordinates);
   bool covered = true;
   for (int collider = 0; Watch & watch : watches_) {
     view(request, now_, request.scene.shape.frames, collider, sites_);
@@ -69,21 +70,24 @@ template <Real T, int Dim>
 }
 
 template <Real T, int Dim>
-[[gnu::flatten]] SUPPLE_INLINE void Detector<T, Dim>::place(const Request& request, const Vector<T>& state,
-                                                            Placement& placement) {
+[[gnu::flatten]] SUPPLE_INLINE void Detector<T, Dim>::place(const Request& request, const Vector<T>& state) {
+  if (now_.state.size() == state.size() && now_.state == state && !now_.sites.empty()) {
+    return;
+  }
+  now_.state = state;
   const CompliantSurface<T, Dim>& surface = request.surface;
-  placement.displacements.resize(surface.body().vertex_count(), Dim);
-  request.scene.displace(state, vertices_, placement.displacements);
+  now_.displacements.resize(surface.body().vertex_count(), Dim);
+  request.scene.displace(state, vertices_, now_.displacements);
   const WeightRows& smoothing = surface.compliance().smoothing;
   smoothed_.assign(smoothing.all().empty() ? 0 : static_cast<std::size_t>(smoothing.rows()), Column{});
   for (Index vertex = 0; Column & sum : smoothed_) {
     for (const Weight& weight : smoothing[vertex++]) {
-      sum += widened(point(placement.displacements, weight.item)) * weight.value;
+      sum += widened(point(now_.displacements, weight.item)) * weight.value;
     }
   }
-  placement.sites.resize(request.skin.vertices.sites().size());
+  now_.sites.resize(request.skin.vertices.sites().size());
   for (Index i = 0; const Site<Dim>& site : request.skin.vertices.sites()) {
-    Column& place = at(placement.sites, i++) = site.place(placement.displacements);
+    Column& place = at(now_.sites, i++) = site.place(now_.displacements);
     for (int k = 0; k < Dim && !smoothed_.empty(); ++k) {
       place += at(smoothed_, surface.corner(site.face, k)) * site.foot[k];
     }

@@ -110,7 +110,8 @@ class Gatherer {
 
   /// Gives each member a seed within `spacing`: the patch's, unless they crowd, and new ones. Returns how many have
   /// any.
-  int sow(const Patch<Dim>& patch, double spacing);
+  /// Members whose overlap is under `shallow` may be farther from theirs.
+  int sow(const Patch<Dim>& patch, double spacing, double shallow);
 
   void plant(const Seed& seed, double spacing);
   [[nodiscard]] std::pair<int, float> nearest_seed(const Column& place, const Column& ray, double spacing) const;

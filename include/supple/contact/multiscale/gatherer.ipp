@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "supple/contact/multiscale/gatherer.hpp"
@@ -28,12 +29,16 @@ SUPPLE_INLINE void Gatherer<T, Dim>::gather(const Request& request, Patch<Dim>& 
   double spacing = root(area / (wanted * patch.packing));
   // It is kept while it serves, so that a contact at rest has the same spots.
   spacing = std::abs(spacing - patch.spacing) < spacing / 12 ? patch.spacing : spacing;
-  int count = sow(patch, spacing);
+  // Under a round tool the outer half of a soft body's overlap does not touch, and fewer spots do there.
+  const double deepest = std::ranges::max(members_, {}, &Member::overlap).overlap;
+  const double shallow =
+      deepest > 0 && request.temperature > deepest / 4 ? 0.35 * deepest : -std::numeric_limits<double>::infinity();
+  int count = sow(patch, spacing, shallow);
   for (int round = 1; count > most; ++round) {
-    count = sow(patch, spacing *= std::max(root(count / wanted), 1 + 0.1 * round));
+    count = sow(patch, spacing *= std::max(root(count / wanted), 1 + 0.1 * round), shallow);
   }
   patch.spacing = spacing;
-  patch.packing = std::clamp(area / (count * (Dim == 2 ? spacing : spacing * spacing)), 0.05, 2.0);
+  patch.packing = std::clamp(area / (count * (Dim == 2 ? spacing : spacing * spacing)), 0.05, 3.0);
 
   keep_supports(request, patch, supports);
 
@@ -150,7 +155,7 @@ SUPPLE_INLINE void Gatherer<T, Dim>::keep_supports(const Request& request, const
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE int Gatherer<T, Dim>::sow(const Patch<Dim>& patch, double spacing) {
+SUPPLE_INLINE int Gatherer<T, Dim>::sow(const Patch<Dim>& patch, double spacing, double shallow) {
   seeds_.clear();
   features_.resize(2 * Dim, std::ssize(patch.spots) + std::ssize(members_));
   for (const Spot<Dim>& spot : patch.spots) {
@@ -162,7 +167,7 @@ SUPPLE_INLINE int Gatherer<T, Dim>::sow(const Patch<Dim>& patch, double spacing)
   for (Member& member : members_) {
     const auto [seed, square] = nearest_seed(member.rest, member.approach->ray, spacing);
     member.seed = seed;
-    if (square > 1) {
+    if (square > (member.overlap < shallow ? 3 : 1)) {
       plant({-1, member.rest, member.approach->ray}, spacing);
     }
   }

@@ -126,7 +126,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::finish(const Scene& scene) {
   record();
   const Body<T, Dim>& body = surface_->body();
   if (normal_force() > 0) {
-    scene.displace(scene.shape.coordinates, body.boundary().vertices, displacements_);
+    displacements_ = detector_.displacements(request(scene));
     view_.update({*surface_, now_, displacements_, scene.shape.frames, scene.colliders});
     view_.add_to(body, body.boundary().vertices, displacements_);
   } else {
@@ -233,10 +233,13 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
   }
   detector_.detect(request(scene), now_.patches, ties_);
   link(scene);
-  // Where nothing is loose, the body's own stiffness bears the contact, and Newton's method needs no help.
+  // Where nothing is loose, the body's own stiffness bears the contact, and Newton's method needs no help. In a pinch
+  // it bears most of it, and the spring must not give more than the body does.
+  const double pinch = std::max(0.0, normal_force() - 3 * scene.start.force);
+  const double stiffness = series_ratio * scene.start.inertia + pinch / (1e-3 * surface_->body().size());
   const auto loaded = static_cast<double>(std::ranges::count_if(solver_.laws(), &Law::is_loaded));
   const bool helps = scene.start.seconds > 0 && scene.start.loose;
-  solver_.set_series(helps ? std::max(1.0, loaded / 4) / (series_ratio * scene.start.inertia) : 0);
+  solver_.set_series(helps ? std::max(1.0, loaded / 4) / stiffness : 0);
   marked_.clear();
   for (const Weight& weight : ties_.vertices.all()) {
     marked_.push_back(weight.item);
