@@ -31,7 +31,7 @@ std::vector<double> step_times(Meter& meter, Simulator simulator, const Prepare&
 /// `set_up(simulator)` gives either method its scene.
 template <class SetUp, class Prepare>
 void compare_steps(Meter& meter, const Body<float, 3>& body, const SetUp& set_up, const Prepare& prepare) {
-  Method ours = train<Method>(body);
+  auto ours = train<Method>(body);
   Baseline baseline(ours.subspace(), {}, make_correction<Baseline::CorrectionType>(ours.subspace()));
   set_up(ours);
   set_up(baseline);
@@ -76,7 +76,7 @@ const Figure plate("multiscale/plate", {.threads = 1, .iterations = 1}, [](Meter
 void prepare(Meter& meter, int cells) {
   const auto body = make_body(shapes::jelly<float>(cells));
   const double start = meter.now();
-  const Method simulator = train<Method>(body);
+  const auto simulator = train<Method>(body);
   meter.record(meter.now() - start);
   double bytes = 0;
   for (const auto& entry : detail::pack_model(simulator).arrays) {

@@ -30,8 +30,10 @@ SurfaceMesh<float> screw() {
 /// From zero to `end`: steps of `first` up to `even`, and then ever longer ones.
 std::vector<float> graded(double first, double even, double end) {
   std::vector<double> places{0};
-  for (double step = first; places.back() + step / 2 < end; step *= places.back() < even ? 1 : 1.35) {
+  double step = first;
+  while (places.back() + step / 2 < end) {
     places.push_back(places.back() + step);
+    step *= places.back() < even ? 1 : 1.35;
   }
   places.back() = end;
   return {places.begin(), places.end()};

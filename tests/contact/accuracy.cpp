@@ -124,6 +124,7 @@ TEST_CASE("in 2D a disc has the half-width of Hertz's line contact, by the mater
   using Flat = Vector<float, 2>;
   const auto mesh = shapes::jelly<float, 2>(400);
   std::vector<Material<float>> materials;
+  materials.reserve(static_cast<std::size_t>(mesh.cells.rows()));
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     materials.push_back({.young = centroid(mesh.vertices, mesh.cells, cell).x() < 0 ? 2e4F : 8e4F});
   }

@@ -25,7 +25,7 @@ float lowest_on_plate(Simulator simulator, float speed, float angle) {
 
 TEST_CASE("a body that lands comes to rest, and the floor carries its weight") {
   for (const float young : {2e4F, 1e8F}) {
-    Method simulator = train<Method>(small_cube(young));
+    auto simulator = train<Method>(small_cube(young));
     simulator.add_collider(Plane<float, 3>(), {.friction = 0.5});
     simulator.set_gravity({0, -g, 0});
     simulator.place(pose_at({0, 0.06F, 0}, 0.3F));
@@ -41,7 +41,7 @@ TEST_CASE("a body that lands comes to rest, and the floor carries its weight") {
 }
 
 TEST_CASE("by default nothing drags on a flight") {
-  Method simulator = train<Method>(small_cube());
+  auto simulator = train<Method>(small_cube());
   simulator.set_velocity({{1, 0, 0}});
   for (int step = 0; step < 30; ++step) {
     simulator.step(frame);
@@ -50,7 +50,7 @@ TEST_CASE("by default nothing drags on a flight") {
 }
 
 TEST_CASE("a body at 10 m/s does not pass a plate of 1 mm") {
-  const Method multiscale = train<Method>(small_cube(1e6F));
+  const auto multiscale = train<Method>(small_cube(1e6F));
   const Simulator<FullSpace<float, 3>, StableNeoHookean, BackwardEuler<float>, Tool, NoCorrection> swept(
       FullSpace<float, 3>(small_cube(1e6F)), {}, {}, {.sweep = true});
   for (const float angle : {0.0F, 0.6F}) {
@@ -94,7 +94,7 @@ TEST_CASE("a tool that is moved through a body dents it, and one that is telepor
 }
 
 TEST_CASE("a collider that starts inside a loose body comes out gently") {
-  Method simulator = train<Method>(small_cube(1e6F));
+  auto simulator = train<Method>(small_cube(1e6F));
   simulator.add_collider(placed(Ball(0.02F), {0, 0.035F, 0}));
   for (int step = 0; step < 60; ++step) {
     simulator.step(frame);
@@ -106,7 +106,7 @@ TEST_CASE("a collider that starts inside a loose body comes out gently") {
 
 TEST_CASE("a skin that is finer than the mesh is what rests on the floor") {
   // Its faces bulge by 2 mm beyond the cube that carries it.
-  Method simulator = train<Method>(small_cube(1e6F));
+  auto simulator = train<Method>(small_cube(1e6F));
   SurfaceMesh<float, 3> skin = subdivided(simulator.body().boundary().mesh, 0.004);
   for (Index i = 0; i < skin.vertices.rows(); ++i) {
     skin.vertices.row(i) *= 1 + 0.08F * (0.0433F - skin.vertices.row(i).norm()) / 0.0183F;

@@ -29,7 +29,7 @@ inline Body<float, 3> layer() {
 }
 
 inline const Method& prepared_layer() {
-  static const Method prepared = train<Method>(layer());
+  static const auto prepared = train<Method>(layer());
   return prepared;
 }
 

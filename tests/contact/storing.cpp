@@ -9,7 +9,7 @@ namespace {
 
 /// A cube on a floor, with a collider of each other kind beside it.
 Method furnished() {
-  Method simulator = train<Method>(small_cube(), GridSdf(shapes::sphere(0.01F, 6), 12));
+  auto simulator = train<Method>(small_cube(), GridSdf(shapes::sphere(0.01F, 6), 12));
   simulator.collider(0).move_to(Point(0.005F, 0.033F, 0));
   simulator.add_collider(placed(Plane<float, 3>(), {0, -0.025F, 0}), {.friction = 0.4});
   simulator.add_collider(placed(MeshSdf(shapes::sphere(0.01F, 3)), {0.034F, 0, 0}), {.friction = 0.2});
@@ -36,7 +36,7 @@ TEST_CASE("a model keeps its skin and all its colliders, and a state its frictio
   Method simulator = furnished();
   simulator.set_skin(subdivided(simulator.body().boundary().mesh, 0.008));
   save(simulator, folder.path() / "cube.safetensors");
-  Method loaded = load<Method>(folder.path() / "cube.safetensors");
+  auto loaded = load<Method>(folder.path() / "cube.safetensors");
   AnySimulator<float, 3> any = load_any(folder.path() / "cube.safetensors");
   CHECK(loaded.collider(3).as<Union<Tool>>()->parts().size() == 3);
 

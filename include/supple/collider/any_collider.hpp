@@ -33,8 +33,8 @@ class AnyCollider : public Placed<T, Dim> {
   template <class C>
     requires(!std::same_as<C, AnyCollider> && !std::same_as<C, Archive> && Collider<C> &&
              std::same_as<typename C::Scalar, T> && C::dim == Dim)
-  AnyCollider(const C& collider)
-      : shape_(erase(collider)) {  // NOLINT(google-explicit-constructor): it is that collider
+  // NOLINTNEXTLINE(google-explicit-constructor): it is that collider
+  AnyCollider(const C& collider) : shape_(erase(collider)) {
     this->move_to(collider.pose());
   }
 

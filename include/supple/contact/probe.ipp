@@ -11,15 +11,17 @@ template <Real T, int Dim>
 SUPPLE_INLINE SurfaceProbe<T, Dim>::SurfaceProbe(const Body<T, Dim>& body, const Points<T, Dim>& points)
     : body_(body), sites_(static_cast<std::size_t>(points.rows())) {
   using detail::at;
-  const Points<double, Dim> precise = points.template cast<double>();
-  const Embedding<double, Dim> embedding = embed(body.mesh().template cast<double>(), precise);
+
+  const Embedding<double, Dim> embedding =
+      embed(body.mesh().template cast<double>(), Points<double, Dim>(points.template cast<double>()));
   const MeshDistance<double, Dim> surface(body.boundary().mesh.template cast<double>());
   for (Index i = 0; detail::Site<Dim> & site : sites_) {
-    const auto nearest = surface.closest(detail::point(precise, i));
+    site.rest = detail::widened(detail::point(points, i));
+    const auto nearest = surface.closest(to_matrix(site.rest));
     detail::require(nearest.distance <= body.size() / 4, "point ", i, " is ", nearest.distance,
                     " from the body's surface, and the body's size is ", body.size(),
                     ": is it at rest, and in the same units?");
-    site.rest = to_tensor<double>(detail::point(precise, i));
+
     site.normal = to_tensor<double>(Vector<double, Dim>(-area_normal(surface.mesh(), nearest.face).normalized()));
     site.carriers = corners_of(embedding.corners, i);
     site.weights = to_tensor<double>(detail::point(embedding.weights, i++));

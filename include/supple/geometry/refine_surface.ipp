@@ -14,6 +14,7 @@ namespace supple::detail {
 template <int Dim>
 SUPPLE_INLINE std::vector<std::pair<int, int>> halve_edges(SurfaceMesh<double, Dim>& mesh, double longest) {
   std::vector<Vector<double, Dim>> points;
+  points.reserve(static_cast<std::size_t>(mesh.vertices.rows()));
   for (Index vertex = 0; vertex < mesh.vertices.rows(); ++vertex) {
     points.push_back(point(mesh.vertices, vertex));
   }

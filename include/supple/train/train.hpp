@@ -315,7 +315,7 @@ template <class Method, class Source>
   // What is prepared does not depend on the collider, and this one is too small to touch anything.
   using T = typename Method::Scalar;
   const Sphere<T, Method::dim> speck(std::numeric_limits<T>::min());
-  Method simulator = train<Method>(source, typename Method::ColliderType(speck), options, elasticity);
+  auto simulator = train<Method>(source, typename Method::ColliderType(speck), options, elasticity);
   simulator.remove_collider(0);
   return simulator;
 }

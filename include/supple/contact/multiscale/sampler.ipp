@@ -134,7 +134,7 @@ SUPPLE_INLINE bool Sampler<T, Dim>::advance(const Request& request, Cast& cast, 
     cast.distance = std::min(cast.distance, std::max(distance, -(sample.depth + step) * facing));
     sample.depth += step;
     // The tangent plane is good for a short step, unless it has just turned, as it does round an edge.
-    if (std::abs(step) > sample.radius * (smooth ? 0.3 : 0.01) && !(outside && distance > 0)) {
+    if (std::abs(step) > sample.radius * (smooth ? 0.3 : 0.01) && (!outside || distance <= 0)) {
       return true;
     }
     sample.hit = true;

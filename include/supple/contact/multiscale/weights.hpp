@@ -26,7 +26,7 @@ class WeightRows {
   /// Adds to an item's weight in the row that is being written.
   void add(int item, double value) {
     if (item >= std::ssize(places_)) {
-      places_.resize(static_cast<std::size_t>(2 * item + 1));
+      places_.resize(2 * static_cast<std::size_t>(item) + 1);
     }
     int& place = at(places_, item);
     if (place < (ends_.empty() ? 0 : ends_.back()) || place >= std::ssize(weights_) ||
