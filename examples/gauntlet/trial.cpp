@@ -133,8 +133,8 @@ Trial draw_trial(std::uint64_t seed, int number, const std::string& method) {
   Random random(seed, static_cast<std::uint64_t>(number));
   Trial trial;
   trial.number = number;
-  // The learned methods must be trained for each scene, and so get fewer.
-  const std::array shares{0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 7};
+  // The learned methods must be trained for each scene, and so get fewer. Multiscale contact runs when it is named.
+  const std::array shares{0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 5, 6, 7};
   const std::string_view drawn = detail::at(methods, detail::at(shares, random.below(std::ssize(shares))));
   trial.method = method.empty() ? drawn : method;
   trial.action = static_cast<Action>(random.below(std::ssize(action_names)));

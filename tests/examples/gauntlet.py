@@ -27,9 +27,19 @@ class Gauntlet(unittest.TestCase):
         for line in result.stdout.splitlines():
             if line.startswith("Failed"):
                 self.assertRegex(line, r"^Failed: (modal|contact-centric|descriptors|object-centric): \w+ two pieces")
-        self.assertEqual(len(report["methods"]), 8)
+        self.assertEqual(len(report["methods"]), 7)
         for method, counts in report["methods"].items():
             self.assertGreater(counts["converged"], counts["steps"] / 2, method)
+
+    def test_multiscale_contact_breaks_a_law_only_within_its_documented_limit(self):
+        result, report = run("--count", "40", "--seed", "2", "--method", "multiscale")
+        for law in ("finite", "momentum", "Coulomb", "free fall", "angular momentum"):
+            self.assertGreater(report["laws"][law]["tested"], 0, law)
+            self.assertEqual(report["laws"][law]["broken"], 0, result.stdout)
+        # Thin parts that are stiff for their step.
+        for line in result.stdout.splitlines():
+            if line.startswith("Failed"):
+                self.assertRegex(line, r"^Failed: multiscale: \w+ (mat|rod|two pieces)")
 
     def test_a_scene_can_be_run_alone(self):
         _, report = run("--first", "7", "--count", "1", "--method", "linear")

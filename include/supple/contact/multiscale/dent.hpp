@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "supple/contact/multiscale/mesh_compliance.hpp"
 #include "supple/contact/multiscale/spot.hpp"
+#include "supple/contact/multiscale/surface.hpp"
 #include "supple/core/rigid_motion.hpp"
 #include "supple/io/archive.hpp"
 
@@ -29,6 +29,9 @@ struct Dent {
 
   /// The half-space's part, for a pack of footprints.
   [[nodiscard]] Tensor<Pack<T>, Dim, 1> local(const Footprint<Pack<T>, Dim>& footprints) const;
+
+  /// The farthest that the mesh's part takes a vertex outwards.
+  [[nodiscard]] double bulge(const CompliantSurface<T, Dim>& surface) const;
 
   void save(Archive& archive) const;
   [[nodiscard]] static Dent load(const Archive& archive, const MeshCompliance<T, Dim>& mesh, Index collider_count,

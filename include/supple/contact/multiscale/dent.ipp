@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <iterator>
 #include <vector>
 
 #include "supple/contact/multiscale/dent.hpp"
@@ -19,6 +21,19 @@ template <Real T, int Dim>
     }
   }
   return sum;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE double Dent<T, Dim>::bulge(const CompliantSurface<T, Dim>& surface) const {
+  // That part is smooth, and about as many vertices as there are nodes show it.
+  const std::span<const Site<Dim>> sites = surface.vertices().sites();
+  const Index count = surface.compliance().nodes();
+  double most = 0;
+  for (Index k = 0; k < count; ++k) {
+    const Index vertex = k * std::ssize(sites) / count;
+    most = std::max(most, -inner(at(sites, vertex).normal, coarse(surface.compliance().shares[vertex])));
+  }
+  return most;
 }
 
 template <Real T, int Dim>

@@ -26,7 +26,8 @@ class Detector {
   void begin(const Request& request);
 
   /// At the scene's state. The patches have the last spots, and get the new ones.
-  void detect(const Request& request, std::vector<Patch<Dim>>& patches, Ties<Dim>& ties);
+  /// `bulge` is how far their dent has pushed any part of the surface outwards.
+  void detect(const Request& request, double bulge, std::vector<Patch<Dim>>& patches, Ties<Dim>& ties);
 
   /// Whether the last detection found all that touches at the scene's state, where the patches have their dents'
   /// depths. If not, later ones in this solve reach farther.
@@ -85,7 +86,7 @@ class Detector {
   /// By how much the skin, which is in `sites_`, has come nearer than the spots allow for.
   [[nodiscard]] double trespass(const Request& request, const Watch& watch, double depth) const;
 
-  void detect_one(const Request& request, int collider, Patch<Dim>& patch, Ties<Dim>& ties);
+  void detect_one(const Request& request, int collider, double bulge, Patch<Dim>& patch, Ties<Dim>& ties);
 
   Indices vertices_;  ///< All that are placed.
   Placement start_;

@@ -21,12 +21,13 @@ SUPPLE_INLINE void Detector<T, Dim>::begin(const Request& request) {
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Detector<T, Dim>::detect(const Request& request, std::vector<Patch<Dim>>& patches, Ties<Dim>& ties) {
+SUPPLE_INLINE void Detector<T, Dim>::detect(const Request& request, double bulge, std::vector<Patch<Dim>>& patches,
+                                            Ties<Dim>& ties) {
   place(request, request.scene.shape.coordinates);
   ties.clear();
   watches_.resize(patches.size());
   for (int collider = 0; Patch<Dim> & patch : patches) {
-    detect_one(request, collider++, patch, ties);
+    detect_one(request, collider++, bulge, patch, ties);
   }
 }
 
@@ -115,7 +116,7 @@ SUPPLE_INLINE double Detector<T, Dim>::least_margin(const Request& request) {
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Detector<T, Dim>::detect_one(const Request& request, int collider, Patch<Dim>& patch,
+SUPPLE_INLINE void Detector<T, Dim>::detect_one(const Request& request, int collider, double bulge, Patch<Dim>& patch,
                                                 Ties<Dim>& ties) {
   const ContactScene<T, Dim>& scene = request.scene;
   const Body<T, Dim>& body = request.surface.body();
@@ -123,7 +124,8 @@ SUPPLE_INLINE void Detector<T, Dim>::detect_one(const Request& request, int coll
   view(request, start_, scene.start.frames, collider, sites_);
   view(request, now_, scene.shape.frames, collider, watch.sites);
   const double start_depth = at(request.held, collider).depth;
-  const double margin = 0.1 * patch.depth + least_margin(request) + watch.margin;
+  // A dent in one side of a thin part carries the other side out, into what lies there.
+  const double margin = std::max(0.1 * patch.depth, 2 * bulge) + least_margin(request) + watch.margin;
   const bool fresh = patch.spots.empty();
 
   std::span<const Approach<Dim>> approaches;
