@@ -121,8 +121,9 @@ TactileWindow<float> window() { return {Point::Zero(), {8 * millimetre, 0, 0}, {
 
 std::vector<Touching> by_multiscale(const std::vector<Tool>& tools, int points, const ProgressCallback& progress) {
   const Body<float, 3> body = pad(graded(millimetre, 1, 10 * millimetre), graded(0.75 * millimetre, 1, 3 * millimetre));
-  return press(train<MultiscaleContact<float, 3>>(body, {.progress = progress, .multiscale = {.points = points}}),
-               tools, "multiscale", progress);
+  // The pad is thin, so each free vertex of its surface gets a node.
+  const TrainOptions options{.progress = progress, .multiscale = {.points = points, .nodes = 700}};
+  return press(train<MultiscaleContact<float, 3>>(body, options), tools, "multiscale", progress);
 }
 
 std::vector<Touching> by_full_model(const std::vector<Tool>& tools, double cell, const ProgressCallback& progress) {

@@ -171,7 +171,15 @@ SUPPLE_INLINE void ApproachFinder<T, Dim>::sweep(Sounder<T, Dim>& sounder) {
       const double length = norm(left);
       const double facing = inner(sounder.normal(i), approach.inward);
       const double closing = -inner(sounder.normal(i), left);
-      if (sounder.distance(i) < approach.radius && closing > 0 && facing > 0) {
+      if (sounder.distance(i) < approach.radius && sounder.distance(i) > 0 && closing > approach.radius &&
+          facing < least_facing) {
+        // It meets the collider with its back or its edge, as a tumbling body's may, and must not come out beyond it.
+        approach.ray = sounder.normal(i);
+        approach.start = closing;
+        approach.crushed = true;
+        approach.corners = corners(flight) - Square::of([&](int /*k*/) { return approach.ray * closing; });
+        approaches_.push_back(approach);
+      } else if (sounder.distance(i) < approach.radius && closing > 0 && facing > 0) {
         // It stays where it met the collider, and goes on along its own normal alone.
         approach.start = std::max(
             0.0, facing > least_facing ? std::min(closing / facing, 4 * length) : -inner(approach.inward, left));
