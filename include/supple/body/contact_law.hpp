@@ -18,7 +18,7 @@ struct ContactOptions {
   double friction = 0;  ///< Coulomb's coefficient, for colliders that are given none of their own.
 
   /// Sweeps each vertex along its way through the step, so that none passes a thin collider. It is for methods without
-  /// a dent, and for ground truth. `MultiscaleContact` always sweeps.
+  /// a dent, such as `FullFem`. `MultiscaleContact` always sweeps.
   bool sweep = false;
 };
 
