@@ -94,6 +94,10 @@ Animation animate(const Model& start, const std::vector<Pose>& path, const std::
   Model model = start;
   for (const Pose& pose : path) {
     supple::detail::report(progress, {label, std::ssize(result.frames.forces), std::ssize(path)});
+    // The straight way to the second press leads through the body.
+    if (&pose == &path[path.size() / 2]) {
+      model.teleport(0, pose);
+    }
     const double begin = supple::example::seconds_now();
     supple::example::step_to(model, pose, 1.0F / 60);
     const double seconds = supple::example::seconds_now() - begin;
