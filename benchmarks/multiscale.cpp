@@ -32,7 +32,8 @@ std::vector<double> step_times(Meter& meter, Simulator simulator, const Prepare&
 template <class SetUp, class Prepare>
 void compare_steps(Meter& meter, const Body<float, 3>& body, const SetUp& set_up, const Prepare& prepare) {
   auto ours = train<Method>(body);
-  Baseline baseline(ours.subspace(), {}, make_correction<Baseline::CorrectionType>(ours.subspace()));
+  const Bgbc<float, 3> handles(body);
+  Baseline baseline(handles, {}, make_correction<Baseline::CorrectionType>(handles));
   set_up(ours);
   set_up(baseline);
   const std::vector<double> times = step_times(meter, ours, prepare);

@@ -37,8 +37,9 @@ set_source_files_properties(support/options.cpp PROPERTIES COMPILE_OPTIONS $<$<C
 add_library(example_subject STATIC subject/subject.cpp)
 target_link_libraries(example_subject PRIVATE example_support)
 supple_program(example_subject -O2 -DNDEBUG)
-target_link_libraries(example_basis PRIVATE example_subject)
-target_link_libraries(example_sag PRIVATE example_subject)
+foreach(name IN ITEMS actuate basis sag)
+  target_link_libraries(example_${name} PRIVATE example_subject)
+endforeach()
 
 # Reads the character and its motion for the examples that take --rig and --motion.
 add_library(example_cast STATIC cast/cast.cpp)

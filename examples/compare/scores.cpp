@@ -23,8 +23,7 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
     result.collider_seconds = std::max(result.collider_seconds, supple::example::seconds_now() - begin);
 
     lab::Model fitted = start;
-    supple::example::show(fitted, fitted.collider(0).pose(),
-                          subspace.project(trials.untouched - body.rest(), start.motion().state));
+    supple::example::show(fitted, fitted.collider(0).pose(), lab::fitted_state(start, subspace, trials.untouched));
     const std::vector<lab::Points> projected = lab::projections(fitted, subspace, presses, full);
     const lab::Frames own = lab::equilibria(start, presses, "", {});
     const std::vector<double> penetrations = lab::penetrations(body, tool, presses, own);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "supple/subspace/floating_modes.hpp"
 #include "supple/train/evaluation.hpp"
 #include "support/progress_bar.hpp"
 
@@ -33,6 +34,16 @@ Frames equilibria(const Model& start, const std::vector<Press>& presses, const s
   return frames;
 }
 
+State fitted_state(const Model& start, const Subspace& subspace, const Points& positions) {
+  const Points moved = positions - subspace.body().rest();
+  if (start.motion().state.size() == subspace.size()) {
+    return subspace.project(moved, start.motion().state);
+  }
+  const auto energy = start.energy();
+  using Own = supple::detail::SubspaceOf<supple::FloatingModes<float, 3>>;
+  return dynamic_cast<const Own&>(energy.subspace()).get().project(moved, start.motion().state);
+}
+
 std::vector<Points> projections(const Model& start, const Subspace& subspace, const std::vector<Press>& presses,
                                 const Frames& full) {
   std::vector<Points> shapes(presses.size());
@@ -42,7 +53,7 @@ std::vector<Points> projections(const Model& start, const Subspace& subspace, co
     Model model = start;
     for (float step = 1; const Points& positions : way) {
       supple::example::show(model, press.pose(press.travels.back() * (step++ / static_cast<float>(way.size()))),
-                            subspace.project(positions - subspace.body().rest(), start.motion().state));
+                            fitted_state(start, subspace, positions));
     }
     at(shapes, i) = model.positions();
   });

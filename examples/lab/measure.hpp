@@ -25,6 +25,9 @@ struct Animation {
 [[nodiscard]] Frames equilibria(const Model& start, const std::vector<Press>& presses, const std::string& label,
                                 const supple::ProgressCallback& progress);
 
+/// The state of a model that fits the positions best: of the handles, or of its floating modes if it has those.
+[[nodiscard]] State fitted_state(const Model& start, const Subspace& subspace, const Points& positions);
+
 /// A reduced model's shapes at the states that fit the full model's equilibria best. A compliant dent remembers which
 /// side of the collider each vertex is on, so it is shown the fit of every step on the way.
 [[nodiscard]] std::vector<Points> projections(const Model& start, const Subspace& subspace,

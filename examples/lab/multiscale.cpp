@@ -6,9 +6,8 @@ namespace lab {
 
 Method multiscale(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe) {
   using Simulator = supple::MultiscaleContact<float, 3>;
-  const auto prepared = load_or<Simulator>(specimen, recipe, [&] {
-    return supple::train_on<Simulator>(recipe.subspace_of(specimen), {tools.front().field}, recipe.options);
-  });
+  const auto prepared = load_or<Simulator>(
+      specimen, recipe, [&] { return supple::train<Simulator>(specimen.body, tools.front().field, recipe.options); });
   return [prepared](const Tool& tool) { return with_collider(prepared, tool.field); };
 }
 

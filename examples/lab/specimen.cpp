@@ -7,6 +7,7 @@
 #include "supple/geometry/collider_library.hpp"
 #include "supple/geometry/shapes.hpp"
 #include "supple/io/solid.hpp"
+#include "support/locking.hpp"
 #include "support/output.hpp"
 
 namespace lab {
@@ -49,8 +50,9 @@ Specimen make_specimen(const SpecimenOptions& options) {
   // Whatever the units, the default material wobbles as fast as 10 cm of jelly does.
   const float size = std::cbrt(supple::volume(solid.mesh));
   const float young = options.young.value_or(2000 * options.density * size * size);
-  const Body body = supple::make_body(solid.mesh, {young, options.poisson, options.density},
-                                      supple::base_vertices(solid.mesh, options.pinned_share));
+  const Body body = supple::example::unlocked(supple::make_body(
+      solid.mesh, {young, options.poisson, options.density}, supple::base_vertices(solid.mesh, options.pinned_share)));
+  supple::example::warn_of_coarse_cells(body, solid.warnings);
   return {.name = options.mesh.empty() ? "A jelly" : options.mesh.filename().string(),
           .body = body,
           .skin = std::move(solid.surface),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <filesystem>
 
 #include "lab/recipe.hpp"
@@ -16,7 +17,9 @@ template <class Simulator, class Make>
   }
   if (std::error_code error; std::filesystem::exists(recipe.model, error)) {
     auto simulator = supple::load<Simulator>(recipe.model, specimen.body);
-    recipe.subspace = simulator.subspace();
+    if constexpr (std::same_as<typename Simulator::SubspaceType, Subspace>) {
+      recipe.subspace = simulator.subspace();
+    }
     return simulator;
   }
   supple::example::prepare_folder(std::filesystem::absolute(recipe.model).parent_path());

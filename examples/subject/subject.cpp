@@ -5,6 +5,7 @@
 #include "supple/geometry/shapes.hpp"
 #include "supple/io/indices.hpp"
 #include "supple/io/solid.hpp"
+#include "support/locking.hpp"
 #include "support/output.hpp"
 
 namespace supple::example {
@@ -28,7 +29,7 @@ Indices vertices_of(const MeshFile& file, const std::filesystem::path& path) {
 
 template <int Dim>
 Body<double, Dim> body_of(const MeshFile& file, const SubjectOptions& options, bool needs_pins) {
-  const Solid<double, Dim> solid = to_solid<double, Dim>(file, {.cells = 20'000});
+  Solid<double, Dim> solid = to_solid<double, Dim>(file, {.cells = 20'000});
 
   Indices pinned;
   if (!options.pinned.empty()) {
@@ -43,7 +44,8 @@ Body<double, Dim> body_of(const MeshFile& file, const SubjectOptions& options, b
   detail::require_positive(options.density, "--density");
   const double young =
       options.young.value_or(1500 * options.density * bounding_box(solid.mesh.vertices).sizes().maxCoeff());
-  Body<double, Dim> body(solid.mesh, {young, options.poisson, options.density}, pinned);
+  Body<double, Dim> body = unlocked(make_body(solid.mesh, {young, options.poisson, options.density}, pinned));
+  warn_of_coarse_cells(body, solid.warnings);
   for (const std::string& warning : solid.warnings) {
     std::cerr << "warning: " << printable(warning) << '\n';
   }

@@ -54,7 +54,7 @@ Body<float, 3> pad(const std::vector<float>& across, const std::vector<float>& d
         mesh.vertices, i,
         {side(brick.x()), -detail::at(down, std::lround(static_cast<float>(layers) / 2 - brick.y())), side(brick.z())});
   }
-  return make_body(mesh, silicone, base_vertices(mesh, 0.01));
+  return make_body(mesh, silicone, base_vertices(mesh, 0.01)).with_nodal_volumes();
 }
 
 /// Each pixel becomes the mean of those within `reach` of it along both axes.

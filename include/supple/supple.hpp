@@ -28,6 +28,7 @@
 // One file of a program that defines SUPPLE_COMPILED throughout can hold the compiled library, without CMake.
 #ifdef SUPPLE_IMPLEMENTATION
 #include "supple/compiled/all.ipp"
+#include "supple/train/error_estimate.hpp"
 #endif
 
 #include "supple/core/restore_macros.inc"

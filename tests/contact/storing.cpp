@@ -96,9 +96,9 @@ TEST_CASE("multiscale contact names bad input, and loses nothing by it") {
   CHECK_ERROR(simulator.set_skin({}), "no faces");
   CHECK_ERROR(simulator.read(SurfaceProbe<float, 3>(layer())), "another body");
   CHECK_ERROR(subdivided(shapes::sphere(1.0F, 2), 1e-9), "too short");
+  const Bgbc<float, 3> handles(small_cube());
   CHECK_ERROR((CompliantContact<float, 3>(
-                  simulator.subspace(), {},
-                  make_correction<CompliantContact<float, 3>::CorrectionType>(simulator.subspace()), {.sweep = true})),
+                  handles, {}, make_correction<CompliantContact<float, 3>::CorrectionType>(handles), {.sweep = true})),
               "without a dent");
   Archive state = simulator.save_state();
   state.put("spots.numbers", Vector<double, 3>(1, 1, 1));

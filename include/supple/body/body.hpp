@@ -42,6 +42,7 @@ struct Element {
   T volume;
   Lame<T> lame;
   int cell;
+  T nodal_lambda = 0;  ///< The part of lambda that acts at the vertices, and is not in `lame`. In Pa.
 };
 
 /// A solid at rest, checked and discretised. It never changes, and copies share their data.
@@ -62,13 +63,21 @@ class Body {
 
   /// The same body with a material for each cell, or one for all.
   [[nodiscard]] Body with_materials(std::vector<Material<T>> materials) const {
-    return assemble(mesh(), std::move(materials), pin_groups());
+    return assemble(mesh(), std::move(materials), pin_groups()).with_nodal_volumes(nodal_volumes());
   }
 
   /// The same body, pinned by groups of vertices that can be moved apart from each other, each rigidly.
   [[nodiscard]] Body with_pin_groups(std::vector<Indices> groups) const {
-    return assemble(mesh(), materials(), std::move(groups));
+    return assemble(mesh(), materials(), std::move(groups)).with_nodal_volumes(nodal_volumes());
   }
+
+  /// The same body with its change of volume averaged at the vertices (Bonet and Burton 1998). Choose this above a
+  /// Poisson's ratio of 0.4: plain cells lock there, and are too stiff and have a checkerboard of pressure.
+  [[nodiscard]] Body with_nodal_volumes(bool on = true) const;
+
+  /// The same body with each cell's d^2 psi / dF^2 at rest, or with none for Hooke's law. Subspaces and corrections are
+  /// prepared from these moduli. See `linearized`.
+  [[nodiscard]] Body with_rest_moduli(std::vector<Matrix<T, Dim * Dim>> moduli) const;
 
   /// The same body as a layer on a core that has no cells. Its surface is only `faces`, of its first `count` vertices,
   /// and each vertex carries `core_masses` besides its own.
@@ -92,6 +101,9 @@ class Body {
   /// The side of a cube of the same volume. Tolerances and reaches are given as shares of it.
   [[nodiscard]] T size() const { return data_->size; }
 
+  [[nodiscard]] bool nodal_volumes() const { return data_->nodal_volumes; }
+  [[nodiscard]] const std::vector<Matrix<T, Dim * Dim>>& rest_moduli() const { return data_->rest_moduli; }
+
  private:
   struct Data {
     VolumeMesh<T, Dim> mesh;
@@ -105,6 +117,8 @@ class Body {
     Vector<T> masses;
     Vector<T> areas;
     T size = 0;
+    bool nodal_volumes = false;
+    std::vector<Matrix<T, Dim * Dim>> rest_moduli;
 
     [[nodiscard]] const Material<T>& material_of(Index cell) const {
       return detail::at(materials, materials.size() == 1 ? 0 : cell);

@@ -28,6 +28,31 @@ SUPPLE_INLINE auto Body<T, Dim>::as_layer(Index count, const Simplices<Dim>& fac
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE auto Body<T, Dim>::with_nodal_volumes(bool on) const -> Body {
+  if (on == nodal_volumes()) {
+    return *this;
+  }
+  auto data = std::make_shared<Data>(*data_);
+  data->nodal_volumes = on;
+  data->rest_moduli.clear();
+  for (Element<T, Dim>& element : data->elements) {
+    const T lambda = element.lame.lambda + element.nodal_lambda;
+    element.nodal_lambda = on ? std::max(lambda, T{0}) : 0;
+    element.lame.lambda = lambda - element.nodal_lambda;
+  }
+  return Body(std::move(data));
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto Body<T, Dim>::with_rest_moduli(std::vector<Matrix<T, Dim * Dim>> moduli) const -> Body {
+  detail::require(moduli.empty() || moduli.size() == elements().size(), "there are ", moduli.size(), " moduli for ",
+                  elements().size(), " cells");
+  auto data = std::make_shared<Data>(*data_);
+  data->rest_moduli = std::move(moduli);
+  return Body(std::move(data));
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE auto Body<T, Dim>::prepare(VolumeMesh<T, Dim> mesh, std::vector<Material<T>> materials,
                                          std::vector<Indices> groups) -> std::shared_ptr<const Data> {
   check(mesh);

@@ -6,6 +6,7 @@
 
 #include "supple/body/body.hpp"
 #include "supple/core/function_ref.hpp"
+#include "supple/core/rigid_motion.hpp"
 #include "supple/core/tensor.hpp"
 
 namespace supple::detail {
@@ -64,6 +65,43 @@ struct ElementPack {
 template <Lanes V, int Dim, Lanes Modulus>
 [[nodiscard]] Tensor<V, Dim> hooke(const Tensor<V, Dim>& h, const Lame<Modulus>& lame) {
   return (h + h.transpose()) * V(lame.mu) + Tensor<V, Dim>::identity() * (V(lame.lambda) * trace(h));
+}
+
+/// The same in one cell of a body, by its moduli at rest if it has any. Nodal volumes add to it.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<double, Dim> rest_stress(const Body<T, Dim>& body, int cell, const Tensor<double, Dim>& h) {
+  if (body.rest_moduli().empty()) {
+    return hooke(h, at(body.elements(), cell).lame);
+  }
+  const Matrix<T, Dim* Dim>& moduli = at(body.rest_moduli(), cell);
+  return Tensor<double, Dim>::generate([&](int i, int j) {
+    return inner(h,
+                 Tensor<double, Dim>::generate([&](int a, int b) { return double{moduli(i + Dim * j, a + Dim * b)}; }));
+  });
+}
+
+/// An element's `hat_gradients`, in double.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<double, Dim, Dim + 1> precise_hats(const Element<T, Dim>& element) {
+  return hat_gradients(converted<double>(to_tensor<T>(element.inverse_edges)));
+}
+
+/// The values at an element's corners of one of some fields, which are columns with Dim rows a vertex.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<double, Dim, Dim + 1> corner_values(const Element<T, Dim>& element, const Matrix<double>& fields,
+                                                         Index col) {
+  return Tensor<double, Dim, Dim + 1>::generate(
+      [&](int axis, int corner) { return fields(at(element.corners, corner) * Dim + axis, col); });
+}
+
+/// det(I + H) - 1, with the digits of a small H.
+template <Lanes V, int Dim>
+[[nodiscard]] V swelling_of(const Tensor<V, Dim>& h) {
+  if constexpr (Dim == 2) {
+    return trace(h) + determinant(h);
+  } else {
+    return trace(h) + trace(cofactor(h)) + determinant(h);
+  }
 }
 
 /// Gives each lane's second derivative by F, times its volume.

@@ -21,7 +21,8 @@ template <Real T, int Dim>
     hash.add(&material.young, 1).add(&material.poisson, 1).add(&material.density, 1);
     hash.add(&material.viscosity, material.viscosity > 0 ? 1 : 0);
   }
-  return hash.digits();
+  const int mark = 1;
+  return hash.add(&mark, body.nodal_volumes() ? 1 : 0).digits();
 }
 
 }  // namespace supple

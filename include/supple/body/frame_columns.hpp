@@ -24,6 +24,11 @@ template <Real T, int Dim>
 template <Real T, int Dim>
 [[nodiscard]] Matrix<double> pin_columns(const Body<T, Dim>& body);
 
+/// Takes off fields, which are columns with Dim rows a vertex, what those frames show of them, fitted at the pins. They
+/// are then zero there.
+template <Real T, int Dim>
+void remove_pin_motion(const Body<T, Dim>& body, Matrix<double>& fields);
+
 /// Gram-Schmidt in the mass norm, done twice over. Each column that is kept has a root-mean-square value of one, and
 /// those that the earlier ones nearly span are dropped.
 template <Real T, int Dim>

@@ -4,6 +4,7 @@
 
 #include "supple/body/frame_columns.hpp"
 #include "supple/body/rest_matrices.hpp"
+#include "supple/solve/dense.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
 
 namespace supple::detail {
@@ -66,6 +67,26 @@ SUPPLE_INLINE Matrix<double> pin_columns(const Body<T, Dim>& body) {
 }
 
 SUPPLE_FOR_SPACES(FUNCTION, pin_columns)
+
+template <Real T, int Dim>
+SUPPLE_INLINE void remove_pin_motion(const Body<T, Dim>& body, Matrix<double>& fields) {
+  if (body.pinned().empty()) {
+    return;
+  }
+  const Matrix<double> frames = Basis<double, Dim>(pin_columns(body), Layout::weights).expanded();
+  Matrix<double> at_pins = Matrix<double>::Zero(frames.rows(), frames.cols());
+  for (const int vertex : body.pinned()) {
+    at_pins.middleRows(vertex * Dim, Dim) = frames.middleRows(vertex * Dim, Dim);
+  }
+  Matrix<double> gram = cross_product(at_pins, at_pins);
+  gram.diagonal().array() += 1e-9;  // Pins in a plane leave one axis open.
+  fields -= product(frames, product(positive_inverse(gram).value(), cross_product(at_pins, fields)));
+  for (const int vertex : body.pinned()) {
+    fields.middleRows(vertex * Dim, Dim).setZero();
+  }
+}
+
+SUPPLE_FOR_SPACES(FUNCTION, remove_pin_motion)
 
 template <Real T, int Dim>
 SUPPLE_INLINE Matrix<double> orthonormal_columns(const Body<T, Dim>& body, Matrix<double> columns) {

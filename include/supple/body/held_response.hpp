@@ -12,14 +12,15 @@ struct HeldFields {
   const Basis<T, Dim>& basis;
   Index movable_size = 0;
   bool has_handles = false;
+  bool by_stiffness = false;  ///< The fields are neither handles nor modes.
 };
 
 /// The body's compliance at rest with a subspace held: from its stiffness K, for displacements d that keep C^T d = 0,
 ///
 ///   G = K^-1 - K^-1 C (C^T K^-1 C)^-1 C^T K^-1
 ///
-/// A dent must do no work against the subspace. That holds if it is orthogonal to relaxed handles, and to modes by
-/// mass.
+/// A dent must do no work against the subspace. That holds if it is orthogonal to relaxed handles, to modes and rigid
+/// motions by mass, and to any other fields by stiffness.
 template <Real T, int Dim>
 class HeldResponse {
  public:

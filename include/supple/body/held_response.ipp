@@ -11,7 +11,14 @@ SUPPLE_INLINE HeldResponse<T, Dim>::HeldResponse(const Body<T, Dim>& body, const
     : clamped_(stiffness.diagonal().cwiseInverse()), factor_(factorize(body, stiffness)) {
   Matrix<double> held = fields.basis.expanded().leftCols(fields.movable_size);
   if (!fields.has_handles) {
-    held = Matrix<double>(rest_mass(body, Dim) * held);
+    const Matrix<double> weights = rest_mass(body, Dim) * held;
+    const Matrix<double> forces = fields.by_stiffness ? Matrix<double>(stiffness * held) : weights;
+    for (Index col = 0; col < held.cols(); ++col) {
+      // A rigid motion feels only the raised diagonal.
+      const bool strains = fields.by_stiffness && held.col(col).dot(forces.col(col)) >
+                                                      3e-8 * held.col(col).cwiseAbs2().dot(clamped_.cwiseInverse());
+      held.col(col) = (strains ? forces : weights).col(col).normalized();
+    }
   }
   for (const int vertex : body.pinned()) {
     held.middleRows(Index{vertex} * Dim, Dim).setZero();

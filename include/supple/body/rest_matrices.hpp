@@ -8,10 +8,18 @@
 
 namespace supple::detail {
 
-/// The stiffness matrix of linear elasticity, in N/m, with unknown Dim * vertex + axis. Pins are not applied. With g
-/// the hat functions' gradients, corners i and j of a cell add
+/// The cells' stiffness matrix in linear elasticity, in N/m, with unknown Dim * vertex + axis. Pins are not applied.
+/// With g the hat functions' gradients, and unless the body has moduli of its own, corners i and j of a cell add
 ///
 ///   V (lambda g_i g_j^T + mu g_j g_i^T + mu (g_i . g_j) I)
+template <Real T, int Dim>
+[[nodiscard]] Eigen::SparseMatrix<double> cell_stiffness(const Body<T, Dim>& body);
+
+/// That of the volumes at the vertices: see `NodalVolumes`.
+template <Real T, int Dim>
+[[nodiscard]] Eigen::SparseMatrix<double> nodal_stiffness(const Body<T, Dim>& body);
+
+/// The sum of the two.
 template <Real T, int Dim>
 [[nodiscard]] Eigen::SparseMatrix<double> rest_stiffness(const Body<T, Dim>& body);
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
+#include "supple/body/element_pack.hpp"
+#include "supple/body/nodal_averages.hpp"
 #include "supple/body/rest_matrices.hpp"
 #include "supple/core/memory.hpp"
 #include "supple/geometry/biharmonic.hpp"
@@ -11,7 +14,7 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
-SUPPLE_INLINE Eigen::SparseMatrix<double> rest_stiffness(const Body<T, Dim>& body) {
+SUPPLE_INLINE Eigen::SparseMatrix<double> cell_stiffness(const Body<T, Dim>& body) {
   const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
   std::vector<Eigen::Triplet<double>> entries;
   const std::size_t count = body.elements().size() * Dim * Dim * (Dim + 1) * (Dim + 1);
@@ -21,24 +24,55 @@ SUPPLE_INLINE Eigen::SparseMatrix<double> rest_stiffness(const Body<T, Dim>& bod
   entries.reserve(count);
   for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
     const auto hats = hat_gradients(mesh, cell);
-    const Lame<T>& lame = at(body.elements(), cell).lame;
+
     const double volume = cell_volume(mesh, cell);
-    for (int pair = 0; pair < (Dim + 1) * (Dim + 1); ++pair) {
-      const int i = pair / (Dim + 1);
-      const int j = pair % (Dim + 1);
-      const Vector<double, Dim>& first = at(hats, i);
-      const Vector<double, Dim>& second = at(hats, j);
-      for (int k = 0; k < Dim * Dim; ++k) {
-        const int a = k % Dim;
-        const int b = k / Dim;
-        entries.emplace_back(mesh.cells(cell, i) * Dim + a, mesh.cells(cell, j) * Dim + b,
-                             volume * (lame.lambda * first(a) * second(b) +
-                                       lame.mu * (first(b) * second(a) + (a == b ? first.dot(second) : 0))));
+    for (int j = 0; j < Dim * (Dim + 1); ++j) {
+      const auto stress =
+          rest_stress(body, static_cast<int>(cell),
+                      outer(Tensor<double, Dim>::identity()[j % Dim], to_tensor<double>(at(hats, j / Dim))));
+      for (int i = 0; i <= Dim; ++i) {
+        const auto force = stress * to_tensor<double>(at(hats, i));
+        for (int axis = 0; axis < Dim; ++axis) {
+          entries.emplace_back(mesh.cells(cell, i) * Dim + axis, mesh.cells(cell, j / Dim) * Dim + j % Dim,
+                               volume * force[axis]);
+        }
       }
     }
   }
   Eigen::SparseMatrix<double> matrix(mesh.vertices.size(), mesh.vertices.size());
   matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+SUPPLE_FOR_SPACES(FUNCTION, cell_stiffness)
+
+template <Real T, int Dim>
+SUPPLE_INLINE Eigen::SparseMatrix<double> nodal_stiffness(const Body<T, Dim>& body) {
+  const Vector<double> stiffnesses = nodal_stiffnesses(body);
+  const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
+  std::vector<Eigen::Triplet<double>> entries;
+  for (const Element<T, Dim>& element : body.elements()) {
+    const auto hats = hat_gradients(mesh, element.cell);
+    for (const int vertex : element.corners) {
+      for (int k = 0; k < Dim * (Dim + 1) && element.nodal_lambda > 0; ++k) {
+        entries.emplace_back(vertex, at(element.corners, k / Dim) * Dim + k % Dim,
+                             nodal_share(element) / std::sqrt(stiffnesses(vertex)) * at(hats, k / Dim)(k % Dim));
+      }
+    }
+  }
+  Eigen::SparseMatrix<double> root(body.vertex_count(), body.rest().size());
+  root.setFromTriplets(entries.begin(), entries.end());
+  return Eigen::SparseMatrix<double>(root.transpose()) * root;
+}
+
+SUPPLE_FOR_SPACES(FUNCTION, nodal_stiffness)
+
+template <Real T, int Dim>
+SUPPLE_INLINE Eigen::SparseMatrix<double> rest_stiffness(const Body<T, Dim>& body) {
+  Eigen::SparseMatrix<double> matrix = cell_stiffness(body);
+  if (body.nodal_volumes()) {
+    matrix += nodal_stiffness(body);
+  }
   return matrix;
 }
 
@@ -82,7 +116,8 @@ SUPPLE_INLINE Eigen::SparseMatrix<double> scalar_stiffness(const Body<T, Dim>& b
   std::vector<Eigen::Triplet<double>> entries;
   for (const Element<T, Dim>& element : body.elements()) {
     const auto hats = hat_gradients(mesh, element.cell);
-    const double factor = cell_volume(mesh, element.cell) * (element.lame.lambda + (Dim + 1.0) * element.lame.mu) / Dim;
+    const double factor = cell_volume(mesh, element.cell) *
+                          (element.lame.lambda + element.nodal_lambda + (Dim + 1.0) * element.lame.mu) / Dim;
     for (int i = 0; i <= Dim; ++i) {
       for (int j = 0; j <= Dim; ++j) {
         entries.emplace_back(at(element.corners, i), at(element.corners, j), factor * at(hats, i).dot(at(hats, j)));

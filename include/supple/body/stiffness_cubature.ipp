@@ -19,7 +19,10 @@ template <Real T, int Dim>
 class UnitStrains {
  public:
   UnitStrains(const Body<T, Dim>& body, const Matrix<double>& fields)
-      : body_(body), fields_(fields.transpose()), total_(cross_product(fields, rest_stiffness(body) * fields)) {
+      : body_(body),
+        fields_(fields.transpose()),
+        total_(cross_product(fields,
+                             cell_stiffness(body.rest_moduli().empty() ? body : body.with_rest_moduli({})) * fields)) {
     // Rigid motions have no energy to scale by. A slight shift leaves them out.
     Matrix<double> shifted = total_;
     for (Index i = 0; i < shifted.rows(); ++i) {

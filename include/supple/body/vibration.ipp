@@ -5,6 +5,7 @@
 
 #include "supple/body/element_pack.hpp"
 #include "supple/body/frame_columns.hpp"
+#include "supple/body/nodal_averages.hpp"
 #include "supple/body/rest_matrices.hpp"
 #include "supple/body/vibration.hpp"
 #include "supple/solve/sparse_cholesky.hpp"
@@ -39,21 +40,34 @@ SUPPLE_FOR_SPACES(FUNCTION, lowest_modes)
 template <Real T, int Dim>
 SUPPLE_INLINE Matrix<double> modal_derivatives(const Body<T, Dim>& body, const Matrix<double>& modes) {
   using Square = Tensor<double, Dim>;
-  const VolumeMesh<double, Dim> mesh = body.mesh().template cast<double>();
+  const Index cells = std::ssize(body.elements());
+  const auto gradient = [&](const Element<T, Dim>& element, Index mode) {
+    return corner_values(element, modes, mode) * precise_hats(element).transpose();
+  };
+  const auto tensions = [&](const auto& swelling) {
+    Vector<double> values = Vector<double>::Zero(cells);
+    for (Index cell = 0; cell < cells && body.nodal_volumes(); ++cell) {
+      values(cell) = swelling(at(body.elements(), cell));
+    }
+    return body.nodal_volumes() ? nodal_tensions(body, values) : values;
+  };
+  // How the derivative of J changes along H.
+  const auto turned = [](const Square& h) { return Square::identity() * trace(h) - h.transpose(); };
   Matrix<double> loads = Matrix<double>::Zero(modes.rows(), modes.cols() * (modes.cols() + 1) / 2);
-  std::vector<Square> gradients(static_cast<std::size_t>(modes.cols()));
-  for (const Element<T, Dim>& element : body.elements()) {
-    const auto slopes = hat_gradients(mesh, element.cell);
-    const auto hats = Tensor<double, Dim, Dim + 1>::of([&](int k) { return to_tensor<double>(at(slopes, k)); });
-    for (Index i = 0, pair = 0; i < modes.cols(); ++i) {
-      const Square& a = at(gradients, i) = Tensor<double, Dim, Dim + 1>::generate([&](int axis, int corner) {
-                                             return modes(at(element.corners, corner) * Dim + axis, i);
-                                           }) *
-                                           hats.transpose();
-      for (Index j = 0; j <= i; ++j, ++pair) {
-        const Square& b = at(gradients, j);
-        const auto forces =
-            (a * hooke(b, element.lame) + b * hooke(a, element.lame) + hooke(a.transpose() * b, element.lame)) * hats;
+  Matrix<double> own(cells, modes.cols());
+  for (Index i = 0, pair = 0; i < modes.cols(); ++i) {
+    own.col(i) = tensions([&](const Element<T, Dim>& element) { return trace(gradient(element, i)); });
+    for (Index j = 0; j <= i; ++j, ++pair) {
+      const Vector<double> both = tensions(
+          [&](const Element<T, Dim>& element) { return inner(turned(gradient(element, i)), gradient(element, j)); });
+      for (const Element<T, Dim>& element : body.elements()) {
+        const int cell = element.cell;
+        const Square a = gradient(element, i);
+        const Square b = gradient(element, j);
+        const Square stress = a * rest_stress(body, cell, b) + b * rest_stress(body, cell, a) +
+                              rest_stress(body, cell, a.transpose() * b) + Square::identity() * both(cell) +
+                              turned(a) * own(cell, j) + turned(b) * own(cell, i);
+        const auto forces = stress * precise_hats(element);
         for (int k = 0; k < Dim * (Dim + 1); ++k) {
           const int vertex = at(element.corners, k / Dim);
           loads(vertex * Dim + k % Dim, pair) -= body.is_pinned(vertex) ? 0 : element.volume * forces(k % Dim, k / Dim);

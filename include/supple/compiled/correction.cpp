@@ -21,3 +21,4 @@
 #include "supple/correction/reach.ipp"
 #include "supple/correction/relaxation.ipp"
 #include "supple/correction/surroundings.ipp"
+#include "supple/correction/unbending.ipp"

@@ -44,7 +44,7 @@ template <class Method>
 Method train_prebuilt(const Body<typename Method::Scalar, Method::dim>& body,
                       const typename Method::ColliderType& collider, const TrainOptions& options,
                       const typename Method::ElasticityType& elasticity) {
-  return train<Method>(subspace_for<Method>(body, options), collider, options, elasticity);
+  return train<Method>(subspace_for<Method>(body, options, elasticity), collider, options, elasticity);
 }
 
 }  // namespace supple::detail

@@ -1,9 +1,11 @@
 // The bodies of train/.
 
+#include "supple/train/actuation.ipp"
 #include "supple/train/avatar.ipp"
 #include "supple/train/checkpoint.ipp"
 #include "supple/train/cloth_samples.ipp"
 #include "supple/train/data_set.ipp"
+#include "supple/train/error_estimate.ipp"
 #include "supple/train/estimate_tissue.ipp"
 #include "supple/train/fit_springs.ipp"
 #include "supple/train/full_cloth.ipp"

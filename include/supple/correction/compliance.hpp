@@ -56,7 +56,8 @@ class Compliance {
                                                  .max_sweeps = archive.integer("compliance.max_sweeps", 1'000'000'000),
                                                  .polish = archive.integer("compliance.polish", 1'000'000'000)}),
                                         detail::ComplianceMatrix<T, Dim>::load(archive, subspace.body()),
-                                        {archive, subspace.basis()}})) {}
+                                        {archive, subspace.basis()},
+                                        archive.arrays.contains("compliance.loads")})) {}
 
   void save(Archive& archive) const;
 
@@ -69,6 +70,11 @@ class Compliance {
 
   /// The response at rest of one surface vertex to a unit force at another, in m/N.
   [[nodiscard]] Matrix<T, Dim> between(int target, int source) const;
+
+  /// The same for many forces at once. A program's `Loads` dent by it, unless the model is from release 0.1.
+  void respond(std::span<const int> sources, const Points<T, Dim>& forces, std::span<const int> targets,
+               Points<T, Dim>& result) const;
+  [[nodiscard]] bool dents_under_loads() const { return fixed_->dents_under_loads; }
 
   void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const;
 
@@ -165,6 +171,7 @@ class Compliance {
     Options options;
     detail::ComplianceMatrix<T, Dim> matrix;
     detail::LocalRotations<T, Dim> rotations;
+    bool dents_under_loads = true;
   };
 
   Compliance(const Body<T, Dim>& body, std::shared_ptr<const Fixed> fixed);

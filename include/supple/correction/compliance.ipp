@@ -20,6 +20,9 @@ SUPPLE_INLINE void Compliance<T, Dim>::save(Archive& archive) const {
   archive.put("compliance.polish", Indices{fixed_->options.polish});
   fixed_->matrix.save(archive);
   fixed_->rotations.save(archive);
+  if (fixed_->dents_under_loads) {
+    archive.put("compliance.loads", Indices{1});
+  }
 }
 
 template <Real T, int Dim>
@@ -41,6 +44,22 @@ SUPPLE_INLINE Matrix<T, Dim> Compliance<T, Dim>::between(int target, int source)
                     " is not on the surface");
   }
   return to_matrix(fixed_->matrix.between(target, source));
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Compliance<T, Dim>::respond(std::span<const int> sources, const Points<T, Dim>& forces,
+                                               std::span<const int> targets, Points<T, Dim>& result) const {
+  thread_local decltype(auto) loads =
+      detail::thread_scratch<std::vector<typename detail::ComplianceMatrix<T, Dim>::Load>>();
+  thread_local decltype(auto) dents = detail::thread_scratch<Points<T, Dim>>();
+  loads.clear();
+  for (const int vertex : sources) {
+    loads.push_back({vertex, to_tensor<T>(detail::point(forces, vertex))});
+  }
+  fixed_->matrix.multiply(loads, targets, false, dents.setZero(body_.vertex_count(), Dim));
+  for (const int vertex : targets) {
+    detail::set_point(result, vertex, detail::point(dents, vertex));
+  }
 }
 
 template <Real T, int Dim>

@@ -102,8 +102,12 @@ class DentPolish {
     const std::span<const int> cells = cells_.items();
     packs_.clear();
     for (Index first = 0; first < std::ssize(cells); first += pack_size<T>) {
-      packs_.emplace_back().load(first, std::ssize(cells),
-                                 [&](Index i) -> const Element<T, Dim>& { return at(body_.elements(), at(cells, i)); });
+      packs_.emplace_back().load(first, std::ssize(cells), [&](Index i) {
+        // The few cells of a dent keep their own volumes.
+        Element<T, Dim> element = at(body_.elements(), at(cells, i));
+        element.lame.lambda += element.nodal_lambda;
+        return element;
+      });
     }
   }
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "supple/contact/multiscale/mesh_compliance_builder.hpp"
@@ -53,6 +54,12 @@ class Multiscale {
                    prepare(subspace.body(), {subspace.basis(), subspace.movable_size(), HandleSubspace<S>}, options,
                            progress)) {}
 
+  template <FloatingSubspace S>
+  explicit Multiscale(const S& subspace, const Options& options = {}, const ProgressCallback& progress = {})
+      : Multiscale(subspace.body(), options,
+                   prepare(subspace.body(), {subspace.rest_tangents(), subspace.tangent_size(), false, true}, options,
+                           progress)) {}
+
   template <NodalSubspace S>
     requires(!PosedSubspace<S>)
   explicit Multiscale(const S& subspace, const Options& options = {}, const ProgressCallback& /*progress*/ = {})
@@ -77,6 +84,12 @@ class Multiscale {
   [[nodiscard]] Multiscale with_skin(const SurfaceMesh<T, Dim>& mesh) const;
 
   [[nodiscard]] detail::Polymorphic<detail::ContactSystem<T, Dim>> contact_system(const Body<T, Dim>& body) const;
+
+  /// The displacements that forces on some vertices of the surface give others, at rest and with the subspace held.
+  /// Each force is spread over its vertex's area. A program's `Loads` dent by it.
+  void respond(std::span<const int> sources, const Points<T, Dim>& forces, std::span<const int> targets,
+               Points<T, Dim>& result) const;
+  [[nodiscard]] bool dents_under_loads() const { return surface_->compliance().nodes() > 0; }
 
   [[nodiscard]] double relaxation_time() const;
 

@@ -4,11 +4,13 @@
 #include <cmath>
 #include <memory>
 #include <numbers>
+#include <span>
 #include <utility>
 
 #include "supple/body/fingerprint.hpp"
 #include "supple/contact/multiscale/multiscale_system.hpp"
 #include "supple/core/memory.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/correction/multiscale.hpp"
 
 namespace supple {
@@ -76,6 +78,45 @@ SUPPLE_INLINE detail::Polymorphic<detail::ContactSystem<T, Dim>> Multiscale<T, D
                   "the correction was prepared for another body: its mesh, pins or material differ");
   return detail::Polymorphic<detail::ContactSystem<T, Dim>>::template make<detail::MultiscaleSystem<T, Dim>>(
       surface_, skin_, options_.points.value_or(0), options_.tolerance, options_.max_sweeps);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Multiscale<T, Dim>::respond(std::span<const int> sources, const Points<T, Dim>& forces,
+                                               std::span<const int> targets, Points<T, Dim>& result) const {
+  const detail::MeshCompliance<T, Dim>& mesh = surface_->compliance();
+  const Indices& surface = surface_->body().boundary().vertices;
+  const auto number = [&](int vertex) {
+    return static_cast<int>(std::ranges::lower_bound(surface, vertex) - surface.begin());
+  };
+  thread_local decltype(auto) dent = detail::thread_scratch<detail::Dent<T, Dim>>();
+  dent.nodes.set_zero(1, mesh.matrix.cols());
+  dent.patches.resize(1);
+  dent.patches[0].spots.clear();
+  for (const int vertex : sources) {
+    detail::Spot<Dim>& spot = dent.patches[0].spots.emplace_back();
+    spot.footprint = surface_->footprint(number(vertex));
+    spot.force = spot.load = detail::widened(detail::point(forces, vertex));
+    for (const detail::Weight& share : mesh.shares[number(vertex)]) {
+      for (int axis = 0; axis < Dim; ++axis) {
+        dent.nodes.view() +=
+            static_cast<T>(share.value * spot.load[axis]) * mesh.matrix.view().row(Index{share.item} * Dim + axis);
+      }
+    }
+  }
+  for (Index first = 0; first < std::ssize(targets); first += pack_size<T>) {
+    const Index count = std::min(pack_size<T>, std::ssize(targets) - first);
+    auto footprints = detail::in_every_lane<T>(surface_->footprint(number(detail::at(targets, first))));
+    for (Index lane = 1; lane < count; ++lane) {
+      footprints =
+          detail::with_lane<T>(footprints, lane, surface_->footprint(number(detail::at(targets, first + lane))));
+    }
+    const auto local = dent.local(footprints);
+    for (Index lane = 0; lane < count; ++lane) {
+      const int vertex = detail::at(targets, first + lane);
+      const auto sum = detail::widened(simd::get(local, lane)) + dent.coarse(mesh.shares[number(vertex)]);
+      detail::set_point(result, vertex, detail::rounded<T>(sum * (surface_->is_pinned(number(vertex)) ? 0 : 1)));
+    }
+  }
 }
 
 template <Real T, int Dim>

@@ -3,6 +3,7 @@
 #include "supple/core/hide_macros.inc"
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -11,6 +12,7 @@
 #include "supple/core/thread_scratch.hpp"
 #include "supple/correction/body_frame.hpp"
 #include "supple/correction/concept.hpp"
+#include "supple/correction/unbending.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple {
@@ -21,8 +23,9 @@ namespace supple {
 ///
 /// Biharmonic weights know nothing of elasticity: they do not bulge, and have a kink at each handle. That error covers
 /// the whole body, so no local dent can mend it; once it is gone, what remains of a contact is compact. This is the
-/// linear part of the internal correction of Romero 2024, 4.3.1, and needs no training. It is applied in the frame of
-/// the body's best-fit rotation, so rigid motion changes nothing; limbs that turn far from that are relaxed less well.
+/// linear part of the internal correction of Romero 2024, 4.3.1, and needs no training. On a bulky body it is applied
+/// in the frame of the best-fit rotation. A slender one, or one in several pieces, has no such frame, and is relaxed by
+/// `Unbending`.
 ///
 /// Relaxing gathers the strain in a few places, which the subspace's cubature was not chosen for. Unless that is exact,
 /// it is replaced by a `stiffness_cubature` of as many cells.
@@ -41,7 +44,8 @@ class Relaxation {
   Relaxation(const S& subspace, const Archive& archive)
       : Relaxation(subspace,
                    Matrix<T>(archive.matrix<T>("relaxation.basis", subspace.body().rest().size(), subspace.size())),
-                   detail::get_cubature(archive, "relaxation.cubature", subspace.body())) {}
+                   detail::get_cubature(archive, "relaxation.cubature", subspace.body()),
+                   archive.arrays.contains("relaxation.unbending")) {}
 
   template <ReducedSubspace S>
   explicit Relaxation(const S& /*subspace*/) {}
@@ -57,8 +61,17 @@ class Relaxation {
     return data_ && data_->softening.size() > 0 ? &data_->softening : nullptr;
   }
 
+  /// The same, or null in a state that is so bent that it would mislead.
+  [[nodiscard]] const Matrix<T>* softening(const Vector<T>& q) const {
+    return data_ && data_->unbending && !data_->unbending->is_straight(q) ? nullptr : softening();
+  }
+
   void add(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& displacements) const {
     if (!data_) {
+      return;
+    }
+    if (data_->unbending) {
+      data_->unbending->add(data_->basis, q, vertices, displacements);
       return;
     }
     const Square rotation = data_->frame.fit(q, scratch().local).rotation;
@@ -70,6 +83,10 @@ class Relaxation {
   /// For r = R B l, the loads g give B^T R^T g by the local displacements l, and a moment through turning r itself.
   void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) const {
     if (!data_) {
+      return;
+    }
+    if (data_->unbending) {
+      data_->unbending->pull_back(data_->basis, q, vertices, loads, sum);
       return;
     }
     Scratch& work = scratch();
@@ -89,6 +106,7 @@ class Relaxation {
     Cubature<T> cubature;
     detail::BodyFrame<T, Dim> frame;
     Matrix<T> softening;
+    std::optional<detail::Unbending<T, Dim>> unbending;
   };
 
   struct Scratch {
@@ -111,14 +129,20 @@ class Relaxation {
 
   template <HandleSubspace S>
   Relaxation(const S& subspace, const Matrix<T>& basis)
-      : Relaxation(subspace, basis, fit_cubature(base_of(subspace), basis)) {}
+      : Relaxation(subspace, basis, fit_cubature(base_of(subspace), basis), needs_unbending(subspace.body())) {}
 
   template <HandleSubspace S>
-  Relaxation(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule)
-      : data_(std::make_shared<const Data>(Data{{basis, Layout::vectors},
-                                                rule,
-                                                detail::BodyFrame<T, Dim>(subspace),
-                                                fit_softening(base_of(subspace), basis, rule)})) {}
+  Relaxation(const S& subspace, const Matrix<T>& basis, const Cubature<T>& rule, bool unbends)
+      : data_(std::make_shared<const Data>(
+            Data{{basis, Layout::vectors},
+                 rule,
+                 detail::BodyFrame<T, Dim>(subspace),
+                 fit_softening(base_of(subspace), basis, rule),
+                 unbends ? std::make_optional<detail::Unbending<T, Dim>>(subspace.body(), subspace.basis(),
+                                                                         subspace.rest_handles(), rule)
+                         : std::nullopt})) {}
+
+  [[nodiscard]] static bool needs_unbending(const Body<T, Dim>& body);
 
   [[nodiscard]] static Matrix<T> fit_softening(const Base& base, const Matrix<T>& basis, const Cubature<T>& rule);
 

@@ -15,7 +15,18 @@ SUPPLE_INLINE void Relaxation<T, Dim>::save(Archive& archive) const {
   if (data_) {
     archive.put("relaxation.basis", data_->basis.matrix());
     detail::put_cubature(archive, "relaxation.cubature", data_->cubature);
+    if (data_->unbending) {
+      archive.put("relaxation.unbending", Indices{1});
+    }
   }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool Relaxation<T, Dim>::needs_unbending(const Body<T, Dim>& body) {
+  // A cube's diagonal is 1.7 times its size, and that of a bar three times as long as it is wide, 2.3.
+  constexpr double slender = 2.5;
+  return bounding_box(body.rest()).diagonal().norm() > slender * body.size() ||
+         detail::find_components(body.mesh().cells, body.vertex_count()).count > 1;
 }
 
 template <Real T, int Dim>

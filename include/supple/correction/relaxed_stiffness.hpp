@@ -2,6 +2,7 @@
 
 #include "supple/body/cubature.hpp"
 #include "supple/body/element_pack.hpp"
+#include "supple/body/rest_matrices.hpp"
 #include "supple/core/rigid_motion.hpp"
 #include "supple/solve/dense.hpp"
 
@@ -16,20 +17,21 @@ template <Real T, int Dim>
   Matrix<double> stresses = strains;
   for (Index i = 0; i < std::ssize(rule.cells); ++i) {
     const Element<T, Dim>& element = at(body.elements(), at(rule.cells, i));
-    const auto hats = hat_gradients(converted<double>(to_tensor<T>(element.inverse_edges)));
+    const auto hats = precise_hats(element);
     for (Index col = 0; col < fields.cols(); ++col) {
-      const Square h = Tensor<double, Dim, Dim + 1>::generate([&](int axis, int corner) {
-                         return fields(at(element.corners, corner) * Dim + axis, col);
-                       }) *
-                       hats.transpose();
-      const Square stress = hooke(h, element.lame);
+      const Square h = corner_values(element, fields, col) * hats.transpose();
+      const Square stress = rest_stress(body, element.cell, h);
       for (int k = 0; k < Dim * Dim; ++k) {
         strains(i * Dim * Dim + k, col) = h(k % Dim, k / Dim);
         stresses(i * Dim * Dim + k, col) = rule.weights(i) * stress(k % Dim, k / Dim);
       }
     }
   }
-  return cross_product(strains, stresses);
+  Matrix<double> result = cross_product(strains, stresses);
+  if (body.nodal_volumes()) {
+    result += cross_product(fields, nodal_stiffness(body) * fields);
+  }
+  return result;
 }
 
 /// The matrix X for which X^T A X = B, and that only scales the modes which A and B share: (A^-1 B)^(1/2). It takes the

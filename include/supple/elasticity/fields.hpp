@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "supple/body/nodal_averages.hpp"
+#include "supple/core/rigid_motion.hpp"
 #include "supple/elasticity/concept.hpp"
 
 /// Strain and stress in each cell, from the positions of all vertices.
@@ -34,10 +36,19 @@ template <Real T, int Dim>
 template <Real T, int Dim, Elasticity E>
 [[nodiscard]] std::vector<Matrix<T, Dim>> stress_field(const Body<T, Dim>& body, const E& material,
                                                        const Points<T, Dim>& positions) {
-  return cell_field(body, positions, [&](const Element<T, Dim>& element, const Tensor<T, Dim>& f) {
-    return stress_of(in_cells<T, Dim>(material, {&element.cell, 1}), f, element.lame) * f.transpose() *
-           (1 / determinant(f));
-  });
+  Vector<double> swellings(std::ssize(body.elements()));
+  std::vector<Matrix<T, Dim>> field =
+      cell_field(body, positions, [&](const Element<T, Dim>& element, const Tensor<T, Dim>& f) {
+        swellings(element.cell) = determinant(converted<double>(f)) - 1;
+        return stress_of(in_cells<T, Dim>(material, {&element.cell, 1}), f, element.lame) * f.transpose() *
+               (1 / determinant(f));
+      });
+  if (body.nodal_volumes()) {
+    for (Index cell = 0; const double tension : nodal_tensions(body, swellings)) {
+      at(field, cell++).diagonal().array() += static_cast<T>(tension);
+    }
+  }
+  return field;
 }
 
 }  // namespace supple::detail

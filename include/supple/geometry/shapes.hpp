@@ -43,6 +43,12 @@ template <Real T, int Dim = 3>
 template <Real T, int Dim = 3>
 [[nodiscard]] SurfaceMesh<T, Dim> star(T size = T{4} / 100);
 
+/// A soft finger along x, from x = 0, with its back up. It has `segments` ribs that are 1.5 cm wide, 2 cm high and 1.25
+/// cm apart, with slots between them, in cells of 2.5 mm. If it is `hollow`, each rib has a chamber, and a channel
+/// joins them into one closed cavity: a pressure there bends it down (Mosadegh et al. 2014).
+template <Real T>
+[[nodiscard]] VolumeMesh<T, 3> finger(int segments = 7, bool hollow = true);
+
 /// The mesh centred on the origin, and scaled so that its longest side is `side`.
 template <Real T, int Dim>
 [[nodiscard]] SurfaceMesh<T, Dim> fitted(SurfaceMesh<T, Dim> mesh, std::type_identity_t<T> side) {

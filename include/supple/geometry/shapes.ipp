@@ -56,6 +56,42 @@ SUPPLE_INLINE VolumeMesh<T, Dim> block(const Vector<T, Dim>& size, const Eigen::
 
 SUPPLE_FOR_SPACES(FUNCTION, block)
 
+template <Real T>
+SUPPLE_INLINE VolumeMesh<T, 3> finger(int segments, bool hollow) {
+  detail::require(segments > 0 && segments <= 1000, "a finger has 1 to 1000 segments, but ", segments,
+                  " were asked for");
+  const T cell = T(0.0025);
+  const Eigen::Vector3i counts(5 * segments + 3, 8, 6);
+  VolumeMesh<T, 3> whole = block<T, 3>(counts.cast<T>() * cell, counts);
+  whole.vertices.rowwise() -= bounding_box(whole.vertices).min().transpose();
+  const auto is_air = [&](int x, int y, int z) {
+    const int along = (x + 2) % 5;  // Within a rib, whose slot comes first.
+    const bool within = x > 3 && x < counts.x() - 1 && z > 0 && z < 5;
+    const bool chamber = within && (along == 2 || along == 3) && y > 1 && y < 7;
+    const bool channel = within && (z == 2 || z == 3) && y == 2;
+    return (x > 2 && along == 0 && y > 3) || (hollow && (chamber || channel));
+  };
+  Indices numbers(static_cast<std::size_t>(whole.vertices.rows()), -1);
+  Indices kept;
+  Indices corners;
+  for (Index k = 0; k < whole.cells.rows(); ++k) {
+    if (const Eigen::Vector3i brick = (centroid(whole.vertices, whole.cells, k) / cell).template cast<int>();
+        is_air(brick.x(), brick.y(), brick.z())) {
+      continue;
+    }
+    for (const int vertex : corners_of(whole.cells, k)) {
+      if (detail::at(numbers, vertex) < 0) {
+        detail::at(numbers, vertex) = static_cast<int>(kept.size());
+        kept.push_back(vertex);
+      }
+      corners.push_back(detail::at(numbers, vertex));
+    }
+  }
+  return {select(whole.vertices, kept), Simplices<4>::Map(corners.data(), std::ssize(corners) / 4, 4)};
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, finger)
+
 template <Real T, int Dim>
 SUPPLE_INLINE SurfaceMesh<T, Dim> box(const Vector<T, Dim>& size, const Eigen::Matrix<int, Dim, 1>& counts) {
   detail::require(counts.minCoeff() > 0 && size.minCoeff() > 0, "a box's sizes and counts must be positive");

@@ -7,8 +7,9 @@
 namespace supple::detail {
 
 struct PrincipalComponents {
-  Matrix<double> vectors;  ///< In columns, the most important first, and not normalised.
-  double explained = 0;    ///< The share of the samples' squared norm that they span.
+  Matrix<double> vectors;       ///< In columns, the most important first, and not normalised.
+  double explained = 0;         ///< The share of the samples' squared norm that they span.
+  Vector<double> squares = {};  ///< Of the vectors' norms.
 };
 
 /// Up to `count` directions that best span the columns of `samples`, by the method of snapshots (Sirovich 1987). No

@@ -17,7 +17,7 @@ SUPPLE_INLINE PrincipalComponents principal_components(const Samples& samples, c
   // What is left below this is the rounding of single precision.
   const Index kept = std::min(count, (values.array() > 1e-11 * values.maxCoeff()).count());
   return {product(samples, solver.eigenvectors().rightCols(kept).rowwise().reverse()),
-          values.tail(kept).sum() / values.sum()};
+          values.tail(kept).sum() / values.sum(), values.tail(kept).reverse()};
 }
 
 SUPPLE_INSTANCE_OF_FUNCTION(principal_components<Matrix<double>>)

@@ -6,20 +6,19 @@
 #define SUPPLE_DEFER_PREPARATION
 #include "supple/collider/any_collider.hpp"
 #include "supple/correction/multiscale.hpp"
-#include "supple/correction/relaxation.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/integrator/lively.hpp"
-#include "supple/subspace/bgbc.hpp"
+#include "supple/subspace/floating_modes.hpp"
 #include "supple/train/model_file.hpp"
 #undef SUPPLE_DEFER_PREPARATION
 
 namespace supple {
 
-/// Contact finer than the mesh: handles carry the motion, the mesh's compliance the dent down to a cell, and the
+/// Contact finer than the mesh: floating modes carry the motion, the mesh's compliance the dent down to a cell, and the
 /// elastic half-space all below. It needs no training, and takes colliders of any types side by side.
 template <Real T, int Dim>
-using MultiscaleContact = Simulator<Bgbc<T, Dim>, StableNeoHookean, LivelyBdf2<T>, AnyCollider<T, Dim>,
-                                    Sum<Relaxation<T, Dim>, Multiscale<T, Dim>>>;
+using MultiscaleContact =
+    Simulator<FloatingModes<T, Dim>, StableNeoHookean, LivelyBdf2<T>, AnyCollider<T, Dim>, Multiscale<T, Dim>>;
 
 #ifdef SUPPLE_COMPILED
 namespace detail {

@@ -4,10 +4,11 @@
 #include <vector>
 
 #include "supple/contact/system.hpp"
+#include "supple/potential/added_terms.hpp"
 #include "supple/potential/colliders.hpp"
 #include "supple/potential/erased/correction.hpp"
 #include "supple/potential/erased/potential.hpp"
-#include "supple/potential/loads.hpp"
+#include "supple/potential/load_dent.hpp"
 #include "supple/potential/viscosity.hpp"
 
 namespace supple::detail {
@@ -43,6 +44,9 @@ class BodyEnergy {
   [[nodiscard]] ContactSystem<T, Dim>& contact() { return *contact_; }
   [[nodiscard]] const ContactSystem<T, Dim>& contact() const { return *contact_; }
   [[nodiscard]] Loads<T, Dim>& loads() { return loads_; }
+  [[nodiscard]] const Loads<T, Dim>& loads() const { return loads_; }
+  [[nodiscard]] AddedTerms<T, Dim>& added() { return added_; }
+  [[nodiscard]] const AddedTerms<T, Dim>& added() const { return added_; }
   [[nodiscard]] std::span<Polymorphic<ErasedPotential<T, Dim>>> potentials() { return potentials_; }
   [[nodiscard]] std::span<const Polymorphic<ErasedPotential<T, Dim>>> potentials() const { return potentials_; }
   [[nodiscard]] const Frames<Dim>& frames() const { return shape_.frames; }  ///< Of the state last evaluated.
@@ -98,6 +102,12 @@ class BodyEnergy {
 
   [[nodiscard]] StepStart<T, Dim>& start() { return start_; }
 
+  /// Tells the loads and the added terms that a solve begins.
+  void begin_loads() {
+    load_dent_.begin();
+    added_.begin();
+  }
+
   /// Calls `use` with what the contact system sees.
   void with_scene(FunctionRef<void(const ContactScene<T, Dim>&)> use);
 
@@ -120,6 +130,11 @@ class BodyEnergy {
  private:
   void place(const Vector<T>& q);
 
+  [[nodiscard]] auto compliance() const {
+    return [this](std::span<const int> sources, const Points<T, Dim>& forces, std::span<const int> targets,
+                  Points<T, Dim>& result) { correction_->respond(sources, forces, targets, result); };
+  }
+
   Polymorphic<ErasedSubspace<T, Dim>> subspace_;
   Colliders<T, Dim> colliders_;
   Polymorphic<ErasedCorrection<T, Dim>> correction_;
@@ -127,6 +142,9 @@ class BodyEnergy {
   Polymorphic<ContactSystem<T, Dim>> contact_;
   std::vector<Polymorphic<ErasedPotential<T, Dim>>> potentials_;
   Loads<T, Dim> loads_;
+  LoadDent<T, Dim> load_dent_;
+  bool loads_dent_;
+  AddedTerms<T, Dim> added_;
   Viscosity<T, Dim> viscosity_;
   StepStart<T, Dim> start_;
 

@@ -22,6 +22,9 @@ SUPPLE_INLINE BodyEnergy<T, Dim>::BodyEnergy(Policies<T, Dim>& policies, const C
                                                   traits_.dents_every_collider})),
       potentials_(std::move(policies.potentials)),
       loads_(body()),
+      load_dent_(body()),
+      loads_dent_(correction_->dents_under_loads()),
+      added_(body()),
       viscosity_(body(), policies.rule, correction_->relaxation_time()),
       shape_(body().vertex_count()),
       slope_(body().vertex_count()) {}
@@ -35,6 +38,7 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::corrected_displacements(std::span<const i
     add_point(result, vertex, point(shape_.dent, vertex));
   }
   correction_->add_dent(vertices, result);
+  load_dent_.add(vertices, result);
 }
 
 template <Real T, int Dim>
@@ -74,16 +78,23 @@ SUPPLE_INLINE auto BodyEnergy<T, Dim>::sum_terms(const Vector<T>& q) -> Sums {
   };
   contact_->evaluate(slope_, [&](double energy) { add(energy); });
   sums.strain = add(potentials_[0]->evaluate(shape_, slope_));
-  add(loads_.evaluate(shape_, slope_));
+  add(loads_dent_ ? load_dent_.evaluate(loads_, compliance(), shape_, slope_) : loads_.evaluate(shape_, slope_));
+  add(added_.evaluate(shape_, slope_));
   for (auto& potential : potentials().subspan(1)) {
     add(potential->evaluate(shape_, slope_));
+  }
+
+  // Unless a dent has taken some of the state, viscosity reads the vertices that strain has read.
+  const bool shared = !subspace_->traits().posed && !traits_.reads_poses;
+  if (viscosity_.is_active() && shared) {
+    add(viscosity_.evaluate(shape_, slope_));
   }
 
   correction_->pull_back(shape_.coordinates, shape_.placed.items(), slope_.smooth, slope_.coordinates);
   slope_.state += slope_.coordinates;
   reactions_.clear();
   correction_->pull_back_dents(colliders_.list(), shape_, slope_, reactions_);
-  if (viscosity_.is_active()) {
+  if (viscosity_.is_active() && !shared) {
     show_to_viscosity(q);
     add(viscosity_.evaluate(shape_.frames.carried));
     if (subspace_->traits().posed) {
@@ -101,9 +112,10 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::add_hessians(bool abrupt, CoupledHessian<
     for (const Touch<T, Dim>& spring : contact_->springs(shape_)) {
       hessian.add_touch(spring);
     }
-    loads_.linearize(shape_, hessian);
+    loads_dent_ ? load_dent_.linearize(loads_, shape_, hessian) : loads_.linearize(shape_, hessian);
     correction_->linearize(colliders_.list(), hessian);
   }
+  added_.linearize(!abrupt, shape_, hessian);
   for (auto& potential : potentials_) {
     if (potential->abrupt() == abrupt) {
       potential->linearize(shape_, hessian);
@@ -123,7 +135,8 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::place(const Vector<T>& q) {
   correction_->press_dents(colliders_.list(), contact_->grips(), shape_);
   with_scene([&](const ContactScene<T, Dim>& scene) {
     contact_->mark(scene);
-    loads_.mark(shape_);
+    loads_dent_ ? load_dent_.mark(loads_, shape_) : loads_.mark(shape_);
+    added_.mark(shape_);
     for (auto& potential : potentials_) {
       potential->mark(shape_);
     }
@@ -135,6 +148,9 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::place(const Vector<T>& q) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void BodyEnergy<T, Dim>::finish() {
+  load_dent_.finish(compliance(), frames(), [&](Points<T, Dim>& result) {
+    correction_->displace(shape_.coordinates, body().boundary().vertices, result);
+  });
   if (contact_->stiffness() != nullptr) {
     correction_->finish(colliders_.list(), *contact_->stiffness());
   }

@@ -29,7 +29,8 @@ struct AnyHessian {
   void add_vertex(int vertex, const Tensor<T, Dim>& stiffness);
   void add_touch(const Touch<T, Dim>& touch);
   void add_stencil(const Stencil<T, Dim>& stencil);  ///< In a nodal subspace only.
-  void add_link(const Link<T>& link);                ///< On a skeleton only.
+  void add_curvature(const Curvature<T, Dim>& curvature);
+  void add_link(const Link<T>& link);  ///< On a skeleton only.
   void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness);
 };
 

@@ -30,6 +30,7 @@ class CoupledHessian {
 
   void add_mass(T scale) { own_->add_mass(scale); }
   void add_stencil(const Stencil<T, Dim>& stencil) { own_->add_stencil(stencil); }
+  void add_curvature(const Curvature<T, Dim>& curvature) { own_->add_curvature(curvature); }
   void add_link(const Link<T>& link) { own_->add_link(link); }
   void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
     own_->add_cells(packs, stiffness);
@@ -47,9 +48,11 @@ class CoupledHessian {
   }
 
   /// `view` is of the subspace's part of `state`, and `weight` that of inertia. The stiffnesses at vertices act through
-  /// `corrected`, if there is one, and otherwise through the subspace.
+  /// `corrected`, if there is one, and otherwise through the subspace. If `only_springs`, nothing else resists a rigid
+  /// motion.
   void factor(const std::optional<PullBack<T, Dim>>& corrected, FloatingSpace<T, Dim>& space, const View& view,
-              const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight);
+              const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight,
+              bool only_springs);
 
   void solve(Vector<double>& vector);
 

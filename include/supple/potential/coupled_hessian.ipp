@@ -12,14 +12,14 @@ template <Real T, int Dim>
 SUPPLE_INLINE void CoupledHessian<T, Dim>::factor(const std::optional<PullBack<T, Dim>>& corrected,
                                                   FloatingSpace<T, Dim>& space, const View& view,
                                                   const Frames<Dim>& frames, const Rigid& rigid,
-                                                  const Vector<double>& state, double weight) {
+                                                  const Vector<double>& state, double weight, bool only_springs) {
   if (corrected) {
     own_->add_matrix(corrected_.gather(*corrected, view.q.size(), springs_));
   } else {
     own_->add_springs(springs_);
   }
   own_->factor();
-  level_.factor(space, view, weight, springs_);
+  level_.factor(space, view, only_springs ? weight : 0, springs_);
   const Index size = rigid.count() * freedoms;
   schur_.setZero(size, size);
   couplings_.resize(static_cast<std::size_t>(size));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "supple/core/parallel.hpp"
 #include "supple/elasticity/concept.hpp"
 #include "supple/potential/concept.hpp"
+#include "supple/potential/nodal_volumes.hpp"
 #include "supple/potential/packed_cubature.hpp"
 #include "supple/potential/small_strain.hpp"
 
@@ -24,13 +26,17 @@ class Elastic {
  public:
   static constexpr bool abrupt = false;
 
-  Elastic(Body<T, Dim> body, E material, const Cubature<T>& rule)
+  /// `dents` says that the shape may have a dent.
+  Elastic(Body<T, Dim> body, E material, const Cubature<T>& rule, bool dents = true)
       : body_(std::move(body)),
         material_(std::move(material)),
         cells_(body_, rule),
         dented_(std::ssize(body_.elements())) {
     if constexpr (requires { material_.check(body_); }) {
       material_.check(body_);
+    }
+    if (body_.nodal_volumes()) {
+      volumes_.emplace(body_, rule, dents);
     }
     unstressed_ = std::ranges::all_of(cells_.packs, [&](const ElementPack<T, Dim>& pack) {
       const auto stress = stress_of(in_cells<V, Dim>(material_, pack.cells), Tensor<V, Dim>::identity(), pack.lame);
@@ -42,6 +48,9 @@ class Elastic {
 
   void mark(Shape<T, Dim>& shape) {
     shape.placed.insert(cells_.vertices);
+    if (volumes_) {
+      shape.placed.insert(volumes_->vertices());
+    }
     dented_.clear();
     for (const int vertex : shape.dented.items()) {
       dented_.insert(body_.cells_at(vertex));
@@ -56,7 +65,7 @@ class Elastic {
     turn_ = CarriedTurn<T, Dim>(shape.frames.carried);
     const Index smooth_packs = std::ssize(cells_.packs);
     const Index total = smooth_packs + simd::padded<T>(dented_.size()) / pack_size<T>;
-    double energy = 0;
+    double energy = volumes_ ? volumes_->evaluate(shape, slope) : 0;
     for (Index first = 0; first < total; first += std::ssize(staged_)) {
       const Index count = std::min(std::ssize(staged_), total - first);
       // Fewer packs take less time to work out than to send to another core.
@@ -84,12 +93,21 @@ class Elastic {
 
   /// Of the smooth part alone.
   template <HessianOf<T, Dim> H>
-  void linearize(const Shape<T, Dim>& shape, H& hessian) const {
-    hessian.add_cells(std::span(cells_.packs), [&](const ElementPack<T, Dim>& pack) SUPPLE_FLATTEN {
-      return stiffness_of(in_cells<V, Dim>(material_, pack.cells), turn_.deformation(pack.gradient(shape.smooth)),
-                          pack.lame) *
-             pack.volume;
-    });
+  void linearize(const Shape<T, Dim>& shape, H& hessian) {
+    hessian.add_cells(
+        std::span<const ElementPack<T, Dim>>(cells_.packs), [&](const ElementPack<T, Dim>& pack) SUPPLE_FLATTEN {
+          const Tensor<V, Dim> f = turn_.deformation(pack.gradient(shape.smooth));
+          auto stiffness = stiffness_of(in_cells<V, Dim>(material_, pack.cells), f, pack.lame);
+          if (volumes_) {
+            stiffness += volumes_->tension_stiffness((&pack - cells_.packs.data()) * pack_size<T>, pack, f);
+          }
+          return stiffness * pack.volume;
+        });
+    if constexpr (requires { hessian.add_curvature(volumes_->squares()); }) {
+      if (volumes_) {
+        hessian.add_curvature(volumes_->squares());
+      }
+    }
   }
 
  private:
@@ -130,6 +148,7 @@ class Elastic {
   Body<T, Dim> body_;
   E material_;
   PackedCubature<T, Dim> cells_;
+  std::optional<NodalVolumes<T, Dim>> volumes_;
   bool unstressed_ = false;   ///< At rest. A user's material may not be.
   CarriedTurn<T, Dim> turn_;  ///< Never with a dent.
   IndexSet dented_;           ///< Cells.

@@ -96,25 +96,6 @@ class FloatingFrames {
   /// In a basis of vectors: the affine map that fits a state best, from the arms at rest to the places.
   [[nodiscard]] Field affine_part(const Vector<double>& q) const;
 
-  /// Calls `visit(vertex, point, weight)` for the weights that are not zero.
-  template <class Visit>
-  static void for_each_weight(const ErasedSubspace<T, Dim>& subspace, const Visit& visit) {
-    const SubspaceTraits<T, Dim> traits = subspace.traits();
-    const Index vertices = subspace.body().vertex_count();
-    const Index points = subspace.size() / Dim;
-    for (int vertex = 0; vertex < vertices; ++vertex) {
-      if (traits.nodal) {
-        visit(vertex, vertex, 1.0);
-      } else {
-        for (int k = 0; k < points; ++k) {
-          if (const double weight = traits.basis->matrix()(vertex, k); weight != 0) {
-            visit(vertex, k, weight);
-          }
-        }
-      }
-    }
-  }
-
   /// Vertices are in one piece if a cell, a handle or a group of pins joins them. Returns a vertex of each point.
   Indices find_pieces(const ErasedSubspace<T, Dim>& subspace);
 

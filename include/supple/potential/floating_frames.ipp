@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "supple/body/frames.hpp"
-#include "supple/geometry/adjacency.hpp"
+#include "supple/body/pieces.hpp"
 #include "supple/potential/floating_frames.hpp"
 
 namespace supple::detail {
@@ -148,14 +148,9 @@ SUPPLE_INLINE auto FloatingFrames<T, Dim>::affine_part(const Vector<double>& q) 
 template <Real T, int Dim>
 SUPPLE_INLINE Indices FloatingFrames<T, Dim>::find_pieces(const ErasedSubspace<T, Dim>& subspace) {
   const Body<T, Dim>& body = subspace.body();
-  DisjointSets sets(body.vertex_count());
-  const auto join = [&](std::span<const int> vertices) {
-    std::ranges::for_each(vertices, [&](int vertex) { sets.join(vertices[0], vertex); });
-  };
-  std::ranges::for_each(body.elements(), join, &Element<T, Dim>::corners);
-  std::ranges::for_each(body.pin_groups(), join);
+  DisjointSets sets = joined_vertices(body);
   Indices owners(static_cast<std::size_t>(subspace.size() / Dim), -1);
-  for_each_weight(subspace, [&](int vertex, int k, double /*weight*/) {
+  subspace.for_each_weight([&](int vertex, int k, double /*weight*/) {
     sets.join(vertex, at(owners, k) = at(owners, k) < 0 ? vertex : at(owners, k));
   });
   pieces_.resize(1);
@@ -200,7 +195,7 @@ SUPPLE_INLINE void FloatingFrames<T, Dim>::find_points(const ErasedSubspace<T, D
       added.rest = widened(point(*traits.rest_handles, k++));
     }
   }
-  for_each_weight(subspace, [&](int vertex, int k, double weight) {
+  subspace.for_each_weight([&](int vertex, int k, double weight) {
     at(points_, k).share += weight * share(body, vertex);
     at(points_, k).lever += arm(body, vertex) * (weight * share(body, vertex));
   });

@@ -29,7 +29,7 @@ class Imbalance {
                   double rigid_norm, double inertia);
 
  private:
-  /// A smooth basis averages the noise of the vertices' forces, to about this share.
+  /// A smooth basis averages the noise of the vertices' forces, to about this share. Floating modes are not all smooth.
   static constexpr double reduced_share = 0.1;
 
   double size_;

@@ -18,13 +18,14 @@ SUPPLE_INLINE Imbalance<T, Dim>::Imbalance(const ErasedSubspace<T, Dim>& subspac
   const Body<T, Dim>& body = subspace.body();
   Vector<double> own = Vector<double>::Zero(body.vertex_count());
   for (const Element<T, Dim>& element : body.elements()) {
-    const auto hats = hat_gradients(converted<double>(to_tensor<T>(element.inverse_edges)));
+    const auto hats = precise_hats(element);
     for (int k = 0; k <= Dim; ++k) {
-      own(at(element.corners, k)) +=
-          element.volume * (element.lame.lambda + 2.0 * element.lame.mu) * inner(hats[k], hats[k]);
+      own(at(element.corners, k)) += element.volume *
+                                     (element.lame.lambda + element.nodal_lambda + 2.0 * element.lame.mu) *
+                                     inner(hats[k], hats[k]);
     }
   }
-  stiffness_ = own.norm() * (subspace.traits().nodal ? 1 : reduced_share);
+  stiffness_ = own.norm() * (subspace.traits().nodal || subspace.traits().tied ? 1 : reduced_share);
 }
 
 template <Real T, int Dim>

@@ -9,8 +9,13 @@
 
 namespace supple {
 
+namespace detail {
+template <Real T, int Dim>
+class LoadDent;
+}  // namespace detail
+
 /// What a program applies to single vertices: constant forces, and springs of zero length to a target. Each stays
-/// until it is changed, and only the first at a vertex allocates.
+/// until it is changed, dents the surface if the method has a compliance, and only the first at a vertex allocates.
 template <Real T, int Dim>
 class Loads {
  public:
@@ -20,6 +25,7 @@ class Loads {
 
   /// In N.
   void set_force(int vertex, const Vector<T, Dim>& force);
+  void add_force(int vertex, const Vector<T, Dim>& force) { set_force(vertex, at_vertex(vertex).force + force); }
 
   /// `stiffness` is in N/m. Call it again to move the target.
   void set_spring(int vertex, const Vector<T, Dim>& target, T stiffness);
@@ -45,6 +51,8 @@ class Loads {
   }
 
  private:
+  friend detail::LoadDent<T, Dim>;
+
   struct Load {
     Vector<T, Dim> force = Vector<T, Dim>::Zero();
     Vector<T, Dim> goal = Vector<T, Dim>::Zero();  ///< A displacement.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <span>
 #include <utility>
@@ -24,20 +25,22 @@ class MatrixFreeHessian {
     state_ = state;
     mass_ = 0;
     cells_.clear();
+    kept_counts_ = {};
     revert();
   }
 
-  static void keep() {}
+  void keep() { kept_counts_ = {std::ssize(others_.blocks()), others_.square_count()}; }
 
   void revert() {
     springs_.clear();
-    stencils_.clear();
+    others_.truncate(kept_counts_[0], kept_counts_[1]);
   }
 
   void add_mass(T scale) { mass_ += scale; }
   void add_vertex(int vertex, const Tensor<T, Dim>& stiffness) { springs_.emplace_back(vertex, stiffness); }
   void add_matrix(const Matrix<T>& term) { dense_ = term; }  ///< Once before each `factor`, or never.
-  void add_stencil(const Stencil<T, Dim>& stencil) { stencils_.push_back(stencil); }
+  void add_stencil(const Stencil<T, Dim>& stencil) { stencil.add_to(others_); }
+  void add_curvature(const Curvature<T, Dim>& curvature) { others_.add(curvature); }
 
   void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) {
     const Index first = std::ssize(cells_);
@@ -69,7 +72,8 @@ class MatrixFreeHessian {
   T mass_ = 0;
   std::vector<Cells> cells_;
   std::vector<std::pair<int, Tensor<T, Dim>>> springs_;
-  std::vector<Stencil<T, Dim>> stencils_;
+  Curvature<T, Dim> others_;
+  std::array<Index, 2> kept_counts_{};
   Matrix<T> dense_;
   IndexSet vertices_;
   std::vector<Tensor<T, Dim>> inverses_;

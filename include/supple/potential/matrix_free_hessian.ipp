@@ -23,6 +23,12 @@ SUPPLE_INLINE void MatrixFreeHessian<T, Dim>::factor() {
   for (const auto& spring : springs_) {
     vertices_.insert({&spring.first, 1});
   }
+  for (const auto& block : others_.blocks()) {
+    vertices_.insert(std::array{block.row, block.col});
+  }
+  for (const auto& entry : others_.entries()) {
+    vertices_.insert({&entry.vertex, 1});
+  }
   if (subspace_->traits().nodal) {
     invert_diagonal();
   }
@@ -62,9 +68,7 @@ SUPPLE_INLINE void MatrixFreeHessian<T, Dim>::multiply(const Vector<T>& tangent,
   for (const auto& [vertex, stiffness] : springs_) {
     add_point(loads_, vertex, to_matrix(stiffness * to_tensor<T>(point(field_, vertex))));
   }
-  for (const Stencil<T, Dim>& stencil : stencils_) {
-    stencil.multiply(field_.data(), loads_.data());
-  }
+  others_.multiply(field_.data(), loads_.data());
   subspace_->momentum(change_, image_);
   image_ *= mass_;
   for (Index col = 0; col < dense_.cols(); ++col) {
@@ -97,11 +101,7 @@ SUPPLE_INLINE void MatrixFreeHessian<T, Dim>::invert_diagonal() {
   for (const auto& [vertex, stiffness] : springs_) {
     at(inverses_, vertex) += stiffness;
   }
-  for (const Stencil<T, Dim>& stencil : stencils_) {
-    for (int k = 0; k <= Dim; ++k) {
-      at(inverses_, at(stencil.vertices, k)) += stencil.block(k, k);
-    }
-  }
+  others_.add_diagonal(inverses_);
   for (Tensor<T, Dim>& block : inverses_) {
     block = inverse(block + Tensor<T, Dim>::identity() * (T(1e-4) * trace(block)));
   }

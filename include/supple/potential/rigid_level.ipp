@@ -11,7 +11,8 @@ template <Real T, int Dim>
 SUPPLE_INLINE void RigidLevel<T, Dim>::factor(FloatingSpace<T, Dim>& space,
                                               const typename FloatingSpace<T, Dim>::View& view, double weight,
                                               std::span<const Spring> springs) {
-  factors_.resize(weight > 0 && space.layout().any_loose() ? space.layout().pieces().size() : 0);
+  factors_.resize(
+      weight > 0 && space.layout().any_loose() && !space.subspace().traits().tied ? space.layout().pieces().size() : 0);
   if (factors_.empty()) {
     return;
   }

@@ -5,6 +5,7 @@
 #include "supple/integrator/concept.hpp"
 #include "supple/potential/body_energy.hpp"
 #include "supple/potential/imbalance.hpp"
+#include "supple/potential/kept_hessian.hpp"
 #include "supple/potential/mass_terms.hpp"
 
 namespace supple::detail {
@@ -43,6 +44,12 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 
   void set_gravity(const Vector<T, Dim>& acceleration);
 
+  /// Takes gravity, the pins' poses, the loads and the added terms from the energy of the same body.
+  void copy_loads(const TotalEnergy& other);
+
+  void save_hessian(Archive& archive) const { kept_.save(archive); }
+  void restore_hessian(const Archive& archive) { kept_.restore(archive, space_.size(), hessian_.own()); }
+
   /// Unless `begin_step` follows, there is no viscosity, and friction has the limits of the last step.
   void set_inertia(const State& target, double weight);
 
@@ -61,7 +68,8 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 
   void solve(Vector<double>& vector) { hessian_.solve(vector); }
 
-  /// Brings the contact up to the state last evaluated, unless it is within a share of the load already.
+  /// Brings the contact and the added terms up to the state last evaluated, unless it is within a share of the load
+  /// already.
   Renewal renew(double tolerance);
 
   /// Ends a step at the state last evaluated. The next starts from its normal forces, less what nothing balances.
@@ -102,6 +110,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   MassTerms<T, Dim> mass_;
   Imbalance<T, Dim> imbalance_;
   PoseTrack<T> poses_;
+  Vector<T, Dim> gravity_ = Vector<T, Dim>::Zero();
 
   // The state last evaluated.
   State state_;
@@ -112,6 +121,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   double load_ = 0;
   Balance balance_;
   CoupledHessian<T, Dim> hessian_;
+  KeptHessian<T, Dim> kept_;
 
   // Scratch.
   View other_view_;

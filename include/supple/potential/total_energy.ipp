@@ -33,6 +33,15 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::set_gravity(const Vector<T, Dim>& accele
   require(acceleration.allFinite(), "gravity is not finite");
   mass_.set_gravity(widened(acceleration));
   this->colliders().rigid().set_gravity(widened(acceleration));
+  gravity_ = acceleration;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::copy_loads(const TotalEnergy& other) {
+  set_gravity(other.gravity_);
+  std::ranges::copy(other.space_.pins(), space_.pins().begin());
+  this->loads() = other.loads();
+  this->added() = other.added();
 }
 
 template <Real T, int Dim>
@@ -40,6 +49,7 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::set_inertia(const State& target, double 
   mass_.aim(target, weight);
   this->colliders().rigid().aim(target, weight);
   this->viscosity().stop();
+  kept_.begin();
   StepStart<T, Dim>& start = this->start();
   start.seconds = start.inertia = start.force = 0;
   space_.look(target, other_view_);
@@ -51,6 +61,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::start_from(const State& state, const View& view) {
   StepStart<T, Dim>& start = this->start();
   start.state = view.left;
+  this->begin_loads();
   start.loose = space_.layout().any_loose() || this->body().pinned().empty() || rigid().count() > 0;
   start.frames.pieces = this->frames().pieces;
   start.frames.to_world = view.frames;
@@ -65,7 +76,8 @@ template <Real T, int Dim>
 SUPPLE_INLINE Renewal TotalEnergy<T, Dim>::renew(double tolerance) {
   Renewal renewal;
   this->with_scene([&](const auto& scene) { renewal = this->contact().renew(scene, tolerance * load_); });
-  return renewal;
+  const Renewal added = this->added().renew(tolerance * load_);
+  return {renewal.changed || added.changed, renewal.settled && added.settled};
 }
 
 template <Real T, int Dim>
@@ -74,6 +86,7 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::accept() {
   const double share = balance_.residual < trusted_residual ? 1 : std::max(0.0, 1 - unbalanced);
   this->with_scene([&](const auto& scene) { this->contact().accept(scene, share); });
   this->correction().remember();
+  kept_.accept(hessian_.own());
   this->colliders().remember_poses();
   poses_.last = poses_.next;
 }
@@ -173,12 +186,12 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::linearize(bool afresh) {
     this->correction().advance();
   }
   hessian_.drop_springs();
-  if (afresh) {
+  if (kept_.must_assemble(afresh, view_.q, space_.floating() ? mass_.weight() : 0, scale(), hessian_.own())) {
     hessian_.own().clear(view_.q);
     this->add_hessians(false, hessian_);
     // A correction may know how much softer it makes the body at rest, which holds in the body's own axes.
     if (space_.floating()) {
-      this->correction().soften(hessian_.own());
+      this->correction().soften(view_.q, hessian_.own());
     }
     hessian_.add_mass(static_cast<T>(mass_.weight()));
     hessian_.own().keep();
@@ -191,7 +204,7 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::linearize(bool afresh) {
   };
   // A dent's cushion makes contact soft enough for the subspace's own Jacobian, which costs far less.
   hessian_.factor(traits().smooth && !traits().dents ? std::optional<PullBack<T, Dim>>(corrected) : std::nullopt,
-                  space_, view_, this->frames(), rigid(), state_, mass_.weight());
+                  space_, view_, this->frames(), rigid(), state_, mass_.weight(), this->added().empty());
 }
 
 template <Real T, int Dim>
@@ -215,11 +228,17 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
   const double stiffness = mass_.weight() * total_mass();
   const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
                                             gradient.tail(rigid().count() * freedoms).norm(), stiffness);
-  const double applied = std::max(
-      {total_mass() * mass_.acceleration(), this->contact().normal_force(), this->loads().total(this->shape())});
+  // A pressure's forces mostly cancel, and what bends the body is far less.
+  constexpr double added_share = 0.1;
+  const double applied = std::max({total_mass() * mass_.acceleration(), this->contact().normal_force(),
+                                   this->loads().total(this->shape()), added_share * this->added().force()});
   // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
   const double reaction_share = this->subspace().traits().posed ? 1 : 0.1;
-  load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), imbalance.reaction * reaction_share});
+  // Ties bear forces too, which are no load. There the strain energy over the displacement stands for the reactions.
+  const double moved = view_.left.cwiseAbs().maxCoeff();
+  const double reaction =
+      !this->subspace().traits().tied ? imbalance.reaction : (moved > 0 ? 2 * std::abs(strain_energy_) / moved : 0);
+  load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), reaction * reaction_share});
   if (applied == 0 && stiffness == 0) {
     // A body that relaxes has no load but its own stress, and is at rest once its strain is 1e-9 or so.
     load_ = std::max(load_, 1e-6 * this->body().material().young * std::pow(scale(), Dim - 1));

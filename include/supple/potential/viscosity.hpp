@@ -43,6 +43,9 @@ class Viscosity {
   /// Returns the potential, and leaves its slope at each vertex in `loads`.
   double evaluate(const RigidMotion<Dim>& carried);
 
+  /// The same with the field taken from a shape's smooth part, and the loads added to its slope.
+  double evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope);
+
   [[nodiscard]] Points<T, Dim>& loads() { return loads_; }
 
   /// The Gauss-Newton part, (dE/dF)^T C (dE/dF), at the field last evaluated.

@@ -65,6 +65,18 @@ SUPPLE_INLINE double Viscosity<T, Dim>::evaluate(const RigidMotion<Dim>& carried
   return energy;
 }
 
+template <Real T, int Dim>
+SUPPLE_INLINE double Viscosity<T, Dim>::evaluate(const Shape<T, Dim>& shape, Slope<T, Dim>& slope) {
+  for (const int vertex : vertices()) {
+    set_point(field_, vertex, point(shape.smooth, vertex));
+  }
+  const double energy = evaluate(shape.frames.carried);
+  for (const int vertex : vertices()) {
+    add_point(slope.smooth, vertex, point(loads_, vertex));
+  }
+  return energy;
+}
+
 SUPPLE_FOR_SPACES(CLASS, Viscosity)
 
 }  // namespace supple::detail

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "supple/integrator/quasistatic.hpp"
+#include "supple/simulator/inverse_control.hpp"
 #include "supple/simulator/scene.hpp"
 
 namespace supple {
@@ -90,6 +91,41 @@ class CommonCalls {
   void set_gravity(const Vector<T, Dim>& acceleration) { scene_.energy().set_gravity(acceleration); }
   void move_pins(const Pose<T, Dim>& pose, Index group = 0) { scene_.move_pins(pose, group); }
   [[nodiscard]] Loads<T, Dim>& loads() { return scene_.energy().loads(); }
+
+  // Actuators, by number: see potential/actuator.hpp. A reference to one holds until another is added.
+  Index add_actuator(Actuator<Dim> actuator) { return scene_.energy().added().add(std::move(actuator)); }
+  [[nodiscard]] Index actuator_count() const { return scene_.energy().added().actuator_count(); }
+  [[nodiscard]] Actuator<Dim>& actuator(Index number) { return scene_.energy().added().actuator(number); }
+  [[nodiscard]] const Actuator<Dim>& actuator(Index number) const { return scene_.energy().added().actuator(number); }
+
+  /// How a vertex's place at equilibrium changes with each actuator's input, a column each. It leaves all as it was.
+  [[nodiscard]] Matrix<double> sensitivity(int vertex) { return InverseControl<T, Dim>(scene_, vertex).sensitivity(); }
+
+  /// Sets the actuators so that a vertex comes to rest as near to a target as it can, and leaves the body there.
+  ReachReport reach(int vertex, const Vector<T, Dim>& target, const ReachOptions& options = {}) {
+    return InverseControl<T, Dim>(scene_, vertex).reach(target.template cast<double>(), options);
+  }
+
+  // Terms of your own. Like loads, they are in no stored model or state.
+  template <EnergyTerm<Dim> P>
+  PotentialId<P> add_potential(P term) {
+    return {scene_.energy().added().add(Polymorphic<ErasedTerm<Dim>>::template make<TermOf<P, Dim>>(std::move(term)))};
+  }
+  template <EnergyTerm<Dim> P>
+  [[nodiscard]] P& potential(PotentialId<P> id) {
+    auto* const term = dynamic_cast<TermOf<P, Dim>*>(&scene_.energy().added().term(id.number));
+    if (term == nullptr) {
+      fail("potential ", id.number, " is of another type: its id is from another simulator");
+    }
+    return term->get();
+  }
+  template <EnergyTerm<Dim> P>
+  void remove_potential(PotentialId<P> id) {
+    scene_.energy().added().remove(id.number);
+  }
+
+  /// Takes gravity, the pins' poses, the loads, the actuators and the potentials from any simulator of the same body.
+  void copy_loads(const CommonCalls& other) { scene_.copy_loads(other.scene_); }
 
   // The state. A motion has the subspace's coordinates, and then the simulated colliders'; setting one solves nothing.
   // An archive has all that stepping changes, for the same subspace and colliders. One that is refused changes nothing.

@@ -25,8 +25,8 @@ template <Real T, int Dim, Potential<T, Dim> P>
 
 template <Real T, int Dim, Elasticity E>
 [[nodiscard]] Polymorphic<ErasedPotential<T, Dim>> erase_strain_energy(const Body<T, Dim>& body, const E& material,
-                                                                       const Cubature<T>& rule) {
-  return erase_potential<T, Dim>(Elastic<T, Dim, E>(body, material, rule));
+                                                                       const Cubature<T>& rule, bool dents) {
+  return erase_potential<T, Dim>(Elastic<T, Dim, E>(body, material, rule, dents));
 }
 
 template <Subspace S, LinearSolver L, Real T = typename S::Scalar>
@@ -58,7 +58,7 @@ template <Subspace S, Elasticity E, LinearSolver L, Collider C, Correction R>
   if constexpr (PosedSubspace<S>) {
     potentials.push_back(erase_potential<T, dim>(UnposedElastic<S, E>(subspace, elasticity, rule)));
   } else {
-    potentials.push_back(erase_strain_energy(subspace.body(), elasticity, rule));
+    potentials.push_back(erase_strain_energy(subspace.body(), elasticity, rule, reads_poses<R, S, C>));
   }
   if constexpr (NodalSubspace<S>) {
     potentials.push_back(erase_potential<T, dim>(SelfContact<T, dim>(subspace.body(), contact)));

@@ -51,6 +51,7 @@ class Readings {
   Energies energies_;
   std::vector<RigidMotion<Dim>> frames_;
   Vector<double> slope_;
+  Vector<T> state_;                 ///< Within the frames.
   std::vector<Pose<T, Dim>> pins_;  ///< Within the frames.
 };
 

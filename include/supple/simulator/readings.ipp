@@ -18,6 +18,7 @@ SUPPLE_INLINE void Readings<T, Dim>::take(TotalEnergy<T, Dim>& energy, const Vec
   energies_ = {energy.kinetic_energy(velocity), energy.gravitational_energy(), energy.strain_energy()};
   frames_ = energy.view().frames;
   slope_ = energy.coordinate_slope();
+  state_ = energy.view().q;
   const auto pins = energy.space().local_pins(energy.view());
   pins_.assign(pins.begin(), pins.end());
 }
@@ -38,13 +39,15 @@ SUPPLE_INLINE Wrench<T, Dim> Readings<T, Dim>::reaction(const ErasedSubspace<T, 
   const Body<T, Dim>& body = subspace.body();
   const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
   std::vector<Pose<T, Dim>> poses(pins_.size(), Pose<T, Dim>::Identity());
+  Vector<T> still = state_;
+  subspace.drive(poses, still);
   const auto work = [&](int axis, int along) {
     Pose<T, Dim>& pose = at(poses, group) = Pose<T, Dim>::Identity();
     pose(axis, along) += along < Dim ? 1 : body.size();
     pose(axis, Dim) -= along < Dim ? middle(along) : 0;
-    Vector<T> q = Vector<T>::Zero(subspace.size());
+    Vector<T> q = still;
     subspace.drive(poses, q);
-    return -slope_.dot(q.template cast<double>()) / (along < Dim ? 1 : body.size());
+    return -slope_.dot((q - still).template cast<double>()) / (along < Dim ? 1 : body.size());
   };
   const auto force = Tensor<double, Dim, 1>::of([&](int axis) { return work(axis, Dim); });
   const auto moment = Tensor<double, Dim>::generate(work) * RigidMotion<Dim>::of(at(pins_, group)).rotation.transpose();

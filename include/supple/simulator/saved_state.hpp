@@ -93,6 +93,7 @@ void put_state(Archive& archive, const TotalEnergy<T, Dim>& energy, Motion<doubl
   put_poses<T, Dim>(archive, "pin groups", energy.space().pins());
   energy.poses().save(archive);
   energy.contact().save(archive);
+  energy.save_hessian(archive);
   energy.correction().save_state(archive);
 }
 
@@ -107,6 +108,7 @@ template <Real T, int Dim>
   energy.colliders().last_poses() = get_some_poses<T, Dim>(archive, "colliders.last", count);
   energy.poses() = energy.poses().restored(archive);
   energy.contact().restore(archive, count);
+  energy.restore_hessian(archive);
   energy.correction().restore_state(archive, count);
   energy.colliders().move_to(poses);
   return motion;

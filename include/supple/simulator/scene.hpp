@@ -67,6 +67,8 @@ class Scene {
   [[nodiscard]] SurfaceReading<T, Dim> read(const Body<T, Dim>& owner, std::span<const Site<Dim>> sites,
                                             const Indices& carriers) const;
 
+  void copy_loads(const Scene& other);
+
   /// Takes a new contact system from the correction, with the history of the old.
   void renew_contact_system();
 

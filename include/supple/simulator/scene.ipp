@@ -82,6 +82,14 @@ SUPPLE_INLINE SurfaceReading<T, Dim> Scene<T, Dim>::read(const Body<T, Dim>& own
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::copy_loads(const Scene& other) {
+  require(other.body().rest().rows() == body().vertex_count() && other.body().rest() == body().rest() &&
+              other.body().pin_groups() == body().pin_groups(),
+          "the loads are of another body: its mesh or pins differ");
+  energy_.copy_loads(other.energy_);
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::renew_contact_system() {
   energy_.renew_contact_system();
   show_or_refuse(motion_);

@@ -30,6 +30,7 @@ class ConjugateGradient {
       multiply(direction_, image_);
       const T curvature = direction_.dot(image_);
       if (curvature <= 0) {
+        b += T(iteration == 0 ? 1 : 0) * direction_;
         break;
       }
       b += (size / curvature) * direction_;

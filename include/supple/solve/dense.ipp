@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "supple/solve/dense.hpp"
@@ -8,18 +9,31 @@
 
 namespace supple::detail {
 
+/// Rows at a time, so that long columns are read from memory once.
+inline constexpr Index product_rows = 256;
+
 SUPPLE_INLINE Matrix<double> cross_product(const Matrix<double>& a, const Matrix<double>& b) {
-  Matrix<double> result(a.cols(), b.cols());
-  for (Index k = 0; k < result.size(); ++k) {
-    result(k) = a.col(k % a.cols()).dot(b.col(k / a.cols()));
+  Matrix<double> result = Matrix<double>::Zero(a.cols(), b.cols());
+  for (Index first = 0; first < a.rows(); first += product_rows) {
+    const Index count = std::min(product_rows, a.rows() - first);
+    for (Index col = 0; col < b.cols(); ++col) {
+      for (Index row = 0; row < a.cols(); ++row) {
+        result(row, col) += a.col(row).segment(first, count).dot(b.col(col).segment(first, count));
+      }
+    }
   }
   return result;
 }
 
 SUPPLE_INLINE Matrix<double> product(const Matrix<double>& a, const Matrix<double>& b) {
   Matrix<double> result = Matrix<double>::Zero(a.rows(), b.cols());
-  for (Index k = 0; k < b.size(); ++k) {
-    result.col(k / b.rows()) += b(k) * a.col(k % b.rows());
+  for (Index first = 0; first < a.rows(); first += product_rows) {
+    const Index count = std::min(product_rows, a.rows() - first);
+    for (Index col = 0; col < b.cols(); ++col) {
+      for (Index k = 0; k < b.rows(); ++k) {
+        result.col(col).segment(first, count) += b(k, col) * a.col(k).segment(first, count);
+      }
+    }
   }
   return result;
 }

@@ -10,6 +10,7 @@
 #include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
 #include "supple/body/cubature.hpp"
+#include "supple/body/curvature.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/rig/skeleton.hpp"
 
@@ -67,6 +68,14 @@ concept HandleSubspace = ReducedSubspace<S> && requires(const S subspace) {
   { subspace.translation() } -> std::same_as<const Vector<typename S::Scalar>&>;  // W translation = 1
 };
 
+/// A subspace of displacement fields that a frame carries, for each piece. `rest_tangents` are the motions that its
+/// steps make at rest. Its state is laid out as handles.
+template <class S>
+concept FloatingSubspace = Subspace<S> && requires(const S subspace) {
+  { subspace.rest_tangents() } -> std::same_as<Basis<typename S::Scalar, S::dim>>;
+  { subspace.rest_handles() } -> std::same_as<const Points<typename S::Scalar, S::dim>&>;
+};
+
 /// Flesh on a skeleton. The state ends in a pose, which is a frame for each bone and the weights of the blend shapes.
 /// Strain is measured on the unposed displacements: those from the skinned shape, taken back to the rest pose.
 template <class S>
@@ -102,18 +111,9 @@ struct Stencil {
   Tensor<T, Dim, Dim + 1> slopes{};  ///< Of its length, by each vertex.
   T stiffness = 0;
 
-  /// Adds its Hessian times a field, both with Dim entries a vertex.
-  void multiply(const T* field, T* sum) const {
-    T stretch = 0;
-    for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      stretch += slopes(k % Dim, k / Dim) * field[at(vertices, k / Dim) * Dim + k % Dim];
-    }
-    for (int k = 0; k < Dim * (Dim + 1); ++k) {
-      sum[at(vertices, k / Dim) * Dim + k % Dim] += stiffness * stretch * slopes(k % Dim, k / Dim);
-    }
+  void add_to(Curvature<T, Dim>& curvature) const {
+    curvature.add_square(stiffness, vertices, [&](Index k) { return slopes[static_cast<int>(k)]; });
   }
-
-  [[nodiscard]] Tensor<T, Dim> block(int i, int j) const { return outer(slopes[i], slopes[j]) * stiffness; }
 };
 
 }  // namespace detail

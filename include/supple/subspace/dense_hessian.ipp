@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <span>
-
 #include "supple/subspace/dense_hessian.hpp"
 
 namespace supple::detail {
@@ -11,7 +8,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void DenseHessian<T, Dim>::add_mass(T scale) {
   const int copies = basis().coordinates_per_column();
   for (Index col = 0; col < matrix_.cols(); ++col) {
-    for (Index row = 0; row < columns_; ++row) {
+    for (Index row = 0; row < matrix_.rows() / copies; ++row) {
       matrix_(row * copies + col % copies, col) += scale * subspace_.mass()(row, col / copies);
     }
   }
@@ -19,47 +16,39 @@ SUPPLE_INLINE void DenseHessian<T, Dim>::add_mass(T scale) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void DenseHessian<T, Dim>::transform(const Matrix<T>& x) {
-  parts_.resize(std::max<std::size_t>(parts_.size(), 1));
-  Table<T>& rows = parts_[0].gradients;
-  Table<T>& half = parts_[0].stresses;
   const Index size = matrix_.rows();
-  rows.set_zero(size, size);
-  rows.view() = matrix_;
+  rows_.set_zero(size, size);
+  rows_.view() = matrix_;
   for (int pass = 0; pass < 2; ++pass) {
-    half.resize(size, size);
-    multiply(Strided<T>{x.data(), size, 1}, size, rows,
-             [&](Index i, Index k, const Pack<T>& sum) { half.row(i)[k] = sum; });
-    rows.view() = half.view().transpose();
+    half_.resize(size, size);
+    multiply(Strided<T>{x.data(), size, 1}, size, rows_,
+             [&](Index i, Index k, const Pack<T>& sum) { half_.row(i)[k] = sum; });
+    rows_.view() = half_.view().transpose();
   }
-  matrix_ = rows.view();
+  matrix_ = rows_.view();
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void DenseHessian<T, Dim>::add_cells(std::span<const ElementPack<T, Dim>> packs,
-                                                   CellStiffness<T, Dim> stiffness) {
-  const Index grain = std::max<Index>(8, (std::ssize(packs) + max_parts - 1) / max_parts);
-  const Index count = (std::ssize(packs) + grain - 1) / grain;
-  parts_.resize(std::max(parts_.size(), static_cast<std::size_t>(count)));
-  parallel_for(std::ssize(packs), grain, [&](Index begin, Index end) {
-    Part& part = at(parts_, begin / grain);
-    start(part);
-    for (Index k = begin; k < end; ++k) {
-      const Tensor<Pack<T>, Dim* Dim> values = stiffness(at(packs, k));
-      if (basis().layout() == Layout::vectors) {
-        add_by_vectors(at(packs, k), values, part);
-      } else {
-        add_by_weights(at(packs, k), values, part);
-      }
+SUPPLE_INLINE void DenseHessian<T, Dim>::add_curvature(const Curvature<T, Dim>& curvature) {
+  const auto entries = basis().matrix();
+  const int copies = basis().coordinates_per_column();
+  others_.gather(curvature, basis().vertex_count(), matrix_.rows());
+  for (Index k = 0; const int vertex : others_.vertices()) {
+    auto jacobian = others_.jacobian(k++);
+    if (copies == 1) {
+      jacobian = entries.block(Index{vertex} * Dim, 0, Dim, jacobian.cols());
     }
-  });
-  for (Index k = 0; k < count; ++k) {
-    finish(at(parts_, k));
+    for (Index col = 0; col < jacobian.cols() && copies > 1; ++col) {
+      jacobian(col % Dim, col) = entries(vertex, col / Dim);
+    }
   }
+  others_.add(curvature, matrix_);
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void DenseHessian<T, Dim>::factor() {
-  add_springs();
+  projection_.add_springs(springs_, matrix_);
+  springs_.clear();
   if (subspace_.tangent_size() == matrix_.rows()) {
     factor_.compute(matrix_);
     return;
@@ -78,104 +67,6 @@ SUPPLE_INLINE void DenseHessian<T, Dim>::factor() {
     tangent_.col(col) = unit_;
   }
   factor_.compute(tangent_);
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE void DenseHessian<T, Dim>::accumulate(Part& part) const {
-  const Index rows = part.gradients.rows();
-  const auto stresses = part.stresses.view();
-  for (Index block = 0; block < blocks(); ++block) {
-    multiply(Strided<T>{&stresses(block * rows, 0), 1, stresses.outerStride()}, columns_, part.gradients,
-             [&](Index i, Index k, const Pack<T>& sum) { part.sum.row(block * columns_ + i)[k] += sum; });
-  }
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE void DenseHessian<T, Dim>::finish(const Part& part) {
-  const auto sum = part.sum.view();
-  if (basis().layout() == Layout::vectors) {
-    matrix_ += sum.transpose();
-    return;
-  }
-  for_each_pair([&](int pair, int a, int b) {
-    for (Index j = 0; j < columns_; ++j) {
-      for (Index i = 0; i < columns_; ++i) {
-        const T value = sum(pair * columns_ + j, i);
-        matrix_(i * Dim + a, j * Dim + b) += value;
-        matrix_(j * Dim + b, i * Dim + a) += a == b ? 0 : value;
-      }
-    }
-  });
-}
-
-template <Real T, int Dim>
-[[gnu::flatten]] SUPPLE_INLINE void DenseHessian<T, Dim>::add_by_weights(const ElementPack<T, Dim>& pack,
-                                                                         const Tensor<Pack<T>, Dim * Dim>& stiffness,
-                                                                         Part& part) const {
-  reserve(part, pack.count * Dim);
-  for (Index lane = 0; lane < pack.count; ++lane) {
-    for (Index k = 0; k < part.gradients.packs(); ++k) {
-      const Tensor<Pack<T>, Dim, 1> slopes = gradient(pack, lane, 0, k);
-      store(slopes, part.gradients, lane * Dim, k);
-      for_each_pair([&](int pair, int a, int b) {
-        const auto between = Tensor<Pack<T>, Dim>::generate(
-            [&](int i, int j) { return Pack<T>(simd::get(stiffness(a + Dim * i, b + Dim * j), lane)); });
-        store(between * slopes, part.stresses, (pair * pack.count + lane) * Dim, k);
-      });
-    }
-  }
-  accumulate(part);
-}
-
-template <Real T, int Dim>
-[[gnu::flatten]] SUPPLE_INLINE void DenseHessian<T, Dim>::add_by_vectors(const ElementPack<T, Dim>& pack,
-                                                                         const Tensor<Pack<T>, Dim * Dim>& stiffness,
-                                                                         Part& part) const {
-  using Flat = Tensor<Pack<T>, Dim * Dim, 1>;
-  reserve(part, pack.count * Dim * Dim);
-  for (Index lane = 0; lane < pack.count; ++lane) {
-    for (Index k = 0; k < part.gradients.packs(); ++k) {
-      const auto by_axis = Tensor<Pack<T>, Dim>::of([&](int axis) { return gradient(pack, lane, axis, k); });
-      const Flat strain = Flat::of([&](int i) { return by_axis(i / Dim, i % Dim); });
-      store(strain, part.gradients, lane * Dim * Dim, k);
-      for (int i = 0; i < Dim * Dim; ++i) {
-        part.stresses.row(lane * Dim * Dim + i)[k] =
-            inner(strain, Flat::of([&](int j) { return Pack<T>(simd::get(stiffness(j, i), lane)); }));
-      }
-    }
-  }
-  accumulate(part);
-}
-
-template <Real T, int Dim>
-SUPPLE_INLINE void DenseHessian<T, Dim>::add_springs() {
-  if (springs_.empty()) {
-    return;
-  }
-  const int rows = basis().rows_per_vertex();
-  parts_.resize(std::max<std::size_t>(parts_.size(), 1));
-  Part& part = parts_[0];
-  start(part);
-  reserve(part, std::ssize(springs_) * rows);
-  for (Index i = 0; i < std::ssize(springs_); ++i) {
-    const Tensor<T, Dim>& stiffness = at(springs_, i).second;
-    const Index first = Index{at(springs_, i).first} * rows;
-    for (Index k = 0; k < part.gradients.packs(); ++k) {
-      if (basis().layout() == Layout::vectors) {
-        const auto values = Tensor<Pack<T>, Dim, 1>::of([&](int axis) { return basis().table().row(first + axis)[k]; });
-        store(values, part.gradients, i * Dim, k);
-        store(to_tensor<Pack<T>>(to_matrix(stiffness)) * values, part.stresses, i * Dim, k);
-      } else {
-        const Pack<T> weights = part.gradients.row(i)[k] = basis().table().row(first)[k];
-        for_each_pair([&](int pair, int a, int b) {
-          part.stresses.row(pair * std::ssize(springs_) + i)[k] = weights * stiffness(a, b);
-        });
-      }
-    }
-  }
-  accumulate(part);
-  finish(part);
-  springs_.clear();
 }
 
 }  // namespace supple::detail

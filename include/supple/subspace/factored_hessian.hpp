@@ -19,13 +19,18 @@ class FactoredHessian : public SparseBlocks<T, Dim> {
 
   void factor();
 
-  void solve(Vector<T>& vector, T /*tolerance*/) {
-    vector = factor_->solve(vector.template cast<double>()).template cast<T>();
-  }
+  void solve(Vector<T>& vector, T tolerance);
 
  private:
+  /// A square on more vertices than this would fill the factor. Woodbury's identity takes those.
+  static constexpr std::size_t longest_square = 64;
+
+  [[nodiscard]] Eigen::SparseMatrix<double> assemble();
+
   Unknowns unknowns_;
   std::optional<SparseCholesky> factor_;
+  Matrix<double> long_squares_;  ///< G
+  Matrix<double> corrections_;   ///< A^-1 G (I + G^T A^-1 G)^-1
 };
 
 }  // namespace supple::detail

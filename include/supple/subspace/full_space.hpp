@@ -26,6 +26,9 @@ class FullSpace {
 
   explicit FullSpace(Body<T, Dim> body) : body_(std::move(body)), cubature_(detail::all_cells(body_)) {}
 
+  /// Takes the same body with moduli of its own, for the corrections that are made from this. See `linearized`.
+  void take_moduli(const Body<T, Dim>& body) { body_ = body_.with_rest_moduli(body.rest_moduli()); }
+
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
   [[nodiscard]] const Cubature<T>& cubature() const { return cubature_; }
   [[nodiscard]] Index size() const { return body_.vertex_count() * Dim; }

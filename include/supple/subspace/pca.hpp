@@ -49,7 +49,7 @@ class Pca : public ReducedSpace<T, Dim> {
   [[nodiscard]] static detail::PrincipalComponents analyse(const Body<T, Dim>& body,
                                                            const std::vector<Points<T, Dim>>& snapshots, int count) {
     detail::require(!snapshots.empty(), "principal components need at least one snapshot");
-    const Matrix<double> frames = Basis<double, Dim>(detail::pin_columns(body), Layout::weights).expanded();
+
     Matrix<double> samples(body.rest().size(), std::ssize(snapshots));
     for (Index k = 0; k < samples.cols(); ++k) {
       const Points<T, Dim>& positions = detail::at(snapshots, k);
@@ -59,25 +59,8 @@ class Pca : public ReducedSpace<T, Dim> {
         samples(row, k) = static_cast<double>(positions.data()[row]) - body.rest().data()[row];
       }
     }
-    if (!body.pinned().empty()) {
-      remove_pin_motion(body, frames, samples);
-    }
+    detail::remove_pin_motion(body, samples);
     return detail::principal_components(samples, Matrix<double>(detail::rest_mass(body, Dim) * samples), count);
-  }
-
-  /// Takes off what the driven frames show, fitted at the pins.
-  static void remove_pin_motion(const Body<T, Dim>& body, const Matrix<double>& frames, Matrix<double>& samples) {
-    Matrix<double> at_pins = Matrix<double>::Zero(frames.rows(), frames.cols());
-    for (const int vertex : body.pinned()) {
-      at_pins.middleRows(vertex * Dim, Dim) = frames.middleRows(vertex * Dim, Dim);
-    }
-    Matrix<double> gram = detail::cross_product(at_pins, at_pins);
-    gram.diagonal().array() += 1e-9;  // Pins in a plane leave one axis open.
-    samples -= detail::product(
-        frames, detail::product(detail::positive_inverse(gram).value(), detail::cross_product(at_pins, samples)));
-    for (const int vertex : body.pinned()) {
-      samples.middleRows(vertex * Dim, Dim).setZero();
-    }
   }
 
   double explained_;

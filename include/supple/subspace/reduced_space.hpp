@@ -37,6 +37,9 @@ class ReducedSpace {
 
   void save(Archive& archive) const;
 
+  /// Takes the same body with moduli of its own, for the corrections that are made from this. See `linearized`.
+  void take_moduli(const Body<T, Dim>& body) { body_ = body_.with_rest_moduli(body.rest_moduli()); }
+
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
   [[nodiscard]] const Cubature<T>& cubature() const { return *cubature_; }
   [[nodiscard]] const Basis<T, Dim>& basis() const { return data_->basis; }

@@ -13,7 +13,7 @@
 
 namespace supple::detail {
 
-/// The Hessian on all vertices: a block for each edge of the mesh, and stencils between vertices that share none.
+/// The Hessian on all vertices: a block for each edge of the mesh, and a `Curvature` among any others.
 template <Real T, int Dim>
 class SparseBlocks {
  public:
@@ -21,14 +21,18 @@ class SparseBlocks {
 
   void clear(const Vector<T>& state);
 
-  void keep() { kept_ = blocks_; }
+  void keep() {
+    kept_ = blocks_;
+    kept_counts_ = {std::ssize(others_.blocks()), others_.square_count()};
+  }
 
   void revert() {
     blocks_ = kept_;
-    stencils_.clear();
+    others_.truncate(kept_counts_[0], kept_counts_[1]);
   }
 
-  void add_stencil(const Stencil<T, Dim>& stencil) { stencils_.push_back(stencil); }
+  void add_stencil(const Stencil<T, Dim>& stencil) { stencil.add_to(others_); }
+  void add_curvature(const Curvature<T, Dim>& curvature) { others_.add(curvature); }
 
   void add_mass(T scale);
 
@@ -38,7 +42,7 @@ class SparseBlocks {
 
  protected:
   [[nodiscard]] const Body<T, Dim>& body() const { return body_; }
-  [[nodiscard]] const std::vector<Stencil<T, Dim>>& stencils() const { return stencils_; }
+  [[nodiscard]] const Curvature<T, Dim>& others() const { return others_; }
 
   /// Without inertia, a crushed vertex or a free body has directions of no stiffness. Returns the vertex's own block.
   Tensor<T, Dim> regularise(int vertex, T share) {
@@ -47,7 +51,7 @@ class SparseBlocks {
     return square(own);
   }
 
-  /// Calls `visit(column, block)` along a row, without the stencils.
+  /// Calls `visit(column, block)` along a row, without the `others`.
   template <class Visit>
   void for_each_block(int row, const Visit& visit) const {
     for (Index k = at(starts_, row); k < at(starts_, row + 1); ++k) {
@@ -93,7 +97,8 @@ class SparseBlocks {
   Indices slots_;  ///< The block of each pair of corners of each cell.
   std::vector<Block> blocks_;
   std::vector<Block> kept_;
-  std::vector<Stencil<T, Dim>> stencils_;
+  Curvature<T, Dim> others_;
+  std::array<Index, 2> kept_counts_{};
   std::vector<Staged> staged_ = std::vector<Staged>(32);
 };
 

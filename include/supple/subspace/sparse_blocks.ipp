@@ -31,7 +31,7 @@ SUPPLE_INLINE SparseBlocks<T, Dim>::SparseBlocks(const Body<T, Dim>& body) : bod
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::clear(const Vector<T>& /*state*/) {
   std::ranges::fill(blocks_, Block::Zero());
-  stencils_.clear();
+  others_.clear();
 }
 
 template <Real T, int Dim>
@@ -56,9 +56,7 @@ SUPPLE_INLINE void SparseBlocks<T, Dim>::add_cells(std::span<const ElementPack<T
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::multiply(const Vector<T>& x, Vector<T>& result) const {
   parallel_for(body_.vertex_count(), 1024, [&](Index begin, Index end) { multiply_rows(begin, end, x, result); });
-  for (const Stencil<T, Dim>& stencil : stencils_) {
-    stencil.multiply(x.data(), result.data());
-  }
+  others_.multiply(x.data(), result.data());
 }
 
 template <Real T, int Dim>

@@ -12,11 +12,7 @@ SUPPLE_INLINE void SparseHessian<T, Dim>::factor() {
   for (int vertex = 0; vertex < std::ssize(inverses_); ++vertex) {
     at(inverses_, vertex) = this->regularise(vertex, 4 * std::numeric_limits<T>::epsilon());
   }
-  for (const Stencil<T, Dim>& stencil : this->stencils()) {
-    for (int k = 0; k <= Dim; ++k) {
-      at(inverses_, at(stencil.vertices, k)) += stencil.block(k, k);
-    }
-  }
+  this->others().add_diagonal(inverses_);
   for (Tensor<T, Dim>& block : inverses_) {
     block = inverse(block);
   }

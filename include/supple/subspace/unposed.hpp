@@ -43,6 +43,7 @@ class UnposedSparseHessian : public SparseHessian<T, 3> {
   }
 
   void add_stencil(Stencil<T, 3> stencil);
+  void add_curvature(const Curvature<T, 3>& curvature) = delete;  ///< It would have to be unposed, and is passed over.
 
   void solve(Vector<T>& vector, T tolerance);
 

@@ -10,6 +10,7 @@
 #include "supple/body/basis.hpp"
 #include "supple/body/contact_law.hpp"
 #include "supple/body/element_pack.hpp"
+#include "supple/body/nodal_averages.hpp"
 #include "supple/collider/concept.hpp"
 #include "supple/core/table.hpp"
 #include "supple/core/tensor.hpp"
@@ -98,6 +99,9 @@ class LaneSolver {
     find_candidates();
     const bool any_held = simd::sum(held_) > 0;
     for (int iteration = 0; iteration < run_length; ++iteration) {
+      if (body_.nodal_volumes()) {
+        average_swellings();
+      }
       add_elastic_forces();
       if (any_held) {
         add_holding_forces(iteration == 0);
@@ -173,8 +177,8 @@ class LaneSolver {
         const Vec turned = minors * hats[corner];
         const V plain = inner(hats[corner], hats[corner]);
         at(nodes_, at(element.corners, corner)).mobility +=
-            element.volume * (element.lame.mu * plain +
-                              (element.lame.lambda + element.lame.mu) * simd::max(plain, inner(turned, turned)));
+            element.volume * (element.lame.mu * plain + (element.lame.lambda + element.nodal_lambda + element.lame.mu) *
+                                                            simd::max(plain, inner(turned, turned)));
       }
     }
     V steps;
@@ -189,12 +193,28 @@ class LaneSolver {
     }
   }
 
+  /// The mean of J - 1 at each vertex: see `NodalVolumes`.
+  [[gnu::flatten]] void average_swellings() {
+    swellings_.assign(nodes_.size(), V(T{0}));
+    for (const Element<T, dim>& element : elements_) {
+      const V swelling = determinant(deformation(element, to_tensor<V>(element.inverse_edges))) - T{1};
+      for (const int vertex : element.corners) {
+        at(swellings_, vertex) +=
+            swelling * static_cast<T>(element.nodal_lambda > 0 ? nodal_share(element) / nodal_stiffnesses_(vertex) : 0);
+      }
+    }
+  }
+
   [[gnu::flatten]] void add_elastic_forces() {
     for (const Element<T, dim>& element : elements_) {
       const Tensor<V, dim> inverse_edges = to_tensor<V>(element.inverse_edges);
-      const Tensor<V, dim> stress =
-          stress_of(in_cells<V, dim>(material_, {&element.cell, 1}), deformation(element, inverse_edges),
-                    Lame<V>{element.lame.mu, element.lame.lambda});
+      const Tensor<V, dim> f = deformation(element, inverse_edges);
+      Tensor<V, dim> stress =
+          stress_of(in_cells<V, dim>(material_, {&element.cell, 1}), f, Lame<V>{element.lame.mu, element.lame.lambda});
+      if (element.nodal_lambda > 0) {
+        const V sum = Tensor<V, dim + 1, 1>::of([&](int k) { return at(swellings_, at(element.corners, k)); }).sum();
+        stress += cofactor(f) * (sum * (element.nodal_lambda / (dim + 1)));
+      }
       const Tensor<V, dim> slopes = stress * inverse_edges.transpose() * V(element.volume);
       const std::array<int, dim + 1> corners = element.corners;
       Node* const nodes = nodes_.data();
@@ -358,6 +378,8 @@ class LaneSolver {
   Matrix<T> spring_;
   std::vector<Element<T, dim>> elements_;  ///< Neighbours together.
   std::vector<Node> nodes_;
+  Vector<double> nodal_stiffnesses_ = nodal_stiffnesses(body_);
+  std::vector<V> swellings_;
   std::array<Lane, V::size> lanes_;
   V held_ = T{0};
   Vec imbalance_{};

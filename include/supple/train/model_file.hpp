@@ -14,8 +14,8 @@
 #include "supple/train/fingerprint.hpp"
 #include "supple/train/model_format.hpp"
 
-/// A trained model as one safetensors file: the body, the subspace, the corrections and the first collider's shape, or
-/// every `AnyCollider`.
+/// A trained model as one safetensors file: the body, the subspace, the corrections, the actuators and the first
+/// collider's shape, or every `AnyCollider`.
 namespace supple {
 
 namespace detail {
@@ -56,6 +56,9 @@ template <class Method>
     require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
     simulator.colliders().front().save(archive);
   }
+  for (Index number = 0; number < simulator.actuator_count(); ++number) {
+    simulator.actuator(number).save(archive, concatenate("actuators.", number, "."));
+  }
   save_if_any(simulator.subspace(), archive);
   for_each_part(simulator.correction(), [&](const auto& part) { save_if_any(part, archive); });
   return archive;
@@ -94,6 +97,11 @@ template <class Method>
       restore<typename Method::ElasticityType>(body, archive));
   for (Index number = 0; StoredSideBySide<C> && number < simulator.collider_count(); ++number) {
     simulator.set_friction(number, archive.matrix<double>(concatenate("colliders.", number, ".friction"), 1)(0));
+  }
+  for (int number = 0; archive.arrays.contains(concatenate("actuators.", number, ".corners")); ++number) {
+    simulator.add_actuator(Actuator<Method::dim>::load(archive, concatenate("actuators.", number, "."),
+                                                       body.rest().template cast<double>(), body.material().young,
+                                                       body.size()));
   }
   return simulator;
 }

@@ -26,6 +26,9 @@ SUPPLE_INLINE void pack_body(const Body<T, Dim>& body, Archive& archive) {
     set_point(materials, k++, {material.young, material.poisson, material.density});
   }
   archive.put("body.materials", materials);
+  if (body.nodal_volumes()) {
+    archive.put("body.nodal_volumes", Indices{1});
+  }
   if (body.material().viscosity > 0) {
     Vector<T> viscosities(materials.rows());
     std::ranges::transform(body.materials(), viscosities.data(), &Material<T>::viscosity);
@@ -54,7 +57,8 @@ SUPPLE_INLINE Body<T, Dim> unpack_body(const Archive& archive) {
   for (std::size_t k = 0; k < pinned.size(); ++k) {
     at(groups, numbers[k]).push_back(pinned[k]);
   }
-  return Body<T, Dim>::assemble(std::move(mesh), std::move(materials), std::move(groups));
+  return Body<T, Dim>::assemble(std::move(mesh), std::move(materials), std::move(groups))
+      .with_nodal_volumes(archive.arrays.contains("body.nodal_volumes"));
 }
 
 SUPPLE_FOR_SPACES(FUNCTION, unpack_body)

@@ -4,8 +4,11 @@
 // brings them in, whichever was included first.
 
 #ifndef SUPPLE_COMPILED
+#include "supple/body/deflections.ipp"
+#include "supple/body/force_cubature.ipp"
 #include "supple/body/handles.ipp"
 #include "supple/body/held_response.ipp"
+#include "supple/body/rotation_strain.ipp"
 #include "supple/body/stiffness_cubature.ipp"
 #include "supple/body/vibration.ipp"
 #include "supple/contact/multiscale/mesh_compliance_builder.ipp"

@@ -2,6 +2,8 @@
 
 #include "supple/core/hide_macros.inc"
 
+#include <algorithm>
+#include <any>
 #include <concepts>
 #include <functional>
 #include <limits>
@@ -14,9 +16,14 @@
 #include "supple/correction/compliance.hpp"
 #include "supple/correction/descriptor_field.hpp"
 #include "supple/correction/multiscale.hpp"
+#include "supple/elasticity/linearized.hpp"
+#include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/geometry/collider_library.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/bgbc.hpp"
+#include "supple/subspace/floating_modes.hpp"
+#include "supple/train/actuation.hpp"
+#include "supple/train/full_twin.hpp"
 #include "supple/train/preparation.hpp"
 #include "supple/train/train_dent.hpp"
 #include "supple/train/train_handles.hpp"
@@ -38,6 +45,11 @@ struct TrainOptions {
   ProgressCallback progress = {};
   std::function<void(const DentTrainingReport&)> report = {};  ///< Is told how each dent's training went.
   MultiscaleOptions multiscale = {};
+  FloatingModesOptions modes = {};
+
+  /// Options for corrections of your own. One that names a type `Options` is made from its subspace and the entry of
+  /// that type, or the default.
+  std::vector<std::any> custom = {};
 };
 
 namespace detail {
@@ -66,7 +78,7 @@ void check_request([[maybe_unused]] const Body<T, Dim>& body, const TrainOptions
   if constexpr (compliant_parts<typename Method::CorrectionType, T, Dim> > 0) {
     Compliance<T, Dim>::require_memory(body, options.compliance);
   }
-  if constexpr (ReducedSubspace<typename Method::SubspaceType> &&
+  if constexpr (!NodalSubspace<typename Method::SubspaceType> &&
                 has_surface_part<typename Method::CorrectionType, typename Method::SubspaceType>) {
     Multiscale<T, Dim>::require_memory(body, options.multiscale);
   }
@@ -87,13 +99,37 @@ template <class Method>
   return options;
 }
 
+template <class Part>
+[[nodiscard]] typename Part::Options custom_options(const TrainOptions& options) {
+  for (const std::any& entry : options.custom) {
+    if (const auto* const own = std::any_cast<typename Part::Options>(&entry)) {
+      return *own;
+    }
+  }
+  return {};
+}
+
+/// The body with its material's own moduli. The usual material has Hooke's.
+template <Real T, int Dim, Elasticity E>
+[[nodiscard]] Body<T, Dim> with_moduli(const Body<T, Dim>& body, [[maybe_unused]] const E& elasticity) {
+  if constexpr (std::same_as<E, StableNeoHookean>) {
+    return body;
+  } else {
+    return body.rest_moduli().empty() ? linearized(body, elasticity) : body;
+  }
+}
+
 /// The corrections with their options, before any training.
 template <class Method>
-[[nodiscard]] typename Method::CorrectionType untrained(const typename Method::SubspaceType& subspace,
-                                                        [[maybe_unused]] const typename Method::ColliderType& collider,
-                                                        const TrainOptions& options) {
+[[nodiscard]] typename Method::CorrectionType untrained(
+    typename Method::SubspaceType subspace, [[maybe_unused]] const typename Method::ColliderType& collider,
+    const TrainOptions& options, [[maybe_unused]] const typename Method::ElasticityType& elasticity = {}) {
   using S = typename Method::SubspaceType;
   check_request<Method>(subspace.body(), options);
+  if constexpr (requires { subspace.take_moduli(subspace.body()); }) {
+    subspace.take_moduli(with_moduli(subspace.body(), elasticity));
+  }
+  std::size_t taken = 0;
   report(options.progress, {"corrections", 0, 1});
   const Random random(options.training.fit.seed);
   DescriptorOptions descriptors = options.descriptors;
@@ -115,10 +151,15 @@ template <class Method>
           return Part(subspace, options.internal);
         } else if constexpr (std::constructible_from<Part, S, ObjectCentricOptions>) {
           return Part(subspace, options.external);
+        } else if constexpr (requires { Part(subspace, typename Part::Options()); }) {
+          taken += static_cast<std::size_t>(std::ranges::count_if(
+              options.custom, [](const std::any& entry) { return entry.type() == typeid(typename Part::Options); }));
+          return Part(subspace, custom_options<Part>(options));
         } else {
           return make_policy<Part>(subspace);
         }
       });
+  require(taken >= options.custom.size(), "no correction of this method takes one of the custom options");
   report(options.progress, {"corrections", 1, 1});
   return correction;
 }
@@ -171,7 +212,7 @@ template <class Method>
     const typename Method::ElasticityType& elasticity,
     const std::vector<Interaction<typename Method::Scalar, Method::dim>>& interactions) {
   const TrainOptions options = resolved<Method>(given);
-  auto correction = untrained<Method>(subspace, colliders.front(), options);
+  auto correction = untrained<Method>(subspace, colliders.front(), options, elasticity);
   train_handle_parts(subspace, correction, elasticity, colliders, options, interactions);
   if constexpr (ReducedSubspace<typename Method::SubspaceType>) {
     for_each_part(correction, [&]<class Part>(Part& part) {
@@ -184,18 +225,41 @@ template <class Method>
       }
     });
   }
+  for_each_part(correction, [&]([[maybe_unused]] auto& part) {
+    if constexpr (requires { part.prepare(subspace, elasticity, colliders, options.progress); }) {
+      part.prepare(subspace, elasticity, colliders, options.progress);
+    }
+  });
   return Method(subspace, {own}, std::move(correction), options.contact, elasticity);
 }
 
+/// Cavities of less than a hundredth of the body's volume are taken for flaws.
+template <Real T, int Dim>
+[[nodiscard]] std::vector<Actuator<Dim>> large_cavities(const Body<T, Dim>& body) {
+  std::vector<Actuator<Dim>> found = cavities(body);
+  std::erase_if(found, [&](const Actuator<Dim>& one) { return one.volume() < 0.01 * std::pow(body.size(), Dim); });
+  return found;
+}
+
 template <class Method>
-[[nodiscard]] typename Method::SubspaceType subspace_for(const Body<typename Method::Scalar, Method::dim>& body,
-                                                         const TrainOptions& options) {
+[[nodiscard]] typename Method::SubspaceType subspace_for(
+    const Body<typename Method::Scalar, Method::dim>& given, const TrainOptions& options,
+    const typename Method::ElasticityType& elasticity,
+    [[maybe_unused]] const std::vector<Actuator<Method::dim>>& actuators = {}) {
   using S = typename Method::SubspaceType;
-  check_request<Method>(body, options);
+  check_request<Method>(given, options);
   report(options.progress, {"subspace", 0, 1});
+  const auto body = with_moduli(given, elasticity);
   S subspace = [&] {
     if constexpr (std::constructible_from<S, decltype(body), BgbcOptions>) {
       return S(body, options.subspace);
+    } else if constexpr (FloatingSubspace<S>) {
+      const auto driven = actuators.empty() ? large_cavities(body) : actuators;
+      if (driven.empty()) {
+        return S(body, options.modes);
+      }
+      auto full = full_twin(body, elasticity);
+      return S(body, options.modes, actuated_shapes<typename S::Scalar, S::dim>(full, driven, options.progress));
     } else {
       return S(body);
     }
@@ -277,7 +341,7 @@ GenerationReport generate_ground_truth(const typename Method::SubspaceType& subs
   detail::require(!colliders.empty(), "there is no collider to train on");
   const TrainOptions options = detail::resolved<Method>(given);
   detail::require(!options.training.data.empty(), "ground truth needs a folder to go to");
-  auto correction = detail::untrained<Method>(subspace, colliders.front(), options);
+  auto correction = detail::untrained<Method>(subspace, colliders.front(), options, elasticity);
   detail::train_handle_parts(subspace, correction, elasticity, colliders, options,
                              std::vector<Interaction<typename Method::Scalar, Method::dim>>());
   const auto setup = detail::setup_of(subspace, correction, elasticity, colliders, options);
@@ -293,7 +357,8 @@ template <class Method>
                                  options, elasticity, std::vector<Interaction<typename Method::Scalar, Method::dim>>());
 }
 
-/// The same from a body. A subspace other than `Bgbc` gets its default options.
+/// The same from a body. A subspace other than `Bgbc` or `FloatingModes` gets its default options. Floating modes learn
+/// what a pressure in each closed cavity does.
 template <class Method>
 [[nodiscard]] Method train(const Body<typename Method::Scalar, Method::dim>& body,
                            const typename Method::ColliderType& collider, const TrainOptions& options = {},
@@ -301,7 +366,7 @@ template <class Method>
   if constexpr (detail::training_is_prebuilt<Method>) {
     return detail::train_prebuilt<Method>(body, collider, options, elasticity);
   } else {
-    return train<Method>(detail::subspace_for<Method>(body, options), collider, options, elasticity);
+    return train<Method>(detail::subspace_for<Method>(body, options, elasticity), collider, options, elasticity);
   }
 }
 
@@ -317,6 +382,21 @@ template <class Method, class Source>
   const Sphere<T, Method::dim> speck(std::numeric_limits<T>::min());
   auto simulator = train<Method>(source, typename Method::ColliderType(speck), options, elasticity);
   simulator.remove_collider(0);
+  return simulator;
+}
+
+/// The same with actuators, which the simulator gets in their order, at their neutral inputs. Floating modes learn what
+/// they do, up to the input that each has been given, or if none, up to a large bend or stretch.
+template <class Method>
+[[nodiscard]] Method train(const Body<typename Method::Scalar, Method::dim>& body,
+                           const std::vector<Actuator<Method::dim>>& actuators, const TrainOptions& options = {},
+                           const typename Method::ElasticityType& elasticity = {}) {
+  auto simulator =
+      train<Method>(detail::subspace_for<Method>(body, options, elasticity, actuators), options, elasticity);
+  for (Actuator<Method::dim> actuator : actuators) {
+    actuator.set_input(actuator.neutral_input());
+    simulator.add_actuator(std::move(actuator));
+  }
   return simulator;
 }
 

@@ -24,6 +24,9 @@ struct MeshCompliance {
   /// In m/N. Row `Dim node + axis` is the response to that force, with a run of `stride()` nodes for each axis.
   Table<T> matrix;
 
+  /// For each face, the modulus against an indentation over that of the body's isotropic material. Empty if it is one.
+  Vector<double> hardness = {};
+
   [[nodiscard]] Index nodes() const { return matrix.rows() / Dim; }
   [[nodiscard]] Index stride() const { return simd::padded<T>(nodes()); }
   [[nodiscard]] std::size_t bytes() const;

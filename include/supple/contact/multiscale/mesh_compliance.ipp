@@ -45,6 +45,9 @@ SUPPLE_INLINE void MeshCompliance<T, Dim>::save(Archive& archive) const {
   put_weights(archive, "multiscale.shares", shares);
   put_weights(archive, "multiscale.smoothing", smoothing);
   archive.put("multiscale.variances", variances);
+  if (hardness.size() > 0) {
+    archive.put("multiscale.hardness", hardness);
+  }
   if (nodes() > 0) {
     Matrix<T> whole(matrix.rows(), matrix.rows());
     for (Index col = 0; col < whole.cols(); ++col) {
@@ -66,6 +69,10 @@ SUPPLE_INLINE auto MeshCompliance<T, Dim>::load(const Archive& archive, const Bo
                         get_weights(archive, "multiscale.smoothing", count, body.vertex_count()),
                         archive.matrix<double>("multiscale.variances", count),
                         Table<T>(whole.rows(), Dim * simd::padded<T>(nodes))};
+  if (archive.arrays.contains("multiscale.hardness")) {
+    result.hardness = archive.matrix<double>("multiscale.hardness", body.boundary().mesh.faces.rows());
+    require_positive(result.hardness.minCoeff(), "the hardness of a face");
+  }
   require(result.variances.minCoeff() >= 0, "a variance of the smeared forces is negative");
   for (Index col = 0; col < whole.cols(); ++col) {
     result.matrix.view().col(col % Dim * result.stride() + col / Dim) = whole.col(col);

@@ -42,6 +42,10 @@ class MeshComplianceBuilder {
   static void centre_on(const Column& target, double ridge, const std::vector<Column>& places,
                         std::vector<Weight>& weights);
 
+  /// `MeshCompliance::hardness`. About its normal, each face's material is taken for a transversely isotropic one,
+  /// whose modulus is known in closed form (Elliott 1949).
+  [[nodiscard]] Vector<double> hardness() const;
+
   /// The width that the mesh alone asks for at a vertex.
   [[nodiscard]] double width(int vertex) const {
     return std::min(cells_(vertex), (cells_(vertex) + thicknesses_(vertex)) / 4);

@@ -7,6 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "supple/body/element_pack.hpp"
+#include "supple/contact/multiscale/axes.hpp"
 #include "supple/contact/multiscale/half_space.hpp"
 #include "supple/contact/multiscale/mesh_compliance_builder.hpp"
 #include "supple/core/tally.hpp"
@@ -45,6 +47,7 @@ SUPPLE_INLINE MeshComplianceBuilder<T, Dim>::MeshComplianceBuilder(const Body<T,
 template <Real T, int Dim>
 SUPPLE_INLINE MeshCompliance<T, Dim> MeshComplianceBuilder<T, Dim>::for_full_space() const {
   MeshCompliance<T, Dim> result;
+  result.hardness = hardness();
   result.variances.resize(areas_.size());
   std::vector<Column> places;
   for (int vertex = 0; vertex < areas_.size(); ++vertex) {
@@ -109,6 +112,7 @@ SUPPLE_INLINE MeshCompliance<T, Dim> MeshComplianceBuilder<T, Dim>::for_subspace
     }
   }
   MeshCompliance<T, Dim> result;
+  result.hardness = hardness();
   result.variances.setZero(areas_.size());
   std::vector<Column> places;
   for (int vertex = 0; std::vector<Weight> & row : shares) {
@@ -136,6 +140,33 @@ SUPPLE_INLINE MeshCompliance<T, Dim> MeshComplianceBuilder<T, Dim>::for_subspace
     discount_subspace(held, response, nodes, result);
   }
   return result;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Vector<double> MeshComplianceBuilder<T, Dim>::hardness() const {
+  Vector<double> ratios(body_.rest_moduli().empty() ? 0 : surface_.faces.rows());
+  for (Index face = 0; face < ratios.size(); ++face) {
+    const int cell = body_.cells_at(solid_vertex(surface_.faces(face, 0))).front();
+    const auto axes = face_axes<Dim>(Tensor<double, Dim>::of([&](int k) { return place(surface_.faces(face, k)); }));
+    const auto modulus = [&](int a, int b, int c, int d) {
+      double sum = 0;
+      for (int k = 0; k < Dim - 1; ++k) {
+        const auto axis = [&](int which) { return axes[which == 1 ? k : Dim - 1]; };
+        sum += inner(outer(axis(a), axis(b)), rest_stress(body_, cell, outer(axis(c), axis(d)))) / (Dim - 1);
+      }
+      return sum + (a == b ? at(body_.elements(), cell).nodal_lambda : 0);
+    };
+    const double along = modulus(1, 1, 1, 1);
+    const double coupling = modulus(1, 1, 3, 3);
+    const double mean = std::sqrt(along * modulus(3, 3, 3, 3));
+    const double own =
+        2 * std::sqrt((mean * mean - coupling * coupling) / along / (1 / modulus(1, 3, 1, 3) + 2 / (mean + coupling)));
+    const Material<T>& material = body_.material(cell);
+    ratios(face) = own * (1 - material.poisson * material.poisson) / material.young;
+    require(ratios(face) > 0 && std::isfinite(ratios(face)), "the material of cell ", cell,
+            " does not resist an indentation at rest");
+  }
+  return ratios;
 }
 
 template <Real T, int Dim>

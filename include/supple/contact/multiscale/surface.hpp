@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "supple/contact/multiscale/axes.hpp"
@@ -33,6 +34,15 @@ class CompliantSurface {
   [[nodiscard]] Footprint<double, Dim> footprint(int face, const Column& rest, const Column& normal) const {
     const Face& own = at(faces_, face);
     return {rest - centre_, normal, 0, 0, own.softness, own.poisson, own.piece};
+  }
+
+  /// That of a force on a vertex, which has the variance of its hat function.
+  [[nodiscard]] Footprint<double, Dim> footprint(int vertex) const {
+    const Site<Dim>& site = at(vertices_.sites(), vertex);
+    Footprint<double, Dim> result = footprint(site.face, site.rest, site.normal);
+    result.fine = std::pow(double{body().areas()(at(body().boundary().vertices, vertex))}, 2.0 / (Dim - 1)) / 6;
+    result.coarse = compliance_.variances(vertex);
+    return result;
   }
 
   [[nodiscard]] Square corners(int face, const Points<T, Dim>& displacements) const {

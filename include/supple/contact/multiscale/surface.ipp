@@ -37,8 +37,9 @@ SUPPLE_INLINE CompliantSurface<T, Dim>::CompliantSurface(const Body<T, Dim>& bod
     const auto found = std::ranges::find_if(cells, holds_face);
     const int cell = found != cells.end() ? *found : cells.front();
     faces_.push_back({converted<T>(face_axes<Dim>(corners(face, still)).transpose()),
-                      1 / std::sqrt(at(body.elements(), cell).lame.mu), body.material(cell).poisson,
-                      static_cast<T>(at(pieces, solid_corner(face, 0)))});
+                      1 / std::sqrt(at(body.elements(), cell).lame.mu *
+                                    static_cast<T>(compliance_.hardness.size() > 0 ? compliance_.hardness(face) : 1)),
+                      body.material(cell).poisson, static_cast<T>(at(pieces, solid_corner(face, 0)))});
   }
 }
 

@@ -48,11 +48,16 @@ class ErasedCorrection : public Interface {
   [[nodiscard]] virtual Polymorphic<ContactSystem<T, Dim>> contact_system(const Body<T, Dim>& body) const = 0;
   [[nodiscard]] virtual double relaxation_time() const = 0;
 
+  // Of the part that has a compliance for a program's loads. See `RestCompliance`.
+  [[nodiscard]] virtual bool dents_under_loads() const = 0;
+  virtual void respond(std::span<const int> sources, const Points<T, Dim>& forces, std::span<const int> targets,
+                       Points<T, Dim>& result) const = 0;
+
   // The subspace with the smooth parts.
   virtual void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
   virtual void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& values,
                          Vector<T>& sum) const = 0;
-  virtual void soften(ErasedHessian<T, Dim>& hessian) const = 0;
+  virtual void soften(const Vector<T>& q, ErasedHessian<T, Dim>& hessian) const = 0;
 
   // An evaluation, in this order. The first two are before and after the marked vertices are placed.
   virtual void press_dents(const Colliders& colliders, std::span<const Grip<T, Dim>> grips, Shape<T, Dim>& shape) = 0;
@@ -147,6 +152,24 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
     return time;
   }
 
+  [[nodiscard]] bool dents_under_loads() const override {
+    bool dents = false;
+    for_each_part(correction_, [&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { part.dents_under_loads(); }) {
+        dents = part.dents_under_loads();
+      }
+    });
+    return dents;
+  }
+
+  void respond(Vertices sources, const Values& forces, Vertices targets, Values& result) const override {
+    for_each_part(correction_, [&]([[maybe_unused]] const auto& part) {
+      if constexpr (requires { part.dents_under_loads(); }) {
+        part.respond(sources, forces, targets, result);
+      }
+    });
+  }
+
   void displace(const Vector<T>& q, Vertices vertices, Values& values) const override {
     base().displace(q, vertices, values);
   }
@@ -155,12 +178,16 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
     base().pull_back(q, vertices, values, sum);
   }
 
-  void soften(ErasedHessian<T, dim>& hessian) const override {
+  void soften(const Vector<T>& q, ErasedHessian<T, dim>& hessian) const override {
     for_each_part(correction_, [&]([[maybe_unused]] const auto& part) {
-      if constexpr (requires { hessian.transform(*part.softening()); }) {
-        if (part.softening() != nullptr) {
-          hessian.transform(*part.softening());
-        }
+      const Matrix<T>* softening = nullptr;
+      if constexpr (requires { softening = part.softening(q); }) {
+        softening = part.softening(q);
+      } else if constexpr (requires { softening = part.softening(); }) {
+        softening = part.softening();
+      }
+      if (softening != nullptr) {
+        hessian.transform(*softening);
       }
     });
   }

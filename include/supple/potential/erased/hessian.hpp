@@ -19,10 +19,15 @@ class ErasedHessian : public Interface {
   virtual void keep() = 0;    ///< What has been added so far...
   virtual void revert() = 0;  ///< ...is all that is left.
 
+  // What is kept, if it can serve from another state, or null; and that other state.
+  [[nodiscard]] virtual Matrix<T>* kept() = 0;
+  virtual void move_to(const Vector<T>& state) = 0;
+
   virtual void add_mass(T scale) = 0;
   virtual void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) = 0;
   virtual void add_springs(std::span<const Spring> springs) = 0;
   virtual void add_stencil(const Stencil<T, Dim>& stencil) = 0;
+  virtual void add_curvature(const Curvature<T, Dim>& curvature) = 0;
   virtual void add_link(const Link<T>& link) = 0;
   virtual void add_matrix(const Matrix<T>& term) = 0;
   virtual void transform(const Matrix<T>& x) = 0;  ///< Replaces the sum so far, K, by X^T K X.
@@ -42,6 +47,20 @@ class HessianWith final : public ErasedHessian<T, Dim> {
   void revert() override { hessian_.revert(); }
   void add_mass(T scale) override { hessian_.add_mass(scale); }
 
+  [[nodiscard]] Matrix<T>* kept() override {
+    if constexpr (requires { hessian_.kept(); }) {
+      return &hessian_.kept();
+    } else {
+      return nullptr;
+    }
+  }
+
+  void move_to([[maybe_unused]] const Vector<T>& state) override {
+    if constexpr (requires { hessian_.kept(); }) {
+      hessian_.move_to(state);
+    }
+  }
+
   void add_cells(std::span<const ElementPack<T, Dim>> packs, CellStiffness<T, Dim> stiffness) override {
     hessian_.add_cells(packs, stiffness);
   }
@@ -55,6 +74,12 @@ class HessianWith final : public ErasedHessian<T, Dim> {
   void add_stencil(const Stencil<T, Dim>& stencil) override {
     if constexpr (requires { hessian_.add_stencil(stencil); }) {
       hessian_.add_stencil(stencil);
+    }
+  }
+
+  void add_curvature(const Curvature<T, Dim>& curvature) override {
+    if constexpr (requires { hessian_.add_curvature(curvature); }) {
+      hessian_.add_curvature(curvature);
     }
   }
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <utility>
 
+#include "supple/core/function_ref.hpp"
 #include "supple/core/polymorphic.hpp"
 #include "supple/subspace/concept.hpp"
 
@@ -16,11 +17,14 @@ struct SubspaceTraits {
   bool frame_indifferent = false;
   bool has_bones = false;  ///< Whose steps have fewer entries than their coordinates.
 
+  /// Its coordinates are tied to a frame for each piece, and its Hessian solves for that frame exactly.
+  bool tied = false;
+
   // Of a `ReducedSubspace`, or null.
   const Basis<T, Dim>* basis = nullptr;
   const Basis<T, Dim>* projector = nullptr;
 
-  // Of a `HandleSubspace`, or null.
+  // Of a `HandleSubspace` or a `FloatingSubspace`, or null.
   const Points<T, Dim>* rest_handles = nullptr;
   const Vector<T>* translation = nullptr;
 };
@@ -41,6 +45,10 @@ class ErasedSubspace : public Interface {
   virtual void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const = 0;
   virtual void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const = 0;
   virtual void momentum(const Vector<T>& velocity, Vector<T>& result) const = 0;
+
+  /// Calls `visit(vertex, handle, weight)` wherever a handle may move a vertex. In full space the handles are the
+  /// vertices.
+  virtual void for_each_weight(FunctionRef<void(int, int, double)> visit) const = 0;
 
   virtual void follow(const Vector<T>& last, const Vector<T>& pose, Vector<T>& q) const = 0;
   virtual void unpose(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
@@ -69,7 +77,8 @@ class SubspaceOf final : public ErasedSubspace<typename S::Scalar, S::dim> {
       traits.basis = &subspace_.basis();
       traits.projector = &subspace_.projector();
     }
-    if constexpr (HandleSubspace<S>) {
+    traits.tied = FloatingSubspace<S>;
+    if constexpr (HandleSubspace<S> || FloatingSubspace<S>) {
       traits.rest_handles = &subspace_.rest_handles();
       traits.translation = &subspace_.translation();
     }
@@ -96,6 +105,22 @@ class SubspaceOf final : public ErasedSubspace<typename S::Scalar, S::dim> {
   }
   void drive(std::span<const Pose<T, S::dim>> pins, Vector<T>& q) const override { subspace_.drive(pins, q); }
   void momentum(const Vector<T>& velocity, Vector<T>& result) const override { subspace_.momentum(velocity, result); }
+
+  void for_each_weight([[maybe_unused]] FunctionRef<void(int, int, double)> visit) const override {
+    for (int vertex = 0; vertex < body().vertex_count(); ++vertex) {
+      if constexpr (NodalSubspace<S>) {
+        visit(vertex, vertex, 1);
+      } else if constexpr (FloatingSubspace<S>) {
+        subspace_.for_each_weight(vertex, [&](int handle, double weight) { visit(vertex, handle, weight); });
+      } else if constexpr (HandleSubspace<S>) {
+        for (int handle = 0; handle < size() / S::dim; ++handle) {
+          if (const double weight = subspace_.basis().matrix()(vertex, handle); weight != 0) {
+            visit(vertex, handle, weight);
+          }
+        }
+      }
+    }
+  }
 
   void follow(const Vector<T>& last, const Vector<T>& pose, Vector<T>& q) const override {
     if constexpr (PosedSubspace<S>) {

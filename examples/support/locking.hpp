@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "supple/body/body.hpp"
+#include "support/output.hpp"
+
+/// What the examples do about the ways in which a body comes out too stiff.
+namespace supple::example {
+
+/// The body with nodal volumes, if its Poisson's ratio is above 0.4.
+template <Real T, int Dim>
+[[nodiscard]] Body<T, Dim> unlocked(const Body<T, Dim>& body) {
+  return body.with_nodal_volumes(body.material().poisson > T(0.4));
+}
+
+/// Adds a warning if a slender body has too few cells across it to bend freely.
+template <Real T, int Dim>
+void warn_of_coarse_cells(const Body<T, Dim>& body, std::vector<std::string>& warnings) {
+  // A square bar is 4 V / A thick, and a strip 2 V / A. Dim! cells fill a brick.
+  const double volume = std::pow(body.size(), Dim);
+  const double thickness = 2 * (Dim - 1) * volume / body.areas().sum();
+  const double cell = std::pow((Dim == 2 ? 2 : 6) * volume / static_cast<double>(body.elements().size()), 1.0 / Dim);
+  if (thickness < 3 * cell && bounding_box(body.rest()).diagonal().norm() > T(2.5) * body.size()) {
+    warnings.push_back("the mesh is about " + number(thickness / cell, "", 2) +
+                       " cells thick, so its linear cells lock in bending and may be several times too stiff: refine "
+                       "it to four or more");
+  }
+}
+
+/// Adds a warning if `estimate_error` gave a large share.
+inline void warn_of_error(double share, const std::string& model, std::vector<std::string>& warnings) {
+  if (share > 0.1) {
+    warnings.push_back(model + " is beyond its subspace's range: it is about " + percent(share) +
+                       " from the full model");
+  }
+}
+
+}  // namespace supple::example

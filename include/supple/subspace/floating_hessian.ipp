@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "supple/core/rigid_motion.hpp"
+#include "supple/subspace/floating_hessian.hpp"
+
+namespace supple::detail {
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingHessian<T, Dim>::add_mass(T scale) {
+  for (const auto& piece : subspace_.data_->pieces) {
+    matrix_.diagonal().segment(piece.tangent, piece.count).array() += scale * static_cast<T>(piece.mass);
+    if (!piece.groups.empty()) {
+      continue;
+    }
+    const Index first = piece.tangent + piece.count;
+    matrix_.diagonal().segment(first + turns<Dim>, Dim).array() += scale * static_cast<T>(piece.mass);
+    // The fields have no momentum, but as the piece deforms they gain some about its axes.
+    for (Index col = first; col < first + turns<Dim>; ++col) {
+      unit_.setZero(matrix_.cols())(col) = scale;
+      subspace_.lift(state_, unit_, change_);
+      subspace_.momentum(change_, image_);
+      subspace_.restrict(state_, image_, unit_);
+      matrix_.col(col).segment(piece.tangent, piece.count + turns<Dim>) +=
+          unit_.segment(piece.tangent, piece.count + turns<Dim>);
+      matrix_.row(col).segment(piece.tangent, piece.count) += unit_.segment(piece.tangent, piece.count).transpose();
+    }
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingHessian<T, Dim>::add_cells(std::span<const ElementPack<T, Dim>> packs,
+                                                      CellStiffness<T, Dim> stiffness) {
+  using V = Pack<T>;
+  const Indices& pieces = subspace_.data_->vertex_pieces;
+  for (int number = 0; const auto& piece : subspace_.data_->pieces) {
+    const auto is_own = [&](const auto& corners) { return at(pieces, corners[0]) == number; };
+    const auto has_own = [&](const ElementPack<T, Dim>& pack) { return std::ranges::any_of(pack.corners, is_own); };
+    std::span<const ElementPack<T, Dim>> own(std::ranges::find_if(packs, has_own), packs.end());
+    while (!own.empty() && !has_own(own.back())) {
+      own = own.first(own.size() - 1);
+    }
+    const Tensor<double, Dim> rotation = subspace_.attitude(piece, state_).rotation;
+    const auto turn = to_tensor<V>(to_matrix(converted<T>(rotation)));
+    const bool turned = norm(rotation - Tensor<double, Dim>::identity()) > 1e-5;
+    block_.setZero(subspace_.fields().size(), subspace_.fields().size());
+    projection_.add_cells(
+        own,
+        [&](const ElementPack<T, Dim>& pack) {
+          Tensor<V, Dim* Dim> values = stiffness(pack);
+          for (int k = 0; k < Dim * Dim && turned; ++k) {
+            const int row = k % Dim * Dim;
+            const int col = k / Dim * Dim;
+            const auto part = turn.transpose() *
+                              Tensor<V, Dim>::generate([&](int a, int b) { return values(row + a, col + b); }) * turn;
+            for (int entry = 0; entry < Dim * Dim; ++entry) {
+              values(row + entry % Dim, col + entry / Dim) = part(entry % Dim, entry / Dim);
+            }
+          }
+          V mask;
+          for (Index lane = 0; lane < pack_size<T>; ++lane) {
+            simd::set(mask, lane, is_own(at(pack.corners, lane)) ? T{1} : T{0});
+          }
+          return values * mask;
+        },
+        block_);
+    matrix_.block(piece.tangent, piece.tangent, piece.count, piece.count) +=
+        block_.topLeftCorner(piece.count, piece.count);
+    ++number;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void FloatingHessian<T, Dim>::add_curvature(const Curvature<T, Dim>& curvature) {
+  if (curvature.empty()) {
+    return;
+  }
+  const auto& data = *subspace_.data_;
+  others_.gather(curvature, moved_.rows(), matrix_.rows());
+  if (std::ranges::any_of(data.pieces, [](const auto& piece) { return piece.groups.empty(); })) {
+    subspace_.displace(state_, others_.vertices(), moved_);
+  }
+  for (int number = 0; const auto& piece : data.pieces) {
+    const auto now = subspace_.attitude(piece, state_);
+    const Tensor<T, Dim> rotation = converted<T>(now.rotation);
+    for (Index k = 0; k < std::ssize(others_.vertices()); ++k) {
+      const int vertex = at(others_.vertices(), k);
+      if (at(data.vertex_pieces, vertex) != number) {
+        continue;
+      }
+      auto jacobian = others_.jacobian(k);
+      for (int entry = 0; entry < Dim * Dim; ++entry) {
+        if (const T factor = rotation(entry % Dim, entry / Dim); std::abs(factor) > T(1e-5)) {
+          jacobian.row(entry % Dim).segment(piece.tangent, piece.count) +=
+              factor * data.fields.matrix().row(Index{vertex} * Dim + entry / Dim).head(piece.count);
+        }
+      }
+      if (piece.groups.empty()) {
+        const auto arm =
+            widened(point(subspace_.body().rest(), vertex)) + widened(point(moved_, vertex)) - piece.centre - now.shift;
+        const Index first = piece.tangent + piece.count;
+        for (int axis = 0; axis < turns<Dim>; ++axis) {
+          jacobian.col(first + axis) = rounded<T>(
+              spin<Dim>(Tensor<double, turns<Dim>, 1>::of([&](int i) { return i == axis ? now.turn : 0; })) * arm);
+        }
+        jacobian.middleCols(first + turns<Dim>, Dim).setIdentity();
+      }
+    }
+    ++number;
+  }
+  others_.add(curvature, matrix_);
+}
+
+}  // namespace supple::detail
