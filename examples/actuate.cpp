@@ -105,7 +105,7 @@ void actuate_body(const SubjectOptions& setting, std::optional<double> given, co
   const bool generated = setting.mesh.empty();
   detail::require(!generated || setting.pinned.empty(), "--pinned needs --mesh");
   const actuate::Solid body = generated ? finger_of(setting, true) : users_body(setting);
-  const double pressure = given.value_or(body.material().young * (generated ? 0.24 : 0.1));
+  const double pressure = given.value_or(body.material().young * (generated ? 0.14 : 0.1));
   std::vector<Actuator<3>> chambers = cavities(body);
   detail::require(!chambers.empty(), setting.mesh.string(),
                   ": the body has no closed cavity to inflate: one with an open mouth must be capped");
@@ -167,6 +167,6 @@ int main(int argc, char** argv) {
            "Young's modulus (default: 2.5e5 for the finger, else 1500 times the density times the longest side)")
       .add("--poisson", setting.poisson, "Poisson's ratio")
       .add("--density", setting.density, "mass per unit volume")
-      .add("--pressure", pressure, "in every cavity (default: 0.24 times the finger's modulus, else 0.1 times)");
+      .add("--pressure", pressure, "in every cavity (default: 0.14 times the finger's modulus, else 0.1 times)");
   return options.run(argc, argv, [&](const Run& run) { actuate_body(setting, pressure, run); });
 }

@@ -9,6 +9,7 @@
 #include "compare/results.hpp"
 #include "lab/recipe.hpp"
 #include "supple/geometry/collider_library.hpp"
+#include "support/locking.hpp"
 #include "support/progress_bar.hpp"
 
 namespace {
@@ -117,6 +118,9 @@ int main(int argc, char** argv) {
       results.push_back(compare::score(name, method, subspace, tools, trials, frames, run));
       results.back().prepare_seconds = seconds;
       results.back().megabytes = bytes / 1e6;
+    }
+    for (const compare::Result& result : results) {
+      example::warn_of_error(result.estimate, result.name, specimen.warnings);
     }
     lab::print_warnings(specimen);
     compare::write_results(run, specimen, tools, trials, results);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "supple/elasticity/stable_neo_hookean.hpp"
+#include "supple/train/error_estimate.hpp"
 #include "support/progress_bar.hpp"
 
 #ifdef __GLIBC__
@@ -21,6 +23,10 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
     const double begin = supple::example::seconds_now();
     const lab::Model start = trials.bend.start(method, body, tool);
     result.collider_seconds = std::max(result.collider_seconds, supple::example::seconds_now() - begin);
+
+    if (trials.bend.any() && number == 0) {
+      result.estimate = supple::estimate_error(start, supple::StableNeoHookean()).share;
+    }
 
     lab::Model fitted = start;
     supple::example::show(fitted, fitted.collider(0).pose(), lab::fitted_state(start, subspace, trials.untouched));

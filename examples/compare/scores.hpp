@@ -27,6 +27,7 @@ struct Result {
   double prepare_seconds = 0;
   double collider_seconds = 0;  ///< To take on the slowest collider.
   double megabytes = 0;         ///< That preparing it left on the heap, the subspace aside.
+  double estimate = 0;          ///< `estimate_error` of the bent body, before any press.
 };
 
 /// Puts a method through the trials. In a bent body, what the method misses without any contact is subtracted.

@@ -123,3 +123,20 @@ TEST_CASE("a skin that is finer than the mesh is what rests on the floor") {
 }
 
 }  // namespace supple::test::touching
+
+TEST_CASE(
+    "under the sweep, a plate that is thinner than the contact is soft does not pass the ground truth's vertices") {
+  const auto body = make_body(shapes::jelly<float>(750));
+  const auto force = [&](float thickness, bool sweep) {
+    const Press<float, 3> press{pose_at({0, 0.1F + thickness / 2, 0}), {0, -1, 0}, {0.01F}};
+    float found = 0;
+    solve_trials(
+        body, StableNeoHookean(), std::vector{Slab(Point(0.3F, thickness, 0.3F), 0)},
+        Basis<float, 3>(Matrix<float>(body.vertex_count(), 0), Layout::weights), 1,
+        [&](Index /*k*/) { return Trial<float, 3>{press}; },
+        [&](const Equilibrium<float, 3>& one) { found = one.force.y(); }, {.contact = {.sweep = sweep}});
+    return found;
+  };
+  CHECK(force(1e-5F, false) < force(0.05F, false) / 2);
+  CHECK(std::abs(force(1e-5F, true) / force(0.05F, false) - 1) < 0.01);
+}

@@ -45,8 +45,7 @@ class Frozen(unittest.TestCase):
     def readme(self):
         forces = [float(line.split()[0]) for line in self.succeed("readme").splitlines()]
         self.assertEqual(forces[0], 0)
-        # At 11 mm the learned dent snaps to a softer shape, so the force in balance dips for one step of 1 mm.
-        self.assertEqual((forces[::2], forces[1::2]), (sorted(forces[::2]), sorted(forces[1::2])))
+        self.assertEqual(forces, sorted(forces))
         # Hertz gives 7.4 N for a radius of 20 mm and a depth of 14 mm.
         self.assertTrue(5 < forces[-1] < 11, forces)
 

@@ -118,4 +118,20 @@ using Linear = supple::LinearSubspace<float, 3>;
   simulator.add_collider(collider);
 }
 
+[[maybe_unused]] double actuators_page(const Body& body, int root, int tip, const supple::Vector<float, 3>& target) {
+  using Method = supple::MultiscaleContact<float, 3>;
+  auto chambers = supple::cavities(body);
+  chambers[0].set_pressure(40e3);  // the most that it will get
+  auto finger = supple::train<Method>(body, chambers);
+  finger.actuator(0).set_pressure(25e3);
+  finger.step(1.0F / 60);
+  const supple::ReachReport report = finger.reach(tip, target);
+  const supple::Matrix<double> slopes = finger.sensitivity(tip);  // in m per unit of each input
+  const auto length = [](auto x) { return supple::simd::sqrt(inner(x[0] - x[1], x[0] - x[1])); };
+  const auto spring = [](auto l) { return 50 * (l - 0.1) * (l - 0.1); };
+  const auto id = finger.add_potential(supple::make_potential<3>({root, tip}, length, spring));
+  const double tension = finger.potential(id).effort();
+  return report.distance + slopes.sum() + tension;
+}
+
 }  // namespace

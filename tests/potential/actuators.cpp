@@ -39,7 +39,7 @@ void check_term(Term term, const Body<double, Dim>& body, bool exact_hessian = t
   CHECK((!exact_hessian || (image - change).norm() < 1e-5 * change.norm()));
 }
 
-Indices top_faces(const Solid& body) {
+Indices top_faces(const Body3& body) {
   const SurfaceMesh<double, 3>& surface = body.boundary().mesh;
   Indices faces = detail::sequence(surface.faces.rows());
   std::erase_if(faces, [&](int face) { return area_normal(surface, face).normalized().y() < 0.9; });
@@ -47,7 +47,7 @@ Indices top_faces(const Solid& body) {
 }
 
 /// Along the cantilever, off its axis.
-Actuator<3> cable_at(const Solid& body, double y, double z) {
+Actuator<3> cable_at(const Body3& body, double y, double z) {
   Points<double, 3> points = Point(0, y, z).transpose().replicate(9, 1);
   points.col(0).setLinSpaced(-0.1, 0.1);
   return cable(body, points);
@@ -72,7 +72,7 @@ TEST_CASE_TEMPLATE("a cavity's derivatives agree with differences, under each la
 }
 
 TEST_CASE("a cable's derivatives agree with differences, and so do a measured potential's") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   Actuator<3> tendon = cable_at(body, 0.007, 0.002);
   tendon.set_force(2);
   check_term(tendon, body);
@@ -88,7 +88,7 @@ TEST_CASE("a thick hollow sphere swells as Lame's solution has it") {
   constexpr double a = 0.05;
   constexpr double b = 0.1;
   constexpr double pressure = 1e3;
-  const Solid body = hollow_ball<3>(a, b, 5, 5, {.young = 1e6, .poisson = 0.45}).with_nodal_volumes();
+  const Body3 body = hollow_ball<3>(a, b, 5, 5, {.young = 1e6, .poisson = 0.45}).with_nodal_volumes();
   Full full{FullSpace(body)};
   full.actuator(full.add_actuator(cavities(body).at(0))).set_pressure(pressure);
   const double before = full.actuator(0).volume();
@@ -99,7 +99,7 @@ TEST_CASE("a thick hollow sphere swells as Lame's solution has it") {
 }
 
 TEST_CASE("a cavity's three laws meet at one equilibrium, in full and reduced") {
-  const Solid body = hollow_ball<3>(0.07, 0.1, 2, 1, {.young = 1e5, .poisson = 0.3});
+  const Body3 body = hollow_ball<3>(0.07, 0.1, 2, 1, {.young = 1e5, .poisson = 0.3});
   const auto check = [&](auto model) {
     auto& chamber = model.actuator(0);
     const double rest = chamber.volume();
@@ -127,7 +127,7 @@ TEST_CASE("a cavity's three laws meet at one equilibrium, in full and reduced") 
 }
 
 TEST_CASE("a pressure on open faces follows them") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   const Indices faces = top_faces(body);
   Full full{FullSpace(body)};
   full.actuator(full.add_actuator(pressure_on(body, faces))).set_pressure(150);
@@ -143,7 +143,7 @@ TEST_CASE("a pressure on open faces follows them") {
 }
 
 TEST_CASE("a cable by its length pulls as it does by its force, and goes slack") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   Full full{FullSpace(body)};
   auto& tendon = full.actuator(full.add_actuator(cable_at(body, 0.007, 0)));
   tendon.set_force(15);
@@ -163,7 +163,7 @@ TEST_CASE("a cable by its length pulls as it does by its force, and goes slack")
 }
 
 TEST_CASE("inverse control reaches what can be reached, and owns up to the rest") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   auto finger =
       train<Reduced>(body, {cable_at(body, 0.007, 0), cable_at(body, -0.004, 0.007), cable_at(body, -0.004, -0.007)});
   const int tip = vertex_near(body, {0.1, 0, 0});
@@ -192,7 +192,7 @@ TEST_CASE("inverse control reaches what can be reached, and owns up to the rest"
 }
 
 TEST_CASE("a model keeps its actuators, and a state goes on bit for bit") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   auto first = train<Reduced>(body, {cable_at(body, 0.007, 0), pressure_on(body, top_faces(body))});
   const test::TemporaryDirectory folder;
   save(first, folder.path() / "finger.safetensors");
@@ -213,7 +213,7 @@ TEST_CASE("a model keeps its actuators, and a state goes on bit for bit") {
 }
 
 TEST_CASE("actuators name bad input, and a burst loses nothing") {
-  const Solid body = cantilever();
+  const Body3 body = cantilever();
   CHECK(cavities(body).empty());
   CHECK_ERROR(cable_at(body, 0.02, 0), "outside the body");
   CHECK_ERROR(cable_at(body, 0, 0).set_force(-1), "cable's force");
@@ -222,7 +222,7 @@ TEST_CASE("actuators name bad input, and a burst loses nothing") {
   CHECK_ERROR(pressure_on(body, {100'000}), "face 100000");
   CHECK_ERROR(cavity(body, detail::sequence(body.boundary().mesh.faces.rows())), "no cavity");
 
-  const Solid balloon = hollow_ball<3>(0.09, 0.1, 2, 1, {.young = 1e5});
+  const Body3 balloon = hollow_ball<3>(0.09, 0.1, 2, 1, {.young = 1e5});
   Full full{FullSpace(balloon)};
   CHECK_ERROR(full.add_actuator(cable_at(body, 0, 0)), "another mesh");
   CHECK_ERROR(full.reach(0, Point::Zero()), "no actuator");

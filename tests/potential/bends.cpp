@@ -27,8 +27,8 @@ Body<T, 3> two_cubes() {
   return {mesh, {}, base_vertices(cube)};
 }
 
-Solid held_at_both_ends() {
-  const Solid body = cantilever();
+Body3 held_at_both_ends() {
+  const Body3 body = cantilever();
   return body.with_pin_groups(
       {body.pinned(), vertices_where(body.mesh(), [](const Point& place) { return place.x() > 0.0999; })});
 }
@@ -36,7 +36,7 @@ Solid held_at_both_ends() {
 }  // namespace
 
 TEST_CASE("floating modes are a subspace: pinned, loose, in pieces and in the plane") {
-  for (const Solid& body : {cantilever(), cantilever().with_pin_groups({}), held_at_both_ends(), two_cubes<double>(),
+  for (const Body3& body : {cantilever(), cantilever().with_pin_groups({}), held_at_both_ends(), two_cubes<double>(),
                             cantilever().with_pin_groups({{0}})}) {
     CHECK_NOTHROW(verify_subspace(FloatingModes<double, 3>(body, {.count = 12, .cells = 100})));
   }
@@ -106,7 +106,7 @@ TEST_CASE("a loose piece falls from beside a pinned one") {
 }
 
 TEST_CASE("a bar follows a twist and a bend of its second group of pins") {
-  const Solid body = held_at_both_ends();
+  const Body3 body = held_at_both_ends();
   const auto prepared = train<Reduced>(body);
   for (const Point& axis : {Point(1, 0, 0), Point(0, 0.6, 0.8)}) {
     Reduced reduced = prepared;
@@ -123,7 +123,7 @@ TEST_CASE("a bar follows a twist and a bend of its second group of pins") {
 }
 
 TEST_CASE("a soft rod that tumbles keeps its angular momentum, and stretches as the full one does") {
-  const Solid body = cantilever({.young = 5e4}).with_pin_groups({});
+  const Body3 body = cantilever({.young = 5e4}).with_pin_groups({});
   auto reduced = train<Reduced>(body, {.multiscale = {.damping = 0}});
   Full full{FullSpace(body)};
   Bdf2<double> integrator({.damping = 0});

@@ -9,7 +9,7 @@
 namespace supple::test::loading {
 
 using Point = Vector<double, 3>;
-using Solid = Body<double, 3>;
+using Body3 = Body<double, 3>;
 using Full = FullFem<double, 3>;
 using Reduced = MultiscaleContact<double, 3>;
 
@@ -22,13 +22,13 @@ Indices vertices_where(const VolumeMesh<T, Dim>& mesh, const Test& test) {
   return vertices;
 }
 
-inline int vertex_near(const Solid& body, const Point& place) {
+inline int vertex_near(const Body3& body, const Point& place) {
   return std::ranges::min(all_vertices(body), {},
                           [&](int vertex) { return (detail::point(body.rest(), vertex) - place).norm(); });
 }
 
 /// 20 x 2 x 2 cm along x, about the origin, and clamped at its left end.
-inline Solid cantilever(const Material<double>& material = {.young = 1e6, .poisson = 0.3}) {
+inline Body3 cantilever(const Material<double>& material = {.young = 1e6, .poisson = 0.3}) {
   const auto mesh = shapes::block<double, 3>({0.2, 0.02, 0.02}, {16, 2, 2});
   return {mesh, material, vertices_where(mesh, [](const Point& place) { return place.x() < -0.0999; })};
 }

@@ -48,7 +48,7 @@ struct Raise {
 }  // namespace
 
 TEST_CASE("a body hangs from a user's spring by its weight, far from the origin") {
-  const Solid body(shapes::block<double, 3>(Point::Constant(0.1), {2, 2, 2}), {.young = 1e7});
+  const Body3 body(shapes::block<double, 3>(Point::Constant(0.1), {2, 2, 2}), {.young = 1e7});
   const auto check = [&](auto model) {
     const int top = vertex_near(body, {0, 0.05, 0});
     model.place(Pose<double, 3>(Eigen::Translation3d(30, 20, 0) * Eigen::AngleAxisd(2, Point::UnitY())));

@@ -10,7 +10,7 @@ using namespace supple::test::loading;
 
 namespace {
 
-double sag_of(const Solid& body, const Point& gravity) {
+double sag_of(const Body3& body, const Point& gravity) {
   Full full{FullSpace(body)};
   full.set_gravity(gravity);
   CHECK(full.settle({.tolerance = 1e-7}).converged);
@@ -20,7 +20,7 @@ double sag_of(const Solid& body, const Point& gravity) {
 }  // namespace
 
 TEST_CASE("nodal volumes have the gradient of their energy, and the stiffness of the rest matrix") {
-  const Solid body =
+  const Body3 body =
       make_body(shapes::block<double, 3>({0.1, 0.1, 0.1}, {3, 2, 2}), {.poisson = 0.49}, {}).with_nodal_volumes();
   auto energy = Full(FullSpace(body)).energy();
   Vector<double> gradient;
@@ -33,7 +33,7 @@ TEST_CASE("nodal volumes have the gradient of their energy, and the stiffness of
 }
 
 TEST_CASE("nodal volumes pass the patch test") {
-  const Solid plain = make_body(shapes::block<double, 3>({0.1, 0.1, 0.1}, {3, 2, 2}), {.poisson = 0.49}, {});
+  const Body3 plain = make_body(shapes::block<double, 3>({0.1, 0.1, 0.1}, {3, 2, 2}), {.poisson = 0.49}, {});
   const Points<double, 3> moved = plain.rest() * Point(0.2, -0.05, -0.1).asDiagonal();
   std::vector<Full> models{Full(FullSpace(plain)), Full(FullSpace(plain.with_nodal_volumes()))};
   for (Full& model : models) {
@@ -57,9 +57,9 @@ CORPUS_TEST_CASE("an unstructured bar does not lock, in full or reduced") {
   const Indices root =
       vertices_where(mesh, [&](const Point& place) { return place(axis) < box.min()(axis) + 1e-3 * length; });
   const Point gravity = Point::Unit((axis + 1) % 3);
-  const auto bar = [&](double poisson) { return Solid(mesh, {.young = 1e7 * length, .poisson = poisson}, root); };
+  const auto bar = [&](double poisson) { return Body3(mesh, {.young = 1e7 * length, .poisson = poisson}, root); };
   // A slender beam's sag does not depend on Poisson's ratio.
-  const Solid rubber = bar(0.499).with_nodal_volumes();
+  const Body3 rubber = bar(0.499).with_nodal_volumes();
   const double sag = sag_of(rubber, gravity);
   CHECK(sag / sag_of(bar(0.3), gravity) > 0.85);
   auto reduced = train<Reduced>(rubber);

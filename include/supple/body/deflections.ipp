@@ -128,7 +128,7 @@ class Deflections {
   using Square = Tensor<double, Dim>;
 
   /// A share of one sample's energy that is not worth a field.
-  static constexpr double least_miss = 1e-4;
+  static constexpr double least_miss = 1e-6;
 
   [[nodiscard]] static SparseCholesky factorize(const Body<T, Dim>& body, Eigen::SparseMatrix<double>& stiffness) {
     const Unknowns unknowns = unknowns_of(body, Dim);

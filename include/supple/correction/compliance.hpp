@@ -9,10 +9,11 @@
 #include <utility>
 #include <vector>
 
+#include "supple/contact/compliant/solver.hpp"
 #include "supple/core/memory.hpp"
 #include "supple/core/progress.hpp"
 #include "supple/core/thread_scratch.hpp"
-#include "supple/correction/compliance_solver.hpp"
+#include "supple/correction/concept.hpp"
 #include "supple/correction/dent_polish.hpp"
 #include "supple/correction/local_rotations.hpp"
 

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "supple/contact/compliant/builder.hpp"
 #include "supple/correction/compliance.hpp"
-#include "supple/correction/compliance_builder.hpp"
 
 namespace supple {
 

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "supple/body/basis.hpp"
+#include "supple/contact/compliant/layout.hpp"
 #include "supple/core/decompositions.hpp"
 #include "supple/core/thread_scratch.hpp"
-#include "supple/correction/compliance_layout.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {

@@ -6,6 +6,7 @@
 
 #include "supple/body/rigid_body.hpp"
 #include "supple/collider/concept.hpp"
+#include "supple/core/function_ref.hpp"
 #include "supple/core/rigid_motion.hpp"
 
 namespace supple::detail {
@@ -65,23 +66,23 @@ class RigidColliders {
 
   void set_gravity(const Tensor<T, Dim, 1>& acceleration) { gravity_ = acceleration; }
 
-  /// Returns the k-th one's inertia. Writes its gradient with that of the weight, less the `wrench` about its centre.
-  double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const;
+  // These act on all of them at once. A step or a gradient has their freedoms at its end.
+  [[nodiscard]] Index tangent_size() const { return count() * freedoms; }
+  void restrict(const Vector<T>& state, const Vector<T>& change, Vector<T>& step) const;
+  void retract(const Vector<T>& state, const Vector<T>& step, Vector<T>& result) const;
 
-  [[nodiscard]] double gravitational_energy(const Vector<T>& state, Index k) const {
-    return -mass(k) * inner(gravity_, frame(state, k).shift());
-  }
+  /// Returns their inertia. Writes its gradient with that of the weights, less each `wrench(collider, centre)`.
+  double evaluate(const Vector<T>& state, FunctionRef<Wrench<T, Dim>(Index, const Vector<T, Dim>&)> wrench,
+                  Vector<T>& gradient) const;
 
-  /// Of the k-th one, for a velocity of all the state's coordinates.
-  [[nodiscard]] double kinetic_energy(const Vector<T>& velocity, Index k) const {
-    const Coordinates rates = read<Frame::coordinates>(velocity.data() + place(k));
-    return inner(momentum(at(members_, k), rates), rates) / 2;
-  }
-
-  [[nodiscard]] double mass(Index k) const { return at(members_, k).mass; }
+  [[nodiscard]] double gravitational_energy(const Vector<T>& state) const;
+  [[nodiscard]] double kinetic_energy(const Vector<T>& velocity) const;
+  [[nodiscard]] double mass() const;
 
   /// About the least that one of its freedoms moves.
-  [[nodiscard]] double least_mass(Index k) const { return std::min(mass(k), trace(at(members_, k).axis_mass) / 10); }
+  [[nodiscard]] double least_mass(Index k) const {
+    return std::min(at(members_, k).mass, trace(at(members_, k).axis_mass) / 10);
+  }
 
   /// The Hessian of that inertia, in the tangent space.
   [[nodiscard]] Tensor<T, freedoms> inertia(const Frame& now, Index k) const {
@@ -103,6 +104,10 @@ class RigidColliders {
     Tensor<T, Dim, 1> centre;
     Tensor<T, Dim> axis_mass;
   };
+
+  double evaluate(const Vector<T>& state, Index k, const Wrench<T, Dim>& wrench, T* gradient) const;
+
+  [[nodiscard]] Index tangent(const Vector<T>& step, Index k) const { return step.size() - (count() - k) * freedoms; }
 
   [[nodiscard]] static Coordinates momentum(const Member& member, const Coordinates& velocity) {
     Coordinates result;

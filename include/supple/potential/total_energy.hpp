@@ -84,17 +84,11 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
  private:
   /// From forces that are further from balance, evaluations would start worse than from those of the last step.
   static constexpr double warm_start_residual = 0.3;
-  static constexpr int freedoms = RigidColliders<Dim>::freedoms;
 
   [[nodiscard]] const CorrectionTraits& traits() const { return this->correction_traits(); }
   [[nodiscard]] const RigidColliders<Dim>& rigid() const { return this->colliders().rigid(); }
 
-  [[nodiscard]] double total_mass() const;
-
-  template <class Tangent>
-  [[nodiscard]] auto* rigid_part(Tangent& tangent, Index k) const {
-    return tangent.data() + tangent.size() - (rigid().count() - k) * freedoms;
-  }
+  [[nodiscard]] double total_mass() const { return mass_.mass() + rigid().mass(); }
 
   /// Leaves room at the end for the simulated colliders.
   void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const;

@@ -114,11 +114,7 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::begin_step(const Motion<double>& motion,
 template <Real T, int Dim>
 SUPPLE_INLINE double TotalEnergy<T, Dim>::kinetic_energy(const Vector<double>& velocity) {
   space_.momentum(other_ = velocity.head(space_.size()), momentum_);
-  double energy = std::max(0.0, other_.dot(momentum_) / 2);
-  for (Index k = 0; k < rigid().count(); ++k) {
-    energy += rigid().kinetic_energy(velocity, k);
-  }
-  return energy;
+  return std::max(0.0, other_.dot(momentum_) / 2) + rigid().kinetic_energy(velocity);
 }
 
 template <Real T, int Dim>
@@ -128,9 +124,7 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::predict(const State& state, const State&
   space_.layout().turn(other_view_.frames, false, other_ = change.head(space_.size()));
   space_.restrict(other_view_, other_, tangent_);
   widen_for_colliders(tangent_, step_);
-  for (Index k = 0; k < rigid().count(); ++k) {
-    rigid().frame(state, k).restrict(change.data() + rigid().place(k), rigid_part(step_, k));
-  }
+  rigid().restrict(state, change, step_);
   retract(state, step_, result);
   if (this->subspace().traits().posed) {
     this->subspace().follow(other_view_.q, poses_.next, followed_ = other_.template cast<T>());
@@ -147,12 +141,10 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::predict(const State& state, const State&
 template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::retract(const State& state, const Vector<double>& step, State& result) {
   space_.look(state, other_view_);
-  space_.retract(other_view_, tangent_ = step.head(step.size() - rigid().count() * freedoms), other_);
+  space_.retract(other_view_, tangent_ = step.head(step.size() - rigid().tangent_size()), other_);
   result.resize(state.size());
   result.head(other_.size()) = other_;
-  for (Index k = 0; k < rigid().count(); ++k) {
-    rigid().frame(state, k).retract(rigid_part(step, k), &result(rigid().place(k)));
-  }
+  rigid().retract(state, step, result);
 }
 
 template <Real T, int Dim>
@@ -168,13 +160,9 @@ SUPPLE_INLINE double TotalEnergy<T, Dim>::evaluate(const State& state, Vector<do
   space_.restrict(view_, slope_, tangent_);
   widen_for_colliders(tangent_, gradient);
 
-  double inertia = mass_terms.inertia;
-  gravitational_energy_ = mass_terms.gravity;
-  for (Index k = 0; k < rigid().count(); ++k) {
-    const auto wrench = this->wrench(rigid().collider(k), to_matrix(rigid().frame(state, k).shift()));
-    inertia += rigid().evaluate(state, k, wrench, rigid_part(gradient, k));
-    gravitational_energy_ += rigid().gravitational_energy(state, k);
-  }
+  const auto wrench = [&](Index collider, const Vector<double, Dim>& centre) { return this->wrench(collider, centre); };
+  const double inertia = mass_terms.inertia + rigid().evaluate(state, wrench, gradient);
+  gravitational_energy_ = mass_terms.gravity + rigid().gravitational_energy(state);
   strain_energy_ = sums.strain;
   weigh(gradient, inertia, sums.magnitude);
   return sums.all + inertia + gravitational_energy_;
@@ -208,18 +196,9 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::linearize(bool afresh) {
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE double TotalEnergy<T, Dim>::total_mass() const {
-  double mass = mass_.mass();
-  for (Index k = 0; k < rigid().count(); ++k) {
-    mass += rigid().mass(k);
-  }
-  return mass;
-}
-
-template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::widen_for_colliders(const Vector<double>& tangent,
                                                             Vector<double>& result) const {
-  result.resize(tangent.size() + rigid().count() * freedoms);
+  result.resize(tangent.size() + rigid().tangent_size());
   result.head(tangent.size()) = tangent;
 }
 
@@ -227,7 +206,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, double inertia, double magnitude) {
   const double stiffness = mass_.weight() * total_mass();
   const auto imbalance = imbalance_.measure(space_, view_, state_, slope_, tangent_,
-                                            gradient.tail(rigid().count() * freedoms).norm(), stiffness);
+                                            gradient.tail(rigid().tangent_size()).norm(), stiffness);
   // A pressure's forces mostly cancel, and what bends the body is far less.
   constexpr double added_share = 0.1;
   const double applied = std::max({total_mass() * mass_.acceleration(), this->contact().normal_force(),

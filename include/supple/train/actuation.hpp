@@ -9,7 +9,7 @@ namespace supple::detail {
 
 /// Shapes from which a subspace learns what some actuators do. Each is driven alone, and then all together, from rest
 /// to its present input. If that is neutral, it goes on until a cell has turned by 2.2 radians or stretched twofold.
-/// Along the way, the body is nudged as contact and gravity would.
+/// Along the way, the body is pushed about as contact and gravity would.
 ///
 /// `full` is a full model at rest with no actuator, and is used up.
 template <Real T, int Dim>

@@ -44,7 +44,7 @@ class Rehearsal {
         shapes_.push_back(full_->positions());
       }
       if (std::max(reached, share / most) * nudges >= nudged + 1) {
-        nudge();
+        nudge(way * share);
         ++nudged;
       }
       // The next solve starts from where the last stride, drawn out, leads.
@@ -99,34 +99,43 @@ class Rehearsal {
     return std::max(high(turned) / 2.2, high(stretches));
   }
 
-  /// Adds the shapes that the tangent stiffness gives under loads along each axis: on all the mass, and on what has
-  /// moved most.
-  void nudge() {
+  /// Adds the equilibria under loads each way along each axis, on what has moved most, and then one way on all the
+  /// mass. The tangent stiffness sizes them to move the body by an eighth of its length.
+  void nudge(const Vector<double>& inputs) {
     const Body<T, Dim>& body = full_->body();
-    const Vector<T>& state = full_->motion().state;
-    const Points<T, Dim> places = full_->positions();
-    const Vector<T> travels = (places - body.rest()).rowwise().norm();
+    const Motion<T> start = full_->motion();
+    const Vector<T> travels = (full_->positions() - body.rest()).rowwise().norm();
     auto energy = full_->energy();
     Vector<T> response;
-    energy.set_inertia(state, 1 / std::pow(static_step(body) / 30, T{2}));
-    energy.evaluate(state, response);
+    energy.set_inertia(start.state, 1 / std::pow(static_step(body) / 30, T{2}));
+    energy.evaluate(start.state, response);
     energy.linearize(true);
-    for (int k = 0; k < 2 * Dim && travels.maxCoeff() > 0; ++k) {
-      response.setZero();
+    for (int k = 0; k < 3 * Dim && travels.maxCoeff() > 0; ++k) {
+      Vector<T> loads = Vector<T>::Zero(response.size());
       for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
-        const T weight = k < Dim ? 1 : std::pow(travels(vertex) / travels.maxCoeff(), T{16});
-        response(vertex * Dim + k % Dim) = body.is_pinned(vertex) ? 0 : body.masses()(vertex) * weight;
+        const T weight = k < 2 * Dim ? std::pow(travels(vertex) / travels.maxCoeff(), T{16}) : 1;
+        loads(vertex * Dim + k % Dim) =
+            body.is_pinned(vertex) ? 0 : body.masses()(vertex) * weight * ((k / Dim + nudges_) % 2 == 0 ? 1 : -1);
       }
-      energy.solve(response);
-      const auto change = Points<T, Dim>::Map(response.data(), body.vertex_count(), Dim);
-      shapes_.push_back(places +
-                        change * static_cast<T>(length_ / 20 / std::max<double>(change.cwiseAbs().maxCoeff(), 1e-30)));
+      energy.solve(response = loads);
+      const auto scale = static_cast<T>(length_ / 8 / std::max<double>(response.cwiseAbs().maxCoeff(), 1e-30));
+      for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {
+        full_->loads().set_force(vertex, point<Dim>(loads, vertex) * scale);
+      }
+      full_->set_motion({start.state, response * (scale / static_step(body))});
+      if (go_to(inputs)) {
+        shapes_.push_back(full_->positions());
+      }
     }
+    full_->loads().clear();
+    full_->set_motion(start);
+    ++nudges_;
   }
 
   CommonCalls<T, Dim>* full_;
   Motion<T> rest_;
   double length_;
+  int nudges_ = 0;
   std::vector<Points<T, Dim>> shapes_;
 };
 

@@ -43,6 +43,7 @@ class LaneSolver {
         material_(std::move(material)),
         colliders_(colliders.begin(), colliders.end()),
         stiffness_(contact_stiffness(body, contact)),
+        sweeps_(contact.sweep),
         basis_(basis),
         nodes_(static_cast<std::size_t>(body.vertex_count())) {
     const Bvh<T, dim> tree(body.rest(), body.mesh().cells);
@@ -73,6 +74,7 @@ class LaneSolver {
     }
     at(lanes_, lane) = {};
     at(lanes_, lane).collider = collider;
+    at(lanes_, lane).sides.resize(sweeps_ ? nodes_.size() : 0);
     simd::set(held_, lane, T{0});
   }
 
@@ -142,11 +144,18 @@ class LaneSolver {
     V mobility = T{0};  ///< D^-1; zero where pinned.
   };
 
+  /// The tangent plane at which a vertex last lay on its collider, in that one's frame.
+  struct Side {
+    Vector<T, dim> normal = Vector<T, dim>::Zero();
+    T offset = 0;
+  };
+
   struct Lane {
     Pose<T, dim> pose = Pose<T, dim>::Identity();
     Vector<T, dim> shift = Vector<T, dim>::Zero();
     Vector<T, dim> force = Vector<T, dim>::Zero();
     Indices candidates;
+    std::vector<Side> sides;  ///< Of each vertex, under the sweep.
     Index collider = 0;
     bool has_collider = false;
     int momentum = 0;  ///< Iterations since the last restart.
@@ -304,10 +313,27 @@ class LaneSolver {
         for (Index i = 0; i < std::ssize(surface); ++i) {
           if (queries_[i].value < body_.size() / 50 + 2 * run_length * state.shift.norm()) {
             state.candidates.push_back(at(surface, i));
+          } else if (sweeps_) {
+            at(state.sides, at(surface, i)) = {};
           }
         }
       }
     }
+  }
+
+  /// A vertex that has sunk past the middle of a thin collider stays on its own side, until it slides off the edge.
+  [[nodiscard]] Distance<T, dim> keep_side(Index lane, int vertex, const Distance<T, dim>& found) {
+    Lane& state = at(lanes_, lane);
+    Side& side = at(state.sides, vertex);
+    const Vector<T, dim> place =
+        rotation_of(state.pose).transpose() *
+        (point(body_.rest(), vertex) + simd::get(at(nodes_, vertex).ahead, lane) - state.pose.translation());
+    const T height = side.normal.dot(place) - side.offset;
+    if (height < 0 && side.normal.dot(found.gradient) < T(-0.5)) {
+      return {height, side.normal};
+    }
+    side = {found.gradient, found.gradient.dot(place) - found.value};
+    return found;
   }
 
   /// The proximal step, against the collider's tangent plane: the force with which the vertex, giving way by D^-1, will
@@ -321,10 +347,11 @@ class LaneSolver {
     const Matrix<T, dim> rotation = rotation_of(state.pose);
     for (Index i = 0; i < std::ssize(state.candidates); ++i) {
       Node& node = at(nodes_, at(state.candidates, i));
-      const Vector<T, dim> normal = rotation * queries_[i].gradient;
+      const Distance<T, dim> distance = sweeps_ ? keep_side(lane, at(state.candidates, i), queries_[i]) : queries_[i];
+      const Vector<T, dim> normal = rotation * distance.gradient;
       const Vector<T, dim> slope = simd::get(node.slope, lane);
       const T mobility = simd::get(node.mobility, lane);
-      const T overlap = mobility * normal.dot(slope) - queries_[i].value;
+      const T overlap = mobility * normal.dot(slope) - distance.value;
       if (overlap > 0) {
         const T force =
             ContactResponse<T>::of(overlap, stiffness_(at(state.candidates, i)), mobility * normal.squaredNorm()).force;
@@ -374,6 +401,7 @@ class LaneSolver {
   E material_;
   std::vector<C> colliders_;
   Vector<T> stiffness_;
+  bool sweeps_;
   Basis<T, dim> basis_;
   Matrix<T> spring_;
   std::vector<Element<T, dim>> elements_;  ///< Neighbours together.

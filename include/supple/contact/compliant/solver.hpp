@@ -8,10 +8,13 @@
 #include <utility>
 #include <vector>
 
+#include "supple/body/contact_law.hpp"
+#include "supple/body/shape.hpp"
+#include "supple/collider/concept.hpp"
+#include "supple/contact/compliant/cache.hpp"
+#include "supple/contact/compliant/link.hpp"
 #include "supple/contact/sweeps.hpp"
-#include "supple/correction/compliance_cache.hpp"
-#include "supple/correction/compliant_link.hpp"
-#include "supple/correction/concept.hpp"
+#include "supple/io/archive.hpp"
 
 namespace supple::detail {
 
@@ -234,5 +237,5 @@ class ComplianceSolver {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/correction/compliance_solver.ipp"
+#include "supple/contact/compliant/solver.ipp"
 #endif

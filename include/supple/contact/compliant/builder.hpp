@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "supple/body/held_response.hpp"
+#include "supple/contact/compliant/layout.hpp"
+#include "supple/contact/compliant/matrix.hpp"
 #include "supple/core/progress.hpp"
 #include "supple/core/tally.hpp"
-#include "supple/correction/compliance_layout.hpp"
-#include "supple/correction/compliance_matrix.hpp"
 
 namespace supple::detail {
 
@@ -54,5 +54,5 @@ class ComplianceBuilder {
 }  // namespace supple::detail
 
 #if !defined(SUPPLE_COMPILED) && !defined(SUPPLE_DEFER_PREPARATION)
-#include "supple/correction/compliance_builder.ipp"
+#include "supple/contact/compliant/builder.ipp"
 #endif

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "supple/correction/compliance_layout.hpp"
+#include "supple/contact/compliant/layout.hpp"
 
 namespace supple::detail {
 

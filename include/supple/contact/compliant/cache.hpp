@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "supple/body/shape.hpp"
+#include "supple/contact/compliant/matrix.hpp"
 #include "supple/core/rigid.hpp"
-#include "supple/correction/compliance_matrix.hpp"
 
 namespace supple::detail {
 
@@ -53,5 +53,5 @@ class ComplianceCache {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/correction/compliance_cache.ipp"
+#include "supple/contact/compliant/cache.ipp"
 #endif

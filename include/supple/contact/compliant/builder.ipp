@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
-#include "supple/correction/compliance_builder.hpp"
-#include "supple/correction/compliance_definite.hpp"
+#include "supple/contact/compliant/builder.hpp"
+#include "supple/contact/compliant/definite.hpp"
 #include "supple/solve/dense.hpp"
 
 namespace supple::detail {

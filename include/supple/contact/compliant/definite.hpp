@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "supple/body/basis.hpp"
+#include "supple/contact/compliant/matrix.hpp"
 #include "supple/core/random.hpp"
 #include "supple/core/rigid_motion.hpp"
-#include "supple/correction/compliance_matrix.hpp"
 
 namespace supple::detail {
 
@@ -48,5 +48,5 @@ class DefiniteCompliance {
 }  // namespace supple::detail
 
 #if !defined(SUPPLE_COMPILED) && !defined(SUPPLE_DEFER_PREPARATION)
-#include "supple/correction/compliance_definite.ipp"
+#include "supple/contact/compliant/definite.ipp"
 #endif

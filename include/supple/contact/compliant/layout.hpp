@@ -62,5 +62,5 @@ struct ComplianceLayout {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/correction/compliance_layout.ipp"
+#include "supple/contact/compliant/layout.ipp"
 #endif

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/correction/compliance_matrix.hpp"
+#include "supple/contact/compliant/matrix.hpp"
 
 namespace supple::detail {
 

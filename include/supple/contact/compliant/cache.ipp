@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "supple/correction/compliance_cache.hpp"
+#include "supple/contact/compliant/cache.hpp"
 
 namespace supple::detail {
 

@@ -107,5 +107,5 @@ template <Real T, int Dim>
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/correction/compliant_link.ipp"
+#include "supple/contact/compliant/link.ipp"
 #endif

@@ -67,5 +67,5 @@ struct ComplianceMatrix {
 }  // namespace supple::detail
 
 #ifndef SUPPLE_COMPILED
-#include "supple/correction/compliance_matrix.ipp"
+#include "supple/contact/compliant/matrix.ipp"
 #endif

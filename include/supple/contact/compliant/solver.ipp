@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "supple/correction/compliance_solver.hpp"
+#include "supple/contact/compliant/solver.hpp"
 
 namespace supple::detail {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "supple/correction/compliant_link.hpp"
+#include "supple/contact/compliant/link.hpp"
 
 namespace supple::detail {
 

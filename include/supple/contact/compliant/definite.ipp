@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-#include "supple/correction/compliance_definite.hpp"
+#include "supple/contact/compliant/definite.hpp"
 #include "supple/solve/conjugate_gradient.hpp"
 
 namespace supple::detail {
