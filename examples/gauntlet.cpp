@@ -83,7 +83,7 @@ nlohmann::json summary(const std::vector<Outcome>& outcomes, TextTable& table) {
   return report;
 }
 
-void write_results(std::vector<Outcome>& outcomes, const Run& run) {
+void write_results(const std::vector<Outcome>& outcomes, const Run& run) {
   TextTable table;
   nlohmann::json report = summary(outcomes, table);
   report["failures"] = report["refusals"] = nlohmann::json::array();
@@ -102,10 +102,12 @@ void write_results(std::vector<Outcome>& outcomes, const Run& run) {
   }
   Page page{"The gauntlet", "Random everyday scenes, judged by the laws of physics. Those that fail come first.",
             table};
-  std::ranges::stable_partition(outcomes, [](const Outcome& outcome) { return !outcome.verdict.faults.empty(); });
-  for (const Outcome& outcome : outcomes) {
-    if (page.scenes.size() < scenes_shown && gauntlet::can_be_drawn(outcome.record)) {
-      page.scenes.push_back(gauntlet::picture_of(outcome.trial, outcome.record, outcome.verdict));
+  for (const bool failed : {true, false}) {
+    for (const Outcome& outcome : outcomes) {
+      if (outcome.verdict.faults.empty() != failed && page.scenes.size() < scenes_shown &&
+          gauntlet::can_be_drawn(outcome.record)) {
+        page.scenes.push_back(gauntlet::picture_of(outcome.trial, outcome.record, outcome.verdict));
+      }
     }
   }
   write_report(run.out, report);

@@ -20,6 +20,7 @@
 #include "supple/methods.hpp"
 #include "supple/subspace/pca.hpp"
 #include "supple/subspace/skinning_eigenmodes.hpp"
+#include "supple/train/error_estimate.hpp"
 #include "supple/train/evaluation.hpp"
 #include "supple/train/model_file.hpp"
 #include "supple/train/train.hpp"
@@ -28,7 +29,6 @@
 // One file of a program that defines SUPPLE_COMPILED throughout can hold the compiled library, without CMake.
 #ifdef SUPPLE_IMPLEMENTATION
 #include "supple/compiled/all.ipp"
-#include "supple/train/error_estimate.hpp"
 #endif
 
 #include "supple/core/restore_macros.inc"

@@ -122,8 +122,6 @@ TEST_CASE("a skin that is finer than the mesh is what rests on the floor") {
   CHECK(simulator.surface().vertices.col(1).minCoeff() > -0.027);
 }
 
-}  // namespace supple::test::touching
-
 TEST_CASE(
     "under the sweep, a plate that is thinner than the contact is soft does not pass the ground truth's vertices") {
   const auto body = make_body(shapes::jelly<float>(750));
@@ -140,3 +138,5 @@ TEST_CASE(
   CHECK(force(1e-5F, false) < force(0.05F, false) / 2);
   CHECK(std::abs(force(1e-5F, true) / force(0.05F, false) - 1) < 0.01);
 }
+
+}  // namespace supple::test::touching

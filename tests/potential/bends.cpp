@@ -141,7 +141,7 @@ TEST_CASE("a soft rod that tumbles keeps its angular momentum, and stretches as 
 
 TEST_CASE("an anisotropic material gets its own dent") {
   const auto body = make_body(shapes::jelly<float>(3000), {.poisson = 0.2F});
-  const FungSkin material({SkinCell{.moduli = {0.3, 4, 0.3}}});
+  const FungSkin material({SkinCell{.moduli = {0.1, 1, 0.1}}});
   GridSdf ball(shapes::sphere(0.02F));
   ball.move_to(Vector3(0, 0.119F, 0));
   using Skin = Simulator<Bgbc<float, 3>, FungSkin, BackwardEuler<float>, GridSdf<float, 3>,

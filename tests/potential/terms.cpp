@@ -70,8 +70,9 @@ TEST_CASE("a body hangs from a user's spring by its weight, far from the origin"
 
 TEST_CASE("loads dent a reduced body as they do the full one") {
   const auto body = make_body(shapes::jelly<float>(3000));
-  const Indices patch = vertices_where(
-      body.mesh(), [](const auto& place) { return (place - Vector<float, 3>(0, 0.1F, 0)).norm() < 0.02F; });
+  const Indices patch = vertices_where(body.mesh(), [](const auto& place) {
+    return (place - Vector<float, 3>(0, 0.1F, 0)).norm() < 0.02F && place.y() > 0.099F;
+  });
   const auto press = [&](auto model, bool by_springs) {
     for (const int vertex : patch) {
       if (by_springs) {

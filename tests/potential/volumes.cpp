@@ -73,7 +73,7 @@ TEST_CASE("the ground truth in lanes respects nodal volumes") {
   const Sphere<float, 3> ball(0.04F);
   const Press<float, 3> press{Pose<float, 3>(Eigen::Translation3f(0.01F, 0.14F, 0)), {0, -1, 0}, {0.008F}};
   Simulator<FullSpace<float, 3>, StableNeoHookean, BackwardEuler<float>, Sphere<float, 3>, NoCorrection> full(
-      FullSpace(body), {ball});
+      FullSpace<float, 3>{body}, {ball});
   press_into(full, press);
   solve_trials(
       body, StableNeoHookean(), std::vector{ball},

@@ -17,6 +17,12 @@ SUPPLE_INLINE void FloatingHessian<T, Dim>::add_mass(T scale) {
       continue;
     }
     const Index first = piece.tangent + piece.count;
+    if (scale == 0) {
+      // In statics nothing may resist a rigid motion. A little of the softest field's stiffness keeps rounding from
+      // driving it.
+      matrix_.diagonal().segment(first, turns<Dim> + Dim).array() +=
+          T(1e-3) * matrix_.diagonal().segment(piece.tangent, piece.count).cwiseAbs().minCoeff();
+    }
     matrix_.diagonal().segment(first + turns<Dim>, Dim).array() += scale * static_cast<T>(piece.mass);
     // The fields have no momentum, but as the piece deforms they gain some about its axes.
     for (Index col = first; col < first + turns<Dim>; ++col) {
