@@ -80,7 +80,8 @@ TEST_CASE("a cable's derivatives agree with differences, and so do a measured po
   check_term(tendon, body);
   check_term(
       make_potential<3>(
-          {3, 70, 100}, [](auto x) { return simd::sqrt(inner(x[0] - x[1], x[0] - x[1]) + inner(x[0], x[2]) * inner(x[1], x[2])); },
+          {3, 70, 100},
+          [](auto x) { return simd::sqrt(inner(x[0] - x[1], x[0] - x[1]) + inner(x[0], x[2]) * inner(x[1], x[2])); },
           [](auto c) { return simd::exp(c * 10); }),
       body);
 }

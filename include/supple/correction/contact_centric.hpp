@@ -26,6 +26,10 @@ struct ContactCentricOptions {
   Indices hidden = {64, 64};  ///< The widths of the network's hidden layers.
   double reach = 0.3;         ///< Of the dent around the overlap, as a share of the body's size.
   double cushion = 0.5;       ///< See `Contact`. It takes up what the network leaves of the overlap.
+
+  /// The depth over which a vertex enters the overlap, as a share of a fiftieth of the body's size, up to one. With
+  /// less, the force can dip as a ring of vertices enters together.
+  double rounding = 1;
 };
 
 /// The learned dent of Romero 2024, chapter 5: a field in the frame (R, t) of the collider that it was trained on,
@@ -59,11 +63,13 @@ class ContactCentric {
 
   template <ReducedSubspace S>
   ContactCentric(const S& subspace, const Archive& archive, const Inputs& inputs = {})
-      : ContactCentric(subspace,
-                       {.reach = archive.matrix<double>("dent.reach", 1)(0),
-                        .cushion = archive.matrix<double>("dent.cushion", 1)(0)},
-                       archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns),
-                       inputs) {
+      : ContactCentric(
+            subspace,
+            {.reach = archive.matrix<double>("dent.reach", 1)(0),
+             .cushion = archive.matrix<double>("dent.cushion", 1)(0),
+             .rounding =
+                 archive.arrays.contains("dent.rounding") ? archive.matrix<double>("dent.rounding", 1)(0) : 0.25},
+            archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns), inputs) {
     detail::require(archive.note("dent.inputs") == Inputs::name, "the network was not trained on the ", Inputs::name,
                     " inputs");
     network_ = get_network<T, typename Inputs::Activation>(
@@ -74,6 +80,7 @@ class ContactCentric {
     archive.notes["dent.inputs"] = Inputs::name;
     archive.put("dent.reach", Vector<double, 1>(fixed_->options.reach));
     archive.put("dent.cushion", Vector<double, 1>(fixed_->options.cushion));
+    archive.put("dent.rounding", Vector<double, 1>(fixed_->options.rounding));
     archive.put("dent.surroundings", fixed_->surroundings.values());
     put_network(archive, "dent.network", network_);
   }
@@ -190,9 +197,11 @@ class ContactCentric {
 
   template <ReducedSubspace S>
   ContactCentric(const S& subspace, const Options& options, RowMatrix<T> surroundings, const Inputs& inputs)
-      : overlap_(subspace.body()), reached_(subspace.body().vertex_count()) {
+      : overlap_(subspace.body(), static_cast<T>(options.rounding)), reached_(subspace.body().vertex_count()) {
     detail::require_positive(options.reach, "the dent's reach");
     detail::require_non_negative(options.cushion, "the cushion");
+    detail::require(options.rounding > 0 && options.rounding <= 1,
+                    "the overlap's rounding must lie above 0 and at most at 1, but is ", options.rounding);
     const Body<T, Dim>& body = subspace.body();
     const Points<T, Dim> zero = Points<T, Dim>::Zero(body.vertex_count(), Dim);
     fields_ = {zero, zero, zero, Vector<T>::Zero(zero.rows()), zero, static_cast<T>(options.reach) * body.size()};

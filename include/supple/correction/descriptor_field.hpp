@@ -33,7 +33,7 @@ template <ReducedSubspace S>
 
 struct DescriptorOptions {
   /// The paper's network is {150, 150, 150, 150, 50, 10}.
-  ContactCentricOptions dent = {.hidden = {64, 64, 64}};
+  ContactCentricOptions dent = {.hidden = {64, 64, 64}, .rounding = 0.25};
 
   std::optional<double> radius = {};  ///< By default `descriptor_radius`. `train` takes its collider's.
   double smoothing = 1;               ///< As in `DescriptorSdfOptions`. `train` takes its collider's.

@@ -40,7 +40,9 @@ class Overlap {
     Vector<T, Dim> push = Vector<T, Dim>::Zero();
   };
 
-  explicit Overlap(const Body<T, Dim>& body) : body_(body), queries_(2 * Dim * std::ssize(body.boundary().vertices)) {
+  /// `rounding` is the depth over which a probe's entry is rounded off, in steps.
+  Overlap(const Body<T, Dim>& body, T rounding)
+      : body_(body), rounding_(rounding), queries_(2 * Dim * std::ssize(body.boundary().vertices)) {
     sources_.reserve(body.boundary().vertices.size());
   }
 
@@ -124,8 +126,8 @@ class Overlap {
     for (int k = 0; k < probes; ++k) {
       const Distance<T, Dim>& distance = queries_[first_query + k];
       if (distance.value < 0) {
-        const auto [entered, entering] = ramp(-distance.value, step / 4);
-        const auto [passed, passing] = ramp(k + 1 < probes ? -distance.value - step : T{0}, step / 4);
+        const auto [entered, entering] = ramp(-distance.value, step * rounding_);
+        const auto [passed, passing] = ramp(k + 1 < probes ? -distance.value - step : T{0}, step * rounding_);
         source.depth += entered - passed;
         source.depth_by_place -= (entering - passing) * distance.gradient;
         source.depth_by_normal += (entering - passing) * static_cast<T>(k) * step * distance.gradient;
@@ -148,6 +150,7 @@ class Overlap {
   }
 
   Body<T, Dim> body_;
+  T rounding_;
   Queries<T, Dim> queries_;
   std::vector<Source> sources_;
   T volume_ = 0;

@@ -57,7 +57,7 @@ class UnposedElastic {
   }
 
   template <HessianOf<T, dim> H>
-  void linearize(const Shape<T, dim>& /*shape*/, H& hessian) const {
+  void linearize(const Shape<T, dim>& /*shape*/, H& hessian) {
     elastic_.linearize(shape_, hessian);
   }
 
