@@ -216,7 +216,9 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
   // Ties bear forces too, which are no load. There the strain energy over the displacement stands for the reactions.
   const double moved = view_.left.cwiseAbs().maxCoeff();
   const double reaction =
-      !this->subspace().traits().tied ? imbalance.reaction : (moved > 0 ? 2 * std::abs(strain_energy_) / moved : 0);
+      !this->subspace().traits().tied
+          ? imbalance.reaction
+          : (moved > 0 && !this->body().pinned().empty() ? 2 * std::abs(strain_energy_) / moved : 0);
   load_ = std::max({applied, std::sqrt(2 * std::abs(inertia) * stiffness), reaction * reaction_share});
   if (applied == 0 && stiffness == 0) {
     // A body that relaxes has no load but its own stress, and is at rest once its strain is 1e-9 or so.

@@ -60,6 +60,21 @@ SUPPLE_INLINE bool KnotFinder<T, Dim>::any(const Body<T, Dim>& body, const Vecto
 
 SUPPLE_FOR_SPACES(CLASS, KnotFinder)
 
+/// Whether a loose piece's own frame is far from the one that fits it best. Once crushed flat, floating modes can come
+/// back with two axes mirrored, and a half turn that undoes that. The shape is then right, and has lost its digits.
+template <Real T, int Dim>
+[[nodiscard]] bool is_mirrored(const FloatingSpace<T, Dim>& space, const Vector<T>& q) {
+  const SubspaceTraits<T, Dim> traits = space.subspace().traits();
+  for (Index k = 0; k < traits.translation->size(); ++k) {
+    const T length = point(*traits.rest_handles, k).norm();
+    if ((*traits.translation)(k) == 0 && length > 0 && point<Dim>(q, k).norm() > length &&
+        at(space.layout().pieces(), space.layout().piece_of(k * Dim)).pins < 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
 template <Real T, int Dim>
 SUPPLE_INLINE std::optional<SolveReport> Untier<T, Dim>::step(TotalEnergy<T, Dim>& energy,
                                                               FunctionRef<SolveReport(Motion<double>&)> advance,
@@ -68,17 +83,20 @@ SUPPLE_INLINE std::optional<SolveReport> Untier<T, Dim>::step(TotalEnergy<T, Dim
   const SubspaceTraits<T, Dim> traits = energy.subspace().traits();
   // A knot holds about as much as Young's modulus times the volume of its cells.
   const double cell = std::pow(double{body.size()}, Dim) / static_cast<double>(body.elements().size());
-  if (!traits.nodal || !traits.frame_indifferent || before.strain < body.material().young * cell / 10) {
+  const bool may_be_knotted =
+      traits.nodal && traits.frame_indifferent && before.strain >= body.material().young * cell / 10;
+  if (!may_be_knotted && !(traits.tied && energy.space().layout().any_loose())) {
     return {};
   }
   energy.space().look(motion.state, view_);
-  if (!finder_.any(body, view_.q)) {
+  if (!(traits.tied ? is_mirrored(energy.space(), view_.q) : finder_.any(body, view_.q))) {
     return {};
   }
   Motion<double> trial{motion.state, motion.velocity};
   trial.state.head(energy.space().size()) = energy.space().rest_shape(view_);
   const SolveReport report = advance(trial);
-  if (energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) < before.total()) {
+  if (traits.tied ||
+      energy.strain_energy() + energy.gravitational_energy() + energy.kinetic_energy(trial.velocity) < before.total()) {
     motion = trial;
     return report;
   }

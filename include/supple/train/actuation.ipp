@@ -20,16 +20,18 @@ class Rehearsal {
 
   [[nodiscard]] const std::vector<Points<T, Dim>>& shapes() const { return shapes_; }
 
-  /// Takes the inputs from neutral along `way`, up to a share `most` of it, and back. Returns the share that it came
-  /// to.
-  double ramp(const Vector<double>& way, double first, double most, int nudges, FunctionRef<void()> tick) {
+  /// Takes the inputs from neutral to `way` and back, or if it is `open`, along that until the body is far from rest.
+  /// Returns the
+  /// multiple of `way` that it came to.
+  double ramp(const Vector<double>& way, bool open, int nudges, FunctionRef<void()> tick) {
     constexpr double stages = 6;
     double share = 0;
     double reached = 0;
-    double stride = first;
+    const double most = open ? 1e6 : 1;
+    double stride = open ? 1 : 0.1;
     int nudged = 0;
     Motion<T> last = rest_;
-    for (int attempt = 0; attempt < 24 && share < most && reached < 1; ++attempt) {
+    for (int attempt = 0; attempt < 30 && share < most && reached < (open ? 1 : 3); ++attempt) {
       tick();
       stride = most - share < 1.3 * stride ? most - share : stride;
       const double next = go_to(way * (share + stride)) ? extent() : 1e9;
@@ -43,12 +45,12 @@ class Rehearsal {
       if (reached = next; reached > 0.02 || share >= most) {
         shapes_.push_back(full_->positions());
       }
-      if (std::max(reached, share / most) * nudges >= nudged + 1) {
+      if ((open ? std::min(reached, 1.0) : share) * nudges >= nudged + 1) {
         nudge(way * share);
         ++nudged;
       }
       // The next solve starts from where the last stride, drawn out, leads.
-      const double growth = std::min(1 / std::max(gain, 0.05), std::max(most / 3 / stride, 1.0));
+      const double growth = std::min(1 / std::max(gain, 0.05), std::max(most / 4 / stride, 1.0));
       last = {full_->motion().state, full_->motion().velocity * static_cast<T>(growth)};
       full_->set_motion(last);
       last.velocity.setZero();
@@ -153,14 +155,13 @@ SUPPLE_INLINE std::vector<Points<T, Dim>> actuated_shapes(CommonCalls<T, Dim>& f
   for (Index k = 0; const Actuator<Dim>& actuator : actuators) {
     const double asked = actuator.input() - actuator.neutral_input();
     const double way = asked != 0 ? asked : actuator.small_input();
-    ranges(k) = way * rehearsal.ramp(way * Vector<double>::Unit(count, k), asked != 0 ? 0.1 : 1, asked != 0 ? 1 : 1e6,
-                                     count > 2 ? 1 : 2, [&] {
-                                       report(progress, {"actuators", k, count});
-                                     });
+    ranges(k) = way * rehearsal.ramp(way * Vector<double>::Unit(count, k), asked == 0, count > 2 ? 1 : 2, [&] {
+      report(progress, {"actuators", k, count});
+    });
     ++k;
   }
   if (count > 1) {
-    rehearsal.ramp(ranges, 0.1, 1, 1, [&] { report(progress, {"actuators", count - 1, count}); });
+    rehearsal.ramp(ranges, false, 1, [&] { report(progress, {"actuators", count - 1, count}); });
   }
   report(progress, {"actuators", count, count});
   return rehearsal.shapes();
