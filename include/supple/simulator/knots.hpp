@@ -21,7 +21,7 @@ class KnotFinder {
 };
 
 /// Lets a body in full space that has a knot take its step from its rest shape instead, within the same frames, if that
-/// leaves it less energy.
+/// leaves it less energy. Floating modes whose frame has flipped do so too.
 template <Real T, int Dim>
 class Untier {
  public:

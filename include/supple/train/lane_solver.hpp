@@ -313,8 +313,9 @@ class LaneSolver {
         for (Index i = 0; i < std::ssize(surface); ++i) {
           if (queries_[i].value < body_.size() / 50 + 2 * run_length * state.shift.norm()) {
             state.candidates.push_back(at(surface, i));
-          } else if (sweeps_) {
-            at(state.sides, at(surface, i)) = {};
+          }
+          if (sweeps_) {
+            keep_side(lane, at(surface, i), queries_[i]);
           }
         }
       }
@@ -322,7 +323,7 @@ class LaneSolver {
   }
 
   /// A vertex that has sunk past the middle of a thin collider stays on its own side, until it slides off the edge.
-  [[nodiscard]] Distance<T, dim> keep_side(Index lane, int vertex, const Distance<T, dim>& found) {
+  Distance<T, dim> keep_side(Index lane, int vertex, const Distance<T, dim>& found) {
     Lane& state = at(lanes_, lane);
     Side& side = at(state.sides, vertex);
     const Vector<T, dim> place =

@@ -388,6 +388,7 @@ template <class Method, class Source>
 /// The same with actuators, which the simulator gets in their order, at their neutral inputs. Floating modes learn what
 /// they do, up to the input that each has been given, or if none, up to a large bend or stretch.
 template <class Method>
+  requires FloatingSubspace<typename Method::SubspaceType>
 [[nodiscard]] Method train(const Body<typename Method::Scalar, Method::dim>& body,
                            const std::vector<Actuator<Method::dim>>& actuators, const TrainOptions& options = {},
                            const typename Method::ElasticityType& elasticity = {}) {
