@@ -13,6 +13,8 @@ jobs:
     runs-on: ubuntu-latest
     container: debian:12
     timeout-minutes: 90
+    env:
+      SUPPLE_CI_MINUTES: 76
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
