@@ -35,7 +35,8 @@ TEST_CASE_TEMPLATE("at rest the floor carries the weight, and nothing creeps", M
   for (const float young : {1e4F, 1e6F, 1e8F}) {
     CAPTURE(young);
     auto simulator = on_floor<Method>(cube(young, 1300), 0.5);
-    run(simulator, 120);
+    // The softest cube's sway halves in about 20 steps, and still has a micrometre after 100.
+    run(simulator, 240);
     const Vector<double, 3> start = simulator.bulk().centre;
     float worst = 0;
     for (int step = 0; step < 120; ++step) {
