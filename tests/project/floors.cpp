@@ -35,6 +35,7 @@ const std::map<std::string, int> floors = {{"core", 0},
                                            {"methods", 9},
                                            {"characters", 10},
                                            {"any_simulator", 10},
+                                           {"world", 10},
                                            {"supple", 10},
                                            {"compiled", 10}};
 

@@ -3,6 +3,7 @@
 #include "supple/core/hide_macros.inc"
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstdint>
 #include <functional>
@@ -51,10 +52,12 @@ class Basis {
   void evaluate(const Vector<T>& q, std::span<const int> vertices, const Receive& receive) const {
     const Table<T>& factors = spread(q);
     parallel_for(std::ssize(vertices), grain, [&](Index begin, Index end) SUPPLE_FLATTEN {
-      for (Index i = begin; i < end; ++i) {
-        prefetch(vertices, i);
-        receive(detail::at(vertices, i), value(factors, detail::at(vertices, i)));
-      }
+      for_each_batch(vertices, begin, end, [&]<int Count, bool Shared>(const int* batch) {
+        const std::array<Packs, Count> sums = terms<Count, Shared>(factors, batch);
+        for (int i = 0; i < Count; ++i) {
+          receive(batch[i], Tensor<T, Dim, 1>::of([&](int axis) { return simd::sum(detail::at(sums, i)[axis]); }));
+        }
+      });
     });
   }
 
@@ -97,20 +100,46 @@ class Basis {
   /// The packs from one axis's row to the next.
   [[nodiscard]] Index axis_stride() const { return layout_ == Layout::vectors ? table_.packs() : 0; }
 
-  /// A vertex's value, not yet summed over the lanes.
-  [[nodiscard]] Packs terms(const Table<T>& factors, int vertex) const {
-    const Pack<T>* const rows = table_.row(Index{vertex} * rows_per_vertex());
-    const Index stride = axis_stride();
-    Packs sums{};
-    for (Index k = 0; k < table_.packs(); ++k) {
-      sums += Packs::of([&](int axis) { return rows[axis * stride + k] * factors.row(axis)[k]; });
+  /// Calls `visit<Count, Shared>(first)` on runs of vertices. Those of a run share their loads and stores of all but
+  /// the table, which would otherwise bound the speed. `Shared` says that the axes have the same row.
+  template <class Visit>
+  void for_each_batch(std::span<const int> vertices, Index begin, Index end, const Visit& visit) const {
+    constexpr int batch = 3;
+    for (; begin + batch <= end; begin += batch) {
+      for (int i = 0; i < batch; ++i) {
+        prefetch(vertices, begin + i);
+      }
+      layout_ == Layout::weights ? visit.template operator()<batch, true>(vertices.data() + begin)
+                                 : visit.template operator()<batch, false>(vertices.data() + begin);
     }
-    return sums;
+    for (; begin < end; ++begin) {
+      visit.template operator()<1, false>(vertices.data() + begin);
+    }
   }
 
-  [[nodiscard]] Tensor<T, Dim, 1> value(const Table<T>& factors, int vertex) const {
-    const Packs sums = terms(factors, vertex);
-    return Tensor<T, Dim, 1>::of([&](int axis) { return simd::sum(sums[axis]); });
+  template <int Count>
+  [[nodiscard]] std::array<const Pack<T>*, Count> rows_of(const int* vertices) const {
+    std::array<const Pack<T>*, Count> rows;
+    for (int i = 0; i < Count; ++i) {
+      detail::at(rows, i) = table_.row(Index{vertices[i]} * rows_per_vertex());
+    }
+    return rows;
+  }
+
+  /// The vertices' values, not yet summed over the lanes.
+  template <int Count, bool Shared>
+  [[nodiscard]] std::array<Packs, Count> terms(const Table<T>& factors, const int* vertices) const {
+    const auto rows = rows_of<Count>(vertices);
+    const Index stride = Shared ? 0 : axis_stride();
+    std::array<Packs, Count> sums{};
+    for (Index k = 0; k < table_.packs(); ++k) {
+      const Packs own = Packs::of([&](int axis) { return factors.row(axis)[k]; });
+#pragma GCC unroll 3
+      for (int i = 0; i < Count; ++i) {
+        detail::at(sums, i) += Packs::of([&](int axis) { return detail::at(rows, i)[axis * stride + k] * own[axis]; });
+      }
+    }
+    return sums;
   }
 
   template <class Load>
@@ -121,20 +150,29 @@ class Basis {
     const Index share = std::max(grain, (std::ssize(vertices) + max_parts - 1) / max_parts);
     parallel_for(std::ssize(vertices), share, [&](Index begin, Index end) SUPPLE_FLATTEN {
       const Index packs = table_.packs();
-      const Index stride = axis_stride();
       const Index part = begin / share;
       Pack<T>* const sums = parts.row(part * Dim);
-      for (Index i = begin; i < end; ++i) {
-        prefetch(vertices, i);
-        const Pack<T>* const rows = table_.row(Index{detail::at(vertices, i)} * rows_per_vertex());
-        const Packs forces = broadcast(load(detail::at(vertices, i), part));
+      for_each_batch(vertices, begin, end, [&]<int Count, bool Shared>(const int* batch) {
+        const auto rows = rows_of<Count>(batch);
+        const Index stride = Shared ? 0 : axis_stride();
+        std::array<Packs, Count> forces;
+#pragma GCC unroll 3
+        for (int i = 0; i < Count; ++i) {
+          detail::at(forces, i) = broadcast(load(batch[i], part));
+        }
         for (Index k = 0; k < packs; ++k) {
+          Packs own = Packs::of([&](int axis) { return sums[axis * packs + k]; });
+#pragma GCC unroll 3
+          for (int i = 0; i < Count; ++i) {
+            own += Packs::of(
+                [&](int axis) { return detail::at(forces, i)[axis] * detail::at(rows, i)[axis * stride + k]; });
+          }
 #pragma GCC unroll 3
           for (int axis = 0; axis < Dim; ++axis) {
-            sums[axis * packs + k] += forces[axis] * rows[axis * stride + k];
+            sums[axis * packs + k] = own[axis];
           }
         }
-      }
+      });
     });
     for (Index row = Dim; row / Dim * share < std::ssize(vertices); ++row) {
       std::transform(parts.row(row), parts.row(row + 1), parts.row(row % Dim), parts.row(row % Dim), std::plus<>());

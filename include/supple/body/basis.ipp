@@ -35,7 +35,7 @@ SUPPLE_INLINE Tensor<T, Dim> Basis<T, Dim>::add_transposed_and_moment(const Vect
       vertices,
       [&](int vertex, Index part) {
         const Tensor<T, Dim, 1> load = turn * to_tensor<T>(detail::point(loads, vertex));
-        detail::at(moments, part).sum += outer(broadcast(load), terms(factors, vertex));
+        detail::at(moments, part).sum += outer(broadcast(load), terms<1, false>(factors, &vertex)[0]);
         return load;
       },
       sum);

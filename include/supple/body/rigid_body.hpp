@@ -2,7 +2,9 @@
 
 #include "supple/core/hide_macros.inc"
 
-#include "supple/core/tensor.hpp"
+#include <cmath>
+
+#include "supple/core/rigid_motion.hpp"
 #include "supple/geometry/mesh.hpp"
 
 namespace supple {
@@ -16,6 +18,20 @@ struct RigidBody {
   /// The mean of r r^T about the centre, in m^2. The inertia tensor is mass (tr(spread) I - spread).
   Matrix<T, Dim> spread = Matrix<T, Dim>::Zero();
 };
+
+namespace detail {
+
+template <Real T, int Dim>
+void check(const RigidBody<T, Dim>& body) {
+  require_positive(body.mass, "a rigid body's mass");
+  const Tensor<double, Dim> spread = converted<double>(to_tensor<T>(body.spread));
+  const Tensor<double, Dim> unit = spread * (1 / trace(spread));
+  require(body.centre.allFinite() && trace(spread) > 0 && unit(0, 0) > 0 && cofactor(unit)(Dim - 1, Dim - 1) > 0 &&
+              determinant(unit) > 0 && std::abs(inner(unit, unit - unit.transpose())) < 1e-6,
+          "a rigid body needs a finite centre, and a spread that is symmetric and positive definite");
+}
+
+}  // namespace detail
 
 /// A solid ball, or a disc in 2D, about the collider's origin.
 template <Real T, int Dim>

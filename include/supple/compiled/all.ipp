@@ -18,4 +18,6 @@
 #include "supple/compiled/simulator.cpp"
 #include "supple/compiled/subspace.cpp"
 #include "supple/compiled/train.cpp"
+#include "supple/compiled/world.cpp"
+#include "supple/compiled/world_parts.cpp"
 // NOLINTEND(bugprone-suspicious-include)

@@ -36,6 +36,7 @@ struct StoredFormat {
 
 inline constexpr StoredFormat model_format{"model"};
 inline constexpr StoredFormat state_format{"state"};
+inline constexpr StoredFormat world_format{"world state"};
 inline constexpr StoredFormat data_set_format{"data set"};
 inline constexpr StoredFormat checkpoint_format{"checkpoint"};
 inline constexpr StoredFormat estimation_format{"estimation"};

@@ -9,6 +9,7 @@
 #include "supple/potential/erased/correction.hpp"
 #include "supple/potential/erased/potential.hpp"
 #include "supple/potential/load_dent.hpp"
+#include "supple/potential/outside_forces.hpp"
 #include "supple/potential/viscosity.hpp"
 
 namespace supple::detail {
@@ -45,6 +46,7 @@ class BodyEnergy {
   [[nodiscard]] const ContactSystem<T, Dim>& contact() const { return *contact_; }
   [[nodiscard]] Loads<T, Dim>& loads() { return loads_; }
   [[nodiscard]] const Loads<T, Dim>& loads() const { return loads_; }
+  [[nodiscard]] OutsideForces<Dim>& outside() { return outside_; }
   [[nodiscard]] AddedTerms<T, Dim>& added() { return added_; }
   [[nodiscard]] const AddedTerms<T, Dim>& added() const { return added_; }
   [[nodiscard]] std::span<Polymorphic<ErasedPotential<T, Dim>>> potentials() { return potentials_; }
@@ -74,6 +76,9 @@ class BodyEnergy {
 
   /// The same without what the contact system itself adds.
   void corrected_displacements(std::span<const int> vertices, Points<T, Dim>& result) const;
+
+  /// The same without any dent, which holds before `finish` too.
+  void smooth_displacements(std::span<const int> vertices, Points<T, Dim>& result) const;
 
   /// Takes a new one from the `SurfaceCorrection`, with the history of the old.
   void renew_contact_system() {
@@ -118,6 +123,8 @@ class BodyEnergy {
   void show_to_viscosity(const Vector<T>& q) {
     if (subspace_->traits().posed) {
       subspace_->unpose(q, viscosity_.vertices(), viscosity_.field());
+    } else if (!traits_.smooth && !traits_.reads_poses && shape_.state.size() == q.size() && shape_.state == q) {
+      smooth_displacements(viscosity_.vertices(), viscosity_.field());
     } else {
       correction_->displace(q, viscosity_.vertices(), viscosity_.field());
     }
@@ -144,6 +151,7 @@ class BodyEnergy {
   Loads<T, Dim> loads_;
   LoadDent<T, Dim> load_dent_;
   bool loads_dent_;
+  OutsideForces<Dim> outside_;
   AddedTerms<T, Dim> added_;
   Viscosity<T, Dim> viscosity_;
   StepStart<T, Dim> start_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "supple/contact/vertex/vertex_contact.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/potential/body_energy.hpp"
 
 namespace supple::detail {
@@ -30,10 +31,27 @@ SUPPLE_INLINE BodyEnergy<T, Dim>::BodyEnergy(Policies<T, Dim>& policies, const C
       slope_(body().vertex_count()) {}
 
 template <Real T, int Dim>
-SUPPLE_INLINE void BodyEnergy<T, Dim>::corrected_displacements(std::span<const int> vertices,
-                                                               Points<T, Dim>& result) const {
+SUPPLE_INLINE void BodyEnergy<T, Dim>::smooth_displacements(std::span<const int> vertices,
+                                                            Points<T, Dim>& result) const {
+  // Those that the energy has placed are known, unless a part of the correction may have been changed since.
+  thread_local decltype(auto) unplaced = thread_scratch<Indices>();
+  if (!traits_.smooth && !traits_.field) {
+    unplaced.clear();
+    unplaced.reserve(static_cast<std::size_t>(body().vertex_count()));
+    for (const int vertex : vertices) {
+      shape_.placed.contains(vertex) ? set_point(result, vertex, point(shape_.smooth, vertex))
+                                     : unplaced.push_back(vertex);
+    }
+    vertices = unplaced;
+  }
   correction_->displace(shape_.coordinates, vertices, result);
   correction_->add_field(shape_.state, vertices, result);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void BodyEnergy<T, Dim>::corrected_displacements(std::span<const int> vertices,
+                                                               Points<T, Dim>& result) const {
+  smooth_displacements(vertices, result);
   for (const int vertex : shape_.dented.items()) {
     add_point(result, vertex, point(shape_.dent, vertex));
   }
@@ -80,6 +98,7 @@ SUPPLE_INLINE auto BodyEnergy<T, Dim>::sum_terms(const Vector<T>& q) -> Sums {
   sums.strain = add(potentials_[0]->evaluate(shape_, slope_));
   add(loads_dent_ ? load_dent_.evaluate(loads_, compliance(), shape_, slope_) : loads_.evaluate(shape_, slope_));
   add(added_.evaluate(shape_, slope_));
+  add(outside_.evaluate(body().rest(), shape_, slope_));
   for (auto& potential : potentials().subspan(1)) {
     add(potential->evaluate(shape_, slope_));
   }
@@ -137,6 +156,7 @@ SUPPLE_INLINE void BodyEnergy<T, Dim>::place(const Vector<T>& q) {
     contact_->mark(scene);
     loads_dent_ ? load_dent_.mark(loads_, shape_) : loads_.mark(shape_);
     added_.mark(shape_);
+    shape_.placed.insert(outside_.vertices);
     for (auto& potential : potentials_) {
       potential->mark(shape_);
     }

@@ -54,7 +54,7 @@ class CoupledHessian {
               const Frames<Dim>& frames, const Rigid& rigid, const Vector<double>& state, double weight,
               bool only_springs);
 
-  void solve(Vector<double>& vector);
+  void solve(Vector<double>& vector, T tolerance);
 
  private:
   /// With A. The subspace's solver gets a vector of unit size, whose squares cannot leave the range of T.

@@ -44,9 +44,9 @@ SUPPLE_INLINE void CoupledHessian<T, Dim>::factor(const std::optional<PullBack<T
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void CoupledHessian<T, Dim>::solve(Vector<double>& vector) {
+SUPPLE_INLINE void CoupledHessian<T, Dim>::solve(Vector<double>& vector, T tolerance) {
   if (schur_.size() == 0) {
-    solve_soft(vector, T(1e-2));
+    solve_soft(vector, tolerance);
     return;
   }
   soft_ = vector.head(vector.size() - schur_.rows());
@@ -55,7 +55,7 @@ SUPPLE_INLINE void CoupledHessian<T, Dim>::solve(Vector<double>& vector) {
     rigid_(k) += at(responses_, k).dot(soft_);
   }
   factor_.solve(rigid_);
-  solve_soft(soft_, T(1e-2));
+  solve_soft(soft_, tolerance);
   for (Index k = 0; k < rigid_.size(); ++k) {
     soft_ += rigid_(k) * at(responses_, k);
   }

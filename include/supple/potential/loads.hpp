@@ -33,6 +33,7 @@ class Loads {
   /// Takes the force and the spring off a vertex.
   void release(int vertex) { loads_.erase(vertex); }
   void clear() { loads_.clear(); }
+  [[nodiscard]] bool empty() const { return loads_.empty(); }
 
   void mark(Shape<T, Dim>& shape) const;
 

@@ -39,12 +39,8 @@ class RigidColliders {
 
   template <Real U>
   void add(Index collider, const RigidBody<U, Dim>& body) {
-    require_positive(body.mass, "a rigid body's mass");
+    check(body);
     const Tensor<T, Dim> spread = converted<T>(to_tensor<U>(body.spread));
-    const Tensor<T, Dim> unit = spread * (1 / trace(spread));
-    require(body.centre.allFinite() && trace(spread) > 0 && unit(0, 0) > 0 && cofactor(unit)(Dim - 1, Dim - 1) > 0 &&
-                determinant(unit) > 0 && std::abs(inner(unit, unit - unit.transpose())) < T(1e-6),
-            "a rigid body needs a finite centre, and a spread that is symmetric and positive definite");
     members_.push_back({collider, body.mass, widened(body.centre), spread * (body.mass / (scale_ * scale_))});
   }
 

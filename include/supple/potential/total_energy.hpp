@@ -66,7 +66,8 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
 
   void linearize(bool afresh);
 
-  void solve(Vector<double>& vector) { hessian_.solve(vector); }
+  /// An iterative solver stops at a relative residual of `tolerance`.
+  void solve(Vector<double>& vector, double tolerance = 1e-2) { hessian_.solve(vector, static_cast<T>(tolerance)); }
 
   /// Brings the contact and the added terms up to the state last evaluated, unless it is within a share of the load
   /// already.

@@ -209,8 +209,9 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
                                             gradient.tail(rigid().tangent_size()).norm(), stiffness);
   // A pressure's forces mostly cancel, and what bends the body is far less.
   constexpr double added_share = 0.1;
-  const double applied = std::max({total_mass() * mass_.acceleration(), this->contact().normal_force(),
-                                   this->loads().total(this->shape()), added_share * this->added().force()});
+  const double applied =
+      std::max({total_mass() * mass_.acceleration(), this->contact().normal_force(), this->loads().total(this->shape()),
+                this->outside().total(), added_share * this->added().force()});
   // The forces on a frame of pins hold its moments and its stress too, which a lever makes far larger than the load.
   const double reaction_share = this->subspace().traits().posed ? 1 : 0.1;
   // Ties bear forces too, which are no load. There the strain energy over the displacement stands for the reactions.

@@ -16,6 +16,11 @@ class SurfaceProbe;
 
 namespace supple::detail {
 
+namespace world {
+template <Real T, int Dim>
+class SimulatorPart;
+}  // namespace world
+
 /// The calls of a simulator that name none of its policies. They are public, as members of `Simulator` and of
 /// `AnySimulator`.
 template <Real T, int Dim>
@@ -152,6 +157,8 @@ class CommonCalls {
   [[nodiscard]] const Scene<T, Dim>& scene() const { return scene_; }
 
  private:
+  friend world::SimulatorPart<T, Dim>;
+
   Scene<T, Dim> scene_;
   ContactOptions contact_;
 };

@@ -58,6 +58,19 @@ class Scene {
   SolveReport step(LivelyBdf2<T>& integrator, T seconds) { return step(static_cast<Bdf2<T>&>(integrator), seconds); }
   SolveReport step(Quasistatic<T>& integrator, T seconds);
 
+  // For a `World`, which solves the steps of many scenes together. It ends each by `conclude`, with the energy
+  // evaluated at the motion's state, or by `recover`.
+  [[nodiscard]] Precise& precise() { return energy_; }
+  [[nodiscard]] const Motion<double>& precise_motion() const { return motion_; }
+  void begin_step(double seconds);
+  void conclude(const Motion<double>& motion);
+
+  /// Leaves the energy evaluated at the present motion again, without contact if that is not finite.
+  void recover();
+
+  /// Makes a motion the present one, or throws and changes nothing.
+  void show_or_refuse(const Motion<double>& motion);
+
   /// A copy of the energy, with its frames fixed to the world.
   [[nodiscard]] Energy fixed_energy() const;
 
@@ -119,7 +132,6 @@ class Scene {
 
   SolveReport take_step(T seconds, FunctionRef<SolveReport()> solve);
 
-  [[nodiscard]] Precise& precise() { return energy_; }
   [[nodiscard]] const Body<T, Dim>& body() const { return energy_.body(); }
   [[nodiscard]] const RigidColliders<Dim>& rigid() const { return energy_.colliders().rigid(); }
 
@@ -143,12 +155,6 @@ class Scene {
 
   /// The energy of a state as it stands: without inertia or viscosity.
   double visit(const Vector<double>& state);
-
-  /// Leaves the energy evaluated at the present motion again, without contact if that is not finite.
-  void recover();
-
-  /// Makes a motion the present one, or throws and changes nothing.
-  void show_or_refuse(const Motion<double>& motion);
 
   /// Shows the state last evaluated, which is the motion's.
   void publish();

@@ -253,11 +253,23 @@ SUPPLE_INLINE SolveReport Scene<T, Dim>::step_rounded(FunctionRef<SolveReport(Mo
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::take_step(T seconds, FunctionRef<SolveReport()> solve) {
+SUPPLE_INLINE void Scene<T, Dim>::begin_step(double seconds) {
   require_positive(seconds, "the time step");
   require(seconds >= shortest_step(), "the time step of ", seconds, " s is too short: in less than ", shortest_step(),
           " s this body moves by less than rounding");
   energy_.colliders().adopt_poses(motion_.state);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::conclude(const Motion<double>& motion) {
+  motion_ = motion;
+  energy_.accept();
+  publish();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE SolveReport Scene<T, Dim>::take_step(T seconds, FunctionRef<SolveReport()> solve) {
+  begin_step(seconds);
   SolveReport report;
   try {
     report = solve();

@@ -21,6 +21,10 @@ namespace supple::detail {
 /// The inverse of a symmetric matrix, or nothing unless it is positive definite.
 [[nodiscard]] std::optional<Matrix<double>> positive_inverse(const Matrix<double>& matrix);
 
+/// A lower triangular L with L L^T equal to a positive semi-definite matrix. A column is zero where its pivot is under
+/// `least` of its diagonal entry.
+[[nodiscard]] Matrix<double> semidefinite_root(const Matrix<double>& matrix, double least = 1e-13);
+
 /// Solves with a positive semi-definite matrix, in double. A free body has no stiffness against rigid motion, so the
 /// diagonal is raised, from the rounding of T up, until it factors. Reused, it does not allocate.
 class ShiftedCholesky {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "supple/solve/dense.hpp"
@@ -48,6 +49,20 @@ SUPPLE_INLINE std::optional<Matrix<double>> positive_inverse(const Matrix<double
     factor.matrixL().solveInPlace(root);
   }
   return cross_product(root, root);
+}
+
+SUPPLE_INLINE Matrix<double> semidefinite_root(const Matrix<double>& matrix, double least) {
+  const Index size = matrix.rows();
+  Matrix<double> root = Matrix<double>::Zero(size, size);
+  for (Index col = 0; col < size; ++col) {
+    auto below = root.col(col).tail(size - col);
+    below = matrix.col(col).tail(size - col);
+    for (Index k = 0; k < col; ++k) {
+      below -= root(col, k) * root.col(k).tail(size - col);
+    }
+    below *= below(0) > least * std::abs(matrix(col, col)) ? 1 / std::sqrt(below(0)) : 0;
+  }
+  return root;
 }
 
 }  // namespace supple::detail

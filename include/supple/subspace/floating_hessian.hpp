@@ -25,8 +25,7 @@ class FloatingHessian {
       : subspace_(subspace),
         projection_(subspace_.fields(), subspace_.fields().size()),
         matrix_(Matrix<T>::Zero(subspace.tangent_size(), subspace.tangent_size())),
-        kept_(matrix_),
-        moved_(subspace.body().vertex_count(), Dim) {}
+        kept_(matrix_) {}
 
   void clear(const Vector<T>& state) {
     state_ = state;
@@ -69,7 +68,6 @@ class FloatingHessian {
   ShiftedCholesky factor_;
 
   // Scratch.
-  Points<T, Dim> moved_;
   Matrix<T> block_;
   Vector<T> unit_;
   Vector<T> change_;

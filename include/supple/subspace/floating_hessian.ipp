@@ -84,39 +84,8 @@ SUPPLE_INLINE void FloatingHessian<T, Dim>::add_curvature(const Curvature<T, Dim
   if (curvature.empty()) {
     return;
   }
-  const auto& data = *subspace_.data_;
-  others_.gather(curvature, moved_.rows(), matrix_.rows());
-  if (std::ranges::any_of(data.pieces, [](const auto& piece) { return piece.groups.empty(); })) {
-    subspace_.displace(state_, others_.vertices(), moved_);
-  }
-  for (int number = 0; const auto& piece : data.pieces) {
-    const auto now = subspace_.attitude(piece, state_);
-    const Tensor<T, Dim> rotation = converted<T>(now.rotation);
-    for (Index k = 0; k < std::ssize(others_.vertices()); ++k) {
-      const int vertex = at(others_.vertices(), k);
-      if (at(data.vertex_pieces, vertex) != number) {
-        continue;
-      }
-      auto jacobian = others_.jacobian(k);
-      for (int entry = 0; entry < Dim * Dim; ++entry) {
-        if (const T factor = rotation(entry % Dim, entry / Dim); std::abs(factor) > T(1e-5)) {
-          jacobian.row(entry % Dim).segment(piece.tangent, piece.count) +=
-              factor * data.fields.matrix().row(Index{vertex} * Dim + entry / Dim).head(piece.count);
-        }
-      }
-      if (piece.groups.empty()) {
-        const auto arm =
-            widened(point(subspace_.body().rest(), vertex)) + widened(point(moved_, vertex)) - piece.centre - now.shift;
-        const Index first = piece.tangent + piece.count;
-        for (int axis = 0; axis < turns<Dim>; ++axis) {
-          jacobian.col(first + axis) = rounded<T>(
-              spin<Dim>(Tensor<double, turns<Dim>, 1>::of([&](int i) { return i == axis ? now.turn : 0; })) * arm);
-        }
-        jacobian.middleCols(first + turns<Dim>, Dim).setIdentity();
-      }
-    }
-    ++number;
-  }
+  others_.gather(curvature, subspace_.body().vertex_count(), matrix_.rows());
+  subspace_.find_jacobians(state_, others_.vertices(), others_.jacobians());
   others_.add(curvature, matrix_);
 }
 

@@ -74,6 +74,9 @@ class FloatingModes {
   void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const;
   void momentum(const Vector<T>& velocity, Vector<T>& result) const;
 
+  /// Writes how the vertices move with a step, as a row for each axis of each.
+  void find_jacobians(const Vector<T>& q, std::span<const int> vertices, Table<T>& rows) const;
+
   /// The state that fits the displacements of all vertices best, by mass, with the pins at rest.
   [[nodiscard]] Vector<T> project(const Points<T, Dim>& displacements) const {
     return project(displacements, Vector<T>::Zero(size()));

@@ -329,6 +329,46 @@ SUPPLE_INLINE void FloatingModes<T, Dim>::momentum(const Vector<T>& velocity, Ve
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE void FloatingModes<T, Dim>::find_jacobians(const Vector<T>& q, std::span<const int> vertices,
+                                                         Table<T>& rows) const {
+  thread_local decltype(auto) moved = detail::thread_scratch<Points<T, Dim>>();
+  if (std::ranges::any_of(data_->pieces, [](const Piece& piece) { return piece.groups.empty(); })) {
+    moved.resize(std::max(moved.rows(), body_.vertex_count()), Dim);
+    displace(q, vertices, moved);
+  }
+  rows.set_zero(std::ssize(vertices) * Dim, tangent_size());
+  auto all = rows.view();
+  for (int number = 0; const Piece& piece : data_->pieces) {
+    const Attitude now = attitude(piece, q);
+    const Tensor<T, Dim> rotation = detail::converted<T>(now.rotation);
+    for (Index k = 0; k < std::ssize(vertices); ++k) {
+      const int vertex = detail::at(vertices, k);
+      if (detail::at(data_->vertex_pieces, vertex) != number) {
+        continue;
+      }
+      auto jacobian = all.middleRows(k * Dim, Dim);
+      for (int entry = 0; entry < Dim * Dim; ++entry) {
+        if (const T factor = rotation(entry % Dim, entry / Dim); std::abs(factor) > T(1e-5)) {
+          jacobian.row(entry % Dim).segment(piece.tangent, piece.count) +=
+              factor * fields().matrix().row(Index{vertex} * Dim + entry / Dim).head(piece.count);
+        }
+      }
+      if (piece.groups.empty()) {
+        const Column arm = detail::widened(detail::point(body_.rest(), vertex)) +
+                           detail::widened(detail::point(moved, vertex)) - piece.centre - now.shift;
+        const Index first = piece.tangent + piece.count;
+        for (int axis = 0; axis < turns<Dim>; ++axis) {
+          const auto turn = Tensor<double, turns<Dim>, 1>::of([&](int i) { return i == axis ? now.turn : 0; });
+          jacobian.col(first + axis) = detail::rounded<T>(detail::spin<Dim>(turn) * arm);
+        }
+        jacobian.middleCols(first + turns<Dim>, Dim).setIdentity();
+      }
+    }
+    ++number;
+  }
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE Vector<T> FloatingModes<T, Dim>::project(const Points<T, Dim>& displacements, Vector<T> q) const {
   detail::require(q.size() == size() && displacements.rows() == body_.vertex_count(), "projecting needs a state of ",
                   size(), " coordinates, and a displacement for each vertex");

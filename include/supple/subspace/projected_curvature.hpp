@@ -23,6 +23,8 @@ class ProjectedCurvature {
     return {&all(k * Dim, 0), Dim, all.cols(), Eigen::OuterStride<>(all.outerStride())};
   }
 
+  [[nodiscard]] Table<T>& jacobians() { return jacobians_; }  ///< All of them, one below another.
+
   void add(const Curvature<T, Dim>& curvature, Matrix<T>& sum);
 
  private:

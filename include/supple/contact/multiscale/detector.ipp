@@ -72,6 +72,9 @@ template <Real T, int Dim>
 
 template <Real T, int Dim>
 [[gnu::flatten]] SUPPLE_INLINE void Detector<T, Dim>::place(const Request& request, const Vector<T>& state) {
+  if (request.scene.colliders.count() == 0) {
+    return;
+  }
   if (now_.state.size() == state.size() && now_.state == state && !now_.sites.empty()) {
     return;
   }

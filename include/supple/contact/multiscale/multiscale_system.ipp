@@ -231,7 +231,8 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
     }
     ++collider;
   }
-  detector_.detect(request(scene), (detections_ == 1 ? held_ : now_).bulge(*surface_), now_.patches, ties_);
+  detector_.detect(request(scene), now_.patches.empty() ? 0 : (detections_ == 1 ? held_ : now_).bulge(*surface_),
+                   now_.patches, ties_);
   link(scene);
   // Where nothing is loose, the body's own stiffness bears the contact, and Newton's method needs no help. In a pinch
   // it bears most of it, and the spring must not give more than the body does.

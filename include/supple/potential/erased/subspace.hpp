@@ -5,6 +5,7 @@
 
 #include "supple/core/function_ref.hpp"
 #include "supple/core/polymorphic.hpp"
+#include "supple/core/table.hpp"
 #include "supple/subspace/concept.hpp"
 
 namespace supple::detail {
@@ -45,6 +46,10 @@ class ErasedSubspace : public Interface {
   virtual void restrict(const Vector<T>& q, const Vector<T>& slope, Vector<T>& result) const = 0;
   virtual void drive(std::span<const Pose<T, Dim>> pins, Vector<T>& q) const = 0;
   virtual void momentum(const Vector<T>& velocity, Vector<T>& result) const = 0;
+
+  /// Writes how the vertices move with a step, as a row for each axis of each. Returns false unless the subspace has a
+  /// faster way to that than `pull_back`.
+  virtual bool find_jacobians(const Vector<T>& q, std::span<const int> vertices, Table<T>& rows) const = 0;
 
   /// Calls `visit(vertex, handle, weight)` wherever a handle may move a vertex. In full space the handles are the
   /// vertices.
@@ -105,6 +110,16 @@ class SubspaceOf final : public ErasedSubspace<typename S::Scalar, S::dim> {
   }
   void drive(std::span<const Pose<T, S::dim>> pins, Vector<T>& q) const override { subspace_.drive(pins, q); }
   void momentum(const Vector<T>& velocity, Vector<T>& result) const override { subspace_.momentum(velocity, result); }
+
+  bool find_jacobians([[maybe_unused]] const Vector<T>& q, [[maybe_unused]] Vertices vertices,
+                      [[maybe_unused]] Table<T>& rows) const override {
+    if constexpr (requires { subspace_.find_jacobians(q, vertices, rows); }) {
+      subspace_.find_jacobians(q, vertices, rows);
+      return true;
+    } else {
+      return false;
+    }
+  }
 
   void for_each_weight([[maybe_unused]] FunctionRef<void(int, int, double)> visit) const override {
     for (int vertex = 0; vertex < body().vertex_count(); ++vertex) {

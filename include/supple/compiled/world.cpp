@@ -1,0 +1,18 @@
+// The bodies of world/ that depend on the dimension alone.
+
+#include "supple/world/assembly.ipp"
+#include "supple/world/broad_phase.ipp"
+#include "supple/world/conserve.ipp"
+#include "supple/world/contact_rows.ipp"
+#include "supple/world/contact_solver.ipp"
+#include "supple/world/hull.ipp"
+#include "supple/world/island_solver.ipp"
+#include "supple/world/narrow_phase.ipp"
+#include "supple/world/patch.ipp"
+#include "supple/world/patch_level.ipp"
+#include "supple/world/rigid_figure.ipp"
+#include "supple/world/rigid_part.ipp"
+#include "supple/world/search_surface.ipp"
+#include "supple/world/soft_figure.ipp"
+#include "supple/world/stepper.ipp"
+#include "supple/world/ties.ipp"

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+
+#include "supple/world/assembly.hpp"
+
+namespace supple::detail::world {
+
+/// Gives an island on which nothing acts but gravity the angular momentum that it had before the step.
+///
+/// Backward Euler takes each force's arm at the end of the step, and so slows a spin and misses part of an impact's
+/// torque. The rigid turn of the whole island that makes up for it keeps the momentum, and is held to the energy that
+/// the step has lost. `dent_work` is what its dents have given up in the step, in J.
+template <int Dim>
+void conserve_angular_momentum(std::span<Member<Dim>* const> members, const Tensor<double, Dim, 1>& gravity,
+                               double dent_work);
+
+}  // namespace supple::detail::world
+
+#ifndef SUPPLE_COMPILED
+#include "supple/world/conserve.ipp"
+#endif

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "supple/world/conserve.hpp"
+
+namespace supple::detail::world {
+
+template <int Dim>
+SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> members,
+                                             const Tensor<double, Dim, 1>& gravity, double dent_work) {
+  using Column = Tensor<double, Dim, 1>;
+  using Angles = Tensor<double, turns<Dim>, 1>;
+  const auto combined = [&](const std::vector<Momenta<Dim>>& parts) {
+    Momenta<Dim> sum;
+    for (const Momenta<Dim>& part : parts) {
+      sum.mass += part.mass;
+      sum.centre += part.centre * part.mass;
+      sum.velocity += part.velocity * part.mass;
+    }
+    sum.centre *= 1 / sum.mass;
+    sum.velocity *= 1 / sum.mass;
+    for (const Momenta<Dim>& part : parts) {
+      const Column arm = part.centre - sum.centre;
+      sum.spin += part.spin + torque_of(outer(part.velocity - sum.velocity, arm)) * part.mass;
+      sum.inertia.matrix += part.inertia.matrix + Inertia<Dim>::of(outer(arm, arm) * part.mass).matrix;
+      sum.energy += part.energy - part.mass * inner(gravity, part.centre);
+    }
+    return sum;
+  };
+  std::vector<Momenta<Dim>> starts;
+  std::vector<Momenta<Dim>> ends;
+  std::vector<Angles> own_turns;
+  for (Member<Dim>* member : members) {
+    starts.push_back(member->part->before());
+    ends.push_back(member->part->after());
+    own_turns.push_back(member->is_soft ? member->soft().lost_spin() : Angles{});
+  }
+  const Momenta<Dim> start = combined(starts);
+  const Momenta<Dim> end = combined(ends);
+  Angles missing = start.spin - end.spin;
+  for (Index k = 0; const Momenta<Dim>& part : ends) {
+    missing -= part.inertia.matrix * at(own_turns, k++);
+  }
+  const Angles turn = end.inertia.solve(missing);
+  const auto twist = [&](Index k) {
+    return screw<Dim>(turn + at(own_turns, k), spin<Dim>(turn) * (at(ends, k).centre - end.centre));
+  };
+
+  // A share s of those twists adds s slope + s^2 curvature / 2 to the energy.
+  double slope = 0;
+  double curvature = 0;
+  for (Index k = 0; const Momenta<Dim>& part : ends) {
+    const Screw<Dim> own = twist(k++);
+    slope += inner(screw<Dim>(part.spin, (part.velocity - end.velocity) * part.mass), own);
+    curvature += inner(screw<Dim>(part.inertia.matrix * angular<Dim>(own), linear<Dim>(own) * part.mass), own);
+  }
+  const double lost = std::max(0.0, start.energy + dent_work - end.energy);
+  const double share =
+      slope + curvature / 2 <= lost ? 1 : (std::sqrt(slope * slope + 2 * curvature * lost) - slope) / curvature;
+  for (Index k = 0; Member<Dim> * member : members) {
+    member->part->kick(twist(k++) * share);
+  }
+}
+
+SUPPLE_FOR_DIMENSIONS(FUNCTION, conserve_angular_momentum)
+
+}  // namespace supple::detail::world

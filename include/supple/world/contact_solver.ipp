@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "supple/world/contact_solver.hpp"
+
+namespace supple::detail::world {
+
+template <int Dim>
+SUPPLE_INLINE int ContactSolver<Dim>::solve(std::span<const Link<Dim>> links, Index bodies, double fall,
+                                            int max_sweeps) {
+  constexpr Index large_island = 1000;  // Pairs.
+  constexpr int level_interval = 12;    // Sweeps.
+  system_.set_up(links, bodies, fall);
+  const Index most = max_sweeps * large_island / std::clamp(std::ssize(system_.rows), large_island / 10, large_island);
+  direction_ = system_.now;
+  int sweeps = 0;
+  for (float square = 0;;) {
+    last_ = system_.now;
+    const Progress progress = sweep();
+    if (++sweeps >= most || !(progress.worst > 1)) {
+      break;
+    }
+    if (sweeps % level_interval == 0 && sweeps + level_interval <= most && patch_level_.correct(links, system_)) {
+      square = 0;
+    } else {
+      extrapolate(progress.square < square ? progress.square / square : 0);
+      square = progress.square;
+    }
+  }
+  system_.write_back(links);
+  return sweeps;
+}
+
+template <int Dim>
+SUPPLE_INLINE auto ContactSolver<Dim>::project(const Row& row, const Triple& force, const Triple& miss) -> Triple {
+  const auto across = [](const Triple& whole) { return inner(whole, whole) - whole[0] * whole[0]; };
+  const Triple stuck = force - row.stiffness * miss;
+  if (row.friction < 0 ||
+      (stuck[0] > 0 && stuck[0] < row.most && across(stuck) < row.friction * row.friction * stuck[0] * stuck[0])) {
+    return stuck;
+  }
+  const float normal = std::clamp(force[0] - miss[0] / row.compliance(0, 0), 0.0F, row.most);
+  Triple next = force - (miss + row.compliance[0] * (normal - force[0])) * row.slip_stiffness;
+  next[0] = 0;
+  if (const float shear = norm(next); shear > row.friction * normal) {
+    next *= row.friction * normal / shear;
+  }
+  next[0] = normal;
+  return next;
+}
+
+template <int Dim>
+[[gnu::flatten]] SUPPLE_INLINE auto ContactSolver<Dim>::sweep() -> Progress {
+  Progress progress;
+  for (Index i = 0; const Row& row : system_.rows) {
+    Triple& force = at(system_.now.forces, i++);
+    const Triple miss = system_.miss(row);
+    if (row.friction >= 0 && miss[0] >= 0 && inner(force, force) == 0) {
+      force = {};  // Extrapolation may have left it too small to square.
+      continue;
+    }
+    const Triple next = project(row, force, miss);
+    const Triple change = next - force;
+    force = next;
+    progress.worst = std::max(progress.worst, inner(change * row.weight, change * row.weight));
+    progress.square += inner(change * row.compliance(0, 0), change);
+    system_.spread(row, change);
+  }
+  return progress;
+}
+
+template <int Dim>
+SUPPLE_INLINE void ContactSolver<Dim>::extrapolate(float share) {
+  const auto go_on = [&](auto& now, const auto& last, auto& direction) {
+    for (std::size_t k = 0; k < now.size(); ++k) {
+      now[k] += direction[k] * share;
+      direction[k] = now[k] - last[k];
+    }
+  };
+  go_on(system_.now.forces, last_.forces, direction_.forces);
+  go_on(system_.now.sums, last_.sums, direction_.sums);
+}
+
+SUPPLE_FOR_DIMENSIONS(CLASS, ContactSolver)
+
+}  // namespace supple::detail::world

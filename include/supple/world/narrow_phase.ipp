@@ -1,0 +1,311 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "supple/world/narrow_phase.hpp"
+
+namespace supple::detail::world {
+
+template <int Dim>
+SUPPLE_INLINE Travel<Dim> BodyPair<Dim>::travel() const {
+  if (self != nullptr) {
+    return {{}, self->closing()};
+  }
+  const Travel<Dim> first = figures[0]->travel(figures[1]->centre(), figures[1]->radius());
+  const Travel<Dim> second = figures[1]->travel(figures[0]->centre(), figures[0]->radius());
+  return {first.shift - second.shift, first.spread + second.spread};
+}
+
+template <int Dim>
+SUPPLE_INLINE bool NarrowPhase<Dim>::is_due(const BodyPair<Dim>& bodies, const Patch<Dim>& patch) {
+  const Travel<Dim> travel = bodies.travel();
+  if (!(norm(patch.drift.shift + travel.shift) + patch.drift.spread + travel.spread <= patch.margin)) {
+    return true;
+  }
+  // A rigid ball would roll over the point that it had, as a polygon does.
+  const bool rigid = !patch.pairs.empty() && patch.pairs[0].anchors[0].face < 0 && patch.pairs[0].anchors[1].face < 0;
+  return bodies.fresh || patch.deep || rigid ||
+         (!patch.pairs.empty() && norm(patch.drift.shift) + patch.drift.spread > stale_drift * bodies.size());
+}
+
+template <int Dim>
+SUPPLE_INLINE void NarrowPhase<Dim>::search(const BodyPair<Dim>& bodies, Patch<Dim>& patch) {
+  remember(bodies, patch);
+  const Travel<Dim> travel = bodies.travel();
+  const bool leaps = norm(travel.shift) > leap * bodies.size() && sources_.empty();
+  const double time = leaps ? first_approach(bodies, travel) : 0;
+  const Column offset = travel.shift * time;
+  patch.drift = {offset * -1.0};
+  const double path = norm(travel.shift) * (1 - time) + travel.spread;
+  patch.margin = path / 4 + spare_margin * bodies.size() + (bodies.self != nullptr ? 0 : bodies.fall);
+  candidates_.clear();
+  double depth = gather(bodies, patch, 0, offset, patch.margin + path);
+  if (bodies.self == nullptr) {
+    depth = std::max(depth, gather(bodies, patch, 1, offset * -1.0, patch.margin + path));
+    patch.deep = (bodies.fresh || patch.deep || depth > 8 * bodies.inset() + deepest_dent_) && gather_deep(bodies);
+    patch.overlap = std::max(patch.overlap, depth);
+  }
+  thin(bodies, patch);
+  hand_over(patch);
+  const double finest = std::min(bodies.figures[0]->scale().spacing, bodies.figures[1]->scale().spacing);
+  patch.spread(bodies.figures, 1.5 * std::max(patch.spacing, finest));
+  patch.find_compliance(bodies.figures);
+}
+
+template <int Dim>
+SUPPLE_INLINE void NarrowPhase<Dim>::remember(const BodyPair<Dim>& bodies, const Patch<Dim>& patch) {
+  sources_.clear();
+  deepest_dent_ = 0;
+  for (const ContactPair<Dim>& pair : patch.pairs) {
+    if (inner(pair.force, pair.normal) > 0) {
+      sources_.push_back({bodies.figures[0]->start(pair.anchors[0]), pair.force, pair.sample});
+      deepest_dent_ = std::max(deepest_dent_, norm(pair.dent));
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE double NarrowPhase<Dim>::first_approach(const BodyPair<Dim>& bodies, const Travel<Dim>& travel) {
+  const double length = norm(travel.shift);
+  const double near = 2 * spare_margin * bodies.size() + travel.spread;
+  double time = 0;
+  for (int round = 0; round < 32 && time < 1; ++round) {
+    double gap = length * (1 - time) + near;
+    for (int side = 0; side < 2; ++side) {
+      const Column offset = travel.shift * (side == 0 ? time : -time);
+      const double radius = at(bodies.figures, side)->scale().radius;
+      for (const Column& place : at(bodies.figures, side)->places()) {
+        const double bound = std::max(0.0, gap + radius);
+        gap = std::min(gap, at(bodies.figures, 1 - side)->nearest(place + offset, bound).distance - radius);
+      }
+    }
+    if (gap < near) {
+      break;
+    }
+    time += (gap - travel.spread - spare_margin * bodies.size()) / length;
+  }
+  return std::min(time, 1.0);
+}
+
+template <int Dim>
+SUPPLE_INLINE auto NarrowPhase<Dim>::axis(const BodyPair<Dim>& bodies, const Patch<Dim>& patch) -> Column {
+  Column sum{};
+  for (const ContactPair<Dim>& pair : patch.pairs) {
+    sum += pair.normal;
+  }
+  return unit(sum, unit(bodies.figures[0]->centre() - bodies.figures[1]->centre()));
+}
+
+template <int Dim>
+SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const Patch<Dim>& patch, int side,
+                                              const Column& offset, double reach) {
+  const Figure<Dim>& own = *at(bodies.figures, side);
+  const Figure<Dim>& other = *at(bodies.figures, 1 - side);
+  const double size = bodies.size();
+  const double radius = own.scale().radius;
+  // A sample asks from just within its own body. On the rim of a cube that stands on its like, it then finds the top of
+  // the other, and not its side.
+  const double inset = bodies.inset();
+  const double bound = reach + radius + inset;
+  const Column away = bodies.self != nullptr ? Column{} : axis(bodies, patch) * (side == 0 ? 1.0 : -1.0);
+  const std::array<double, 2> top =
+      bodies.self != nullptr || own.places().empty() ? std::array<double, 2>{} : other.support(away);
+  const Box<double, Dim>& box = other.box();
+  double deepest = 0;
+  for (int k = -1; const Column& start : own.places()) {
+    ++k;
+    const Column place = start + offset;
+    if (bodies.self != nullptr ? !bodies.self->may_touch_itself(k, bound)
+                               : !box.isEmpty() && box.squaredExteriorDistance(to_matrix(place)) > bound * bound) {
+      continue;
+    }
+    // A plane that has all of the other body behind it may show that the sample stays clear.
+    const Column move = own.move(k);
+    if (std::min(inner(place, away) - top[0], inner(start + move, away) - top[1]) > patch.margin + radius) {
+      continue;
+    }
+    Sample<Dim> sample = own.sample(k);
+    sample.place = place - sample.normal * inset;
+    const Foot<Dim> foot =
+        bodies.self != nullptr ? bodies.self->nearest_facing(k, sample, bound) : other.nearest(sample.place, bound);
+    const double distance = foot.distance + inset * inner(foot.normal, sample.normal);
+    const double gap = distance - radius;
+    deepest = std::max(deepest, -gap);
+    // What does not face the other surface cannot be the first to touch it.
+    if (gap > reach || (inner(sample.normal, sample.normal) > 0 && inner(sample.normal, foot.normal) > -0.1)) {
+      continue;
+    }
+    const Anchor<Dim> anchor = other.anchor_at(foot.face, place - foot.normal * distance);
+    const double left =
+        gap + std::min(0.0, inner(move - offset - other.now(anchor) + other.start(anchor), foot.normal));
+    Candidate* const candidate = left < patch.margin ? add(bodies, side, k, foot.normal, anchor) : nullptr;
+    if (candidate == nullptr) {
+      continue;
+    }
+    // Far ones need more room, and corners and those that have sunk in need less. A pair that bore a force keeps its
+    // place against any newcomer, or the two would take turns for ever.
+    const bool loaded = std::ranges::count(sources_, candidate->pair.sample, &Source::sample) > 0;
+    const double room = 1 + (left > 0 ? left : std::min(gap, 0.0)) / (spare_margin * size) - (sample.sharp ? 0.4 : 0);
+    candidate->near = loaded || left < stale_drift * size;
+    candidate->rank = loaded ? -unbounded : left - (sample.sharp ? stale_drift * size : 0);
+    candidate->room = loaded ? 0.45 : std::clamp(room, 0.6, 3.0);
+  }
+  return deepest;
+}
+
+template <int Dim>
+SUPPLE_INLINE auto NarrowPhase<Dim>::add(const BodyPair<Dim>& bodies, int side, int sample, const Column& normal,
+                                         const Anchor<Dim>& foot) -> Candidate* {
+  ContactPair<Dim> pair{.anchors = {}, .sample = 2 * sample + side, .normal = normal * (side == 0 ? 1.0 : -1.0)};
+  at(pair.anchors, side) = at(bodies.figures, side)->sample_anchor(sample, normal);
+  at(pair.anchors, 1 - side) = foot;
+  const auto is_held = [&](int end) {
+    return at(pair.anchors, end).face < 0 || at(bodies.figures, end)->yield(at(pair.anchors, end)).pinned;
+  };
+  if (!bodies.pins_touch && is_held(0) && is_held(1)) {
+    return nullptr;
+  }
+  return &candidates_.emplace_back(Candidate{pair, bodies.figures[0]->start(pair.anchors[0])});
+}
+
+template <int Dim>
+SUPPLE_INLINE bool NarrowPhase<Dim>::gather_deep(const BodyPair<Dim>& bodies) {
+  const double depth = 4 * bodies.inset();
+  const auto shallow = std::ssize(candidates_);
+  Column push{};
+  for (int side = 0; side < 2; ++side) {
+    const Figure<Dim>& own = *at(bodies.figures, side);
+    const Figure<Dim>& other = *at(bodies.figures, 1 - side);
+    const double radius = own.scale().radius;
+    for (int k = 0; k < std::ssize(own.places()); ++k) {
+      const Sample<Dim> sample = own.sample(k);
+      // Two bodies that coincide have no sample within each other, but they have such a probe.
+      const Column probe = sample.place - sample.normal * depth;
+      if (!other.box().isEmpty() && other.box().squaredExteriorDistance(to_matrix(probe)) > radius * radius) {
+        continue;
+      }
+      const Foot<Dim> foot = other.nearest(probe, unbounded);
+      const double overlap =
+          radius - foot.distance - (inner(sample.normal, sample.normal) > 0 ? 0 : depth + deepest_dent_);
+      // A rigid body is pushed at the sample itself, so that it gets no false torque.
+      const Column place = foot.face < 0 ? sample.place : probe - foot.normal * foot.distance;
+      if (Candidate* const candidate =
+              overlap > 0 ? add(bodies, side, k, foot.normal, other.anchor_at(foot.face, place)) : nullptr) {
+        candidate->rank = -overlap;
+        candidate->near = true;
+        push += candidate->pair.normal * overlap;
+      }
+    }
+  }
+  if (std::ssize(candidates_) == shallow) {
+    return false;
+  }
+  candidates_.erase(candidates_.begin(), candidates_.begin() + shallow);
+  // The nearest ways out of a deep overlap contradict each other.
+  const Column apart = bodies.both_move ? bodies.figures[0]->centre() - bodies.figures[1]->centre() : push;
+  const Column up = Tensor<double, Dim>::identity()[1] *
+                    (bodies.both_move || bodies.figures[0]->radius() > bodies.figures[1]->radius() ? -1.0 : 1.0);
+  for (Candidate& candidate : candidates_) {
+    candidate.pair.normal = norm(apart) > 1e-3 * bodies.size() ? unit(apart) : up;
+  }
+  return true;
+}
+
+template <int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void NarrowPhase<Dim>::thin(const BodyPair<Dim>& bodies, Patch<Dim>& patch) {
+  constexpr double growth = 1.2;
+  constexpr double alike =
+      0.7;  // The cosine between two normals. Pairs that push other ways do not stand for each other.
+  order_.clear();
+  for (const Candidate& candidate : candidates_) {
+    order_.push_back(&candidate);
+  }
+  std::ranges::sort(order_, {}, [](const Candidate* own) { return std::pair{own->rank, own->pair.sample}; });
+  const auto fits = [&](double spacing) {
+    kept_.clear();
+    int near = 0;
+    for (const Candidate* own : order_) {
+      const double square = std::pow(own->room * spacing, 2);
+      if (std::ranges::none_of(kept_, [&](const Candidate* other) {
+            const Column way = own->place - other->place;
+            return inner(way, way) < square && inner(own->pair.normal, other->pair.normal) > alike;
+          })) {
+        near += own->near ? 1 : 0;
+        if (near > bodies.points) {
+          return false;
+        }
+        if (own->near || 2 * std::ssize(kept_) < 3 * bodies.points) {
+          kept_.push_back(own);
+        }
+      }
+    }
+    return true;
+  };
+  const double finest = std::min(bodies.figures[0]->scale().spacing, bodies.figures[1]->scale().spacing);
+  patch.spacing = std::max(0.7 * finest, patch.spacing / growth);
+  for (int round = 0; !fits(patch.spacing) && round < 24; ++round) {
+    patch.spacing *= growth;
+  }
+  patch.pairs.clear();
+  for (const Candidate* own : kept_) {
+    patch.pairs.push_back(own->pair);
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void NarrowPhase<Dim>::hand_over(Patch<Dim>& patch) const {
+  for (const Source& source : sources_) {
+    const auto distance = [&](const Candidate* own) {
+      const Column way = own->place - source.place;
+      return own->pair.sample == source.sample
+                 ? -1
+                 : (inner(own->pair.normal, source.force) > 0 ? inner(way, way) : unbounded);
+    };
+    const auto nearest = std::ranges::min_element(kept_, {}, distance);
+    if (nearest != kept_.end() && distance(*nearest) < std::pow(2 * patch.spacing, 2)) {
+      at(patch.pairs, nearest - kept_.begin()).force += source.force;
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void NarrowPhase<Dim>::find_presses(const BodyPair<Dim>& bodies, Patch<Dim>& patch,
+                                                  std::array<std::vector<Press<Dim>>, 2>& presses) {
+  const Column between = bodies.self != nullptr ? Column{} : axis(bodies, patch);
+  const double bound = std::min(leap * bodies.size(), std::exchange(patch.overlap, 0) + bodies.inset());
+  for (int side = 0; side < (bodies.self != nullptr ? 1 : 2); ++side) {
+    const Figure<Dim>& own = *at(bodies.figures, side);
+    const Figure<Dim>& other = *at(bodies.figures, 1 - side);
+    const Column away = between * (side == 0 ? 1.0 : -1.0);
+    const double top = bodies.self != nullptr || own.vertex_count() == 0 ? 0 : other.support(away)[0];
+    const Box<double, Dim>& box = other.box();
+    for (int vertex = 0; vertex < own.vertex_count(); ++vertex) {
+      const Column& place = at(own.places(), vertex);
+      if (inner(place, away) > top || !(box.isEmpty() || box.contains(to_matrix(place))) ||
+          (bodies.self != nullptr && !bodies.self->may_touch_itself(vertex, 0))) {
+        continue;
+      }
+      const Foot<Dim> foot = bodies.self != nullptr
+                                 ? bodies.self->nearest_facing(vertex, own.sample(vertex), 3 * bodies.inset())
+                                 : other.nearest(place, bound);
+      if (!(foot.distance < 0)) {
+        continue;
+      }
+      patch.overlap = std::max(patch.overlap, -foot.distance);
+      const double first = std::pow(own.yield(own.sample_anchor(vertex, {})).root, 2);
+      const double second = std::pow(other.yield(other.anchor_at(foot.face, place)).root, 2);
+      at(presses, side).push_back({vertex, foot.normal, -foot.distance * first / (first + second)});
+      for (int k = 0; k < Dim && foot.face >= 0; ++k) {
+        at(presses, 1 - side)
+            .push_back({other.corner(foot.face, k), foot.normal * -1.0, -foot.distance * second / (first + second)});
+      }
+    }
+  }
+}
+
+SUPPLE_FOR_DIMENSIONS(STRUCT, BodyPair)
+SUPPLE_FOR_DIMENSIONS(CLASS, NarrowPhase)
+
+}  // namespace supple::detail::world

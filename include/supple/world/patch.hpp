@@ -1,0 +1,136 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "supple/core/table.hpp"
+#include "supple/world/hull.hpp"
+#include "supple/world/options.hpp"
+
+namespace supple::detail::world {
+
+/// The dent at a distance r from a unit force, in units of the half-space's compliance: (1 - nu) / (2 pi mu), or twice
+/// that in 2D. It is Boussinesq's or Flamant's kernel at the depth `width`, which spreads the force over its point's
+/// share of the surface, less the same at the depth `reach`, which the body's own coordinates already show:
+///
+///   1 / sqrt(r^2 + width^2) - 1 / sqrt(r^2 + reach^2),   or in 2D   ln(sqrt(r^2 + reach^2) / sqrt(r^2 + width^2))
+///
+/// Both are positive definite. A shear dents as a pressure does, where Mindlin's solution is up to half as large again.
+template <int Dim, Lanes V>
+[[nodiscard]] V dent_kernel(const V& square, const V& width, const V& reach) {
+  const V near = square + width * width;
+  const V far = square + reach * reach;
+  if constexpr (Dim == 2) {
+    return simd::log(far / near) * simd::constant<V>(0.5);
+  } else {
+    return simd::constant<V>(1) / simd::sqrt(near) - simd::constant<V>(1) / simd::sqrt(far);
+  }
+}
+
+/// The width, as a share of the points' spacing, with which a lattice of forces dents as their even pressure would.
+template <int Dim>
+inline constexpr double lattice_width = Dim == 2 ? 0.153 : 0.24;
+
+/// Where two bodies may press on each other. Vectors are in the world's frame.
+template <int Dim>
+struct ContactPair {
+  using Column = Tensor<double, Dim, 1>;
+
+  std::array<Anchor<Dim>, 2> anchors;
+  int sample = 0;    ///< Twice the number of the sample that it is, and one more for the second body's.
+  Column normal{};   ///< Into the first body.
+  Column force{};    ///< On the first, in N.
+  double width = 0;  ///< See `dent_kernel`.
+
+  // Within a step.
+  Column dent{};  ///< Of the first surface, less that of the second.
+  Column goal{};  ///< The way from the second's dented point to the first's, at which they touch and have not slid.
+  std::array<int, 2> ports{};
+};
+
+/// What two bodies exert on each other: the wrench on the first about the world's origin.
+template <int Dim>
+struct PatchReading {
+  Tensor<double, Dim, 1> force{};
+  Tensor<double, turns<Dim>, 1> torque{};
+  Tensor<double, Dim, 1> place{};
+  double normal_force = 0;
+  std::optional<ContactPhase> phase = {};
+};
+
+/// All the contact between two bodies, or all their ties. The points are coupled by the dents of both, which add.
+template <int Dim>
+struct Patch {
+  using Column = Tensor<double, Dim, 1>;
+  using Figures = std::array<const Figure<Dim>*, 2>;
+
+  std::vector<ContactPair<Dim>> pairs = {};
+  std::array<double, 2> reaches{1, 1};  ///< Of each side's dent.
+  Table<float> compliance = {};         ///< Between the pairs, in m/N.
+  bool tied = false;                    ///< The points hold together, and may pull.
+  double spring = 0;                    ///< The compliance of each tie, in m/N.
+  bool deep = false;                    ///< The bodies overlap, and all pairs part them along one direction.
+
+  // The last search: how far it looked beyond the paths that the points were on, how far apart it kept the pairs, and
+  // the travel of the first body since, as the second sees it.
+  double margin = -1;
+  double spacing = 0;
+  Travel<Dim> drift = {};
+
+  double overlap = 0;  ///< A bound on how deep a vertex lies in the other body, before they are pressed together.
+  PatchReading<Dim> reading = {};
+
+  /// Gives the pairs their widths, and the sides their reaches. `lone` is the spacing of a pair that has no neighbours.
+  void spread(const Figures& figures, double lone);
+
+  /// From those.
+  void find_compliance(const Figures& figures);
+
+  /// From the forces.
+  void find_dents();
+
+  /// Sets the goals for a step, in which an overlap may shrink by `parting`, in m.
+  void aim(const Figures& figures, double parting);
+
+  /// How far a pair is from its goal.
+  [[nodiscard]] static Column miss(const Figures& figures, const ContactPair<Dim>& pair) {
+    return figures[0]->now(pair.anchors[0]) - figures[1]->now(pair.anchors[1]) + pair.dent - pair.goal;
+  }
+
+  /// The largest gap under a force, or overlap, in m.
+  [[nodiscard]] double violation(const Figures& figures) const;
+
+  [[nodiscard]] double energy() const;  ///< Of the dents, in J.
+
+  /// At the end of a step.
+  void take_reading(const Figures& figures);
+};
+
+/// A force on a body, where a patch has it.
+template <int Dim>
+struct Port {
+  Anchor<Dim> anchor;
+  Tensor<double, Dim, 1> force{};
+  double width = 0;
+  double reach = 0;
+};
+
+/// A vertex of a surface must give way by at least `depth` along a unit vector.
+template <int Dim>
+struct Press {
+  int vertex = 0;
+  Tensor<double, Dim, 1> direction{};
+  double depth = 0;
+};
+
+/// Writes the dents that the forces give the vertices of a hull.
+template <int Dim>
+void write_dents(const Hull<Dim>& hull, std::span<const Port<Dim>> ports, Points<float, Dim>& dents);
+
+}  // namespace supple::detail::world
+
+#ifndef SUPPLE_COMPILED
+#include "supple/world/patch.ipp"
+#endif

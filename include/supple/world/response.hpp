@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "supple/potential/total_energy.hpp"
+#include "supple/world/part.hpp"
+
+namespace supple::detail::world {
+
+/// How a soft body answers forces within a step, to first order. It only steers Newton's method, so it may be old.
+///
+/// A body of few coordinates has the inverse of its Hessian, A^-1 = S S^T, and its ports' rows are J S. Any other pays
+/// a solve for each axis of each port, and its rows are the Cholesky factor of J A^-1 J^T.
+template <Real T, int Dim>
+class Response {
+ public:
+  using Energy = TotalEnergy<T, Dim>;
+
+  /// The inverse, with the weight of inertia and the coordinates within the frames at which it was found.
+  struct Inverse {
+    Matrix<double> matrix;
+    Table<float> root;
+    double weight = 0;
+    Vector<T> coordinates;
+  };
+
+  /// Null for a body of many coordinates.
+  [[nodiscard]] const std::shared_ptr<const Inverse>& inverse() const { return inverse_; }
+  void set_inverse(std::shared_ptr<const Inverse> inverse) { inverse_ = std::move(inverse); }
+
+  /// At the state last evaluated, whose steps have `size` entries.
+  void refresh(Energy& energy, Index size, double weight);
+
+  /// Multiplies by A^-1 in place.
+  void solve(Energy& energy, Vector<double>& vector);
+
+  /// Finds J, in the world's axes, and writes the rows.
+  void find_rows(Energy& energy, Index size, Ports<Dim>& ports);
+
+  /// Calls `visit(port, J step)` for each.
+  void for_each_move(const Vector<double>& step, FunctionRef<void(Index, const Tensor<double, Dim, 1>&)> visit);
+
+  void save(Archive& archive) const;
+  void restore(const Archive& archive, Index size, Index coordinates);
+
+ private:
+  static constexpr Index most_inverted = 200;  ///< Coordinates.
+  static constexpr double tolerance = 1e-3;    ///< Of an iterative solver.
+
+  void find_jacobians(Energy& energy, Index size, std::span<const Port<Dim>> ports);
+
+  std::shared_ptr<const Inverse> inverse_;
+  Table<float> jacobians_;
+
+  // Scratch.
+  Indices vertices_;
+  Table<T> by_vertex_;
+  Table<float> step_;
+  Points<T, Dim> loads_;
+  Vector<T> slope_;
+  Vector<T> tangent_;
+  Vector<double> column_;
+};
+
+}  // namespace supple::detail::world
+
+#ifndef SUPPLE_COMPILED
+#include "supple/world/response.ipp"
+#endif

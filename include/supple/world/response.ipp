@@ -1,0 +1,147 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "supple/solve/dense.hpp"
+#include "supple/world/response.hpp"
+
+namespace supple::detail::world {
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::refresh(Energy& energy, Index size, double weight) {
+  energy.linearize(true);
+  inverse_.reset();
+  if (size > most_inverted) {
+    return;
+  }
+  Matrix<double> matrix(size, size);
+  for (Index col = 0; col < size; ++col) {
+    energy.solve(column_ = Vector<double>::Unit(size, col), tolerance * tolerance);
+    matrix.col(col) = column_;
+  }
+  matrix = Matrix<double>(matrix + matrix.transpose()) / 2;
+  require(matrix.allFinite(), "the Hessian is not finite");
+  inverse_ = std::make_shared<const Inverse>(
+      Inverse{matrix, Table<float>(semidefinite_root(matrix).cast<float>()), weight, energy.view().left});
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::solve(Energy& energy, Vector<double>& vector) {
+  if (inverse_) {
+    column_.noalias() = inverse_->matrix * vector;
+    vector = column_;
+  } else {
+    energy.solve(vector, tolerance);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::find_jacobians(Energy& energy, Index size, std::span<const Port<Dim>> ports) {
+  const Boundary<T, Dim>& boundary = energy.body().boundary();
+  const auto for_each_corner = [&](const auto& visit) {
+    for (Index k = 0; k < std::ssize(ports) * Dim; ++k) {
+      const Anchor<Dim>& anchor = at(ports, k / Dim).anchor;
+      if (const double weight = anchor.at[static_cast<int>(k % Dim)]; weight != 0) {
+        visit(k / Dim, at(boundary.vertices, boundary.mesh.faces(anchor.face, k % Dim)), weight);
+      }
+    }
+  };
+  vertices_.clear();
+  for_each_corner([&](Index /*port*/, int vertex, double /*weight*/) { vertices_.push_back(vertex); });
+  std::ranges::sort(vertices_);
+  vertices_.erase(std::ranges::unique(vertices_).begin(), vertices_.end());
+  const Vector<T>& q = energy.view().q;
+  if (energy.correction().traits().smooth || !energy.subspace().find_jacobians(q, vertices_, by_vertex_)) {
+    by_vertex_.set_zero(std::ssize(vertices_) * Dim, size);
+    loads_.resize(energy.body().vertex_count(), Dim);
+    for (Index row = 0; row < by_vertex_.rows(); ++row) {
+      const int vertex = at(vertices_, row / Dim);
+      set_point(loads_, vertex, Vector<T, Dim>::Unit(row % Dim));
+      energy.correction().pull_back(q, {&vertex, 1}, loads_, slope_.setZero(q.size()));
+      energy.subspace().restrict(q, slope_, tangent_);
+      by_vertex_.view().row(row) = tangent_.transpose();
+    }
+  }
+  jacobians_.set_zero(std::ssize(ports) * Dim, size);
+  for_each_corner([&](Index port, int vertex, double weight) {
+    const Index first = (std::ranges::lower_bound(vertices_, vertex) - vertices_.begin()) * Dim;
+    const auto factors = converted<float>(energy.frames().world(vertex).rotation * weight);
+    for (int entry = 0; entry < Dim * Dim; ++entry) {
+      const Index row = port * Dim + entry % Dim;
+      const float factor = factors(entry % Dim, entry / Dim);
+      if constexpr (std::same_as<T, float>) {
+        for (Index k = 0; k < jacobians_.packs(); ++k) {
+          jacobians_.row(row)[k] += by_vertex_.row(first + entry / Dim)[k] * factor;
+        }
+      } else {
+        jacobians_.view().row(row) += factor * by_vertex_.view().row(first + entry / Dim).template cast<float>();
+      }
+    }
+  });
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::find_rows(Energy& energy, Index size, Ports<Dim>& ports) {
+  find_jacobians(energy, size, ports.list);
+  const Index count = jacobians_.rows();
+  if (inverse_) {
+    ports.rows.resize(count, size);
+    multiply<float>({jacobians_.view().data(), jacobians_.view().outerStride()}, count, inverse_->root,
+                    [&](Index row, Index k, const Pack<float>& sum) { ports.rows.row(row)[k] = sum; });
+    return;
+  }
+  Matrix<double> compliance(count, count);
+  for (Index col = 0; col < count; ++col) {
+    solve(energy, column_ = jacobians_.view().row(col).transpose().template cast<double>());
+    for_each_move(column_, [&](Index port, const auto& move) {
+      compliance.col(col).template segment<Dim>(port * Dim) = to_matrix(move);
+    });
+  }
+  compliance = Matrix<double>(compliance + compliance.transpose()) / 2;
+  // The solves' errors must not make it indefinite.
+  compliance.diagonal() *= 1 + tolerance;
+  ports.rows = Table<float>(semidefinite_root(compliance, tolerance / 4).cast<float>());
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::for_each_move(const Vector<double>& step,
+                                                   FunctionRef<void(Index, const Tensor<double, Dim, 1>&)> visit) {
+  step_.set_zero(1, step.size());
+  step_.view() = step.transpose().cast<float>();
+  for (Index port = 0; port < jacobians_.rows() / Dim; ++port) {
+    visit(port, Tensor<double, Dim, 1>::of([&](int axis) {
+            Pack<float> sum(0.0F);
+            for (Index k = 0; k < step_.packs(); ++k) {
+              sum = simd::fma(jacobians_.row(port * Dim + axis)[k], step_.row(0)[k], sum);
+            }
+            return double{simd::sum(sum)};
+          }));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::save(Archive& archive) const {
+  if (inverse_) {
+    archive.put("inverse.matrix", inverse_->matrix);
+    archive.put("inverse.weight", Vector<double, 1>(inverse_->weight));
+    archive.put("inverse.coordinates", inverse_->coordinates);
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::restore(const Archive& archive, Index size, Index coordinates) {
+  inverse_.reset();
+  if (archive.arrays.contains("inverse.matrix")) {
+    const Matrix<double> matrix = archive.matrix<double>("inverse.matrix", size, size);
+    inverse_ = std::make_shared<const Inverse>(Inverse{matrix, Table<float>(semidefinite_root(matrix).cast<float>()),
+                                                       archive.matrix<double>("inverse.weight", 1)(0),
+                                                       archive.matrix<T>("inverse.coordinates", coordinates)});
+  }
+}
+
+SUPPLE_FOR_SPACES(CLASS, Response)
+
+}  // namespace supple::detail::world

@@ -1,0 +1,494 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "supple/world/body_momenta.hpp"
+#include "supple/world/packing.hpp"
+#include "supple/world/simulator_part.hpp"
+#include "supple/world/surface_yields.hpp"
+
+namespace supple::detail::world {
+
+template <Real T, int Dim>
+SUPPLE_INLINE SimulatorPart<T, Dim>::SimulatorPart(AnySimulator<T, Dim> simulator,
+                                                   std::span<const SimulatorPart* const> others)
+    : simulator_(std::move(simulator)),
+      figure_(find_hull(others)),
+      displacements_(Points<T, Dim>::Zero(simulator_.body().vertex_count(), Dim)),
+      loads_(displacements_),
+      loaded_(loads_.rows()) {
+  strained_ = displacements_;
+  take_state();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE std::shared_ptr<const Hull<Dim>> SimulatorPart<T, Dim>::find_hull(
+    std::span<const SimulatorPart* const> others) const {
+  const Body<T, Dim>& body = energy().body();
+  for (const SimulatorPart* other : others) {
+    // One body may have been prepared by several methods, which dent otherwise.
+    if (&other->energy().body().mesh() == &body.mesh() && other->energy().space().size() == energy().space().size() &&
+        own_compliance(other->energy(), 0) == own_compliance(energy(), 0)) {
+      return other->figure_.hull();
+    }
+  }
+  return std::make_shared<const Hull<Dim>>(body.boundary().mesh.template cast<double>(), body.size(),
+                                           surface_yields(energy()));
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::take_state() {
+  motion_ = scene().precise_motion();
+  pins_.assign(energy().space().pins().begin(), energy().space().pins().end());
+  follow();
+  figure_.accept(dents_.setZero(figure_.vertices().rows(), Dim));
+  strained_ = displacements_;
+  surface_ = simulator_.surface();
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void SimulatorPart<T, Dim>::follow() {
+  const Body<T, Dim>& body = energy().body();
+  const Frames<Dim>& frames = energy().frames();
+  energy().smooth_displacements(body.boundary().vertices, displacements_);
+  const bool carried = !frames.carried.is_identity();
+  T deformation = 0;
+  T bend = 0;
+  for (Index i = 0; const int vertex : body.boundary().vertices) {
+    const Vector<T, Dim> rest = point(body.rest(), vertex);
+    const Vector<T, Dim> moved = point(displacements_, vertex);
+    set_point(figure_.vertices(), i++,
+              to_matrix(frames.world(vertex) * (carried ? frames.place(rest, moved) : widened(rest) + widened(moved))));
+    deformation = std::max(deformation, moved.squaredNorm());
+    bend = std::max(bend, (moved - point(strained_, vertex)).squaredNorm());
+  }
+  // Pieces in frames of their own may meet however little they deform.
+  const bool whole = frames.to_world.size() == 1;
+  figure_.moved(whole ? std::sqrt(double{deformation}) : unbounded, whole ? std::sqrt(double{bend}) : unbounded);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::move_rigidly(const RigidMotion<Dim>& motion, Vector<double>& state) {
+  FloatingSpace<T, Dim>& space = energy().space();
+  if (can_turn(space)) {
+    state += whole_field(space, {motion.rotation - Tensor<double, Dim>::identity(), motion.shift}, state);
+  }
+  space.drive(view_, state);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::place(const Pose<T, Dim>& pose) {
+  require(!energy().subspace().traits().posed, "a character is placed by its posture");
+  if (simulator_.body().pinned().empty()) {
+    simulator_.place(pose);
+    take_state();
+  } else {
+    require_rigid(pose);
+    std::ranges::fill(energy().space().pins(), pose);
+    rest_on_pins();
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::place_on(const RigidMotion<Dim>& carrier) {
+  carry(carrier);
+  rest_on_pins();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::rest_on_pins() {
+  Motion<double> motion = Motion<double>::at_rest(energy().space().size());
+  move_rigidly(RigidMotion<Dim>::of(energy().space().pins()[0]), motion.state);
+  scene().show_or_refuse(motion);
+  take_state();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto SimulatorPart<T, Dim>::mass_moment() const -> Column {
+  const Body<T, Dim>& body = simulator_.body();
+  if (is_loose() || can_turn(energy().space())) {
+    return centre_of_mass(energy().space(), simulator_.scene().precise_motion().state) *
+           body.masses().template cast<double>().sum();
+  }
+  const Points<T, Dim> places = simulator_.positions();
+  Column sum{};
+  for (Index vertex = 0; vertex < places.rows(); ++vertex) {
+    sum += widened(point(places, vertex)) * body.masses()(vertex);
+  }
+  return sum;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::attach(const RigidMotion<Dim>& carrier, bool simulated) {
+  require(!simulator_.body().pinned().empty() && !energy().subspace().traits().posed,
+          "the soft body has no pins to attach");
+  require(!simulated || can_turn(energy().space()),
+          "the soft body's subspace does not turn with its pins, so only a driven body can carry it");
+  grips_.clear();
+  for (const Pose<T, Dim>& pose : energy().space().pins()) {
+    grips_.push_back(carrier.inverse() * RigidMotion<Dim>::of(pose));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool SimulatorPart<T, Dim>::is_closed() const {
+  return energy().added().empty() && energy().loads().empty() && simulator_.collider_count() == 0 &&
+         !energy().subspace().traits().posed;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool SimulatorPart<T, Dim>::is_loose() const {
+  return simulator_.body().pinned().empty() && !energy().space().layout().pieces().empty();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto SimulatorPart<T, Dim>::notice() -> typename Base::Change {
+  require(energy().colliders().rigid().count() == 0,
+          "a simulator in a world may have no collider with a mass: add that to the world");
+  pins_before_.assign(energy().space().pins().begin(), energy().space().pins().end());
+  tools_before_ = energy().colliders().poses();
+  const Motion<double>& shown = scene().precise_motion();
+  if (shown.state != motion_.state) {
+    take_state();
+    return Base::Change::placed;
+  }
+  const auto same = [](const Pose<T, Dim>& a, const Pose<T, Dim>& b) { return a.matrix() == b.matrix(); };
+  const bool stirred = shown.velocity != motion_.velocity || !std::ranges::equal(pins_, pins_before_, same);
+  return stirred || !is_closed() ? Base::Change::stirred : Base::Change::none;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::carry(const RigidMotion<Dim>& carrier) {
+  carrier_ = carrier;
+  for (Index group = 0; const RigidMotion<Dim>& grip : grips_) {
+    at(energy().space().pins(), group++) = (carrier * grip).template pose<T>();
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::move_tool(Index number, const RigidMotion<Dim>& pose) {
+  simulator_.collider(number).move_to(pose.template pose<T>());
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE bool SimulatorPart<T, Dim>::evaluate(const Vector<double>& state) {
+  ++evaluations_;
+  unseen_ = {};
+  if (!std::isfinite(energy().evaluate(state, gradient_)) || !gradient_.allFinite()) {
+    return false;
+  }
+  follow();
+  return true;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting, double damping) {
+  setting_ = setting;
+  evaluations_ = 0;
+  const double h = setting.seconds;
+  const double drag = 1 + damping * h;
+  weight_ = drag / (h * h);
+  const Motion<double>& motion = scene().precise_motion();
+  scene().begin_step(h);
+  energy().set_floating(true);
+  energy().set_gravity(rounded<T>(setting.gravity));
+  energy().set_inertia(trial_ = motion.state + (h / drag) * motion.velocity, weight_);
+  energy().begin_step(motion, {0, h});
+  energy().predict(motion.state, trial_ -= motion.state, next_.state);
+  // After an impact, the rate of strain carried on for another step would turn the body inside out.
+  if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4) {
+    const Column velocity = is_loose() ? mean_velocity(energy().space(), motion.velocity) : Column{};
+    energy().predict(motion.state, whole_field(energy().space(), {{}, velocity * (h / drag)}, motion.state),
+                     next_.state);
+    require(evaluate(next_.state), "the energy or its gradient is not finite");
+  }
+  response_.set_inverse(kept_);
+  stale_ = !kept_ || kept_->weight != weight_ || !is_closed();
+  settle_own_terms();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::settle_own_terms() {
+  settled_ = true;
+  if (simulator_.collider_count() > 0) {
+    const double size = energy().scale();
+    const SolveReport report = newton_.minimize(energy(), next_.state,
+                                                {.tolerance = (energy().has_dent() ? 1e-3 : 1e-4) * size,
+                                                 .max_step = 0.25 * size,
+                                                 .refresh_interval = 6,
+                                                 .refresh_distance = 0.05 * size,
+                                                 .secants = energy().has_dent(),
+                                                 .residual = std::min(setting_.residual, energy().usual_residual()),
+                                                 .max_step_growth = 1.5});
+    evaluations_ += report.evaluations;
+    stale_ = true;
+  } else if (const Renewal renewal = energy().added().empty() ? Renewal() : energy().renew(setting_.residual);
+             renewal.changed) {
+    settled_ = renewal.settled;
+  } else {
+    return;
+  }
+  require(evaluate(next_.state), "the energy or its gradient is not finite");
+}
+
+template <Real T, int Dim>
+[[gnu::flatten]] SUPPLE_INLINE void SimulatorPart<T, Dim>::load(const Ports<Dim>& ports) {
+  const Boundary<T, Dim>& boundary = energy().body().boundary();
+  OutsideForces<Dim>& outside = energy().outside();
+  // The gradient follows the change, and so stays exact without an evaluation.
+  const auto add = [&](int vertex, const Column& force) {
+    if (!loaded_.contains(vertex)) {
+      loaded_.insert({&vertex, 1});
+      set_point(loads_, vertex, Vector<T, Dim>::Zero());
+    }
+    const RigidMotion<Dim>& frame = energy().frames().world(vertex);
+    add_point(loads_, vertex, rounded<T>(frame.rotation.transpose() * force));
+    if (!grips_.empty()) {
+      unseen_ += wrench_of(
+          force, frame * (widened(point(energy().body().rest(), vertex)) + widened(point(displacements_, vertex))));
+    }
+  };
+  loaded_.clear();
+  for (Index k = 0; const int vertex : outside.vertices) {
+    add(vertex, at(outside.forces, k++) * -1.0);
+  }
+  outside.clear();
+  for (const Port<Dim>& port : ports.list) {
+    for (int k = 0; k < Dim && inner(port.force, port.force) > 0; ++k) {
+      if (port.anchor.at[k] != 0) {
+        outside.vertices.push_back(at(boundary.vertices, boundary.mesh.faces(port.anchor.face, k)));
+        outside.forces.push_back(port.force * port.anchor.at[k]);
+        add(outside.vertices.back(), outside.forces.back());
+      }
+    }
+  }
+  if (loaded_.size() > 0) {
+    energy().correction().pull_back(energy().view().q, loaded_.items(), loads_,
+                                    slope_.setZero(energy().space().size()));
+    energy().space().restrict(energy().view(), trial_ = slope_.template cast<double>(), step_);
+    gradient_ -= step_;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::linearize(Ports<Dim>& ports, bool renewed) {
+  constexpr double most_turn = 0.1;  // Of the frame since the rows were found, in the norm of its rotation.
+  if (stale_) {
+    response_.refresh(energy(), gradient_.size(), weight_);
+  }
+  const Tensor<double, Dim>& rotation = energy().view().frames[0].rotation;
+  if (std::exchange(stale_, false) || renewed || norm(rotation - rows_rotation_) > most_turn) {
+    response_.find_rows(energy(), gradient_.size(), ports);
+    rows_rotation_ = rotation;
+  }
+  ports.moves.resize(ports.list.size());
+  if (!ports.list.empty()) {
+    response_.solve(energy(), step_ = -gradient_);
+    response_.for_each_move(step_, [&](Index port, const Column& move) { at(ports.moves, port) = move; });
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto SimulatorPart<T, Dim>::couple(Ports<Dim>& ports, const Column& pivot) -> typename Base::Block {
+  // The carrier's freedoms move the whole body, which strains nothing. So only the mass joins them to the rest.
+  FloatingSpace<T, Dim>& space = energy().space();
+  std::array<Vector<double>, freedoms<Dim>> modes;
+  typename Base::Block block;
+  ports.levers.clear();
+  for (const Port<Dim>& port : ports.list) {
+    ports.levers.push_back(lever_of(figure_.now(port.anchor) - pivot));
+  }
+  for (int k = 0; k < freedoms<Dim>; ++k) {
+    at(modes, k) = rigid_field(space, Base::Block::identity()[k], pivot, next_.state);
+    space.layout().turn(energy().view().frames, false, at(modes, k));
+    space.momentum(at(modes, k), trial_);
+    space.restrict(energy().view(), trial_ *= weight_, at(couplings_, k));
+    response_.solve(energy(), at(responses_, k) = at(couplings_, k));
+    for (int j = 0; j <= k; ++j) {
+      block(j, k) = block(k, j) = at(modes, j).dot(trial_) - at(couplings_, j).dot(at(responses_, k));
+    }
+    response_.for_each_move(at(responses_, k),
+                            [&](Index port, const Column& move) { at(ports.levers, port)[k] -= move; });
+  }
+  return block;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Screw<Dim> SimulatorPart<T, Dim>::pull(const Column& pivot) const {
+  return about<Dim>(net_slope(energy()) - unseen_, pivot) -
+         Screw<Dim>::of([&](int k) { return at(responses_, k).dot(gradient_); });
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::advance(const Screw<Dim>& carried, const RigidMotion<Dim>* carrier) {
+  for (int k = 0; carrier != nullptr && k < freedoms<Dim>; ++k) {
+    gradient_ += carried[k] * at(couplings_, k);
+  }
+  response_.solve(energy(), step_ = -gradient_);
+  const double fall = -gradient_.dot(step_);
+  const double imbalance = gradient_.norm();
+  const double most_spread = figure_.travel({}, 0).spread + figure_.radius();
+  const RigidMotion<Dim> last_carrier = carrier_;
+  for (double share = 1;;) {
+    if (carrier != nullptr) {
+      carry(last_carrier);
+    }
+    energy().retract(next_.state, scaled_ = share * step_, trial_);
+    if (share < 1 && is_loose()) {
+      // The centre of mass goes all the way, as its equation is linear. That keeps the momentum.
+      const Column way = centre_of_mass(energy().space(), trial_) - centre_of_mass(energy().space(), next_.state);
+      trial_ += whole_field(energy().space(), {{}, way * (1 / share - 1)}, trial_);
+    }
+    if (carrier != nullptr) {
+      carry(*carrier);
+      move_rigidly(*carrier * last_carrier.inverse(), trial_);
+    }
+    const bool sound = evaluate(trial_) && (carrier != nullptr || figure_.travel({}, 0).spread < most_spread);
+    const double rise = sound ? gradient_.dot(step_) : unbounded;
+    // The energy along the step is judged by its slopes, which keep their digits. The method's own contact has a
+    // search.
+    if (sound &&
+        (rise <= 0.8 * fall || residual() < setting_.residual / 4 || simulator_.collider_count() > 0 || share < 0.01)) {
+      break;
+    }
+    require(share > 1e-6, "the energy or its gradient is not finite");
+    share *= std::clamp(fall / (fall + rise), 0.25, 0.7);
+    stale_ = true;
+  }
+  next_.state.swap(trial_);
+  // A kept Hessian is as good as a new one while the shape is within this share of the size.
+  constexpr double same_shape = 0.02;
+  const auto& inverse = response_.inverse();
+  const bool slow = residual() > setting_.residual && gradient_.norm() > 0.3 * imbalance;
+  stale_ =
+      stale_ ||
+      (slow && (!inverse || !is_closed() ||
+                (inverse->coordinates - energy().view().left).cwiseAbs().maxCoeff() > same_shape * energy().scale()));
+  settle_own_terms();
+  next_.velocity = (next_.state - motion_.state) / setting_.seconds;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE double SimulatorPart<T, Dim>::residual() const {
+  const double own = energy().balance().residual;
+  // A learned correction's gradient is itself no closer than this.
+  const double excess = std::max(1.0, energy().usual_residual() / setting_.residual);
+  return settled_ ? own / (energy().has_dent() ? excess : 1) : std::max(own, 2 * setting_.residual);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE auto SimulatorPart<T, Dim>::lost_spin() -> Angles {
+  constexpr double least_turn = 0.01;  // The share that is lost in a step is the square of its angle.
+  FloatingSpace<T, Dim>& space = energy().space();
+  if (!is_loose() || space.layout().pieces().size() > 1 || !space.layout().pieces()[0].turns ||
+      figure_.travel({}, 0).spread < least_turn * figure_.radius()) {
+    return {};
+  }
+  // Backward Euler takes the old velocities' moment at the new places, where it should keep that at the old ones.
+  const Vector<double>& velocity = scene().precise_motion().velocity;
+  return inertia_of(space, next_.state)
+      .solve(spin_of(space, motion_.state, velocity) - spin_of(space, next_.state, velocity));
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Momenta<Dim> SimulatorPart<T, Dim>::before() {
+  const Energies& shown = simulator_.energies();
+  return momenta_of(energy().space(), scene().precise_motion(), shown.kinetic + shown.strain);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Momenta<Dim> SimulatorPart<T, Dim>::after() {
+  Momenta<Dim> result =
+      momenta_of(energy().space(), next_, energy().kinetic_energy(next_.velocity) + energy().strain_energy());
+  result.inertia = inertia_of(energy().space(), next_.state);
+  return result;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::kick(const Screw<Dim>& twist) {
+  next_.velocity += rigid_field(energy().space(), twist, centre_of_mass(energy().space(), next_.state), next_.state);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::commit(const Ports<Dim>& ports, bool falls_asleep) {
+  if (falls_asleep) {
+    next_.velocity.setZero();
+  }
+  scene().conclude(next_);
+  energy().outside().clear();
+  motion_ = next_;
+  pins_.assign(energy().space().pins().begin(), energy().space().pins().end());
+  write_dents<Dim>(*figure_.hull(), ports.list, dents_);
+  figure_.accept(dents_);
+  strained_ = displacements_;
+  surface_.vertices = simulator_.surface().vertices + dents_.template cast<T>();
+  // Only a Hessian that is tied to the body's frame, and has no term that a program may change, serves another step.
+  kept_ = !stale_ && is_closed() && energy().space().floating() && can_turn(energy().space()) ? response_.inverse()
+                                                                                              : nullptr;
+  wrenches_.assign(1, grips_.empty() ? Screw<Dim>{} : reaction_of(simulator_, pins_));
+  for (Index number = 0; number < simulator_.collider_count(); ++number) {
+    const Wrench<double, Dim> own = energy().wrench(number, Vector<double, Dim>::Zero());
+    wrenches_.push_back(screw<Dim>(widened(own.torque), widened(own.force)));
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::press(std::span<const Press<Dim>> presses) {
+  const Boundary<T, Dim>& boundary = simulator_.body().boundary();
+  for (const auto& [vertex, direction, depth] : presses) {
+    const Column pressed = widened(point(surface_.vertices, vertex)) -
+                           widened(point(simulator_.surface().vertices, vertex)) - widened(point(dents_, vertex));
+    if (const double left = depth - inner(pressed, direction);
+        left > 0 && !simulator_.body().is_pinned(at(boundary.vertices, vertex))) {
+      add_point(surface_.vertices, vertex, rounded<T>(direction * left));
+    }
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::rewind() {
+  energy().outside().clear();
+  std::ranges::copy(pins_before_, energy().space().pins().begin());
+  energy().colliders().move_to(tools_before_);
+  scene().recover();
+  figure_.rewind();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::save(Archive& archive) const {
+  nest(simulator_.save_state(), "simulator.", archive);
+  archive.put("surface", surface_.vertices);
+  archive.put("dents", dents_);
+  Response<T, Dim> kept;
+  kept.set_inverse(kept_);
+  kept.save(archive);
+  Packer numbers;
+  for (const Screw<Dim>& wrench : wrenches_) {
+    numbers(wrench);
+  }
+  numbers.save(archive, "wrenches");
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::restore(const Archive& archive) {
+  simulator_.restore_state(nested(archive, "simulator."));
+  take_state();
+  surface_.vertices = archive.matrix<T>("surface", surface_.vertices.rows(), Dim);
+  figure_.accept(dents_ = archive.matrix<float>("dents", dents_.rows(), Dim));
+  energy().space().restrict(energy().view(), motion_.state, step_);
+  response_.restore(archive, step_.size(), motion_.state.size());
+  kept_ = response_.inverse();
+  wrenches_.clear();
+  for (Unpacker numbers(archive, "wrenches"); wrenches_.empty() || !numbers.is_done();) {
+    numbers(wrenches_.emplace_back());
+  }
+}
+
+SUPPLE_FOR_SPACES(CLASS, SimulatorPart)
+
+}  // namespace supple::detail::world

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <vector>
+
+#include "supple/world/broad_phase.hpp"
+#include "supple/world/island_solver.hpp"
+#include "supple/world/narrow_phase.hpp"
+
+namespace supple::detail::world {
+
+/// Takes a world through a step. It keeps nothing from one to the next but its buffers.
+template <int Dim>
+class Stepper {
+ public:
+  /// If it throws, the world is as it was.
+  SolveReport step(Assembly<Dim>& all, double seconds);
+
+ private:
+  using Column = Tensor<double, Dim, 1>;
+
+  /// A solve may take a body farther than the search before it looked. It is searched and solved again so many times.
+  static constexpr int most_rounds = 3;
+  static constexpr double unseen_travel = 0.15;  ///< As a share of the size. Less is left to the next step.
+  static constexpr double parting_speed = 0.5;   ///< Of bodies that overlap, in sizes of the smaller per second.
+  static constexpr double sleep_seconds = 0.5;
+
+  /// A patch of a body that moves in this step.
+  struct Live {
+    Patch<Dim>* patch = nullptr;
+    PatchKey key;
+    std::array<int, 2> members{};
+    BodyPair<Dim> bodies;
+    bool is_new = false;  ///< It was made in this step.
+    bool aimed = false;
+    bool due = false;
+    double dent_energy = 0;  ///< At the start.
+    double covered = 0;      ///< The travel in this step that its pairs serve.
+  };
+
+  /// Wakes what a program has changed.
+  void notice(Assembly<Dim>& all);
+
+  void solve(Assembly<Dim>& all);
+
+  /// Starts the step of the bodies that are awake and have not begun. Returns whether there were any.
+  bool begin(Assembly<Dim>& all);
+
+  /// Brings the live patches up to the bodies' travel, and wakes those that they reach.
+  void detect(Assembly<Dim>& all);
+
+  /// Makes the patch of two bodies live, unless it is.
+  void open(Assembly<Dim>& all, int first, int second, bool tied);
+
+  void form_islands(Assembly<Dim>& all);
+  [[nodiscard]] Link<Dim> connect(Assembly<Dim>& all, const Live& live);
+
+  /// Corrects an island's spin, and returns whether it falls asleep.
+  bool finish(Assembly<Dim>& all, const Island<Dim>& island);
+
+  void commit(Assembly<Dim>& all);
+  void press_surfaces(Assembly<Dim>& all);
+  void rewind(Assembly<Dim>& all);
+
+  StepSetting<Dim> setting_;
+  double fall_ = 0;  ///< How far gravity takes a body in the step.
+  std::vector<Slot<Dim>> slots_;
+  std::vector<Live> live_;
+  std::map<PatchKey, int> places_;  ///< Among those.
+  std::vector<Patch<Dim>> saved_;   ///< Those as the step found them.
+  std::vector<char> was_awake_;
+  std::vector<Island<Dim>> islands_;
+  SolveReport report_;
+  BroadPhase<Dim> broad_phase_;
+  IslandSolver<Dim> solver_;
+  Indices tasks_;
+  std::vector<std::array<std::vector<Press<Dim>>, 2>> presses_;  ///< For each side of each live patch.
+};
+
+}  // namespace supple::detail::world
+
+#ifndef SUPPLE_COMPILED
+#include "supple/world/stepper.ipp"
+#endif

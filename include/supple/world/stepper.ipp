@@ -1,0 +1,387 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "supple/core/parallel.hpp"
+#include "supple/core/thread_scratch.hpp"
+#include "supple/geometry/adjacency.hpp"
+#include "supple/world/conserve.hpp"
+#include "supple/world/stepper.hpp"
+
+namespace supple::detail::world {
+
+template <int Dim>
+SUPPLE_INLINE SolveReport Stepper<Dim>::step(Assembly<Dim>& all, double seconds) {
+  require_positive(seconds, "the time step");
+  setting_ = {seconds, widened(all.options.gravity), all.options.residual};
+  fall_ = norm(setting_.gravity) * seconds * seconds;
+  notice(all);
+  try {
+    solve(all);
+  } catch (const Error& error) {
+    rewind(all);
+    fail("the step failed, and the world is unchanged: ", error.what());
+  } catch (...) {
+    rewind(all);
+    throw;
+  }
+  commit(all);
+  return report_;
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::notice(Assembly<Dim>& all) {
+  using Change = typename SoftPart<Dim>::Change;
+  slots_.resize(all.members.size());
+  for (Index k = 0; Member<Dim> & member : all.members) {
+    Slot<Dim>& slot = at(slots_, k++);
+    slot.begun = slot.unsolved = false;
+    slot.carrier = slot.island = -1;
+    slot.ports.list.clear();
+    if (!member.is_soft) {
+      continue;
+    }
+    const Change change = member.soft().notice();
+    if (change == Change::placed) {
+      all.uproot(member.id);
+    }
+    bool stirred = change != Change::none;
+    if (member.carrier != BodyId()) {
+      const Member<Dim>& carrier = all[member.carrier];
+      slot.carrier = carrier.is_dynamic() ? all.find(member.carrier) : -1;
+      stirred = stirred || carrier.rigid().is_driven();
+    }
+    if (stirred) {
+      all.wake(member);
+      member.quiet_seconds = 0;
+    }
+  }
+  was_awake_.clear();
+  for (const Member<Dim>& member : all.members) {
+    was_awake_.push_back(member.awake ? 1 : 0);
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::solve(Assembly<Dim>& all) {
+  live_.clear();
+  places_.clear();
+  islands_.clear();
+  report_ = {.converged = true, .stop = Stop::balanced};
+  begin(all);
+  for (int round = 0; round < most_rounds; ++round) {
+    do {
+      detect(all);
+    } while (begin(all));
+    if (std::ranges::none_of(slots_, &Slot<Dim>::unsolved)) {
+      break;
+    }
+    form_islands(all);
+    solver_.solve(all, slots_, islands_, fall_);
+    int iterations = 0;
+    for (const Island<Dim>& island : islands_) {
+      iterations = std::max(iterations, island.report.iterations);
+      report_.sweeps += island.report.sweeps;
+      for (const int k : island.members) {
+        at(slots_, k).unsolved = false;
+        at(slots_, k).failed = island.unsolved || (island.report.iterations == 0 && at(slots_, k).failed);
+      }
+    }
+    report_.iterations += iterations;
+  }
+  for (Index k = 0; Member<Dim> & member : all.members) {
+    const Slot<Dim>& slot = at(slots_, k++);
+    report_.converged = report_.converged && !(slot.island >= 0 && slot.failed);
+    if (slot.begun && member.is_soft) {
+      report_.residual = std::max(report_.residual, member.soft().residual());
+      report_.evaluations += member.soft().evaluations();
+    }
+  }
+  report_.stop = report_.converged ? Stop::balanced : Stop::iterations;
+}
+
+template <int Dim>
+SUPPLE_INLINE bool Stepper<Dim>::begin(Assembly<Dim>& all) {
+  tasks_.clear();
+  bool any = false;
+  for (int k = -1; Member<Dim> & member : all.members) {
+    Slot<Dim>& slot = at(slots_, ++k);
+    if (slot.begun || !(member.is_dynamic() ? member.awake : member.fresh || member.rigid().is_driven())) {
+      continue;
+    }
+    any = slot.begun = true;
+    slot.unsolved = member.is_dynamic();
+    member.is_soft ? tasks_.push_back(k) : member.rigid().begin(setting_, member.damping);
+  }
+  parallel_for(std::ssize(tasks_), [&](Index i) {
+    Member<Dim>& member = at(all.members, at(tasks_, i));
+    if (member.carrier != BodyId()) {
+      member.soft().carry(all[member.carrier].rigid().next_pose());
+    }
+    for (Index number = 0; const BodyId tool : member.tools) {
+      member.soft().move_tool(number++, all[tool].rigid().next_pose());
+    }
+    member.soft().begin(setting_, member.damping);
+  });
+  return any;
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::open(Assembly<Dim>& all, int first, int second, bool tied) {
+  Member<Dim>& a = at(all.members, first);
+  Member<Dim>& b = at(all.members, second);
+  const PatchKey key{a.id, b.id, tied};
+  if (!places_.emplace(key, static_cast<int>(live_.size())).second) {
+    return;
+  }
+  const auto [entry, is_new] = all.patches.try_emplace(key);
+  saved_.resize(std::max(saved_.size(), live_.size() + 1));
+  at(saved_, std::ssize(live_)) = entry->second;
+  const auto gives_way = [&](int k) {
+    return at(all.members, k).is_soft ? at(slots_, k).carrier >= 0 : at(all.members, k).is_dynamic();
+  };
+  const BodyPair<Dim> bodies{.figures = {&a.part->figure(), &b.part->figure()},
+                             .self = first == second ? &a.soft().figure() : nullptr,
+                             .fresh = a.fresh || b.fresh,
+                             .both_move = a.is_dynamic() && b.is_dynamic(),
+                             .pins_touch = first != second && (gives_way(first) || gives_way(second)),
+                             .fall = fall_,
+                             .points = all.options.points};
+  live_.push_back({&entry->second, key, {first, second}, bodies, is_new, false, false, entry->second.energy()});
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
+  const auto moves = [&](int k) { return at(slots_, k).begun; };
+  for (const auto& [first, second] : broad_phase_.find_pairs(all, moves, fall_)) {
+    open(all, first, second, false);
+  }
+  for (int k = -1; Member<Dim> & member : all.members) {
+    if (moves(++k) && member.self_contact && member.soft().figure().may_touch_itself()) {
+      open(all, k, k, false);
+    }
+  }
+  for (const auto& [key, patch] : all.patches) {
+    if (key.tied && (moves(all.find(key.first)) || moves(all.find(key.second)))) {
+      open(all, all.find(key.first), all.find(key.second), true);
+    }
+  }
+
+  parallel_for(std::ssize(live_), [&](Index i) {
+    thread_local decltype(auto) narrow_phase = thread_scratch<NarrowPhase<Dim>>();
+    Live& live = at(live_, i);
+    const bool had_pairs = !live.patch->pairs.empty();
+    const Travel<Dim> travel = live.bodies.travel();
+    const double path = norm(travel.shift) + travel.spread;
+    live.due =
+        !live.key.tied && (live.aimed ? path > live.covered : NarrowPhase<Dim>::is_due(live.bodies, *live.patch));
+    if (live.due) {
+      narrow_phase.search(live.bodies, *live.patch);
+    }
+    if (live.due || !live.aimed) {
+      live.covered = path + std::max(live.patch->margin, unseen_travel * live.bodies.size());
+    }
+    live.due = (live.due || !live.aimed) && (had_pairs || !live.patch->pairs.empty());
+    live.aimed = true;
+    if (live.due) {
+      live.patch->aim(live.bodies.figures, parting_speed * live.bodies.size() * setting_.seconds);
+    }
+  });
+  for (const Live& live : live_) {
+    for (const int k : live.members) {
+      if (Member<Dim>& member = at(all.members, k); live.due && member.is_dynamic()) {
+        all.wake(member);
+        at(slots_, k).unsolved = true;
+      }
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::form_islands(Assembly<Dim>& all) {
+  const auto takes_part = [&](int k) { return at(slots_, k).begun && at(all.members, k).is_dynamic(); };
+  DisjointSets sets(std::ssize(slots_));
+  for (const Live& live : live_) {
+    if (!live.patch->pairs.empty() && std::ranges::all_of(live.members, takes_part)) {
+      sets.join(live.members[0], live.members[1]);
+    }
+  }
+  for (int k = 0; k < std::ssize(slots_); ++k) {
+    sets.join(k, at(slots_, k).carrier >= 0 ? at(slots_, k).carrier : k);
+  }
+  islands_.clear();
+  for (int k = 0; k < std::ssize(slots_); ++k) {
+    if (Slot<Dim>& slot = at(slots_, k); takes_part(k)) {
+      slot.island = sets.find(k) == k ? static_cast<int>(islands_.size()) : at(slots_, sets.find(k)).island;
+      slot.ports.list.clear();
+      Island<Dim>& island = sets.find(k) == k ? islands_.emplace_back() : at(islands_, slot.island);
+      island.members.push_back(k);
+      island.unsolved = island.unsolved || slot.unsolved;
+    }
+  }
+  for (const auto& [key, place] : places_) {
+    if (const Live& live = at(live_, place); !live.patch->pairs.empty()) {
+      const int owner = takes_part(live.members[0]) ? live.members[0] : live.members[1];
+      at(islands_, at(slots_, owner).island).links.push_back(connect(all, live));
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& live) {
+  Patch<Dim>& patch = *live.patch;
+  Link<Dim> link{&patch, live.bodies.figures, {}, patch.deep ? 0.0 : 1.0, live.bodies.size(), live.dent_energy};
+  double lightest = unbounded;
+  for (int side = 0; side < 2; ++side) {
+    const int k = at(live.members, side);
+    const Member<Dim>& member = at(all.members, k);
+    link.friction *= std::sqrt(member.friction);
+    if (!member.is_dynamic()) {
+      continue;
+    }
+    Slot<Dim>& slot = at(slots_, k);
+    at(link.ends, side) = {&slot.ports, member.is_soft ? k : -1, member.is_soft ? slot.carrier : k};
+    for (ContactPair<Dim>& pair : patch.pairs) {
+      at(pair.ports, side) = static_cast<int>(slot.ports.list.size());
+      slot.ports.list.push_back(
+          {at(pair.anchors, side), pair.force * (side == 0 ? 1.0 : -1.0), pair.width, at(patch.reaches, side)});
+    }
+    lightest = std::min(lightest, member.is_soft ? 0 : member.rigid().mass());
+  }
+  if (patch.deep && lightest > 0) {
+    // Rigid bodies that have no room to part push with ten times their weight, and no more.
+    link.most_force = 10 * lightest * (norm(setting_.gravity) + parting_speed * link.size / setting_.seconds);
+  }
+  return link;
+}
+
+template <int Dim>
+SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& island) {
+  std::vector<Member<Dim>*> members;
+  bool isolated = true;
+  bool quiet = all.options.sleep_speed > 0;
+  double fastest = 0;
+  for (const int k : island.members) {
+    Member<Dim>& member = *members.emplace_back(&at(all.members, k));
+    const bool closed = member.part->is_closed();
+    isolated = isolated && closed && member.damping == 0 &&
+               (!member.is_soft || member.soft().is_loose() || at(slots_, k).carrier >= 0);
+    const Figure<Dim>& figure = member.part->figure();
+    const Travel<Dim> travel = figure.travel({}, unbounded);
+    fastest = std::max(fastest, (norm(travel.shift) + travel.spread) / (figure.scale().size * setting_.seconds));
+    member.creep = {member.creep.shift + travel.shift, member.creep.spread + travel.spread};
+    member.quiet_seconds += setting_.seconds;
+    if (norm(member.creep.shift) + member.creep.spread >
+        all.options.sleep_speed * figure.scale().size * sleep_seconds) {
+      member.creep = {};
+      member.quiet_seconds = 0;
+    }
+    quiet = quiet && closed && member.quiet_seconds >= sleep_seconds && !at(slots_, k).failed;
+  }
+  double dent_work = 0;
+  for (const Link<Dim>& link : island.links) {
+    const bool loaded =
+        std::ranges::any_of(link.patch->pairs, [](const auto& pair) { return inner(pair.force, pair.force) > 0; });
+    isolated = isolated && (!loaded || (link.ends[0].ports != nullptr && link.ends[1].ports != nullptr));
+    quiet = quiet && !link.patch->deep;
+    dent_work += link.dent_energy - link.patch->energy();
+  }
+  if (isolated) {
+    conserve_angular_momentum<Dim>(members, setting_.gravity, dent_work);
+  }
+  for (const int k : island.members) {
+    at(slots_, k).isolated = isolated;
+  }
+  // Nothing would stop a body that drifts, however slowly.
+  return quiet && fastest < all.options.sleep_speed * (isolated ? 1e-3 : 1);
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::commit(Assembly<Dim>& all) {
+  parallel_for(std::ssize(islands_), [&](Index i) {
+    const Island<Dim>& island = at(islands_, i);
+    const bool sleeps = finish(all, island);
+    for (const int k : island.members) {
+      at(all.members, k).awake = !sleeps;
+      at(all.members, k).island = at(all.members, island.members[0]).id;
+    }
+  });
+  for (const Live& live : live_) {
+    const Travel<Dim> travel = live.bodies.travel();
+    live.patch->drift = {live.patch->drift.shift + travel.shift, live.patch->drift.spread + travel.spread};
+    live.patch->overlap += norm(travel.shift) + travel.spread;
+    live.patch->take_reading(live.bodies.figures);
+  }
+  parallel_for(std::ssize(slots_), [&](Index k) {
+    Member<Dim>& member = at(all.members, k);
+    const Slot<Dim>& slot = at(slots_, k);
+    member.fresh = false;
+    if (slot.begun) {
+      if (const auto turn =
+              member.is_soft && !slot.isolated ? member.soft().lost_spin() : Tensor<double, turns<Dim>, 1>{};
+          norm(turn) > 0) {
+        member.part->kick(screw<Dim>(turn, {}));
+      }
+      member.part->commit(slot.ports, !member.awake);
+    } else if (!member.is_dynamic()) {
+      member.rigid().set_twist({});
+    }
+  });
+  press_surfaces(all);
+  // A patch that the broad phase has dropped stays for one more step, to say that it has ended.
+  for (auto entry = all.patches.begin(); entry != all.patches.end();) {
+    auto& [key, patch] = *entry;
+    if (!places_.contains(key)) {
+      if (at(slots_, all.find(key.first)).begun || at(slots_, all.find(key.second)).begun) {
+        patch = {.reading = patch.reading};
+        patch.take_reading(all.figures(key));
+      } else {
+        patch.reading.phase = patch.reading.normal_force > 0 ? std::optional(ContactPhase::lasts) : std::nullopt;
+      }
+    }
+    entry = patch.margin < 0 && !key.tied && !patch.reading.phase ? all.patches.erase(entry) : std::next(entry);
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::press_surfaces(Assembly<Dim>& all) {
+  presses_.resize(std::max(presses_.size(), live_.size()));
+  parallel_for(std::ssize(live_), [&](Index i) {
+    const Live& live = at(live_, i);
+    for (auto& side : at(presses_, i)) {
+      side.clear();
+    }
+    if (!live.patch->pairs.empty() && !live.patch->deep && !live.key.tied) {
+      NarrowPhase<Dim>::find_presses(live.bodies, *live.patch, at(presses_, i));
+    }
+  });
+  for (const auto& [key, place] : places_) {
+    for (int side = 0; side < 2; ++side) {
+      if (const auto& own = at(at(presses_, place), side); !own.empty()) {
+        at(all.members, at(at(live_, place).members, side)).soft().press(own);
+      }
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::rewind(Assembly<Dim>& all) {
+  for (Index k = 0; const Live& live : live_) {
+    *live.patch = at(saved_, k++);
+    if (live.is_new) {
+      all.patches.erase(live.key);
+    }
+  }
+  for (Index k = 0; Member<Dim> & member : all.members) {
+    member.awake = at(was_awake_, k) != 0;
+    if (at(slots_, k++).begun) {
+      member.part->rewind();
+    }
+  }
+}
+
+SUPPLE_FOR_DIMENSIONS(CLASS, Stepper)
+
+}  // namespace supple::detail::world
