@@ -1,7 +1,7 @@
 # Sourced by the scripts: installs Debian and Ubuntu packages.
 
 library_packages=(g++ cmake ninja-build libeigen3-dev libxtensor-dev libxsimd-dev libnanoflann-dev nlohmann-json3-dev
-  libspectra-dev libtinygltf-dev zlib1g-dev liblzma-dev)
+  libspectra-dev libtinygltf-dev zlib1g-dev liblzma-dev libdraco-dev libmeshoptimizer-dev)
 
 example_packages=(libcli11-dev libcpp-httplib-dev pkgconf)
 

@@ -10,6 +10,7 @@
 #include "subject/subject.hpp"
 #include "supple/geometry/shapes.hpp"
 #include "supple/io/npy.hpp"
+#include "supple/io/write_glb.hpp"
 #include "supple/train/train.hpp"
 #include "support/drawing.hpp"
 #include "support/locking.hpp"
@@ -33,8 +34,7 @@ actuate::Solid finger_of(const SubjectOptions& setting, bool hollow) {
   return unlocked(make_body(mesh, material, root));
 }
 
-actuate::Solid users_body(const SubjectOptions& setting) {
-  const Subject subject = make_subject(setting, false);
+actuate::Solid users_body(const SubjectOptions& setting, const Subject& subject) {
   const auto* const body = std::get_if<Body<double, 3>>(&subject.body);
   detail::require(body != nullptr, setting.mesh.string(), ": this mesh is flat, and a solid is needed");
   const Material<double>& given = body->material();
@@ -104,7 +104,8 @@ Vector<float, 3> ball_place(const actuate::Solid& body, const actuate::Track& tr
 void actuate_body(const SubjectOptions& setting, std::optional<double> given, const Run& run) {
   const bool generated = setting.mesh.empty();
   detail::require(!generated || setting.pinned.empty(), "--pinned needs --mesh");
-  const actuate::Solid body = generated ? finger_of(setting, true) : users_body(setting);
+  const std::optional<Subject> subject = generated ? std::nullopt : std::optional(make_subject(setting, false, run.units));
+  const actuate::Solid body = generated ? finger_of(setting, true) : users_body(setting, *subject);
   const double pressure = given.value_or(body.material().young * (generated ? 0.14 : 0.1));
   std::vector<Actuator<3>> chambers = cavities(body);
   detail::require(!chambers.empty(), setting.mesh.string(),
@@ -141,8 +142,17 @@ void actuate_body(const SubjectOptions& setting, std::optional<double> given, co
                          {"warnings", results.warnings},
                          {"step_ms", {{"reduced", pressed.reduced.step_ms}, {"full", pressed.full.step_ms}}}});
   if (run.arrays) {
-    write_npy(run.out / "reduced.npy", inflated.reduced.frames.back());
-    write_npy(run.out / "full.npy", inflated.full.frames.back());
+    write_npy(run.out / "reduced.npy", to_file(run.units, inflated.reduced.frames.back()));
+    write_npy(run.out / "full.npy", to_file(run.units, inflated.full.frames.back()));
+  }
+  if (subject) {
+    AnimatedMesh<double> asset(subject->name, subject->solid.surface);
+    for (const actuate::Places& places : inflated.reduced.frames) {
+      asset.frames.push_back(interpolate<double, 3>(subject->solid.embedding, places.cast<double>()));
+    }
+    asset.appearance = subject->looks;
+    asset.tolerance = glb_tolerance;
+    write_glb<double>(run.out / "actuate.glb", {asset}, 6);
   }
   for (const std::string& warning : results.warnings) {
     std::cerr << "warning: " << printable(warning) << '\n';
@@ -162,7 +172,7 @@ int main(int argc, char** argv) {
                   "Inflates every closed cavity of a body, without gravity. With no mesh, a finger also presses on a "
                   "ball and follows a target by cables.");
   options.add("--mesh", setting.mesh, "a solid with closed cavities (default: a pneumatic finger)")
-      .add("--pinned", setting.pinned, "a file of the vertices to pin, counted from 0 (default: none)")
+      .add("--pinned", setting.pinned, "a file of the vertices to pin, counted from 0, or a region (default: none)")
       .add("--young", setting.young,
            "Young's modulus (default: 2.5e5 for the finger, else 1500 times the density times the longest side)")
       .add("--poisson", setting.poisson, "Poisson's ratio")

@@ -118,7 +118,7 @@ int main(int argc, char** argv) {
 
   return options.run(argc, argv, [&](const Run& run) {
     detail::require_positive(stiffness.value_or(1), "--stiffness");
-    const cast::Cast actor = cast::make_cast(character, 60, run.seed);
+    const cast::Cast actor = cast::make_cast(character, 60, run);
     const SoftLayer<float> layer(actor.rig, layering);
     const Rig<float>& rig = layer.skin();
     const double factor = stiffness ? *stiffness : stiffness_to_see(layer, actor.take, handles.handle_count);
@@ -146,8 +146,9 @@ int main(int argc, char** argv) {
                           {"stiffness", factor},
                           {"handles", handles.handle_count},
                           {"warnings", actor.warnings}};
+    write_glb<float>(run.out / "avatar.glb", {cast::animated(actor, result.frames)}, 60);
     if (run.arrays) {
-      cast::write_arrays(run.out, skinned, result.frames, truth.frames, own);
+      cast::write_arrays(run, skinned, result.frames, truth.frames, own);
     }
     const auto panel = [&](const cast::Camera& camera, const std::string& label, const cast::Performance& shown,
                            const cast::Frames& against, std::uint32_t colour) {
@@ -170,6 +171,11 @@ int main(int argc, char** argv) {
                {"Reduced model's error, of skinning's", percent(error)},
                {"Skinning's, of the height", percent(lively / stature(rig))}},
               {compare("Motion", actor.take, result, truth)}};
+
+    // The other scenes show the refined skin, whose dents are finer than the author's faces.
+    for (Panel& one : page.scenes.front().panels) {
+      one.drawings[0] = painted(one.drawings[0], actor.looks);
+    }
 
     if (!motion_only) {
       const Vector<double> thickness = layer.tissue().thickness.cwiseProduct(layer.fade());

@@ -65,7 +65,7 @@ Result handles(const Body<double, Dim>& body, const BgbcOptions& options, const 
 }
 
 template <int Dim>
-Result modes(const Body<double, Dim>& body, int count, const Run& run) {
+Result modes(const Body<double, Dim>& body, int count, Index own_vertices, const Run& run) {
   const Modal<double, Dim, AllCells> subspace(body, {.count = count});
   const Vector<double>& frequencies = subspace.frequencies();
   Result result{{{"frequencies", std::vector(frequencies.begin(), frequencies.end())}},
@@ -79,7 +79,10 @@ Result modes(const Body<double, Dim>& body, int count, const Run& run) {
     }
   }
   if (run.arrays) {
-    write_npy(run.out / "basis.npy", shapes);
+    for (Points<double, Dim>& shape : shapes) {
+      shape.conservativeResize(own_vertices, Dim);
+    }
+    write_npy(run.out / "basis.npy", to_file(Units{.z_up = run.units.z_up}, shapes));
   }
   return result;
 }
@@ -99,18 +102,19 @@ int main(int argc, char** argv) {
 
   return options.run(argc, argv, [&](const Run& run) {
     detail::require(kind == "bgbc" || handle_file.empty(), "--handles is for --kind bgbc");
-    const Subject subject = make_subject(setting, false);
+    setting.refines = kind == "modal";
+    const Subject subject = make_subject(setting, false, run.units);
     const BgbcOptions placing{{handle_file.empty() ? Indices() : subject.read_vertices(handle_file)}, count};
     std::visit(
         [&](const auto& body) {
           const double start = seconds_now();
-          Result result = kind == "bgbc" ? handles(body, placing, run) : modes(body, count, run);
+          Result result = kind == "bgbc" ? handles(body, placing, run) : modes(body, count, subject.own_vertices, run);
           const double seconds = seconds_now() - start;
           TextTable facts{{"Cells", std::to_string(body.mesh().cells.rows())},
                           {"Pinned vertices", std::to_string(body.pinned().size())},
                           {"Time", number(seconds, "s")}};
           result.report.update({{"kind", kind},
-                                {"vertices", body.vertex_count()},
+                                {"vertices", subject.own_vertices},
                                 {"young", body.material().young},
                                 {"seconds", seconds}});
           write_report(run.out, result.report);

@@ -14,11 +14,11 @@ namespace {
 
 using Method = RopeCloth<float>;
 
-Garment<float> make_garment(const std::string& name, const Rig<float>& rig, int vertices) {
+Garment<float> make_garment(const std::string& name, const Rig<float>& rig, int vertices, const Units& units) {
   if (name == "cape" || name == "skirt") {
     return name == "cape" ? shapes::cape(rig, vertices) : shapes::skirt(rig, vertices);
   }
-  const SurfaceMesh<float> sheet = cape::read_sheet(name);
+  const SurfaceMesh<float> sheet = to_world(units, cape::read_sheet(name));
   Box<float, 3> around = bounding_box(rig.vertices);
   const Vector<float, 3> margin = Vector<float, 3>::Constant(static_cast<float>(stature(rig) / 2));
   try {
@@ -92,15 +92,15 @@ int main(int argc, char** argv) {
   return options.run(argc, argv, [&](const Run& run) {
     detail::require(!garment.empty() || (model.empty() && cache.frames.empty()),
                     "--model and --cache are for one garment: give --garment too");
-    const cast::Cast actor = cast::make_cast(character, 30, run.seed);
-    const std::vector<Recording<float>> recordings = cache.read(actor.rig);
+    const cast::Cast actor = cast::make_cast(character, 30, run);
+    const std::vector<Recording<float>> recordings = cache.read(actor.rig, run.units);
     training.seed = run.seed;
     training.progress = run.progress;
 
     std::vector<cape::Fitting> fittings;
     for (const std::string& name : garment.empty() ? std::vector<std::string>{"cape", "skirt"} : std::vector{garment}) {
       const double start = seconds_now();
-      FullCloth<float> full = drape(actor.rig, make_garment(name, actor.rig, vertices), fit_capsules(actor.rig), cloth);
+      FullCloth<float> full = drape(actor.rig, make_garment(name, actor.rig, vertices, run.units), fit_capsules(actor.rig), cloth);
       nlohmann::json report;
       training.report = [&](const ClothTrainingReport& found) {
         report = {{"test_error", found.shape_error},
@@ -126,6 +126,9 @@ int main(int argc, char** argv) {
       fittings.push_back({.name = std::filesystem::path(name).filename().string(),
                           .layout = method.subspace().layout(),
                           .report = report});
+      if (name != "cape" && name != "skirt") {
+        fittings.back().looks = cape::read_garment_looks(name);
+      }
       try_on(method, full, actor, run.progress, fittings.back());
     }
     cape::write_results(run, actor, std::move(fittings));

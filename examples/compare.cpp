@@ -95,7 +95,7 @@ int main(int argc, char** argv) {
     require(frames == 0 || frames >= 8, "--frames must be 0, or at least 8");
     require(!trained || (colliders.empty() && !count), "--trained goes with neither --colliders nor --count");
     const std::vector<std::string> names = split_methods(methods);
-    lab::Specimen specimen = lab::make_specimen(body);
+    lab::Specimen specimen = lab::make_specimen(body, run.units);
     specimen.body = bend.pin(specimen.body);
     const std::vector<lab::Tool> tools =
         trained ? name_tools(lab::library_meshes(recipe.library, specimen)) : choose_tools(colliders, count, specimen);

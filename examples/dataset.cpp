@@ -2,7 +2,7 @@
 //
 //   examples/run dataset --out data                     one process; run it again to resume
 //   examples/run dataset --out data --shard 3/16        one job of an array
-//   mpirun -n 16 build/examples/dataset --out data      one job for each rank
+//   mpirun -n 16 build/examples/dataset --out data      one job for each rank; or srun
 
 #include <charconv>
 #include <cstdlib>
@@ -20,13 +20,26 @@ using supple::detail::require;
 
 /// Jobs share nothing but the folder, so all that is needed of MPI is the rank, which its launcher tells.
 std::string share_of_rank() {
-  for (const auto& [rank, size] :
-       {std::pair{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, {"PMI_RANK", "PMI_SIZE"}}) {
-    const char* const index = std::getenv(rank);  // NOLINT(concurrency-mt-unsafe): nothing sets a variable.
-    const char* const count = std::getenv(size);  // NOLINT(concurrency-mt-unsafe)
-    if (index != nullptr && count != nullptr) {
-      return std::string(index) + "/" + count;
+  const auto variable = [](const char* name) {
+    const char* const value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets a variable.
+    return std::string(value == nullptr ? "" : value);
+  };
+  // Slurm's batch script is itself called task 0 of the whole job, though it runs alone. Only srun makes a step.
+  const bool is_batch_script = !variable("SLURM_JOB_ID").empty() && variable("SLURM_STEP_ID").empty();
+  // PMIx tells a rank, and leaves the size to its launcher.
+  for (const auto& [rank, size] : {std::pair{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                   {"PMI_RANK", "PMI_SIZE"},
+                                   {"PMIX_RANK", "PMIX_SIZE"},
+                                   {"PMIX_RANK", "SLURM_STEP_NUM_TASKS"},
+                                   {"PMIX_RANK", "SLURM_NTASKS"},
+                                   {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+                                   {is_batch_script ? "PMIX_RANK" : "SLURM_PROCID", "SLURM_NTASKS"}}) {
+    if (!variable(rank).empty() && !variable(size).empty()) {
+      return variable(rank) + "/" + variable(size);
     }
+  }
+  if (!variable("PMIX_RANK").empty()) {
+    example::print_warnings({"PMIx gives a rank but no number of ranks, so this job takes every share: set PMIX_SIZE"});
   }
   return "0/1";
 }
@@ -50,7 +63,7 @@ example::Scene first_samples(const std::filesystem::path& folder, const lab::Spe
     if (sample.converged && sample.stop == 1 && scene.panels.size() < 4) {
       const lab::Points skin =
           supple::interpolate(specimen.embedding, lab::Points(specimen.body.rest() + sample.displacements));
-      example::Drawing body = example::draw(specimen.skin.faces);
+      example::Drawing body = example::painted(example::draw(specimen.skin.faces), specimen.looks);
       example::add_frame(body, skin);
       example::add_field(body, (skin - specimen.skin.vertices).rowwise().norm() * (100 / specimen.body.size()));
       example::Drawing collider = example::draw(supple::detail::at(colliders, sample.collider),
@@ -75,7 +88,7 @@ int main(int argc, char** argv) {
   body.add_to(options);
   options.choice("--method", method, {"descriptors", "contact-centric"}, "the learned correction")
       .add("--collider", collider, "contact-centric: the collider's surface (default: a star)")
-      .add("--shard", shard, "i/n: makes only the share of job i among n (default: by MPI's rank, or all)");
+      .add("--shard", shard, "i/n: makes only the share of job i among n (default: by MPI's or Slurm's rank, or all)");
   recipe.add_sampling_to(options);
 
   return options.run(argc, argv, [&](const example::Run& run) {
@@ -83,7 +96,7 @@ int main(int argc, char** argv) {
     require(described ? collider.empty() : recipe.library.empty(),
             "--collider goes with --method contact-centric, and --library with descriptors");
     const supple::JobShare share = parse_share(shard.empty() ? share_of_rank() : shard);
-    lab::Specimen specimen = lab::make_specimen(body);
+    lab::Specimen specimen = lab::make_specimen(body, run.units);
     lab::print_warnings(specimen);
     recipe.begin(run, specimen);
     recipe.options.training.data = run.out;

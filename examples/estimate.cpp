@@ -51,14 +51,14 @@ std::vector<Recording<float>> synthesize(const SoftLayer<float>& layer, const Ti
 }
 
 std::vector<Recording<float>> read_captures(const std::string& captures, const std::string& poses,
-                                            const Rig<float>& rig, double rate) {
+                                            const Rig<float>& rig, double rate, const Units& units) {
   std::vector<Recording<float>> recordings;
   std::istringstream first(captures);
   std::istringstream second(poses);
   for (std::string capture, pose;
        std::getline(first, capture, ','), std::getline(second, pose, ','), first || second;) {
     detail::require(first && second, "--captures and --capture-poses must name as many files as each other");
-    recordings.push_back(cast::read_recording(capture, pose, rig, rate));
+    recordings.push_back(cast::read_recording(capture, pose, rig, rate, units));
   }
   return recordings;
 }
@@ -105,7 +105,7 @@ int main(int argc, char** argv) {
     detail::require_positive(off, "--off");
     detail::require_non_negative(noise, "--noise");
     estimation.progress = run.progress;
-    const cast::Cast actor = cast::make_cast(character, 60, run.seed);
+    const cast::Cast actor = cast::make_cast(character, 60, run);
     const SoftLayer<float> layer(actor.rig, layering);
     const Rig<float>& rig = layer.skin();
     const bool synthetic = captures.empty() && poses.empty();
@@ -121,7 +121,7 @@ int main(int argc, char** argv) {
     };
     const std::vector<Recording<float>> recordings =
         synthetic ? synthesize(layer, truth, {take(0), take(1)}, noise, Random(run.seed, 1))
-                  : read_captures(captures, poses, rig, rate);
+                  : read_captures(captures, poses, rig, rate, run.units);
 
     const double begin = seconds_now();
     const Estimate estimate = estimate_tissue(
@@ -145,7 +145,7 @@ int main(int argc, char** argv) {
                 percent(estimate.errors.front()) + " at the start, " + percent(estimate.errors.back()) + " at the end"},
                {"Time", number(seconds, "s") + " for " + std::to_string(estimate.simulations) + " simulations"}}};
     Matrix<double> fields(rig.vertices.rows(), 3);
-    fields << estimate.tissue.thickness, estimate.tissue.normal, estimate.tissue.tangential;
+    fields << estimate.tissue.thickness / run.units.metres, estimate.tissue.normal, estimate.tissue.tangential;
     write_npy(run.out / "tissue.npy", fields);
 
     const cast::Camera camera(rig, actor.take);

@@ -4,9 +4,11 @@
 #include <iostream>
 
 #include "supple/io/read.hpp"
+#include "supple/io/read_appearance.hpp"
 #include "supple/io/read_rig.hpp"
 #include "support/options.hpp"
 #include "support/report.hpp"
+#include "support/units.hpp"
 
 using namespace supple;
 using namespace supple::example;
@@ -56,7 +58,21 @@ void add_skeleton(json& report, const Skeleton& skeleton, const std::vector<Anim
   }
 }
 
-json inspect(const std::filesystem::path& path) {
+void add_appearance(json& report, const Appearance& appearance) {
+  json& looks = report["appearance"];
+  looks = {{"vertices", appearance.mesh.vertices.rows()},
+           {"normals", appearance.normals.rows() > 0},
+           {"colours", appearance.colours.rows() > 0},
+           {"texture_coordinates", appearance.texture_coordinates.size()},
+           {"materials", json::array()},
+           {"images", appearance.images.size()},
+           {"warnings", appearance.warnings}};
+  for (const SurfaceMaterial& material : appearance.materials) {
+    looks["materials"].push_back(material.name);
+  }
+}
+
+json inspect(const std::filesystem::path& path, const Units& units) {
   if (is_bvh(path)) {
     const Clip clip = read_clip(path);
     json report{{"format", "BVH"}, {"kind", "motion"},         {"vertices", 0}, {"cells", 0}, {"measure", 0},
@@ -65,7 +81,10 @@ json inspect(const std::filesystem::path& path) {
     return report;
   }
   const MeshFile file = read_mesh(path);
-  json report = describe_mesh(file);
+  json report = describe_mesh(to_world(units, file));
+  if (file.kind != MeshKind::solid) {
+    add_appearance(report, read_appearance(path, file));
+  }
   if (file.format == "glTF" || file.format == "GLB") {
     const RigFile<double> scene = read_rig_file<double>(path);
     add_skeleton(report, scene.has_skin ? scene.rig.skeleton : Skeleton{}, scene.rig.animations);
@@ -82,6 +101,6 @@ json inspect(const std::filesystem::path& path) {
 int main(int argc, char** argv) {
   std::filesystem::path path;
   Options options("inspect", "Prints what a mesh, rig or motion file holds, as JSON.", Output::terminal);
-  options.add("FILE", path, "Gmsh, Medit, TetGen, Vega, VTK, VTU, OBJ, STL, PLY, OFF, glTF, GLB or BVH");
-  return options.run(argc, argv, [&](const Run& /*run*/) { std::cout << report_text(inspect(path)); });
+  options.add("FILE", path, "Gmsh, Medit, TetGen, Vega, Abaqus, VTK, VTU, VTP, OBJ, STL, PLY, OFF, MuJoCo, glTF, GLB or BVH");
+  return options.run(argc, argv, [&](const Run& run) { std::cout << report_text(inspect(path, run.units)); });
 }

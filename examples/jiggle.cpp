@@ -52,8 +52,8 @@ int main(int argc, char** argv) {
   cache.add_to(options);
 
   return options.run(argc, argv, [&](const Run& run) {
-    const cast::Cast actor = cast::make_cast(character, 60, run.seed);
-    const std::vector<Recording<float>> recordings = cache.read(actor.rig);
+    const cast::Cast actor = cast::make_cast(character, 60, run);
+    const std::vector<Recording<float>> recordings = cache.read(actor.rig, run.units);
     training.seed = run.seed;
     training.progress = run.progress;
 
@@ -95,14 +95,14 @@ int main(int argc, char** argv) {
                            {"vertices", rig.vertices.rows()},
                            {"cells", full.body().mesh().cells.rows()},
                            {"warnings", full.warnings()}});
-    write_glb<float>(run.out / "jiggle.glb", {{actor.name, {result.frames.front(), rig.faces}, result.frames}}, 60);
+    write_glb<float>(run.out / "jiggle.glb", {cast::animated(actor, result.frames)}, 60);
     if (run.arrays) {
-      cast::write_arrays(run.out, skinned, result.frames, truth.frames, rig.vertices.rows());
+      cast::write_arrays(run, skinned, result.frames, truth.frames, rig.vertices.rows());
     }
     const cast::Camera camera(rig, actor.take);
     const auto panel = [&](const std::string& label, const std::string& note, const cast::Frames& frames,
                            std::uint32_t colour) {
-      return Panel{label, note, {camera.draw(rig.faces, frames, {.colour = colour}, truth.frames)}};
+      return Panel{label, note, {painted(camera.draw(rig.faces, frames, {.colour = colour}, truth.frames), actor.looks)}};
     };
     const Points<double, 2>& springs = *method.elasticity().values();
     cast::publish(

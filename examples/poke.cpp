@@ -45,7 +45,7 @@ int main(int argc, char** argv) {
       lab::poke_flat({body, collider, poses, frames}, recipe, run);
       return;
     }
-    lab::Specimen specimen = lab::make_specimen(body);
+    lab::Specimen specimen = lab::make_specimen(body, run.units);
     const lab::Tool tool = lab::make_tool(collider, specimen);
     const poke::Scene scene{specimen, tool, supple::test_presses(specimen.body, tool.field, poses, run.seed),
                             lab::make_path(specimen.body, tool, frames, run.seed)};

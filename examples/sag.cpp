@@ -8,6 +8,7 @@
 #include "supple/elasticity/st_venant_kirchhoff.hpp"
 #include "supple/elasticity/stable_neo_hookean.hpp"
 #include "supple/io/npy.hpp"
+#include "supple/io/write_glb.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/full_space.hpp"
 #include "support/drawing.hpp"
@@ -34,11 +35,12 @@ Vector<double> von_mises(const Body<double, Dim>& body, const std::vector<Matrix
 }
 
 template <Elasticity E, int Dim>
-void sag(const Body<double, Dim>& body, const std::string& title, const Run& run) {
+void sag(const Body<double, Dim>& body, const Subject& subject, const Run& run) {
   using Method = Simulator<FullSpace<double, Dim>, E, Quasistatic<double>, Plane<double, Dim>, NoCorrection>;
   Method simulator{FullSpace(body)};
   const Outline<Dim> outline(body);
   Drawing drawing = draw(outline.faces);
+  std::vector<Points<double, 3>> skins;
   const double start = seconds_now();
 
   // Gravity comes on by stages, so that a body which buckles follows its path there.
@@ -48,6 +50,9 @@ void sag(const Body<double, Dim>& body, const std::string& title, const Run& run
     simulator.settle({.tolerance = stage < stages ? 1e-4 : 1e-8});
     add_frame(drawing, select(simulator.positions(), outline.vertices));
     add_field(drawing, von_mises(body, simulator.stresses())(outline.vertices));
+    if constexpr (Dim == 3) {
+      skins.push_back(interpolate(subject.solid.embedding, simulator.positions()));
+    }
     detail::report(run.progress, {"sag", stage, stages});
   }
 
@@ -55,7 +60,7 @@ void sag(const Body<double, Dim>& body, const std::string& title, const Run& run
   const Points<double, Dim> displacement = simulator.positions() - body.rest();
   const double drop = -displacement.col(1).minCoeff();
   if (run.arrays) {
-    write_npy(run.out / "displacement.npy", displacement);
+    write_npy(run.out / "displacement.npy", to_file<double, Dim>(run.units, displacement.topRows(subject.own_vertices)));
   }
   const TextTable facts{{"Material", std::string(E::name)},
                         {"Young's modulus", number(body.material().young)},
@@ -64,12 +69,24 @@ void sag(const Body<double, Dim>& body, const std::string& title, const Run& run
                         {"Time", number(seconds, "s")}};
   Drawing rest = draw(outline.faces, {.colour = colours::grey, .opacity = 0.25});
   add_frame(rest, select(body.rest(), outline.vertices));
-  write_report(run.out,
-               {{"material", E::name}, {"young", body.material().young}, {"drop", drop}, {"seconds", seconds}});
-  write_page(run.out, {title,
+  std::vector<Panel> panels{{"Equilibrium", "", {drawing, rest}}};
+  if constexpr (Dim == 3) {
+    AnimatedMesh<double> asset(subject.name, subject.solid.surface, skins);
+    asset.appearance = subject.looks;
+    asset.tolerance = glb_tolerance / 10;  // A sag is small, and has few shapes.
+    write_glb<double>(run.out / "sag.glb", {asset}, 4);
+    if (is_painted(subject.looks)) {
+      panels.push_back({"Your surface", "also in sag.glb", {painted(draw(asset.mesh.faces), subject.looks)}});
+      for (const Points<double, 3>& skin : skins) {
+        add_frame(panels.back().drawings[0], skin);
+      }
+    }
+  }
+  write_report(run.out, {{"material", E::name}, {"young", body.material().young}, {"drop", drop}, {"seconds", seconds}, {"warnings", subject.warnings}});
+  write_page(run.out, {subject.name + " under its own weight",
                        "The equilibria as gravity rises to 9.81 along -y. The rest shape is grey.",
                        facts,
-                       {{.panels = {{"Equilibrium", "", {drawing, rest}}},
+                       {{.panels = panels,
                          .frames_per_second = 4,
                          .legend = {.label = "Von Mises stress", .shown = true},
                          .view = {.elevation = 15, .frame = stages, .playing = false}}}});
@@ -79,7 +96,7 @@ void sag(const Body<double, Dim>& body, const std::string& title, const Run& run
 }  // namespace
 
 int main(int argc, char** argv) {
-  SubjectOptions setting;
+  SubjectOptions setting{.refines = true};
   std::string material = "neo-hookean";
   Options options("sag",
                   "Lets a body sag under gravity. Without --pinned, a mesh stands on the lowest tenth of its height.");
@@ -87,16 +104,15 @@ int main(int argc, char** argv) {
   options.choice("--material", material, {"stvk", "neo-hookean", "fung"}, "the law of elasticity");
 
   return options.run(argc, argv, [&](const Run& run) {
-    const Subject subject = make_subject(setting, true);
-    const std::string title = subject.name + " under its own weight";
+    const Subject subject = make_subject(setting, true, run.units);
     std::visit(
         [&](const auto& body) {
           if (material == "stvk") {
-            sag<StVenantKirchhoff>(body, title, run);
+            sag<StVenantKirchhoff>(body, subject, run);
           } else if (material == "fung") {
-            sag<FungSkin>(body, title, run);
+            sag<FungSkin>(body, subject, run);
           } else {
-            sag<StableNeoHookean>(body, title, run);
+            sag<StableNeoHookean>(body, subject, run);
           }
         },
         subject.body);

@@ -15,6 +15,7 @@
 #include "support/options.hpp"
 #include "support/progress_bar.hpp"
 #include "support/report.hpp"
+#include "support/units.hpp"
 
 using namespace supple;
 using namespace supple::example;
@@ -203,8 +204,8 @@ int main(int argc, char** argv) {
     if (first.empty()) {
       shots = {spheres(soft, other), capsules(soft, other), fingers(soft, other), elbow(style.bulge)};
     } else {
-      const Mesh a = read_surface_mesh<double>(first);
-      const Mesh b = read_surface_mesh<double>(second);
+      const Mesh a = to_world(run.units, read_surface_mesh<double>(first));
+      const Mesh b = to_world(run.units, read_surface_mesh<double>(second));
       const auto still = [=](double /*t*/) { return Frame{{{a.vertices, soft}, {b.vertices, other}}}; };
       shots = {{first.filename().string() + " and " + second.filename().string(), {{a}, {b}}, still, 1}};
     }
@@ -220,8 +221,8 @@ int main(int argc, char** argv) {
       if (page.scenes.empty()) {
         report = figures;
         if (run.arrays) {
-          write_obj(run.out / "first.obj", Mesh{result.objects[0].vertices, shot.objects[0].mesh.faces});
-          write_obj(run.out / "second.obj", Mesh{result.objects[1].vertices, shot.objects[1].mesh.faces});
+          write_obj(run.out / "first.obj", Mesh{to_file(run.units, result.objects[0].vertices), shot.objects[0].mesh.faces});
+          write_obj(run.out / "second.obj", Mesh{to_file(run.units, result.objects[1].vertices), shot.objects[1].mesh.faces});
         }
       }
       report["scenes"].push_back(figures);

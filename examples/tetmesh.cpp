@@ -1,6 +1,5 @@
 // Fills a surface with tetrahedra, and bends them to show that the surface follows.
 #include <cmath>
-#include <iostream>
 #include <numbers>
 #include <optional>
 
@@ -8,10 +7,12 @@
 #include "supple/io/npy.hpp"
 #include "supple/io/solid.hpp"
 #include "supple/io/write.hpp"
+#include "support/assets.hpp"
 #include "support/drawing.hpp"
 #include "support/options.hpp"
 #include "support/progress_bar.hpp"
 #include "support/report.hpp"
+#include "support/units.hpp"
 
 using namespace supple;
 using namespace supple::example;
@@ -42,11 +43,13 @@ VolumeMesh<double, 3> rear_half(const VolumeMesh<double, 3>& mesh) {
   return {mesh.vertices, mesh.cells(kept, Eigen::indexing::all)};
 }
 
-Scene make_scene(const Solid<double>& solid) {
+/// The solid keeps its file's units and axes, and is only shown upright.
+Scene make_scene(Solid<double> solid, const Looks& looks, const Units& units) {
+  solid.mesh.vertices = to_world(units, solid.mesh.vertices);
   constexpr int frames = 24;
   const Boundary<double, 3> whole = find_boundary(solid.mesh);
   const Boundary<double, 3> half = find_boundary(rear_half(solid.mesh));
-  Drawing surface = draw(solid.surface.faces, {.colour = colours::blue});
+  Drawing surface = painted(draw(solid.surface.faces, {.colour = colours::blue}), looks);
   Drawing outside = draw(whole.mesh.faces, {.flat = true, .wireframe = true});
   Drawing inside = draw(half.mesh.faces, {.colour = colours::green, .flat = true, .wireframe = true});
   for (int frame = 0; frame < frames; ++frame) {
@@ -75,6 +78,7 @@ int main(int argc, char** argv) {
     const std::optional<MeshFile> file = path ? std::optional(read_mesh(*path)) : std::nullopt;
     Solid<double> solid = tetrahedralize(file ? to_surface_mesh<double>(*file) : shapes::star<double>(), meshing);
     const double seconds = seconds_now() - start;
+    const Looks looks = file ? read_looks(*path, *file, solid.warnings) : nullptr;
     if (file) {
       solid.warnings.insert(solid.warnings.begin(), file->warnings.begin(), file->warnings.end());
     }
@@ -92,10 +96,9 @@ int main(int argc, char** argv) {
       report["surface_volume"] = volume(solid.surface);
       facts.push_back({"Volume, of the surface's", percent(volume(mesh) / volume(solid.surface))});
     }
-    std::string caption =
-        "Isosurface stuffing. Press play to twist the solid: the surface is embedded in it, and follows.";
+    print_warnings(solid.warnings);
+    std::string caption = "Press play to twist the solid: the surface is embedded in it, and follows.";
     for (const std::string& warning : solid.warnings) {
-      std::cerr << "warning: " << warning << '\n';
       caption += " Warning: " + warning + '.';
     }
 
@@ -108,7 +111,7 @@ int main(int argc, char** argv) {
     write_page(run.out, {.title = (path ? path->filename().string() : "A star") + " as a solid",
                          .caption = caption,
                          .facts = facts,
-                         .scenes = {make_scene(solid)}});
+                         .scenes = {make_scene(solid, looks, file ? run.units : Units{})}});
     print_table(facts);
   });
 }

@@ -70,14 +70,24 @@ example::Drawing draw_ropes(const Fitting& fitting, const cast::Camera& camera, 
 
 supple::SurfaceMesh<float> read_sheet(const std::string& file) { return supple::read_surface_mesh<float>(file); }
 
+example::Looks read_garment_looks(const std::string& file) {
+  std::vector<std::string> warnings;
+  example::Looks looks = example::read_looks(file, supple::read_mesh(file), warnings);
+  example::print_warnings(warnings);
+  return looks;
+}
+
 void write_results(const example::Run& run, const cast::Cast& actor, std::vector<Fitting> fittings) {
   const cast::Camera camera(actor.rig, actor.take);
   const cast::Frames body = cast::skinned(actor.rig, actor.take);
-  const example::Drawing figure = camera.draw(actor.rig.faces, body, {.colour = example::colours::grey});
+  const example::Drawing figure = example::painted(camera.draw(actor.rig.faces, body, {.colour = example::colours::grey}), actor.looks);
   example::Page page{actor.name + ", in rope cloth",
                      "A motion that was never trained on. Errors are shares of rigid attachment's."};
   nlohmann::json garments;
+  std::vector assets{cast::animated(actor)};
   for (Fitting& fitting : fittings) {
+    assets.emplace_back(fitting.name, fitting.layout.mesh, fitting.result.frames).appearance = fitting.looks;
+    assets.back().tolerance = example::glb_tolerance;
     const cast::Frames& truth = fitting.full.frames;
     const double lively = cast::distance(fitting.rigid, truth);
     nlohmann::json& report = fitting.report;
@@ -100,7 +110,7 @@ void write_results(const example::Run& run, const cast::Cast& actor, std::vector
     const auto panel = [&](const std::string& label, const std::string& note, const cast::Frames& frames,
                            std::uint32_t colour) {
       return example::Panel{
-          label, note, {camera.draw(fitting.layout.mesh.faces, frames, {.colour = colour}, truth), figure}};
+          label, note, {example::painted(camera.draw(fitting.layout.mesh.faces, frames, {.colour = colour}, truth), fitting.looks), figure}};
     };
     page.scenes.push_back(camera.scene(
         fitting.name,
@@ -118,8 +128,9 @@ void write_results(const example::Run& run, const cast::Cast& actor, std::vector
   nlohmann::json report = first.report;
   report["garments"] = garments;
   example::write_report(run.out, report);
+  supple::write_glb(run.out / "cape.glb", assets, actor.take.frames_per_second);
   if (run.arrays) {
-    cast::write_arrays(run.out, first.rigid, first.result.frames, first.full.frames, first.rigid[0].rows());
+    cast::write_arrays(run, first.rigid, first.result.frames, first.full.frames, first.rigid[0].rows());
   }
   cast::publish(run, page);
 }

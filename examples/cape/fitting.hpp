@@ -23,10 +23,14 @@ struct Fitting {
   cast::Performance full = {};
   std::vector<Capsules> capsules = {};  ///< At each frame.
   nlohmann::json report = {};
+  supple::example::Looks looks = {};
 };
 
 /// A garment as its file has it.
 [[nodiscard]] supple::SurfaceMesh<float> read_sheet(const std::string& file);
+
+/// Prints its warnings.
+[[nodiscard]] supple::example::Looks read_garment_looks(const std::string& file);
 
 void write_results(const supple::example::Run& run, const cast::Cast& actor, std::vector<Fitting> fittings);
 

@@ -10,6 +10,7 @@
 
 #include "supple/geometry/mannequin.hpp"
 #include "supple/io/point_cache.hpp"
+#include "supple/io/read_appearance.hpp"
 #include "supple/io/read_rig.hpp"
 #include "supple/io/smpl.hpp"
 #include "supple/rig/repertoire.hpp"
@@ -35,7 +36,7 @@ std::vector<double> numbers_in(const std::string& text) {
 
 bool is_npz(const std::filesystem::path& file) { return supple::detail::read_file(file, 2) == "PK"; }
 
-supple::ParametricBody<float> read_body(const CastOptions& options, std::vector<std::string>& warnings) {
+supple::ParametricBody<float> read_body(const CastOptions& options, Cast& actor) {
   if (options.rig.empty()) {
     return supple::shapes::mannequin<float>(options.vertices);
   }
@@ -44,20 +45,57 @@ supple::ParametricBody<float> read_body(const CastOptions& options, std::vector<
   }
   auto file = supple::read_rig_file<float>(options.rig);
   require(file.has_skin, options.rig.string(), ": the file has no skin, so its mesh is not bound to a skeleton");
-  warnings = std::move(file.warnings);
+  actor.looks = std::make_shared<const supple::Appearance>(supple::read_rig_appearance(options.rig, file));
+  actor.warnings = std::move(file.warnings);
+  actor.warnings.insert(actor.warnings.end(), actor.looks->warnings.begin(), actor.looks->warnings.end());
   return supple::parametric(std::move(file.rig));
 }
 
-/// A clip for the rig's own skeleton is taken as it is.
-supple::Animation animation_for(const supple::Clip& clip, const Rig& rig) {
-  const bool same =
-      std::ranges::equal(clip.skeleton.joints, rig.skeleton.joints, [](const supple::Joint& a, const supple::Joint& b) {
-        return a.name == b.name && a.parent == b.parent && a.rest.matrix().isApprox(b.rest.matrix(), 1e-5);
-      });
-  return same ? clip.animation : supple::retarget(clip, rig.skeleton);
+/// Takes a skeleton and its animations to metres with y up, by their roots.
+void move_to_world(const example::Units& units, supple::Skeleton& skeleton, std::span<supple::Animation> animations) {
+  if (units.metres == 1 && !units.z_up) {
+    return;
+  }
+  const Eigen::Quaterniond turn(example::upright_turn<double, 3>(units));
+  // Each is linear, and so serves a cubic key's rates too.
+  const auto convert = [&](supple::Track::Property property, double* values) {
+    if (property == supple::Track::Property::rotation) {
+      Eigen::Map<Eigen::Quaterniond> rotation(values);
+      rotation = turn * rotation;
+    } else {
+      Eigen::Map<Eigen::Vector3d> vector(values);
+      vector = units.metres * (property == supple::Track::Property::scale ? Eigen::Vector3d(vector) : turn * vector);
+    }
+  };
+  for (supple::Joint& joint : skeleton.joints) {
+    if (joint.parent < 0) {
+      convert(supple::Track::Property::translation, joint.rest.translation.data());
+      convert(supple::Track::Property::rotation, joint.rest.rotation.coeffs().data());
+      convert(supple::Track::Property::scale, joint.rest.scale.data());
+    }
+  }
+  for (supple::Animation& animation : animations) {
+    for (supple::Track& track : animation.tracks) {
+      const bool of_root = track.property != supple::Track::Property::morph && skeleton[track.target].parent < 0;
+      for (std::size_t k = 0; of_root && k < track.values.size(); k += track.width()) {
+        convert(track.property, &track.values[k]);
+      }
+    }
+  }
 }
 
-supple::Animation choose_motion(const CastOptions& options, Rig& rig, std::uint64_t seed) {
+/// A clip for the rig's own skeleton is taken as it is, in the rig's units.
+supple::Animation animation_for(const supple::Clip& clip, const Rig& rig, const example::Units& units) {
+  supple::Clip own = clip;
+  move_to_world(units, own.skeleton, {&own.animation, 1});
+  const bool same =
+      std::ranges::equal(own.skeleton.joints, rig.skeleton.joints, [](const supple::Joint& a, const supple::Joint& b) {
+        return a.name == b.name && a.parent == b.parent && a.rest.matrix().isApprox(b.rest.matrix(), 1e-5);
+      });
+  return same ? own.animation : supple::retarget(clip, rig.skeleton);
+}
+
+supple::Animation choose_motion(const CastOptions& options, Rig& rig, std::uint64_t seed, const example::Units& units) {
   // Training draws its motions from odd seeds.
   const std::map<std::string, supple::Clip (*)(double, std::uint64_t)> moves{
       {"run", supple::motions::run}, {"jump", supple::motions::jump}, {"twist", supple::motions::twist}};
@@ -70,7 +108,7 @@ supple::Animation choose_motion(const CastOptions& options, Rig& rig, std::uint6
   require(!options.motion.empty() || !rig.animations.empty(), options.rig.string(),
           ": the rig has no animation: give --motion a file, or one of run, jump, twist and medley");
   supple::Animation shown =
-      options.motion.empty() ? rig.animations.front() : animation_for(supple::read_clip(options.motion), rig);
+      options.motion.empty() ? rig.animations.front() : animation_for(supple::read_clip(options.motion), rig, units);
   std::erase_if(rig.animations, [&](const supple::Animation& own) {
     return std::ranges::equal(own.tracks, shown.tracks, {}, &supple::Track::values, &supple::Track::values);
   });
@@ -118,26 +156,47 @@ void CastOptions::add_to(example::Options& options) {
       .add("--seconds", seconds, "the most of the motion that is shown");
 }
 
-Cast make_cast(const CastOptions& options, double frames_per_second, std::uint64_t seed) {
+Cast make_cast(const CastOptions& options, double frames_per_second, const example::Run& run) {
   require(options.seconds >= 0.2 && options.seconds <= 600, "--seconds must lie between 0.2 and 600");
   Cast result{options.rig.empty() ? "A mannequin" : options.rig.filename().string(), {}, {}, {}};
-  result.rig = supple::standing(supple::shaped(read_body(options, result.warnings), numbers_in(options.shape)));
-  const supple::Animation motion = choose_motion(options, result.rig, seed);
+  Rig rig = supple::shaped(read_body(options, result), numbers_in(options.shape));
+  move_to_world(options.rig.empty() ? example::Units{} : run.units, rig.skeleton, rig.animations);
+  result.rig = supple::standing(std::move(rig));
+  const supple::Animation motion = choose_motion(options, result.rig, run.seed, run.units);
   result.take = liveliest(result.rig, motion, options.seconds, frames_per_second);
-  for (const std::string& warning : result.warnings) {
-    std::cerr << "warning: " << example::printable(warning) << '\n';
-  }
+  example::print_warnings(result.warnings);
   return result;
 }
 
+supple::AnimatedMesh<float> animated(const Cast& actor, Frames frames) {
+  for (Points& frame : frames) {
+    frame.conservativeResize(actor.rig.vertices.rows(), 3);
+  }
+  supple::AnimatedMesh<float> asset(actor.name, {actor.rig.vertices, actor.rig.faces}, std::move(frames));
+  asset.appearance = actor.looks;
+  asset.rig = actor.rig;
+  asset.postures = actor.take.postures;
+  asset.tolerance = example::glb_tolerance;
+  return asset;
+}
+
 supple::Recording<float> read_recording(const std::filesystem::path& cache, const std::filesystem::path& poses,
-                                        const Rig& rig, double frames_per_second) {
+                                        const Rig& rig, double frames_per_second, const example::Units& units) {
   require(!cache.empty() && !poses.empty(), "a cache and its poses must be given together");
   supple::Recording<float> recording{{}, supple::read_point_cache<float>(cache)};
-  recording.take = supple::detail::read_file(poses, 6) == "\x93NUMPY"
+  for (Points& frame : recording.frames) {
+    frame = to_world(units, frame);
+  }
+  const bool is_smpl = supple::detail::read_file(poses, 6) == "\x93NUMPY";
+  recording.take = is_smpl
                        ? supple::read_smpl_poses(poses, rig.skeleton, frames_per_second)
-                       : supple::sample_take(rig, animation_for(supple::read_clip(poses), rig),
+                       : supple::sample_take(rig, animation_for(supple::read_clip(poses), rig, units),
                                              std::ssize(recording.frames), frames_per_second);
+  for (std::size_t frame = 0; is_smpl && (units.metres != 1 || units.z_up) && frame < recording.take.postures.size(); ++frame) {
+    Eigen::Vector3d& root = recording.take.postures[frame].joints[0].translation;
+    const Eigen::Vector3d& rest = rig.skeleton[0].rest.translation;
+    root = rest + units.metres * example::upright_turn<double, 3>(units) * (root - rest);
+  }
   require(recording.frames.size() == recording.take.postures.size(), cache.string(), " has ", recording.frames.size(),
           " frames, but ", poses.string(), " has ", recording.take.postures.size());
   return recording;
@@ -149,11 +208,11 @@ void CacheOptions::add_to(supple::example::Options& options) {
       .add("--cache-rate", rate, "its frames a second");
 }
 
-std::vector<supple::Recording<float>> CacheOptions::read(const Rig& rig) const {
+std::vector<supple::Recording<float>> CacheOptions::read(const Rig& rig, const example::Units& units) const {
   if (frames.empty() && poses.empty()) {
     return {};
   }
-  return {read_recording(frames, poses, rig, rate)};
+  return {read_recording(frames, poses, rig, rate, units)};
 }
 
 Frames skinned(const Rig& rig, const supple::Take& take) {
@@ -171,13 +230,13 @@ double distance(const Frames& a, const Frames& b, Index count) {
   return std::sqrt(sum / static_cast<double>(std::ssize(a) * count));
 }
 
-void write_arrays(const std::filesystem::path& folder, const Frames& skinned, const Frames& result, const Frames& full,
+void write_arrays(const example::Run& run, const Frames& skinned, const Frames& result, const Frames& full,
                   Index count) {
   for (auto [name, frames] : {std::pair{"skinned.npy", skinned}, {"result.npy", result}, {"full.npy", full}}) {
     for (Points& frame : frames) {
       frame.conservativeResize(count, 3);
     }
-    supple::write_npy(folder / name, frames);
+    supple::write_npy(run.out / name, to_file(run.units, frames));
   }
 }
 

@@ -7,11 +7,14 @@
 #include <vector>
 
 #include "supple/geometry/mesh.hpp"
+#include "supple/io/write_glb.hpp"
 #include "supple/rig/rig_pose.hpp"
+#include "support/assets.hpp"
 #include "support/options.hpp"
 #include "support/page.hpp"
 #include "support/progress_bar.hpp"
 #include "support/statistics.hpp"
+#include "support/units.hpp"
 
 /// What the examples with a character share: reading it and its motion, the error measure, and the panels.
 namespace cast {
@@ -35,15 +38,19 @@ struct Cast {
   Rig rig;  ///< `standing`, and without the animation that is shown.
   supple::Take take;
   std::vector<std::string> warnings;
+  supple::example::Looks looks = {};  ///< Carried by the rig.
 };
 
 /// A motion that is longer than `options.seconds` is cut to its liveliest stretch. The warnings are printed.
-[[nodiscard]] Cast make_cast(const CastOptions& options, double frames_per_second, std::uint64_t seed);
+[[nodiscard]] Cast make_cast(const CastOptions& options, double frames_per_second, const supple::example::Run& run);
+
+/// The character through its take, for a GLB: its skin, and what `frames` add to that. They may be of a refined rig.
+[[nodiscard]] supple::AnimatedMesh<float> animated(const Cast& actor, Frames frames = {});
 
 /// A point cache and the poses that it was made with: an .npy of SMPL's pose vectors, or a motion for the rig.
 [[nodiscard]] supple::Recording<float> read_recording(const std::filesystem::path& cache,
                                                       const std::filesystem::path& poses, const Rig& rig,
-                                                      double frames_per_second);
+                                                      double frames_per_second, const supple::example::Units& units);
 
 /// The user's own ground truth, in place of the simulated.
 struct CacheOptions {
@@ -54,7 +61,7 @@ struct CacheOptions {
   void add_to(supple::example::Options& options);
 
   /// One recording, or none if no file was named.
-  [[nodiscard]] std::vector<supple::Recording<float>> read(const Rig& rig) const;
+  [[nodiscard]] std::vector<supple::Recording<float>> read(const Rig& rig, const supple::example::Units& units) const;
 };
 
 [[nodiscard]] Frames skinned(const Rig& rig, const supple::Take& take);
@@ -63,7 +70,7 @@ struct CacheOptions {
 [[nodiscard]] double distance(const Frames& a, const Frames& b, supple::Index count = -1);
 
 /// `skinned.npy`, `result.npy` and `full.npy`, of the first `count` vertices.
-void write_arrays(const std::filesystem::path& folder, const Frames& skinned, const Frames& result, const Frames& full,
+void write_arrays(const supple::example::Run& run, const Frames& skinned, const Frames& result, const Frames& full,
                   supple::Index count);
 
 struct Performance {

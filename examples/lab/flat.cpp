@@ -23,10 +23,10 @@ using Flat = supple::Body<float, 2>;
 using Shapes = std::vector<kit::Points<2>>;
 using Presses = std::vector<supple::Press<float, 2>>;
 
-Flat make_body(const SpecimenOptions& options) {
+Flat make_body(const SpecimenOptions& options, const example::Units& units) {
   supple::detail::require_positive(options.density, "--density");
   const auto mesh = options.mesh.empty() ? supple::shapes::jelly<float, 2>(options.cells.value_or(13'000))
-                                         : supple::read_volume_mesh<float, 2>(options.mesh);
+                                         : supple::to_volume_mesh<float, 2>(to_world(units, supple::read_mesh(options.mesh)));
   return supple::make_body(
       mesh, {options.young.value_or(2000 * options.density * supple::volume(mesh)), options.poisson, options.density},
       supple::base_vertices(mesh, options.pinned_share));
@@ -71,7 +71,10 @@ struct Column {
 
 void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
   supple::detail::require_positive(poke.body.collider_size, "--collider-size");
-  const Flat body = make_body(poke.body);
+  const Flat body = make_body(poke.body, run.units);
+  std::vector<std::string> hints;
+  hint_at_units(run.units, supple::bounding_box(body.rest()).sizes().maxCoeff(), body.material().young, poke.body.density, hints);
+  example::print_warnings(hints);
   const auto outline = supple::shapes::fitted(
       poke.collider.empty() ? supple::shapes::star<float, 2>()
                             : supple::find_boundary(supple::read_volume_mesh<float, 2>(poke.collider)).mesh,
@@ -101,7 +104,7 @@ void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
     example::show(corrected.model, pose, state);
     projected.emplace_back(body.rest() + supple::detail::displace_all(kit.subspace, body, state));
     projected_corrected.push_back(corrected.model.positions());
-    poses.push_back(pose.matrix());
+    poses.push_back(to_file(run.units, pose));
   }
   const double field_error =
       supple::relative_error(projected_corrected, projected, full.equilibria, body.boundary().vertices);
@@ -117,18 +120,18 @@ void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
                 {"prepare_seconds", seconds},
                 {"step_ms", {{"full", full.step_ms}, {"linear", linear.step_ms}, {"corrected", corrected.step_ms}}}});
   if (run.arrays) {
-    supple::write_npy(run.out / "rest.npy", body.rest());
+    supple::write_npy(run.out / "rest.npy", to_file(run.units, body.rest()));
     supple::write_npy(run.out / "cells.npy", body.mesh().cells);
     supple::write_npy(run.out / "pinned.npy", body.pinned());
     supple::write_npy(run.out / "basis.npy", kit.subspace.basis().matrix().leftCols(std::ssize(kit.subspace.points())));
-    supple::write_obj(run.out / "collider.obj", outline);
+    supple::write_obj(run.out / "collider.obj", supple::SurfaceMesh<float, 2>{to_file(run.units, outline.vertices), outline.faces});
     supple::write_npy(run.out / "poses.npy", poses);
     for (const auto& [name, shapes] : {std::pair{"full", full.equilibria},
                                        {"linear", linear.equilibria},
                                        {"corrected", corrected.equilibria},
                                        {"projected", projected},
                                        {"projected_corrected", projected_corrected}}) {
-      supple::write_npy(run.out / (std::string(name) + ".npy"), shapes);
+      supple::write_npy(run.out / (std::string(name) + ".npy"), to_file(run.units, shapes));
     }
   }
   const example::TextTable facts{{"Field error", example::percent(field_error)},

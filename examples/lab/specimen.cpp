@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iostream>
 
 #include "supple/geometry/collider_library.hpp"
 #include "supple/geometry/shapes.hpp"
@@ -15,13 +14,15 @@ namespace {
 
 using supple::detail::require;
 
-supple::Solid<float, 3> make_solid(const SpecimenOptions& options) {
+supple::Solid<float, 3> make_solid(const SpecimenOptions& options, const supple::example::Units& units, supple::example::Looks& looks) {
   if (options.mesh.empty()) {
     return supple::solid_of(supple::shapes::jelly<float>(options.cells.value_or(60'000)));
   }
   const supple::MeshFile file = supple::read_mesh(options.mesh);
   require(file.kind != supple::MeshKind::planar, options.mesh.string(), ": this mesh is flat, and a solid is needed");
-  return supple::to_solid<float, 3>(file, {.cells = options.cells.value_or(40'000)});
+  auto solid = supple::to_solid<float, 3>(to_world(units, file), {.cells = options.cells.value_or(40'000)});
+  looks = supple::example::read_looks(options.mesh, file, solid.warnings);
+  return solid;
 }
 
 Mesh collider_mesh(const std::filesystem::path& file, const Specimen& specimen) {
@@ -41,11 +42,12 @@ void SpecimenOptions::add_to(supple::example::Options& options) {
       .add("--collider-size", collider_size, "a collider's longest side, over the cube root of the body's volume");
 }
 
-Specimen make_specimen(const SpecimenOptions& options) {
+Specimen make_specimen(const SpecimenOptions& options, const supple::example::Units& units) {
   require(options.cells.value_or(1) > 0, "--cells must be positive");
   supple::detail::require_positive(options.collider_size, "--collider-size");
   supple::detail::require_positive(options.density, "--density");
-  supple::Solid<float, 3> solid = make_solid(options);
+  supple::example::Looks looks;
+  supple::Solid<float, 3> solid = make_solid(options, units, looks);
 
   // Whatever the units, the default material wobbles as fast as 10 cm of jelly does.
   const float size = std::cbrt(supple::volume(solid.mesh));
@@ -53,12 +55,20 @@ Specimen make_specimen(const SpecimenOptions& options) {
   const Body body = supple::example::unlocked(supple::make_body(
       solid.mesh, {young, options.poisson, options.density}, supple::base_vertices(solid.mesh, options.pinned_share)));
   supple::example::warn_of_coarse_cells(body, solid.warnings);
+  if (const std::optional<std::string> loose = body.pinned().empty() ? std::nullopt : supple::example::loose_piece(body)) {
+    solid.warnings.push_back(*loose);
+  }
+  hint_at_units(units, supple::bounding_box(body.rest()).sizes().maxCoeff(), young, options.density, solid.warnings);
+  supple::example::print_warnings(solid.warnings);
+  const std::size_t printed = solid.warnings.size();
   return {.name = options.mesh.empty() ? "A jelly" : options.mesh.filename().string(),
           .body = body,
           .skin = std::move(solid.surface),
           .embedding = std::move(solid.embedding),
           .collider_side = options.collider_size * body.size(),
-          .warnings = std::move(solid.warnings)};
+          .warnings = std::move(solid.warnings),
+.looks = looks,
+.printed = printed};
 }
 
 bool is_flat(const SpecimenOptions& options) {
@@ -99,9 +109,7 @@ std::vector<Mesh> library_meshes(const std::filesystem::path& folder, const Spec
 }
 
 void print_warnings(const Specimen& specimen) {
-  for (const std::string& warning : specimen.warnings) {
-    std::cerr << "warning: " << supple::example::printable(warning) << '\n';
-  }
+  supple::example::print_warnings({specimen.warnings.begin() + static_cast<std::ptrdiff_t>(specimen.printed), specimen.warnings.end()});
 }
 
 }  // namespace lab

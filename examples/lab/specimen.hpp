@@ -8,7 +8,8 @@
 #include "supple/body/body.hpp"
 #include "supple/collider/grid_sdf.hpp"
 #include "supple/geometry/embedding.hpp"
-#include "support/options.hpp"
+#include "support/assets.hpp"
+#include "support/units.hpp"
 
 /// What `poke`, `compare` and `dataset` share: a body, colliders, the methods behind one interface, and the measures.
 namespace lab {
@@ -38,6 +39,8 @@ struct Specimen {
   supple::Embedding<float, 3> embedding;  ///< Of the skin in the body.
   float collider_side = 0;
   std::vector<std::string> warnings;
+  supple::example::Looks looks = {};  ///< Carried by the skin.
+  std::size_t printed = 0;  ///< How many of the warnings were printed as it was made.
 };
 
 /// A collider that is centred on its origin, and scaled to a specimen.
@@ -47,7 +50,7 @@ struct Tool {
   supple::GridSdf<float, 3> field;
 };
 
-[[nodiscard]] Specimen make_specimen(const SpecimenOptions& options);
+[[nodiscard]] Specimen make_specimen(const SpecimenOptions& options, const supple::example::Units& units = {});
 
 [[nodiscard]] bool is_flat(const SpecimenOptions& options);
 
@@ -60,6 +63,7 @@ struct Tool {
 /// The colliders that descriptors are trained on: a folder's, or without one the generated ones.
 [[nodiscard]] std::vector<Mesh> library_meshes(const std::filesystem::path& folder, const Specimen& specimen);
 
+/// Those that have been added since it was made.
 void print_warnings(const Specimen& specimen);
 
 }  // namespace lab

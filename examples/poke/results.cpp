@@ -7,6 +7,7 @@
 
 #include "supple/io/npy.hpp"
 #include "supple/io/write.hpp"
+#include "supple/io/write_glb.hpp"
 #include "supple/train/evaluation.hpp"
 #include "support/drawing.hpp"
 #include "support/output.hpp"
@@ -45,25 +46,36 @@ nlohmann::json figures(const Scene& scene, const Comparison& comparison, const C
   return result;
 }
 
-void write_arrays(const std::filesystem::path& folder, const Scene& scene, const lab::Subspace& subspace,
+void write_arrays(const example::Run& run, const Scene& scene, const lab::Subspace& subspace,
                   const Comparison& comparison) {
+  const std::filesystem::path& folder = run.out;
   std::vector<supple::Matrix<float, 4>> poses;
   poses.reserve(scene.presses.size());
   for (const auto& press : scene.presses) {
-    poses.push_back(press.pose(press.travels.back()).matrix());
+    poses.push_back(to_file(run.units, press.pose(press.travels.back())));
   }
   const lab::Body& body = scene.specimen.body;
-  supple::write_npy(folder / "rest.npy", body.rest());
+  supple::write_npy(folder / "rest.npy", to_file(run.units, body.rest()));
   supple::write_npy(folder / "cells.npy", body.mesh().cells);
   supple::write_npy(folder / "pinned.npy", body.pinned());
   supple::write_npy(folder / "basis.npy", subspace.basis().matrix().leftCols(std::ssize(subspace.points())));
-  supple::write_obj(folder / "collider.obj", scene.tool.mesh);
+  supple::write_obj(folder / "collider.obj", lab::Mesh{to_file(example::Units{run.units.metres}, scene.tool.mesh.vertices), scene.tool.mesh.faces});
   supple::write_npy(folder / "poses.npy", poses);
-  supple::write_npy(folder / "full.npy", comparison.full.equilibria.positions);
-  supple::write_npy(folder / "linear.npy", comparison.linear.equilibria.positions);
-  supple::write_npy(folder / "corrected.npy", comparison.corrected.front().equilibria.positions);
-  supple::write_npy(folder / "projected.npy", comparison.linear.projected);
-  supple::write_npy(folder / "projected_corrected.npy", comparison.corrected.front().projected);
+  supple::write_npy(folder / "full.npy", to_file(run.units, comparison.full.equilibria.positions));
+  supple::write_npy(folder / "linear.npy", to_file(run.units, comparison.linear.equilibria.positions));
+  supple::write_npy(folder / "corrected.npy", to_file(run.units, comparison.corrected.front().equilibria.positions));
+  supple::write_npy(folder / "projected.npy", to_file(run.units, comparison.linear.projected));
+  supple::write_npy(folder / "projected_corrected.npy", to_file(run.units, comparison.corrected.front().projected));
+}
+
+void write_animation(const std::filesystem::path& path, const Scene& scene, const Column& column) {
+  supple::AnimatedMesh<float> body(scene.specimen.name, scene.specimen.skin);
+  for (const lab::Points& positions : column.animation.frames.positions) {
+    body.frames.push_back(supple::interpolate(scene.specimen.embedding, positions));
+  }
+  body.appearance = scene.specimen.looks;
+  body.tolerance = example::glb_tolerance;
+  supple::write_glb<float>(path, {body, {scene.tool.name, scene.tool.mesh, {}, scene.path}}, 60);
 }
 
 example::Scene animation(const Scene& scene, const Comparison& comparison) {
@@ -79,7 +91,7 @@ example::Scene animation(const Scene& scene, const Comparison& comparison) {
     const auto skin = [&](const Column& of, std::size_t frame) -> lab::Points {
       return supple::interpolate(specimen.embedding, of.animation.frames.positions[frame]);
     };
-    example::Drawing body = example::draw(specimen.skin.faces, {.colour = colour});
+    example::Drawing body = example::painted(example::draw(specimen.skin.faces, {.colour = colour}), specimen.looks);
     for (std::size_t frame = 0; frame < scene.path.size(); ++frame) {
       const lab::Points own = skin(column, frame);
       example::add_frame(body, own);
@@ -148,8 +160,9 @@ void write_results(const example::Run& run, const Scene& scene, const lab::Subsp
                  {"warnings", scene.specimen.warnings}});
   example::write_report(run.out, report);
   if (run.arrays) {
-    write_arrays(run.out, scene, subspace, comparison);
+    write_arrays(run, scene, subspace, comparison);
   }
+  write_animation(run.out / "poke.glb", scene, comparison.corrected.front());
 
   example::TextTable facts{{"Cells", std::to_string(body.mesh().cells.rows())},
                            {"Handles", std::to_string(subspace.points().size())}};

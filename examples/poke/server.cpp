@@ -2,7 +2,10 @@
 
 #include <httplib.h>
 
+#include <algorithm>
+#include <string_view>
 #include <thread>
+#include <type_traits>
 #include <utility>
 
 #include "supple/core/error.hpp"
@@ -11,6 +14,63 @@ namespace poke {
 namespace {
 
 constexpr std::size_t longest_post = 256;
+constexpr std::size_t longest_request = 32'768;  // With room for the cookies that other local servers have set.
+
+/// A connection that is refused once it has sent `longest_request` bytes.
+template <class Stream>
+class BoundedStream : public Stream {
+ public:
+  explicit BoundedStream(Stream& inner) : inner_(&inner) {}
+
+  ssize_t read(char* bytes, std::size_t size) override {
+    if (left_ == 0) {
+      constexpr std::string_view refusal = "HTTP/1.1 431 Request Header Fields Too Large\r\nContent-Length: 0\r\n\r\n";
+      write(refusal.data(), refusal.size());
+      refused_ = true;
+      return -1;
+    }
+    const ssize_t count = inner_->read(bytes, std::min(size, left_));
+    left_ -= count > 0 ? count : 0;
+    return count;
+  }
+
+  ssize_t write(const char* bytes, std::size_t size) override { return refused_ ? -1 : inner_->write(bytes, size); }
+  [[nodiscard]] bool is_readable() const override { return inner_->is_readable(); }
+  [[nodiscard]] bool is_writable() const override { return inner_->is_writable(); }
+  void get_remote_ip_and_port(std::string& ip, int& port) const override { inner_->get_remote_ip_and_port(ip, port); }
+  void get_local_ip_and_port(std::string& ip, int& port) const override { inner_->get_local_ip_and_port(ip, port); }
+  [[nodiscard]] socket_t socket() const override { return inner_->socket(); }
+
+ private:
+  Stream* inner_;
+  std::size_t left_ = longest_request;
+  bool refused_ = false;
+};
+
+/// Older releases of cpp-httplib buffer a line of any length, and any number of headers, before a handler sees them.
+template <class Base, class Stream = httplib::Stream>
+class BoundedServer : public Base {
+  bool process_and_close_socket(socket_t socket) override {
+    const auto answer = [this](auto& stream) {
+      BoundedStream<Stream> bounded(stream);
+      bool closed = false;
+      if constexpr (requires { this->process_request(stream, true, closed, nullptr); }) {
+        return this->process_request(bounded, true, closed, nullptr);
+      } else {
+        return this->process_request(bounded, "", 0, "", 0, true, closed, nullptr);
+      }
+    };
+    const bool answered = httplib::detail::process_client_socket(socket, this->read_timeout_sec_, 0, this->write_timeout_sec_, 0, answer);
+    httplib::detail::close_socket(socket);
+    return answered;
+  }
+};
+
+/// The releases whose streams have another interface go without. The latest of those have bounds of their own.
+template <class Socket>
+concept HasPlainStreams = requires(Socket socket) { httplib::detail::process_client_socket(socket, 0, 0, 0, 0, nullptr); };
+
+using HttpServer = std::conditional_t<HasPlainStreams<socket_t>, BoundedServer<httplib::Server>, httplib::Server>;
 
 /// The status that refuses a request before its body is read, or 0.
 int refusal(const httplib::Request& request, int port) {
@@ -37,7 +97,7 @@ int refusal(const httplib::Request& request, int port) {
 }  // namespace
 
 struct Server::Parts {
-  httplib::Server server;
+  HttpServer server;
   int port = 0;
   std::thread listener;
 };

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "supple/body/body.hpp"
+#include "supple/geometry/topology.hpp"
 #include "support/output.hpp"
 
-/// What the examples do about the ways in which a body comes out too stiff.
+/// What the examples do about the ways in which a body comes out too stiff, or is not held.
 namespace supple::example {
 
 /// The body with nodal volumes, if its Poisson's ratio is above 0.4.
@@ -28,6 +31,27 @@ void warn_of_coarse_cells(const Body<T, Dim>& body, std::vector<std::string>& wa
                        " cells thick, so its linear cells lock in bending and may be several times too stiff: refine "
                        "it to four or more");
   }
+}
+
+/// Says which piece of a body has no pins, if one has none. It would fall for ever.
+template <Real T, int Dim>
+[[nodiscard]] std::optional<std::string> loose_piece(const Body<T, Dim>& body) {
+  const supple::detail::Components pieces = supple::detail::find_components(body.mesh().cells, body.vertex_count());
+  std::vector<bool> held(pieces.count);
+  for (const int vertex : body.pinned()) {
+    held[pieces.labels[vertex]] = true;
+  }
+  const auto first = std::ranges::find_if(pieces.labels, [&](int piece) { return !held[piece]; });
+  if (first == pieces.labels.end()) {
+    return {};
+  }
+  const auto vertex = first - pieces.labels.begin();
+  const auto others = std::count(held.begin(), held.end(), false) - 1;
+  return supple::detail::concatenate(
+      "piece ", *first + 1, " of ", pieces.count, " has no pins: it has ", std::ranges::count(pieces.labels, *first),
+      " vertices, of which the first is vertex ", vertex, ", at (",
+      body.rest().row(vertex).format(Eigen::IOFormat(4, Eigen::DontAlignCols, ", ")), ")",
+      others > 0 ? ", and nor have " + std::to_string(others) + " more" : "");
 }
 
 /// Adds a warning if `estimate_error` gave a large share.

@@ -5,6 +5,7 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <iostream>
+#include <map>
 #include <new>
 
 #include "supple/core/parallel.hpp"
@@ -68,11 +69,19 @@ int Options::run(int argc, const char* const* argv, const std::function<void(con
       all.add("--out", run.out, "The folder for report.json and index.html");
       all.add("--arrays", run.arrays, "Also write the results there as arrays and meshes");
     }
+    std::string unit;
+    std::string up = "y";
+    all.choice("--units", unit, {"mm", "cm", "m", "in"},
+               "Of the lengths in your files and in the arrays (default: m). Options and reports are in SI units");
+    all.choice("--up", up, {"y", "z"}, "The axis that points up in your files and in the arrays");
     all.add("--seed", run.seed, "The seed of all random choices");
     all.add("--threads", threads, "The number of threads");
     if (!all.read(argc, argv)) {
       return 0;
     }
+
+    const std::map<std::string, double> lengths{{"", 1}, {"mm", 1e-3}, {"cm", 1e-2}, {"m", 1}, {"in", 0.0254}};
+    run.units = {lengths.at(unit), up == "z", !unit.empty()};
 
     // OpenMP ends the program if it cannot start as many as it was told to.
     constexpr int most_threads = 1024;

@@ -17,12 +17,20 @@
 
 namespace supple::example {
 
+/// What --units and --up say of the user's files. units.hpp converts by it.
+struct Units {
+  double metres = 1;  ///< In one of their lengths.
+  bool z_up = false;
+  bool stated = false;  ///< Whether --units was given.
+};
+
 /// What every example is given. `--threads` has already taken effect.
 struct Run {
   std::uint64_t seed = 1;
   std::filesystem::path out;  ///< Exists, and can be written to.
   bool arrays = false;
   ProgressCallback progress;  ///< Draws a bar on standard error.
+  Units units = {};
 };
 
 /// Where an example's results go. With `folder` it takes --out and --arrays.

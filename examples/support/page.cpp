@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "supple/core/error.hpp"
+#include "supple/io/codec.hpp"
 #include "supple/io/file.hpp"
 
 namespace supple::example {
@@ -28,6 +29,7 @@ using Integers = std::vector<std::int64_t>;
 
 constexpr double position_levels = 16384;
 constexpr double field_levels = 255;
+constexpr double paint_levels = 16384;  // As in viewer/paint.js.
 
 struct Range {
   double low = std::numeric_limits<double>::infinity();
@@ -42,22 +44,6 @@ struct Range {
 template <class Values>
 bool all_finite(const Values& values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
-
-std::string base64(const std::vector<unsigned char>& bytes) {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t i = 0; i < bytes.size(); i += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - i);
-    unsigned group = 0;
-    for (std::size_t k = 0; k < 3; ++k) {
-      group = (group << 8U) | (k < count ? bytes[i + k] : 0U);
-    }
-    for (std::size_t k = 0; k < 4; ++k) {
-      text += k <= count ? digits[(group >> (18 - 6 * k)) & 63U] : '=';
-    }
-  }
-  return text;
 }
 
 /// The page's arrays of integers, each stored once. viewer/decode.js undoes these steps: `order` rounds of
@@ -81,14 +67,19 @@ class Arrays {
     uLongf size = compressBound(bytes.size());
     std::vector<unsigned char> deflated(size);
     require(compress2(deflated.data(), &size, bytes.data(), bytes.size(), 5) == Z_OK, "cannot compress the page");
-    deflated.resize(size);
+    const auto place = add_bytes({reinterpret_cast<const char*>(deflated.data()), size});
+    return {{"text", place}, {"count", values.size()}, {"stride", stride}, {"order", order}};
+  }
 
-    std::string text = base64(deflated);
+  /// Stores them in base64, and returns the number of that text.
+  std::ptrdiff_t add_bytes(std::string_view bytes) {
+    std::string text;
+    supple::detail::append_base64(text, bytes);
     const auto place = std::ranges::find(texts_, text) - texts_.begin();
     if (place == std::ssize(texts_)) {
       texts_.push_back(std::move(text));
     }
-    return {{"text", place}, {"count", values.size()}, {"stride", stride}, {"order", order}};
+    return place;
   }
 
   [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
@@ -106,6 +97,8 @@ void check(const Drawing& drawing, std::size_t frames, const std::string& place)
   for (const int vertex : drawing.faces) {
     require(vertex >= 0 && std::cmp_less(vertex, vertices), place, " uses vertex ", vertex, " of ", vertices);
   }
+  require(drawing.paint.coats.empty() || drawing.paint.values.size() == 5 * drawing.faces.size(), place,
+          " lacks the paint of some corners");
   const auto check_series = [&](const auto& series, std::size_t size, std::string_view name) {
     require(series.size() <= 1 || series.size() == frames, place, " has ", name, " for ", series.size(),
             " of the scene's ", frames, " frames");
@@ -149,6 +142,26 @@ json encode_positions(const Drawing& drawing, Arrays& arrays) {
           {"array", arrays.add(std::move(values), moving ? drawing.frames[0].size() : 3, moving ? 2 : 1)}};
 }
 
+json encode(const Paint& paint, Arrays& arrays) {
+  if (paint.coats.empty()) {
+    return nullptr;
+  }
+  json coats = json::array();
+  for (const Paint::Coat& coat : paint.coats) {
+    coats.push_back({{"corners", coat.corners},
+                     {"image", coat.image < 0 ? -1 : arrays.add_bytes(*paint.images.at(coat.image))},
+                     {"wrap", coat.wrap},
+                     {"holes", coat.has_holes}});
+  }
+  Integers values;
+  for (const double value : paint.values) {
+    values.push_back(std::llround(paint_levels * (std::abs(value) < 1e4 ? value : 0)));
+  }
+  return {{"coats", coats},
+          {"values", arrays.add(std::move(values), 5, 1)},
+          {"groups", arrays.add({paint.groups.begin(), paint.groups.end()}, 3, 1)}};
+}
+
 json encode(const Drawing& drawing, const Range& legend, Arrays& arrays) {
   Integers levels;
   for (const auto& field : drawing.fields) {
@@ -167,6 +180,7 @@ json encode(const Drawing& drawing, const Range& legend, Arrays& arrays) {
           {"faces", arrays.add({drawing.faces.begin(), drawing.faces.end()}, drawing.corners, 1)},
           {"positions", encode_positions(drawing, arrays)},
           {"poses", drawing.poses},
+          {"paint", encode(drawing.paint, arrays)},
           {"field", arrays.add(std::move(levels), vertices, 1)}};
 }
 

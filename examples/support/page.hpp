@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,6 +30,22 @@ struct Style {
   bool wireframe = false;
 };
 
+/// What is painted on a drawing's triangles, in place of its style's colour. assets.hpp makes it from an appearance.
+struct Paint {
+  /// A run of triangles under one image.
+  struct Coat {
+    std::size_t corners = 0;
+    int image = -1;
+    std::array<int, 2> wrap = {};  ///< OpenGL's constants.
+    bool has_holes = false;        ///< Where the image is under half opaque.
+  };
+
+  std::vector<Coat> coats = {};
+  std::vector<std::shared_ptr<const std::string>> images = {};  ///< The bytes of their files.
+  std::vector<double> values = {};  ///< For each corner u, v, and linear red, green and blue.
+  std::vector<int> groups = {};     ///< For each corner, or empty. Those at a vertex share a normal if these are equal.
+};
+
 /// One mesh through time. Each of `frames`, `poses` and `fields` has an entry for every frame of the scene, or a
 /// single one that holds throughout; the last two may be empty.
 struct Drawing {
@@ -38,6 +55,7 @@ struct Drawing {
   std::vector<std::vector<double>> frames = {};    ///< x y z of each vertex.
   std::vector<std::array<double, 12>> poses = {};  ///< The rows of [R t].
   std::vector<std::vector<double>> fields = {};    ///< A value at each vertex, for the scene's colour map.
+  Paint paint = {};
 };
 
 struct Panel {

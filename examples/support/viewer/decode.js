@@ -1,11 +1,16 @@
 'use strict';
 
+/** The bytes that a text holds in base64. */
+function decodeBytes(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < letters.length; ++i) bytes[i] = letters.charCodeAt(i);
+  return bytes;
+}
+
 /** The integers of an array that page.cpp stored. */
 async function decodeArray({text, count, stride, order}, texts) {
-  const letters = atob(texts[text]);
-  const deflated = new Uint8Array(letters.length);
-  for (let i = 0; i < letters.length; ++i) deflated[i] = letters.charCodeAt(i);
-  const stream = new Response(deflated).body.pipeThrough(new DecompressionStream('deflate'));
+  const stream = new Response(decodeBytes(texts[text])).body.pipeThrough(new DecompressionStream('deflate'));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
 
   const values = new Int32Array(count);
@@ -28,5 +33,6 @@ async function decodeDrawing(drawing, texts) {
   const {origin, step, array} = drawing.positions;
   const [faces, positions, field] =
       await Promise.all([drawing.faces, array, drawing.field].map((stored) => decodeArray(stored, texts)));
-  return {...drawing, origin, step, faces, positions, field};
+  const paint = drawing.paint && await decodePaint(drawing.paint, texts);
+  return {...drawing, origin, step, faces, positions, field, paint};
 }

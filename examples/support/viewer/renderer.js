@@ -10,15 +10,20 @@ const VERTEX_SHADER = `#version 300 es
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec2 values;
+layout(location = 3) in vec2 cornerPlace;
+layout(location = 4) in vec3 cornerTint;
 uniform mat4 modelView, projection;
 uniform float lift;  // Towards the eye, so that edges lie on top of their faces.
-out vec3 eyePosition, eyeNormal;
+out vec3 eyePosition, eyeNormal, tint;
+out vec2 imagePlace;
 out float level, curvature;
 
 void main() {
   float scale = length(modelView[0].xyz);
   eyePosition = (modelView * vec4(position, 1)).xyz;
   eyeNormal = mat3(modelView) * normal / scale;
+  imagePlace = cornerPlace;
+  tint = cornerTint;
   level = values.x;
   curvature = values.y / scale;
   gl_Position = projection * vec4(eyePosition - lift * normalize(eyePosition), 1);
@@ -26,16 +31,23 @@ void main() {
 
 const FRAGMENT_SHADER = `#version 300 es
 precision highp float;
-in vec3 eyePosition, eyeNormal;
+in vec3 eyePosition, eyeNormal, tint;
+in vec2 imagePlace;
 in float level, curvature;
 uniform vec3 colour, ramp[${RAMP.length}];
 uniform float opacity;
-uniform bool faceted, lit, mapped;
+uniform bool faceted, lit, mapped, painted, holes;
+uniform sampler2D image;
 out vec4 pixel;
 
 void main() {
   float place = clamp(level, 0.0, 0.9999) * ${RAMP.length - 1}.0;
   vec3 shade = mapped ? mix(ramp[int(place)], ramp[int(place) + 1], fract(place)) : colour;
+  if (painted) {
+    vec4 texel = texture(image, imagePlace);
+    if (holes && texel.a < 0.5) discard;
+    shade = tint * pow(texel.rgb, vec3(2.2));
+  }
   float alpha = opacity;
   if (lit) {
     float side = gl_FrontFacing ? 1.0 : -1.0;
@@ -80,6 +92,7 @@ class Renderer {
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     gl.depthFunc(gl.LEQUAL);
     for (const attribute of [0, 1, 2]) gl.enableVertexAttribArray(attribute);
+    this.painter = new Painter(this);
   }
 
   uniform(name) {
@@ -140,7 +153,12 @@ class Renderer {
     } else if (opacity < 1) {
       unseen();  // Depth first, so that only the nearest layer shows.
     }
-    triangles();
+    if (shape.drawing.paint && !(show.field && field.length > 0)) {
+      this.painter.draw(shape);
+      this.bindVertices(shape, show.frame);
+    } else {
+      triangles();
+    }
     gl.disable(gl.STENCIL_TEST);
 
     if (corners === 2 || (show.edges && (wireframe || (opacity === 1 && !show.chosenEdges)))) {

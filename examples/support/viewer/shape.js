@@ -26,9 +26,9 @@ class Shape {
     this.data = new Float32Array(Shape.STRIDE * this.sources.length);
   }
 
-  /** Gives a vertex one copy for each group of its faces that point alike in the first frame. */
+  /** Gives a vertex one copy for each group of its faces that point alike in the first frame, or that its paint joins. */
   splitSharpEdges() {
-    const {faces, positions, corners, vertices} = this.drawing;
+    const {faces, positions, corners, vertices, paint} = this.drawing;
     const alike = Math.cos(50 * Math.PI / 180);
     const groups = Array.from({length: vertices}, () => []);
     this.sources = [];
@@ -38,8 +38,10 @@ class Shape {
       if (corners === 3) triangleNormal(positions, 3 * faces[f], 3 * faces[f + 1], 3 * faces[f + 2], n);
       const normal = n.map((x) => x / (Math.hypot(...n) || 1));
       for (let k = f; k < f + corners; ++k) {
-        let group = groups[faces[k]].find((other) => dot(other.normal, normal) > alike);
-        if (!group) groups[faces[k]].push(group = {normal, copy: this.sources.push(faces[k]) - 1});
+        const label = paint?.groups[k];
+        let group = groups[faces[k]].find(
+            (other) => label === undefined ? dot(other.normal, normal) > alike : other.label === label);
+        if (!group) groups[faces[k]].push(group = {normal, label, copy: this.sources.push(faces[k]) - 1});
         this.faces[k] = group.copy;
       }
     }

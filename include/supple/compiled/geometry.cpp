@@ -17,6 +17,7 @@
 #include "supple/geometry/repair_surface.ipp"
 #include "supple/geometry/shapes.ipp"
 #include "supple/geometry/stuffing.ipp"
+#include "supple/geometry/subdivide.ipp"
 #include "supple/geometry/tetrahedralize.ipp"
 #include "supple/geometry/topology.ipp"
 #include "supple/geometry/weld.ipp"

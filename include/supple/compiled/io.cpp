@@ -1,9 +1,11 @@
 // The bodies of io/.
 
+#include "supple/io/appearance.ipp"
 #include "supple/io/archive.ipp"
 #include "supple/io/binary.ipp"
 #include "supple/io/codec.ipp"
 #include "supple/io/file.ipp"
+#include "supple/io/file_source.ipp"
 #include "supple/io/indices.ipp"
 #include "supple/io/mesh_file.ipp"
 #include "supple/io/npy.ipp"
@@ -12,6 +14,7 @@
 #include "supple/io/point_cache.ipp"
 #include "supple/io/raw_mesh.ipp"
 #include "supple/io/read.ipp"
+#include "supple/io/read_appearance.ipp"
 #include "supple/io/read_rig.ipp"
 #include "supple/io/rig_archive.ipp"
 #include "supple/io/safetensors.ipp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 #include <span>
 #include <utility>
@@ -9,6 +10,7 @@
 
 #include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/repair_surface.hpp"
+#include "supple/geometry/topology.hpp"
 
 namespace supple::detail {
 
@@ -17,7 +19,44 @@ namespace supple::detail {
   return {draft.cells(side.cell, (side.corner + 1) % 3), draft.cells(side.cell, (side.corner + 2) % 3)};
 }
 
-/// Welds along open edges and across collapsed ones. Closed shells that merely touch stay apart.
+/// Marks the vertices of pieces that lie exactly on each other, as those of a surface that is listed twice do. A core
+/// and the wall of the void that it fills face opposite ways, and are not marked.
+inline void mark_twin_pieces(const Draft<3>& draft, double distance, std::vector<bool>& marked) {
+  const Components pieces = find_components(draft.cells, draft.vertices.rows());
+  if (pieces.count < 2 || distance < 0) {
+    return;
+  }
+  std::vector<double> volumes(static_cast<std::size_t>(pieces.count));
+  for (Index face = 0; face < draft.cells.rows(); ++face) {
+    const Vector<double, 3> reach = draft.vertices.row(draft.cells(face, 0)) - draft.vertices.row(draft.cells(0, 0));
+    at(volumes, at(pieces.labels, draft.cells(face, 0))) +=
+        edge_of(draft, face, 0, 1).cross(edge_of(draft, face, 0, 2)).dot(reach);
+  }
+  PointWelder welder(distance);
+  std::vector<Indices> places(volumes.size());
+  std::vector<bool> open(volumes.size());
+  const std::vector<bool> used = used_vertices(draft);
+  for (int vertex = 0; vertex < draft.vertices.rows(); ++vertex) {
+    if (const int piece = at(pieces.labels, vertex); at(used, vertex)) {
+      at(places, piece).push_back(welder.number({draft.vertices(vertex, 0), draft.vertices(vertex, 1), draft.vertices(vertex, 2)}));
+      at(open, piece) = at(open, piece) || at(marked, vertex);
+    }
+  }
+  std::map<std::pair<bool, Indices>, int> firsts;
+  std::vector<bool> twins(volumes.size());
+  for (int piece = 0; piece < pieces.count; ++piece) {
+    std::ranges::sort(at(places, piece));
+    const bool inward = !at(open, piece) && at(volumes, piece) < 0;
+    if (const auto [first, is_new] = firsts.try_emplace({inward, std::move(at(places, piece))}, piece); !is_new) {
+      at(twins, piece) = at(twins, first->second) = true;
+    }
+  }
+  for (int vertex = 0; vertex < draft.vertices.rows(); ++vertex) {
+    at(marked, vertex) = at(marked, vertex) || (at(used, vertex) && at(twins, at(pieces.labels, vertex)));
+  }
+}
+
+/// Welds along open edges and across collapsed ones, and twin pieces all over. Closed shells that merely touch stay apart.
 inline bool weld_seams(Draft<3>& draft, const SideGroups& edges, const RepairOptions& options) {
   const double distance = weld_distance(draft, options);
   std::vector<bool> eligible(draft.report.vertex_map.size());
@@ -27,6 +66,7 @@ inline bool weld_seams(Draft<3>& draft, const SideGroups& edges, const RepairOpt
       at(eligible, from) = at(eligible, to) = true;
     }
   }
+  mark_twin_pieces(draft, distance, eligible);
   weld(draft, eligible, distance);
 
   std::vector<bool> collapsed(draft.report.source_cells.size());

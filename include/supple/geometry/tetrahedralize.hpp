@@ -15,6 +15,8 @@ namespace supple {
 
 struct MeshingOptions {
   int cells = 40'000;  ///< About how many tetrahedra to make: 100 to 20 million.
+  /// Grade the cells where even ones would fill a gap, or break a wall or a neck. That takes a few times as long.
+  bool keep_topology = true;
 };
 
 /// A solid to simulate, and a surface to show that deforms along with it: `interpolate(embedding, positions)`.
@@ -32,9 +34,9 @@ namespace detail {
 
 }  // namespace detail
 
-/// Fills a surface with about `options.cells` tetrahedra of even size, none with a dihedral angle under 9 degrees, and
-/// embeds the surface in them. It may have holes, and may cross itself: inside is where its winding number is over a
-/// half. Sharp edges are rounded, and what is thinner than a cell is lost, with a warning.
+/// Fills a surface with about `options.cells` tetrahedra, none with a dihedral angle under 9 degrees, and embeds the
+/// surface in them. It may have holes, and may cross itself: inside is where its winding number is over a half. Sharp
+/// edges are rounded. Slots, walls, necks and cavities are kept; where the cells are too few, a warning names the place.
 template <Real T>
 [[nodiscard]] Solid<T> tetrahedralize(const SurfaceMesh<T>& surface, const MeshingOptions& options = {});
 

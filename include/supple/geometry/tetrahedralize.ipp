@@ -4,34 +4,18 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "supple/core/memory.hpp"
 #include "supple/geometry/adjacency.hpp"
-#include "supple/geometry/enclosure.hpp"
+#include "supple/geometry/fill_check.hpp"
+#include "supple/geometry/graded_mesher.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
 
 namespace supple::detail {
-
-/// Points spread evenly by area over a surface.
-[[nodiscard]] inline Points<double, 3> spread_points(const SurfaceMesh<double>& surface, double area, Index count) {
-  Points<double, 3> points(count, 3);
-  Index face = -1;
-  double covered = 0;
-  for (Index i = 0; i < count; ++i) {
-    const double rank = static_cast<double>(i) + 0.5;
-    while (covered < area * rank / static_cast<double>(count) && face + 1 < surface.faces.rows()) {
-      covered += area_normal(surface, ++face).norm();
-    }
-    // Multiples of the plastic number's powers fill a square evenly, and its two halves fold onto the triangle.
-    Eigen::Array2d uv(std::fmod(0.7548776662 * rank, 1), std::fmod(0.5698402910 * rank, 1));
-    uv = uv.sum() > 1 ? Eigen::Array2d(1 - uv) : uv;
-    const auto corner = [&](int k) { return surface.vertices.row(surface.faces(face, k)); };
-    points.row(i) = (1 - uv.sum()) * corner(0) + uv(0) * corner(1) + uv(1) * corner(2);
-  }
-  return points;
-}
 
 /// Fills a repaired surface, searching for the spacing that gives the number of cells.
 class Mesher {
@@ -41,12 +25,20 @@ class Mesher {
     RepairReport report;
     double spacing = 0;
     double lost = 1;  ///< The share of the surface's area that is over half a spacing from the solid.
+    int parts = 0;    ///< With those that hang by a vertex or an edge, and those dropped that were more than crumbs.
+    bool graded = false;
+    FillFlaws flaws = {};
   };
 
   Mesher(const SurfaceMesh<double>& surface, bool closed)
       : shape_(surface, closed),
         area_(vertex_areas(surface).sum()),
-        pieces_(find_components(surface.faces, surface.vertices.rows())) {}
+        pieces_(find_components(surface.faces, surface.vertices.rows())),
+        samples_(surface, area_, 10'000),
+        check_(shape_, samples_, area_, closed) {}
+  Mesher(const Mesher&) = delete;
+  Mesher& operator=(const Mesher&) = delete;
+  ~Mesher() = default;
 
   /// A `thickened` solid holds all that is within 0.6 spacings of the surface, which always includes a node.
   [[nodiscard]] Result fill(int cells, bool thickened) {
@@ -79,12 +71,71 @@ class Mesher {
     return best;
   }
 
+  /// The spacing at which cells just suffice for a shape that is all thin walls, if they would be well shaped.
+  [[nodiscard]] std::optional<double> spacing_for_walls(int cells) const {
+    const double spacing = std::sqrt(5 * area_ / cells);  // One layer has about ten cells a square, and two sides.
+    return 2 * volume(shape_.mesh()) / area_ > spacing / 4 ? std::optional(spacing) : std::nullopt;
+  }
+
+  /// Finds the flaws of an even solid, and if it has any, tries for a graded one that has fewer.
+  [[nodiscard]] Result mend(Result even, int cells) {
+    shape_.set_padding(0);
+    even.flaws = even.mesh.cells.rows() == 0 ? FillFlaws{{}, std::numeric_limits<double>::infinity()}
+                                             : check_.flaws(even.mesh, even.parts, even.spacing, 0);
+    // If the thinnest parts take too many cells, the second attempt gives them up, and still keeps the gaps.
+    for (const double shortest : {even.spacing / 8, even.spacing / 2}) {
+      if (even.flaws.size == 0) {
+        break;
+      }
+      Result graded = tidy(GradedMesher(shape_, even.spacing, shortest, cells).fill(), even.spacing);
+DBG("  flaw %g %s -> cells %d angle %g\n", even.flaws.size, even.flaws.warnings.empty() ? "" : even.flaws.warnings[0].c_str(), int(graded.mesh.cells.rows()), min_dihedral_degrees(graded.mesh));
+      if (const auto count = static_cast<double>(graded.mesh.cells.rows());
+          count < 0.5 * cells || count > 1.25 * cells || min_dihedral_degrees(graded.mesh) <= 9) {
+        continue;
+      }
+      // A slot ends up to a cell short of its tip.
+      graded.flaws = check_.flaws(graded.mesh, graded.parts, graded.spacing, 0.2);
+      graded.lost = lost_share(graded);
+      graded.graded = true;
+      return graded.flaws.size < 0.7 * even.flaws.size ? graded : even;
+    }
+    return even;
+  }
+
+  /// A point just outside the solid goes with the nearest cell, which at a narrow gap may be across it. Such a point is
+  /// given the cell a little way into the shape instead.
+  void keep_sides(const Result& result, const RepairReport& repair, Embedding<double, 3>& embedding) const {
+    const SurfaceMesh<double>& surface = shape_.mesh();
+    const double depth = result.spacing / 2;
+    Points<double, 3> sunk = surface.vertices;
+    const Points<double, 3> normals = vertex_normals(surface);
+    for (Index vertex = 0; vertex < sunk.rows(); ++vertex) {
+      const Vector<double, 3> way = -depth * point(normals, vertex);
+      const Vector<double, 3> start = point(sunk, vertex) + 1e-3 * way;
+      const std::vector<Passage> passages = shape_.passages(start, start + way, true);
+      sunk.row(vertex) = start + (passages.empty() ? 1 : passages[0].share / 2) * way;
+    }
+    const Embedding<double, 3> deep = embed(result.mesh, sunk);
+    for (Index row = 0; row < embedding.corners.rows(); ++row) {
+      const int vertex = at(repair.vertex_map, row);
+      if (vertex < 0 || shape_.passages(point(sunk, vertex), centroid(result.mesh.vertices, embedding.corners, row), true, 2).size() < 2) {
+        continue;
+      }
+      embedding.corners.row(row) = deep.corners.row(vertex);
+      const auto corner = [&](int k) { return point(result.mesh.vertices, deep.corners(vertex, k)); };
+      Matrix<double, 3> edges;
+      edges << corner(1) - corner(0), corner(2) - corner(0), corner(3) - corner(0);
+      const Vector<double, 3> local = edges.inverse() * (point(surface.vertices, vertex) - corner(0));
+      embedding.weights.row(row) << 1 - local.sum(), local.transpose();
+    }
+  }
+
  private:
   [[nodiscard]] double lost_share(const Result& result) const {
     if (result.mesh.cells.rows() == 0) {
       return 1;
     }
-    const Vector<double> gaps = embed(result.mesh, spread_points(shape_.mesh(), area_, 10'000)).gaps;
+    const Vector<double> gaps = embed(result.mesh, samples_.points).gaps;
     return (gaps.array() > result.spacing / 2).cast<double>().mean();
   }
 
@@ -92,16 +143,21 @@ class Mesher {
     shape_.set_padding(padding);
     Box<double, 3> box = bounding_box(shape_.mesh().vertices);
     box = {box.min().array() - padding, box.max().array() + padding};
-    const VolumeMesh<double, 3> mesh = Stuffing(shape_, box, spacing).fill();
+    return tidy(Stuffing(shape_, box, spacing).fill(), spacing);
+  }
+
+  [[nodiscard]] Result tidy(const VolumeMesh<double, 3>& mesh, double spacing) const {
     Draft<4> draft = begin_repair(mesh.vertices, mesh.cells);
-    drop_crumbs(draft);
+    const int dropped = drop_crumbs(draft);
     find_parts(draft, SideGroups(draft.cells, draft.vertices.rows()));
-    return {{end_repair<double, 3>(draft), std::move(draft.cells)}, std::move(draft.report), spacing};
+    const int parts = draft.report.components + draft.report.hanging_parts + dropped;
+    return {{end_repair<double, 3>(draft), std::move(draft.cells)}, std::move(draft.report), spacing, 1, parts};
   }
 
   /// What is too thin for the lattice leaves crumbs, which would float or dangle. Each piece of the surface keeps its
-  /// largest part, and any other that has a fiftieth of all cells.
-  void drop_crumbs(Draft<4>& draft) const {
+  /// largest part, and any other that has a fiftieth of all cells. Returns how many of those that it drops were more
+  /// than the cells around a node or two.
+  int drop_crumbs(Draft<4>& draft) const {
     DisjointSets parts = join_at_sides(SideGroups(draft.cells, draft.vertices.rows()), draft.cells.rows());
     Indices sizes(draft.report.source_cells.size());
     for (int cell = 0; cell < draft.cells.rows(); ++cell) {
@@ -110,23 +166,28 @@ class Mesher {
     Indices largest(static_cast<std::size_t>(pieces_.count), -1);
     for (int part = 0; part < draft.cells.rows(); ++part) {
       if (at(sizes, part) > 0) {
-        const int face = shape_.nearest_face(draft.vertices.row(draft.cells(part, 0)));
+        const int face = shape_.closest(draft.vertices.row(draft.cells(part, 0))).face;
         int& holder = at(largest, at(pieces_.labels, shape_.mesh().faces(face, 0)));
         holder = holder < 0 || at(sizes, part) > at(sizes, holder) ? part : holder;
       }
     }
     std::ranges::sort(largest);
     std::vector<bool> crumbs(sizes.size());
+    int lumps = 0;
     for (int cell = 0; cell < draft.cells.rows(); ++cell) {
       const int part = parts.find(cell);
       at(crumbs, cell) = at(sizes, part) < draft.cells.rows() / 50 && !std::ranges::binary_search(largest, part);
+      lumps += part == cell && at(crumbs, cell) && at(sizes, part) > 48 ? 1 : 0;
     }
     drop_cells(draft, crumbs);
+    return lumps;
   }
 
   Enclosure shape_;
   double area_;
   Components pieces_;
+  SurfaceSamples samples_;
+  FillCheck check_;
 };
 
 /// Edges at which more than two faces of the boundary meet.
@@ -149,14 +210,23 @@ class Mesher {
   const bool closed = report.open_edges == 0;
   Mesher mesher(clean, closed);
   Mesher::Result result = mesher.fill(options.cells, false);
+  if (options.keep_topology && result.lost <= 0.25) {
+    result = mesher.mend(std::move(result), options.cells);
+  } else if (const std::optional<double> spacing = mesher.spacing_for_walls(options.cells);
+             options.keep_topology && spacing && closed) {
+    result = mesher.mend({{}, {}, *spacing}, options.cells);
+  }
   const bool thickened = result.lost > 0.25;
   if (thickened) {
     result = mesher.fill(options.cells, true);
   }
   require(result.mesh.cells.rows() > 0, "the surface is too thin for ", options.cells, " cells: ask for more");
 
-  Solid<double> solid{std::move(result.mesh), surface, {}};
-  solid.embedding = embed(solid.mesh, surface.vertices);
+  Embedding<double, 3> embedding = embed(result.mesh, surface.vertices);
+  if (result.graded) {
+    mesher.keep_sides(result, report, embedding);
+  }
+  Solid<double> solid{std::move(result.mesh), surface, std::move(embedding)};
   double gap = 0;
   for (const int vertex : report.source_vertices) {
     gap = std::max(gap, solid.embedding.gaps(vertex));
@@ -179,11 +249,14 @@ class Mesher {
                     " than the surface's: it has parts or gaps that are thin beside cells of size ", result.spacing,
                     ", or parts that overlap"));
   }
+  for (const std::string& flaw : result.flaws.warnings) {
+    solid.warnings.push_back(flaw + "; ask for more cells");
+  }
   if (const int pinched = count_pinched_edges(solid.mesh); pinched > 0 && solid.warnings.empty()) {
     solid.warnings.push_back("thin walls or gaps are pinched along " + counted(pinched, "edge") +
                              "; ask for more cells");
   }
-  if (const int parts = result.report.components + result.report.hanging_parts; parts > report.components) {
+  if (const int parts = result.report.components + result.report.hanging_parts; parts > report.components && (thickened || !options.keep_topology)) {
     solid.warnings.push_back(
         concatenate("the solid falls into ", parts, " parts where the surface is thin; ask for more cells"));
   }

@@ -10,7 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <filesystem>
+#include <set>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -18,34 +18,40 @@
 #include <vector>
 
 #include "supple/core/types.hpp"
-#include "supple/io/file.hpp"
+#include "supple/io/gltf_compression.hpp"
+#include "supple/io/gltf_container.hpp"
 #include "supple/io/scanner.hpp"
-#include "supple/io/side_file.hpp"
 
 namespace supple::detail {
 
-/// A glTF or GLB file as tinygltf parses it, with the checks that it leaves to its caller: of every index, of the
-/// bounds of accessors, and of where side files lie. Images are never decoded.
+/// A glTF or GLB file as tinygltf parses it, with its buffers unpacked, and with the checks that tinygltf leaves to its
+/// caller: of every index, and of the bounds of accessors.
 class GltfDocument {
  public:
-  GltfDocument(std::string_view bytes, std::filesystem::path path) : path_(std::move(path)) {
-    const bool binary = bytes.starts_with("glTF");
-    require(bytes.size() >> 32U == 0, "the file is larger than glTF's limit of 4 GiB");
-    check_nesting(binary ? check_chunks(bytes) : bytes);
-    load(bytes, binary);
-    require(model_.asset.version.starts_with('2'), "glTF version ", excerpt(model_.asset.version),
-            " is not supported: convert the file to 2.0");
-    for (const std::string& extension : model_.extensionsRequired) {
-      require(can_honour(extension), "the file needs the extension ", excerpt(extension),
-              ", which is not supported: export it without ",
-              contains(extension, "compression") ? "compression" : "that");
+  /// `bytes` must outlive it.
+  GltfDocument(std::string_view bytes, const FileSource& source) : container_(bytes, source) {
+    const std::string version = text_member(member(json(), "asset"), "version");
+    require(version.starts_with('2'), "glTF version ", excerpt(version), " is not supported: convert the file to 2.0");
+    std::set<std::string> required;
+    for (const nlohmann::json& extension : list_member(json(), "extensionsRequired")) {
+      check_extension(*required.insert(extension.is_string() ? extension.get<std::string>() : "").first);
     }
-    for (const tinygltf::Buffer& buffer : model_.buffers) {
-      buffer_bytes_ += buffer.data.size();
+    load();
+    read_buffers();
+    // An extension that is not required has the same data uncompressed beside it.
+    for (const std::string& extension : required) {
+      if (extension.ends_with("_meshopt_compression")) {
+        unpack_views(extension);
+      }
+    }
+    if (required.contains("KHR_draco_mesh_compression")) {
+      unpack_primitives();
     }
     order_nodes();
   }
 
+  [[nodiscard]] const GltfContainer& container() const { return container_; }
+  [[nodiscard]] const nlohmann::json& json() const { return container_.json(); }
   [[nodiscard]] const tinygltf::Model& model() const { return model_; }
 
   /// All nodes, parents before their children.
@@ -56,7 +62,7 @@ class GltfDocument {
   template <class... Parts>
   void require(bool holds, const Parts&... parts) const {
     if (!holds) [[unlikely]] {
-      fail(name_of(path_), ": ", parts...);
+      fail(container_.source().name(), ": ", parts...);
     }
   }
 
@@ -73,12 +79,19 @@ class GltfDocument {
     const std::string what = "accessor " + std::to_string(index);
     const int found = tinygltf::GetNumComponentsInType(static_cast<std::uint32_t>(accessor.type));
     require(std::cmp_equal(found, width), what, " has ", found, " components, but needs ", width);
-    require(accessor.count <= std::min<std::size_t>(buffer_bytes_, max_count), what, " counts ", accessor.count,
-            " elements, more than the file could hold");
+    const auto unpacked = unpacked_.find(index);
+    require(accessor.count <= std::min<std::size_t>(buffer_bytes_, max_count) || unpacked != unpacked_.end(), what,
+            " counts ", accessor.count, " elements, more than the file could hold");
     const NumberType type = component_type(accessor.componentType, what);
-    std::vector<double> result = accessor.bufferView < 0 ? std::vector<double>(accessor.count * width)
-                                                         : read_view(accessor.bufferView, accessor.byteOffset,
-                                                                     accessor.count, width, type, what);
+    std::vector<double> result;
+    if (unpacked != unpacked_.end()) {
+      result = unpacked->second;
+      require(result.size() % width == 0, what, " needs ", width, " components, which its compressed data lacks");
+    } else if (accessor.bufferView >= 0) {
+      result = read_view(accessor.bufferView, accessor.byteOffset, accessor.count, width, type, what);
+    } else {
+      result.resize(accessor.count * width);
+    }
     if (const auto& sparse = accessor.sparse; sparse.isSparse) {
       const auto count = static_cast<std::size_t>(sparse.count);
       const std::vector<double> places =
@@ -87,7 +100,7 @@ class GltfDocument {
       const std::vector<double> patch = read_view(
           sparse.values.bufferView, static_cast<std::size_t>(sparse.values.byteOffset), count, width, type, what);
       for (std::size_t i = 0; i < patch.size(); ++i) {
-        const auto place = static_cast<std::size_t>(to_index(places[i / width], accessor.count, "a sparse element"));
+        const auto place = static_cast<std::size_t>(to_index(places[i / width], result.size() / width, "a sparse element"));
         result[place * width + i % width] = patch[i];
       }
     }
@@ -107,103 +120,130 @@ class GltfDocument {
     return static_cast<int>(value);
   }
 
+  /// The bytes of a buffer view.
+  [[nodiscard]] std::string_view view_bytes(int index) const {
+    const tinygltf::BufferView& view = item(model_.bufferViews, index, "buffer view");
+    return slice(view.buffer, view.byteOffset, view.byteLength, index);
+  }
+
  private:
   /// Accessors of any type are read, and what bears on looks alone is never needed.
-  [[nodiscard]] static bool can_honour(std::string_view extension) {
+  void check_extension(const std::string& extension) const {
     const std::string name = to_lower(extension);
-    return name == "khr_mesh_quantization" || contains(name, "material") || contains(name, "texture") ||
-           contains(name, "light") || contains(name, "technique");
+    const bool draco = extension == "KHR_draco_mesh_compression";
+    const bool meshopt = extension == "EXT_meshopt_compression" || extension == "KHR_meshopt_compression";
+    require((!draco || has_draco) && (!meshopt || has_meshopt), "the file needs the extension ", excerpt(extension),
+            ", and this program was built without ", draco ? "Draco" : "meshoptimizer",
+            ": install that and build again, or export it without compression");
+    require(draco || meshopt || name == "khr_mesh_quantization" || contains(name, "material") ||
+                contains(name, "texture") || contains(name, "light") || contains(name, "technique"),
+            "the file needs the extension ", excerpt(extension), ", which is not supported: export it without ",
+            contains(name, "compression") ? "compression" : "that");
   }
 
-  /// Returns the JSON of a GLB.
-  [[nodiscard]] std::string_view check_chunks(std::string_view bytes) const {
-    Scanner in(bytes, name_of(path_));
-    in.set_binary(std::endian::little);
-    in.seek(4);
-    in.integer("the version of GLB", 2, 2);
-    const std::int64_t length = in.integer("the file's length", uint32_type);
-    in.require(std::cmp_less_equal(length, bytes.size()), "the header counts ", length, " bytes, but the file has ",
-               bytes.size(), ": it is cut short");
-    const auto chunk = [&] {
-      const auto size = static_cast<std::size_t>(in.integer("a chunk's length", uint32_type));
-      return in.bytes(size + 4, "a chunk").substr(4);
-    };
-    const std::string_view json = chunk();
-    if (std::cmp_less(in.position(), length)) {
-      chunk();
+  /// tinygltf is given only the lists that have no URIs, so it opens no file. It refuses indices that have no buffer
+  /// view, as sparse and compressed ones may, so such accessors borrow one for the while.
+  void load() {
+    nlohmann::json lists{{"asset", {{"version", "2.0"}}}};
+    for (const char* key : {"accessors", "animations", "bufferViews", "meshes", "nodes", "scenes", "skins"}) {
+      lists[key] = list_member(json(), key);
     }
-    return json;
-  }
-
-  /// tinygltf recurses into the JSON, so that depth would overflow the stack.
-  void check_nesting(std::string_view json) const {
-    std::int64_t depth = 0;
-    bool quoted = false;
-    for (std::size_t i = 0; i < json.size(); i += quoted && json[i] == '\\' ? 2U : 1U) {
-      quoted = quoted != (json[i] == '"');
-      depth += !quoted && (json[i] == '[' || json[i] == '{') ? 1 : 0;
-      depth -= !quoted && (json[i] == ']' || json[i] == '}') ? 1 : 0;
-      require(depth <= 100, "the JSON is nested over 100 deep at its byte ", i);
+    lists["scene"] = whole_member(json(), "scene", 0);
+    const auto borrowed = static_cast<int>(lists["bufferViews"].size());
+    lists["bufferViews"].push_back({{"buffer", 0}, {"byteLength", 1}});
+    for (nlohmann::json& accessor : lists["accessors"]) {
+      require(accessor.is_object(), "an accessor is not a JSON object");
+      require(whole_member(accessor, "bufferView") < borrowed, "an index is out of range: there is no buffer view ",
+              whole_member(accessor, "bufferView"));
+      accessor["bufferView"] = whole_member(accessor, "bufferView", borrowed);
     }
-  }
-
-  static bool read_side_file(std::vector<unsigned char>* bytes, std::string* message, const std::string& name,
-                             void* owner) {
-    try {
-      const auto& path = *static_cast<const std::filesystem::path*>(owner);
-      const std::string content = read_file(find_side_file(name, path, path));
-      bytes->assign(content.begin(), content.end());
-      return true;
-    } catch (const Error& error) {
-      *message += error.what();
-      return false;
-    }
-  }
-
-  void load(std::string_view bytes, bool binary) {
-    tinygltf::TinyGLTF loader;
-    tinygltf::FsCallbacks files{};
-    files.FileExists = [](const std::string& /*name*/, void* /*owner*/) { return true; };
-    files.ExpandFilePath = [](const std::string& name, void* /*owner*/) { return name; };
-    files.ReadWholeFile = &read_side_file;
-    files.WriteWholeFile = [](std::string* /*message*/, const std::string& /*name*/,
-                              const std::vector<unsigned char>& /*bytes*/, void* /*owner*/) { return false; };
-    files.user_data = &path_;
-    [](auto& callbacks) {  // Newer versions of tinygltf ask for a file's size first.
-      if constexpr (requires { callbacks.GetFileSizeInBytes; }) {
-        callbacks.GetFileSizeInBytes = [](std::size_t* size, std::string*, const std::string&, void*) {
-          *size = 1;
-          return true;
-        };
-      }
-    }(files);
-    // Newer versions refuse a set of callbacks that lacks one, and would then open any file that the document names.
-    [this](auto& target, const auto& callbacks) {
-      if constexpr (std::is_void_v<decltype(target.SetFsCallbacks(callbacks))>) {
-        target.SetFsCallbacks(callbacks);
-      } else {
-        this->require(target.SetFsCallbacks(callbacks), "this version of tinygltf refuses the guard on side files");
-      }
-    }(loader, files);
-    loader.SetImageLoader(
-        [](tinygltf::Image* /*image*/, int /*index*/, std::string* /*error*/, std::string* /*warning*/, int /*width*/,
-           int /*height*/, const unsigned char* /*bytes*/, int /*size*/, void* /*user*/) { return true; },
-        nullptr);
+    const std::string text = lists.dump();
     std::string message;
     std::string warnings;
-    const auto size = static_cast<unsigned>(bytes.size());
     bool loaded = false;
     try {
-      loaded = binary ? loader.LoadBinaryFromMemory(&model_, &message, &warnings,
-                                                    reinterpret_cast<const unsigned char*>(bytes.data()), size)
-                      : loader.LoadASCIIFromString(&model_, &message, &warnings, bytes.data(), size, "");
-    } catch (const std::exception& error) {
-      message = error.what();
+      loaded = tinygltf::TinyGLTF().LoadASCIIFromString(&model_, &message, &warnings, text.data(),
+                                                        static_cast<unsigned>(text.size()), "");
+    } catch (const std::exception&) {
+      message = "a value has the wrong type";
     }
     // tinygltf leaves out a primitive that it cannot parse, and still reports success.
-    std::ranges::replace(message, '\n', ' ');
     require(loaded && !contains(message, "Primitive"),
-            "this is not valid glTF: ", printable(trim(message).substr(0, 300)));
+            "this is not valid glTF: ", printable(trim(message.substr(0, message.find('\n')), ". ").substr(0, 200)));
+    model_.bufferViews.pop_back();
+    for (tinygltf::Accessor& accessor : model_.accessors) {
+      accessor.bufferView = accessor.bufferView == borrowed ? -1 : accessor.bufferView;
+    }
+  }
+
+  void read_buffers() {
+    for (const nlohmann::json& buffer : list_member(json(), "buffers")) {
+      std::string bytes;
+      if (const std::string uri = text_member(buffer, "uri"); !uri.empty()) {
+        bytes = checked("buffer ", buffers_.size(), [&] { return container_.fetch(uri); });
+        require(std::cmp_less_equal(whole_member(buffer, "byteLength", 0), bytes.size()), "buffer ", buffers_.size(),
+                " counts ", whole_member(buffer, "byteLength"), " bytes, but has ", bytes.size(), ": it is cut short");
+      } else if (buffers_.empty()) {
+        bytes = container_.binary_chunk();
+      }
+      add_buffer(std::move(bytes));
+    }
+  }
+
+  void add_buffer(std::string bytes) {
+    buffer_bytes_ += bytes.size();
+    require(buffer_bytes_ <= max_file_size, "the buffers are larger than the limit of ", max_file_size >> 30U, " GiB");
+    buffers_.push_back(std::move(bytes));
+  }
+
+  /// Calls `work`, and puts the file and the place before any error of its.
+  template <class Work>
+  std::invoke_result_t<Work> checked(std::string_view what, std::size_t index, const Work& work) const {
+    try {
+      return work();
+    } catch (const Error& error) {
+      fail(container_.source().name(), ": ", what, index, ": ", error.what());
+    }
+  }
+
+  [[nodiscard]] std::string_view slice(int buffer, std::size_t offset, std::size_t length, int view) const {
+    const std::string_view bytes = item(buffers_, buffer, "buffer");
+    require(offset <= bytes.size() && length <= bytes.size() - offset, "buffer view ", view,
+            " reaches past the end of its buffer");
+    return bytes.substr(offset, length);
+  }
+
+  /// Gives each view that meshopt has compressed a buffer of its own.
+  void unpack_views(const std::string& extension) {
+    for (std::size_t index = 0; index < model_.bufferViews.size(); ++index) {
+      const nlohmann::json& settings = member(member(json()["bufferViews"][index], "extensions"), extension);
+      if (settings.is_null()) {
+        continue;
+      }
+      const std::string_view packed =
+          slice(whole_member(settings, "buffer"), static_cast<std::size_t>(whole_member(settings, "byteOffset", 0)),
+                static_cast<std::size_t>(whole_member(settings, "byteLength", 0)), static_cast<int>(index));
+      model_.bufferViews[index].buffer = static_cast<int>(buffers_.size());
+      model_.bufferViews[index].byteOffset = 0;
+      add_buffer(checked("buffer view ", index, [&] { return unpack_meshopt(packed, settings); }));
+    }
+  }
+
+  void unpack_primitives() {
+    const nlohmann::json& meshes = list_member(json(), "meshes");
+    for (std::size_t index = 0; index < meshes.size(); ++index) {
+      for (const nlohmann::json& primitive : list_member(meshes[index], "primitives")) {
+        const nlohmann::json& settings = member(member(primitive, "extensions"), "KHR_draco_mesh_compression");
+        if (!settings.is_null()) {
+          require(whole_member(primitive, "indices") >= 0, "mesh ", index, " is compressed, but has no indices");
+          const std::string_view packed = view_bytes(whole_member(settings, "bufferView"));
+          checked("mesh ", index, [&] { unpack_draco(packed, settings, primitive, unpacked_); });
+        }
+      }
+    }
+    for (const auto& [accessor, numbers] : unpacked_) {
+      buffer_bytes_ += numbers.size();
+    }
   }
 
   void order_nodes() {
@@ -248,9 +288,7 @@ class GltfDocument {
   [[nodiscard]] std::vector<double> read_view(int index, std::size_t offset, std::size_t count, std::size_t width,
                                               NumberType type, const std::string& what) const {
     const tinygltf::BufferView& view = item(model_.bufferViews, index, "buffer view");
-    const std::vector<unsigned char>& buffer = item(model_.buffers, view.buffer, "buffer").data;
-    require(view.byteOffset <= buffer.size() && view.byteLength <= buffer.size() - view.byteOffset, "buffer view ",
-            index, " reaches past the end of its buffer");
+    const std::string_view bytes = view_bytes(index);
     const std::size_t size = width * type.size;
     const std::size_t stride = std::max(view.byteStride, size);
     const std::size_t room = view.byteLength - std::min(offset, view.byteLength);
@@ -258,16 +296,18 @@ class GltfDocument {
             " reaches past the end of its buffer view");
     std::vector<double> result(count * width);
     for (std::size_t i = 0; i < result.size(); ++i) {
-      const std::size_t place = view.byteOffset + offset + i / width * stride + i % width * type.size;
-      result[i] = load_number(reinterpret_cast<const char*>(&buffer[place]), type, std::endian::little);
-      require(std::abs(result[i]) <= max_magnitude, what, " has the value ", result[i], " at byte ", place,
+      const std::size_t place = offset + i / width * stride + i % width * type.size;
+      result[i] = load_number(&bytes[place], type, std::endian::little);
+      require(std::abs(result[i]) <= max_magnitude, what, " has the value ", result[i], " at byte ", view.byteOffset + place,
               " of its buffer, which is not finite or is beyond the limit of 1e30");
     }
     return result;
   }
 
-  std::filesystem::path path_;
+  GltfContainer container_;
   tinygltf::Model model_;
+  std::vector<std::string> buffers_;
+  AccessorValues unpacked_;  ///< By Draco.
   std::size_t buffer_bytes_ = 0;
   Indices parents_;
   Indices order_;

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "supple/io/gltf_document.hpp"
-#include "supple/io/path.hpp"
+#include "supple/io/file_source.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/rig/skeleton.hpp"
 
@@ -68,6 +68,7 @@ struct GltfPart {
   const tinygltf::Primitive* primitive = nullptr;
   Points<double, 3> vertices = {};  ///< In the mesh's own space.
   Indices corners = {};             ///< Three a triangle.
+  Matrix<double, 3> turn = Matrix<double, 3>::Identity();  ///< The linear part of what has moved them since.
 };
 
 [[nodiscard]] inline Points<double, 3> gltf_points(const GltfDocument& file, int accessor) {
@@ -141,6 +142,7 @@ struct GltfPart {
 
 /// Moves a part's vertices, and keeps its faces outward under a mirroring.
 inline void transform_part(const GltfDocument& file, GltfPart& part, const Affine& transform) {
+  part.turn = transform.linear() * part.turn;
   for (auto vertex : part.vertices.rowwise()) {
     vertex = transform * Vector<double, 3>(vertex);
     file.require((vertex.array().abs() <= max_magnitude).all(), "node ", part.node,
@@ -151,20 +153,50 @@ inline void transform_part(const GltfDocument& file, GltfPart& part, const Affin
   }
 }
 
-/// All triangles of the scene, morphed as at rest and where its nodes put them. A skinned mesh is in its bind pose.
-[[nodiscard]] inline RawMesh parse_gltf(std::string_view bytes, const std::filesystem::path& path) {
-  const GltfDocument file(bytes, path);
+/// What takes the bind pose of a skin to the world at rest, as its first joint has it.
+[[nodiscard]] inline Affine gltf_bind_to_world(const GltfDocument& file, const std::vector<Affine>& world, int index) {
+  const tinygltf::Skin& skin = file.item(file.model().skins, index, "skin");
+  Affine inverse_bind = Affine::Identity();
+  if (skin.inverseBindMatrices >= 0) {
+    if (const std::vector<double> values = file.values(skin.inverseBindMatrices, 16); !values.empty()) {
+      inverse_bind.affine() = Matrix<double, 4>(values.data()).topRows<3>();
+    }
+  }
+  return skin.joints.empty() ? inverse_bind : file.item(world, skin.joints.front(), "node") * inverse_bind;
+}
+
+/// The parts of the scene, morphed as at rest and where its nodes put them. A skinned mesh is in its bind pose. That
+/// keeps its own axes unless a skin has other units than the world, as a quantised one has.
+[[nodiscard]] inline std::vector<GltfPart> gltf_placed_parts(const GltfDocument& file) {
   const std::vector<Affine> world = gltf_world_transforms(file);
-  RawMesh mesh;
-  mesh.format = bytes.starts_with("glTF") ? "GLB" : "glTF";
-  for (GltfPart& part : gltf_parts(file)) {
+  std::vector<GltfPart> parts = gltf_parts(file);
+  std::map<int, Affine> binds;
+  bool scaled = false;
+  for (const GltfPart& part : parts) {
+    if (const int skin = at(file.model().nodes, part.node).skin; skin >= 0 && !binds.contains(skin)) {
+      const Affine& bind = binds[skin] = gltf_bind_to_world(file, world, skin);
+      const double volume_ratio = std::abs(bind.linear().determinant());
+      scaled = scaled || (volume_ratio > 0 && std::abs(volume_ratio - 1) > 1e-3);
+    }
+  }
+  for (GltfPart& part : parts) {
     for (std::size_t target = 0; target < part.primitive->targets.size(); ++target) {
       const double weight = gltf_morph_weight(file, part, target);
       if (const auto offsets = weight == 0 ? std::nullopt : gltf_morph_offsets(file, part, target)) {
         part.vertices += weight * *offsets;
       }
     }
-    transform_part(file, part, at(file.model().nodes, part.node).skin < 0 ? at(world, part.node) : Affine::Identity());
+    const int skin = at(file.model().nodes, part.node).skin;
+    transform_part(file, part, skin < 0 ? at(world, part.node) : scaled ? binds.at(skin) : Affine::Identity());
+  }
+  return parts;
+}
+
+[[nodiscard]] inline RawMesh parse_gltf(std::string_view bytes, const FileSource& source) {
+  const GltfDocument file(bytes, source);
+  RawMesh mesh;
+  mesh.format = bytes.starts_with("glTF") ? "GLB" : "glTF";
+  for (const GltfPart& part : gltf_placed_parts(file)) {
     for (const int corner : part.corners) {
       mesh.polygons.push_back(vertex_count(mesh) + corner);
     }
@@ -177,12 +209,12 @@ inline void transform_part(const GltfDocument& file, GltfPart& part, const Affin
 
 #else
 
-[[noreturn]] inline void fail_without_gltf(const std::filesystem::path& path) {
-  fail(name_of(path), ": this is glTF, which this program was built without: link the CMake target supple::formats");
+[[noreturn]] inline void fail_without_gltf(const FileSource& source) {
+  fail(source.name(), ": this is glTF, which this program was built without: link the CMake target supple::formats");
 }
 
-[[nodiscard]] inline RawMesh parse_gltf(std::string_view /*bytes*/, const std::filesystem::path& path) {
-  fail_without_gltf(path);
+[[nodiscard]] inline RawMesh parse_gltf(std::string_view /*bytes*/, const FileSource& source) {
+  fail_without_gltf(source);
 }
 
 #endif

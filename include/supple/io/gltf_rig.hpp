@@ -24,7 +24,7 @@ class GltfRigReader {
   explicit GltfRigReader(const GltfDocument& file)
       : file_(&file), parts_(gltf_parts(file)), world_(gltf_world_transforms(file)) {}
 
-  [[nodiscard]] Rig<double> read() && {
+  [[nodiscard]] Rig<double> read() {
     read_skeleton();
     choose_inverse_binds();
     Index vertex_count = 0;
@@ -57,6 +57,9 @@ class GltfRigReader {
     }
     return std::move(rig_);
   }
+
+  /// Once it has been read, they are in the rig's bind pose.
+  [[nodiscard]] const std::vector<GltfPart>& parts() const { return parts_; }
 
  private:
   /// The joints of a skin, as nodes, with the inverse bind matrix of each.

@@ -19,7 +19,7 @@
 
 namespace supple::detail {
 
-/// Gmsh's MSH format, versions 2, 4.0 and 4.1, as text or binary. A cell's tag is its physical group, or its
+/// Gmsh's MSH format, versions 1, 2, 4.0 and 4.1, as text or binary. A cell's tag is its physical group, or its
 /// elementary entity in a file without groups.
 class GmshReader {
  public:
@@ -57,6 +57,13 @@ class GmshReader {
   bool read_section(const std::string& section) {
     if (section == "$meshformat") {
       read_format();
+    } else if (section == "$nod" || section == "$noe") {
+      version_ = 10;
+      number_ = int32_type;
+      mesh_.format = "Gmsh 1.0 ASCII";
+      read_nodes_2(false);
+    } else if (section == "$elm") {
+      read_elements_1();
     } else if (section == "$physicalnames") {
       read_names();
     } else if (section == "$entities" && version_ >= 40) {
@@ -240,6 +247,17 @@ class GmshReader {
     add_cell(in_, mesh_, type.shape, nodes_, tag);
   }
 
+  void read_elements_1() {
+    for (int i = text_count("the number of elements"); i > 0; --i) {
+      in_.integer("an element's number");
+      const ElementType type = read_element_type();
+      const int physical = in_.tag();
+      const int entity = in_.tag();
+      in_.integer("the number of an element's nodes", static_cast<int>(type.nodes), static_cast<int>(type.nodes));
+      read_tagged_element(type, physical, entity);
+    }
+  }
+
   /// Text gives each element its type and number of tags; binary gives them to runs of elements.
   void read_elements_2() {
     ElementType type;
@@ -260,14 +278,18 @@ class GmshReader {
       const int physical = tags > 0 ? in_.tag() : 0;
       const int entity = tags > 1 ? in_.tag() : 0;
       in_.skip(tags - 2, "a tag", int32_type);
-      if (physical != 0 && !std::exchange(has_groups_, true)) {
-        drop_tags();
-      }
-      read_element(type, has_groups_ ? physical : entity);
+      read_tagged_element(type, physical, entity);
     }
   }
 
-  /// Version 2 shows that it has groups only at the first element of one. Those before it were tagged by entity.
+  void read_tagged_element(const ElementType& type, int physical, int entity) {
+    if (physical != 0 && !std::exchange(has_groups_, true)) {
+      drop_tags();
+    }
+    read_element(type, has_groups_ ? physical : entity);
+  }
+
+  /// Versions 1 and 2 show that they have groups only at the first element of one. Those before it were tagged by entity.
   void drop_tags() {
     std::ranges::fill(mesh_.tetrahedron_tags, 0);
     std::ranges::fill(mesh_.polygon_tags, 0);
@@ -299,7 +321,7 @@ class GmshReader {
 
   Scanner in_;
   RawMesh mesh_;
-  int version_ = 0;  ///< 22, 40 or 41.
+  int version_ = 0;  ///< 10, 22, 40 or 41.
   std::optional<std::endian> order_;
   NumberType size_;    ///< Of counts.
   NumberType number_;  ///< Of the numbers of nodes and elements.

@@ -5,22 +5,17 @@
 #include <filesystem>
 #include <string>
 
-#include "supple/io/file.hpp"
+#include "supple/io/file_source.hpp"
 #include "supple/io/mesh_file.hpp"
 
 namespace supple {
-namespace detail {
-
-/// `vertex_map` gives each of the file's numbers its present one, or -1.
-[[nodiscard]] Indices parse_indices(std::string bytes, const std::string& name, const Indices& vertex_map);
-
-}  // namespace detail
 
 /// Reads a list of a mesh file's vertices, counted from 0, and gives the numbers that they have after the repair.
-/// Blanks or semicolons part them, and a comma may follow each.
-[[nodiscard]] inline Indices read_indices(const std::filesystem::path& path, const MeshFile& mesh) {
-  return detail::parse_indices(detail::read_file(path), detail::name_of(path), mesh.repair.vertex_map);
-}
+///
+/// The list is text, JSON or an .npy, as docs/files.md has it. A path at which there is no file may be the name or the
+/// tag of one of the mesh's regions. A node between the corners of an element of higher order stands for the nearest
+/// corner, unless one of the two nearest is listed too.
+[[nodiscard]] Indices read_indices(const FileSource& source, const MeshFile& mesh);
 
 }  // namespace supple
 

@@ -2,6 +2,7 @@
 
 #include "supple/core/hide_macros.inc"
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -34,9 +35,17 @@ struct MeshFile {
   std::vector<Region> regions;
   RepairReport repair;                ///< With the maps between these vertices and the file's.
   std::vector<std::string> warnings;  ///< A sentence for everything that was changed or passed over.
+
+  /// Whether the tetrahedra or triangles were made from bricks, wedges or elements of higher order, which bend more
+  /// freely than they do. `halve_edges` makes up for that.
+  bool simplified = false;
+  /// By the file's numbers, the two corners nearest to each other node of an element of higher order, and -1 for the
+  /// rest. Empty if there are no such elements.
+  std::vector<std::array<int, 2>> nearest_corners = {};
 };
 
 /// The region of a file with this name, or with this tag in digits; of several, the one of the highest dimension.
+/// Case matters only between names that differ in nothing else.
 [[nodiscard]] const Region& find_region(const MeshFile& file, std::string_view name);
 
 /// The solid that a file holds. For a surface, see `read_solid`.
@@ -57,6 +66,9 @@ template <Real T>
 }
 
 namespace detail {
+
+/// The polygons as triangles. Each polygon's tag is repeated for its triangles in `tags`.
+[[nodiscard]] Simplices<3> triangulate_all(const RawMesh& raw, const Points<double, 3>& vertices, Indices& tags);
 
 /// Turns what a reader found into simplices, and repairs them.
 [[nodiscard]] MeshFile finish_mesh(RawMesh raw, const std::string& name, const RepairOptions& options);

@@ -16,16 +16,21 @@ namespace supple {
 
 SUPPLE_INLINE const Region& find_region(const MeshFile& file, std::string_view name) {
   std::string known;
+  const Region* alike = nullptr;
   for (Index i = std::ssize(file.regions) - 1; i >= 0; --i) {
     const Region& region = detail::at(file.regions, i);
     if (region.name == name || std::to_string(region.tag) == name) {
       return region;
     }
+    alike = alike == nullptr && detail::same_word(region.name, name) ? &region : alike;
     if (known.size() < 200) {
       known += (known.empty() ? "" : ", ") + (region.name.empty() ? std::to_string(region.tag) : region.name);
     }
   }
-  detail::fail(file.name, ": there is no region ", detail::excerpt(name), "; it has ", known.empty() ? "none" : known);
+  if (alike == nullptr) {
+    detail::fail(file.name, ": there is no region ", detail::excerpt(name), "; it has ", known.empty() ? "none" : known);
+  }
+  return *alike;
 }
 
 template <Real T, int Dim>
@@ -65,8 +70,7 @@ SUPPLE_FOR_SCALARS(FUNCTION, to_surface_mesh)
 
 namespace supple::detail {
 
-/// The polygons as triangles. Each polygon's tag is repeated for its triangles in `tags`.
-[[nodiscard]] inline Simplices<3> triangulate_all(const RawMesh& raw, const Points<double, 3>& vertices,
+SUPPLE_INLINE Simplices<3> triangulate_all(const RawMesh& raw, const Points<double, 3>& vertices,
                                                   Indices& tags) {
   Indices corners;
   std::span<const int> rest = raw.polygons;
@@ -149,6 +153,11 @@ SUPPLE_INLINE MeshFile finish_mesh(RawMesh raw, const std::string& name, const R
     }
   }
   file.regions = renumber_regions(raw, file.repair);
+  file.simplified = raw.curved_cells + raw.split_cells > 0;
+  file.nearest_corners = std::move(raw.nearest_corners);
+  if (raw.loose_faces > 0) {
+    file.warnings.push_back("passed over " + counted(raw.loose_faces, "face") + " of under three corners");
+  }
   if (raw.curved_cells > 0) {
     file.warnings.push_back("took the corners of " + counted(raw.curved_cells, "element") + " of higher order");
   }

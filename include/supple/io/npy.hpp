@@ -22,7 +22,7 @@
 
 #include "supple/core/types.hpp"
 #include "supple/io/binary.hpp"
-#include "supple/io/file.hpp"
+#include "supple/io/file_source.hpp"
 #include "supple/io/scanner.hpp"
 
 // Arrays are xtensor's, but the 128 bytes of header are handled here. xtensor's own xnpy.hpp writes the shape in the
@@ -147,16 +147,16 @@ template <NpyNumber T>
 
 /// Reads a NumPy array of any shape, order and plain type of number, as finite values of type `T` in C order.
 template <NpyNumber T>
-[[nodiscard]] xt::xarray<T> read_npy(const std::filesystem::path& path) {
-  return detail::parse_npy<T>(detail::read_file(path), detail::name_of(path));
+[[nodiscard]] xt::xarray<T> read_npy(const FileSource& source) {
+  return detail::parse_npy<T>(source.read(), source.name());
 }
 
 /// Reads an array of shape (rows, columns), or of shape (rows) as one column.
 template <NpyNumber T>
 [[nodiscard]] Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> read_npy_matrix(
-    const std::filesystem::path& path) {
-  const xt::xarray<T> array = read_npy<T>(path);
-  detail::require(array.dimension() == 1 || array.dimension() == 2, detail::name_of(path),
+    const FileSource& source) {
+  const xt::xarray<T> array = read_npy<T>(source);
+  detail::require(array.dimension() == 1 || array.dimension() == 2, source.name(),
                   ": expected an array of one or two dimensions, but it has ", array.dimension());
   const auto cols = static_cast<Index>(array.dimension() == 2 ? array.shape(1) : 1);
   return Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>::Map(

@@ -17,7 +17,7 @@ namespace supple {
 /// so those of types that cannot be read do no harm. Deflated ones need the CMake target supple::formats.
 class Npz {
  public:
-  explicit Npz(const std::filesystem::path& path) : Npz(detail::read_file(path), detail::name_of(path)) {}
+  explicit Npz(const FileSource& source) : Npz(source.read(), source.name()) {}
 
   Npz(std::string bytes, std::string name);
 

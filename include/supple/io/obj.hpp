@@ -1,12 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstddef>
+#include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "supple/core/types.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
 #include "supple/io/text.hpp"
@@ -32,8 +36,91 @@ namespace supple::detail {
   return same_word(word, "curv2") || std::ranges::all_of(word, [](char c) { return c == '_' || is_letter(c); });
 }
 
+/// The lines of an OBJ that bear on looks alone, in a second pass over a file whose shape has been read.
+class ObjLooksReader {
+ public:
+  ObjLooksReader(std::string_view text, const std::string& name) : in_(text, name, {.lines = true}) {}
+
+  [[nodiscard]] RawLooks read() && {
+    while (in_.begin_line()) {
+      const std::string keyword = to_lower(in_.word("a keyword"));
+      if (keyword == "v") {
+        read_colour();
+      } else if (keyword == "vt") {
+        looks_.texture_coordinates.push_back({next(), in_.has_word() ? next() : 0});
+      } else if (keyword == "vn") {
+        looks_.normals.push_back({next(), next(), next()});
+      } else if (keyword == "f") {
+        read_face();
+      }
+      const std::string rest(in_.line());
+      if (keyword == "mtllib") {
+        looks_.libraries.insert(rest);
+      } else if (keyword == "usemtl") {
+        const auto [entry, is_new] = numbers_.try_emplace(rest, static_cast<int>(numbers_.size()));
+        looks_.materials.insert(looks_.materials.end(), is_new ? 1 : 0, rest);
+        material_ = entry->second;
+      }
+    }
+    for (const auto& [place, normal] : looks_.corners) {
+      require(place < std::ssize(looks_.texture_coordinates) && normal < std::ssize(looks_.normals), in_.name(),
+              ": a face has a texture coordinate or a normal that the file lacks");
+    }
+    if (std::ranges::any_of(looks_.colours, [](const auto& colour) { return std::ranges::max(colour) > 1.5F; })) {
+      for (std::array<float, 4>& colour : looks_.colours) {  // Some programs count to 255.
+        colour = {colour[0] / 255, colour[1] / 255, colour[2] / 255, 1};
+      }
+    }
+    return std::move(looks_);
+  }
+
+ private:
+  float next() { return static_cast<float>(in_.real("a number")); }
+
+  /// It follows the coordinates, as MeshLab and Blender write it.
+  void read_colour() {
+    ++vertices_;
+    if (in_.words_in_line() >= 6) {
+      in_.skip(3, "a coordinate");
+      looks_.colours.resize(vertices_, {1, 1, 1, 1});
+      looks_.colours.back() = {next(), next(), next(), 1};
+    }
+  }
+
+  /// The entry that a corner names after its first or second slash, or -1.
+  [[nodiscard]] int entry_of(std::string_view corner, int slashes, Index defined) const {
+    for (; slashes > 0; --slashes) {
+      corner = contains(corner, "/") ? corner.substr(corner.find('/') + 1) : "";
+    }
+    int number = 0;
+    std::from_chars(corner.data() + (corner.starts_with('+') ? 1 : 0), corner.data() + corner.size(), number);
+    in_.require(number >= -defined, "the index ", number, " is out of range");
+    return number < 0 ? static_cast<int>(defined) + number : number - 1;
+  }
+
+  void read_face() {
+    const std::size_t before = looks_.corners.size();
+    while (in_.has_word()) {
+      const std::string_view corner = in_.word("a corner");
+      looks_.corners.push_back({entry_of(corner, 1, std::ssize(looks_.texture_coordinates)),
+                                entry_of(corner, 2, std::ssize(looks_.normals))});
+    }
+    if (looks_.corners.size() < before + 3) {
+      looks_.corners.resize(before);
+    } else {
+      looks_.polygon_materials.push_back(material_);
+    }
+  }
+
+  Scanner in_;
+  RawLooks looks_;
+  std::size_t vertices_ = 0;
+  std::map<std::string, int> numbers_;  ///< Of the materials.
+  int material_ = -1;
+};
+
 /// Wavefront OBJ: its vertices and faces.
-[[nodiscard]] inline RawMesh parse_obj(std::string_view text, const std::string& name) {
+[[nodiscard]] inline RawMesh parse_obj(std::string_view text, const std::string& name, bool with_looks = false) {
   Scanner in(text, name, {.lines = true});
   RawMesh mesh;
   mesh.format = "OBJ";
@@ -47,7 +134,7 @@ namespace supple::detail {
     if (same_word(keyword, "v")) {
       read_vertex(in, mesh);
     } else if (same_word(keyword, "f")) {
-      for (corners.clear(); corners.size() < 3 || in.has_word();) {
+      for (corners.clear(); corners.empty() || in.has_word();) {
         corners.push_back(read_obj_corner(in, vertex_count(mesh)));
         highest_at = corners.back() > highest ? in.position() : highest_at;
         highest = std::max(highest, corners.back());
@@ -67,6 +154,10 @@ namespace supple::detail {
   in.seek(highest_at);
   in.require(highest < vertex_count(mesh), "the index ", highest + 1, " is out of range: the file has ",
              vertex_count(mesh), " vertices");
+  if (with_looks) {
+    mesh.looks = ObjLooksReader(text, name).read();
+    require(mesh.looks.corners.size() == mesh.polygons.size(), name, ": a continued line holds a face");
+  }
   return mesh;
 }
 

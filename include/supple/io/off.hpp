@@ -34,13 +34,21 @@ namespace supple::detail {
     read_vertex(in, mesh);
   }
   std::vector<int> corners;
+  bool wrapped = false;
   for (int i = 0; i < faces; ++i) {
     in.next_line();
     corners.resize(static_cast<std::size_t>(in.integer("the number of corners", 0, max_polygon_corners)));
     for (int& corner : corners) {
+      if (!in.has_word()) {
+        wrapped = true;
+        in.next_line();
+      }
       corner = in.integer("an index", 0, vertices - 1);
     }
     add_face(in, mesh, corners);
+  }
+  if (wrapped) {
+    mesh.warnings.emplace_back("joined the lines of faces that run over several");
   }
   if (in.next_line()) {
     mesh.warnings.emplace_back("passed over the lines after the faces that the header counts");

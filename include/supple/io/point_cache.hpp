@@ -21,7 +21,7 @@ template <Real T>
 /// The vertices of a mesh at each frame: from a PC2 file, from an .npy of shape (frames, vertices, 3), or from a folder
 /// of meshes, in the natural order of their names.
 template <Real T>
-[[nodiscard]] std::vector<Points<T, 3>> read_point_cache(const std::filesystem::path& path);
+[[nodiscard]] std::vector<Points<T, 3>> read_point_cache(const FileSource& source);
 
 }  // namespace supple
 

@@ -75,17 +75,17 @@ template <Real T>
 namespace supple {
 
 template <Real T>
-SUPPLE_INLINE std::vector<Points<T, 3>> read_point_cache(const std::filesystem::path& path) {
-  if (std::error_code error; std::filesystem::is_directory(path, error)) {
-    return detail::read_mesh_series<T>(path);
+SUPPLE_INLINE std::vector<Points<T, 3>> read_point_cache(const FileSource& source) {
+  if (std::error_code error; !source.is_in_memory() && is_directory(source.path(), error)) {
+    return detail::read_mesh_series<T>(source.path());
   }
-  const std::string bytes = detail::read_file(path);
+  const std::string bytes = source.read();
   if (bytes.starts_with("POINTCACHE2")) {
-    return detail::parse_pc2<T>(bytes, detail::name_of(path));
+    return detail::parse_pc2<T>(bytes, source.name());
   }
-  detail::require(bytes.starts_with("\x93NUMPY"), detail::name_of(path), ": this is neither a PC2 file nor an .npy");
-  const xt::xarray<T> array = detail::parse_npy<T>(bytes, detail::name_of(path));
-  detail::require(array.dimension() == 3 && array.shape(2) == 3 && array.size() > 0, detail::name_of(path),
+  detail::require(bytes.starts_with("\x93NUMPY"), source.name(), ": this is neither a PC2 file nor an .npy");
+  const xt::xarray<T> array = detail::parse_npy<T>(bytes, source.name());
+  detail::require(array.dimension() == 3 && array.shape(2) == 3 && array.size() > 0, source.name(),
                   ": the array's shape must be (frames, vertices, 3), but is ", detail::shape_text(array));
   std::vector<Points<T, 3>> frames;
   for (const T* next = array.data(); frames.size() < array.shape(0); next += frames.back().size()) {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -33,6 +34,18 @@ enum class CellShape : std::uint8_t { point, line, triangle, quad, polygon, tetr
   return std::array<std::size_t, 9>{1, 2, 3, 4, 3, 4, 5, 6, 8}.at(static_cast<std::size_t>(shape));
 }
 
+/// What a reader finds of how polygons look, if it is asked to. It checks each of `corners` against the lists.
+struct RawLooks {
+  std::vector<std::array<float, 2>> texture_coordinates;  ///< (0, 0) is the image's bottom left.
+  std::vector<std::array<float, 3>> normals;
+  std::vector<std::array<int, 2>> corners;    ///< For each of `polygons`, its entries in those two lists, or -1.
+  std::vector<std::array<float, 4>> colours;  ///< Of the first so many vertices, in sRGB from 0 to 1.
+  std::vector<int> polygon_materials;         ///< Of the first so many polygons, or -1.
+  std::vector<std::string> materials;
+  bool materials_are_images = false;  ///< Otherwise they are names in the `libraries`.
+  std::set<std::string> libraries;
+};
+
 /// What a reader finds in a file, before any repair. Readers check each vertex number against the vertices.
 struct RawMesh {
   std::string format;
@@ -46,6 +59,9 @@ struct RawMesh {
   std::vector<std::string> warnings;
   int curved_cells = 0;  ///< Cells of higher order, of which the corners were taken.
   int split_cells = 0;   ///< Pyramids, wedges and hexahedra.
+  int loose_faces = 0;   ///< Faces of under three corners.
+  std::vector<std::array<int, 2>> nearest_corners;  ///< As in `MeshFile`.
+  RawLooks looks;
 };
 
 [[nodiscard]] inline int vertex_count(const RawMesh& mesh) { return static_cast<int>(mesh.coordinates.size() / 3); }
@@ -63,10 +79,12 @@ void add_to_region(RawMesh& mesh, int dimension, int tag, std::span<const int> v
 /// Adds an element, whose `nodes` begin with its corners. Points and lines only count towards their regions.
 void add_cell(const Scanner& in, RawMesh& mesh, CellShape shape, std::span<const int> nodes, int tag = 0);
 
-/// Adds a face of a surface format, where one or two corners make a point or a line.
+/// Adds a face of a surface format. One with under three corners is only counted.
 inline void add_face(const Scanner& in, RawMesh& mesh, std::span<const int> corners) {
   if (corners.size() >= 3) {
     add_cell(in, mesh, CellShape::polygon, corners);
+  } else {
+    ++mesh.loose_faces;
   }
 }
 

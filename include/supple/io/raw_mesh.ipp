@@ -46,6 +46,24 @@ inline void split_cell(RawMesh& mesh, CellShape shape, std::span<const int> corn
   ++mesh.split_cells;
 }
 
+/// Notes the two corners of an element that are nearest to each of its other `nodes`.
+inline void note_nearest_corners(RawMesh& mesh, std::span<const int> corners, std::span<const int> nodes) {
+  mesh.nearest_corners.resize(mesh.coordinates.size() / 3, {-1, -1});
+  for (const int node : nodes) {
+    const auto distance = [&](int corner) {
+      const auto offset = [&](std::size_t k) {
+        return mesh.coordinates[3 * static_cast<std::size_t>(corner) + k] -
+               mesh.coordinates[3 * static_cast<std::size_t>(node) + k];
+      };
+      return offset(0) * offset(0) + offset(1) * offset(1) + offset(2) * offset(2);
+    };
+    if (std::array<int, 2>& nearest = mesh.nearest_corners[static_cast<std::size_t>(node)]; nearest[0] < 0) {
+      std::partial_sort_copy(corners.begin(), corners.end(), nearest.begin(), nearest.end(),
+                             [&](int a, int b) { return distance(a) < distance(b); });
+    }
+  }
+}
+
 SUPPLE_INLINE void add_cell(const Scanner& in, RawMesh& mesh, CellShape shape, std::span<const int> nodes, int tag) {
   in.require(nodes.size() >= corner_count(shape), "an element has ", nodes.size(), " vertices, but needs ",
              corner_count(shape));
@@ -54,7 +72,10 @@ SUPPLE_INLINE void add_cell(const Scanner& in, RawMesh& mesh, CellShape shape, s
   in.require(mesh.tetrahedron_tags.size() + mesh.polygons.size() / 3 < max_count,
              "there are more cells than the limit of ", max_count);
   const std::span<const int> corners = shape == CellShape::polygon ? nodes : nodes.first(corner_count(shape));
-  mesh.curved_cells += corners.size() < nodes.size() && dimension_of(shape) >= 2 ? 1 : 0;
+  if (corners.size() < nodes.size() && dimension_of(shape) >= 2) {
+    ++mesh.curved_cells;
+    note_nearest_corners(mesh, corners, nodes.subspan(corners.size()));
+  }
   add_to_region(mesh, dimension_of(shape), tag, corners);
   if (dimension_of(shape) == 2) {
     mesh.polygons.insert(mesh.polygons.end(), corners.begin(), corners.end());

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "supple/geometry/repair_rig.hpp"
+#include "supple/io/file_source.hpp"
 
 namespace supple {
 
@@ -22,24 +23,24 @@ struct RigFile {
 
 namespace detail {
 
-[[nodiscard]] RigFile<double> parse_rig(std::string_view bytes, const std::filesystem::path& path,
+[[nodiscard]] RigFile<double> parse_rig(std::string_view bytes, const FileSource& source,
                                         const RepairOptions& options);
 
 }  // namespace detail
 
 /// Reads the scene of a glTF or GLB file as one rig: its skins, morph targets and animations.
 template <Real T>
-[[nodiscard]] RigFile<T> read_rig_file(const std::filesystem::path& path, const RepairOptions& options = {});
+[[nodiscard]] RigFile<T> read_rig_file(const FileSource& source, const RepairOptions& options = {});
 
 /// Reads a skinned character, with its seams welded and its weights normalised.
 template <Real T>
-[[nodiscard]] Rig<T> read_rig(const std::filesystem::path& path);
+[[nodiscard]] Rig<T> read_rig(const FileSource& source);
 
 /// Whether a file is a BVH motion, by its content. Only its beginning is read.
-[[nodiscard]] bool is_bvh(const std::filesystem::path& path);
+[[nodiscard]] bool is_bvh(const FileSource& source);
 
 /// Reads a BVH file, or the first animation of a glTF file. `retarget` puts it on another skeleton.
-[[nodiscard]] Clip read_clip(const std::filesystem::path& path);
+[[nodiscard]] Clip read_clip(const FileSource& source);
 
 }  // namespace supple
 

@@ -12,6 +12,7 @@
 
 #include "supple/core/hash.hpp"
 #include "supple/io/archive.hpp"
+#include "supple/io/file_source.hpp"
 
 /// The safetensors format: the length of a JSON header in eight bytes, that header, and then the arrays, little-endian
 /// and with no gaps. F32, F64 and I32 are supported.
@@ -28,7 +29,7 @@ namespace detail {
 /// Atomically: if it fails, an earlier file of that name stays whole.
 void write_safetensors(const std::filesystem::path& path, const Archive& archive);
 
-[[nodiscard]] Archive read_safetensors(const std::filesystem::path& path);
+[[nodiscard]] Archive read_safetensors(const FileSource& source);
 
 }  // namespace supple
 

@@ -162,12 +162,12 @@ SUPPLE_INLINE void write_safetensors(const std::filesystem::path& path, const Ar
   detail::write_file(path, detail::encode_safetensors(archive));
 }
 
-SUPPLE_INLINE Archive read_safetensors(const std::filesystem::path& path) {
-  const std::string bytes = detail::read_file(path);
+SUPPLE_INLINE Archive read_safetensors(const FileSource& source) {
+  const std::string bytes = source.read();
   try {
     return detail::decode_safetensors(bytes);
   } catch (const Error& error) {
-    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
+    detail::fail(source.name(), ": ", detail::printable(error.what()));
   }
 }
 

@@ -19,12 +19,12 @@ template <Real T>
 /// Reads a body from an .npz in SMPL's layout: `v_template`, `f`, `weights`, `kintree_table`, a dense `J_regressor`,
 /// `shapedirs`, and `posedirs` if there are any.
 template <Real T>
-[[nodiscard]] ParametricBody<T> read_smpl(const std::filesystem::path& path) {
-  return detail::parse_smpl<T>(Npz(path));
+[[nodiscard]] ParametricBody<T> read_smpl(const FileSource& source) {
+  return detail::parse_smpl<T>(Npz(source));
 }
 
 /// Reads an .npy with a row for each frame, as `smpl_posture` takes it.
-[[nodiscard]] Take read_smpl_poses(const std::filesystem::path& path, const Skeleton& skeleton,
+[[nodiscard]] Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton,
                                    double frames_per_second = 60);
 
 }  // namespace supple

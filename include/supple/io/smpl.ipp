@@ -77,16 +77,16 @@ SUPPLE_FOR_SCALARS(FUNCTION, parse_smpl)
 
 namespace supple {
 
-SUPPLE_INLINE Take read_smpl_poses(const std::filesystem::path& path, const Skeleton& skeleton,
+SUPPLE_INLINE Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton,
                                    double frames_per_second) {
-  const RowMatrix<double> rows = read_npy_matrix<double>(path);
+  const RowMatrix<double> rows = read_npy_matrix<double>(source);
   Take take{{}, frames_per_second};
   try {
     for (Index frame = 0; frame < rows.rows(); ++frame) {
       take.postures.push_back(smpl_posture(skeleton, {rows.row(frame).data(), static_cast<std::size_t>(rows.cols())}));
     }
   } catch (const Error& error) {
-    detail::fail(detail::name_of(path), ": ", error.what());
+    detail::fail(source.name(), ": ", error.what());
   }
   return take;
 }

@@ -23,8 +23,8 @@ template <Real T, int Dim = 3>
 
 /// Turns any mesh file into a solid.
 template <Real T, int Dim = 3>
-[[nodiscard]] Solid<T, Dim> read_solid(const std::filesystem::path& path, const MeshingOptions& options = {}) {
-  return to_solid<T, Dim>(read_mesh(path), options);
+[[nodiscard]] Solid<T, Dim> read_solid(const FileSource& source, const MeshingOptions& options = {}) {
+  return to_solid<T, Dim>(read_mesh(source), options);
 }
 
 }  // namespace supple

@@ -70,7 +70,11 @@ inline constexpr std::size_t stl_triangle_size = 50;
   PointWelder welder(0);
   std::vector<int> corners;
   do {
-    in.expect("solid");
+    if (const std::string_view first = in.peek(); first.size() > 5 && same_word(first.substr(0, 5), "solid")) {
+      mesh.warnings.assign(1, "passed over a missing blank after \"solid\"");
+    } else {
+      in.expect("solid");
+    }
     in.line();
     while (in.accept("facet")) {
       for (int words = 0; !same_word(in.word("a normal"), "outer"); ++words) {
@@ -84,7 +88,7 @@ inline constexpr std::size_t stl_triangle_size = 50;
       add_cell(in, mesh, CellShape::polygon, corners);
       in.expect("endfacet");
     }
-    if (!in.accept("end") || !in.accept("solid")) {
+    if (!same_word(in.peek().substr(0, 8), "endsolid") && (!in.accept("end") || !in.accept("solid"))) {
       in.expect("endsolid");
     }
     in.line();

@@ -2,16 +2,14 @@
 
 #include <array>
 #include <cstddef>
-#include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <vector>
 
-#include "supple/io/file.hpp"
+#include "supple/io/file_source.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
-#include "supple/io/side_file.hpp"
 
 namespace supple::detail {
 
@@ -65,19 +63,23 @@ inline void read_tetgen_elements(Scanner& in, RawMesh& mesh, const Numbering& nu
   return mesh;
 }
 
-/// Reads the pair of which `path`, whose content is `text`, is either one.
-[[nodiscard]] inline RawMesh read_tetgen(std::string_view text, const std::filesystem::path& path) {
-  const bool has_nodes = extension_of(path) == ".node";
-  std::filesystem::path other = path;
-  std::error_code ignored;
-  if (!exists(other.replace_extension(has_nodes ? ".ELE" : ".NODE"), ignored)) {
-    other.replace_extension(has_nodes ? ".ele" : ".node");
+/// Reads the pair of which `source`, whose content is `text`, is either one.
+[[nodiscard]] inline RawMesh read_tetgen(std::string_view text, const FileSource& source) {
+  const bool has_nodes = extension_of(source.path()) == ".node";
+  const std::string upper = name_of(source.path().stem()) + (has_nodes ? ".ELE" : ".NODE");
+  const std::string lower = name_of(source.path().stem()) + (has_nodes ? ".ele" : ".node");
+  std::optional<FileSource> other;
+  try {
+    other = source.find_side_file(upper);
+    other = other ? other : source.find_side_file(lower);
+  } catch (const Error&) {
+    fail(source.name(), ": ", printable(lower), " is a link that leads out of the mesh's folder");
   }
-  require(exists(other, ignored), name_of(path), ": TetGen's files come in pairs, but there is no ", name_of(other));
-  require(is_side_file(other, path), name_of(other), ": this is a link that leads out of the mesh's folder");
-  const std::string other_text = decode_text(read_file(other));
-  return has_nodes ? parse_tetgen(text, name_of(path), other_text, name_of(other))
-                   : parse_tetgen(other_text, name_of(other), text, name_of(path));
+  require(other.has_value(), source.name(), ": TetGen's files come in pairs, but there is no ",
+          name_of(source.path().parent_path() / path_named(lower)));
+  const std::string other_text = decode_text(other->read());
+  return has_nodes ? parse_tetgen(text, source.name(), other_text, other->name())
+                   : parse_tetgen(other_text, other->name(), text, source.name());
 }
 
 }  // namespace supple::detail

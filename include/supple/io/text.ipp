@@ -53,6 +53,16 @@ SUPPLE_INLINE std::string printable(std::string_view text) {
 
 SUPPLE_INLINE std::string excerpt(std::string_view text) {
   constexpr std::size_t most = 60;
+  std::size_t strays = 0;  // Latin-1 has a few bytes that are not UTF-8, but no long runs of them and no control codes.
+  for (std::string_view rest = text.substr(0, most); !rest.empty();) {
+    const std::size_t length = utf8_length(text.substr(std::min(most, text.size()) - rest.size()));
+    const auto byte = static_cast<unsigned char>(rest.front());
+    strays = length == 0 ? strays + 1 : 0;
+    if (strays > 2 || byte < '\t' || (byte > '\r' && byte < ' ') || (length < 2 && byte >= 0x7F && byte < 0xA0)) {
+      return "(binary data)";
+    }
+    rest.remove_prefix(std::clamp<std::size_t>(length, 1, rest.size()));
+  }
   return '"' + printable(text.substr(0, most)) + (text.size() > most ? "...\"" : "\"");
 }
 

@@ -2,99 +2,25 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <deque>
-#include <filesystem>
 #include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <utility>
 #include <vector>
 
-#include "supple/io/file.hpp"
+#include "supple/io/included_lines.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/io/scanner.hpp"
-#include "supple/io/side_file.hpp"
 
 namespace supple::detail {
-
-/// The lines of a Vega file, with those of each file that it includes in place of the *INCLUDE.
-class VegaLines {
- public:
-  VegaLines(std::string_view text, std::filesystem::path path) : root_(std::move(path)) {
-    std::error_code ignored;
-    open_.push_back({Scanner(text, name_of(root_), syntax), root_, weakly_canonical(root_, ignored)});
-  }
-
-  /// The file that the present line is in.
-  [[nodiscard]] Scanner& in() { return open_.back().scanner; }
-
-  /// Moves to the next line that has content, unless it is at the start of one. False at the end.
-  bool begin_line() {
-    while (true) {
-      if (!in().begin_line()) {
-        if (open_.size() == 1) {
-          return false;
-        }
-        open_.pop_back();
-      } else if (in().accept("*INCLUDE")) {
-        include(in().line());
-      } else {
-        return true;
-      }
-    }
-  }
-
-  /// Leaves the present line, and returns the file at the start of the next.
-  Scanner& next_line() {
-    in().line();
-    begin_line();
-    return in();
-  }
-
- private:
-  static constexpr Syntax syntax{.lines = true, .commas = true};
-  static constexpr int max_inclusions = 16;  ///< Of one file, so that nesting cannot multiply the work.
-
-  struct OpenFile {
-    Scanner scanner;
-    std::filesystem::path path;
-    std::filesystem::path identity;
-  };
-
-  void include(std::string_view line) {
-    const std::string_view name = trim(trim(line.substr(0, line.find(" #"))), "\"");
-    std::filesystem::path path;
-    try {
-      path = find_side_file(name, open_.back().path, root_);
-    } catch (const Error& error) {
-      in().fail(error.what());
-    }
-    std::error_code ignored;
-    std::filesystem::path identity = weakly_canonical(path, ignored);
-    for (const OpenFile& file : open_) {
-      in().require(file.identity != identity, "the inclusion of ", excerpt(name), " makes a loop");
-    }
-    auto& [text, inclusions] = texts_[identity];
-    in().require(++inclusions <= max_inclusions, excerpt(name), " is included over ", max_inclusions, " times");
-    if (inclusions == 1) {
-      text = decode_text(read_file(path));
-    }
-    open_.push_back({Scanner(text, name_of(path), syntax), path, std::move(identity)});
-  }
-
-  std::filesystem::path root_;
-  std::deque<OpenFile> open_;
-  std::map<std::filesystem::path, std::pair<std::string, int>> texts_;
-};
 
 /// Vega FEM's .veg. Its sets are regions, tagged 1, 2, ... in their order. A cell carries the tag of the last set that
 /// a *REGION gives a material, or else of the first set that holds it.
 class VegaReader {
  public:
-  VegaReader(std::string_view text, const std::filesystem::path& path) : lines_(text, path) {}
+  VegaReader(std::string_view text, const FileSource& source) : lines_(text, source, &include) {}
 
   [[nodiscard]] RawMesh read() && {
     mesh_.format = "Vega";
@@ -119,6 +45,15 @@ class VegaReader {
   }
 
  private:
+  static bool include(IncludedLines& lines) {
+    if (!lines.in().accept("*INCLUDE")) {
+      return false;
+    }
+    const std::string_view line = lines.in().line();
+    lines.include(trim(trim(line.substr(0, line.find(" #"))), "\""));
+    return true;
+  }
+
   struct Set {
     int tag = 0;
     std::vector<int> elements = {};
@@ -220,7 +155,7 @@ class VegaReader {
 
   static constexpr std::string_view whole_mesh = "allElements";
 
-  VegaLines lines_;
+  IncludedLines lines_;
   RawMesh mesh_;
   Numbering vertices_{"vertex"};
   Numbering elements_{"element"};
@@ -230,8 +165,8 @@ class VegaReader {
   int region_count_ = 0;
 };
 
-[[nodiscard]] inline RawMesh parse_vega(std::string_view text, const std::filesystem::path& path) {
-  return VegaReader(text, path).read();
+[[nodiscard]] inline RawMesh parse_vega(std::string_view text, const FileSource& source) {
+  return VegaReader(text, source).read();
 }
 
 }  // namespace supple::detail

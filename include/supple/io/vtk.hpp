@@ -37,7 +37,9 @@ class VtkReader {
  private:
   void read_header() {
     in_.begin_line();
-    in_.line();
+    if (!to_lower(in_.line()).starts_with("# vtk datafile")) {
+      mesh_.warnings.emplace_back("passed over the spacing of the first line, which should begin \"# vtk DataFile\"");
+    }
     // The title may be any line, an empty one too.
     if (const std::string_view title = in_.line(); title.empty() && !is_encoding(in_.peek())) {
       in_.line();
@@ -66,6 +68,7 @@ class VtkReader {
     if (keyword == "points") {
       const int count = in_.count("the number of points");
       const NumberType type = in_.number_type();
+      components_ = 3;
       read_data(count, [&] { read_vertex(in_, mesh_, 3, type); });
     } else if (keyword == "cells") {
       read_cells();
@@ -148,6 +151,7 @@ class VtkReader {
       });
       return;
     }
+    components_ = 1;
     NumberType type = in_.number_type();
     int offset = -1;
     read_data(count, [&] {
@@ -165,17 +169,21 @@ class VtkReader {
     read_data(size, [&] { read_node(type); });
   }
 
-  /// It ends at an empty line.
+  /// It ends at an empty line, unless that stands for a component that has no name.
   void skip_metadata() {
     in_.line();
-    while (!in_.line().empty()) {
+    for (std::string_view line = in_.line(); !line.empty(); line = in_.line()) {
+      for (std::int64_t k = 0; same_word(line, "COMPONENT_NAMES") && k < components_ && !in_.rest().empty(); ++k) {
+        in_.line();
+      }
     }
   }
 
   void read_array(std::string_view name, std::int64_t components, int tuples, NumberType type) {
-    if (in_cell_data_ && cells_.tags.empty() && components == 1 && std::cmp_equal(tuples, cells_.ends.size()) &&
-        names_region_tags(name)) {
-      read_data(1, [&] { read_vtk_tags(in_, cells_, tuples, type); });
+    components_ = components;
+    if (const int rank = rank_as_tags(name);
+        in_cell_data_ && rank > cells_.tag_rank && components == 1 && std::cmp_equal(tuples, cells_.ends.size())) {
+      read_data(1, [&] { read_vtk_tags(in_, cells_, tuples, type, rank); });
     } else {
       read_data(components * tuples, [&] { in_.number("a value", type); });
     }
@@ -222,6 +230,7 @@ class VtkReader {
       }
       const int components = in_.integer("the number of components", 0, max_count);
       const int tuples = in_.integer("the number of tuples", 0, max_count);
+      components_ = components;
       if (skip_strings_or_bits(std::int64_t{components} * tuples)) {
         continue;
       }
@@ -282,6 +291,7 @@ class VtkReader {
   bool polygonal_ = false;
   std::optional<int> tuples_;  ///< Of each array, once point or cell data has begun.
   bool in_cell_data_ = false;
+  std::int64_t components_ = 0;  ///< Of the last array.
 };
 
 [[nodiscard]] inline RawMesh parse_vtk(std::string_view bytes, const std::string& name) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,26 +35,37 @@ struct VtkCells {
   std::vector<int> ends;   ///< Where each cell's nodes end. Ascending.
   std::vector<int> types;
   std::vector<int> tags;  ///< Or empty.
+  int tag_rank = 0;       ///< Of the name of the array that they came from.
 };
 
-/// Whether an array of cell data has one of the names under which programs keep region tags.
-[[nodiscard]] inline bool names_region_tags(std::string_view name) {
+/// How surely an array of cell data holds region tags, by the names under which programs keep those. 0 is not at all.
+[[nodiscard]] inline int rank_as_tags(std::string_view name) {
   const std::string lower = to_lower(name);
-  constexpr std::array<std::string_view, 9> parts{"region",    "physical", ":ref",   "material", "mat_id",
-                                                  "entityids", "label",    "domain", "attribute"};
-  return lower.starts_with("tag") || lower.ends_with("tags") ||
-         std::ranges::any_of(parts, [&](std::string_view part) { return contains(lower, part); });
+  const auto has = [&](std::initializer_list<std::string_view> parts) {
+    return std::ranges::any_of(parts, [&](std::string_view part) { return contains(lower, part); });
+  };
+  if (has({"density", "modulus", "young", "poisson", "stiffness", "thickness", "volume_fraction", "temperature"})) {
+    return 0;  // A property, whose values may well be whole.
+  }
+  if (has({"region", "physical", ":ref", "mat_id", "materialid", "material_id", "entityids"})) {
+    return lower == "region" ? 3 : 2;
+  }
+  return lower.starts_with("tag") || lower.ends_with("tags") || has({"material", "label", "domain", "attribute"}) ? 1 : 0;
 }
 
-/// Reads an array as the tags, unless it has a fraction in it.
-inline void read_vtk_tags(Scanner& in, VtkCells& cells, int count, NumberType type) {
+/// Reads an array, and takes it for the tags unless it has a fraction in it.
+inline void read_vtk_tags(Scanner& in, VtkCells& cells, int count, NumberType type, int rank) {
+  std::vector<int> tags;
   bool whole = true;
   for (int i = 0; i < count; ++i) {
     const double value = in.number("a tag", type);
-    cells.tags.push_back(whole_tag(value));
-    whole = whole && cells.tags.back() == value;
+    tags.push_back(whole_tag(value));
+    whole = whole && tags.back() == value;
   }
-  cells.tags.resize(whole ? cells.tags.size() : 0);
+  if (whole) {
+    cells.tags = std::move(tags);
+    cells.tag_rank = rank;
+  }
 }
 
 [[nodiscard]] inline CellShape vtk_shape(const Scanner& in, int type) {

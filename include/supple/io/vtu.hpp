@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,14 +23,14 @@
 
 namespace supple::detail {
 
-/// VTK's XML unstructured grid. Its arrays may be text, base64 or appended, and compressed or not.
+/// VTK's XML unstructured grids and polygonal data. Their arrays may be text, base64 or appended, and compressed or not.
 class VtuReader {
  public:
   VtuReader(std::string_view bytes, const std::string& name) : bytes_(bytes), in_(bytes, name) {}
 
   [[nodiscard]] RawMesh read() && {
-    mesh_.format = "VTU";
     read_root();
+    mesh_.format = polygonal_ ? "VTP" : "VTU";
     for (const Piece& piece : find_pieces()) {
       read_piece(piece);
     }
@@ -35,12 +38,16 @@ class VtuReader {
   }
 
  private:
-  struct Piece {
-    XmlTag tag;
-    std::optional<XmlTag> points = {};
+  struct CellArrays {
     std::optional<XmlTag> nodes = {};
     std::optional<XmlTag> ends = {};
     std::optional<XmlTag> types = {};
+  };
+
+  struct Piece {
+    XmlTag tag;
+    std::optional<XmlTag> points = {};
+    std::map<std::string_view, CellArrays> cells = {};  ///< By section.
     std::vector<XmlTag> tags = {};  ///< Cell data that may be region tags.
   };
 
@@ -50,7 +57,9 @@ class VtuReader {
     const XmlTag root = next_xml_tag(in_).value_or(XmlTag{});
     in_.require(root.name == "VTKFile", "this is XML, but its root is ", excerpt(root.name), ", not VTKFile");
     const std::string_view type = xml_attribute(root, "type");
-    in_.require(type == "UnstructuredGrid", "the file's type is ", excerpt(type), ", not UnstructuredGrid");
+    polygonal_ = type == "PolyData";
+    in_.require(polygonal_ || type == "UnstructuredGrid", "the file's type is ", excerpt(type),
+                ", not UnstructuredGrid or PolyData: apply ParaView's filter Tetrahedralize, and save that as one .vtu");
     order_ = xml_attribute(root, "byte_order") == "BigEndian" ? std::endian::big : std::endian::little;
     header_type_ = {NumberType::natural, xml_attribute(root, "header_type").ends_with("64") ? 8U : 4U};
     compressor_ = xml_attribute(root, "compressor");
@@ -62,11 +71,12 @@ class VtuReader {
     const std::string_view name = xml_attribute(array, "Name");
     if (section == "Points") {
       piece.points = array;
-    } else if (section == "Cells") {
-      piece.nodes = name == "connectivity" ? array : piece.nodes;
-      piece.ends = name == "offsets" ? array : piece.ends;
-      piece.types = name == "types" ? array : piece.types;
-    } else if (section == "CellData" && names_region_tags(name) &&
+    } else if (!section.ends_with("Data")) {
+      CellArrays& cells = piece.cells[section];
+      cells.nodes = name == "connectivity" ? array : cells.nodes;
+      cells.ends = name == "offsets" ? array : cells.ends;
+      cells.types = name == "types" ? array : cells.types;
+    } else if (section == "CellData" && rank_as_tags(name) > 0 &&
                xml_attribute(array, "NumberOfComponents", "1") == "1" &&
                number_type_named(xml_attribute(array, "type"))) {
       piece.tags.push_back(array);
@@ -75,6 +85,8 @@ class VtuReader {
 
   /// Walks the tags as far as the appended data, which comes last.
   std::vector<Piece> find_pieces() {
+    constexpr std::array<std::string_view, 9> sections{"Points", "Cells",    "Verts",     "Lines",    "Polys",
+                                                       "Strips", "CellData", "PointData", "FieldData"};
     std::vector<Piece> pieces;
     std::string_view section;
     while (const std::optional<XmlTag> tag = next_xml_tag(in_)) {
@@ -91,8 +103,7 @@ class VtuReader {
         pieces.push_back({*tag});
       } else if (tag->name == "DataArray" && !pieces.empty()) {
         note_array(pieces.back(), section, *tag);
-      } else if (tag->name == "Points" || tag->name == "Cells" || tag->name == "CellData" || tag->name == "PointData" ||
-                 tag->name == "FieldData") {
+      } else if (std::ranges::count(sections, tag->name) > 0) {
         section = tag->name;
       }
     }
@@ -173,45 +184,72 @@ class VtuReader {
     }
   }
 
-  void read_piece(const Piece& piece) {
-    const int first = vertex_count(mesh_);
-    const std::size_t points = number_attribute(piece.tag, "NumberOfPoints", max_count, "");
-    const std::size_t count = number_attribute(piece.tag, "NumberOfCells", max_count, "");
+  /// Appends the cells of one section, which all have this `type`, or else an array of types.
+  void read_cells(const Piece& piece, std::string_view section, int type, int first, VtkCells& cells) {
+    const std::size_t count = number_attribute(piece.tag, "NumberOf" + std::string(section), max_count, type == 0 ? "" : "0");
     if (count == 0) {
       return;
     }
-    in_.require(piece.points && piece.nodes && piece.ends && piece.types,
+    const CellArrays arrays = piece.cells.contains(section) ? piece.cells.at(section) : CellArrays{};
+    in_.require(piece.points && arrays.nodes && arrays.ends && (arrays.types || type != 0),
                 "a piece needs arrays of points, connectivity, offsets and types");
-    const std::size_t dimension = number_attribute(*piece.points, "NumberOfComponents", 3, "3");
-    in_.require(dimension >= 2, "points must have 2 or 3 components");
-    read_array(*piece.points, points * dimension, [&](Scanner& values, NumberType type) {
-      for (std::size_t i = 0; i < points; ++i) {
-        read_vertex(values, mesh_, static_cast<int>(dimension), type);
-      }
-    });
-
-    VtkCells cells;
+    const auto before = static_cast<int>(cells.nodes.size());
+    const std::size_t total = cells.ends.size() + count;
     int end = 0;
-    read_array(*piece.ends, count, [&](Scanner& values, NumberType type) {
-      while (cells.ends.size() < count) {
-        cells.ends.push_back(end = values.integer("an offset", end, 4 * max_count, type));
+    read_array(*arrays.ends, count, [&](Scanner& values, NumberType number) {
+      while (cells.ends.size() < total) {
+        end = values.integer("an offset", end, 4 * max_count - before, number);
+        cells.ends.push_back(before + end);
       }
     });
-    read_array(*piece.nodes, static_cast<std::size_t>(end), [&](Scanner& values, NumberType type) {
+    read_array(*arrays.nodes, static_cast<std::size_t>(end), [&](Scanner& values, NumberType number) {
       for (int i = 0; i < end; ++i) {
-        cells.nodes.push_back(first + values.integer("an index", 0, static_cast<int>(points) - 1, type));
+        cells.nodes.push_back(first + values.integer("an index", 0, vertex_count(mesh_) - first - 1, number));
       }
     });
-    for (auto array = piece.tags.begin(); array != piece.tags.end() && cells.tags.empty(); ++array) {
-      read_array(*array, count, [&](Scanner& values, NumberType type) {
-        read_vtk_tags(values, cells, static_cast<int>(count), type);
+    if (type != 0) {
+      cells.types.resize(total, type);
+      return;
+    }
+    read_array(*arrays.types, count, [&](Scanner& values, NumberType number) {
+      while (cells.types.size() < total) {
+        cells.types.push_back(values.integer("a cell type", 0, 255, number));
+      }
+    });
+  }
+
+  void read_piece(const Piece& piece) {
+    const int first = vertex_count(mesh_);
+    const std::size_t points = number_attribute(piece.tag, "NumberOfPoints", max_count, "");
+    if (!polygonal_ && number_attribute(piece.tag, "NumberOfCells", max_count, "") == 0) {
+      return;
+    }
+    if (piece.points) {
+      const std::size_t dimension = number_attribute(*piece.points, "NumberOfComponents", 3, "3");
+      in_.require(dimension >= 2, "points must have 2 or 3 components");
+      read_array(*piece.points, points * dimension, [&](Scanner& values, NumberType type) {
+        for (std::size_t i = 0; i < points; ++i) {
+          read_vertex(values, mesh_, static_cast<int>(dimension), type);
+        }
       });
     }
-    read_array(*piece.types, count, [&](Scanner& values, NumberType type) {
-      while (cells.types.size() < count) {
-        cells.types.push_back(values.integer("a cell type", 0, 255, type));
+
+    VtkCells cells;
+    if (polygonal_) {  // In the order that cell data has.
+      read_cells(piece, "Verts", vtk_poly_vertex, first, cells);
+      read_cells(piece, "Lines", vtk_poly_line, first, cells);
+      read_cells(piece, "Polys", vtk_polygon, first, cells);
+      read_cells(piece, "Strips", vtk_strip, first, cells);
+    } else {
+      read_cells(piece, "Cells", 0, first, cells);
+    }
+    for (const XmlTag& array : piece.tags) {
+      if (const int rank = rank_as_tags(xml_attribute(array, "Name")); rank > cells.tag_rank && !cells.ends.empty()) {
+        read_array(array, cells.ends.size(), [&](Scanner& values, NumberType type) {
+          read_vtk_tags(values, cells, static_cast<int>(cells.ends.size()), type, rank);
+        });
       }
-    });
+    }
     add_vtk_cells(in_, mesh_, std::move(cells));
   }
 
@@ -221,6 +259,7 @@ class VtuReader {
   std::string_view bytes_;
   Scanner in_;
   RawMesh mesh_;
+  bool polygonal_ = false;
   std::endian order_ = std::endian::little;
   NumberType header_type_;
   std::string_view compressor_;

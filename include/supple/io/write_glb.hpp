@@ -5,11 +5,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "supple/io/appearance.hpp"
 #include "supple/io/write.hpp"
+#include "supple/rig/rig.hpp"
 
 namespace supple {
 
@@ -24,6 +28,18 @@ struct AnimatedMesh {
   SurfaceMesh<T> mesh;
   std::vector<Points<T, 3>> frames;  ///< The vertices at each frame, or none.
   std::vector<Pose<T, 3>> poses;     ///< Its pose at each frame, or none.
+
+  /// What is written in place of `mesh`, which carries it: its author's vertices, textures and materials.
+  std::shared_ptr<const Appearance> appearance;
+
+  /// A rig with the vertices of `mesh`, and its posture at each frame. They are written as a skin, and morph targets
+  /// hold only what `frames` adds to that.
+  std::optional<Rig<T>> rig;
+  std::vector<Posture> postures;
+
+  /// How far a vertex may be from its place in `frames`, as a share of the mesh's diagonal. More makes a smaller file:
+  /// a skin or a rigid motion, and a few morph targets. At 0 and without a rig, each frame is a morph target.
+  double tolerance = 0;
 };
 
 /// Writes binary glTF with one animation, for Blender and for game engines. It needs no compiled library.

@@ -1,13 +1,18 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
 #include <filesystem>
-#include <span>
+#include <map>
+#include <optional>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
-#include "supple/io/binary.hpp"
+#include "supple/io/glb_file.hpp"
+#include "supple/io/glb_motion.hpp"
 #include "supple/io/write_glb.hpp"
 
 namespace supple {
@@ -23,132 +28,232 @@ SUPPLE_FOR_SCALARS(STRUCT, AnimatedMesh)
 
 namespace supple::detail {
 
-/// Puts a GLB file together: JSON that describes accessors, and one buffer that holds them.
-class GlbWriter {
+/// Adds one object to a GLB file: its mesh, its skin if it has one, and their motion.
+class GlbObject {
  public:
-  GlbWriter(std::filesystem::path path, double frames_per_second)
-      : path_(std::move(path)), frames_per_second_(frames_per_second) {
-    require_positive(frames_per_second, "the number of frames a second");
-  }
-
   template <Real T>
-  void add(const AnimatedMesh<T>& object) {
-    const SurfaceMesh<float> rest{writable_points<float>(path_, object.mesh.vertices), object.mesh.faces};
-    require_writable(path_, rest.faces.rows() > 0, excerpt(object.name), " has no faces");
-    require_writable_cells(path_, rest.faces, rest.vertices.rows());
-    const Points<float, 3> normals = unit_normals(rest);
-    Json primitive{{"attributes", {{"POSITION", add_points(rest.vertices)}, {"NORMAL", add_points(normals)}}},
-                   {"indices", add_accessor(entries_of(rest.faces), "SCALAR", 1, element_array)}};
+  GlbObject(GlbFile& file, const AnimatedMesh<T>& object)
+      : file_(&file), name_(printable(object.name)), own_(object.appearance.get()), postures_(object.postures), tolerance_(object.tolerance) {
+    const std::filesystem::path& path = file.path();
+    const SurfaceMesh<float> surface{writable_points<float>(path, object.mesh.vertices), object.mesh.faces};
+    require_writable(path, surface.faces.rows() > 0, excerpt(name_), " has no faces");
+    require_writable_cells(path, surface.faces, surface.vertices.rows());
+    require_writable(path, tolerance_ >= 0, "the tolerance of ", excerpt(name_), " is negative, or not a number");
+    plain_ = plain_appearance(surface.cast<double>());
+    require_writable(path, !looks().parts.empty(), "the appearance of ", excerpt(name_), " has no parts");
+    if (object.rig) {
+      rig_ = object.rig->template cast<double>();
+      require_writable(path, !postures_.empty() && (object.frames.empty() || object.frames.size() == postures_.size()),
+                       excerpt(name_), " has ", postures_.size(), " postures for ", object.frames.size(), " frames");
+      require_writable(path, rig_->weights.rows() == rig_->vertices.rows() && rig_->weights.cols() == rig_->skeleton.size() &&
+                                 rig_->skeleton.size() <= 0xFFFF,
+                       "the rig of ", excerpt(name_), " needs a weight for each vertex and joint, and under 65,536 joints");
+    }
+    rest_ = shown(rig_ ? rig_->vertices : plain_.mesh.vertices);
     for (const Points<T, 3>& frame : object.frames) {
-      require_writable(path_, frame.rows() == rest.vertices.rows(), "a frame of ", excerpt(object.name), " has ",
-                       frame.rows(), " vertices and its mesh ", rest.vertices.rows());
-      const SurfaceMesh<float> moved{writable_points<float>(path_, frame), rest.faces};
-      primitive["targets"].push_back({{"POSITION", add_points(moved.vertices - rest.vertices)},
-                                      {"NORMAL", add_points(unit_normals(moved) - normals)}});
+      frames_.push_back(shown(frame.template cast<double>()));
     }
-    const std::size_t node = json_["nodes"].size();
-    json_["meshes"].push_back({{"name", printable(object.name)}, {"primitives", Json::array({std::move(primitive)})}});
-    json_["nodes"].push_back({{"name", printable(object.name)}, {"mesh", node}});
-    json_["scenes"][0]["nodes"].push_back(node);
-
-    // Each frame is a morph target, at full weight at its own time alone.
-    const auto count = std::ssize(object.frames);
-    add_channel(node, "weights", count, entries_of(Matrix<float>(Matrix<float>::Identity(count, count))));
-    std::vector<float> translations;
-    std::vector<float> rotations;
+    for (std::size_t frame = frames_.size(); rig_ && frame < postures_.size(); ++frame) {
+      frames_.push_back(shown(skin(*rig_, postures_[frame])));
+    }
     for (const Pose<T, 3>& pose : object.poses) {
-      const Pose<float, 3>& single = pose.template cast<float>();
-      require_writable(path_, single.affine().allFinite(), "a pose is not finite");
-      const Eigen::Quaternionf rotation = Eigen::Quaternionf(single.linear()).normalized();
-      translations.insert(translations.end(), single.translation().begin(), single.translation().end());
-      rotations.insert(rotations.end(), rotation.coeffs().begin(), rotation.coeffs().end());
+      poses_.emplace_back(pose.template cast<double>().matrix());
     }
-    add_channel(node, "translation", std::ssize(object.poses), translations);
-    add_channel(node, "rotation", std::ssize(object.poses), rotations);
   }
 
-  void write() {
-    json_["buffers"] = Json::array({{{"byteLength", buffer_.size()}}});
-    std::string text = json_.dump();
-    text.append((4 - text.size() % 4) % 4, ' ');
-    const std::size_t size = 28 + text.size() + buffer_.size();
-    require_writable(path_, size >> 32U == 0, "it would exceed GLB's limit of 4 GiB");
-    std::string bytes = "glTF";
-    append_binary(bytes, std::uint32_t{2});
-    append_binary(bytes, static_cast<std::uint32_t>(size));
-    append_binary(bytes, static_cast<std::uint32_t>(text.size()));
-    bytes += "JSON" + text;
-    append_binary(bytes, static_cast<std::uint32_t>(buffer_.size()));
-    write_file(path_, bytes.append("BIN\0", 4).append(buffer_));
+  void add() && {
+    const std::size_t node = file_->add("nodes", {{"name", name_}});
+    file_->add_to_scene(node);
+    if (rig_) {
+      add_skin(*rig_, node);
+    } else {
+      take_out_rigid_motion();
+      add_poses(node);
+    }
+    const Morphs morphs = find_morphs();
+    Json mesh{{"name", name_}, {"primitives", primitives(morphs)}};
+    if (!morphs.targets.empty()) {
+      file_->add_channel(node, "weights", static_cast<std::size_t>(morphs.weights.cols()), entries_of(morphs.weights));
+      if (is_fitted()) {
+        mesh["weights"] = std::vector(morphs.weights.data(), morphs.weights.data() + morphs.weights.rows());
+      }
+    }
+    file_->node(node)["mesh"] = file_->add("meshes", std::move(mesh));
   }
 
  private:
   using Json = nlohmann::json;
 
-  // OpenGL's constants, as glTF uses them.
-  static constexpr int unsigned_int = 5125;
-  static constexpr int single_float = 5126;
-  static constexpr int vertex_array = 34962;
-  static constexpr int element_array = 34963;
+  [[nodiscard]] const Appearance& looks() const { return own_ != nullptr ? *own_ : plain_; }
+  [[nodiscard]] bool is_fitted() const { return rig_ || tolerance_ > 0; }
 
-  /// glTF allows no zero normal.
-  [[nodiscard]] static Points<float, 3> unit_normals(const SurfaceMesh<float>& mesh) {
-    Points<float, 3> normals = vertex_normals(mesh);
-    for (auto normal : normals.rowwise()) {
-      if (!(normal.squaredNorm() > 0.5F)) {
-        normal = Vector<float, 3>::UnitY();
+  [[nodiscard]] AppearanceFrame shown(const Points<double, 3>& positions) const {
+    require_writable(file_->path(), positions.rows() == plain_.mesh.vertices.rows(), "a frame of ", excerpt(name_),
+                     " has ", positions.rows(), " vertices and its mesh ", plain_.mesh.vertices.rows());
+    Points<float, 3> vertices = writable_points<float>(file_->path(), positions);
+    return own_ != nullptr ? follow(*own_, positions)
+                           : AppearanceFrame{std::move(vertices), unit_normals({positions, plain_.mesh.faces})};
+  }
+
+  /// Rests a node at its first place, and animates it: `wholly`, or only in what changes.
+  void animate(std::size_t node, const std::vector<JointTransform>& places, bool wholly) {
+    std::map<std::string, std::vector<float>> channels;
+    const auto append = [&](const char* property, const auto& values) {
+      for (const double value : values) {
+        require_writable(file_->path(), std::abs(value) <= max_magnitude, "a pose is not finite");
+        channels[property].push_back(static_cast<float>(value));
+      }
+    };
+    Vector<double, 4> last = Vector<double, 4>::UnitW();
+    for (const JointTransform& place : places) {
+      const Vector<double, 4> turn = place.rotation.normalized().coeffs();
+      last = turn.dot(last) < 0 ? Vector<double, 4>(-turn) : turn;  // The short way round, in any viewer.
+      append("translation", place.translation);
+      append("rotation", last);
+      append("scale", place.scale);
+    }
+    for (const auto& [property, values] : channels) {
+      const Index width = std::ssize(values) / std::ssize(places);
+      file_->node(node)[property] = std::vector(values.begin(), values.begin() + width);
+      if ((wholly && property != "scale") || !std::equal(values.begin() + width, values.end(), values.begin())) {
+        file_->add_channel(node, property, places.size(), values);
       }
     }
-    return normals;
   }
 
-  template <class Number>
-  std::size_t add_accessor(std::span<const Number> values, std::string_view type, std::size_t width, int target = 0) {
-    Json view{{"buffer", 0}, {"byteOffset", buffer_.size()}, {"byteLength", values.size_bytes()}};
-    if (target != 0) {
-      view["target"] = target;
+  void add_poses(std::size_t node) {
+    std::vector<JointTransform> places;
+    places.reserve(poses_.size());
+    for (const Affine& pose : poses_) {
+      places.push_back({pose.translation(), Eigen::Quaterniond(pose.linear())});
     }
-    append_binary(buffer_, values);
-    const std::size_t index = json_["accessors"].size();
-    json_["bufferViews"].push_back(std::move(view));
-    json_["accessors"].push_back({{"bufferView", index},
-                                  {"componentType", Real<Number> ? single_float : unsigned_int},
-                                  {"count", values.size() / width},
-                                  {"type", type}});
-    return index;
+    animate(node, places, true);
   }
 
-  std::size_t add_points(const Points<float, 3>& points) {
-    const std::size_t index = add_accessor(entries_of(points), "VEC3", 3, vertex_array);
-    const Box<float, 3> box = bounding_box(points);
-    json_["accessors"][index]["min"] = {box.min().x(), box.min().y(), box.min().z()};
-    json_["accessors"][index]["max"] = {box.max().x(), box.max().y(), box.max().z()};
-    return index;
-  }
-
-  void add_channel(std::size_t node, std::string_view property, Index frames, std::span<const float> values) {
-    if (frames == 0) {
+  void take_out_rigid_motion() {
+    if (tolerance_ == 0 || frames_.empty() || (!poses_.empty() && poses_.size() != frames_.size())) {
       return;
     }
-    std::vector<float> times;
-    while (std::ssize(times) < frames) {
-      times.push_back(static_cast<float>(static_cast<double>(times.size()) / frames_per_second_));
+    const std::vector<Affine> motions = rigid_motions(rest_, frames_);
+    poses_.resize(std::max(poses_.size(), motions.size()), Affine::Identity());
+    for (std::size_t frame = 0; frame < motions.size(); ++frame) {
+      unpose(frames_[frame], rest_, [&](Index /*vertex*/) { return motions[frame]; });
+      poses_[frame] = poses_[frame] * motions[frame];
     }
-    const std::size_t input = add_accessor<float>(times, "SCALAR", 1);
-    json_["accessors"][input]["min"] = {times.front()};
-    json_["accessors"][input]["max"] = {times.back()};
-    const std::size_t width = property == "weights" ? 1 : values.size() / times.size();
-    const std::size_t output = add_accessor(values, width == 1 ? "SCALAR" : "VEC" + std::to_string(width), width);
-    Json& animation = json_["animations"][0];
-    animation["channels"].push_back(
-        {{"sampler", animation["samplers"].size()}, {"target", {{"node", node}, {"path", property}}}});
-    animation["samplers"].push_back({{"input", input}, {"output", output}});
   }
 
-  std::filesystem::path path_;
-  double frames_per_second_;
-  Json json_{{"asset", {{"version", "2.0"}, {"generator", "supple"}}}, {"scene", 0}};
-  std::string buffer_;
+  /// glTF wants one root above all joints, and passes over the place of the skinned mesh's own node.
+  void add_skin(const Rig<double>& rig, std::size_t node) {
+    const FourWeights& weights = weights_.emplace(rig.weights, looks().sources);
+    for (std::size_t frame = 0; frame < frames_.size(); ++frame) {
+      const std::vector<Affine> transforms = skinning_transforms(rig, postures_[frame]);
+      unpose(frames_[frame], rest_, [&](Index vertex) { return weights.blend(vertex, transforms); });
+    }
+    const std::size_t root = file_->add("nodes", {{"name", name_ + " skeleton"}});
+    file_->add_to_scene(root);
+    add_poses(root);
+    std::vector<std::size_t> joints;
+    std::vector<float> inverse_binds;
+    for (const Joint& joint : rig.skeleton.joints) {
+      std::vector<JointTransform> places;
+      places.reserve(postures_.size());
+      for (const Posture& posture : postures_) {
+        places.push_back(posture.joints[joints.size()]);
+      }
+      Matrix<float, 4> inverse_bind = Matrix<float, 4>::Identity();
+      inverse_bind.topRows<3>() = rig.inverse_binds[joints.size()].affine().cast<float>();
+      require_writable(file_->path(), inverse_bind.allFinite(), "an inverse bind matrix is not finite");
+      inverse_binds.insert(inverse_binds.end(), inverse_bind.data(), inverse_bind.data() + 16);
+      joints.push_back(file_->add("nodes", {{"name", printable(joint.name)}}));
+      file_->node(joint.parent < 0 ? root : at(joints, joint.parent))["children"].push_back(joints.back());
+      animate(joints.back(), places, false);
+    }
+    file_->node(node)["skin"] = file_->add(
+        "skins", {{"joints", joints}, {"skeleton", root}, {"inverseBindMatrices", file_->add_accessor<float>(inverse_binds, 16)}});
+  }
+
+  [[nodiscard]] Morphs find_morphs() {
+    for (AppearanceFrame& frame : frames_) {
+      frame = {frame.vertices - rest_.vertices, frame.normals - rest_.normals};
+    }
+    if (const Index count = std::ssize(frames_); count == 0 || !is_fitted()) {
+      return {std::move(frames_), Matrix<float>::Identity(count, count)};
+    }
+    constexpr double rounding = 1e-5;  // What single precision leaves of a frame that a skin carries whole.
+    return principal_morphs(std::move(frames_), std::max(tolerance_, rounding) * bounding_box(rest_.vertices).diagonal().norm());
+  }
+
+  /// What a primitive has by its run of vertices alone.
+  [[nodiscard]] Json vertex_data(const SurfacePart& part, const Morphs& morphs, std::size_t texture_sets) {
+    const auto rows = [&]<int Width>(const Points<float, Width>& all) -> Points<float, Width> {
+      return all.rows() == 0 ? all : all.middleRows(part.first_vertex, part.vertex_count);
+    };
+    const auto add_rows = [&]<int Width>(Json& attributes, const std::string& name, const Points<float, Width>& all) {
+      if (all.rows() > 0) {
+        attributes[name] = file_->add_accessor(entries_of(rows(all)), Width, GlbFile::vertex_array);
+      }
+    };
+    const auto shape = [&](const AppearanceFrame& frame) {
+      Json attributes{{"POSITION", file_->add_points(rows(frame.vertices))}};
+      add_rows(attributes, "NORMAL", frame.normals);
+      return attributes;
+    };
+    Json attributes = shape(rest_);
+    if (rest_.normals.rows() > 0 && (rows(rest_.tangents).col(3).array() != 0).all()) {
+      add_rows(attributes, "TANGENT", rest_.tangents);
+    }
+    if (!rows(looks().colours).isOnes(0)) {
+      add_rows(attributes, "COLOR_0", looks().colours);
+    }
+    const std::vector<Points<float, 2>>& sets = looks().texture_coordinates;
+    const Points<float, 2> missing = Points<float, 2>::Zero(rest_.vertices.rows(), 2);
+    for (std::size_t set = 0; set < std::max(sets.size(), texture_sets); ++set) {
+      add_rows(attributes, "TEXCOORD_" + std::to_string(set), set < sets.size() && sets[set].rows() > 0 ? sets[set] : missing);
+    }
+    if (weights_) {
+      const auto own = [&]<class Number>(const std::vector<Number>& all) {
+        return std::span(all).subspan(4 * static_cast<std::size_t>(part.first_vertex), 4 * static_cast<std::size_t>(part.vertex_count));
+      };
+      attributes["JOINTS_0"] = file_->add_accessor(own(weights_->joints), 4, GlbFile::vertex_array);
+      attributes["WEIGHTS_0"] = file_->add_accessor(own(weights_->weights), 4, GlbFile::vertex_array);
+    }
+    Json primitive{{"attributes", std::move(attributes)}};
+    for (const AppearanceFrame& target : morphs.targets) {
+      primitive["targets"].push_back(shape(target));
+    }
+    return primitive;
+  }
+
+  [[nodiscard]] Json primitives(const Morphs& morphs) {
+    const GlbFile::Materials materials = own_ != nullptr ? file_->add_materials(*own_) : GlbFile::Materials{};
+    std::map<std::pair<Index, Index>, Json> runs;
+    Json list = Json::array();
+    for (const SurfacePart& part : looks().parts) {
+      Json& run = runs[{part.first_vertex, part.vertex_count}];
+      if (run.is_null()) {
+        run = vertex_data(part, morphs, materials.texture_sets);
+      }
+      const Simplices<3> faces = looks().mesh.faces.middleRows(part.first_face, part.face_count).array() - static_cast<int>(part.first_vertex);
+      Json primitive = run;
+      primitive["indices"] = file_->add_accessor(entries_of(faces), 1, GlbFile::element_array);
+      primitive["material"] = part.material < 0 ? file_->plain_material(run["attributes"].contains("COLOR_0"))
+                                                : materials.first + static_cast<std::size_t>(part.material);
+      list.push_back(std::move(primitive));
+    }
+    return list;
+  }
+
+  GlbFile* file_;
+  std::string name_;
+  const Appearance* own_;
+  Appearance plain_;  ///< The object's `mesh`.
+  std::optional<Rig<double>> rig_;
+  std::optional<FourWeights> weights_;
+  std::vector<Posture> postures_;
+  std::vector<Affine> poses_;
+  double tolerance_;
+  AppearanceFrame rest_;
+  std::vector<AppearanceFrame> frames_;
 };
 
 }  // namespace supple::detail
@@ -159,11 +264,11 @@ template <Real T>
 SUPPLE_INLINE void write_glb(const std::filesystem::path& path, const std::vector<AnimatedMesh<T>>& objects,
                              double frames_per_second) {
   detail::require_writable(path, !objects.empty(), "there is no mesh");
-  detail::GlbWriter writer(path, frames_per_second);
+  detail::GlbFile file(path, frames_per_second);
   for (const AnimatedMesh<T>& object : objects) {
-    writer.add(object);
+    detail::GlbObject(file, object).add();
   }
-  writer.write();
+  file.write();
 }
 
 SUPPLE_FOR_SCALARS(FUNCTION, write_glb)

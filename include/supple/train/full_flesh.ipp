@@ -50,7 +50,8 @@ SUPPLE_INLINE auto FullFlesh<T>::prepare(const Rig<T>& rig, const FullFleshOptio
   detail::require(options.core > 0 && options.core < 1, "the core's share must lie between 0 and 1, but is ",
                   options.core);
   const SurfaceMesh<T> surface{rig.vertices, rig.faces};
-  Solid<T> filled = tetrahedralize(surface, {options.cells});
+  // Graded cells would let a character's fingers take the cells that its flesh needs.
+  Solid<T> filled = tetrahedralize(surface, {.cells = options.cells, .keep_topology = false});
   const Body<T, 3> loose(filled.mesh,
                          {static_cast<T>(options.young * metre(rig) * metre(rig)), static_cast<T>(options.poisson)});
   const MeshDistance<T, 3> distance(surface);

@@ -147,14 +147,14 @@ void save(const Simulator<S, Policies...>& simulator, const std::filesystem::pat
 /// A simulator at rest, with the stored body and collider. Throws if the model is for another method.
 template <class Method>
   requires Subspace<typename Method::SubspaceType>
-[[nodiscard]] Method load(const std::filesystem::path& path) {
-  return detail::decode_model<Method>(detail::read_file(path), detail::name_of(path), {});
+[[nodiscard]] Method load(const FileSource& source) {
+  return detail::decode_model<Method>(source.read(), source.name(), {});
 }
 
 /// Also throws if the model is for another body.
 template <class Method>
-[[nodiscard]] Method load(const std::filesystem::path& path, const Body<typename Method::Scalar, Method::dim>& body) {
-  return detail::decode_model<Method>(detail::read_file(path), detail::name_of(path), fingerprint(body));
+[[nodiscard]] Method load(const FileSource& source, const Body<typename Method::Scalar, Method::dim>& body) {
+  return detail::decode_model<Method>(source.read(), source.name(), fingerprint(body));
 }
 
 }  // namespace supple

@@ -38,9 +38,9 @@ void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem
 /// A simulator in the rest posture. Throws if the model is for another method.
 template <class Method>
   requires ParticleSpace<typename Method::SubspaceType>
-[[nodiscard]] Method load(const std::filesystem::path& path) {
+[[nodiscard]] Method load(const FileSource& source) {
   using C = typename Method::ColliderType;
-  const Archive archive = read_safetensors(path);
+  const Archive archive = read_safetensors(source);
   try {
     detail::check_model(archive, detail::policy_names<Method>());
     const typename Method::SubspaceType subspace(archive);
@@ -57,7 +57,7 @@ template <class Method>
         {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
          archive.matrix<double>("contact.thickness", 1)(0)});
   } catch (const Error& error) {
-    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
+    detail::fail(source.name(), ": ", detail::printable(error.what()));
   }
 }
 
