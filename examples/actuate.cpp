@@ -104,7 +104,8 @@ Vector<float, 3> ball_place(const actuate::Solid& body, const actuate::Track& tr
 void actuate_body(const SubjectOptions& setting, std::optional<double> given, const Run& run) {
   const bool generated = setting.mesh.empty();
   detail::require(!generated || setting.pinned.empty(), "--pinned needs --mesh");
-  const std::optional<Subject> subject = generated ? std::nullopt : std::optional(make_subject(setting, false, run.units));
+  const std::optional<Subject> subject =
+      generated ? std::nullopt : std::optional(make_subject(setting, false, run.units));
   const actuate::Solid body = generated ? finger_of(setting, true) : users_body(setting, *subject);
   const double pressure = given.value_or(body.material().young * (generated ? 0.14 : 0.1));
   std::vector<Actuator<3>> chambers = cavities(body);

@@ -100,7 +100,8 @@ int main(int argc, char** argv) {
     std::vector<cape::Fitting> fittings;
     for (const std::string& name : garment.empty() ? std::vector<std::string>{"cape", "skirt"} : std::vector{garment}) {
       const double start = seconds_now();
-      FullCloth<float> full = drape(actor.rig, make_garment(name, actor.rig, vertices, run.units), fit_capsules(actor.rig), cloth);
+      FullCloth<float> full =
+          drape(actor.rig, make_garment(name, actor.rig, vertices, run.units), fit_capsules(actor.rig), cloth);
       nlohmann::json report;
       training.report = [&](const ClothTrainingReport& found) {
         report = {{"test_error", found.shape_error},

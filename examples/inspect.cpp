@@ -101,6 +101,7 @@ json inspect(const std::filesystem::path& path, const Units& units) {
 int main(int argc, char** argv) {
   std::filesystem::path path;
   Options options("inspect", "Prints what a mesh, rig or motion file holds, as JSON.", Output::terminal);
-  options.add("FILE", path, "Gmsh, Medit, TetGen, Vega, Abaqus, VTK, VTU, VTP, OBJ, STL, PLY, OFF, MuJoCo, glTF, GLB or BVH");
+  options.add("FILE", path,
+              "Gmsh, Medit, TetGen, Vega, Abaqus, VTK, VTU, VTP, OBJ, STL, PLY, OFF, MuJoCo, glTF, GLB or BVH");
   return options.run(argc, argv, [&](const Run& run) { std::cout << report_text(inspect(path, run.units)); });
 }

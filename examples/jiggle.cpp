@@ -102,7 +102,8 @@ int main(int argc, char** argv) {
     const cast::Camera camera(rig, actor.take);
     const auto panel = [&](const std::string& label, const std::string& note, const cast::Frames& frames,
                            std::uint32_t colour) {
-      return Panel{label, note, {painted(camera.draw(rig.faces, frames, {.colour = colour}, truth.frames), actor.looks)}};
+      return Panel{
+          label, note, {painted(camera.draw(rig.faces, frames, {.colour = colour}, truth.frames), actor.looks)}};
     };
     const Points<double, 2>& springs = *method.elasticity().values();
     cast::publish(

@@ -60,7 +60,8 @@ void sag(const Body<double, Dim>& body, const Subject& subject, const Run& run) 
   const Points<double, Dim> displacement = simulator.positions() - body.rest();
   const double drop = -displacement.col(1).minCoeff();
   if (run.arrays) {
-    write_npy(run.out / "displacement.npy", to_file<double, Dim>(run.units, displacement.topRows(subject.own_vertices)));
+    write_npy(run.out / "displacement.npy",
+              to_file<double, Dim>(run.units, displacement.topRows(subject.own_vertices)));
   }
   const TextTable facts{{"Material", std::string(E::name)},
                         {"Young's modulus", number(body.material().young)},
@@ -82,7 +83,11 @@ void sag(const Body<double, Dim>& body, const Subject& subject, const Run& run) 
       }
     }
   }
-  write_report(run.out, {{"material", E::name}, {"young", body.material().young}, {"drop", drop}, {"seconds", seconds}, {"warnings", subject.warnings}});
+  write_report(run.out, {{"material", E::name},
+                         {"young", body.material().young},
+                         {"drop", drop},
+                         {"seconds", seconds},
+                         {"warnings", subject.warnings}});
   write_page(run.out, {subject.name + " under its own weight",
                        "The equilibria as gravity rises to 9.81 along -y. The rest shape is grey.",
                        facts,

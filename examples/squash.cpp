@@ -221,8 +221,10 @@ int main(int argc, char** argv) {
       if (page.scenes.empty()) {
         report = figures;
         if (run.arrays) {
-          write_obj(run.out / "first.obj", Mesh{to_file(run.units, result.objects[0].vertices), shot.objects[0].mesh.faces});
-          write_obj(run.out / "second.obj", Mesh{to_file(run.units, result.objects[1].vertices), shot.objects[1].mesh.faces});
+          write_obj(run.out / "first.obj",
+                    Mesh{to_file(run.units, result.objects[0].vertices), shot.objects[0].mesh.faces});
+          write_obj(run.out / "second.obj",
+                    Mesh{to_file(run.units, result.objects[1].vertices), shot.objects[1].mesh.faces});
         }
       }
       report["scenes"].push_back(figures);

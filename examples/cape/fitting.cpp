@@ -80,7 +80,8 @@ example::Looks read_garment_looks(const std::string& file) {
 void write_results(const example::Run& run, const cast::Cast& actor, std::vector<Fitting> fittings) {
   const cast::Camera camera(actor.rig, actor.take);
   const cast::Frames body = cast::skinned(actor.rig, actor.take);
-  const example::Drawing figure = example::painted(camera.draw(actor.rig.faces, body, {.colour = example::colours::grey}), actor.looks);
+  const example::Drawing figure =
+      example::painted(camera.draw(actor.rig.faces, body, {.colour = example::colours::grey}), actor.looks);
   example::Page page{actor.name + ", in rope cloth",
                      "A motion that was never trained on. Errors are shares of rigid attachment's."};
   nlohmann::json garments;
@@ -110,7 +111,10 @@ void write_results(const example::Run& run, const cast::Cast& actor, std::vector
     const auto panel = [&](const std::string& label, const std::string& note, const cast::Frames& frames,
                            std::uint32_t colour) {
       return example::Panel{
-          label, note, {example::painted(camera.draw(fitting.layout.mesh.faces, frames, {.colour = colour}, truth), fitting.looks), figure}};
+          label,
+          note,
+          {example::painted(camera.draw(fitting.layout.mesh.faces, frames, {.colour = colour}, truth), fitting.looks),
+           figure}};
     };
     page.scenes.push_back(camera.scene(
         fitting.name,

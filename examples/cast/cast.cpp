@@ -188,11 +188,11 @@ supple::Recording<float> read_recording(const std::filesystem::path& cache, cons
     frame = to_world(units, frame);
   }
   const bool is_smpl = supple::detail::read_file(poses, 6) == "\x93NUMPY";
-  recording.take = is_smpl
-                       ? supple::read_smpl_poses(poses, rig.skeleton, frames_per_second)
-                       : supple::sample_take(rig, animation_for(supple::read_clip(poses), rig, units),
-                                             std::ssize(recording.frames), frames_per_second);
-  for (std::size_t frame = 0; is_smpl && (units.metres != 1 || units.z_up) && frame < recording.take.postures.size(); ++frame) {
+  recording.take = is_smpl ? supple::read_smpl_poses(poses, rig.skeleton, frames_per_second)
+                           : supple::sample_take(rig, animation_for(supple::read_clip(poses), rig, units),
+                                                 std::ssize(recording.frames), frames_per_second);
+  for (std::size_t frame = 0; is_smpl && (units.metres != 1 || units.z_up) && frame < recording.take.postures.size();
+       ++frame) {
     Eigen::Vector3d& root = recording.take.postures[frame].joints[0].translation;
     const Eigen::Vector3d& rest = rig.skeleton[0].rest.translation;
     root = rest + units.metres * example::upright_turn<double, 3>(units) * (root - rest);

@@ -25,8 +25,9 @@ using Presses = std::vector<supple::Press<float, 2>>;
 
 Flat make_body(const SpecimenOptions& options, const example::Units& units) {
   supple::detail::require_positive(options.density, "--density");
-  const auto mesh = options.mesh.empty() ? supple::shapes::jelly<float, 2>(options.cells.value_or(13'000))
-                                         : supple::to_volume_mesh<float, 2>(to_world(units, supple::read_mesh(options.mesh)));
+  const auto mesh = options.mesh.empty()
+                        ? supple::shapes::jelly<float, 2>(options.cells.value_or(13'000))
+                        : supple::to_volume_mesh<float, 2>(to_world(units, supple::read_mesh(options.mesh)));
   return supple::make_body(
       mesh, {options.young.value_or(2000 * options.density * supple::volume(mesh)), options.poisson, options.density},
       supple::base_vertices(mesh, options.pinned_share));
@@ -73,7 +74,8 @@ void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
   supple::detail::require_positive(poke.body.collider_size, "--collider-size");
   const Flat body = make_body(poke.body, run.units);
   std::vector<std::string> hints;
-  hint_at_units(run.units, supple::bounding_box(body.rest()).sizes().maxCoeff(), body.material().young, poke.body.density, hints);
+  hint_at_units(run.units, supple::bounding_box(body.rest()).sizes().maxCoeff(), body.material().young,
+                poke.body.density, hints);
   example::print_warnings(hints);
   const auto outline = supple::shapes::fitted(
       poke.collider.empty() ? supple::shapes::star<float, 2>()
@@ -124,7 +126,8 @@ void poke_flat(const FlatPoke& poke, Recipe& recipe, const example::Run& run) {
     supple::write_npy(run.out / "cells.npy", body.mesh().cells);
     supple::write_npy(run.out / "pinned.npy", body.pinned());
     supple::write_npy(run.out / "basis.npy", kit.subspace.basis().matrix().leftCols(std::ssize(kit.subspace.points())));
-    supple::write_obj(run.out / "collider.obj", supple::SurfaceMesh<float, 2>{to_file(run.units, outline.vertices), outline.faces});
+    supple::write_obj(run.out / "collider.obj",
+                      supple::SurfaceMesh<float, 2>{to_file(run.units, outline.vertices), outline.faces});
     supple::write_npy(run.out / "poses.npy", poses);
     for (const auto& [name, shapes] : {std::pair{"full", full.equilibria},
                                        {"linear", linear.equilibria},

@@ -14,7 +14,8 @@ namespace {
 
 using supple::detail::require;
 
-supple::Solid<float, 3> make_solid(const SpecimenOptions& options, const supple::example::Units& units, supple::example::Looks& looks) {
+supple::Solid<float, 3> make_solid(const SpecimenOptions& options, const supple::example::Units& units,
+                                   supple::example::Looks& looks) {
   if (options.mesh.empty()) {
     return supple::solid_of(supple::shapes::jelly<float>(options.cells.value_or(60'000)));
   }
@@ -55,7 +56,8 @@ Specimen make_specimen(const SpecimenOptions& options, const supple::example::Un
   const Body body = supple::example::unlocked(supple::make_body(
       solid.mesh, {young, options.poisson, options.density}, supple::base_vertices(solid.mesh, options.pinned_share)));
   supple::example::warn_of_coarse_cells(body, solid.warnings);
-  if (const std::optional<std::string> loose = body.pinned().empty() ? std::nullopt : supple::example::loose_piece(body)) {
+  if (const std::optional<std::string> loose =
+          body.pinned().empty() ? std::nullopt : supple::example::loose_piece(body)) {
     solid.warnings.push_back(*loose);
   }
   hint_at_units(units, supple::bounding_box(body.rest()).sizes().maxCoeff(), young, options.density, solid.warnings);
@@ -67,8 +69,8 @@ Specimen make_specimen(const SpecimenOptions& options, const supple::example::Un
           .embedding = std::move(solid.embedding),
           .collider_side = options.collider_size * body.size(),
           .warnings = std::move(solid.warnings),
-.looks = looks,
-.printed = printed};
+          .looks = looks,
+          .printed = printed};
 }
 
 bool is_flat(const SpecimenOptions& options) {
@@ -109,7 +111,8 @@ std::vector<Mesh> library_meshes(const std::filesystem::path& folder, const Spec
 }
 
 void print_warnings(const Specimen& specimen) {
-  supple::example::print_warnings({specimen.warnings.begin() + static_cast<std::ptrdiff_t>(specimen.printed), specimen.warnings.end()});
+  supple::example::print_warnings(
+      {specimen.warnings.begin() + static_cast<std::ptrdiff_t>(specimen.printed), specimen.warnings.end()});
 }
 
 }  // namespace lab

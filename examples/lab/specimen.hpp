@@ -40,7 +40,7 @@ struct Specimen {
   float collider_side = 0;
   std::vector<std::string> warnings;
   supple::example::Looks looks = {};  ///< Carried by the skin.
-  std::size_t printed = 0;  ///< How many of the warnings were printed as it was made.
+  std::size_t printed = 0;            ///< How many of the warnings were printed as it was made.
 };
 
 /// A collider that is centred on its origin, and scaled to a specimen.

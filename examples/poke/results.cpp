@@ -59,7 +59,9 @@ void write_arrays(const example::Run& run, const Scene& scene, const lab::Subspa
   supple::write_npy(folder / "cells.npy", body.mesh().cells);
   supple::write_npy(folder / "pinned.npy", body.pinned());
   supple::write_npy(folder / "basis.npy", subspace.basis().matrix().leftCols(std::ssize(subspace.points())));
-  supple::write_obj(folder / "collider.obj", lab::Mesh{to_file(example::Units{run.units.metres}, scene.tool.mesh.vertices), scene.tool.mesh.faces});
+  supple::write_obj(
+      folder / "collider.obj",
+      lab::Mesh{to_file(example::Units{run.units.metres}, scene.tool.mesh.vertices), scene.tool.mesh.faces});
   supple::write_npy(folder / "poses.npy", poses);
   supple::write_npy(folder / "full.npy", to_file(run.units, comparison.full.equilibria.positions));
   supple::write_npy(folder / "linear.npy", to_file(run.units, comparison.linear.equilibria.positions));

@@ -60,7 +60,8 @@ class BoundedServer : public Base {
         return this->process_request(bounded, "", 0, "", 0, true, closed, nullptr);
       }
     };
-    const bool answered = httplib::detail::process_client_socket(socket, this->read_timeout_sec_, 0, this->write_timeout_sec_, 0, answer);
+    const bool answered =
+        httplib::detail::process_client_socket(socket, this->read_timeout_sec_, 0, this->write_timeout_sec_, 0, answer);
     httplib::detail::close_socket(socket);
     return answered;
   }
@@ -68,7 +69,8 @@ class BoundedServer : public Base {
 
 /// The releases whose streams have another interface go without. The latest of those have bounds of their own.
 template <class Socket>
-concept HasPlainStreams = requires(Socket socket) { httplib::detail::process_client_socket(socket, 0, 0, 0, 0, nullptr); };
+concept HasPlainStreams =
+    requires(Socket socket) { httplib::detail::process_client_socket(socket, 0, 0, 0, 0, nullptr); };
 
 using HttpServer = std::conditional_t<HasPlainStreams<socket_t>, BoundedServer<httplib::Server>, httplib::Server>;
 

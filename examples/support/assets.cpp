@@ -43,19 +43,21 @@ Eigen::Affine2d texture_transform(const nlohmann::json& reference) {
          Eigen::Scaling(pair_or("scale", 1));
 }
 
-void paint_part(Drawing& drawing, const Appearance& appearance, const SurfacePart& part, const std::vector<int>& groups) {
+void paint_part(Drawing& drawing, const Appearance& appearance, const SurfacePart& part,
+                const std::vector<int>& groups) {
   const SurfaceMaterial plain = appearance.colours.rows() > 0 ? SurfaceMaterial{"", {1, 1, 1, 1}} : SurfaceMaterial{};
   const SurfaceMaterial& material = part.material < 0 ? plain : at(appearance.materials, part.material);
   const auto json = nlohmann::json::parse(material.gltf, nullptr, false);
   const nlohmann::json& reference = member(member(json, "pbrMetallicRoughness"), "baseColorTexture");
   const int set = supple::detail::texture_set(reference);
-  const bool mapped = set < std::ssize(appearance.texture_coordinates) && at(appearance.texture_coordinates, set).rows() > 0;
+  const bool mapped =
+      set < std::ssize(appearance.texture_coordinates) && at(appearance.texture_coordinates, set).rows() > 0;
   const Eigen::Affine2d transform = texture_transform(reference);
 
   Paint& paint = drawing.paint;
   paint.coats.push_back({.corners = 3 * static_cast<std::size_t>(part.face_count)});
   if (material.texture >= 0) {
-    const Texture& texture = at(appearance.textures, material.texture);
+    const SurfaceTexture& texture = at(appearance.textures, material.texture);
     const std::string mode = supple::detail::text_member(json, "alphaMode");
     paint.coats.back() = {paint.coats.back().corners, texture.image, texture.wrap, mode == "MASK" || mode == "BLEND"};
   }
@@ -67,7 +69,8 @@ void paint_part(Drawing& drawing, const Appearance& appearance, const SurfacePar
                             : Eigen::Vector2d(0, 0));
     paint.values.insert(paint.values.end(), place.begin(), place.end());
     for (Index channel = 0; channel < 3; ++channel) {
-      paint.values.push_back(at(material.colour, channel) * (appearance.colours.rows() > 0 ? appearance.colours(vertex, channel) : 1));
+      paint.values.push_back(at(material.colour, channel) *
+                             (appearance.colours.rows() > 0 ? appearance.colours(vertex, channel) : 1));
     }
     if (!groups.empty()) {
       paint.groups.push_back(at(groups, vertex));
@@ -92,7 +95,7 @@ Drawing painted(Drawing drawing, const Looks& looks) {
     for (const SurfacePart& part : looks->parts) {
       paint_part(drawing, *looks, part, groups);
     }
-    for (const Image& image : looks->images) {
+    for (const SurfaceImage& image : looks->images) {
       drawing.paint.images.emplace_back(looks, &image.bytes);
     }
   }
@@ -113,7 +116,8 @@ void hint_at_units(const Units& units, double longest_side, double young, double
                        "other units, give --units mm, cm or in");
   } else if (strain > 2) {
     warnings.push_back("a body " + number(longest_side, "m") + " long could not bear its weight at a modulus of " +
-                       number(young, "Pa") + ": --young is in Pa, not kPa or MPa, and --units says what the file is in");
+                       number(young, "Pa") +
+                       ": --young is in Pa, not kPa or MPa, and --units says what the file is in");
   } else if (longest_side < 5e-4) {
     warnings.push_back("the body is only " + number(longest_side, "m") + " long: is --units right?");
   }

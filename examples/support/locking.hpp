@@ -46,12 +46,15 @@ template <Real T, int Dim>
     return {};
   }
   const auto vertex = first - pieces.labels.begin();
+  std::string place;
+  for (const T coordinate : body.rest().row(vertex)) {
+    place += (place.empty() ? "" : ", ") + number(coordinate);
+  }
   const auto others = std::count(held.begin(), held.end(), false) - 1;
-  return supple::detail::concatenate(
-      "piece ", *first + 1, " of ", pieces.count, " has no pins: it has ", std::ranges::count(pieces.labels, *first),
-      " vertices, of which the first is vertex ", vertex, ", at (",
-      body.rest().row(vertex).format(Eigen::IOFormat(4, Eigen::DontAlignCols, ", ")), ")",
-      others > 0 ? ", and nor have " + std::to_string(others) + " more" : "");
+  return supple::detail::concatenate("piece ", *first + 1, " of ", pieces.count, " has no pins: it has ",
+                                     std::ranges::count(pieces.labels, *first),
+                                     " vertices, of which the first is vertex ", vertex, ", at (", place, ")",
+                                     others > 0 ? ", and nor have " + std::to_string(others) + " more" : "");
 }
 
 /// Adds a warning if `estimate_error` gave a large share.

@@ -72,6 +72,15 @@ class DataSetTest(unittest.TestCase):
         self.assertEqual((report["job"], report["written"]), ("0/2", 3))
         self.assertTrue(files(self.folder / "ranks") == files(self.whole))
 
+    def test_slurm_and_pmix_give_the_rank(self):
+        for variables, job in (("SLURM_JOB_ID=7 SLURM_STEP_ID=0 SLURM_PROCID=1 SLURM_NTASKS=3", "1/3"),
+                               ("PMIX_RANK=2 SLURM_STEP_NUM_TASKS=4 SLURM_NTASKS=9", "2/4"),
+                               ("SLURM_JOB_ID=7 SLURM_PROCID=0 SLURM_NTASKS=3", "0/1")):  # A batch script, without srun.
+            with tempfile.TemporaryDirectory() as out:
+                shutil.copytree(self.whole, out, dirs_exist_ok=True)
+                result = run("env", *variables.split(), DATASET, *self.scene, "--out", out)
+                self.assertRegex(result.stdout, f"Job +{job}\n", result.stderr)
+
     def test_a_run_that_is_killed_resumes_to_the_same_data_set(self):
         out = self.folder / "killed"
         with subprocess.Popen(list(map(str, [DATASET, *self.scene, "--threads", 1, "--out", out]))) as process:

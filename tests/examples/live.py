@@ -4,6 +4,7 @@ import http.client
 import pathlib
 import re
 import signal
+import socket
 import struct
 import subprocess
 import sys
@@ -78,6 +79,12 @@ class LiveTest(unittest.TestCase):
         self.assertEqual(self.post("0\r\n\r\n", Transfer_Encoding="chunked")[0], 400)
         self.assertEqual(self.post("0 0 0 1 0", **{f"X{k}": "1" for k in range(70)})[0], 431)
         self.assertEqual(self.post("0 0 0 1e30 0")[0], 200)
+
+    def test_headers_without_end_are_refused_before_they_end(self):
+        for flood in (b"X: " + b"x" * 40_000, b"X: 1\r\n" * 7000):
+            with socket.create_connection(("127.0.0.1", self.port), timeout=60) as connection:
+                connection.sendall((b"GET / HTTP/1.1\r\n" + flood)[:32_768])
+                self.assertEqual(connection.recv(12), b"HTTP/1.1 431")
 
     def test_a_port_in_use_is_named(self):
         second = subprocess.run([*self.command, "--port", str(self.port)], capture_output=True, text=True, timeout=300)

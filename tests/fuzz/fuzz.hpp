@@ -35,9 +35,8 @@ int run(const std::uint8_t* data, std::size_t size, std::string_view name, const
 inline FileSource with_side_file(std::string_view bytes, const char* name) {
   const std::string_view main = bytes.substr(0, bytes.find("@@"));
   const std::string_view side = bytes.substr(std::min(main.size() + 2, bytes.size()));
-  return from_memory(main, name, [side](const std::string& path) {
-    return std::string(path.ends_with(".png") ? "\x89PNG" : side);
-  });
+  return from_memory(
+      main, name, [side](const std::string& path) { return std::string(path.ends_with(".png") ? "\x89PNG" : side); });
 }
 
 }  // namespace supple::fuzz

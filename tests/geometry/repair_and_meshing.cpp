@@ -6,6 +6,7 @@
 #include "supple/geometry/polygon.hpp"
 #include "supple/geometry/repair_rig.hpp"
 #include "supple/geometry/shapes.hpp"
+#include "supple/geometry/subdivide.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
 #include "support/errors.hpp"
 
@@ -310,6 +311,58 @@ TEST_CASE("holes are closed, overlaps are merged and voids are kept") {
   CHECK(filled(inside_out(holed)) == doctest::Approx(whole).epsilon(0.02));
   CHECK(filled(joined(box({2, 2, 2}), box({2, 2, 2}, {1, 1, 1}))) == doctest::Approx(15).epsilon(0.02));
   CHECK(filled(joined(box({4, 4, 4}), inside_out(box({2, 2, 2}, {1, 1, 1})))) == doctest::Approx(56).epsilon(0.02));
+}
+
+TEST_CASE("a narrow slot stays open, and each side of it carries its own surface") {
+  // Two plates on a spine, turned so that the slot lies along no axis of the lattice.
+  Surface fork =
+      joined(joined(box({1, 1, 0.3}), box({1, 1, 0.3}, {0, 0, 0.32})), box({0.2, 0.9, 0.5}, {-0.05, 0.05, 0.05}));
+  const Matrix<double, 3> turn = Eigen::AngleAxisd(0.6, Vector3d(1, 2, 3).normalized()).toRotationMatrix();
+  const Points<double, 3> upright = fork.vertices;
+  fork.vertices = upright * turn;
+  const Solid<double> solid = tetrahedralize(fork, {4000});
+  CHECK(std::abs(solid.mesh.cells.rows() - 4000) < 400);
+  CHECK(min_dihedral_degrees(solid.mesh) > 9);
+
+  // Lifting all that is above the slot's middle stretches no cell beyond the spine, and lifts just one plate's corners.
+  Points<double, 3> lifted = solid.mesh.vertices * turn.transpose();
+  lifted.col(2) += (lifted.col(2).array() > 0.31).cast<double>().matrix();
+  for (const auto& cell : solid.mesh.cells.rowwise()) {
+    if (lifted(cell, 0).minCoeff() > 0.35) {
+      REQUIRE(lifted(cell, 2).maxCoeff() - lifted(cell, 2).minCoeff() < 1);
+    }
+  }
+  const Points<double, 3> skin = interpolate(solid.embedding, lifted);
+  for (Index vertex = 0; vertex < upright.rows(); ++vertex) {
+    CHECK((upright(vertex, 0) < 0.9 ||
+           std::abs(skin(vertex, 2) - upright(vertex, 2) - (upright(vertex, 2) > 0.31 ? 1 : 0)) < 1e-9));
+  }
+}
+
+TEST_CASE("a cavity behind a thin wall stays closed, or a warning names the place") {
+  const auto hollow = [](double wall) {
+    return joined(box({1, 1, 1}), inside_out(box({0.5, 0.5, 0.5}, {wall, 0.25, 0.25})));
+  };
+  const auto shells = [](const Volume& mesh) { return repair(find_boundary(mesh).mesh).report.components; };
+  const Solid<double> kept = tetrahedralize(hollow(0.02), {5000});
+  CHECK(shells(kept.mesh) == 2);
+  CHECK(kept.warnings.empty());
+  CHECK(min_dihedral_degrees(kept.mesh) > 9);
+  CHECK(shells(tetrahedralize(hollow(0.02), {.cells = 5000, .keep_topology = false}).mesh) == 1);
+  CHECK(says(tetrahedralize(hollow(0.001), {1000}).warnings, "near (0.000"));
+}
+
+TEST_CASE("halving the edges keeps the volume, the boundary and the regions") {
+  Volume mesh = block({1, 2, 3});
+  mesh.regions = detail::sequence(mesh.cells.rows());
+  const auto [finer, edges] = halve_edges(mesh);
+  CHECK(finer.vertices.rows() == 27);
+  CHECK(finer.vertices.row(8) == mesh.vertices(edges.row(0), Eigen::indexing::all).colwise().mean());
+  CHECK(find_boundary(finer).mesh.faces.rows() == 48);
+  for (Index cell = 0; cell < finer.cells.rows(); ++cell) {
+    CHECK(cell_volume(finer, cell) == doctest::Approx(cell_volume(mesh, detail::at(finer.regions, cell)) / 8));
+  }
+  CHECK(volume(halve_edges(shapes::block<double, 2>({2, 3}, {1, 1})).mesh) == doctest::Approx(6));
 }
 
 TEST_CASE("thin parts are lost with a warning, and a sheet is thickened") {

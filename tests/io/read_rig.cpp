@@ -106,7 +106,7 @@ TEST_CASE("a glTF skin, a morph target and all three interpolations") {
   CHECK((tip(0, 2.0 / 3) - RowVector3d(5, -1, std::sqrt(3))).norm() < 1e-6);
   CHECK((tip(1, 1.9) - RowVector3d(5, 0, 6)).norm() < 1e-12);
   CHECK((tip(2, 0.5) - RowVector3d(5, 0, 2.25)).norm() < 1e-12);
-  CHECK(std::abs(measure(read_mesh(folder / "model/a.gltf")) - 1.0 / 6) < 1e-12);
+  CHECK(std::abs(measure(read_mesh(folder / "model/a.gltf")) - 8.0 / 6) < 1e-12);  // The skin doubles it.
   CHECK(read_clip(folder / "model/a.gltf").animation.name == "rotation");
 }
 
@@ -114,9 +114,9 @@ TEST_CASE("a glTF mesh is morphed by its node's weights, or else by its own") {
   const TemporaryDirectory folder;
   Gltf file = make_character();
   file.root["meshes"][0]["weights"] = {0.5};
-  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(0, 0, 1.5));
+  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(5, 0, 3));
   file.root["nodes"][3]["weights"] = {2.0};
-  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(0, 0, 3));
+  CHECK(read_mesh(file.write(folder)).vertices.row(3) == RowVector3d(5, 0, 6));
 }
 
 TEST_CASE("several skins and a rigid prop make one rig") {
@@ -173,8 +173,7 @@ TEST_CASE("a broken glTF is an error") {
   CHECK_ERROR(with("/nodes/3/skin", 4), "there is no skin 4");
   CHECK_ERROR(with("/skins/0/joints", json::array({0})), "the index of a vertex's joint is 1");
   CHECK_ERROR(with("/animations/2/samplers/0/interpolation", "LINEAR"), "has 6 values, but its times need 2");
-  CHECK_ERROR(with("/extensionsRequired", json::array({"KHR_draco_mesh_compression"})),
-              "export it without compression");
+  CHECK_ERROR(with("/extensionsRequired", json::array({"ACME_mesh_compression"})), "export it without compression");
   CHECK_ERROR(with("/extensionsRequired", json::array({"EXT_mesh_gpu_instancing"})), "needs the extension");
   CHECK(with("/extensionsRequired", json::array({"KHR_mesh_quantization", "KHR_texture_transform"})).faces.rows() == 4);
   CHECK_ERROR(read_mesh(folder.write("a.gltf", "{\n\"asset\": }")), "line 2");

@@ -25,6 +25,16 @@ inline const std::map<std::string, std::string> samples{
      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 0 0 1\n1 0 0 0 1 1 1 2 7 8 0\n$EndEntities\n"
      "$Nodes\n1 4 1 4\n3 1 0 4\n1\n2\n3\n4\n0 0 0\n1.5 0 0\n0 2 0\n0 0 4\n$EndNodes\n"
      "$Elements\n1 1 1 1\n3 1 4 1\n1 1 2 3 4\n$EndElements\n"},
+    {"one.msh", "$NOD\n4\n1 0 0 0\n2 1.5 0 0\n3 0 2 0\n4 0 0 4\n$ENDNOD\n$ELM\n1\n1 4 7 1 4 1 2 3 4\n$ENDELM\n"},
+    {"a.vtp",
+     "<VTKFile type='PolyData'><PolyData>\n<Piece NumberOfPoints=\"4\" NumberOfPolys=\"2\" NumberOfStrips=\"1\">\n"
+     "<Points><DataArray type=\"Float32\" NumberOfComponents=\"3\" format=\"ascii\">\n"
+     "0 0 0\n1.5 0 0\n0 2 0\n0 0 4\n</DataArray></Points>\n"
+     "<Strips><DataArray type=\"Int32\" Name=\"connectivity\" format=\"ascii\">0 2 1 3</DataArray>\n"
+     "<DataArray type=\"Int32\" Name=\"offsets\" format=\"ascii\">4</DataArray></Strips>\n"
+     "<Polys><DataArray type=\"Int32\" Name=\"connectivity\" format=\"ascii\">0 1 3 2 0 3</DataArray>\n"
+     "<DataArray type=\"Int32\" Name=\"offsets\" format=\"ascii\">3 6</DataArray></Polys>\n"
+     "</Piece></PolyData></VTKFile>\n"},
     {"a.mesh",
      "MeshVersionFormatted 1\nDimension\n3\nVertices\n4\n0 0 0 0\n1.5 0 0 0\n0 2 0 0\n0 0 4 9\nCorners\n1\n4\n"
      "Tetrahedra\n1\n1 2 3 4 7\nEnd\n"},

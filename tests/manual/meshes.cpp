@@ -2,6 +2,7 @@
 #include <supple/body/body.hpp>
 #include <supple/deformer/methods.hpp>
 #include <supple/geometry/tetrahedralize.hpp>
+#include <supple/io/read_appearance.hpp>
 #include <supple/io/solid.hpp>
 #include <supple/io/write_glb.hpp>
 #include <supple/io/write_vtu.hpp>
@@ -34,6 +35,23 @@ void draw(const Parts&... /*parts*/) {}
   series.add(time, positions, contact_forces);
 
   supple::write_glb<float>("out/poke.glb", {{"jelly", surface, frames}, {"star", star, {}, poses}}, 60);
+}
+
+[[maybe_unused]] void files_page_memory(const std::string& bytes, const supple::SideFiles& find_in_pack) {
+  const supple::MeshFile file = supple::read_mesh(supple::from_memory(bytes, "toys/duck.gltf", find_in_pack));
+}
+
+[[maybe_unused]] void assets_page(const Positions& positions, const std::vector<Positions>& frames) {
+  const supple::MeshFile file = supple::read_mesh("duck.glb");
+  const supple::Solid<float> solid = supple::to_solid<float>(file);
+  const supple::Appearance looks = supple::read_appearance("duck.glb", file);
+  const supple::AppearanceFrame shown = supple::follow(looks, interpolate(solid.embedding, positions));
+  draw(shown.vertices, shown.normals, looks.mesh.faces, looks.texture_coordinates);
+
+  supple::AnimatedMesh<float> duck("duck", solid.surface, frames);
+  duck.appearance = std::make_shared<const supple::Appearance>(looks);
+  duck.tolerance = 1e-3;
+  supple::write_glb<float>("out/duck.glb", {duck}, 60);
 }
 
 [[maybe_unused]] void meshing_page(const Mesh& surface, const Positions& positions) {

@@ -54,6 +54,7 @@ class EditableMesh {
   int add_vertex(const Point& place) {
     points_.push_back(place);
     stars_.emplace_back();
+    seen_.push_back(0);
     return vertex_count() - 1;
   }
 
@@ -87,16 +88,20 @@ class EditableMesh {
     return cells;
   }
 
-  /// The other ends of a vertex's edges.
+  /// The other ends of a vertex's edges. For one thread at a time.
   [[nodiscard]] Indices neighbours(int vertex) const {
     Indices others;
     others.reserve(32);
     for (const int number : star(vertex)) {
       for (const int other : cell(number)) {
-        if (other != vertex && std::ranges::find(others, other) == others.end()) {
+        if (other != vertex && at(seen_, other) == 0) {
+          at(seen_, other) = 1;
           others.push_back(other);
         }
       }
+    }
+    for (const int other : others) {
+      at(seen_, other) = 0;
     }
     return others;
   }
@@ -135,7 +140,9 @@ class EditableMesh {
         std::ranges::sort(triangle);
         const auto [a, b, c] = triangle;
         std::vector<Simplex>& list = links.at(at_edge ? 2 : end);
-        list.insert(list.end(), {triangle, {none, a, b}, {none, a, c}, {none, b, c}, {none, none, a}, {none, none, b}, {none, none, c}});
+        list.insert(
+            list.end(),
+            {triangle, {none, a, b}, {none, a, c}, {none, b, c}, {none, none, a}, {none, none, b}, {none, none, c}});
       }
     }
     std::ranges::sort(links[0]);
@@ -173,7 +180,8 @@ class EditableMesh {
       std::ranges::sort(corners);
       triangles.push_back({corners[1], corners[2], corners[3]});
       for (const Edge& side : {Edge{corners[1], corners[2]}, {corners[1], corners[3]}, {corners[2], corners[3]}}) {
-        if (const auto twin = std::ranges::find(rim, side); twin == rim.end()) {
+        const auto is_side = [&](const Edge& other) { return other[0] == side[0] && other[1] == side[1]; };
+        if (const auto twin = std::ranges::find_if(rim, is_side); twin == rim.end()) {
           rim.push_back(side);
         } else {
           rim.erase(twin);
@@ -190,6 +198,7 @@ class EditableMesh {
   std::vector<Cell> cells_;
   std::vector<Indices> stars_;
   Indices free_;
+  mutable Indices seen_;  ///< 0 for each vertex, but within `neighbours`.
 };
 
 }  // namespace supple::detail

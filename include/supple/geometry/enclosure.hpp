@@ -101,7 +101,8 @@ class Enclosure {
     for (std::size_t k = 0; k < found.size() && found.size() >= fewest; ++k) {
       const double next = k + 1 < found.size() ? found[k + 1].share : 1;
       const bool touches_next = k + 1 < found.size() && next - found[k].share < 1e-3;
-      if (!touches_next && contains(from + (found[k].share + next) / 2 * (to - from)) == (starts_inside == (kept % 2 == 1))) {
+      if (!touches_next &&
+          contains(from + (found[k].share + next) / 2 * (to - from)) == (starts_inside == (kept % 2 == 1))) {
         found[kept++] = found[k];
       }
     }

@@ -59,7 +59,8 @@ class FillCheck {
     const Simplices<2> edges = shells.count > 1 ? find_edges(surface.faces) : Simplices<2>();
     for (Index edge = 0; edge < edges.rows(); ++edge) {
       const int shell = at(shells.labels, edges(edge, 0));
-      for (const Passage& hit : shape.hits(point(surface.vertices, edges(edge, 0)), point(surface.vertices, edges(edge, 1)))) {
+      for (const Passage& hit :
+           shape.hits(point(surface.vertices, edges(edge, 0)), point(surface.vertices, edges(edge, 1)))) {
         groups.join(shell, at(shells.labels, surface.faces(hit.face, 0)));
       }
     }
@@ -80,7 +81,8 @@ class FillCheck {
     if (bridged > std::max({1 / unit, 1.0, bridged_share * found.gaps})) {
       flaws.size += unit * bridged;
       const Chord& middle = most_central(found.bridged);
-      flaws.warnings.push_back(concatenate("a gap ", middle.length, " wide is filled in near ", place_text(middle.middle)));
+      flaws.warnings.push_back(
+          concatenate("a gap ", middle.length, " wide is filled in near ", place_text(middle.middle)));
     }
     if (unit * static_cast<double>(found.lost.size()) > 1) {
       flaws.size += unit * static_cast<double>(found.lost.size());
@@ -91,15 +93,17 @@ class FillCheck {
     const std::pair<int, Index> topology = topology_of(find_boundary(solid).mesh);
     if (parts > pieces_) {
       flaws.size += 10 * (parts - pieces_);
-      flaws.warnings.push_back(concatenate("the solid falls into ", parts, " parts where the surface is thin, as near ",
-                                           place_text(found.lost.empty() ? found.worst : most_central(found.lost).middle)));
-    } else if (topology_ && topology != *topology_ && (found.gaps + found.walls > 0 || topology.first != topology_->first)) {
+      flaws.warnings.push_back(
+          concatenate("the solid falls into ", parts, " parts where the surface is thin, as near ",
+                      place_text(found.lost.empty() ? found.worst : most_central(found.lost).middle)));
+    } else if (topology_ && topology != *topology_ &&
+               (found.gaps + found.walls > 0 || topology.first != topology_->first)) {
       flaws.size += 10 * std::abs(topology.first - topology_->first) +
                     static_cast<double>(std::abs(topology.second - topology_->second)) / 2;
-      flaws.warnings.push_back(concatenate(
-          topology.first < topology_->first ? "a cavity or a piece is lost, or thin walls have opened it"
-                                            : "thin walls or gaps have other holes or bridges than the surface's",
-          ", as near ", place_text(found.worst)));
+      flaws.warnings.push_back(concatenate(topology.first < topology_->first
+                                               ? "a cavity or a piece is lost, or thin walls have opened it"
+                                               : "thin walls or gaps have other holes or bridges than the surface's",
+                                           ", as near ", place_text(found.worst)));
     }
     return flaws;
   }
@@ -133,7 +137,8 @@ class FillCheck {
     std::vector<std::optional<Chord>> chords(2 * samples_->faces.size());  // Inward and outward from each.
     parallel_for(2 * count, 256, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
-        at(chords, i) = chord_from(*shape_, point(samples_->points, i / 2), at(samples_->faces, i / 2), i % 2 == 1, spacing);
+        at(chords, i) =
+            chord_from(*shape_, point(samples_->points, i / 2), at(samples_->faces, i / 2), i % 2 == 1, spacing);
       }
     });
     Survey found;

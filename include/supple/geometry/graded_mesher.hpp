@@ -12,7 +12,6 @@
 #include "supple/geometry/mesh_improver.hpp"
 #include "supple/geometry/narrows.hpp"
 
-#define DBG(...) if (getenv("DBG")) {printf("%.2f ", double(clock()) * 1e-6); printf(__VA_ARGS__);}
 namespace supple::detail {
 
 /// Fills a shape whose walls, necks or gaps are narrower than the cells that can be afforded, and keeps its topology.
@@ -27,28 +26,22 @@ class GradedMesher {
 
   /// Its vertices include some that no cell uses. It may have too many cells, and some of them may be poor.
   [[nodiscard]] VolumeMesh<double, 3> fill() && {
-DBG("lattice %d\n", mesh_.cell_count());
     grade();
-DBG("graded %d\n", mesh_.cell_count());
     separate();
     MeshImprover improver(mesh_, cut());
-DBG("cut %d\n", mesh_.cell_count());
     constexpr double good = 0.3;   // The sine of 17 degrees.
     constexpr double fair = 0.18;  // Of 10.
     for (const double share : {0.1, 0.2, 0.3}) {
       improver.coarsen(share * spacing_, cells_ / 2, fair);
     }
-DBG("short %d\n", mesh_.cell_count());
     improver.improve(fair, 1);
     for (int round = 0; round < 12 && mesh_.cell_count() > cells_; ++round) {
       improver.coarsen(0.4 * std::pow(1.25, round) * spacing_, cells_, round < 8 ? good : fair);
       improver.improve(round < 8 ? good : fair, 1);
-DBG("round %d\n", mesh_.cell_count());
     }
     improver.improve(good, 1);
     // The last few poor cells are worth a larger error in the shape.
     for (int round = 0; round < 24 && improver.improve(fair, std::pow(1.2, round)) > 0; ++round) {
-DBG("polish %d\n", mesh_.cell_count());
       if (round % 6 == 5 && round < 18) {
         improver.split_bad_cells(fair);
       }
@@ -129,7 +122,8 @@ DBG("polish %d\n", mesh_.cell_count());
         const Narrows& narrows = at(nodes_, vertex).narrows;
         // No point of a cell is further from its nearest corner than 0.6 of its longest edge. What is too thin even
         // for the shortest edges is left alone.
-        for (const int other : narrows.longest < spacing_ && 2 * narrows.longest > shortest_ ? mesh_.neighbours(vertex) : Indices()) {
+        for (const int other :
+             narrows.longest<spacing_ && 2 * narrows.longest> shortest_ ? mesh_.neighbours(vertex) : Indices()) {
           if (mesh_.length({vertex, other}) > std::max({narrows.longest, narrows.distance / 0.6, shortest_})) {
             edges.push_back({vertex, other});
           }
@@ -205,7 +199,8 @@ DBG("polish %d\n", mesh_.cell_count());
         }
         const Passage exit = shape_->exit(mesh_.point(vertex), mesh_.point(other));
         const Vector<double, 3> way = mesh_.point(other) - mesh_.point(vertex);
-        const double width = std::min({at(nodes_, vertex).narrows.width, at(nodes_, other).narrows.width, spacing_ / 3});
+        const double width =
+            std::min({at(nodes_, vertex).narrows.width, at(nodes_, other).narrows.width, spacing_ / 3});
         quadrics.push_back(Quadric::of_plane(mesh_.point(vertex) + exit.share * way,
                                              exit.face < 0 ? way.normalized() : shape_->normal(exit.face),
                                              std::max(0.1 * width, 0.002 * spacing_)));

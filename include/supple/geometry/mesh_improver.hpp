@@ -108,25 +108,37 @@ class MeshImprover {
   /// The least sine of a cell's dihedral angles, which shuns large angles as well as small. A needle has good angles,
   /// so it is also at most twice the volume over that of a regular cell with the same root-mean-square edge.
   [[nodiscard]] double quality(const Cell& cell) const {
-    const Point a = mesh_->point(cell[1]) - mesh_->point(cell[0]);
-    const Point b = mesh_->point(cell[2]) - mesh_->point(cell[0]);
-    const Point c = mesh_->point(cell[3]) - mesh_->point(cell[0]);
-    const Point bc = b.cross(c);
-    const double determinant = a.dot(bc);
+    // Most of the mesher's time is spent here, where plain numbers are quicker than Eigen's vectors of three.
+    using Triple = std::array<double, 3>;
+    const auto edge = [&](std::size_t from, std::size_t to) {
+      const double* const p = mesh_->point(cell[from]).data();
+      const double* const q = mesh_->point(cell[to]).data();
+      return Triple{q[0] - p[0], q[1] - p[1], q[2] - p[2]};
+    };
+    const auto cross = [](const Triple& u, const Triple& v) {
+      return Triple{u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]};
+    };
+    const auto dot = [](const Triple& u, const Triple& v) { return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]; };
+    const auto square = [&](const Triple& u) { return dot(u, u); };
+    const Triple a = edge(0, 1);
+    const Triple b = edge(0, 2);
+    const Triple c = edge(0, 3);
+    const Triple bc = cross(b, c);
+    const double determinant = dot(a, bc);
     if (!(determinant > 0)) {
       return -1;
     }
-    const Point ca = c.cross(a);
-    const Point ab = a.cross(b);
+    const Triple d = edge(1, 2);
+    const Triple e = edge(1, 3);
     // The sine at an edge is the determinant times its length, over its two faces' doubled areas.
-    const std::array areas{(bc + ca + ab).squaredNorm(), bc.squaredNorm(), ca.squaredNorm(), ab.squaredNorm()};
-    const std::array lengths{a.squaredNorm(),       b.squaredNorm(),       c.squaredNorm(),
-                             (b - a).squaredNorm(), (c - a).squaredNorm(), (c - b).squaredNorm()};
+    const std::array over{1 / square(cross(d, e)), 1 / square(bc), 1 / square(cross(c, a)), 1 / square(cross(a, b))};
+    const std::array lengths{square(a), square(b), square(c), square(d), square(e), square(edge(2, 3))};
     const double mean = (lengths[0] + lengths[1] + lengths[2] + lengths[3] + lengths[4] + lengths[5]) / 6;
-    return determinant * std::sqrt(std::min({lengths[0] / (areas[2] * areas[3]), lengths[1] / (areas[1] * areas[3]),
-                                             lengths[2] / (areas[1] * areas[2]), lengths[3] / (areas[0] * areas[3]),
-                                             lengths[4] / (areas[0] * areas[2]), lengths[5] / (areas[0] * areas[1]),
-                                             8 / (mean * mean * mean)}));
+    const double at_first =
+        std::min(std::min(lengths[0] * over[2], lengths[1] * over[1]) * over[3], lengths[2] * over[1] * over[2]);
+    const double others =
+        over[0] * std::min(std::min(lengths[3] * over[3], lengths[4] * over[2]), lengths[5] * over[1]);
+    return determinant * std::sqrt(std::min(std::min(at_first, others), 8 / (mean * mean * mean)));
   }
 
   /// The least quality of some cells, but for those that hold `skipped`. It stops once that is under `enough`.
@@ -165,26 +177,32 @@ class MeshImprover {
     if (outer[0] != outer[1]) {
       places[0] = ends.at(outer[0] ? 0 : 1);
     }
-    double needed = -1;
+    const auto worst_at = [&](const Point& place, double enough) {
+      mesh_->move(first, place);
+      mesh_->move(second, place);
+      double least = worst(mesh_->star(second), first, enough);
+      least = least < enough ? least : std::min(least, worst(mesh_->star(first), second, enough));
+      mesh_->move(first, ends[0]);
+      mesh_->move(second, ends[1]);
+      return least;
+    };
+    double needed = -1;  // Most collapses pass the floor or invert a cell, whatever the cells were before.
     for (std::size_t k = 0; k < (outer[0] == outer[1] ? 3 : 1); ++k) {
       if (outer[0] && outer[1] && sum.error(places.at(k)) > slack_) {
         continue;
       }
-      if (needed < 0) {
+      const double found = worst_at(places.at(k), floor);
+      if (needed < 0 && found > 0 && found < floor) {
         needed = std::clamp(1.001 * std::min(worst(mesh_->star(first)), worst(mesh_->star(second))), 1e-12, floor);
       }
-      mesh_->move(first, places.at(k));
-      mesh_->move(second, places.at(k));
-      const bool good =
-          worst(mesh_->star(second), first, needed) >= needed && worst(mesh_->star(first), second, needed) >= needed;
+      const bool good = found >= floor || (found > 0 && found >= needed && worst_at(places.at(k), needed) >= needed);
       // With an inner end, cells that all stay positive fill the same space as before.
       if (good && (!outer[0] || !outer[1] || mesh_->keeps_topology(edge))) {
+        mesh_->move(first, places.at(k));
         mesh_->collapse(edge);
         at(quadrics_, first) = sum;
         return true;
       }
-      mesh_->move(first, ends[0]);
-      mesh_->move(second, ends[1]);
       if (good) {
         break;
       }

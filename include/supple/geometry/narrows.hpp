@@ -37,7 +37,7 @@ struct Chord {
 
 /// What the surface nearest to a point asks of the cells there.
 struct Narrows {
-  double distance = 0;                                        ///< To that surface.
+  double distance = 0;                                       ///< To that surface.
   double width = std::numeric_limits<double>::infinity();    ///< Of the wall or the gap, whichever is less.
   double longest = std::numeric_limits<double>::infinity();  ///< The edge that resolves it.
 };
@@ -83,7 +83,8 @@ struct Narrows {
       narrows.longest = outward ? narrows.longest : std::min(narrows.longest, 3 * chord->length);
     }
     // A neck or a channel could pass between edges that are further apart than it is broad.
-    if (const double breadth = breadth_of(shape, *chord, shape.normal(closest.face), !outward, reach); breadth < reach) {
+    if (const double breadth = breadth_of(shape, *chord, shape.normal(closest.face), !outward, reach);
+        breadth < reach) {
       narrows.width = std::min({narrows.width, chord->length, breadth});
       narrows.longest = std::min(narrows.longest, std::max(breadth, chord->length));
     }

@@ -38,7 +38,8 @@ inline void mark_twin_pieces(const Draft<3>& draft, double distance, std::vector
   const std::vector<bool> used = used_vertices(draft);
   for (int vertex = 0; vertex < draft.vertices.rows(); ++vertex) {
     if (const int piece = at(pieces.labels, vertex); at(used, vertex)) {
-      at(places, piece).push_back(welder.number({draft.vertices(vertex, 0), draft.vertices(vertex, 1), draft.vertices(vertex, 2)}));
+      at(places, piece)
+          .push_back(welder.number({draft.vertices(vertex, 0), draft.vertices(vertex, 1), draft.vertices(vertex, 2)}));
       at(open, piece) = at(open, piece) || at(marked, vertex);
     }
   }
@@ -56,7 +57,8 @@ inline void mark_twin_pieces(const Draft<3>& draft, double distance, std::vector
   }
 }
 
-/// Welds along open edges and across collapsed ones, and twin pieces all over. Closed shells that merely touch stay apart.
+/// Welds along open edges and across collapsed ones, and twin pieces all over. Closed shells that merely touch stay
+/// apart.
 inline bool weld_seams(Draft<3>& draft, const SideGroups& edges, const RepairOptions& options) {
   const double distance = weld_distance(draft, options);
   std::vector<bool> eligible(draft.report.vertex_map.size());

@@ -36,7 +36,8 @@ namespace detail {
 
 /// Fills a surface with about `options.cells` tetrahedra, none with a dihedral angle under 9 degrees, and embeds the
 /// surface in them. It may have holes, and may cross itself: inside is where its winding number is over a half. Sharp
-/// edges are rounded. Slots, walls, necks and cavities are kept; where the cells are too few, a warning names the place.
+/// edges are rounded. Slots, walls, necks and cavities are kept; where the cells are too few, a warning names the
+/// place.
 template <Real T>
 [[nodiscard]] Solid<T> tetrahedralize(const SurfaceMesh<T>& surface, const MeshingOptions& options = {});
 

@@ -88,7 +88,6 @@ class Mesher {
         break;
       }
       Result graded = tidy(GradedMesher(shape_, even.spacing, shortest, cells).fill(), even.spacing);
-DBG("  flaw %g %s -> cells %d angle %g\n", even.flaws.size, even.flaws.warnings.empty() ? "" : even.flaws.warnings[0].c_str(), int(graded.mesh.cells.rows()), min_dihedral_degrees(graded.mesh));
       if (const auto count = static_cast<double>(graded.mesh.cells.rows());
           count < 0.5 * cells || count > 1.25 * cells || min_dihedral_degrees(graded.mesh) <= 9) {
         continue;
@@ -118,7 +117,9 @@ DBG("  flaw %g %s -> cells %d angle %g\n", even.flaws.size, even.flaws.warnings.
     const Embedding<double, 3> deep = embed(result.mesh, sunk);
     for (Index row = 0; row < embedding.corners.rows(); ++row) {
       const int vertex = at(repair.vertex_map, row);
-      if (vertex < 0 || shape_.passages(point(sunk, vertex), centroid(result.mesh.vertices, embedding.corners, row), true, 2).size() < 2) {
+      if (vertex < 0 ||
+          shape_.passages(point(sunk, vertex), centroid(result.mesh.vertices, embedding.corners, row), true, 2).size() <
+              2) {
         continue;
       }
       embedding.corners.row(row) = deep.corners.row(vertex);
@@ -256,7 +257,8 @@ DBG("  flaw %g %s -> cells %d angle %g\n", even.flaws.size, even.flaws.warnings.
     solid.warnings.push_back("thin walls or gaps are pinched along " + counted(pinched, "edge") +
                              "; ask for more cells");
   }
-  if (const int parts = result.report.components + result.report.hanging_parts; parts > report.components && (thickened || !options.keep_topology)) {
+  if (const int parts = result.report.components + result.report.hanging_parts;
+      parts > report.components && (thickened || !options.keep_topology)) {
     solid.warnings.push_back(
         concatenate("the solid falls into ", parts, " parts where the surface is thin; ask for more cells"));
   }

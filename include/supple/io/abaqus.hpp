@@ -58,15 +58,14 @@ struct AbaqusKeyword {
 [[nodiscard]] inline std::optional<std::pair<CellShape, std::size_t>> abaqus_shape(const std::string& type) {
   using enum CellShape;
   using Shapes = std::map<std::size_t, CellShape>;
-  const Shapes solids{{4, tetrahedron}, {5, pyramid},  {6, wedge},       {8, hexahedron},
-                      {10, tetrahedron}, {15, wedge}, {20, hexahedron}, {27, hexahedron}};
+  const Shapes solids{{4, tetrahedron},  {5, pyramid}, {6, wedge},       {8, hexahedron},
+                      {10, tetrahedron}, {15, wedge},  {20, hexahedron}, {27, hexahedron}};
   const Shapes faces{{3, triangle}, {4, quad}, {6, triangle}, {8, quad}, {9, quad}};
   const Shapes lines{{2, line}, {3, line}};
   // The number of nodes follows the family's name.
-  for (const auto& [families, shapes] :
-       {std::pair{"c3d dc3d ac3d ec3d f3d coh3d sc css", &solids},
-        {"cps cpe cpeg cax dcax c2d dc2d ac2d coh2d m3d r3d sfm3d s ds stri", &faces},
-        {"t2d t3d", &lines}}) {
+  for (const auto& [families, shapes] : {std::pair{"c3d dc3d ac3d ec3d f3d coh3d sc css", &solids},
+                                         {"cps cpe cpeg cax dcax c2d dc2d ac2d coh2d m3d r3d sfm3d s ds stri", &faces},
+                                         {"t2d t3d", &lines}}) {
     for (Scanner list(families, {}); list.has_word();) {
       const std::string_view family = list.word("a family");
       std::size_t nodes = 0;
@@ -283,7 +282,8 @@ class AbaqusReader {
         in().bytes(point + 1, "an instance's name");
       }
     }
-    if (const std::string_view word = in().peek(); word.empty() || (!is_letter(word[0]) && !contains("_\"", {word.data(), 1}))) {
+    if (const std::string_view word = in().peek();
+        word.empty() || (!is_letter(word[0]) && !contains("_\"", {word.data(), 1}))) {
       add_label(set, instance, read_label("a number or a set's name"));
       return;
     }

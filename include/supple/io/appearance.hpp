@@ -11,14 +11,14 @@
 namespace supple {
 
 /// A picture as its file has it. It is never decoded.
-struct Image {
+struct SurfaceImage {
   std::string name;
   std::string media_type;  ///< "image/png", "image/jpeg", "image/webp" or "image/ktx2".
   std::string bytes;
 };
 
 /// An image, and how it is sampled, in OpenGL's constants.
-struct Texture {
+struct SurfaceTexture {
   int image = 0;
   std::array<int, 2> wrap = {10497, 10497};  ///< Along u and v. The default repeats.
   std::array<int, 2> filter = {0, 0};        ///< To magnify and to minify. 0 leaves it to the viewer.
@@ -55,8 +55,8 @@ struct Appearance {
   std::vector<Points<float, 2>> texture_coordinates = {};  ///< Each set has (0, 0) at the image's top left.
 
   std::vector<SurfaceMaterial> materials = {};
-  std::vector<Texture> textures = {};
-  std::vector<Image> images = {};
+  std::vector<SurfaceTexture> textures = {};
+  std::vector<SurfaceImage> images = {};
 
   SurfaceMesh<double> carrier = {};  ///< The repaired surface, in the same place as `mesh`.
   Indices sources = {};              ///< For each vertex of `mesh`, the carrier's that it follows.

@@ -70,7 +70,8 @@ SUPPLE_INLINE void check_appearance(const Appearance& appearance) {
           "an appearance needs finite attributes and a source for each of its ", count, " vertices");
   check_vertices(appearance.carrier.vertices, appearance.carrier.faces, "face");
   for (const int source : appearance.sources) {
-    require(source >= 0 && source < appearance.carrier.vertices.rows(), "an appearance's carrier has no vertex ", source);
+    require(source >= 0 && source < appearance.carrier.vertices.rows(), "an appearance's carrier has no vertex ",
+            source);
   }
   for (const SurfacePart& part : appearance.parts) {
     require(part.first_face >= 0 && part.face_count > 0 &&
@@ -84,7 +85,7 @@ SUPPLE_INLINE void check_appearance(const Appearance& appearance) {
   for (const SurfaceMaterial& material : appearance.materials) {
     require(material.texture < std::ssize(appearance.textures), "an appearance has no texture ", material.texture);
   }
-  for (const Texture& texture : appearance.textures) {
+  for (const SurfaceTexture& texture : appearance.textures) {
     require(texture.image >= 0 && texture.image < std::ssize(appearance.images), "an appearance has no image ",
             texture.image);
   }
@@ -109,7 +110,7 @@ SUPPLE_INLINE AppearanceFrame follow(const Appearance& appearance, const Points<
     const Matrix<double, 3>& f = detail::at(gradients, source);
     // Only a vertex that the repair dropped is apart from its source.
     const Vector<double, 3> offset = point(appearance.mesh.vertices, vertex) - point(carrier.vertices, source);
-    frame.vertices.row(vertex) = (point(moved, source) + f * offset).cast<float>();
+    frame.vertices.row(vertex) = Vector<double, 3>(point(moved, source) + f * offset).cast<float>();
     if (frame.normals.rows() > 0) {  // Nanson's formula: normals go with the cofactors of F.
       const Vector<float, 3> normal = point(frame.normals, vertex);
       Matrix<double, 3> cofactors;

@@ -149,14 +149,22 @@ class GlbFile {
 
   void add_textures(const Appearance& appearance) {
     const std::size_t first_image = size_of("images");
-    for (const Image& image : appearance.images) {
-      add("images", {{"name", printable(image.name)}, {"mimeType", printable(image.media_type)}, {"bufferView", add_view(image.bytes)}});
+    for (const SurfaceImage& image : appearance.images) {
+      add("images", {{"name", printable(image.name)},
+                     {"mimeType", printable(image.media_type)},
+                     {"bufferView", add_view(image.bytes)}});
     }
-    for (const Texture& texture : appearance.textures) {
-      Json sampler{{"wrapS", texture.wrap[0]}, {"wrapT", texture.wrap[1]}, {"magFilter", texture.filter[0]}, {"minFilter", texture.filter[1]}};
-      filter_members(sampler, [](const std::string& /*key*/, const Json& value, const std::string& /*parent*/) { return value != 0; });
+    for (const SurfaceTexture& texture : appearance.textures) {
+      Json sampler{{"wrapS", texture.wrap[0]},
+                   {"wrapT", texture.wrap[1]},
+                   {"magFilter", texture.filter[0]},
+                   {"minFilter", texture.filter[1]}};
+      filter_members(sampler, [](const std::string& /*key*/, const Json& value, const std::string& /*parent*/) {
+        return value != 0;
+      });
       Json json{{"source", first_image + static_cast<std::size_t>(texture.image)}};
-      if (const std::string& type = at(appearance.images, texture.image).media_type; type == "image/webp" || type == "image/ktx2") {
+      if (const std::string& type = at(appearance.images, texture.image).media_type;
+          type == "image/webp" || type == "image/ktx2") {
         const std::string extension = type == "image/webp" ? "EXT_texture_webp" : "KHR_texture_basisu";
         json = {{"extensions", {{extension, json}}}};
         note_extension(extension);

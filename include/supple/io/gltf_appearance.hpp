@@ -55,12 +55,13 @@ class GltfAppearanceReader {
       return;
     }
     try {
-      const bool lacks_alpha = name == "COLOR_0" && file_->item(file_->model().accessors, found->second, "accessor").type ==
-                                                        TINYGLTF_TYPE_VEC3;
+      const bool lacks_alpha =
+          name == "COLOR_0" &&
+          file_->item(file_->model().accessors, found->second, "accessor").type == TINYGLTF_TYPE_VEC3;
       const Index width = lacks_alpha ? 3 : Width;
       const std::vector<double> values = file_->values(found->second, static_cast<std::size_t>(width));
-      require(std::ssize(values) == width * part.vertices.rows(), "it has ", std::ssize(values) / width, " entries for ",
-              part.vertices.rows(), " vertices");
+      require(std::ssize(values) == width * part.vertices.rows(), "it has ", std::ssize(values) / width,
+              " entries for ", part.vertices.rows(), " vertices");
       if (rows.rows() == 0) {
         rows.setConstant(count_, Width, otherwise);
       }
@@ -80,7 +81,8 @@ class GltfAppearanceReader {
     read_attribute(part, first, "NORMAL", result_.normals, 0,
                    [&](Vector<double, 3>& normal) { normal = (normal_turn * normal).normalized(); });
     read_attribute(part, first, "TANGENT", result_.tangents, 0, [&](Vector<double, 4>& tangent) {
-      tangent << (part.turn * tangent.head<3>()).normalized(), (tangent(3) < 0) == (part.turn.determinant() < 0) ? 1 : -1;
+      tangent << (part.turn * tangent.head<3>()).normalized(),
+          (tangent(3) < 0) == (part.turn.determinant() < 0) ? 1 : -1;
       if (!(tangent.allFinite() && tangent.head<3>().norm() > 0.5)) {
         tangent.setZero();
       }
@@ -104,7 +106,8 @@ class GltfAppearanceReader {
     if (is_new && index >= 0) {
       try {
         const nlohmann::json& list = list_member(file_->json(), noun + 's');
-        require(std::cmp_less(index, list.size()) && list[static_cast<std::size_t>(index)].is_object(), "it is missing");
+        require(std::cmp_less(index, list.size()) && list[static_cast<std::size_t>(index)].is_object(),
+                "it is missing");
         entry->second = add(list[static_cast<std::size_t>(index)]);
       } catch (const Error& error) {
         warn(result_, concatenate("passed over ", noun, ' ', index, ": ", error.what()));
@@ -117,9 +120,9 @@ class GltfAppearanceReader {
     return number_of("image", index, [&](const nlohmann::json& json) {
       const std::string uri = text_member(json, "uri");
       const std::string name = uri.empty() || uri.starts_with("data:") ? text_member(json, "name") : uri;
-      return add_image(result_, checked_image(name, uri.empty()
-                                                        ? std::string(file_->view_bytes(whole_member(json, "bufferView")))
-                                                        : file_->container().fetch(uri)));
+      return add_image(
+          result_, checked_image(name, uri.empty() ? std::string(file_->view_bytes(whole_member(json, "bufferView")))
+                                                   : file_->container().fetch(uri)));
     });
   }
 
@@ -130,7 +133,7 @@ class GltfAppearanceReader {
         source = source < 0 ? whole_member(member(member(json, "extensions"), extension), "source") : source;
       }
       require(source >= 0, "it has no image of a known type");
-      Texture made{image(source)};
+      SurfaceTexture made{image(source)};
       if (made.image < 0) {
         return -1;
       }
@@ -141,7 +144,8 @@ class GltfAppearanceReader {
           return std::ranges::count(allowed, value) > 0 ? value : *allowed.begin();
         };
         made.wrap = {choice("wrapS", {10497, 33071, 33648}), choice("wrapT", {10497, 33071, 33648})};
-        made.filter = {choice("magFilter", {0, 9728, 9729}), choice("minFilter", {0, 9728, 9729, 9984, 9985, 9986, 9987})};
+        made.filter = {choice("magFilter", {0, 9728, 9729}),
+                       choice("minFilter", {0, 9728, 9729, 9984, 9985, 9986, 9987})};
       }
       result_.textures.push_back(made);
       return static_cast<int>(result_.textures.size()) - 1;

@@ -46,8 +46,9 @@ inline constexpr bool has_meshopt = true;
   if (has_indices) {
     decode = mode == "INDICES" ? Decode{&meshopt_decodeIndexSequence} : Decode{&meshopt_decodeIndexBuffer};
   }
-  require(decode(words.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) == 0,
-          "meshopt's data is damaged, or newer than the installed meshoptimizer");
+  require(
+      decode(words.data(), count, stride, reinterpret_cast<const unsigned char*>(packed.data()), packed.size()) == 0,
+      "meshopt's data is damaged, or newer than the installed meshoptimizer");
   if (filter == "OCTAHEDRAL" && (stride == 4 || stride == 8)) {
     meshopt_decodeFilterOct(words.data(), count, stride);
   } else if (filter == "QUATERNION" && stride == 8) {
@@ -97,8 +98,9 @@ inline void unpack_draco(std::string_view packed, const nlohmann::json& settings
   for (const auto& entry : member(settings, "attributes").items()) {
     const draco::PointAttribute* const attribute = mesh->GetAttributeByUniqueId(
         static_cast<std::uint32_t>(whole_member(member(settings, "attributes"), entry.key())));
-    require(attribute != nullptr && attribute->data_type() >= draco::DT_INT8 && attribute->data_type() <= draco::DT_FLOAT64,
-            "Draco's data lacks the attribute ", excerpt(entry.key()));
+    require(
+        attribute != nullptr && attribute->data_type() >= draco::DT_INT8 && attribute->data_type() <= draco::DT_FLOAT64,
+        "Draco's data lacks the attribute ", excerpt(entry.key()));
     // Draco's types of integer alternate between signed and unsigned.
     const draco::DataType code = attribute->data_type();
     const NumberType type{code >= draco::DT_FLOAT32          ? NumberType::real

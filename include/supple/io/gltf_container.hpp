@@ -76,7 +76,8 @@ class GltfContainer {
     for (std::size_t i = 0; i < uri.size(); ++i) {
       unsigned code = 0;
       const char* const here = uri.data() + i;
-      const bool escaped = *here == '%' && i + 2 < uri.size() && std::from_chars(here + 1, here + 3, code, 16).ptr == here + 3;
+      const bool escaped =
+          *here == '%' && i + 2 < uri.size() && std::from_chars(here + 1, here + 3, code, 16).ptr == here + 3;
       name += escaped ? static_cast<char>(code) : *here;
       i += escaped ? 2 : 0;
     }

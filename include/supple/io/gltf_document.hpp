@@ -100,7 +100,8 @@ class GltfDocument {
       const std::vector<double> patch = read_view(
           sparse.values.bufferView, static_cast<std::size_t>(sparse.values.byteOffset), count, width, type, what);
       for (std::size_t i = 0; i < patch.size(); ++i) {
-        const auto place = static_cast<std::size_t>(to_index(places[i / width], result.size() / width, "a sparse element"));
+        const auto place =
+            static_cast<std::size_t>(to_index(places[i / width], result.size() / width, "a sparse element"));
         result[place * width + i % width] = patch[i];
       }
     }
@@ -298,8 +299,8 @@ class GltfDocument {
     for (std::size_t i = 0; i < result.size(); ++i) {
       const std::size_t place = offset + i / width * stride + i % width * type.size;
       result[i] = load_number(&bytes[place], type, std::endian::little);
-      require(std::abs(result[i]) <= max_magnitude, what, " has the value ", result[i], " at byte ", view.byteOffset + place,
-              " of its buffer, which is not finite or is beyond the limit of 1e30");
+      require(std::abs(result[i]) <= max_magnitude, what, " has the value ", result[i], " at byte ",
+              view.byteOffset + place, " of its buffer, which is not finite or is beyond the limit of 1e30");
     }
     return result;
   }

@@ -14,7 +14,8 @@
 
 namespace supple::detail {
 
-/// Calls `keep(key, value, parent_key)` on each member of a JSON object at any depth, and removes those that it refuses.
+/// Calls `keep(key, value, parent_key)` on each member of a JSON object at any depth, and removes those that it
+/// refuses.
 template <class Keep>
 void filter_members(nlohmann::json& root, const Keep& keep) {
   std::vector<std::pair<nlohmann::json*, std::string>> open{{&root, ""}};
@@ -58,7 +59,7 @@ inline constexpr int max_texture_sets = 8;
 }
 
 /// An image, whose type is told by its first bytes. Throws unless glTF can hold it.
-[[nodiscard]] inline Image checked_image(std::string_view name, std::string bytes) {
+[[nodiscard]] inline SurfaceImage checked_image(std::string_view name, std::string bytes) {
   std::string type;
   if (bytes.starts_with("\x89PNG")) {
     type = "png";
@@ -81,9 +82,9 @@ inline void warn(Appearance& appearance, std::string warning) {
 }
 
 /// Adds an image, and returns its number.
-inline int add_image(Appearance& appearance, Image image) {
+inline int add_image(Appearance& appearance, SurfaceImage image) {
   std::uintmax_t size = image.bytes.size();
-  for (const Image& other : appearance.images) {
+  for (const SurfaceImage& other : appearance.images) {
     size += other.bytes.size();
   }
   require(size >> 32U == 0, "the images are larger than the limit of 4 GiB");

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "supple/io/gltf_document.hpp"
 #include "supple/io/file_source.hpp"
+#include "supple/io/gltf_document.hpp"
 #include "supple/io/raw_mesh.hpp"
 #include "supple/rig/skeleton.hpp"
 
@@ -66,8 +66,8 @@ namespace supple::detail {
 struct GltfPart {
   int node = 0;
   const tinygltf::Primitive* primitive = nullptr;
-  Points<double, 3> vertices = {};  ///< In the mesh's own space.
-  Indices corners = {};             ///< Three a triangle.
+  Points<double, 3> vertices = {};                         ///< In the mesh's own space.
+  Indices corners = {};                                    ///< Three a triangle.
   Matrix<double, 3> turn = Matrix<double, 3>::Identity();  ///< The linear part of what has moved them since.
 };
 

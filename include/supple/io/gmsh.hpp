@@ -289,7 +289,8 @@ class GmshReader {
     read_element(type, has_groups_ ? physical : entity);
   }
 
-  /// Versions 1 and 2 show that they have groups only at the first element of one. Those before it were tagged by entity.
+  /// Versions 1 and 2 show that they have groups only at the first element of one. Those before it were tagged by
+  /// entity.
   void drop_tags() {
     std::ranges::fill(mesh_.tetrahedron_tags, 0);
     std::ranges::fill(mesh_.polygon_tags, 0);

@@ -31,7 +31,8 @@ class VertexList {
     }
     std::array<int, 2> corners{-1, -1};
     if (number < std::ssize(mesh_->nearest_corners) && at(mesh_->nearest_corners, number)[0] >= 0) {
-      std::ranges::transform(at(mesh_->nearest_corners, number), corners.begin(), [&](int old) { return at(map, old); });
+      std::ranges::transform(at(mesh_->nearest_corners, number), corners.begin(),
+                             [&](int old) { return at(map, old); });
     }
     in.require(std::ranges::min(corners) >= 0, "vertex ", number, " belongs to no cell");
     entries_.push_back(corners);
@@ -124,7 +125,12 @@ inline void read_text_list(std::string text, const std::string& name, VertexList
   const bool bracketed = trim(std::string_view(text).substr(start)).starts_with('[');
   require(!bracketed || std::ranges::count(text, '[') == std::ranges::count(text, ']'), name,
           ": a bracket is not closed: the file is cut short");
-  std::ranges::replace_if(text, [](char c) { return contains("[](){};\"'", {&c, 1}); }, ' ');
+  std::ranges::replace_if(
+      text,
+      [](char c) {
+        return contains("[](){};\"'", {&c, 1});
+      },
+      ' ');
   Scanner in(text, name);
   in.seek(start);
   const bool decimal = !bracketed && has_decimal_commas(in);
@@ -146,7 +152,8 @@ namespace supple {
 
 SUPPLE_INLINE Indices read_indices(const FileSource& source, const MeshFile& mesh) {
   const std::string name = source.name();
-  if (std::error_code ignored; !source.is_in_memory() && !mesh.regions.empty() && !is_regular_file(source.path(), ignored)) {
+  if (std::error_code ignored;
+      !source.is_in_memory() && !mesh.regions.empty() && !is_regular_file(source.path(), ignored)) {
     try {
       return find_region(mesh, name).vertices;
     } catch (const Error& error) {

@@ -28,7 +28,8 @@ SUPPLE_INLINE const Region& find_region(const MeshFile& file, std::string_view n
     }
   }
   if (alike == nullptr) {
-    detail::fail(file.name, ": there is no region ", detail::excerpt(name), "; it has ", known.empty() ? "none" : known);
+    detail::fail(file.name, ": there is no region ", detail::excerpt(name), "; it has ",
+                 known.empty() ? "none" : known);
   }
   return *alike;
 }
@@ -70,8 +71,7 @@ SUPPLE_FOR_SCALARS(FUNCTION, to_surface_mesh)
 
 namespace supple::detail {
 
-SUPPLE_INLINE Simplices<3> triangulate_all(const RawMesh& raw, const Points<double, 3>& vertices,
-                                                  Indices& tags) {
+SUPPLE_INLINE Simplices<3> triangulate_all(const RawMesh& raw, const Points<double, 3>& vertices, Indices& tags) {
   Indices corners;
   std::span<const int> rest = raw.polygons;
   for (std::size_t polygon = 0; polygon < raw.polygon_sizes.size(); ++polygon) {

@@ -39,7 +39,8 @@ class TextureFiles {
       return -1;
     }
     constexpr int clamp_to_edge = 33071;
-    appearance_->textures.push_back(clamped ? Texture{entry->second, {clamp_to_edge, clamp_to_edge}} : Texture{entry->second});
+    appearance_->textures.push_back(clamped ? SurfaceTexture{entry->second, {clamp_to_edge, clamp_to_edge}}
+                                            : SurfaceTexture{entry->second});
     return static_cast<int>(appearance_->textures.size()) - 1;
   }
 
@@ -70,7 +71,8 @@ class MtlReader {
     while (in.begin_line()) {
       if (!in.accept("newmtl")) {
         in.line();
-      } else if (const auto entry = wanted_->find(std::string(in.line())); entry != wanted_->end() && entry->second < 0) {
+      } else if (const auto entry = wanted_->find(std::string(in.line()));
+                 entry != wanted_->end() && entry->second < 0) {
         appearance_->materials.push_back(read_material(in, source, entry->first));
         entry->second = static_cast<int>(appearance_->materials.size()) - 1;
       }
@@ -94,7 +96,9 @@ class MtlReader {
     std::array<double, 2> scale{1, 1};
     std::array<double, 2> offset{0, 0};
     bool clamped = false;
-    const auto has_number = [&] { return in.words_in_line() > 1 && in.peek().find_first_not_of("+-.,0123456789eE") == std::string::npos; };
+    const auto has_number = [&] {
+      return in.words_in_line() > 1 && in.peek().find_first_not_of("+-.,0123456789eE") == std::string::npos;
+    };
     while (in.peek().starts_with('-') && in.words_in_line() > 2) {
       const std::string option = to_lower(in.word("an option"));
       if (!has_number()) {
@@ -112,7 +116,8 @@ class MtlReader {
     }
     Json reference{{"index", texture}};
     if (scale != std::array{1.0, 1.0} || offset != std::array{0.0, 0.0}) {  // v runs the other way in glTF.
-      reference["extensions"]["KHR_texture_transform"] = {{"scale", scale}, {"offset", {offset[0], 1 - scale[1] - offset[1]}}};
+      reference["extensions"]["KHR_texture_transform"] = {{"scale", scale},
+                                                          {"offset", {offset[0], 1 - scale[1] - offset[1]}}};
     }
     return reference;
   }
@@ -123,8 +128,9 @@ class MtlReader {
     std::array<double, 3> colour{0.8, 0.8, 0.8};
     std::optional<double> opacity;
     std::optional<double> roughness;
-    const std::map<std::string, std::pair<Json*, const char*>> maps{
-        {"map_kd", {&base, "baseColorTexture"}}, {"map_ke", {&json, "emissiveTexture"}}, {"norm", {&json, "normalTexture"}}};
+    const std::map<std::string, std::pair<Json*, const char*>> maps{{"map_kd", {&base, "baseColorTexture"}},
+                                                                    {"map_ke", {&json, "emissiveTexture"}},
+                                                                    {"norm", {&json, "normalTexture"}}};
     for (; in.begin_line() && !same_word(in.peek(), "newmtl"); in.line()) {
       const std::string key = to_lower(in.word("a keyword"));
       try {

@@ -43,7 +43,25 @@ class PlyReader {
 
  private:
   /// Those up to `image` are single numbers.
-  enum class Role : std::uint8_t { x, y, z, nx, ny, nz, u, v, red, green, blue, alpha, image, face, strips, corner_uvs, none };
+  enum class Role : std::uint8_t {
+    x,
+    y,
+    z,
+    nx,
+    ny,
+    nz,
+    u,
+    v,
+    red,
+    green,
+    blue,
+    alpha,
+    image,
+    face,
+    strips,
+    corner_uvs,
+    none
+  };
   using Values = std::array<double, static_cast<std::size_t>(Role::face)>;
 
   struct Property {
@@ -65,10 +83,22 @@ class PlyReader {
       const Role role = is_list ? corner_uvs : image;
       return name == (is_list ? "texcoord" : "texnumber") ? role : none;
     }
-    const std::map<std::string, Role> roles{{"nx", nx},   {"ny", ny},       {"nz", nz},     {"s", u},
-                                            {"t", v},     {"u", u},         {"v", v},       {"texture_u", u},
-                                            {"texture_v", v}, {"red", red}, {"green", green}, {"blue", blue},
-                                            {"diffuse_red", red}, {"diffuse_green", green}, {"diffuse_blue", blue}, {"alpha", alpha}};
+    const std::map<std::string, Role> roles{{"nx", nx},
+                                            {"ny", ny},
+                                            {"nz", nz},
+                                            {"s", u},
+                                            {"t", v},
+                                            {"u", u},
+                                            {"v", v},
+                                            {"texture_u", u},
+                                            {"texture_v", v},
+                                            {"red", red},
+                                            {"green", green},
+                                            {"blue", blue},
+                                            {"diffuse_red", red},
+                                            {"diffuse_green", green},
+                                            {"diffuse_blue", blue},
+                                            {"alpha", alpha}};
     return element.name == "vertex" && !is_list && roles.contains(name) ? roles.at(name) : none;
   }
 
@@ -164,7 +194,8 @@ class PlyReader {
       vertex_uvs_.push_back({value(Role::u), value(Role::v)});
     }
     if (has(Role::red)) {
-      mesh_.looks.colours.push_back({value(Role::red), value(Role::green), value(Role::blue), has(Role::alpha) ? value(Role::alpha) : 1});
+      mesh_.looks.colours.push_back(
+          {value(Role::red), value(Role::green), value(Role::blue), has(Role::alpha) ? value(Role::alpha) : 1});
     }
   }
 
@@ -207,7 +238,8 @@ class PlyReader {
         in_.number("a value", property.type);
       } else {
         // A colour in whole numbers counts to 255, or to 65535 in two bytes.
-        const bool counts = property.role >= Role::red && property.role <= Role::alpha && property.type.kind != NumberType::real;
+        const bool counts =
+            property.role >= Role::red && property.role <= Role::alpha && property.type.kind != NumberType::real;
         const double full = property.type.size == 2 ? 65535 : 255;
         values.at(static_cast<std::size_t>(property.role)) =
             in_.real(property.role <= Role::z ? "a coordinate" : "a value", property.type) / (counts ? full : 1);

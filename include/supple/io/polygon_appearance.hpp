@@ -43,8 +43,11 @@ inline void split_seams(RawMesh& raw, Appearance& appearance) {
   }
 
   const Index count = std::ssize(chosen);
-  appearance.mesh.vertices = select(Points<double, 3>(Points<double, 3>::Map(raw.coordinates.data(), own, 3)), appearance.sources);
-  const auto is_used = [&](std::size_t k) { return std::ranges::any_of(chosen, [&](auto pair) { return pair.at(k) >= 0; }); };
+  appearance.mesh.vertices =
+      select(Points<double, 3>(Points<double, 3>::Map(raw.coordinates.data(), own, 3)), appearance.sources);
+  const auto is_used = [&](std::size_t k) {
+    return std::ranges::any_of(chosen, [&](auto pair) { return pair.at(k) >= 0; });
+  };
   appearance.texture_coordinates.assign(is_used(0) ? 1 : 0, Points<float, 2>::Zero(count, 2));
   appearance.normals.setZero(is_used(1) ? count : 0, 3);
   appearance.colours.setOnes(looks.colours.empty() ? 0 : count, 4);
@@ -74,7 +77,8 @@ inline void split_seams(RawMesh& raw, Appearance& appearance) {
     for (const std::string& name : looks.materials) {
       const int texture = files.add(source, name);
       numbers.push_back(texture < 0 ? -1 : static_cast<int>(appearance.materials.size()));
-      appearance.materials.insert(appearance.materials.end(), texture < 0 ? 0 : 1, {printable(name), {1, 1, 1, 1}, texture});
+      appearance.materials.insert(appearance.materials.end(), texture < 0 ? 0 : 1,
+                                  {printable(name), {1, 1, 1, 1}, texture});
     }
     return numbers;
   }

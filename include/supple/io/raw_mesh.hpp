@@ -57,9 +57,9 @@ struct RawMesh {
   std::vector<int> polygon_tags;
   std::map<std::pair<int, int>, Region> regions;  ///< By dimension and tag. Their vertices may repeat.
   std::vector<std::string> warnings;
-  int curved_cells = 0;  ///< Cells of higher order, of which the corners were taken.
-  int split_cells = 0;   ///< Pyramids, wedges and hexahedra.
-  int loose_faces = 0;   ///< Faces of under three corners.
+  int curved_cells = 0;                             ///< Cells of higher order, of which the corners were taken.
+  int split_cells = 0;                              ///< Pyramids, wedges and hexahedra.
+  int loose_faces = 0;                              ///< Faces of under three corners.
   std::vector<std::array<int, 2>> nearest_corners;  ///< As in `MeshFile`.
   RawLooks looks;
 };

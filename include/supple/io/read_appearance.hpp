@@ -10,8 +10,8 @@
 namespace supple {
 
 /// Reads how a file's surface looks: from glTF, OBJ with its MTL, PLY and MuJoCo, and as a plain surface from the other
-/// formats. `file` is what `read_mesh` gave for the same source, and its `to_surface_mesh` is the carrier. A material or
-/// an image that cannot be read is passed over with a warning.
+/// formats. `file` is what `read_mesh` gave for the same source, and its `to_surface_mesh` is the carrier. A material
+/// or an image that cannot be read is passed over with a warning.
 [[nodiscard]] Appearance read_appearance(const FileSource& source, const MeshFile& file);
 
 /// The same for a character, whose carrier is the rig's surface in its bind pose.

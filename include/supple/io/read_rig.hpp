@@ -23,8 +23,7 @@ struct RigFile {
 
 namespace detail {
 
-[[nodiscard]] RigFile<double> parse_rig(std::string_view bytes, const FileSource& source,
-                                        const RepairOptions& options);
+[[nodiscard]] RigFile<double> parse_rig(std::string_view bytes, const FileSource& source, const RepairOptions& options);
 
 }  // namespace detail
 

@@ -13,6 +13,7 @@
 namespace supple::detail {
 
 [[nodiscard]] inline std::string first_word(std::string_view bytes, const FileSource& source) {
+  refuse_foreign_content(bytes, source);
   Scanner in(bytes, source.name());
   in.require(in.has_word(), "the file is empty");
   return std::string(in.peek().substr(0, 64));
@@ -22,7 +23,6 @@ namespace supple::detail {
                                                    std::string_view expected) {
   const std::string first = first_word(bytes, source);
   if (!first.starts_with("glTF") && !first.starts_with('{')) {
-    refuse_foreign_content(bytes, source);
     refuse_unknown_file(bytes, source, expected);
     fail(source.name(), ":1: expected ", expected, ", but found ", excerpt(first));
   }

@@ -24,8 +24,7 @@ template <Real T>
 }
 
 /// Reads an .npy with a row for each frame, as `smpl_posture` takes it.
-[[nodiscard]] Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton,
-                                   double frames_per_second = 60);
+[[nodiscard]] Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton, double frames_per_second = 60);
 
 }  // namespace supple
 

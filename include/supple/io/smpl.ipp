@@ -77,8 +77,7 @@ SUPPLE_FOR_SCALARS(FUNCTION, parse_smpl)
 
 namespace supple {
 
-SUPPLE_INLINE Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton,
-                                   double frames_per_second) {
+SUPPLE_INLINE Take read_smpl_poses(const FileSource& source, const Skeleton& skeleton, double frames_per_second) {
   const RowMatrix<double> rows = read_npy_matrix<double>(source);
   Take take{{}, frames_per_second};
   try {

@@ -50,7 +50,8 @@ struct VtkCells {
   if (has({"region", "physical", ":ref", "mat_id", "materialid", "material_id", "entityids"})) {
     return lower == "region" ? 3 : 2;
   }
-  return lower.starts_with("tag") || lower.ends_with("tags") || has({"material", "label", "domain", "attribute"}) ? 1 : 0;
+  return lower.starts_with("tag") || lower.ends_with("tags") || has({"material", "label", "domain", "attribute"}) ? 1
+                                                                                                                  : 0;
 }
 
 /// Reads an array, and takes it for the tags unless it has a fraction in it.

@@ -23,7 +23,8 @@
 
 namespace supple::detail {
 
-/// VTK's XML unstructured grids and polygonal data. Their arrays may be text, base64 or appended, and compressed or not.
+/// VTK's XML unstructured grids and polygonal data. Their arrays may be text, base64 or appended, and compressed or
+/// not.
 class VtuReader {
  public:
   VtuReader(std::string_view bytes, const std::string& name) : bytes_(bytes), in_(bytes, name) {}
@@ -48,7 +49,7 @@ class VtuReader {
     XmlTag tag;
     std::optional<XmlTag> points = {};
     std::map<std::string_view, CellArrays> cells = {};  ///< By section.
-    std::vector<XmlTag> tags = {};  ///< Cell data that may be region tags.
+    std::vector<XmlTag> tags = {};                      ///< Cell data that may be region tags.
   };
 
   using ReadValues = std::function<void(Scanner&, NumberType)>;
@@ -58,8 +59,9 @@ class VtuReader {
     in_.require(root.name == "VTKFile", "this is XML, but its root is ", excerpt(root.name), ", not VTKFile");
     const std::string_view type = xml_attribute(root, "type");
     polygonal_ = type == "PolyData";
-    in_.require(polygonal_ || type == "UnstructuredGrid", "the file's type is ", excerpt(type),
-                ", not UnstructuredGrid or PolyData: apply ParaView's filter Tetrahedralize, and save that as one .vtu");
+    in_.require(
+        polygonal_ || type == "UnstructuredGrid", "the file's type is ", excerpt(type),
+        ", not UnstructuredGrid or PolyData: apply ParaView's filter Tetrahedralize, and save that as one .vtu");
     order_ = xml_attribute(root, "byte_order") == "BigEndian" ? std::endian::big : std::endian::little;
     header_type_ = {NumberType::natural, xml_attribute(root, "header_type").ends_with("64") ? 8U : 4U};
     compressor_ = xml_attribute(root, "compressor");
@@ -186,7 +188,8 @@ class VtuReader {
 
   /// Appends the cells of one section, which all have this `type`, or else an array of types.
   void read_cells(const Piece& piece, std::string_view section, int type, int first, VtkCells& cells) {
-    const std::size_t count = number_attribute(piece.tag, "NumberOf" + std::string(section), max_count, type == 0 ? "" : "0");
+    const std::size_t count =
+        number_attribute(piece.tag, "NumberOf" + std::string(section), max_count, type == 0 ? "" : "0");
     if (count == 0) {
       return;
     }

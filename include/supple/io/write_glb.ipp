@@ -33,7 +33,11 @@ class GlbObject {
  public:
   template <Real T>
   GlbObject(GlbFile& file, const AnimatedMesh<T>& object)
-      : file_(&file), name_(printable(object.name)), own_(object.appearance.get()), postures_(object.postures), tolerance_(object.tolerance) {
+      : file_(&file),
+        name_(printable(object.name)),
+        own_(object.appearance.get()),
+        postures_(object.postures),
+        tolerance_(object.tolerance) {
     const std::filesystem::path& path = file.path();
     const SurfaceMesh<float> surface{writable_points<float>(path, object.mesh.vertices), object.mesh.faces};
     require_writable(path, surface.faces.rows() > 0, excerpt(name_), " has no faces");
@@ -45,9 +49,11 @@ class GlbObject {
       rig_ = object.rig->template cast<double>();
       require_writable(path, !postures_.empty() && (object.frames.empty() || object.frames.size() == postures_.size()),
                        excerpt(name_), " has ", postures_.size(), " postures for ", object.frames.size(), " frames");
-      require_writable(path, rig_->weights.rows() == rig_->vertices.rows() && rig_->weights.cols() == rig_->skeleton.size() &&
-                                 rig_->skeleton.size() <= 0xFFFF,
-                       "the rig of ", excerpt(name_), " needs a weight for each vertex and joint, and under 65,536 joints");
+      require_writable(path,
+                       rig_->weights.rows() == rig_->vertices.rows() && rig_->weights.cols() == rig_->skeleton.size() &&
+                           rig_->skeleton.size() <= 0xFFFF,
+                       "the rig of ", excerpt(name_),
+                       " needs a weight for each vertex and joint, and under 65,536 joints");
     }
     rest_ = shown(rig_ ? rig_->vertices : plain_.mesh.vertices);
     for (const Points<T, 3>& frame : object.frames) {
@@ -168,8 +174,10 @@ class GlbObject {
       file_->node(joint.parent < 0 ? root : at(joints, joint.parent))["children"].push_back(joints.back());
       animate(joints.back(), places, false);
     }
-    file_->node(node)["skin"] = file_->add(
-        "skins", {{"joints", joints}, {"skeleton", root}, {"inverseBindMatrices", file_->add_accessor<float>(inverse_binds, 16)}});
+    file_->node(node)["skin"] =
+        file_->add("skins", {{"joints", joints},
+                             {"skeleton", root},
+                             {"inverseBindMatrices", file_->add_accessor<float>(inverse_binds, 16)}});
   }
 
   [[nodiscard]] Morphs find_morphs() {
@@ -180,7 +188,8 @@ class GlbObject {
       return {std::move(frames_), Matrix<float>::Identity(count, count)};
     }
     constexpr double rounding = 1e-5;  // What single precision leaves of a frame that a skin carries whole.
-    return principal_morphs(std::move(frames_), std::max(tolerance_, rounding) * bounding_box(rest_.vertices).diagonal().norm());
+    return principal_morphs(std::move(frames_),
+                            std::max(tolerance_, rounding) * bounding_box(rest_.vertices).diagonal().norm());
   }
 
   /// What a primitive has by its run of vertices alone.
@@ -208,11 +217,13 @@ class GlbObject {
     const std::vector<Points<float, 2>>& sets = looks().texture_coordinates;
     const Points<float, 2> missing = Points<float, 2>::Zero(rest_.vertices.rows(), 2);
     for (std::size_t set = 0; set < std::max(sets.size(), texture_sets); ++set) {
-      add_rows(attributes, "TEXCOORD_" + std::to_string(set), set < sets.size() && sets[set].rows() > 0 ? sets[set] : missing);
+      add_rows(attributes, "TEXCOORD_" + std::to_string(set),
+               set < sets.size() && sets[set].rows() > 0 ? sets[set] : missing);
     }
     if (weights_) {
       const auto own = [&]<class Number>(const std::vector<Number>& all) {
-        return std::span(all).subspan(4 * static_cast<std::size_t>(part.first_vertex), 4 * static_cast<std::size_t>(part.vertex_count));
+        return std::span(all).subspan(4 * static_cast<std::size_t>(part.first_vertex),
+                                      4 * static_cast<std::size_t>(part.vertex_count));
       };
       attributes["JOINTS_0"] = file_->add_accessor(own(weights_->joints), 4, GlbFile::vertex_array);
       attributes["WEIGHTS_0"] = file_->add_accessor(own(weights_->weights), 4, GlbFile::vertex_array);
@@ -233,7 +244,8 @@ class GlbObject {
       if (run.is_null()) {
         run = vertex_data(part, morphs, materials.texture_sets);
       }
-      const Simplices<3> faces = looks().mesh.faces.middleRows(part.first_face, part.face_count).array() - static_cast<int>(part.first_vertex);
+      const Simplices<3> faces =
+          looks().mesh.faces.middleRows(part.first_face, part.face_count).array() - static_cast<int>(part.first_vertex);
       Json primitive = run;
       primitive["indices"] = file_->add_accessor(entries_of(faces), 1, GlbFile::element_array);
       primitive["material"] = part.material < 0 ? file_->plain_material(run["attributes"].contains("COLOR_0"))

@@ -116,7 +116,9 @@ SUPPLE_INLINE void DataSet<T, Dim>::begin(const std::filesystem::path& file, con
 template <Real T, int Dim>
 SUPPLE_INLINE nlohmann::json DataSet<T, Dim>::read_manifest(const std::filesystem::path& file) {
   // Printing JSON recurses into it, so what is nested far deeper than a manifest is left out.
-  const auto is_shallow = [](int depth, nlohmann::json::parse_event_t /*event*/, const nlohmann::json& /*value*/) { return depth < 16; };
+  const auto is_shallow = [](int depth, nlohmann::json::parse_event_t /*event*/, const nlohmann::json& /*value*/) {
+    return depth < 16;
+  };
   nlohmann::json found = nlohmann::json::parse(detail::read_file(file), is_shallow, false);
   detail::require(found.contains("format") && found["format"] == detail::data_set_format.name(), detail::name_of(file),
                   ": this is not the manifest of a supple data set");
