@@ -75,8 +75,22 @@ if(PkgConfig_FOUND AND NOT TARGET httplib::httplib)
 endif()
 add_library(supple_http INTERFACE)
 supple_use(supple_http httplib)
-target_link_libraries(example_poke PRIVATE supple_http)
+# The server of poke --live and pile --live.
+add_library(example_live STATIC live/serve.cpp live/server.cpp)
+target_link_libraries(example_live PRIVATE example_support supple_http)
+target_link_libraries(example_poke PRIVATE example_live)
+target_link_libraries(example_pile PRIVATE example_live)
 
-foreach(target IN ITEMS kit example_stages lab)
+# Without MuJoCo, fingertip only says that it is skipped.
+find_path(SUPPLE_MUJOCO_INCLUDE mujoco/mujoco.h HINTS ${MUJOCO_ROOT} ENV MUJOCO_ROOT ENV CONDA_PREFIX PATH_SUFFIXES include)
+find_library(SUPPLE_MUJOCO_LIBRARY mujoco HINTS ${MUJOCO_ROOT} ENV MUJOCO_ROOT ENV CONDA_PREFIX PATH_SUFFIXES lib)
+if(SUPPLE_MUJOCO_INCLUDE AND SUPPLE_MUJOCO_LIBRARY)
+  target_compile_definitions(example_fingertip PRIVATE SUPPLE_WITH_MUJOCO)
+  # Last, so that the other headers of its prefix hide none of the system's.
+  target_compile_options(example_fingertip PRIVATE "SHELL:-idirafter ${SUPPLE_MUJOCO_INCLUDE}")
+  target_link_libraries(example_fingertip PRIVATE ${SUPPLE_MUJOCO_LIBRARY})
+endif()
+
+foreach(target IN ITEMS kit example_stages example_live lab)
   supple_program(${target} -O2 -DNDEBUG)
 endforeach()

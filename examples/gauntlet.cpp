@@ -4,6 +4,7 @@
 #include <map>
 #include <stdexcept>
 
+#include "gauntlet/crowd.hpp"
 #include "gauntlet/judge.hpp"
 #include "gauntlet/picture.hpp"
 #include "supple/core/tally.hpp"
@@ -45,20 +46,31 @@ Outcome run_scene(const gauntlet::Trial& trial, bool shown) {
 }
 
 /// For each law, the scenes that tested it and that broke it; for each method, how its steps ended.
-nlohmann::json summary(const std::vector<Outcome>& outcomes, TextTable& table) {
-  nlohmann::json report{{"scenes", outcomes.size()}};
+nlohmann::json summary(const std::vector<Outcome>& outcomes, const std::vector<gauntlet::Crowd>& crowds,
+                       TextTable& table) {
+  nlohmann::json report{{"scenes", outcomes.size() + crowds.size()}};
   table.push_back({"Law", "Scenes that test it", "That break it"});
   for (const std::string_view law : gauntlet::laws) {
     int tested = 0;
     int broken = 0;
-    for (const Outcome& outcome : outcomes) {
-      tested += static_cast<int>(std::ranges::count(outcome.verdict.applied, law));
-      broken += static_cast<int>(std::ranges::count(outcome.verdict.faults, law, &gauntlet::Fault::law));
-    }
+    const auto count = [&](const auto& scene) {
+      tested += static_cast<int>(std::ranges::count(scene.verdict.applied, law));
+      broken += static_cast<int>(std::ranges::count(scene.verdict.faults, law, &gauntlet::Fault::law));
+    };
+    std::ranges::for_each(outcomes, count);
+    std::ranges::for_each(crowds, count);
     report["laws"][std::string(law)] = {{"tested", tested}, {"broken", broken}};
     table.push_back({std::string(law), std::to_string(tested), std::to_string(broken)});
   }
   table.push_back({"Method", "Scenes; refused", "Steps that converged"});
+  const auto add_row = [&](std::string_view method, int scenes, int refused, int steps, int converged) {
+    if (scenes > 0) {
+      report["methods"][std::string(method)] = {
+          {"scenes", scenes}, {"refused", refused}, {"steps", steps}, {"converged", converged}};
+      table.push_back({std::string(method), detail::concatenate(scenes, "; ", refused),
+                       steps > 0 ? percent(static_cast<double>(converged) / steps) : "none"});
+    }
+  };
   for (const std::string_view method : gauntlet::methods) {
     int scenes = 0;
     int refused = 0;
@@ -73,36 +85,54 @@ nlohmann::json summary(const std::vector<Outcome>& outcomes, TextTable& table) {
         }
       }
     }
-    if (scenes > 0) {
-      report["methods"][std::string(method)] = {
-          {"scenes", scenes}, {"refused", refused}, {"steps", steps}, {"converged", converged}};
-      table.push_back({std::string(method), detail::concatenate(scenes, "; ", refused),
-                       steps > 0 ? percent(static_cast<double>(converged) / steps) : "none"});
-    }
+    add_row(method, scenes, refused, steps, converged);
   }
+  int steps = 0;
+  int converged = 0;
+  for (const gauntlet::Crowd& crowd : crowds) {
+    steps += crowd.steps;
+    converged += crowd.converged;
+  }
+  add_row("world", static_cast<int>(crowds.size()), 0, steps, converged);
   return report;
 }
 
-void write_results(const std::vector<Outcome>& outcomes, const Run& run) {
+void write_results(const std::vector<Outcome>& outcomes, const std::vector<gauntlet::Crowd>& crowds, const Run& run) {
   TextTable table;
-  nlohmann::json report = summary(outcomes, table);
+  nlohmann::json report = summary(outcomes, crowds, table);
   report["failures"] = report["refusals"] = nlohmann::json::array();
+  const auto command_of = [&](int number, const std::string& method) {
+    return detail::concatenate("examples/run gauntlet --seed ", run.seed, " --first ", number, " --count 1 --method ",
+                               method);
+  };
+  const auto list_faults = [&](const gauntlet::Verdict& verdict, const std::string& description,
+                               const std::string& command) {
+    for (const gauntlet::Fault& fault : verdict.faults) {
+      report["failures"].push_back({{"command", command}, {"law", fault.law}, {"detail", fault.detail}});
+      std::cout << "Failed: " << description << "\n  " << fault.law << ": " << fault.detail << "\n  " << command
+                << '\n';
+    }
+  };
   for (const auto& [trial, record, verdict] : outcomes) {
-    const std::string command = detail::concatenate("examples/run gauntlet --seed ", run.seed, " --first ",
-                                                    trial.number, " --count 1 --method ", trial.method);
+    const std::string command = command_of(trial.number, trial.method);
     if (!record.refusal.empty()) {
       report["refusals"].push_back({{"command", command}, {"cause", record.refusal}});
       std::cout << "Refused: " << trial.description() << "\n  " << record.refusal << "\n  " << command << '\n';
     }
-    for (const gauntlet::Fault& fault : verdict.faults) {
-      report["failures"].push_back({{"command", command}, {"law", fault.law}, {"detail", fault.detail}});
-      std::cout << "Failed: " << trial.description() << "\n  " << fault.law << ": " << fault.detail << "\n  " << command
-                << '\n';
-    }
+    list_faults(verdict, trial.description(), command);
+  }
+  for (const gauntlet::Crowd& crowd : crowds) {
+    list_faults(crowd.verdict, crowd.description, command_of(crowd.number, "world"));
   }
   Page page{"The gauntlet", "Random everyday scenes, judged by the laws of physics. Those that fail come first.",
             table};
   for (const bool failed : {true, false}) {
+    for (const gauntlet::Crowd& crowd : crowds) {
+      if (crowd.verdict.faults.empty() != failed && page.scenes.size() < scenes_shown &&
+          !crowd.picture.panels.empty()) {
+        page.scenes.push_back(crowd.picture);
+      }
+    }
     for (const Outcome& outcome : outcomes) {
       if (outcome.verdict.faults.empty() != failed && page.scenes.size() < scenes_shown &&
           gauntlet::can_be_drawn(outcome.record)) {
@@ -124,23 +154,32 @@ int main(int argc, char** argv) {
   int count = 100;
   int first = 0;
   std::string method = "any";
-  std::vector<std::string> choices{"any"};
+  std::vector<std::string> choices{"any", "world"};
   choices.insert(choices.end(), gauntlet::methods.begin(), gauntlet::methods.end());
   Options options("gauntlet",
                   "Drops, slides, spins, presses and pinches random bodies. Exits with 1 if one breaks a law.");
   options.add("--count", count, "the number of scenes")
       .add("--first", first, "the number of the first scene")
-      .choice("--method", method, choices, "the one to run in every scene");
+      .choice("--method", method, choices,
+              "the one to run in every scene; world has several bodies, and any adds a tenth as many of those");
 
   return options.run(argc, argv, [&](const Run& run) {
     detail::require(count >= 1 && count <= 100'000, "--count must be from 1 to 100000, but is ", count);
     detail::require(first >= 0 && first <= 1'000'000'000, "--first must be from 0 to a billion, but is ", first);
-    std::vector<Outcome> outcomes(static_cast<std::size_t>(count));
-    detail::parallel_stage(run.progress, "scenes", count, 1, [&](Index k, Index /*end*/) {
+    std::vector<Outcome> outcomes(static_cast<std::size_t>(method == "world" ? 0 : count));
+    std::vector<gauntlet::Crowd> crowds(
+        static_cast<std::size_t>(method == "world" ? count : (method == "any" ? count / 10 : 0)));
+    detail::parallel_stage(run.progress, "crowds", std::ssize(crowds), 1, [&](Index k, Index /*end*/) {
+      gauntlet::Crowd& crowd = detail::at(crowds, k) = gauntlet::run_crowd(run.seed, first + static_cast<int>(k));
+      if (crowd.verdict.faults.empty() && k >= 3) {
+        crowd.picture = {};
+      }
+    });
+    detail::parallel_stage(run.progress, "scenes", std::ssize(outcomes), 1, [&](Index k, Index /*end*/) {
       const gauntlet::Trial trial =
           gauntlet::draw_trial(run.seed, first + static_cast<int>(k), method == "any" ? "" : method);
       detail::at(outcomes, k) = run_scene(trial, k < Index{scenes_shown});
     });
-    write_results(outcomes, run);
+    write_results(outcomes, crowds, run);
   });
 }

@@ -12,8 +12,8 @@ struct Fault {
   std::string detail;
 };
 
-inline constexpr std::array<std::string_view, 8> laws{"finite",    "energy",           "momentum", "weight",
-                                                      "free fall", "angular momentum", "Coulomb",  "sliding"};
+inline constexpr std::array<std::string_view, 9> laws{"finite",           "energy",  "momentum", "weight", "free fall",
+                                                      "angular momentum", "Coulomb", "sliding",  "overlap"};
 
 struct Verdict {
   std::vector<Fault> faults;         ///< At most one for each law.

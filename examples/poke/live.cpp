@@ -1,16 +1,11 @@
 #include "poke/live.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <chrono>
-#include <csignal>
 #include <iostream>
-#include <mutex>
 #include <optional>
 #include <sstream>
-#include <thread>
 
-#include "poke/server.hpp"
+#include "live/serve.hpp"
 #include "supple/core/error.hpp"
 #include "supple/io/binary.hpp"
 #include "support/drawing.hpp"
@@ -22,10 +17,6 @@ namespace {
 namespace example = supple::example;
 using Place = supple::Vector<float, 3>;
 using Columns = std::vector<const Column*>;
-
-constexpr float step_seconds = 1.0F / 60;
-
-std::atomic<bool> interrupted = false;
 
 /// What the page posts: "METHOD RESETS X Y Z". The body starts afresh whenever one of the first two changes.
 struct Wish {
@@ -68,7 +59,7 @@ class Simulation {
     place_ += way / std::max(1.0F, way.norm() / (specimen_.collider_side / 16));
     const double start = example::seconds_now();
     try {
-      example::step_to(*model_, lab::Pose(Eigen::Translation3f(place_)), step_seconds);
+      example::step_to(*model_, lab::Pose(Eigen::Translation3f(place_)), example::live_step_seconds);
     } catch (const supple::Error& error) {
       std::cerr << "poke: " << error.what() << "; starting afresh\n";
       restart(wish);
@@ -137,41 +128,16 @@ void play_live(const lab::Specimen& specimen, const lab::Tool& tool, const Compa
   columns.insert(columns.end(), {&comparison.linear, &comparison.full});
   Simulation simulation(specimen, tool, columns);
 
-  // These three pass between the server's threads and this one, which alone simulates.
-  std::mutex mutex;
-  Wish wish{.target = simulation.home()};
-  double asked_at = -1e9;
-  simulation.step(wish);
-  std::string frame = simulation.frame();
-
-  const Server server(port, example::html_of(page_of(specimen, tool, columns, simulation.home())),
-                      [&](const std::string& text) {
-                        const Wish read = read_wish(text, static_cast<int>(columns.size()));
-                        const std::scoped_lock lock(mutex);
-                        wish = read;
-                        asked_at = example::seconds_now();
-                        return frame;
-                      });
-  for (const int signal : {SIGINT, SIGTERM}) {
-    std::signal(signal, [](int /*signal*/) { interrupted = true; });
-  }
-  std::cout << "Open " << server.address() << " and press Ctrl-C to stop" << '\n' << std::flush;
-
-  // It rests while no page is looking.
-  const auto standing_wish = [&] {
-    const std::scoped_lock lock(mutex);
-    return example::seconds_now() - asked_at < 2 ? std::optional(wish) : std::nullopt;
-  };
-  while (!interrupted) {
-    const auto next = std::chrono::steady_clock::now() + std::chrono::duration<double>(step_seconds);
-    if (const std::optional<Wish> now = standing_wish()) {
-      simulation.step(*now);
-      std::string latest = simulation.frame();
-      const std::scoped_lock lock(mutex);
-      frame.swap(latest);
-    }
-    std::this_thread::sleep_until(next);
-  }
+  const auto methods = static_cast<int>(columns.size());
+  const Place home = simulation.home();
+  example::serve(
+      port, page_of(specimen, tool, columns, home),
+      supple::detail::concatenate("0 0 ", home.x(), ' ', home.y(), ' ', home.z()),
+      [&](const std::string& text) { read_wish(text, methods); },
+      [&](const std::string& text) {
+        simulation.step(read_wish(text, methods));
+        return simulation.frame();
+      });
 }
 
 }  // namespace poke

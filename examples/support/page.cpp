@@ -250,11 +250,8 @@ json encode(const Scene& scene, Arrays& arrays) {
 
 std::string html_of(const Page& page) {
   Arrays arrays;
-  json data = {{"title", page.title},
-               {"caption", page.caption},
-               {"facts", page.facts},
-               {"live", page.live},
-               {"scenes", json::array()}};
+  json data = {{"title", page.title}, {"caption", page.caption}, {"facts", page.facts},
+               {"live", page.live},   {"picking", page.picking}, {"scenes", json::array()}};
   for (const Scene& scene : page.scenes) {
     data["scenes"].push_back(encode(scene, arrays));
   }

@@ -109,7 +109,8 @@ struct Page {
   std::string caption = {};
   TextTable facts = {};
   std::vector<Scene> scenes = {};
-  bool live = false;  ///< Its frames come from a server: see viewer/live.js.
+  bool live = false;     ///< Its frames come from a server: see viewer/live.js.
+  bool picking = false;  ///< A live page on which the mouse picks bodies up: see viewer/picking.js.
 };
 
 /// The page as one file, which needs no other. Positions keep 14 bits of their drawing's size.

@@ -52,7 +52,8 @@ TEST_CASE("tied bodies both feel the tie, until it is undone") {
   Stage world = with_gravity();
   const BodyId upper = world.add(hung_cube(), {.damping = 5});
   const BodyId lower = world.add(cube(), {.pose = at(0, -0.1F, 0), .damping = 5});
-  const BodyId bob = world.add(Ball(0.02F), {.pose = at(0, -0.17F, 0), .body = rigid_ball<float, 3>(0.2F, 0.02F), .damping = 5});
+  const BodyId bob =
+      world.add(Ball(0.02F), {.pose = at(0, -0.17F, 0), .body = rigid_ball<float, 3>(0.2F, 0.02F), .damping = 5});
   CHECK(world.tie(upper, lower) == world.options().points);
   CHECK(world.tie(bob, lower, Points<float, 3>{{0, -0.15F, 0}}) == 1);
   CHECK(run(world, 90) == 0);

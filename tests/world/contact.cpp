@@ -24,11 +24,15 @@ Totals totals(const Stage& world, BodyId first, BodyId second) {
 TEST_CASE("two soft balls press on each other by Hertz's law") {
   const auto mesh = tetrahedralize(shapes::sphere<float>(0.05F), {.cells = 6000}).mesh;
   const auto radius = static_cast<float>(std::cbrt(volume(mesh) * 3 / (4 * pi)));  // The mesh lies within its sphere.
-  const auto prepare = [&](float young) { return train<Method>(make_body(mesh, {.young = young}, base_vertices(mesh, 0.2))); };
+  const auto prepare = [&](float young) {
+    return train<Method>(make_body(mesh, {.young = young}, base_vertices(mesh, 0.2)));
+  };
   const Method soft = prepare(1e5F);
   for (const float ratio : {1.0F, 10.0F}) {
     Stage world;
-    const auto above = [&](float approach) { return at(0, 2 * radius - approach, 0, pi) * at(0, 0, 0, 0.4F, Point::UnitY()); };
+    const auto above = [&](float approach) {
+      return at(0, 2 * radius - approach, 0, pi) * at(0, 0, 0, 0.4F, Point::UnitY());
+    };
     const BodyId lower = world.add(soft, {.friction = 0, .damping = 20});
     const BodyId upper = world.add(ratio == 1 ? soft : prepare(1e5F * ratio), {.pose = above(-1e-3F), .damping = 20});
     for (const float approach : {0.08F * radius, 0.12F * radius, 0.16F * radius}) {
@@ -52,9 +56,13 @@ TEST_CASE("a collision keeps momentum and angular momentum, and gains no energy"
       Stage world;
       const Twist<float, 3> twist{{speed, 0, 0}, {0, 3, 0}};
       const Point sides(0.06F, 0.1F, 0.08F);
-      const BodyId a = kinds % 2 == 0 ? world.add(ball(), {.pose = at(-0.2F, 0.03F, 0), .velocity = twist})
-                                      : world.add(Ball(0.05F), {.pose = at(-0.2F, 0.03F, 0), .body = rigid_ball<float, 3>(1, 0.05F), .velocity = twist});
-      const BodyId b = kinds / 2 == 0 ? world.add(cube(), {.pose = at(0, 0, 0.01F)}) : world.add(Slab(sides, 0), {.body = solid_box(0.5F, sides)});
+      const BodyId a =
+          kinds % 2 == 0
+              ? world.add(ball(), {.pose = at(-0.2F, 0.03F, 0), .velocity = twist})
+              : world.add(Ball(0.05F),
+                          {.pose = at(-0.2F, 0.03F, 0), .body = rigid_ball<float, 3>(1, 0.05F), .velocity = twist});
+      const BodyId b = kinds / 2 == 0 ? world.add(cube(), {.pose = at(0, 0, 0.01F)})
+                                      : world.add(Slab(sides, 0), {.body = solid_box(0.5F, sides)});
       const Totals start = totals(world, a, b);
       const double first_energy = world.energies().total();
       for (int step = 0; step < 30; ++step) {
@@ -81,7 +89,8 @@ TEST_CASE("a stack of five cubes stands on a slope, and the floor bears its weig
     const BodyId floor = world.add(Floor(), {.pose = slope, .friction = 0.6});
     BodyId top;
     for (int k = 0; k < 5; ++k) {
-      top = world.add(mixed && k % 2 == 0 ? light : heavy, {.pose = slope * at(0, 0.05F + 0.1F * k, 0), .friction = 0.6});
+      top =
+          world.add(mixed && k % 2 == 0 ? light : heavy, {.pose = slope * at(0, 0.05F + 0.1F * k, 0), .friction = 0.6});
     }
     run(world, 240);
     const Vector<double, 3> settled = world.bulk(top).centre;
@@ -99,8 +108,10 @@ TEST_CASE("bodies on a slope keep Coulomb's law") {
     const Placing tilt = at(0, 0, 0, std::atan(slope));
     world.add(Floor(), {.pose = tilt, .friction = 1});
     const BodyId soft = world.add(cube(), {.pose = tilt * at(0, 0.05F, 0), .friction = 0.25});
-    const BodyId box = world.add(Slab(sides, 0), {.pose = tilt * at(0, 0.02F, 1), .friction = 0.25, .body = solid_box(1, sides)});
-    const BodyId roller = world.add(Ball(0.05F), {.pose = tilt * at(0, 0.05F, 2), .body = rigid_ball<float, 3>(1, 0.05F)});
+    const BodyId box =
+        world.add(Slab(sides, 0), {.pose = tilt * at(0, 0.02F, 1), .friction = 0.25, .body = solid_box(1, sides)});
+    const BodyId roller =
+        world.add(Ball(0.05F), {.pose = tilt * at(0, 0.05F, 2), .body = rigid_ball<float, 3>(1, 0.05F)});
     run(world, 30);
     std::vector<double> speeds;
     for (const BodyId body : {soft, box, roller}) {
@@ -141,7 +152,8 @@ TEST_CASE("a body that tumbles alone keeps its angular momentum and its energy")
   const Bulk<3> soft_start = world.bulk(soft);
   run(world, 120);
   CHECK((world.bulk(box).angular_momentum - box_start.angular_momentum).norm() < 1e-9);
-  CHECK((world.bulk(soft).angular_momentum - soft_start.angular_momentum).norm() < 0.01 * soft_start.angular_momentum.norm());
+  CHECK((world.bulk(soft).angular_momentum - soft_start.angular_momentum).norm() <
+        0.01 * soft_start.angular_momentum.norm());
   world.remove(soft);
   CHECK(world.energies().total() / energy == doctest::Approx(1).epsilon(1e-6));
 }
@@ -152,8 +164,10 @@ TEST_CASE("nothing tunnels through a thin wall, and a near miss is no hit") {
       Stage world;
       world.add(Slab({0.002F, 0.4F, 0.4F}, 0));
       const Twist<float, 3> twist{{30, 0, 0}, Point::Zero()};
-      const BodyId shot = soft ? world.add(ball(), {.pose = at(-0.8F, height, 0), .velocity = twist})
-                               : world.add(Ball(0.05F), {.pose = at(-0.8F, height, 0), .body = rigid_ball<float, 3>(1, 0.05F), .velocity = twist});
+      const BodyId shot =
+          soft ? world.add(ball(), {.pose = at(-0.8F, height, 0), .velocity = twist})
+               : world.add(Ball(0.05F),
+                           {.pose = at(-0.8F, height, 0), .body = rigid_ball<float, 3>(1, 0.05F), .velocity = twist});
       run(world, 10);
       CHECK((height == 0 ? world.bulk(shot).centre.x() < 0 : world.bulk(shot).velocity.x() > 29.99));
     }
@@ -162,7 +176,9 @@ TEST_CASE("nothing tunnels through a thin wall, and a near miss is no hit") {
 
 TEST_CASE("a body that is struck within a step does not pass through the next") {
   Stage world;
-  world.add(Ball(0.05F), {.pose = at(-0.12F, 0, 0), .body = rigid_ball<float, 3>(50, 0.05F), .velocity = Twist<float, 3>{{20, 0, 0}}});
+  world.add(
+      Ball(0.05F),
+      {.pose = at(-0.12F, 0, 0), .body = rigid_ball<float, 3>(50, 0.05F), .velocity = Twist<float, 3>{{20, 0, 0}}});
   const BodyId middle = world.add(cube());
   const BodyId last = world.add(cube(), {.pose = at(0.2F, 0, 0)});
   world.step(frame);
@@ -172,7 +188,8 @@ TEST_CASE("a body that is struck within a step does not pass through the next") 
 TEST_CASE("bodies that are added overlapping part gently") {
   for (const float offset : {0.0F, 0.04F}) {
     Stage world;
-    const std::vector<BodyId> bodies{world.add(cube()), world.add(offset == 0 ? cube() : ball(), {.pose = at(offset, 0, 0)})};
+    const std::vector<BodyId> bodies{world.add(cube()),
+                                     world.add(offset == 0 ? cube() : ball(), {.pose = at(offset, 0, 0)})};
     double fastest = 0;
     for (int step = 0; step < 180; ++step) {
       world.step(frame);
@@ -196,7 +213,9 @@ TEST_CASE("a heap never overlaps, and falls asleep with its weight on the bin") 
   Stage world = heap(8);
   const std::vector<BodyId> all = world.bodies();
   const std::vector<BodyId> toys(all.begin() + 5, all.end() - 1);
-  for (int step = 0; step < 900 && !std::all_of(all.begin() + 5, all.end(), [&](BodyId body) { return world.is_asleep(body); }); ++step) {
+  for (int step = 0;
+       step < 900 && !std::all_of(all.begin() + 5, all.end(), [&](BodyId body) { return world.is_asleep(body); });
+       ++step) {
     world.step(frame);
     CHECK((step % 3 != 0 || step > 90 || deepest_overlap(world, toys) < 0.02 * 0.08));
   }
@@ -235,7 +254,9 @@ TEST_CASE("a reduced finger that curls onto itself does not pass through") {
       const MeshDistance<float, 3> solid(world.surface(id));
       const Points<float, 3> normals = vertex_normals(world.surface(id));
       for (Index k = 0; k < normals.rows() && step % 5 == 0; ++k) {
-        crossings += solid.winding_number((world.surface(id).vertices.row(k) - 1e-3F * normals.row(k)).transpose()) > 1.5 ? 1 : 0;
+        crossings +=
+            solid.winding_number((world.surface(id).vertices.row(k) - 1e-3F * normals.row(k)).transpose()) > 1.5 ? 1
+                                                                                                                 : 0;
       }
     }
     CHECK((crossings == 0) == touches);

@@ -24,7 +24,9 @@ template <Real T, int Dim>
 void check_it_bears_another(const AnySimulator<T, Dim>& simulator) {
   World<T, Dim> world({.gravity = -T(g) * Vector<T, Dim>::UnitY()});
   const BodyId floor = world.add(Plane<T, Dim>());
-  const auto above = [](double height) { return Pose<T, Dim>(Eigen::Translation<T, Dim>(T(height) * Vector<T, Dim>::UnitY())); };
+  const auto above = [](double height) {
+    return Pose<T, Dim>(Eigen::Translation<T, Dim>(T(height) * Vector<T, Dim>::UnitY()));
+  };
   world.add(simulator, {.pose = above(0.051), .damping = 5});
   const BodyId top = world.add(simulator, {.pose = above(0.152), .damping = 5});
   run<T, Dim>(world, 40);
@@ -41,9 +43,12 @@ TEST_CASE("a world takes any method, in either scalar and dimension") {
   check_it_bears_another<float, 3>(FullFem<float, 3>(FullSpace(cube_body({.young = 5e5F}, 4))));
   check_it_bears_another<float, 3>(LinearSubspace<float, 3>(Bgbc(body)));
   check_it_bears_another<float, 3>(ModalSubspace<float, 3>(Modal(body)));
-  check_it_bears_another<float, 3>(train<CompliantContact<float, 3>>(cube_body({.young = 5e5F}), GridSdf(shapes::sphere<float>(0.02F))));
-  check_it_bears_another<double, 3>(train<MultiscaleContact<double, 3>>(make_body(body.mesh().cast<double>(), {.young = 5e5}, {})));
-  check_it_bears_another<float, 2>(train<MultiscaleContact<float, 2>>(make_body(shapes::block<float, 2>({0.1F, 0.1F}, {10, 10}), {.young = 5e5F}, {})));
+  check_it_bears_another<float, 3>(
+      train<CompliantContact<float, 3>>(cube_body({.young = 5e5F}), GridSdf(shapes::sphere<float>(0.02F))));
+  check_it_bears_another<double, 3>(
+      train<MultiscaleContact<double, 3>>(make_body(body.mesh().cast<double>(), {.young = 5e5}, {})));
+  check_it_bears_another<float, 2>(train<MultiscaleContact<float, 2>>(
+      make_body(shapes::block<float, 2>({0.1F, 0.1F}, {10, 10}), {.young = 5e5F}, {})));
 }
 
 TEST_CASE("ids stay valid through removals, and a stale one is an error") {

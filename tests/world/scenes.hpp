@@ -27,7 +27,9 @@ inline Placing at(float x, float y, float z, float angle = 0, const Point& axis 
   return Placing(Eigen::Translation3f(x, y, z) * Eigen::AngleAxisf(angle, axis.normalized()));
 }
 
-inline Stage with_gravity(double sleep_speed = 0.02) { return Stage({.gravity = {0, -g, 0}, .sleep_speed = sleep_speed}); }
+inline Stage with_gravity(double sleep_speed = 0.02) {
+  return Stage({.gravity = {0, -g, 0}, .sleep_speed = sleep_speed});
+}
 
 /// 10 cm wide.
 inline Body<float, 3> cube_body(const Material<float>& material, int bricks = 5) {
@@ -90,7 +92,8 @@ inline float deepest_overlap(const Stage& world, const std::vector<BodyId>& bodi
 }
 
 inline bool same(const Archive& first, const Archive& second) {
-  return first.notes == second.notes && std::ranges::equal(first.arrays, second.arrays, [](const auto& a, const auto& b) {
+  return first.notes == second.notes &&
+         std::ranges::equal(first.arrays, second.arrays, [](const auto& a, const auto& b) {
            return a.first == b.first && a.second.values == b.second.values;
          });
 }
@@ -103,7 +106,8 @@ inline Stage heap(int toys) {
     world.add(Floor(), {.pose = at(0, 0, 0, side * pi / 2, Point::UnitY()) * at(0.16F, 0, 0, pi / 2)});
   }
   for (int k = 0; k < toys; ++k) {
-    world.add(k % 2 == 0 ? ball() : cube(), {.pose = at(0.07F * (k / 2 % 2 * 2 - 1), 0.1F + 0.17F * (k / 2), 0.07F * ((k + k / 2) % 2 * 2 - 1), k, {1, 2, 3})});
+    world.add(k % 2 == 0 ? ball() : cube(), {.pose = at(0.07F * (k / 2 % 2 * 2 - 1), 0.1F + 0.17F * (k / 2),
+                                                        0.07F * ((k + k / 2) % 2 * 2 - 1), k, {1, 2, 3})});
   }
   world.add(Ball(0.03F), {.pose = at(0.07F, 0.1F, -0.07F), .body = rigid_ball<float, 3>(0.3F, 0.03F), .damping = 1});
   return world;

@@ -17,7 +17,7 @@ async function start() {
     return null;
   }
   drawPlot(byId('plot'), page.scenes[0].plot);
-  const viewer = page.live ? new LiveViewer(page) : new Viewer(page);
+  const viewer = new (page.picking ? PickingViewer : page.live ? LiveViewer : Viewer)(page);
   await viewer.open(0);
   return viewer;
 }

@@ -24,6 +24,7 @@ class Stepper {
   static constexpr int most_rounds = 3;
   static constexpr double unseen_travel = 0.15;  ///< As a share of the size. Less is left to the next step.
   static constexpr double parting_speed = 0.5;   ///< Of bodies that overlap, in sizes of the smaller per second.
+  static constexpr double most_parting = 0.02;   ///< In a step, however long.
   static constexpr double sleep_seconds = 0.5;
 
   /// A patch of a body that moves in this step.

@@ -186,7 +186,8 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
     live.due = (live.due || !live.aimed) && (had_pairs || !live.patch->pairs.empty());
     live.aimed = true;
     if (live.due) {
-      live.patch->aim(live.bodies.figures, parting_speed * live.bodies.size() * setting_.seconds);
+      live.patch->aim(live.bodies.figures,
+                      std::min(parting_speed * setting_.seconds, most_parting) * live.bodies.size());
     }
   });
   for (const Live& live : live_) {
@@ -260,6 +261,7 @@ SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& li
 template <int Dim>
 SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& island) {
   std::vector<Member<Dim>*> members;
+  const double quiet_time = std::max(sleep_seconds, 10 * setting_.seconds);
   bool isolated = true;
   bool quiet = all.options.sleep_speed > 0;
   double fastest = 0;
@@ -273,12 +275,11 @@ SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& i
     fastest = std::max(fastest, (norm(travel.shift) + travel.spread) / (figure.scale().size * setting_.seconds));
     member.creep = {member.creep.shift + travel.shift, member.creep.spread + travel.spread};
     member.quiet_seconds += setting_.seconds;
-    if (norm(member.creep.shift) + member.creep.spread >
-        all.options.sleep_speed * figure.scale().size * sleep_seconds) {
+    if (norm(member.creep.shift) + member.creep.spread > all.options.sleep_speed * figure.scale().size * quiet_time) {
       member.creep = {};
       member.quiet_seconds = 0;
     }
-    quiet = quiet && closed && member.quiet_seconds >= sleep_seconds && !at(slots_, k).failed;
+    quiet = quiet && closed && member.quiet_seconds >= quiet_time && !at(slots_, k).failed;
   }
   double dent_work = 0;
   for (const Link<Dim>& link : island.links) {

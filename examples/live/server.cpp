@@ -1,4 +1,4 @@
-#include "poke/server.hpp"
+#include "live/server.hpp"
 
 #include <httplib.h>
 
@@ -10,7 +10,7 @@
 
 #include "supple/core/error.hpp"
 
-namespace poke {
+namespace supple::example {
 namespace {
 
 constexpr std::size_t longest_post = 256;
@@ -157,4 +157,4 @@ Server::~Server() {
 
 std::string Server::address() const { return "http://127.0.0.1:" + std::to_string(parts_->port) + '/'; }
 
-}  // namespace poke
+}  // namespace supple::example

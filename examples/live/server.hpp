@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-namespace poke {
+namespace supple::example {
 
 /// Serves one page to a browser on this machine, from other threads, for as long as it lives.
 ///
@@ -28,4 +28,4 @@ class Server {
   std::unique_ptr<Parts> parts_;
 };
 
-}  // namespace poke
+}  // namespace supple::example
