@@ -3,67 +3,45 @@
 #include "supple/core/hide_macros.inc"
 
 #include <algorithm>
-#include <array>
-#include <atomic>
 #include <concepts>
 #include <cstddef>
-#include <exception>
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 #include "supple/core/error.hpp"
+#include "supple/core/executor.hpp"
 #include "supple/core/function_ref.hpp"
 
 namespace supple {
 
-/// The number of threads that work begun on this thread may use: 1 without OpenMP.
-[[nodiscard]] inline int thread_count() {
-#ifdef _OPENMP
-  return omp_in_parallel() != 0 ? 1 : omp_get_max_threads();
-#else
-  return 1;
-#endif
-}
+/// The number of threads that work begun on this thread may use: the executor's, or else as many as OpenMP would take,
+/// and 1 without it.
+[[nodiscard]] int thread_count();
 
 /// Limits the work that the calling thread begins from now on. No result depends on it.
 void set_thread_count(int count);
 
+/// From now on, work that the calling thread begins runs on a host's threads, or if that is null, on the library's own.
+/// Returns the executor that it had.
+Executor* set_executor(Executor* executor);
+
 namespace detail {
 
-#ifdef _OPENMP
-/// Cuts the tasks into `runs` runs. A thread works through its own, and then through what is left of the others.
-inline void run_on_threads(std::ptrdiff_t count, int runs, FunctionRef<void(std::ptrdiff_t)> task) {
-  struct alignas(64) Run {
-    std::atomic<std::ptrdiff_t> taken = 0;
-  };
-  std::array<Run, 32> shares;
-  runs = static_cast<int>(std::min({count, std::ssize(shares), std::ptrdiff_t{runs}}));
-  std::exception_ptr failure;
-  std::ptrdiff_t failed = count;
-#pragma omp parallel default(none) shared(shares, failure, failed) firstprivate(count, runs, task)
-  for (int k = 0; k < runs; ++k) {
-    const int run = (omp_get_thread_num() + k) % runs;
-    const auto next = [&] { return count * run / runs + shares[static_cast<std::size_t>(run)].taken++; };
-    for (std::ptrdiff_t i = next(); i < count * (run + 1) / runs; i = next()) {
-      try {
-        task(i);
-      } catch (...) {
-#pragma omp critical(supple_parallel_for)
-        if (i < failed) {
-          failed = i;
-          failure = std::current_exception();
-        }
-      }
-    }
-  }
-  if (failure) {
-    std::rethrow_exception(failure);
-  }
-}
-#endif
+/// Keeps the work that the calling thread begins on that thread, for as long as it lives. That is faster for a small
+/// body.
+class OneThread {
+ public:
+  explicit OneThread(bool on = true);
+  OneThread(const OneThread&) = delete;
+  OneThread& operator=(const OneThread&) = delete;
+  ~OneThread();
 
+ private:
+  bool was_;
+};
+
+/// Throws if an executor has called in while the calling thread waits for it.
+void require_not_waiting();
+
+/// Cuts the tasks into `runs` runs. A thread works through its own, and then through what is left of the others.
 void share_out(std::ptrdiff_t count, int runs, FunctionRef<void(std::ptrdiff_t)> task);
 
 }  // namespace detail

@@ -254,6 +254,7 @@ SUPPLE_INLINE SolveReport Scene<T, Dim>::step_rounded(FunctionRef<SolveReport(Mo
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::begin_step(double seconds) {
+  require_not_waiting();
   require_positive(seconds, "the time step");
   require(seconds >= shortest_step(), "the time step of ", seconds, " s is too short: in less than ", shortest_step(),
           " s this body moves by less than rounding");

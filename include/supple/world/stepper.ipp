@@ -14,6 +14,7 @@ namespace supple::detail::world {
 
 template <int Dim>
 SUPPLE_INLINE SolveReport Stepper<Dim>::step(Assembly<Dim>& all, double seconds) {
+  require_not_waiting();
   require_positive(seconds, "the time step");
   setting_ = {seconds, widened(all.options.gravity), all.options.residual};
   fall_ = norm(setting_.gravity) * seconds * seconds;
