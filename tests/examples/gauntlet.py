@@ -30,7 +30,7 @@ class Gauntlet(unittest.TestCase):
         for scene, law in re.findall(r"^Failed: (.*)\n  ([\w ]+):", result.stdout, re.M):
             if law != "weight" or not re.match(learned, scene):
                 self.assertRegex(scene, rf"^(modal|{learned}): \w+ two pieces")
-        self.assertEqual(len(report["methods"]), 7)
+        self.assertEqual(len(report["methods"]), 8)
         for method, counts in report["methods"].items():
             self.assertGreater(counts["converged"], counts["steps"] / 2, method)
 
