@@ -12,6 +12,9 @@ target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark example_
 if(sources MATCHES "/handles\\.cpp")
   target_link_libraries(supple_benchmarks PRIVATE example_stages)
 endif()
+if(sources MATCHES "/worlds\\.cpp")
+  target_sources(supple_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/examples/pile/heap.cpp)
+endif()
 supple_program(supple_benchmarks -O2 -DNDEBUG)
 # Apart, so that what one figure inlines does not depend on the others.
 set_target_properties(supple_benchmarks PROPERTIES UNITY_BUILD OFF)

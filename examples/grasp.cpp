@@ -8,7 +8,6 @@
 #include "supple/methods/multiscale_contact.hpp"
 #include "supple/train/train.hpp"
 #include "support/film.hpp"
-#include "support/locking.hpp"
 #include "support/options.hpp"
 #include "support/report.hpp"
 
@@ -26,7 +25,7 @@ constexpr float gravity = 9.81F;
 constexpr float frame = 1.0F / 60;
 constexpr int steps = 360;
 
-constexpr float palm_height = 0.096F;  // Where the fingers' tips just clear the table.
+constexpr float palm_height = 0.102F;  // Where the fingers' tips just clear the table.
 constexpr float palm_radius = 0.036F;  // To their bellies.
 constexpr float lift = 0.08F;
 
@@ -83,8 +82,13 @@ Soft make_finger(double pressure, const ProgressCallback& progress) {
   const VolumeMesh<float, 3> mesh = shapes::finger<float>();
   Indices root = detail::sequence(mesh.vertices.rows());
   std::erase_if(root, [&](int vertex) { return mesh.vertices(vertex, 0) > 0.006F; });
-  const Body<float, 3> body =
-      unlocked(make_body(mesh, {.young = 8e5F, .poisson = 0.45F, .density = 1100, .viscosity = 8e3F}, root));
+  // A stiff layer along its belly keeps it from growing longer, and so it bends the more (Mosadegh et al. 2014).
+  std::vector<Material<float>> materials;
+  for (Index cell = 0; cell < mesh.cells.rows(); ++cell) {
+    const float young = centroid(mesh.vertices, mesh.cells, cell).y() < 0.0025F ? 5e6F : 8e5F;
+    materials.push_back({.young = young, .density = 1100, .viscosity = young / 100});
+  }
+  const Body<float, 3> body = Body<float, 3>::assemble(mesh, materials, {root});
   std::vector<Actuator<3>> chambers = cavities(body);
   chambers[0].set_pressure(pressure);
   return train<Soft>(body, chambers, {.progress = progress});

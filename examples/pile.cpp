@@ -111,7 +111,7 @@ Scene scene_of(const pile::Heap& heap, const std::optional<Asset>& asset, const 
   return {.panels = {panel},
           .frames_per_second = 1 / (stride * steps_per_frame * heap.seconds),
           .plot = {"The bin's upward force, as a share of the weight", {{"Bin", colours::blue, forces}}},
-          .view = {.elevation = 22, .frame = frames - 1}};
+          .view = {.elevation = 22, .zoom = 1.1, .frame = frames - 1}};
 }
 
 void drop_toys(const Setting& setting, const Run& run) {

@@ -13,7 +13,7 @@ namespace supple::bench {
 /// What a figure is measured in, and what it should reach.
 struct Target {
   std::string unit = "ms";            ///< "s", "ms", "us" and "ns" are times; any other unit is the figure's own.
-  std::optional<double> budget = {};  ///< A time is for a core of 210 GFLOP/s, and is scaled to this one.
+  std::optional<double> budget = {};  ///< A time is for a core of about 100 GFLOP/s, and is not scaled.
   bool at_least = false;              ///< The budget is a floor, as for a speed-up.
   int threads = 2;
   int iterations = 100;

@@ -20,8 +20,6 @@ namespace {
 
 using detail::require;
 
-constexpr double reference_gflops = 210;
-
 constexpr const char* usage = R"(Usage: benchmarks/run [options]
   --json FILE     Also write the figures as a list of {name, value, unit, budget, met}
   --plot FILE     Also draw error against step time, as SVG
@@ -98,7 +96,7 @@ nlohmann::json line_of(const std::string& name, double value, const Target& targ
   require(std::isfinite(value), name, " is not finite");
   nlohmann::json result = {{"name", name}, {"value", value}, {"unit", target.unit}, {"budget", nullptr}, {"met", true}};
   if (target.budget) {
-    const double budget = *target.budget * (is_time ? reference_gflops / peak_gflops() : 1);
+    const double budget = *target.budget;
     result["budget"] = budget;
     result["met"] = target.at_least ? value >= budget : value <= budget;
   }
@@ -127,7 +125,7 @@ void measure(const std::string& name, const Entry& entry, const Settings& settin
 }
 
 void print(const nlohmann::json& results) {
-  example::TextTable table = {{"Figure", "Value", "Budget here", ""}};
+  example::TextTable table = {{"Figure", "Value", "Budget", ""}};
   for (const auto& result : results) {
     const auto quantity = [&](const char* key) {
       return result[key].is_null() ? "" : example::number(result[key], result["unit"].get<std::string>());

@@ -137,6 +137,72 @@ TEST_CASE("parallel_for visits each item once, and passes on the first error") {
   CHECK_ERROR(set_thread_count(0), "at least 1");
 }
 
+namespace {
+
+/// Begins a thread for each job, and the caller's own last.
+struct Spawner : Executor {
+  int runs = 0;
+  std::function<void()> meanwhile = [] {};
+
+  [[nodiscard]] int thread_count() const override { return 3; }
+
+  void run(int count, Job job, void* work) override {
+    ++runs;
+    for (int k = count - 1; k > 0; --k) {
+      std::thread(job, k, work).join();
+    }
+    meanwhile();
+    job(0, work);
+  }
+};
+
+}  // namespace
+
+TEST_CASE("work runs once on a host's threads, and nested work stays on its thread") {
+  Spawner host;
+  set_thread_count(8);
+  CHECK(set_executor(&host) == nullptr);
+  CHECK(thread_count() == 3);
+  std::vector<int> counts(100);
+  const std::thread::id caller = std::this_thread::get_id();
+  parallel_for(10, [&](Index i) {
+    parallel_for(10,
+                 [&](Index j) { counts[10 * i + j] += std::this_thread::get_id() != caller ? thread_count() : -1; });
+  });
+  CHECK(std::ranges::count(counts, 1) == 100);
+  CHECK(host.runs == 1);
+  CHECK_ERROR(parallel_for(9, [](Index i) { detail::require(i < 4, "task ", i); }), "task 4");
+
+  host.meanwhile = detail::require_not_waiting;
+  CHECK_ERROR(parallel_for(2, [](Index /*i*/) {}), "a thread that waits for it");
+  set_thread_count(1);
+  parallel_for(2, [](Index /*i*/) {});
+  CHECK(host.runs == 3);
+  CHECK(set_executor(nullptr) == &host);
+  detail::require_not_waiting();
+}
+
+TEST_CASE("several callers share the library's threads or OpenMP's, and each task runs once") {
+  std::atomic<int> wrong = 0;
+  const auto call = [&](Executor* executor) {
+    set_executor(executor);
+    set_thread_count(3);
+    for (int round = 0; round < 2000; ++round) {
+      std::array<int, 7> counts{};
+      parallel_for(7, [&](Index i) { ++counts[i]; });
+      wrong += std::ranges::count(counts, 1) == 7 ? 0 : 1;
+    }
+  };
+  std::thread first(call, nullptr);
+  std::thread(call, nullptr).join();
+  first.join();
+#ifdef _OPENMP
+  OpenMpExecutor team;
+  std::thread(call, &team).join();
+#endif
+  CHECK(wrong == 0);
+}
+
 TEST_CASE("a parallel stage reports on the caller's thread alone, and stops soon after it is cancelled") {
   set_thread_count(2);
   const std::thread::id caller = std::this_thread::get_id();

@@ -11,13 +11,13 @@ TEST_CASE("a driven carrier feels the weight and the inertia of the body that ha
   world.attach(load, hook);
   run(world, 60);
   CHECK((world.wrench(hook).force - Point(0, -g, 0)).norm() < 0.01 * g);
-  CHECK(world.wrench(hook).torque.z() == doctest::Approx(0.2 * g).epsilon(0.01));
+  CHECK(world.wrench(hook).torque.z() == near(0.2 * g, 0.01));
   CHECK(world.is_asleep(load));
   for (int step = 1; step <= 40; ++step) {
     world.move_to(hook, at(0.2F, 0.05F + 2 * std::pow(step * frame, 2.0F) / 2, 0));
     world.step(frame);
   }
-  CHECK(-world.wrench(hook).force.y() == doctest::Approx(g + 2).epsilon(0.01));
+  CHECK(-world.wrench(hook).force.y() == near(g + 2, 0.01));
   CHECK((world.wrench(load).force + world.wrench(hook).force).norm() < 1e-5);
 
   world.place(hook, at(5, 0, 0));
@@ -34,17 +34,17 @@ TEST_CASE("a simulated carrier and its soft body move as one, however light eith
     world.attach(pad, plate);
     world.set_load(plate, {.force = {0, mass + 1, 0}});
     CHECK(run(world, 60) == 0);
-    CHECK(world.bulk(plate).velocity.y() == doctest::Approx(1).epsilon(0.001));
+    CHECK(world.bulk(plate).velocity.y() == near(1, 0.001));
 
     // The pad lands on a floor, and bears the plate.
     world.set_load(plate, {});
     world.place(plate, at(0, 0.11F, 0));
     world.set_options({.gravity = {0, -g / (mass + 1), 0}});
     const BodyId floor = world.add(Floor());
-    run(world, 240);
-    CHECK(-world.wrench(floor).force.y() == doctest::Approx(g).epsilon(0.01));
+    run(world, 600);
+    CHECK(-world.wrench(floor).force.y() == near(g, 0.01));
     CHECK(std::abs(world.wrench(plate).force.y() - g * mass / (mass + 1)) < 0.01 * g);
-    CHECK(world.pose(plate).translation().y() == doctest::Approx(0.105).epsilon(0.002));
+    CHECK(world.pose(plate).translation().y() == near(0.105, 0.002));
   }
 }
 
@@ -57,15 +57,15 @@ TEST_CASE("tied bodies both feel the tie, until it is undone") {
   CHECK(world.tie(upper, lower) == world.options().points);
   CHECK(world.tie(bob, lower, Points<float, 3>{{0, -0.15F, 0}}) == 1);
   CHECK(run(world, 90) == 0);
-  CHECK(-world.simulator(upper).reaction().force.y() == doctest::Approx(2.2 * g).epsilon(0.01));
-  CHECK(-world.wrench(upper).force.y() == doctest::Approx(1.2 * g).epsilon(0.01));
+  CHECK(-world.simulator(upper).reaction().force.y() == near(2.2 * g, 0.01));
+  CHECK(-world.wrench(upper).force.y() == near(1.2 * g, 0.01));
   // A bar of 20 cm sags by rho g L^2 / 2E under its own weight, and by F L / (E A) under the bob's.
   CHECK((-0.15 - bounding_box(world.surface(lower).vertices).min().y()) > 0.9 * (1.96e-3 + 0.39e-3));
   CHECK(world.bulk(lower).centre.y() > -0.103);
   world.untie(upper, lower);
   run(world, 30);
   CHECK(world.bulk(lower).centre.y() < -0.4);
-  CHECK((world.bulk(bob).centre - world.bulk(lower).centre).norm() == doctest::Approx(0.07).epsilon(0.002));
+  CHECK((world.bulk(bob).centre - world.bulk(lower).centre).norm() == near(0.07, 0.002));
 }
 
 TEST_CASE("a ray finds the nearest body, and a hand picks it up and throws it") {
@@ -92,10 +92,10 @@ TEST_CASE("a ray finds the nearest body, and a hand picks it up and throws it") 
       world.move_to(hand, Placing(Eigen::Translation3f(hit->place + Point(0, step * frame, 0))));
       world.step(frame);
     }
-    CHECK(-world.wrench(hand).force.y() == doctest::Approx(g * world.bulk(body).mass).epsilon(0.01));
+    CHECK(-world.wrench(hand).force.y() == near(g * world.bulk(body).mass, 0.01));
     world.remove(hand);
     world.step(frame);
-    CHECK(world.bulk(body).velocity.y() == doctest::Approx(1 - g * frame).epsilon(0.01));
+    CHECK(world.bulk(body).velocity.y() == near(1 - g * frame, 0.01));
   }
 }
 
@@ -114,7 +114,7 @@ TEST_CASE("a tool is served by the method's own contact, while the world's serve
     world.move_to(tool, pose);
     world.step(frame);
   }
-  CHECK(world.wrench(tool).force.y() / alone.force(0).y() == doctest::Approx(1).epsilon(0.02));
+  CHECK(world.wrench(tool).force.y() / alone.force(0).y() == near(1, 0.02));
   CHECK(world.simulator(pad).contact_points().size() > 10);
   world.remove(tool);
   CHECK(world.simulator(pad).collider_count() == 0);

@@ -40,11 +40,11 @@ TEST_CASE("two soft balls press on each other by Hertz's law") {
       run(world, 30);
       const double modulus = 1e5 / (1 - 0.4 * 0.4) / (1 + 1 / ratio);
       const double hertz = 4.0 / 3 * modulus * std::sqrt(radius / 2) * std::pow(approach, 1.5);
-      CHECK(std::abs(world.wrench(upper).force.y() / hertz - 1) < 0.08);
+      CHECK(world.wrench(upper).force.y() == near(hertz, 0.08));
     }
     // Each gives way as it is soft.
-    const float sunk = radius - world.surface(lower).vertices.col(1).maxCoeff();
-    CHECK(sunk / (0.16 * radius) == doctest::Approx(ratio / (1 + ratio)).epsilon(0.05));
+    const float sunk = radius - world.cast_ray({0, radius + 1e-3F, 0}, {0, -1, 0})->place.y();
+    CHECK(sunk / (0.16 * radius) == near(ratio / (1 + ratio), 0.05));
   }
 }
 
@@ -97,7 +97,7 @@ TEST_CASE("a stack of five cubes stands on a slope, and the floor bears its weig
     CHECK(run(world, 120) == 0);
     CHECK((settled.cast<float>() - slope * Point(0, 0.45F, 0)).norm() < 0.01);
     CHECK((world.bulk(top).centre - settled).norm() < 1e-4);
-    CHECK(-world.wrench(floor).force.y() == doctest::Approx(g * (mixed ? 2.03 : 5)).epsilon(0.01));
+    CHECK(-world.wrench(floor).force.y() == near(g * (mixed ? 2.03 : 5), 0.01));
   }
 }
 
@@ -123,7 +123,7 @@ TEST_CASE("bodies on a slope keep Coulomb's law") {
     const double sliding = g * cosine * std::max(0.0, slope - 0.5);
     CHECK(std::abs(acceleration(soft, 0) - sliding) < 0.02);
     CHECK(std::abs(acceleration(box, 1) - sliding) < 0.02);
-    CHECK(acceleration(roller, 2) == doctest::Approx(5.0 / 7 * g * cosine * slope).epsilon(0.01));
+    CHECK(acceleration(roller, 2) == near(5.0 / 7 * g * cosine * slope, 0.01));
   }
 }
 
@@ -137,7 +137,7 @@ TEST_CASE("rigid boxes of one size stand on each other") {
   }
   run(world, 120);
   CHECK((world.pose(top).translation() - Point(0, 0.25F, 0)).norm() < 1e-3);
-  CHECK(-world.wrench(floor).force.y() == doctest::Approx(102 * g).epsilon(0.01));
+  CHECK(-world.wrench(floor).force.y() == near(102 * g, 0.01));
   CHECK(world.is_asleep(top));
 }
 
@@ -155,12 +155,14 @@ TEST_CASE("a body that tumbles alone keeps its angular momentum and its energy")
   CHECK((world.bulk(soft).angular_momentum - soft_start.angular_momentum).norm() <
         0.01 * soft_start.angular_momentum.norm());
   world.remove(soft);
-  CHECK(world.energies().total() / energy == doctest::Approx(1).epsilon(1e-6));
+  CHECK(world.energies().total() / energy == near(1, 1e-6));
 }
 
 TEST_CASE("nothing tunnels through a thin wall, and a near miss is no hit") {
   for (const bool soft : {true, false}) {
     for (const float height : {0.0F, 0.26F}) {
+      CAPTURE(soft);
+      CAPTURE(height);
       Stage world;
       world.add(Slab({0.002F, 0.4F, 0.4F}, 0));
       const Twist<float, 3> twist{{30, 0, 0}, Point::Zero()};
@@ -169,7 +171,7 @@ TEST_CASE("nothing tunnels through a thin wall, and a near miss is no hit") {
                : world.add(Ball(0.05F),
                            {.pose = at(-0.8F, height, 0), .body = rigid_ball<float, 3>(1, 0.05F), .velocity = twist});
       run(world, 10);
-      CHECK((height == 0 ? world.bulk(shot).centre.x() < 0 : world.bulk(shot).velocity.x() > 29.99));
+      CHECK((height == 0 ? -world.bulk(shot).centre.x() : world.bulk(shot).velocity.x() - 29.99) > 0);
     }
   }
 }
@@ -240,7 +242,8 @@ TEST_CASE("a reduced finger that curls onto itself does not pass through") {
     path.row(k) << 0.01F * k - 0.1F, 0.004F, 0;
   }
   Actuator<3> tendon = cable(body, path);
-  const double full_circle = 0.2 - 2 * pi * 0.004;
+  // It also shortens the finger, by the square of the section's radius of gyration over that of its own arm.
+  const double full_circle = 0.2 - 2 * pi * 0.004 * (1 + 0.01 * 0.01 / 12 / (0.004 * 0.004));
   tendon.set_length(full_circle - 0.006);
   const Method finger = train<Method>(body, {tendon});
   for (const bool touches : {true, false}) {

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <vector>
 
+#include "supple/geometry/tetrahedralize.hpp"
 #include "supple/supple.hpp"
 #include "supple/world.hpp"
 
@@ -22,6 +23,8 @@ using Slab = RoundedBox<float, 3>;
 constexpr float frame = 1.0F / 60;
 constexpr float g = 9.81F;
 constexpr float pi = std::numbers::pi_v<float>;
+
+inline doctest::Approx near(double value, double share) { return doctest::Approx(value).scale(0).epsilon(share); }
 
 inline Placing at(float x, float y, float z, float angle = 0, const Point& axis = Point::UnitZ()) {
   return Placing(Eigen::Translation3f(x, y, z) * Eigen::AngleAxisf(angle, axis.normalized()));

@@ -32,6 +32,7 @@ struct Member {
   // Since it last moved faster than a body that may sleep.
   Travel<Dim> creep = {};
   double quiet_seconds = 0;
+  Tensor<double, Dim, 1> velocity = {};  ///< Of its surface in the last step, as a mean.
 
   [[nodiscard]] SoftPart<Dim>& soft() { return static_cast<SoftPart<Dim>&>(*part); }
   [[nodiscard]] RigidPart<Dim>& rigid() { return static_cast<RigidPart<Dim>&>(*part); }

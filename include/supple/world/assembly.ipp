@@ -84,7 +84,7 @@ SUPPLE_INLINE void Assembly<Dim>::remove(BodyId id) {
 
 template <class Numbers, class Own>
 void pass_member(Numbers& numbers, Own& member) {
-  numbers(member.fresh, member.awake, member.creep.shift, member.creep.spread, member.quiet_seconds);
+  numbers(member.fresh, member.awake, member.creep.shift, member.creep.spread, member.quiet_seconds, member.velocity);
 }
 
 template <class Numbers, class Own>

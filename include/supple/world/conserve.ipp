@@ -50,19 +50,37 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
     return screw<Dim>(turn + at(own_turns, k), spin<Dim>(turn) * (at(ends, k).centre - end.centre));
   };
 
+  const auto momentum_of = [](const Momenta<Dim>& part, const Screw<Dim>& own) {
+    return screw<Dim>(part.inertia.matrix * angular<Dim>(own), linear<Dim>(own) * part.mass);
+  };
+
   // A share s of those twists adds s slope + s^2 curvature / 2 to the energy.
   double slope = 0;
   double curvature = 0;
   for (Index k = 0; const Momenta<Dim>& part : ends) {
     const Screw<Dim> own = twist(k++);
     slope += inner(screw<Dim>(part.spin, (part.velocity - end.velocity) * part.mass), own);
-    curvature += inner(screw<Dim>(part.inertia.matrix * angular<Dim>(own), linear<Dim>(own) * part.mass), own);
+    curvature += inner(momentum_of(part, own), own);
   }
-  const double lost = std::max(0.0, start.energy + dent_work - end.energy);
+  const double lost = start.energy + dent_work - end.energy;
+  const double allowed = std::max(0.0, lost);
   const double share =
-      slope + curvature / 2 <= lost ? 1 : (std::sqrt(slope * slope + 2 * curvature * lost) - slope) / curvature;
+      slope + curvature / 2 <= allowed ? 1 : (std::sqrt(slope * slope + 2 * curvature * allowed) - slope) / curvature;
+
+  // A step that has gained energy, as in parting an overlap, gives it back from how the bodies move against each other.
+  const Angles common = end.inertia.solve(end.spin);
+  const auto apart = [&](const Momenta<Dim>& part) {
+    return screw<Dim>(part.inertia.solve(part.spin) - common,
+                      part.velocity - end.velocity - spin<Dim>(common) * (part.centre - end.centre));
+  };
+  double relative = 0;
+  for (const Momenta<Dim>& part : ends) {
+    relative += inner(momentum_of(part, apart(part)), apart(part)) / 2;
+  }
+  const double brake = lost < 0 && relative > 0 ? 1 - std::sqrt(std::max(0.0, 1 + lost / relative)) : 0;
   for (Index k = 0; Member<Dim> * member : members) {
-    member->part->kick(twist(k++) * share);
+    member->part->kick(twist(k) * share - apart(at(ends, k)) * brake);
+    ++k;
   }
 }
 

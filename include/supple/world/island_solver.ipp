@@ -9,7 +9,6 @@
 
 namespace supple::detail::world {
 
-inline int dbg_count = 0;  // DBG
 template <int Dim>
 SUPPLE_INLINE void IslandSolver<Dim>::solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots,
                                             std::span<Island<Dim>> islands, double fall) {
@@ -142,26 +141,6 @@ SUPPLE_INLINE void IslandSolver<Dim>::judge(Assembly<Dim>& all, std::span<Slot<D
   closed = closed && std::ranges::all_of(island.links, [](const Link<Dim>& link) {
              return link.patch->violation(link.figures) <= gap_tolerance * link.size;
            });
-  if (getenv("DBG") && (++dbg_count) > atoi(getenv("DBG"))) {
-    double v = 0;
-    for (auto& l : island.links) {
-      v = std::max(v, l.patch->violation(l.figures) / l.size);
-    }
-    size_t n = 0, ld = 0;
-    for (auto& l : island.links) {
-      for (auto& p : l.patch->pairs) {
-        ++n;
-        ld += inner(p.force, p.normal) > 0;
-      }
-    }
-    printf("pass %d n %zu/%zu sweeps %d viol %.1e res:", report.iterations, ld, n, report.sweeps, v);
-    for (int k : island.members) {
-      if (at(all.members, k).is_soft) {
-        printf(" %.3f", at(all.members, k).soft().residual());
-      }
-    }
-    puts("");
-  }  // DBG
   report.converged = closed && report.residual <= all.options.residual;
   report.stop = report.converged ? Stop::balanced : Stop::iterations;
   island.unsolved = !report.converged;

@@ -12,20 +12,24 @@
 namespace supple::detail::world {
 
 /// The dent at a distance r from a unit force, in units of the half-space's compliance: (1 - nu) / (2 pi mu), or twice
-/// that in 2D. It is Boussinesq's or Flamant's kernel at the depth `width`, which spreads the force over its point's
-/// share of the surface, less the same at the depth `reach`, which the body's own coordinates already show:
+/// that in 2D. With g(z) Boussinesq's 1 / sqrt(r^2 + z^2), or Flamant's -ln sqrt(r^2 + z^2), it is
 ///
-///   1 / sqrt(r^2 + width^2) - 1 / sqrt(r^2 + reach^2),   or in 2D   ln(sqrt(r^2 + reach^2) / sqrt(r^2 + width^2))
+///   g(width) - 2 g(reach) + g(2 reach - width)
 ///
-/// Both are positive definite. A shear dents as a pressure does, where Mindlin's solution is up to half as large again.
+/// The width spreads the force over its point's share of the surface. The rest takes out the waves that are longer than
+/// the reach, which the body's own coordinates already show, and leaves nothing of an even pressure. In wave numbers it
+/// is exp(-k width) (1 - exp(-k (reach - width)))^2 / k, and so positive definite. A shear dents as a pressure does.
 template <int Dim, Lanes V>
 [[nodiscard]] V dent_kernel(const V& square, const V& width, const V& reach) {
+  const V beyond = reach + reach - width;
   const V near = square + width * width;
-  const V far = square + reach * reach;
+  const V middle = square + reach * reach;
+  const V far = square + beyond * beyond;
   if constexpr (Dim == 2) {
-    return simd::log(far / near) * simd::constant<V>(0.5);
+    return simd::log(middle / near * (middle / far)) * simd::constant<V>(0.5);
   } else {
-    return simd::constant<V>(1) / simd::sqrt(near) - simd::constant<V>(1) / simd::sqrt(far);
+    const V one = simd::constant<V>(1);
+    return one / simd::sqrt(near) - (one + one) / simd::sqrt(middle) + one / simd::sqrt(far);
   }
 }
 

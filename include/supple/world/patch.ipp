@@ -13,7 +13,7 @@
 namespace supple::detail::world {
 
 /// A dent is no wider than this share of its reach, so that every point keeps some compliance.
-inline constexpr double widest_dent = 0.8;
+inline constexpr double widest_dent = 0.7;
 
 template <int Dim>
 SUPPLE_INLINE void Patch<Dim>::spread(const Figures& figures, double lone) {

@@ -26,6 +26,7 @@ class Stepper {
   static constexpr double parting_speed = 0.5;   ///< Of bodies that overlap, in sizes of the smaller per second.
   static constexpr double most_parting = 0.02;   ///< In a step, however long.
   static constexpr double sleep_seconds = 0.5;
+  static constexpr double unborne_share = 3e-3;  ///< Of the weight of a body that falls asleep.
 
   /// A patch of a body that moves in this step.
   struct Live {

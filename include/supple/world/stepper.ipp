@@ -274,6 +274,9 @@ SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& i
     const Figure<Dim>& figure = member.part->figure();
     const Travel<Dim> travel = figure.travel({}, unbounded);
     fastest = std::max(fastest, (norm(travel.shift) + travel.spread) / (figure.scale().size * setting_.seconds));
+    // It keeps its last forces while it sleeps, so those must bear its weight.
+    const Column last_velocity = std::exchange(member.velocity, travel.shift * (1 / setting_.seconds));
+    quiet = quiet && (fall_ == 0 || norm(member.velocity - last_velocity) * setting_.seconds < unborne_share * fall_);
     member.creep = {member.creep.shift + travel.shift, member.creep.spread + travel.spread};
     member.quiet_seconds += setting_.seconds;
     if (norm(member.creep.shift) + member.creep.spread > all.options.sleep_speed * figure.scale().size * quiet_time) {

@@ -36,10 +36,10 @@ template <Real T, int Dim>
   // The widths that stand for the Gaussian of a vertex's hat function, and for the compliance of a node of a mesh, as
   // shares of the vertices' spacing.
   constexpr double hat_width = Dim == 2 ? 0.306 : 0.46;
-  constexpr double nodal_reach = 0.6;
+  constexpr double nodal_reach = 0.8;
   // As shares of the size.
-  constexpr double usual_reach = 0.25;
-  constexpr double widest_reach = 0.5;
+  constexpr double usual_reach = 1.0 / 3;
+  constexpr double widest_reach = 0.7;
 
   const Body<T, Dim>& body = energy.body();
   const Points<T, Dim> normals = vertex_normals(body.boundary().mesh);
@@ -57,10 +57,9 @@ template <Real T, int Dim>
     if (const double own = own_compliance(energy, number, point(normals, number)) / compliance; own > 0) {
       const double width = hat_width * spacing;
       reach = std::max(widest_reach * body.size(), 2 * width);
-      if (const double most = dent_kernel<Dim>(0.0, width, reach); own > most) {
-        compliance *= own / most;
-      } else {
-        reach = Dim == 2 ? width * std::exp(own) : 1 / (1 / width - own);
+      compliance *= std::max(1.0, own / dent_kernel<Dim>(0.0, width, reach));
+      for (double stride = (reach - width) / 2; stride > 1e-3 * width; stride /= 2) {
+        reach -= dent_kernel<Dim>(0.0, width, reach - stride) > own ? stride : 0;
       }
     }
     yields.push_back({.root = std::sqrt(compliance), .reach = reach, .pinned = body.is_pinned(vertex)});
