@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "supple/geometry/shapes.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
@@ -143,7 +144,10 @@ Scene lift_one(const std::string& name, const Soft& finger, double pressure, con
                   {"lifted", height - start.centre.y()},
                   {"slipped", lifted - height},
                   {"unconverged", film.unconverged()},
-                  {"step_ms", {{"median", step_ms}, {"p99", quantile(film.step_ms(), 0.99)}}}};
+                  {"step_ms",
+                   {{"median", step_ms},
+                    {"mean", std::reduce(film.step_ms().begin(), film.step_ms().end()) / steps},
+                    {"p99", quantile(film.step_ms(), 0.99)}}}};
   page.facts.push_back({name, number(1000 * (height - start.centre.y()), "mm"),
                         number(1000 * (lifted - height), "mm", 2), percent(carried.back()), number(step_ms, "ms")});
   return {.name = name,
@@ -186,7 +190,7 @@ void grasp(double pressure, const Run& run) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  double pressure = 1e5;
+  double pressure = 1.2e5;
   Options options("grasp",
                   "Three pneumatic fingers on a moving palm lift, shake and hold a soft fruit and a rigid can.");
   options.add("--pressure", pressure, "in the fingers, in Pa");

@@ -44,7 +44,8 @@ TEST_CASE("a simulated carrier and its soft body move as one, however light eith
     run(world, 600);
     CHECK(-world.wrench(floor).force.y() == near(g, 0.01));
     CHECK(std::abs(world.wrench(plate).force.y() - g * mass / (mass + 1)) < 0.01 * g);
-    CHECK(world.pose(plate).translation().y() == near(0.105, 0.002));
+    // A bar of 10 kN/m bears all of the plate's weight, and on average half of its own.
+    CHECK(0.105 - world.pose(plate).translation().y() == near(g * (mass + 0.5) / (mass + 1) / 1e4, 0.15));
   }
 }
 

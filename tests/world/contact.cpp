@@ -22,8 +22,8 @@ Totals totals(const Stage& world, BodyId first, BodyId second) {
 }  // namespace
 
 TEST_CASE("two soft balls press on each other by Hertz's law") {
-  const auto mesh = tetrahedralize(shapes::sphere<float>(0.05F), {.cells = 6000}).mesh;
-  const auto radius = static_cast<float>(std::cbrt(volume(mesh) * 3 / (4 * pi)));  // The mesh lies within its sphere.
+  const float radius = 0.05F;
+  const auto mesh = tetrahedralize(shapes::sphere<float>(radius), {.cells = 6000}).mesh;
   const auto prepare = [&](float young) {
     return train<Method>(make_body(mesh, {.young = young}, base_vertices(mesh, 0.2)));
   };
@@ -92,7 +92,7 @@ TEST_CASE("a stack of five cubes stands on a slope, and the floor bears its weig
       top =
           world.add(mixed && k % 2 == 0 ? light : heavy, {.pose = slope * at(0, 0.05F + 0.1F * k, 0), .friction = 0.6});
     }
-    run(world, 240);
+    run(world, 480);  // Its sway dies by a factor of two in a second.
     const Vector<double, 3> settled = world.bulk(top).centre;
     CHECK(run(world, 120) == 0);
     CHECK((settled.cast<float>() - slope * Point(0, 0.45F, 0)).norm() < 0.01);
@@ -208,7 +208,8 @@ TEST_CASE("bodies that are added overlapping part gently") {
     world.step(frame);
     CHECK(std::max(world.bulk(sunk).velocity.y(), world.bulk(stone).velocity.y()) < 0.1);
   }
-  CHECK(std::min(world.bulk(sunk).centre.y(), world.bulk(stone).centre.y()) > 0.048);
+  CHECK(world.bulk(sunk).centre.y() > 0.048);
+  CHECK(world.bulk(stone).centre.y() > 0.048);
 }
 
 TEST_CASE("a heap never overlaps, and falls asleep with its weight on the bin") {
@@ -233,30 +234,32 @@ TEST_CASE("a heap never overlaps, and falls asleep with its weight on the bin") 
 }
 
 TEST_CASE("a reduced finger that curls onto itself does not pass through") {
-  const auto mesh = shapes::block<float, 3>({0.2F, 0.01F, 0.02F}, {40, 2, 4});
+  const auto mesh = shapes::block<float, 3>({0.2F, 0.01F, 0.02F}, {40, 2, 2});
   Indices root = detail::sequence(mesh.vertices.rows());
   std::erase_if(root, [&](int vertex) { return mesh.vertices(vertex, 0) > -0.094F; });
   const Body<float, 3> body = make_body(mesh, {.young = 1e6F, .viscosity = 1e4F}, root);
-  Points<float, 3> path(21, 3);
-  for (int k = 0; k <= 20; ++k) {
-    path.row(k) << 0.01F * k - 0.1F, 0.004F, 0;
+  // A tendon in its outer 12 cm, 4 mm from its axis, rolls that part into a full circle at a length of 8 cm.
+  Points<float, 3> path(13, 3);
+  for (int k = 0; k <= 12; ++k) {
+    path.row(k) << 0.01F * k - 0.02F, 0.004F, 0;
   }
   Actuator<3> tendon = cable(body, path);
-  // It also shortens the finger, by the square of the section's radius of gyration over that of its own arm.
-  const double full_circle = 0.2 - 2 * pi * 0.004 * (1 + 0.01 * 0.01 / 12 / (0.004 * 0.004));
-  tendon.set_length(full_circle - 0.006);
+  tendon.set_length(0.07);
   const Method finger = train<Method>(body, {tendon});
   for (const bool touches : {true, false}) {
     Stage world;
     const BodyId id = world.add(finger, {.damping = 10, .self_contact = touches});
     Index crossings = 0;
-    for (int step = 1; step <= 150; ++step) {
-      world.simulator(id).actuator(0).set_length(0.2 + (full_circle - 0.006 - 0.2) * std::min(1.0, step / 120.0));
+    for (int step = 1; step <= 80; ++step) {
+      world.simulator(id).actuator(0).set_length(0.12 - 0.05 * std::min(1.0, step / 60.0));
       world.step(frame);
+      if (step % 4 != 0) {
+        continue;
+      }
       // A point 1 mm within the surface that is within another part too has a winding number of two.
       const MeshDistance<float, 3> solid(world.surface(id));
       const Points<float, 3> normals = vertex_normals(world.surface(id));
-      for (Index k = 0; k < normals.rows() && step % 5 == 0; ++k) {
+      for (Index k = 0; k < normals.rows(); ++k) {
         crossings +=
             solid.winding_number((world.surface(id).vertices.row(k) - 1e-3F * normals.row(k)).transpose()) > 1.5 ? 1
                                                                                                                  : 0;

@@ -21,7 +21,7 @@ struct Fuse {
 };
 
 template <Real T, int Dim>
-void check_it_bears_another(const AnySimulator<T, Dim>& simulator) {
+void check_it_bears_another(const AnySimulator<T, Dim>& simulator, double most_sag = 1.25) {
   World<T, Dim> world({.gravity = -T(g) * Vector<T, Dim>::UnitY()});
   const BodyId floor = world.add(Plane<T, Dim>());
   const auto above = [](double height) {
@@ -32,7 +32,9 @@ void check_it_bears_another(const AnySimulator<T, Dim>& simulator) {
   run<T, Dim>(world, 40);
   CHECK(-world.wrench(floor).force.y() / (2 * g * world.bulk(top).mass) == near(1, 0.01));
   // A bar of 20 cm shortens by rho g L^2 / 2E, and in plane strain by a sixth less.
-  MESSAGE(((0.2 - world.surface(top).vertices.col(1).maxCoeff()) / 3.92e-4));
+  const double sag = (0.2 - world.surface(top).vertices.col(1).maxCoeff()) / (Dim == 3 ? 3.92e-4 : 3.3e-4);
+  CHECK(sag > 0.8);
+  CHECK(sag < most_sag);
 }
 
 }  // namespace
@@ -43,8 +45,9 @@ TEST_CASE("a world takes any method, in either scalar and dimension") {
   check_it_bears_another<float, 3>(FullFem<float, 3>(FullSpace(cube_body({.young = 5e5F}, 4))));
   check_it_bears_another<float, 3>(LinearSubspace<float, 3>(Bgbc(body)));
   check_it_bears_another<float, 3>(ModalSubspace<float, 3>(Modal(body)));
+  // Its compliance is all that one handle lacks, which is no half-space's, so a whole face dents by too much.
   check_it_bears_another<float, 3>(
-      train<CompliantContact<float, 3>>(cube_body({.young = 5e5F}), GridSdf(shapes::sphere<float>(0.02F))));
+      train<CompliantContact<float, 3>>(cube_body({.young = 5e5F}), GridSdf(shapes::sphere<float>(0.02F))), 2);
   check_it_bears_another<double, 3>(
       train<MultiscaleContact<double, 3>>(make_body(body.mesh().cast<double>(), {.young = 5e5}, {})));
   check_it_bears_another<float, 2>(train<MultiscaleContact<float, 2>>(

@@ -175,6 +175,7 @@ SUPPLE_INLINE bool NarrowPhase<Dim>::gather_deep(const BodyPair<Dim>& bodies) {
   const double depth = 4 * bodies.inset();
   const auto shallow = std::ssize(candidates_);
   Column push{};
+  bool deep = false;
   for (int side = 0; side < 2; ++side) {
     const Figure<Dim>& own = *at(bodies.figures, side);
     const Figure<Dim>& other = *at(bodies.figures, 1 - side);
@@ -183,7 +184,7 @@ SUPPLE_INLINE bool NarrowPhase<Dim>::gather_deep(const BodyPair<Dim>& bodies) {
       const Sample<Dim> sample = own.sample(k);
       // Two bodies that coincide have no sample within each other, but they have such a probe.
       const Column probe = sample.place - sample.normal * depth;
-      if (!other.box().isEmpty() && other.box().squaredExteriorDistance(to_matrix(probe)) > radius * radius) {
+      if (!other.box().isEmpty() && other.box().exteriorDistance(to_matrix(probe)) > radius + depth) {
         continue;
       }
       const Foot<Dim> foot = other.nearest(probe, unbounded);
@@ -191,15 +192,18 @@ SUPPLE_INLINE bool NarrowPhase<Dim>::gather_deep(const BodyPair<Dim>& bodies) {
           radius - foot.distance - (inner(sample.normal, sample.normal) > 0 ? 0 : depth + deepest_dent_);
       // A rigid body is pushed at the sample itself, so that it gets no false torque.
       const Column place = foot.face < 0 ? sample.place : probe - foot.normal * foot.distance;
+      // Those that are nearly out still bear their share, or the body would tip back in.
       if (Candidate* const candidate =
-              overlap > 0 ? add(bodies, side, k, foot.normal, other.anchor_at(foot.face, place)) : nullptr) {
+              overlap > -depth ? add(bodies, side, k, foot.normal, other.anchor_at(foot.face, place)) : nullptr) {
         candidate->rank = -overlap;
         candidate->near = true;
-        push += candidate->pair.normal * overlap;
+        push += candidate->pair.normal * std::max(overlap, 0.0);
+        deep = deep || overlap > 0;
       }
     }
   }
-  if (std::ssize(candidates_) == shallow) {
+  if (!deep) {
+    candidates_.erase(candidates_.begin() + shallow, candidates_.end());
     return false;
   }
   candidates_.erase(candidates_.begin(), candidates_.begin() + shallow);

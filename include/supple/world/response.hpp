@@ -31,7 +31,7 @@ class Response {
   void set_inverse(std::shared_ptr<const Inverse> inverse) { inverse_ = std::move(inverse); }
 
   /// At the state last evaluated, whose steps have `size` entries.
-  void refresh(Energy& energy, Index size, double weight);
+  void refresh(Energy& energy, Index size, double weight, bool afresh);
 
   /// Multiplies by A^-1 in place.
   void solve(Energy& energy, Vector<double>& vector);

@@ -11,8 +11,8 @@
 namespace supple::detail::world {
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Response<T, Dim>::refresh(Energy& energy, Index size, double weight) {
-  energy.linearize(true);
+SUPPLE_INLINE void Response<T, Dim>::refresh(Energy& energy, Index size, double weight, bool afresh) {
+  energy.linearize(afresh);
   inverse_.reset();
   if (size > most_inverted) {
     return;

@@ -123,6 +123,7 @@ class SimulatorPart final : public SoftPart<Dim> {
   std::array<Vector<double>, freedoms<Dim>> responses_;  ///< A^-1 B, where B joins the steps to the carrier's.
   std::array<Vector<double>, freedoms<Dim>> couplings_;  ///< B
   Tensor<double, Dim> rows_rotation_{};                  ///< Of its frame, when the rows were found.
+  int refreshes_ = 0;                                    ///< Of the Hessian, in this step.
   bool stale_ = true;                                    ///< The Hessian must be found afresh.
   bool settled_ = true;
   int evaluations_ = 0;

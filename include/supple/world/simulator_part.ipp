@@ -189,7 +189,7 @@ SUPPLE_INLINE bool SimulatorPart<T, Dim>::evaluate(const Vector<double>& state) 
 template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting, double damping) {
   setting_ = setting;
-  evaluations_ = 0;
+  evaluations_ = refreshes_ = 0;
   const double h = setting.seconds;
   const double drag = 1 + damping * h;
   weight_ = drag / (h * h);
@@ -208,7 +208,7 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting,
     require(evaluate(next_.state), "the energy or its gradient is not finite");
   }
   response_.set_inverse(kept_);
-  stale_ = !kept_ || kept_->weight != weight_ || !is_closed();
+  stale_ = !kept_ || kept_->weight != weight_;
   settle_own_terms();
 }
 
@@ -279,7 +279,9 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::linearize(Ports<Dim>& ports, bool renewed) {
   constexpr double most_turn = 0.1;  // Of the frame since the rows were found, in the norm of its rotation.
   if (stale_) {
-    response_.refresh(energy(), gradient_.size(), weight_);
+    // An added term or a tool may change its stiffness at every pass, while the body's own is much the same.
+    constexpr int assembly_interval = 6;
+    response_.refresh(energy(), gradient_.size(), weight_, is_closed() || refreshes_++ % assembly_interval == 0);
   }
   const Tensor<double, Dim>& rotation = energy().view().frames[0].rotation;
   if (std::exchange(stale_, false) || renewed || norm(rotation - rows_rotation_) > most_turn) {
@@ -427,9 +429,10 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::commit(const Ports<Dim>& ports, bool f
   figure_.accept(dents_);
   strained_ = displacements_;
   surface_.vertices = simulator_.surface().vertices + dents_.template cast<T>();
-  // Only a Hessian that is tied to the body's frame, and has no term that a program may change, serves another step.
-  kept_ = !stale_ && is_closed() && energy().space().floating() && can_turn(energy().space()) ? response_.inverse()
-                                                                                              : nullptr;
+  // Only a Hessian that is tied to the body's frame serves another step.
+  kept_ = !stale_ && !energy().subspace().traits().posed && energy().space().floating() && can_turn(energy().space())
+              ? response_.inverse()
+              : nullptr;
   wrenches_.assign(1, grips_.empty() ? Screw<Dim>{} : reaction_of(simulator_, pins_));
   for (Index number = 0; number < simulator_.collider_count(); ++number) {
     const Wrench<double, Dim> own = energy().wrench(number, Vector<double, Dim>::Zero());
