@@ -9,7 +9,7 @@
 
 #include "supple/any_simulator.hpp"
 #include "supple/world/simulator_part.hpp"
-#include "supple/world/stepper.hpp"
+#include "supple/world/substeps.hpp"
 
 namespace supple {
 
@@ -118,7 +118,7 @@ class World {
   BodyId admit(Member member);
 
   detail::world::Assembly<Dim> all_;
-  detail::world::Stepper<Dim> stepper_;
+  detail::world::Substeps<Dim> stepper_;
 };
 
 }  // namespace supple

@@ -15,4 +15,5 @@
 #include "supple/world/search_surface.ipp"
 #include "supple/world/soft_figure.ipp"
 #include "supple/world/stepper.ipp"
+#include "supple/world/substeps.ipp"
 #include "supple/world/ties.ipp"

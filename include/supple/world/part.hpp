@@ -65,6 +65,15 @@ struct StepSetting {
   double residual = 0;  ///< See `WorldOptions`.
 };
 
+/// Where a program has told a rigid body, or a group of pins, to go in the next step.
+template <int Dim>
+struct Drive {
+  Index number = 0;
+  Tensor<double, Dim, 1> pivot{};  ///< In its own frame. This point goes straight.
+  RigidMotion<Dim> from;
+  RigidMotion<Dim> to;
+};
+
 /// What soft and rigid bodies have in common. A step leaves what a part shows as it was, until `commit`.
 template <int Dim>
 class Part : public Interface {
@@ -74,6 +83,10 @@ class Part : public Interface {
 
   /// Whether nothing acts on it but gravity, the world's contacts and ties, and its pins.
   [[nodiscard]] virtual bool is_closed() const = 0;
+
+  // Between steps.
+  [[nodiscard]] virtual std::vector<Drive<Dim>> drives() = 0;
+  virtual void drive(Index number, const RigidMotion<Dim>& to) = 0;
 
   // At the start of the step, and where the solve has taken it.
   [[nodiscard]] virtual Momenta<Dim> before() = 0;

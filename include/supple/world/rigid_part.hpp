@@ -53,6 +53,10 @@ class RigidPart final : public Part<Dim> {
   [[nodiscard]] RigidFigure<Dim>& figure() override { return figure_; }
   [[nodiscard]] const RigidFigure<Dim>& figure() const override { return figure_; }
   [[nodiscard]] bool is_closed() const override { return norm(load_) == 0; }
+  [[nodiscard]] std::vector<Drive<Dim>> drives() override {
+    return target_ ? std::vector<Drive<Dim>>{{0, {}, pose(), *target_}} : std::vector<Drive<Dim>>();
+  }
+  void drive(Index /*number*/, const RigidMotion<Dim>& to) override { move_to(to); }
   [[nodiscard]] Momenta<Dim> before() override { return momenta(pose(), velocity_, spin_); }
   [[nodiscard]] Momenta<Dim> after() override { return momenta(next_pose(), next_velocity_, next_spin_); }
   void kick(const Screw<Dim>& twist) override;

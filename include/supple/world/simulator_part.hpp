@@ -61,6 +61,8 @@ class SimulatorPart final : public SoftPart<Dim> {
   [[nodiscard]] double residual() const override;
   [[nodiscard]] int evaluations() const override { return evaluations_; }
   [[nodiscard]] Angles lost_spin() override;
+  [[nodiscard]] std::vector<Drive<Dim>> drives() override;
+  void drive(Index number, const RigidMotion<Dim>& to) override;
   [[nodiscard]] Momenta<Dim> before() override;
   [[nodiscard]] Momenta<Dim> after() override;
   void kick(const Screw<Dim>& twist) override;

@@ -163,6 +163,24 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::notice() -> typename Base::Change {
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
+  const Body<T, Dim>& body = simulator_.body();
+  std::vector<Drive<Dim>> result;
+  for (Index group = 0; group < std::ssize(body.pin_groups()); ++group) {
+    if (const Pose<T, Dim>& to = at(energy().space().pins(), group); to.matrix() != at(pins_, group).matrix()) {
+      const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
+      result.push_back({group, widened(middle), RigidMotion<Dim>::of(at(pins_, group)), RigidMotion<Dim>::of(to)});
+    }
+  }
+  return result;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::drive(Index number, const RigidMotion<Dim>& to) {
+  at(energy().space().pins(), number) = to.template pose<T>();
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::carry(const RigidMotion<Dim>& carrier) {
   carrier_ = carrier;
   for (Index group = 0; const RigidMotion<Dim>& grip : grips_) {
@@ -200,8 +218,11 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting,
   energy().set_inertia(trial_ = motion.state + (h / drag) * motion.velocity, weight_);
   energy().begin_step(motion, {0, h});
   energy().predict(motion.state, trial_ -= motion.state, next_.state);
-  // After an impact, the rate of strain carried on for another step would turn the body inside out.
-  if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4) {
+  // After an impact, the rate of strain carried on for another step would turn the body inside out, and a stiff
+  // one that spins would be strained by more energy than it has.
+  const Energies& shown = simulator_.energies();
+  if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4 ||
+      (is_loose() && energy().strain_energy() > shown.kinetic + 4 * shown.strain)) {
     const Column velocity = is_loose() ? mean_velocity(energy().space(), motion.velocity) : Column{};
     energy().predict(motion.state, whole_field(energy().space(), {{}, velocity * (h / drag)}, motion.state),
                      next_.state);

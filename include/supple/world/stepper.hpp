@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "supple/world/broad_phase.hpp"
@@ -14,11 +15,14 @@ namespace supple::detail::world {
 template <int Dim>
 class Stepper {
  public:
-  /// If it throws, the world is as it was.
-  SolveReport step(Assembly<Dim>& all, double seconds);
+  /// Tries one of a step's equal `parts`. It returns nothing if shorter ones are needed. Then, and if it throws, the
+  /// world is as it was.
+  std::optional<SolveReport> attempt(Assembly<Dim>& all, double seconds, int parts);
 
  private:
   using Column = Tensor<double, Dim, 1>;
+
+  static constexpr int most_parts = 16;
 
   /// A solve may take a body farther than the search before it looked. It is searched and solved again so many times.
   static constexpr int most_rounds = 3;
@@ -57,6 +61,13 @@ class Stepper {
 
   void form_islands(Assembly<Dim>& all);
   [[nodiscard]] Link<Dim> connect(Assembly<Dim>& all, const Live& live);
+
+  /// Whether bodies that press on each other have slid or turned too far for the pairs that they began with.
+  [[nodiscard]] bool outruns_pairs() const;
+
+  /// Whether an island that did not converge has gained more than a share of the energy that it had, or that speeds of
+  /// a size in a step would give it if it is driven.
+  [[nodiscard]] bool gains(Assembly<Dim>& all, const Island<Dim>& island, double share) const;
 
   /// Corrects an island's spin, and returns whether it falls asleep.
   bool finish(Assembly<Dim>& all, const Island<Dim>& island);

@@ -13,7 +13,7 @@
 namespace supple::detail::world {
 
 template <int Dim>
-SUPPLE_INLINE SolveReport Stepper<Dim>::step(Assembly<Dim>& all, double seconds) {
+SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& all, double seconds, int parts) {
   require_not_waiting();
   require_positive(seconds, "the time step");
   setting_ = {seconds, widened(all.options.gravity), all.options.residual};
@@ -21,9 +21,21 @@ SUPPLE_INLINE SolveReport Stepper<Dim>::step(Assembly<Dim>& all, double seconds)
   notice(all);
   try {
     solve(all);
+    // A few bodies can afford a shorter step for accuracy's sake: as much as so many bodies' steps.
+    constexpr Index affordable = 48;
+    const auto moving = std::ranges::count_if(slots_, [](const Slot<Dim>& slot) { return slot.island >= 0; });
+    const bool can_afford = 3 * parts * moving <= affordable && parts < most_parts;
+    const double most_gain = can_afford ? 0.02 : (parts < most_parts ? 1 : 100);
+    require(std::ranges::none_of(islands_, [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
+            "the solve diverged");
+    if (can_afford && outruns_pairs()) {
+      rewind(all);
+      return {};
+    }
   } catch (const Error& error) {
     rewind(all);
-    fail("the step failed, and the world is unchanged: ", error.what());
+    require(parts < most_parts, "the step failed, and the world is unchanged: ", error.what());
+    return {};
   } catch (...) {
     rewind(all);
     throw;
@@ -257,6 +269,45 @@ SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& li
     link.most_force = 10 * lightest * (norm(setting_.gravity) + parting_speed * link.size / setting_.seconds);
   }
   return link;
+}
+
+template <int Dim>
+SUPPLE_INLINE bool Stepper<Dim>::outruns_pairs() const {
+  constexpr double farthest = 0.25;  // As a share of the smaller body's size.
+  return std::ranges::any_of(live_, [](const Live& live) {
+    const auto& [first, second] = live.bodies.figures;
+    const bool bounded = !first->box().isEmpty() && !second->box().isEmpty();
+    return !live.key.tied && std::ranges::any_of(live.patch->pairs, [&](const ContactPair<Dim>& pair) {
+      const Column miss = Patch<Dim>::miss(live.bodies.figures, pair);
+      return inner(pair.force, pair.normal) > 0 &&
+             std::max(bounded ? norm(miss) : 0, live.bodies.travel().spread) > farthest * live.bodies.size();
+    });
+  });
+}
+
+template <int Dim>
+SUPPLE_INLINE bool Stepper<Dim>::gains(Assembly<Dim>& all, const Island<Dim>& island, double share) const {
+  if (!at(slots_, island.members[0]).failed) {
+    return false;
+  }
+  bool driven = std::ranges::any_of(
+      all.members, [](const Member<Dim>& member) { return !member.is_soft && member.rigid().is_driven(); });
+  double had = 0;
+  double gain = 0;
+  double brisk = 0;
+  for (const int k : island.members) {
+    Member<Dim>& member = at(all.members, k);
+    const bool pinned = member.is_soft && !member.soft().is_loose();
+    driven = driven || pinned || !member.part->is_closed();
+    if (!pinned) {
+      const Momenta<Dim> start = member.part->before();
+      const Momenta<Dim> end = member.part->after();
+      had += start.energy + start.mass * norm(setting_.gravity) * fall_;
+      gain += end.energy - start.energy - start.mass * inner(setting_.gravity, end.centre - start.centre);
+      brisk += start.mass * std::pow(member.part->figure().scale().size / setting_.seconds, 2);
+    }
+  }
+  return !(gain <= share * had + (driven || share > 1 ? std::max(share, 1.0) * brisk : 0));
 }
 
 template <int Dim>

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "supple/world/substeps.hpp"
+
+namespace supple::detail::world {
+
+template <int Dim>
+SUPPLE_INLINE SolveReport Substeps<Dim>::step(Assembly<Dim>& all, double seconds) {
+  if (const std::optional<SolveReport> whole = stepper_.attempt(all, seconds, 1)) {
+    return *whole;
+  }
+  seconds_ = seconds;
+  report_ = {.converged = true, .stop = Stop::balanced};
+  drives_.clear();
+  touching_.clear();
+  sums_.clear();
+  for (Member<Dim>& member : all.members) {
+    drives_.push_back(member.part->drives());
+  }
+  for (const auto& [key, patch] : all.patches) {
+    if (patch.reading.normal_force > 0) {
+      touching_[key] = patch.reading;
+    }
+  }
+  const Archive before = all.save();
+  try {
+    halve(all, 0, 1, 2);
+  } catch (...) {
+    all.restore(before);
+    throw;
+  }
+  show_means(all);
+  return report_;
+}
+
+template <int Dim>
+SUPPLE_INLINE void Substeps<Dim>::halve(Assembly<Dim>& all, double from, double to, int parts) {
+  const double middle = (from + to) / 2;
+  for (const auto& [begin, end] : {std::pair{from, middle}, std::pair{middle, to}}) {
+    steer(all, end);
+    if (const std::optional<SolveReport> report = stepper_.attempt(all, seconds_ / parts, parts)) {
+      count(all, *report, end - begin);
+    } else {
+      halve(all, begin, end, 2 * parts);
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Substeps<Dim>::steer(Assembly<Dim>& all, double share) const {
+  for (Index k = 0; Member<Dim> & member : all.members) {
+    for (const auto& [number, pivot, from, to] : at(drives_, k++)) {
+      const auto angles = torque_of(logarithm(to.rotation * from.rotation.transpose())) * (share / 2);
+      const auto rotation = RigidMotion<Dim>::turn(angles).rotation * from.rotation;
+      const auto place = from * pivot * (1 - share) + to * pivot * share;
+      member.part->drive(number, share < 1 ? RigidMotion<Dim>{rotation, place - rotation * pivot} : to);
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Substeps<Dim>::count(const Assembly<Dim>& all, const SolveReport& report, double share) {
+  report_.iterations += report.iterations;
+  report_.evaluations += report.evaluations;
+  report_.sweeps += report.sweeps;
+  report_.residual = std::max(report_.residual, report.residual);
+  report_.converged = report_.converged && report.converged;
+  report_.stop = report.converged ? report_.stop : report.stop;
+  for (const auto& [key, patch] : all.patches) {
+    if (const PatchReading<Dim>& own = patch.reading; own.normal_force > 0) {
+      PatchReading<Dim>& sum = sums_[key];
+      sum.force += own.force * share;
+      sum.torque += own.torque * share;
+      sum.place += own.place * (own.normal_force * share);
+      sum.normal_force += own.normal_force * share;
+    }
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE void Substeps<Dim>::show_means(Assembly<Dim>& all) const {
+  for (const auto& [key, last] : touching_) {
+    all.patches[key].reading = {.place = last.place, .phase = ContactPhase::ended};
+  }
+  for (const auto& [key, sum] : sums_) {
+    all.patches[key].reading = {sum.force, sum.torque, sum.place * (1 / sum.normal_force), sum.normal_force,
+                                touching_.contains(key) ? ContactPhase::lasts : ContactPhase::began};
+  }
+}
+
+SUPPLE_FOR_DIMENSIONS(CLASS, Substeps)
+
+}  // namespace supple::detail::world
