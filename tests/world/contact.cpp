@@ -176,6 +176,20 @@ TEST_CASE("nothing tunnels through a thin wall, and a near miss is no hit") {
   }
 }
 
+TEST_CASE("a blow that would turn a body inside out does not take it through a thin wall") {
+  for (int k = 0; k < 12; ++k) {
+    CAPTURE(k);
+    const float speed = k < 6 ? 10 : 25;
+    Stage world;
+    world.add(Slab({0.002F, 0.6F, 0.6F}, 0));
+    const BodyId shot =
+        world.add(k % 2 == 0 ? ball() : cube(), {.pose = at(-0.1F - speed * frame * (k % 6) / 6, 0, 0, k, {3, 1, 2}),
+                                                 .velocity = Twist<float, 3>{{speed, 0, 0}}});
+    run(world, 30);
+    CHECK(world.surface(shot).vertices.col(0).maxCoeff() < 0);
+  }
+}
+
 TEST_CASE("a body that is struck within a step does not pass through the next") {
   Stage world;
   world.add(

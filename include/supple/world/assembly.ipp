@@ -97,7 +97,7 @@ void pass_patch(Numbers& numbers, Own& patch) {
 template <class Numbers, class Own>
 void pass_pair(Numbers& numbers, Own& pair) {
   numbers(pair.anchors[0].face, pair.anchors[0].at, pair.anchors[1].face, pair.anchors[1].at, pair.sample, pair.normal,
-          pair.force, pair.width);
+          pair.force, pair.width, pair.standoff);
 }
 
 template <int Dim>
@@ -164,9 +164,9 @@ SUPPLE_INLINE void Assembly<Dim>::restore(const Archive& archive) {
     while (std::ssize(patch.pairs) < pairs) {
       ContactPair<Dim>& pair = patch.pairs.emplace_back();
       pass_pair(numbers, pair);
-      require(
-          sides[0]->has(pair.anchors[0]) && sides[1]->has(pair.anchors[1]) && pair.width > 0 && norm(pair.normal) > 0,
-          "the state is damaged: a contact lies on no face of its body");
+      require(sides[0]->has(pair.anchors[0]) && sides[1]->has(pair.anchors[1]) && pair.width > 0 &&
+                  pair.standoff >= 0 && norm(pair.normal) > 0,
+              "the state is damaged: a contact lies on no face of its body");
     }
     require(key.first <= key.second && patch.reaches[0] > 0 && patch.reaches[1] > 0 &&
                 ((*this)[key.first].is_dynamic() || (*this)[key.second].is_dynamic()),

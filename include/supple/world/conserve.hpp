@@ -6,6 +6,10 @@
 
 namespace supple::detail::world {
 
+/// Gives a soft body back the spin that backward Euler took from it, as far as the energy that it lost allows.
+template <int Dim>
+void restore_spin(SoftPart<Dim>& part, const Tensor<double, Dim, 1>& gravity);
+
 /// Gives an island on which nothing acts but gravity the angular momentum that it had before the step.
 ///
 /// Backward Euler takes each force's arm at the end of the step, and so slows a spin and misses part of an impact's

@@ -9,6 +9,24 @@
 
 namespace supple::detail::world {
 
+/// The largest share s of a kick, up to one, for which s slope + s^2 curvature / 2 is within the energy that was lost.
+[[nodiscard]] inline double affordable_share(double slope, double curvature, double lost) {
+  const double allowed = std::max(0.0, lost);
+  return slope + curvature / 2 <= allowed ? 1
+                                          : (std::sqrt(slope * slope + 2 * curvature * allowed) - slope) / curvature;
+}
+
+template <int Dim>
+SUPPLE_INLINE void restore_spin(SoftPart<Dim>& part, const Tensor<double, Dim, 1>& gravity) {
+  if (const auto turn = part.lost_spin(); norm(turn) > 0) {
+    const Momenta<Dim> start = part.before();
+    const Momenta<Dim> end = part.after();
+    const double lost = start.energy - end.energy + end.mass * inner(gravity, end.centre - start.centre);
+    part.kick(
+        screw<Dim>(turn * affordable_share(inner(end.spin, turn), inner(end.inertia.matrix * turn, turn), lost), {}));
+  }
+}
+
 template <int Dim>
 SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> members,
                                              const Tensor<double, Dim, 1>& gravity, double dent_work) {
@@ -54,7 +72,6 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
     return screw<Dim>(part.inertia.matrix * angular<Dim>(own), linear<Dim>(own) * part.mass);
   };
 
-  // A share s of those twists adds s slope + s^2 curvature / 2 to the energy.
   double slope = 0;
   double curvature = 0;
   for (Index k = 0; const Momenta<Dim>& part : ends) {
@@ -63,9 +80,7 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
     curvature += inner(momentum_of(part, own), own);
   }
   const double lost = start.energy + dent_work - end.energy;
-  const double allowed = std::max(0.0, lost);
-  const double share =
-      slope + curvature / 2 <= allowed ? 1 : (std::sqrt(slope * slope + 2 * curvature * allowed) - slope) / curvature;
+  const double share = affordable_share(slope, curvature, lost);
 
   // A step that has gained energy, as in parting an overlap, gives it back from how the bodies move against each other.
   const Angles common = end.inertia.solve(end.spin);
@@ -84,6 +99,7 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
   }
 }
 
+SUPPLE_FOR_DIMENSIONS(FUNCTION, restore_spin)
 SUPPLE_FOR_DIMENSIONS(FUNCTION, conserve_angular_momentum)
 
 }  // namespace supple::detail::world

@@ -59,6 +59,7 @@ struct ContactRows {
     const V* dent_row = nullptr;
     Index dents = 0;  ///< Where the sums have the patch's dents, with a run of packs for each axis.
     Index dent_packs = 0;
+    float softness = 1;  ///< See `Patch`.
 
     [[nodiscard]] std::span<const Leg> used_legs() const { return {legs.data(), static_cast<std::size_t>(leg_count)}; }
   };
@@ -106,7 +107,7 @@ struct ContactRows {
         sums[first + k] += inner(Tensor<V, Dim, 1>::of([&](int axis) { return own[axis]; }), factors);
       }
     }
-    const auto push = to_tensor<V>(to_matrix(row.axes * change));
+    const auto push = to_tensor<V>(to_matrix(row.axes * change * row.softness));
     for (Index k = 0, first = row.dents, packs = row.dent_packs; k < packs; ++k) {
       const V compliance = row.dent_row[k];
       for (int axis = 0; axis < Dim; ++axis) {

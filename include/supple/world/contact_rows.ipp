@@ -29,13 +29,17 @@ SUPPLE_INLINE void ContactRows<Dim>::write_back(std::span<const Link<Dim>> links
       pair.force = converted<double>(at(rows, k).axes * at(now.forces, k));
       require(std::isfinite(inner(pair.force, pair.force)), "a contact's force is not finite");
       ++k;
+    }
+    link.patch->find_dents();
+    for (const ContactPair<Dim>& pair : link.patch->pairs) {
       for (int side = 0; side < 2; ++side) {
         if (Ports<Dim>* const ports = at(link.ends, side).ports) {
-          at(ports->list, at(pair.ports, side)).force = pair.force * (side == 0 ? 1.0 : -1.0);
+          Port<Dim>& port = at(ports->list, at(pair.ports, side));
+          port.force = pair.force * (side == 0 ? 1.0 : -1.0);
+          port.softness = link.patch->softness;
         }
       }
     }
-    link.patch->find_dents();
   }
 }
 
@@ -101,7 +105,8 @@ template <int Dim>
         squares += outer(own, own);
       }
     }
-    const float dent = patch.compliance.view()(number, number);
+    row.softness = static_cast<float>(patch.softness);
+    const float dent = patch.compliance.view()(number, number) * row.softness;
     row.compliance =
         Tensor<float, Dim>::generate([&](int i, int j) { return simd::sum(squares(i, j)) + (i == j ? dent : 0); });
     row.compliance += Tensor<float, Dim>::identity() * (1e-5F * trace(row.compliance));

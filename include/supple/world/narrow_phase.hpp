@@ -53,12 +53,15 @@ class NarrowPhase {
   static constexpr double stale_drift = 0.01;   ///< ...and its normals serve until the bodies have moved so far.
   static constexpr double leap = 0.25;          ///< A longer move is followed to where the bodies come near.
 
+  static constexpr double least_blow = 0.5;  ///< A search that reaches less far tries no samples that face away.
+
   struct Candidate {
     ContactPair<Dim> pair;
     Column place{};
-    double rank = 0;    ///< The gap that the step would leave. Pairs that bore a force come first.
-    double room = 1;    ///< That it needs around it, as a share of the spacing.
-    bool near = false;  ///< It counts against the budget.
+    double rank = 0;      ///< The gap that the step would leave. Pairs that bore a force come first.
+    double room = 1;      ///< That it needs around it, as a share of the spacing.
+    bool behind = false;  ///< It faces away. Such have a budget of their own.
+    bool near = false;    ///< It counts against the budget.
   };
 
   /// An old pair that bore a force.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "supple/world/narrow_phase.hpp"
@@ -113,6 +114,8 @@ SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const
   const std::array<double, 2> top =
       bodies.self != nullptr || own.places().empty() ? std::array<double, 2>{} : other.support(away);
   const Box<double, Dim>& box = other.box();
+  const std::size_t first = candidates_.size();
+  double front = unbounded;
   double deepest = 0;
   for (int k = -1; const Column& start : own.places()) {
     ++k;
@@ -133,24 +136,38 @@ SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const
     const double distance = foot.distance + inset * inner(foot.normal, sample.normal);
     const double gap = distance - radius;
     deepest = std::max(deepest, -gap);
-    // What does not face the other surface cannot be the first to touch it.
-    if (gap > reach || (inner(sample.normal, sample.normal) > 0 && inner(sample.normal, foot.normal) > -0.1)) {
+    // What does not face the other surface cannot be the first to touch it. But a blow that would carry a soft
+    // body's back in too could turn it inside out, so the back is stopped where the body is half flattened.
+    const bool faces = inner(sample.normal, sample.normal) == 0 || inner(sample.normal, foot.normal) <= -0.1;
+    if (gap > reach || !(faces || (own.vertex_count() > 0 && gap > 4 * inset && reach > least_blow * size))) {
       continue;
     }
     const Anchor<Dim> anchor = other.anchor_at(foot.face, place - foot.normal * distance);
     const double left =
         gap + std::min(0.0, inner(move - offset - other.now(anchor) + other.start(anchor), foot.normal));
-    Candidate* const candidate = left < patch.margin ? add(bodies, side, k, foot.normal, anchor) : nullptr;
+    Candidate* const candidate =
+        left < (faces ? patch.margin : 0) ? add(bodies, side, k, foot.normal, anchor) : nullptr;
     if (candidate == nullptr) {
       continue;
     }
     // Far ones need more room, and corners and those that have sunk in need less. A pair that bore a force keeps its
     // place against any newcomer, or the two would take turns for ever.
     const bool loaded = std::ranges::count(sources_, candidate->pair.sample, &Source::sample) > 0;
+    if (!faces) {
+      candidate->rank = -gap;
+      candidate->room = 1.5;
+      candidate->pair.standoff = gap;
+      candidate->behind = true;
+      continue;
+    }
+    front = std::min(front, gap);
     const double room = 1 + (left > 0 ? left : std::min(gap, 0.0)) / (spare_margin * size) - (sample.sharp ? 0.4 : 0);
     candidate->near = loaded || left < stale_drift * size;
     candidate->rank = loaded ? -unbounded : left - (sample.sharp ? stale_drift * size : 0);
     candidate->room = loaded ? 0.45 : std::clamp(room, 0.6, 3.0);
+  }
+  for (Candidate& candidate : std::span(candidates_).subspan(first)) {
+    candidate.pair.standoff = std::max(0.0, candidate.pair.standoff - std::max(front, 0.0)) / 2;
   }
   return deepest;
 }
@@ -230,17 +247,21 @@ template <int Dim>
   const auto fits = [&](double spacing) {
     kept_.clear();
     int near = 0;
+    int behind = 0;
     for (const Candidate* own : order_) {
       const double square = std::pow(own->room * spacing, 2);
       if (std::ranges::none_of(kept_, [&](const Candidate* other) {
             const Column way = own->place - other->place;
-            return inner(way, way) < square && inner(own->pair.normal, other->pair.normal) > alike;
+            return inner(way, way) < square && own->behind == other->behind &&
+                   inner(own->pair.normal, other->pair.normal) > alike;
           })) {
         near += own->near ? 1 : 0;
         if (near > bodies.points) {
           return false;
         }
-        if (own->near || 2 * std::ssize(kept_) < 3 * bodies.points) {
+        if (own->near ||
+            (own->behind ? behind++ < bodies.points
+                         : 2 * (std::ssize(kept_) - std::min(behind, bodies.points)) < 3 * bodies.points)) {
           kept_.push_back(own);
         }
       }

@@ -43,10 +43,11 @@ struct ContactPair {
   using Column = Tensor<double, Dim, 1>;
 
   std::array<Anchor<Dim>, 2> anchors;
-  int sample = 0;    ///< Twice the number of the sample that it is, and one more for the second body's.
-  Column normal{};   ///< Into the first body.
-  Column force{};    ///< On the first, in N.
-  double width = 0;  ///< See `dent_kernel`.
+  int sample = 0;       ///< Twice the number of the sample that it is, and one more for the second body's.
+  Column normal{};      ///< Into the first body.
+  Column force{};       ///< On the first, in N.
+  double width = 0;     ///< See `dent_kernel`.
+  double standoff = 0;  ///< The gap at which they press, in m.
 
   // Within a step.
   Column dent{};  ///< Of the first surface, less that of the second.
@@ -73,6 +74,8 @@ struct Patch {
   std::vector<ContactPair<Dim>> pairs = {};
   std::array<double, 2> reaches{1, 1};  ///< Of each side's dent.
   Table<float> compliance = {};         ///< Between the pairs, in m/N.
+  double deepest = unbounded;           ///< That a dent can be, in m.
+  double softness = 1;                  ///< The share of that compliance that is left under the forces.
   bool tied = false;                    ///< The points hold together, and may pull.
   double spring = 0;                    ///< The compliance of each tie, in m/N.
   bool deep = false;                    ///< The bodies overlap, and all pairs part them along one direction.
@@ -92,7 +95,8 @@ struct Patch {
   /// From those.
   void find_compliance(const Figures& figures);
 
-  /// From the forces.
+  /// From the forces. A linear dent of depth d would reach through a body under a hard blow, so it stiffens to
+  /// d / (1 + (d / deepest)^4)^(1/4).
   void find_dents();
 
   /// Sets the goals for a step, in which an overlap may shrink by `parting`, in m.
@@ -119,6 +123,7 @@ struct Port {
   Tensor<double, Dim, 1> force{};
   double width = 0;
   double reach = 0;
+  double softness = 1;  ///< See `Patch`.
 };
 
 /// A vertex of a surface must give way by at least `depth` along a unit vector.

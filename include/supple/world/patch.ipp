@@ -56,6 +56,11 @@ template <int Dim>
   for (const ContactPair<Dim>& pair : pairs) {
     yields.push_back({figures[0]->yield(pair.anchors[0]), figures[1]->yield(pair.anchors[1])});
   }
+  constexpr double deepest_share = 0.15;  // Of the larger soft body's size.
+  deepest = tied ? unbounded : 0;
+  for (const Figure<Dim>* figure : figures) {
+    deepest = std::max(deepest, figure->vertex_count() > 0 ? deepest_share * figure->scale().size : 0);
+  }
   compliance.set_zero(std::ssize(pairs), std::ssize(pairs));
   auto entries = compliance.view();
   for (Index i = 0; i < entries.rows(); ++i) {
@@ -89,13 +94,21 @@ template <int Dim>
     }
     ++j;
   }
+  double square = 0;
+  for (const ContactPair<Dim>& pair : pairs) {
+    square = std::max(square, inner(pair.dent, pair.dent));
+  }
+  softness = square > 0 ? 1 / std::sqrt(std::hypot(1, square / (deepest * deepest))) : 1;
+  for (ContactPair<Dim>& pair : pairs) {
+    pair.dent *= softness;
+  }
 }
 
 template <int Dim>
 SUPPLE_INLINE void Patch<Dim>::aim(const Figures& figures, double parting) {
   for (ContactPair<Dim>& pair : pairs) {
     const Column way = figures[0]->start(pair.anchors[0]) - figures[1]->start(pair.anchors[1]) + pair.dent;
-    const double gap = inner(way, pair.normal);
+    const double gap = inner(way, pair.normal) - pair.standoff;
     if (tied) {
       pair.goal = spring > 0 || norm(way) <= parting ? Column{} : way * (1 - parting / norm(way));
     } else {
@@ -166,7 +179,7 @@ template <int Dim>
     const Yield<Dim> source = hull.yield(port.anchor);
     const Column rest = to_tensor<V>(rounded<float>(source.rest - hull.middle()));
     const Column normal = to_tensor<V>(rounded<float>(source.normal));
-    const Column load = to_tensor<V>(rounded<float>(port.force * source.root));
+    const Column load = to_tensor<V>(rounded<float>(port.force * (source.root * port.softness)));
     const V width(static_cast<float>(std::min(port.width, widest_dent * port.reach)));
     const V reach(static_cast<float>(port.reach));
     for (Index k = 0; const auto& lanes : hull.lanes()) {

@@ -127,7 +127,7 @@ SUPPLE_INLINE void PatchLevel<Dim>::assemble(const Rows& system) {
         image += at(in_world_, j) *
                  simd::get(at(system.rows, group.first + i).dent_row[j / pack_size<float>], j % pack_size<float>);
       }
-      dents += at(in_world_, i).transpose() * image;
+      dents += at(in_world_, i).transpose() * image * at(system.rows, group.first + i).softness;
     }
     // A patch of a few pairs, or one that slides, has modes that do nothing.
     auto own = matrix_.block<size, size>(p * size, p * size);

@@ -34,6 +34,9 @@ class SoftFigure final : public Figure<Dim> {
   [[nodiscard]] double closing() const { return 2 * std::min(bend_, travel_.spread); }
   [[nodiscard]] double folding() const { return 2 * deformation_; }
 
+  /// Whether it is of one piece, in which a point has moved by over this share of its size in the step.
+  [[nodiscard]] bool is_squashed(double share) const { return bend_ > share * scale().size && bend_ < unbounded; }
+
   /// False if it is too far from that for any search.
   [[nodiscard]] bool may_touch_itself() const {
     return folding() + 2 * closing() + scale().size / 20 > hull_->clearance();

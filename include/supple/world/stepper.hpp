@@ -24,9 +24,10 @@ class Stepper {
 
   static constexpr int most_parts = 16;
 
-  /// A solve may take a body farther than the search before it looked. It is searched and solved again so many times.
+  /// A solve may take a body farther than the search before it looked. It is searched and solved again so many times,
+  /// or twice as often if that can be afforded.
   static constexpr int most_rounds = 3;
-  static constexpr double unseen_travel = 0.15;  ///< As a share of the size. Less is left to the next step.
+  static constexpr double unseen_travel = 0.15;  ///< As a share of the size. A crowd leaves less to the next step.
   static constexpr double parting_speed = 0.5;   ///< Of bodies that overlap, in sizes of the smaller per second.
   static constexpr double most_parting = 0.02;   ///< In a step, however long.
   static constexpr double sleep_seconds = 0.5;
@@ -62,8 +63,11 @@ class Stepper {
   void form_islands(Assembly<Dim>& all);
   [[nodiscard]] Link<Dim> connect(Assembly<Dim>& all, const Live& live);
 
+  /// Whether so few bodies are awake that a step in so many parts may do more work for accuracy's sake.
+  [[nodiscard]] static bool can_afford(const Assembly<Dim>& all, int parts);
+
   /// Whether bodies that press on each other have slid or turned too far for the pairs that they began with.
-  [[nodiscard]] bool outruns_pairs() const;
+  [[nodiscard]] bool outruns_pairs(Assembly<Dim>& all) const;
 
   /// Whether an island that did not converge has gained more than a share of the energy that it had, or that speeds of
   /// a size in a step would give it if it is driven.

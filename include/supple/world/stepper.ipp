@@ -21,14 +21,11 @@ SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& al
   notice(all);
   try {
     solve(all);
-    // A few bodies can afford a shorter step for accuracy's sake: as much as so many bodies' steps.
-    constexpr Index affordable = 48;
-    const auto moving = std::ranges::count_if(slots_, [](const Slot<Dim>& slot) { return slot.island >= 0; });
-    const bool can_afford = 3 * parts * moving <= affordable && parts < most_parts;
-    const double most_gain = can_afford ? 0.02 : (parts < most_parts ? 1 : 100);
+    const bool few = can_afford(all, parts);
+    const double most_gain = few ? 0.02 : (parts < most_parts ? 1 : 100);
     require(std::ranges::none_of(islands_, [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
             "the solve diverged");
-    if (can_afford && outruns_pairs()) {
+    if (few && outruns_pairs(all)) {
       rewind(all);
       return {};
     }
@@ -84,7 +81,7 @@ SUPPLE_INLINE void Stepper<Dim>::solve(Assembly<Dim>& all) {
   islands_.clear();
   report_ = {.converged = true, .stop = Stop::balanced};
   begin(all);
-  for (int round = 0; round < most_rounds; ++round) {
+  for (int round = 0; round < (can_afford(all, 1) ? 2 : 1) * most_rounds; ++round) {
     do {
       detect(all);
     } while (begin(all));
@@ -182,6 +179,7 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
     }
   }
 
+  const bool crowded = !can_afford(all, 1);
   parallel_for(std::ssize(live_), [&](Index i) {
     thread_local decltype(auto) narrow_phase = thread_scratch<NarrowPhase<Dim>>();
     Live& live = at(live_, i);
@@ -194,7 +192,7 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
       narrow_phase.search(live.bodies, *live.patch);
     }
     if (live.due || !live.aimed) {
-      live.covered = path + std::max(live.patch->margin, unseen_travel * live.bodies.size());
+      live.covered = path + std::max(live.patch->margin, crowded ? unseen_travel * live.bodies.size() : 0);
     }
     live.due = (live.due || !live.aimed) && (had_pairs || !live.patch->pairs.empty());
     live.aimed = true;
@@ -259,8 +257,8 @@ SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& li
     at(link.ends, side) = {&slot.ports, member.is_soft ? k : -1, member.is_soft ? slot.carrier : k};
     for (ContactPair<Dim>& pair : patch.pairs) {
       at(pair.ports, side) = static_cast<int>(slot.ports.list.size());
-      slot.ports.list.push_back(
-          {at(pair.anchors, side), pair.force * (side == 0 ? 1.0 : -1.0), pair.width, at(patch.reaches, side)});
+      slot.ports.list.push_back({at(pair.anchors, side), pair.force * (side == 0 ? 1.0 : -1.0), pair.width,
+                                 at(patch.reaches, side), patch.softness});
     }
     lightest = std::min(lightest, member.is_soft ? 0 : member.rigid().mass());
   }
@@ -272,12 +270,26 @@ SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& li
 }
 
 template <int Dim>
-SUPPLE_INLINE bool Stepper<Dim>::outruns_pairs() const {
+SUPPLE_INLINE bool Stepper<Dim>::can_afford(const Assembly<Dim>& all, int parts) {
+  const auto moves = [](const Member<Dim>& member) { return member.is_dynamic() && member.awake; };
+  return parts < most_parts && parts * std::ranges::count_if(all.members, moves) <= most_parts;
+}
+
+template <int Dim>
+SUPPLE_INLINE bool Stepper<Dim>::outruns_pairs(Assembly<Dim>& all) const {
   constexpr double farthest = 0.25;  // As a share of the smaller body's size.
-  return std::ranges::any_of(live_, [](const Live& live) {
+  return std::ranges::any_of(live_, [&](const Live& live) {
+    // A blow that squashes a body so far is kept within its subspace's range by the long step's damping.
+    const auto is_squashed = [&](int k) {
+      Member<Dim>& member = at(all.members, k);
+      return member.is_soft && member.soft().figure().is_squashed(farthest);
+    };
+    if (live.key.tied || std::ranges::any_of(live.members, is_squashed)) {
+      return false;
+    }
     const auto& [first, second] = live.bodies.figures;
     const bool bounded = !first->box().isEmpty() && !second->box().isEmpty();
-    return !live.key.tied && std::ranges::any_of(live.patch->pairs, [&](const ContactPair<Dim>& pair) {
+    return std::ranges::any_of(live.patch->pairs, [&](const ContactPair<Dim>& pair) {
       const Column miss = Patch<Dim>::miss(live.bodies.figures, pair);
       return inner(pair.force, pair.normal) > 0 &&
              std::max(bounded ? norm(miss) : 0, live.bodies.travel().spread) > farthest * live.bodies.size();
@@ -325,9 +337,11 @@ SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& i
     const Figure<Dim>& figure = member.part->figure();
     const Travel<Dim> travel = figure.travel({}, unbounded);
     fastest = std::max(fastest, (norm(travel.shift) + travel.spread) / (figure.scale().size * setting_.seconds));
-    // It keeps its last forces while it sleeps, so those must bear its weight.
+    // It keeps its last forces while it sleeps, so those must bear its weight. In a heap some body always trembles, so
+    // the longer it has been still, the more is let pass.
+    const double unborne = unborne_share * std::min(member.quiet_seconds / quiet_time, 10.0);
     const Column last_velocity = std::exchange(member.velocity, travel.shift * (1 / setting_.seconds));
-    quiet = quiet && (fall_ == 0 || norm(member.velocity - last_velocity) * setting_.seconds < unborne_share * fall_);
+    quiet = quiet && (fall_ == 0 || norm(member.velocity - last_velocity) * setting_.seconds < unborne * fall_);
     member.creep = {member.creep.shift + travel.shift, member.creep.spread + travel.spread};
     member.quiet_seconds += setting_.seconds;
     if (norm(member.creep.shift) + member.creep.spread > all.options.sleep_speed * figure.scale().size * quiet_time) {
@@ -375,10 +389,8 @@ SUPPLE_INLINE void Stepper<Dim>::commit(Assembly<Dim>& all) {
     const Slot<Dim>& slot = at(slots_, k);
     member.fresh = false;
     if (slot.begun) {
-      if (const auto turn =
-              member.is_soft && !slot.isolated ? member.soft().lost_spin() : Tensor<double, turns<Dim>, 1>{};
-          norm(turn) > 0) {
-        member.part->kick(screw<Dim>(turn, {}));
+      if (member.is_soft && !slot.isolated) {
+        restore_spin(member.soft(), setting_.gravity);
       }
       member.part->commit(slot.ports, !member.awake);
     } else if (!member.is_dynamic()) {
