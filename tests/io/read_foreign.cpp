@@ -114,6 +114,8 @@ TEST_CASE("Abaqus: parts, instances, sets, materials and inclusions") {
   CHECK_ERROR(read_mesh(from_memory(model, "a.inp")), "\"parts/nodes.inc\" is missing");
   CHECK_ERROR(read_mesh(from_memory(edited(model, "=parts", "=../pack/../parts"), "pack/a.inp", sides)), "outside");
   CHECK_ERROR(read_mesh(from_memory(edited(model, "30, 40", "30, 41"), "pack/a.inp", sides)), "there is no node 41");
+  const SideFiles endless = [](const std::string& /*path*/) { return "*INCLUDE, INPUT=deeper/a.inc\n"; };
+  CHECK_ERROR(read_mesh(from_memory(model, "a.inp", endless)), "nested over 32 deep");
 }
 
 TEST_CASE("MuJoCo's binary mesh") {
@@ -161,6 +163,9 @@ TEST_CASE("lists of vertices as people save them") {
   CHECK(read_indices("soft part", beam).size() == 189);
   CHECK_ERROR(read_indices("hard part", beam), "it has soft part");
   CHECK_ERROR(read_indices(from_memory("id,x\n3,5\n4,6\n"), beam), "several columns");
+  for (const char* damaged : {"id\nNaN\n4\n", "id\nabout 3\n4\n", "3\n#REF!\n4\n"}) {
+    CHECK_ERROR(read_indices(from_memory(damaged), beam), "memory:");
+  }
   CHECK_ERROR(read_indices(from_memory("[3, 10"), beam), "cut short");
 
   const MeshFile quadratic = read_mesh(fault("beam_quadratic.msh"));

@@ -37,7 +37,8 @@ class GradedMesher {
     improver.improve(fair, 1);
     for (int round = 0; round < 12 && mesh_.cell_count() > cells_; ++round) {
       improver.coarsen(0.4 * std::pow(1.25, round) * spacing_, cells_, round < 8 ? good : fair);
-      improver.improve(round < 8 ? good : fair, 1);
+      // While most cells are yet to go, it is too soon to perfect them.
+      improver.improve(round < 8 && mesh_.cell_count() < 2 * cells_ ? good : fair, 1);
     }
     improver.improve(good, 1);
     // The last few poor cells are worth a larger error in the shape.

@@ -50,6 +50,8 @@ class IncludedLines {
 
   /// Goes on in the side file `name`, and afterwards from here.
   void include(std::string_view name) {
+    in().require(open_.size() <= max_depth && texts_.size() < max_files, "the inclusions are nested over ", max_depth,
+                 " deep, or are of over ", max_files, " files");
     std::optional<FileSource> side;
     try {
       side = open_.back().source.side_file(name);
@@ -71,6 +73,8 @@ class IncludedLines {
  private:
   static constexpr Syntax syntax{.lines = true, .commas = true};
   static constexpr int max_inclusions = 16;  ///< Of one file, so that nesting cannot multiply the work.
+  static constexpr std::size_t max_depth = 32;
+  static constexpr std::size_t max_files = 4096;
 
   struct OpenFile {
     Scanner scanner;

@@ -76,6 +76,14 @@ inline void read_npy_list(Scanner& in, const MeshFile& mesh, VertexList& list) {
   }
 }
 
+/// Whether the last row above the numbers is their name, and not a damaged one of them. Under a title it must be plain.
+[[nodiscard]] inline bool is_column_name(std::string_view row, bool has_title) {
+  constexpr std::array<std::string_view, 7> missing{"nan", "inf", "infinity", "n/a", "na", "null", "none"};
+  return std::ranges::count(missing, to_lower(row)) == 0 && (!has_title || std::ranges::all_of(row, [](char c) {
+           return is_letter(c) || contains(" \t_-:()[]\"',;", {&c, 1});
+         }));
+}
+
 /// Moves past the rows of text above the numbers. Of JSON that is an object with one list, those are all before it.
 [[nodiscard]] inline std::size_t skip_list_header(std::string_view text, const std::string& name) {
   Scanner in(text, name);
@@ -88,11 +96,20 @@ inline void read_npy_list(Scanner& in, const MeshFile& mesh, VertexList& list) {
   if (in.rest().starts_with(',')) {  // pandas leaves its column of row numbers without a name.
     in.line();
   }
+  std::string_view last;
+  std::size_t last_at = first;
   while (in.begin_line()) {
     const std::size_t start = in.position();
     const std::string_view row = trim(in.line(), " \t\"'[](),;");
     if (!row.empty() && contains("0123456789+-.", row.substr(0, 1))) {
+      in.seek(last_at);
+      in.require(is_column_name(last, last_at != first), "expected a vertex's number or a column's name, but found ",
+                 excerpt(last));
       return start == first ? 0 : start;
+    }
+    if (!row.empty()) {
+      last = row;
+      last_at = start;
     }
   }
   return 0;
@@ -121,6 +138,10 @@ inline void read_npy_list(Scanner& in, const MeshFile& mesh, VertexList& list) {
 }
 
 inline void read_text_list(std::string text, const std::string& name, VertexList& list) {
+  for (const char* error :
+       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {  // They are no comments.
+    require(!contains(text, error), name, ": a cell holds the spreadsheet's error ", error);
+  }
   const std::size_t start = skip_list_header(text, name);
   const bool bracketed = trim(std::string_view(text).substr(start)).starts_with('[');
   require(!bracketed || std::ranges::count(text, '[') == std::ranges::count(text, ']'), name,

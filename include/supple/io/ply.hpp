@@ -108,7 +108,7 @@ class PlyReader {
       property.length = in_.number_type();
     }
     property.type = in_.number_type();
-    const std::string name = to_lower(in_.word("a property's name"));
+    const std::string name = to_lower(trim(in_.word("a property's name"), {"\0", 1}));
     if (element.name == "vertex" && !property.length && (name == "x" || name == "y" || name == "z")) {
       property.role = static_cast<Role>(name[0] - 'x');
     } else if (property.length && name.starts_with("vertex_ind")) {
@@ -136,6 +136,8 @@ class PlyReader {
         if (in_.accept("TextureFile")) {
           mesh_.looks.materials.emplace_back(Scanner(in_).line());
         }
+      } else if (in_.rest().starts_with("property") || in_.rest().starts_with("element")) {
+        in_.reject("a keyword and then a plain blank", in_.peek());
       } else if (!is_letter(in_.rest().front())) {
         in_.reject("\"end_header\"", in_.peek());
       }
