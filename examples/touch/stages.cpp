@@ -106,7 +106,7 @@ Stage spikes(int cells) {
     }
     vertex *= 0.05F * height;
   }
-  const auto mesh = supple::tetrahedralize(ball, {.cells = cells}).mesh;
+  const auto mesh = supple::tetrahedralize(ball, {.cells = cells, .keep_topology = false}).mesh;
 
   constexpr int frames = 80;
   std::vector<Prop> bars;

@@ -134,11 +134,10 @@ class MeshImprover {
     const std::array over{1 / square(cross(d, e)), 1 / square(bc), 1 / square(cross(c, a)), 1 / square(cross(a, b))};
     const std::array lengths{square(a), square(b), square(c), square(d), square(e), square(edge(2, 3))};
     const double mean = (lengths[0] + lengths[1] + lengths[2] + lengths[3] + lengths[4] + lengths[5]) / 6;
-    const double at_first =
-        std::min(std::min(lengths[0] * over[2], lengths[1] * over[1]) * over[3], lengths[2] * over[1] * over[2]);
-    const double others =
-        over[0] * std::min(std::min(lengths[3] * over[3], lengths[4] * over[2]), lengths[5] * over[1]);
-    return determinant * std::sqrt(std::min(std::min(at_first, others), 8 / (mean * mean * mean)));
+    const double at_last = over[3] * std::min(lengths[0] * over[2], lengths[1] * over[1]);
+    const double at_first = over[0] * std::min(lengths[3] * over[3], lengths[4] * over[2]);
+    const double others = over[1] * std::min(lengths[2] * over[2], lengths[5] * over[0]);
+    return determinant * std::sqrt(std::min({at_last, at_first, others, 8 / (mean * mean * mean)}));
   }
 
   /// The least quality of some cells, but for those that hold `skipped`. It stops once that is under `enough`.
@@ -187,7 +186,7 @@ class MeshImprover {
       return least;
     };
     double needed = -1;  // Most collapses pass the floor or invert a cell, whatever the cells were before.
-    for (std::size_t k = 0; k < (outer[0] == outer[1] ? 3 : 1); ++k) {
+    for (std::size_t k = 0; k < (outer[0] == outer[1] ? 3U : 1U); ++k) {
       if (outer[0] && outer[1] && sum.error(places.at(k)) > slack_) {
         continue;
       }

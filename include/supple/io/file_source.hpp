@@ -29,7 +29,8 @@ using SideFiles = std::function<std::optional<std::string>(const std::string&)>;
 class FileSource {
  public:
   template <std::convertible_to<std::filesystem::path> Path>
-  FileSource(const Path& path) : path_(path), root_(path_) {}  // NOLINT(google-explicit-constructor): stands for it
+  // NOLINTNEXTLINE(google-explicit-constructor, modernize-pass-by-value): it stands for a path of any type
+  FileSource(const Path& path) : path_(path), root_(path_) {}
 
   /// See `from_memory`.
   FileSource(std::string_view bytes, std::filesystem::path name, SideFiles side_files)

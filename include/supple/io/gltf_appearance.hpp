@@ -83,7 +83,7 @@ class GltfAppearanceReader {
     read_attribute(part, first, "TANGENT", result_.tangents, 0, [&](Vector<double, 4>& tangent) {
       tangent << (part.turn * tangent.head<3>()).normalized(),
           (tangent(3) < 0) == (part.turn.determinant() < 0) ? 1 : -1;
-      if (!(tangent.allFinite() && tangent.head<3>().norm() > 0.5)) {
+      if (!tangent.allFinite() || tangent.head<3>().norm() < 0.5) {
         tangent.setZero();
       }
     });

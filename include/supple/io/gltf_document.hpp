@@ -199,6 +199,7 @@ class GltfDocument {
 
   /// Calls `work`, and puts the file and the place before any error of its.
   template <class Work>
+  // NOLINTNEXTLINE(modernize-use-nodiscard): some work returns nothing
   std::invoke_result_t<Work> checked(std::string_view what, std::size_t index, const Work& work) const {
     try {
       return work();
