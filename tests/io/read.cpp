@@ -110,6 +110,9 @@ CORPUS_TEST_CASE("every collider of the corpus is filled well") {
     CHECK(std::abs(solid.mesh.cells.rows() - 40'000) <= 12'000);
     CHECK(min_dihedral_degrees(solid.mesh) >= 8);
     CHECK((warned || file.repair.open_edges > 0 || std::abs(volume(solid.mesh) / measure(file) - 1) <= 0.03));
-    CHECK(detail::find_components(solid.mesh.cells, solid.mesh.vertices.rows()).count == 1);
+    // One of the rabbit's feet does not touch its body.
+    const bool apart = entry.path().filename() == "rabbit.obj";
+    CHECK(detail::find_components(solid.mesh.cells, solid.mesh.vertices.rows()).count == (apart ? 2 : 1));
+    CHECK((!apart || detail::contains(solid.warnings.back(), "the solid is in 2 pieces")));
   }
 }

@@ -115,7 +115,7 @@ TEST_CASE("Abaqus: parts, instances, sets, materials and inclusions") {
   CHECK_ERROR(read_mesh(from_memory(edited(model, "=parts", "=../pack/../parts"), "pack/a.inp", sides)), "outside");
   CHECK_ERROR(read_mesh(from_memory(edited(model, "30, 40", "30, 41"), "pack/a.inp", sides)), "there is no node 41");
   const SideFiles endless = [](const std::string& /*path*/) { return "*INCLUDE, INPUT=deeper/a.inc\n"; };
-  CHECK_ERROR(read_mesh(from_memory(model, "a.inp", endless)), "nested over 32 deep");
+  CHECK_ERROR(read_mesh(from_memory(model, "a.inp", endless)), "nested over 64 deep");
 }
 
 TEST_CASE("MuJoCo's binary mesh") {

@@ -27,6 +27,7 @@ class Mesher {
     double lost = 1;  ///< The share of the surface's area that is over half a spacing from the solid.
     int parts = 0;    ///< With those that hang by a vertex or an edge, and those dropped that were more than crumbs.
     bool graded = false;
+    bool unjoined = false;  ///< Whether it keeps pieces apart that the even solid joins.
     FillFlaws flaws = {};
   };
 
@@ -96,6 +97,7 @@ class Mesher {
       graded.flaws = check_.flaws(graded.mesh, graded.parts, graded.spacing, 0.2);
       graded.lost = lost_share(graded);
       graded.graded = true;
+      graded.unjoined = even.parts > 0 && graded.report.components > even.report.components;
       return graded.flaws.size < 0.7 * even.flaws.size ? graded : even;
     }
     return even;
@@ -191,6 +193,17 @@ class Mesher {
   FillCheck check_;
 };
 
+/// A vertex of the piece that has the fewest.
+[[nodiscard]] inline Vector<double, 3> smallest_piece(const VolumeMesh<double, 3>& mesh) {
+  const Components pieces = find_components(mesh.cells, mesh.vertices.rows());
+  Indices sizes(static_cast<std::size_t>(pieces.count));
+  for (const int piece : pieces.labels) {
+    ++at(sizes, piece);
+  }
+  const auto smallest = std::ranges::min_element(sizes) - sizes.begin();
+  return point(mesh.vertices, std::ranges::find(pieces.labels, smallest) - pieces.labels.begin());
+}
+
 /// Edges at which more than two faces of the boundary meet.
 [[nodiscard]] inline int count_pinched_edges(const VolumeMesh<double, 3>& solid) {
   const SurfaceMesh<double> boundary = find_boundary(solid).mesh;
@@ -252,6 +265,11 @@ class Mesher {
   }
   for (const std::string& flaw : result.flaws.warnings) {
     solid.warnings.push_back(flaw + "; ask for more cells");
+  }
+  if (result.unjoined) {
+    solid.warnings.push_back(concatenate(
+        "the solid is in ", result.report.components, " pieces, since a thin gap runs all round the one near ",
+        place_text(smallest_piece(solid.mesh)), ": if it belongs to the rest, make them overlap"));
   }
   if (const int pinched = count_pinched_edges(solid.mesh); pinched > 0 && solid.warnings.empty()) {
     solid.warnings.push_back("thin walls or gaps are pinched along " + counted(pinched, "edge") +

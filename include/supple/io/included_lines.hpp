@@ -73,7 +73,7 @@ class IncludedLines {
  private:
   static constexpr Syntax syntax{.lines = true, .commas = true};
   static constexpr int max_inclusions = 16;  ///< Of one file, so that nesting cannot multiply the work.
-  static constexpr std::size_t max_depth = 32;
+  static constexpr std::size_t max_depth = 64;
   static constexpr std::size_t max_files = 4096;
 
   struct OpenFile {
