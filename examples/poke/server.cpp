@@ -48,10 +48,10 @@ class BoundedStream : public Stream {
 };
 
 /// Older releases of cpp-httplib buffer a line of any length, and any number of headers, before a handler sees them.
-template <class Base, class Stream = httplib::Stream>
+template <class Base>
 class BoundedServer : public Base {
   bool process_and_close_socket(socket_t socket) override {
-    const auto answer = [this](auto& stream) {
+    const auto answer = [this]<class Stream>(Stream& stream) {
       BoundedStream<Stream> bounded(stream);
       bool closed = false;
       if constexpr (requires { this->process_request(stream, true, closed, nullptr); }) {

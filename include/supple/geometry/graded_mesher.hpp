@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/mesh_improver.hpp"
 #include "supple/geometry/narrows.hpp"
 

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/geometry/adjacency.hpp"
 #include "supple/io/gltf_material.hpp"
 #include "supple/io/gltf_mesh.hpp"
 
@@ -156,7 +157,7 @@ class GltfAppearanceReader {
     return number_of("material", index, [&](nlohmann::json json) {
       filter_members(json, [&](const std::string& key, nlohmann::json& value, const std::string& parent) {
         if (parent == "extensions") {  // Others may refer to lists of the file that are not kept.
-          const bool known = key.starts_with("KHR_materials_") || key == "KHR_texture_transform";
+          const bool known = value.is_object() && (key.starts_with("KHR_materials_") || key == "KHR_texture_transform");
           if (!known) {
             warn(result_, "passed over the extension " + excerpt(key) + " of a material");
           }

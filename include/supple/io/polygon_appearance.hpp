@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "supple/geometry/adjacency.hpp"
 #include "supple/io/mesh_file.hpp"
 #include "supple/io/mtl.hpp"
 

@@ -6,6 +6,7 @@
 
 #include "supple/geometry/point_tree.hpp"
 #include "supple/io/gltf_appearance.hpp"
+#include "supple/io/gltf_mesh.hpp"
 #include "supple/io/gltf_rig.hpp"
 #include "supple/io/polygon_appearance.hpp"
 #include "supple/io/read.hpp"
