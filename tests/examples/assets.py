@@ -138,6 +138,16 @@ class Assets(unittest.TestCase):
             self.assertTrue(stiffest < found < 16.21e-3, found)
 
     @needs_corpus
+    def test_a_rig_in_other_units_and_axes_is_skinned_as_its_file_says(self):
+        def skinned(*options):
+            self.succeed("avatar", "--rig", DATA / "rigs/gltf/CesiumMan.glb", "--sheets", 1, "--motion-only", "--stiffness", 1,
+                         "--seconds", 0.2, *options)
+            self.open_glb("avatar.glb")
+            return np.load(self.out / "skinned.npy")
+
+        np.testing.assert_allclose(skinned("--units", "cm", "--up", "z"), skinned(), atol=1e-5)
+
+    @needs_corpus
     def test_a_character_comes_back_with_its_own_vertices_and_texture(self):
         self.succeed("jiggle", "--rig", DATA / "rigs/gltf/CesiumMan.glb", "--cells", 2000, "--poses", 40, "--epochs", 5)
         glb = self.open_glb("jiggle.glb")
