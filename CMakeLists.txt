@@ -4,6 +4,7 @@ project(supple VERSION 0.1.0 DESCRIPTION "Real-time soft bodies with detailed co
 option(SUPPLE_OPENMP "Run on several threads where the compiler has OpenMP" ON)
 option(SUPPLE_FORMATS "Provide supple::formats, which links tinygltf and zlib" ${PROJECT_IS_TOP_LEVEL})
 option(SUPPLE_COMPILED "Provide supple::compiled, whose heavy parts are built once" OFF)
+option(SUPPLE_C "Provide supple::c, the shared library behind the C interface" OFF)
 option(SUPPLE_INSTALL "Provide the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SUPPLE_BUILD_EXAMPLES "Provide the examples" ${PROJECT_IS_TOP_LEVEL})
 option(SUPPLE_BUILD_TESTS "Provide the tests, and the examples that they run" ${PROJECT_IS_TOP_LEVEL})
@@ -77,6 +78,10 @@ if(SUPPLE_COMPILED OR supple_has_programs)
   else()
     supple_add_compiled(supple::supple ${PROJECT_SOURCE_DIR}/include)
   endif()
+endif()
+
+if(SUPPLE_C)
+  include(cmake/c.cmake)
 endif()
 
 if(SUPPLE_INSTALL)

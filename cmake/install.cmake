@@ -29,6 +29,11 @@ if(TARGET supple_formats)
   supple_export(supple_formats formats)
 endif()
 
+if(TARGET supple_c)
+  install(TARGETS supple_c EXPORT c-targets)
+  install(EXPORT c-targets NAMESPACE supple:: DESTINATION ${package_directory})
+endif()
+
 configure_package_config_file(cmake/supple-config.cmake.in supple-config.cmake INSTALL_DESTINATION ${package_directory}
                               PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 write_basic_package_version_file(supple-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)

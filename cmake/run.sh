@@ -66,6 +66,7 @@ run_tests() {
       continue
     fi
     folder=$(basename "$1")
+    [[ $folder != c && $folder != python ]] || refuse "tests/run: the tests in tests/$folder are run by .ci/bindings"
     [[ $folder != support && $folder != fuzz && -n $(compgen -G "$root/tests/$folder/*.cpp") ]] ||
       refuse "tests/run: there are no tests in tests/$folder"
     folders+=("$folder")

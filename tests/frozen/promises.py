@@ -39,7 +39,17 @@ def listed(name):
     return [line.split() for line in (HERE / name).read_text().splitlines() if line and not line.startswith("#")]
 
 
+def c_declarations():
+    """Each function of supple.h by the types of its parameters, and each constant with its value."""
+    text = " ".join(re.sub(r"/\*.*?\*/", "", (LIBRARY / "supple.h").read_text(), flags=re.S).split())
+    functions = re.findall(r"SUPPLE_API ((?:const )?\w+\*? supple_\w+\(.*?\));", text)
+    return [re.sub(r" \w+(?=[,)])", "", function) for function in functions] + re.findall(r"SUPPLE_\w+ = -?\d+", text)
+
+
 class Promises(unittest.TestCase):
+    def test_the_c_interface_is_as_listed(self):
+        self.assertEqual(set(c_declarations()), {" ".join(words) for words in listed("c_interface.txt")})
+
     def test_each_listed_header_still_offers_its_names(self):
         for header, *names in listed("interface.txt"):
             self.assertEqual(set(names) - offered(LIBRARY / header, set()), set(), header)
@@ -52,7 +62,7 @@ class Promises(unittest.TestCase):
 
     def test_no_frozen_file_has_changed(self):
         sums = {name: digest for digest, name in listed("SHA256SUMS")}
-        files = [*HERE.glob("*.[ch]pp"), *(path for path in (HERE / "stored").rglob("*") if path.is_file())]
+        files = [*HERE.glob("*.[ch]pp"), *HERE.glob("*.c"), *(path for path in (HERE / "stored").rglob("*") if path.is_file())]
         self.assertEqual({path.relative_to(HERE).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}, sums)
 
 
@@ -60,5 +70,7 @@ if sys.argv[1:] == ["--list"]:
     for path in sorted(LIBRARY.rglob("*.hpp")):
         if declared(path):
             print(path.relative_to(LIBRARY), *declared(path))
+elif sys.argv[1:] == ["--list-c"]:
+    print(*c_declarations(), sep="\n")
 else:
     unittest.main()

@@ -37,7 +37,8 @@ const std::map<std::string, int> floors = {{"core", 0},
                                            {"any_simulator", 10},
                                            {"world", 10},
                                            {"supple", 10},
-                                           {"compiled", 10}};
+                                           {"compiled", 10},
+                                           {"c", 10}};
 
 std::string folder_of(const std::string& header) { return header.substr(0, header.find_first_of("/.")); }
 

@@ -16,23 +16,31 @@
 /// A method of particles as one safetensors file: its rig, all its policies, and the colliders that ride on the rig.
 namespace supple {
 
-/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored, and neither are
-/// colliders that do not ride on the rig.
-template <class... Policies>
-void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem::path& path) {
-  using Method = ParticleSimulator<Policies...>;
-  Archive archive = detail::begin_model(detail::policy_names<Method>());
+namespace detail {
+
+template <class Method>
+[[nodiscard]] Archive pack_particles(const Method& simulator) {
+  Archive archive = begin_model(policy_names<Method>());
   simulator.subspace().save(archive);
   simulator.elasticity().save(archive);
   simulator.integrator().save(archive);
-  detail::for_each_part(simulator.correction(), [&](const auto& part) { detail::save_if_any(part, archive); });
+  for_each_part(simulator.correction(), [&](const auto& part) { save_if_any(part, archive); });
   if constexpr (requires { Method::ColliderType::save_all(simulator.colliders(), archive); }) {
     Method::ColliderType::save_all(simulator.colliders(), archive);
   }
   archive.put("contact.push_out", Indices{static_cast<int>(simulator.contact().push_out)});
   archive.put("contact.friction", Vector<double, 1>(simulator.contact().friction));
   archive.put("contact.thickness", Vector<double, 1>(simulator.contact().thickness));
-  write_safetensors(path, archive);
+  return archive;
+}
+
+}  // namespace detail
+
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored, and neither are
+/// colliders that do not ride on the rig.
+template <class... Policies>
+void save(const ParticleSimulator<Policies...>& simulator, const std::filesystem::path& path) {
+  write_safetensors(path, detail::pack_particles(simulator));
 }
 
 /// A simulator in the rest posture. Throws if the model is for another method.
