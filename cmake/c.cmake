@@ -28,23 +28,22 @@ set(folder ${PROJECT_SOURCE_DIR}/include/supple/c)
 file(GLOB units CONFIGURE_DEPENDS ${folder}/*.cpp)
 list(REMOVE_ITEM units ${folder}/dispatch.cpp)
 
-# The units of the compiled library, with the instances that float in 3D needs. If the linker misses one in double, add
-# its unit here.
-set(double_scalars core geometry io rig subspace)
-set(double_spaces geometry)
+# The units of the compiled library, with the instances that float in 3D needs, and without the bodies that no call
+# reaches. If the linker misses a helper in double, add its file or folder to the first list.
+set(in_double "supple/(core/|learn/|solve/|geometry/|rig/|integrator/|io/archive)")
+set(unused "supple/(io/(write|smpl|npz|point_cache|read_appearance)|train/(error_estimate|estimate_tissue|motion_var))")
 file(GLOB names RELATIVE ${folder}/../compiled ${folder}/../compiled/*.cpp)
 list(TRANSFORM names REPLACE "\\.cpp$" "")
 list(REMOVE_ITEM names deformer methods_double methods_float_2d)
 set(library_units "")
 foreach(name IN LISTS names)
-  set(text "#include \"supple/c/instances.inc\"\n#include \"supple/compiled/${name}.cpp\"\n")
-  if(name IN_LIST double_scalars)
-    string(PREPEND text "#define SUPPLE_C_DOUBLE_SCALARS\n")
-  endif()
-  if(name IN_LIST double_spaces)
-    string(PREPEND text "#define SUPPLE_C_DOUBLE_SPACES\n")
-  endif()
-  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/c/${name}.cpp CONTENT "${text}")
+  set(unit ${folder}/../compiled/${name}.cpp)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${unit})
+  file(READ ${unit} text)
+  string(REGEX REPLACE "#include \"${unused}[^\n]*\n" "" text "${text}")
+  string(REGEX REPLACE "#include \"[^\n]*" "#include \"supple/c/instances.inc\"\n\\0" text "${text}")
+  string(REGEX REPLACE "#include [^\n]*\n#include \"${in_double}" "#define SUPPLE_C_IN_DOUBLE\n\\0" text "${text}")
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/c/${name}.cpp CONTENT "${text}" @ONLY)
   list(APPEND library_units ${PROJECT_BINARY_DIR}/c/${name}.cpp)
 endforeach()
 
@@ -62,7 +61,7 @@ target_link_libraries(supple_c PRIVATE ${library})
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   # It is never unloaded, since its threads are never joined.
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/supple.map CONTENT "{ global: supple_*; local: *; };\n")
-  target_link_options(supple_c PRIVATE LINKER:-z,nodelete LINKER:--as-needed LINKER:--gc-sections
+  target_link_options(supple_c PRIVATE LINKER:-z,nodelete LINKER:-z,defs LINKER:--as-needed LINKER:--gc-sections
                                        LINKER:--version-script=${PROJECT_BINARY_DIR}/supple.map)
 endif()
 

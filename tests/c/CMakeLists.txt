@@ -24,3 +24,4 @@ target_compile_options(plugin_without_exceptions PRIVATE -fno-exceptions -fno-rt
 list(GET variants -1 best)
 c_test(against_cpp against_cpp.cpp)
 target_link_libraries(against_cpp PRIVATE supple_c_library_${best})
+target_link_options(against_cpp PRIVATE LINKER:--gc-sections)

@@ -86,7 +86,7 @@ class ClothNet {
 
   void save(Archive& archive) const {
     if (learned_) {
-      archive.put(std::string(name) + ".components", learned_->components);
+      archive.put(detail::concatenate(name, ".components"), learned_->components);
       detail::put_regressor(archive, std::string(name), learned_->regressor);
     }
   }
