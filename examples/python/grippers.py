@@ -4,7 +4,7 @@ import numpy as np
 
 import supple
 
-COUNT, PALM, LIFT = 16, 0.096, 0.05
+COUNT, PALM, LIFT = 8, 0.096, 0.05
 solid = supple.Mesh.finger()
 rubber = supple.Material(young=8e5, poisson=0.45, density=1100, viscosity=8e3)
 chamber = supple.Cavity(greatest=1e5)

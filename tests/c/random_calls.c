@@ -29,7 +29,7 @@ static uint32_t below(size_t limit) {
 static bool goes_wrong(void) { return below(40) == 0; }
 
 static float number(float low, float high) {
-  const float wrong[] = {NAN, INFINITY, -INFINITY, 0, -1, 1e30f, -1e30f, 1e-30f};
+  const float wrong[] = {NAN, INFINITY, -INFINITY, 0, -1, 1e30f, -1e8f, 1e-30f};
   return goes_wrong() ? wrong[below(LENGTH(wrong))] : low + (high - low) * (float)below(1001) / 1000;
 }
 

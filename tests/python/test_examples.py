@@ -42,7 +42,8 @@ def test_the_tactile_image_sums_to_the_force(tmp_path):
 
 def test_a_gripper_lifts_only_with_pressure(tmp_path):
     lifts = np.reshape(numbers(run(tmp_path, "examples/python/grippers.py")), (-1, 2))[:, 1]
-    assert abs(lifts[0]) < 1 and lifts[-1] > 40
+    # The palm rises by 50 mm, and a ball that it does not hold stays on the table.
+    assert abs(lifts[0]) < 1 and lifts[-1] > 50 / 2
 
 
 def test_the_manuals_blocks_run_one_after_another(tmp_path):

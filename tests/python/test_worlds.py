@@ -130,6 +130,7 @@ def test_a_step_releases_the_gil_and_keeps_other_threads_out_of_its_world(scene)
         (lambda world, floor, body: world.place(body, np.diag([1, 1, -1, 1])), "not rigid"),
         (lambda world, floor, body: world.place(body, (0, 0, 0, 0, 0, 0, 0)), "length one"),
         (lambda world, floor, body: world.place(body, (0, 0)), r"not \(2,\)"),
+        (lambda world, floor, body: world.tie(floor, body, [(1e30, 0, 0)]), "too large"),
         (lambda world, floor, body: World().remove(body), "another world"),
         (lambda world, floor, body: (world.remove(floor), world.wrench(floor)), "not in the world"),
         (lambda world, floor, body: world.actuate(body, "pressure", 1), "actuator"),

@@ -222,8 +222,10 @@ void body_detach(supple_world world, supple_body soft) {
 void body_tie(supple_world world, supple_body first, supple_body second, const float* points, size_t count) {
   const Lease<WorldObject> own(world);
   const auto places = rows_of<Points<float, 3>>(points, count, "points");
-  require(places.allFinite(), "a point to tie at is not finite");
-  count > 0 ? own->world.tie((*own)[first], (*own)[second], places) : own->world.tie((*own)[first], (*own)[second]);
+  require_moderate({points, 3 * count}, "a point to tie at");
+  World<float, 3> tied = own->world;  // A tie that is refused half-way must leave nothing behind.
+  count > 0 ? tied.tie((*own)[first], (*own)[second], places) : tied.tie((*own)[first], (*own)[second]);
+  own->world = std::move(tied);
 }
 
 void body_untie(supple_world world, supple_body first, supple_body second) {
@@ -239,7 +241,9 @@ void body_set_touching(supple_world world, supple_body first, supple_body second
 void body_pick(supple_world world, supple_body body, supple_vector place, float frequency, supple_body* hand) {
   supple_body& result = result_at(hand);
   const Lease<WorldObject> own(world);
-  const BodyId added = own->world.pick({.body = (*own)[body], .place = point_of(place, "the place")}, frequency);
+  World<float, 3> held = own->world;  // As for a tie.
+  const BodyId added = held.pick({.body = (*own)[body], .place = point_of(place, "the place")}, frequency);
+  own->world = std::move(held);
   own->origins[added] = {};
   result = own->id_of(added);
 }

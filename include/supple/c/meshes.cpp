@@ -34,11 +34,13 @@ std::shared_ptr<MeshObject> box_mesh(const Point& size, float rounding) {
 
 std::shared_ptr<MeshObject> MeshObject::of(SurfaceMesh<float> surface) {
   check_vertices(surface.vertices, surface.faces, "face");
+  require_moderate({surface.vertices.data(), static_cast<std::size_t>(surface.vertices.size())}, "a vertex");
   return std::make_shared<MeshObject>(MeshObject{std::move(surface)});
 }
 
 std::shared_ptr<MeshObject> MeshObject::of(const VolumeMesh<float, 3>& solid) {
   check_vertices(solid.vertices, solid.cells, "cell");
+  require_moderate({solid.vertices.data(), static_cast<std::size_t>(solid.vertices.size())}, "a vertex");
   const Boundary<float, 3> boundary = find_boundary(solid);
   Simplices<3> faces = boundary.mesh.faces;
   for (int& vertex : std::span(faces.data(), static_cast<std::size_t>(faces.size()))) {

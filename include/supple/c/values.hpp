@@ -56,9 +56,18 @@ template <class Rows>
   return rows;
 }
 
+/// Refuses coordinates whose products would overflow a float, in which searches for the nearest face are made.
+inline void require_moderate(std::span<const float> values, std::string_view name) {
+  constexpr float largest = 1e9F;
+  for (const float value : values) {
+    require(std::isfinite(value), name, " is not finite");
+    require(std::abs(value) <= largest, name, " is too large: ", value);
+  }
+}
+
 [[nodiscard]] inline Point point_of(const supple_vector& vector, std::string_view name) {
   Point point(vector.x, vector.y, vector.z);
-  require(point.allFinite(), name, " is not finite");
+  require_moderate({point.data(), 3}, name);
   return point;
 }
 
