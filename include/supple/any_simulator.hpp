@@ -3,13 +3,13 @@
 #include "supple/core/hide_macros.inc"
 
 #include <concepts>
-#include <filesystem>
 #include <functional>
 #include <utility>
 
 // To prepare a model, include supple/train/train.hpp as well.
 #define SUPPLE_DEFER_PREPARATION
 #include "supple/collider/any_collider.hpp"
+#include "supple/io/file_source.hpp"
 #include "supple/simulator/common_calls.hpp"
 #undef SUPPLE_DEFER_PREPARATION
 
@@ -85,7 +85,7 @@ class AnySimulator : public detail::CommonCalls<T, Dim> {
 /// The stored model of any of the named methods for solids, at rest and with its collider. Throws if the model is of
 /// another dimension, or of a combination of your own.
 template <Real T = float, int Dim = 3>
-[[nodiscard]] AnySimulator<T, Dim> load_any(const std::filesystem::path& path);
+[[nodiscard]] AnySimulator<T, Dim> load_any(const FileSource& source);
 
 }  // namespace supple
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <filesystem>
-
 #include "supple/any_simulator.hpp"
 #include "supple/io/stored_format.hpp"
 #include "supple/methods/collider_descriptors.hpp"
@@ -32,8 +30,8 @@ template <Real T, int Dim, class Method, class... Others>
 }  // namespace detail
 
 template <Real T, int Dim>
-AnySimulator<T, Dim> load_any(const std::filesystem::path& path) {
-  const Archive archive = read_safetensors(path);
+AnySimulator<T, Dim> load_any(const FileSource& source) {
+  const Archive archive = read_safetensors(source);
   try {
     detail::model_format.check(archive);
     return detail::restore_one_of<T, Dim, FullFem<T, Dim>, LinearSubspace<T, Dim>, ModalSubspace<T, Dim>,
@@ -41,7 +39,7 @@ AnySimulator<T, Dim> load_any(const std::filesystem::path& path) {
                                   ColliderDescriptors<T, Dim>, CompliantContact<T, Dim>, MultiscaleContact<T, Dim>>(
         archive);
   } catch (const Error& error) {
-    detail::fail(detail::name_of(path), ": ", detail::printable(error.what()));
+    detail::fail(source.name(), ": ", detail::printable(error.what()));
   }
 }
 
