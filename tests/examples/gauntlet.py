@@ -28,9 +28,11 @@ class Gauntlet(unittest.TestCase):
         # leave a step unconverged, with its weight not carried: a converged one would have broken the law of momentum.
         learned = "contact-centric|descriptors|object-centric"
         for scene, law in re.findall(r"^Failed: (.*)\n  ([\w ]+):", result.stdout, re.M):
-            if law != "weight" or not re.match(learned, scene):
+            if scene.startswith("world"):
+                self.assertRegex(f"{law}: {scene}", r"^overlap: .* (mat|rod) of")  # A thin body that whips round.
+            elif law != "weight" or not re.match(learned, scene):
                 self.assertRegex(scene, rf"^(modal|{learned}): \w+ two pieces")
-        self.assertEqual(len(report["methods"]), 8)
+        self.assertEqual(len(report["methods"]), 9)
         for method, counts in report["methods"].items():
             self.assertGreater(counts["converged"], counts["steps"] / 2, method)
 
