@@ -159,5 +159,5 @@ class Recording:
         pathlib.Path(path).write_text(self.html(), "utf-8")
 
     def _repr_html_(self) -> str:
-        style = "width: 100%; height: 640px; border: 0"
+        style = "width: 100%; height: 720px; border: 0"
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html())}"></iframe>'
