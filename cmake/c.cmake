@@ -65,12 +65,16 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
                                        LINKER:--version-script=${PROJECT_BINARY_DIR}/supple.map)
 endif()
 
+# The library's threads need no OpenMP. This is a target so that it comes after OpenMP's own flag.
+add_library(supple_c_no_openmp INTERFACE)
+target_compile_options(supple_c_no_openmp INTERFACE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-openmp>)
+
 # How a variant is compiled. A C++ program that links this gets the same bits, since no product and sum are fused
-# unless the source says so. The library's threads need no OpenMP.
+# unless the source says so.
 function(supple_c_flags variant)
   set(flags supple_c_flags_${variant})
   add_library(${flags} INTERFACE)
-  target_link_libraries(${flags} INTERFACE ${library})
+  target_link_libraries(${flags} INTERFACE ${library} supple_c_no_openmp)
   target_compile_definitions(${flags} INTERFACE SUPPLE_COMPILED SUPPLE_C_CALLS=supple_calls_${variant}
                                                 $<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
   if(NOT MSVC)
@@ -86,7 +90,6 @@ endfunction()
 function(supple_c_objects target variant)
   add_library(${target} OBJECT ${ARGN})
   target_link_libraries(${target} PUBLIC supple_c_flags_${variant})
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-openmp>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                         VISIBILITY_INLINES_HIDDEN ON CXX_EXTENSIONS OFF CXX_SCAN_FOR_MODULES OFF
                         INTERPROCEDURAL_OPTIMIZATION OFF)
