@@ -163,6 +163,24 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::notice() -> typename Base::Change {
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
+  const Body<T, Dim>& body = simulator_.body();
+  std::vector<Drive<Dim>> result;
+  for (Index group = 0; group < std::ssize(body.pin_groups()); ++group) {
+    if (const Pose<T, Dim>& to = at(energy().space().pins(), group); to.matrix() != at(pins_, group).matrix()) {
+      const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
+      result.push_back({group, widened(middle), RigidMotion<Dim>::of(at(pins_, group)), RigidMotion<Dim>::of(to)});
+    }
+  }
+  return result;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::drive(Index number, const RigidMotion<Dim>& to) {
+  at(energy().space().pins(), number) = to.template pose<T>();
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::carry(const RigidMotion<Dim>& carrier) {
   carrier_ = carrier;
   for (Index group = 0; const RigidMotion<Dim>& grip : grips_) {
@@ -189,7 +207,7 @@ SUPPLE_INLINE bool SimulatorPart<T, Dim>::evaluate(const Vector<double>& state) 
 template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting, double damping) {
   setting_ = setting;
-  evaluations_ = 0;
+  evaluations_ = refreshes_ = 0;
   const double h = setting.seconds;
   const double drag = 1 + damping * h;
   weight_ = drag / (h * h);
@@ -200,15 +218,18 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting,
   energy().set_inertia(trial_ = motion.state + (h / drag) * motion.velocity, weight_);
   energy().begin_step(motion, {0, h});
   energy().predict(motion.state, trial_ -= motion.state, next_.state);
-  // After an impact, the rate of strain carried on for another step would turn the body inside out.
-  if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4) {
+  // After an impact, the rate of strain carried on for another step would turn the body inside out, and a stiff
+  // one that spins would be strained by more energy than it has.
+  const Energies& shown = simulator_.energies();
+  if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4 ||
+      (is_loose() && energy().strain_energy() > shown.kinetic + 4 * shown.strain)) {
     const Column velocity = is_loose() ? mean_velocity(energy().space(), motion.velocity) : Column{};
     energy().predict(motion.state, whole_field(energy().space(), {{}, velocity * (h / drag)}, motion.state),
                      next_.state);
     require(evaluate(next_.state), "the energy or its gradient is not finite");
   }
   response_.set_inverse(kept_);
-  stale_ = !kept_ || kept_->weight != weight_ || !is_closed();
+  stale_ = !kept_ || kept_->weight != weight_;
   settle_own_terms();
 }
 
@@ -279,7 +300,9 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::linearize(Ports<Dim>& ports, bool renewed) {
   constexpr double most_turn = 0.1;  // Of the frame since the rows were found, in the norm of its rotation.
   if (stale_) {
-    response_.refresh(energy(), gradient_.size(), weight_);
+    // An added term or a tool may change its stiffness at every pass, while the body's own is much the same.
+    constexpr int assembly_interval = 6;
+    response_.refresh(energy(), gradient_.size(), weight_, is_closed() || refreshes_++ % assembly_interval == 0);
   }
   const Tensor<double, Dim>& rotation = energy().view().frames[0].rotation;
   if (std::exchange(stale_, false) || renewed || norm(rotation - rows_rotation_) > most_turn) {
@@ -427,9 +450,10 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::commit(const Ports<Dim>& ports, bool f
   figure_.accept(dents_);
   strained_ = displacements_;
   surface_.vertices = simulator_.surface().vertices + dents_.template cast<T>();
-  // Only a Hessian that is tied to the body's frame, and has no term that a program may change, serves another step.
-  kept_ = !stale_ && is_closed() && energy().space().floating() && can_turn(energy().space()) ? response_.inverse()
-                                                                                              : nullptr;
+  // Only a Hessian that is tied to the body's frame serves another step.
+  kept_ = !stale_ && !energy().subspace().traits().posed && energy().space().floating() && can_turn(energy().space())
+              ? response_.inverse()
+              : nullptr;
   wrenches_.assign(1, grips_.empty() ? Screw<Dim>{} : reaction_of(simulator_, pins_));
   for (Index number = 0; number < simulator_.collider_count(); ++number) {
     const Wrench<double, Dim> own = energy().wrench(number, Vector<double, Dim>::Zero());
