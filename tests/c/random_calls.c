@@ -53,9 +53,10 @@ static supple_pose pose(void) {
   return (supple_pose){vector(0, 0.15f), {0.6f * sinf(angle), 0.8f * sinf(angle), 0, cosf(angle)}};
 }
 
+/* It draws no number, since how often it is called depends on the threads. */
 static bool progress(void* user, const char* stage, int64_t done, int64_t total) {
-  require(user == &state && stage[0] != 0 && done <= total, "a report of progress makes no sense");
-  return below(300) != 0;
+  require(stage[0] != 0 && done <= total, "a report of progress makes no sense");
+  return user == NULL;
 }
 
 static void run_jobs(void* user, int32_t count, void (*job)(int32_t, void*), void* work) {
@@ -230,7 +231,7 @@ static supple_status prepare_model(void) {
   options.handles = integer(4, 6);
   options.contact_points = integer(16, 30);
   options.progress = progress;
-  options.user = &state;
+  options.user = goes_wrong() ? &state : NULL;
   return keep(MODEL, supple_model_prepare(ANY(mesh, MESH), maybe(&options), maybe(&made)));
 }
 
@@ -276,6 +277,8 @@ static supple_status world_call(void) {
   supple_world_options options = supple_default_world_options();
   options.gravity.y = number(-10, 0);
   options.points = integer(4, 30);
+  options.max_iterations = !goes_wrong();
+  options.max_sweeps = 4;
   options.residual = number(0.01f, 0.1f);
   supple_report report;
   supple_energies energies;
@@ -303,7 +306,6 @@ static supple_status world_call(void) {
     case 6:
       return supple_world_cast_ray(world, vector(0, 0.2f), vector(-1, 1), below(4), maybe(&hit));
     case 7:
-    case 8:
       return supple_world_step(world, number(0.002f, 0.02f), maybe(&report));
     default:
       return add_body(world);
