@@ -90,7 +90,7 @@ void pass_member(Numbers& numbers, Own& member) {
 template <class Numbers, class Own>
 void pass_patch(Numbers& numbers, Own& patch) {
   numbers(patch.reaches[0], patch.reaches[1], patch.tied, patch.spring, patch.deep, patch.margin, patch.spacing,
-          patch.drift.shift, patch.drift.spread, patch.overlap, patch.reading.force, patch.reading.torque,
+          patch.drift.shift, patch.drift.spread, patch.overlap, patch.sunk, patch.reading.force, patch.reading.torque,
           patch.reading.place, patch.reading.normal_force);
 }
 

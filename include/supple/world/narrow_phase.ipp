@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "supple/world/bulge.hpp"
 #include "supple/world/narrow_phase.hpp"
 
 namespace supple::detail::world {
@@ -42,10 +43,11 @@ SUPPLE_INLINE void NarrowPhase<Dim>::search(const BodyPair<Dim>& bodies, Patch<D
   const double path = norm(travel.shift) * (1 - time) + travel.spread;
   patch.margin = path / 4 + spare_margin * bodies.size() + (bodies.self != nullptr ? 0 : bodies.fall);
   candidates_.clear();
+  const double usual_depth = 8 * bodies.inset() + Bulge<Dim>(bodies.figures, patch, {}).depth;
   double depth = gather(bodies, patch, 0, offset, patch.margin + path);
   if (bodies.self == nullptr) {
     depth = std::max(depth, gather(bodies, patch, 1, offset * -1.0, patch.margin + path));
-    patch.deep = (bodies.fresh || patch.deep || depth > 8 * bodies.inset() + deepest_dent_) && gather_deep(bodies);
+    patch.deep = (bodies.fresh || patch.deep || depth > usual_depth) && gather_deep(bodies);
     patch.overlap = std::max(patch.overlap, depth);
   }
   thin(bodies, patch);
@@ -114,14 +116,16 @@ SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const
   const std::array<double, 2> top =
       bodies.self != nullptr || own.places().empty() ? std::array<double, 2>{} : other.support(away);
   const Box<double, Dim>& box = other.box();
+  const Bulge<Dim> bulge(bodies.figures, patch, away);
   const std::size_t first = candidates_.size();
   double front = unbounded;
   double deepest = 0;
   for (int k = -1; const Column& start : own.places()) {
     ++k;
     const Column place = start + offset;
-    if (bodies.self != nullptr ? !bodies.self->may_touch_itself(k, bound)
-                               : !box.isEmpty() && box.squaredExteriorDistance(to_matrix(place)) > bound * bound) {
+    if (bodies.self != nullptr
+            ? !bodies.self->may_touch_itself(k, bound)
+            : !box.isEmpty() && box.squaredExteriorDistance(to_matrix(place)) > std::pow(bound + bulge.depth, 2)) {
       continue;
     }
     // A plane that has all of the other body behind it may show that the sample stays clear.
@@ -131,8 +135,8 @@ SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const
     }
     Sample<Dim> sample = own.sample(k);
     sample.place = place - sample.normal * inset;
-    const Foot<Dim> foot =
-        bodies.self != nullptr ? bodies.self->nearest_facing(k, sample, bound) : other.nearest(sample.place, bound);
+    const Foot<Dim> foot = bodies.self != nullptr ? bodies.self->nearest_facing(k, sample, bound)
+                                                  : bulge.nearest(other, sample.place, bound, sample.normal);
     const double distance = foot.distance + inset * inner(foot.normal, sample.normal);
     const double gap = distance - radius;
     deepest = std::max(deepest, -gap);
@@ -306,15 +310,19 @@ SUPPLE_INLINE void NarrowPhase<Dim>::find_presses(const BodyPair<Dim>& bodies, P
     const Column away = between * (side == 0 ? 1.0 : -1.0);
     const double top = bodies.self != nullptr || own.vertex_count() == 0 ? 0 : other.support(away)[0];
     const Box<double, Dim>& box = other.box();
+    const Bulge<Dim> bulge(bodies.figures, patch, away);
+    // Only a rigid body is looked behind here. A soft one gives way, and that search would be long.
+    const double behind = other.vertex_count() == 0 ? bulge.depth : 0;
     for (int vertex = 0; vertex < own.vertex_count(); ++vertex) {
       const Column& place = at(own.places(), vertex);
-      if (inner(place, away) > top || !(box.isEmpty() || box.contains(to_matrix(place))) ||
+      if (inner(place, away) > top || !(box.isEmpty() || box.exteriorDistance(to_matrix(place)) <= behind) ||
           (bodies.self != nullptr && !bodies.self->may_touch_itself(vertex, 0))) {
         continue;
       }
       const Foot<Dim> foot = bodies.self != nullptr
                                  ? bodies.self->nearest_facing(vertex, own.sample(vertex), 3 * bodies.inset())
-                                 : other.nearest(place, bound);
+                                 : (behind > 0 ? bulge.nearest(other, place, bound, own.sample(vertex).normal)
+                                               : other.nearest(place, bound));
       if (!(foot.distance < 0)) {
         continue;
       }
@@ -328,6 +336,7 @@ SUPPLE_INLINE void NarrowPhase<Dim>::find_presses(const BodyPair<Dim>& bodies, P
       }
     }
   }
+  patch.sunk = patch.overlap;
 }
 
 SUPPLE_FOR_DIMENSIONS(STRUCT, BodyPair)

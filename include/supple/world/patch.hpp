@@ -87,6 +87,7 @@ struct Patch {
   Travel<Dim> drift = {};
 
   double overlap = 0;  ///< A bound on how deep a vertex lies in the other body, before they are pressed together.
+  double sunk = 0;     ///< That depth, when they last were.
   PatchReading<Dim> reading = {};
 
   /// Gives the pairs their widths, and the sides their reaches. `lone` is the spacing of a pair that has no neighbours.

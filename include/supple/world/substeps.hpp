@@ -31,6 +31,7 @@ class Substeps {
 
   // Of a step that is split.
   double seconds_ = 0;
+  double done_ = 0;                                 ///< The share that has been taken.
   std::vector<std::vector<Drive<Dim>>> drives_;     ///< Of each body.
   std::map<PatchKey, PatchReading<Dim>> touching_;  ///< Before it.
   std::map<PatchKey, PatchReading<Dim>> sums_;      ///< Their places are weighted by the normal force.

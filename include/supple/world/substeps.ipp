@@ -14,6 +14,7 @@ SUPPLE_INLINE SolveReport Substeps<Dim>::step(Assembly<Dim>& all, double seconds
     return *whole;
   }
   seconds_ = seconds;
+  done_ = 0;
   report_ = {.converged = true, .stop = Stop::balanced};
   drives_.clear();
   touching_.clear();
@@ -27,10 +28,23 @@ SUPPLE_INLINE SolveReport Substeps<Dim>::step(Assembly<Dim>& all, double seconds
     }
   }
   const Archive before = all.save();
+  // A state is restored in place, which keeps references to the simulators. But a term of a program's own may refuse
+  // it.
+  const bool closed =
+      std::ranges::all_of(all.members, [](const Member<Dim>& member) { return member.part->is_closed(); });
+  std::optional<Assembly<Dim>> copy = closed ? std::nullopt : std::optional(all);
   try {
     halve(all, 0, 1, 2);
   } catch (...) {
-    all.restore(before);
+    if (done_ == 0) {
+      steer(all, 1);
+      throw;
+    }
+    try {
+      all.restore(before);
+    } catch (const Error&) {
+      all = std::move(copy).value();
+    }
     throw;
   }
   show_means(all);
@@ -64,6 +78,7 @@ SUPPLE_INLINE void Substeps<Dim>::steer(Assembly<Dim>& all, double share) const 
 
 template <int Dim>
 SUPPLE_INLINE void Substeps<Dim>::count(const Assembly<Dim>& all, const SolveReport& report, double share) {
+  done_ += share;
   report_.iterations += report.iterations;
   report_.evaluations += report.evaluations;
   report_.sweeps += report.sweeps;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "supple/geometry/farthest_points.hpp"
@@ -23,13 +24,15 @@ SUPPLE_INLINE Index tie_at(Assembly<Dim>& all, BodyId first, BodyId second, cons
   const PatchKey key{std::min(first, second), std::max(first, second), true};
   // A soft body is tied by its surface. A rigid one can be anywhere, and so is tied just there.
   const int leader = all[key.first].is_soft || !all[key.second].is_soft ? 0 : 1;
-  Patch<Dim>& patch = all.patches[key];
+  Patch<Dim> patch = all.patches.contains(key) ? all.patches[key] : Patch<Dim>();
   for (Index row = 0; row < points.rows(); ++row) {
     ContactPair<Dim>& pair = patch.pairs.emplace_back();
     pair.normal = Tensor<double, Dim>::identity()[0];
     auto place = widened(point(points, row));
     for (const int side : {leader, 1 - leader}) {
       const Foot<Dim> foot = at(figures, side)->nearest(place, unbounded);
+      require(foot.distance < 1e3 * at(figures, side)->scale().size || at(figures, side)->vertex_count() == 0, "point ",
+              row, " of the tie is too far from its soft body");
       place -= foot.normal * (foot.face < 0 ? 0 : foot.distance);
       at(pair.anchors, side) = at(figures, side)->anchor_at(foot.face, place);
     }
@@ -37,6 +40,7 @@ SUPPLE_INLINE Index tie_at(Assembly<Dim>& all, BodyId first, BodyId second, cons
   patch.tied = true;
   patch.spread(figures, std::min(figures[0]->scale().size, figures[1]->scale().size) / 3);
   patch.find_compliance(figures);
+  all.patches[key] = std::move(patch);
   all.stir(first);
   all.stir(second);
   return points.rows();

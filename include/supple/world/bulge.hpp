@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+
+#include "supple/world/patch.hpp"
+
+namespace supple::detail::world {
+
+/// Between its pairs a body bulges into the other by about their dents, and so may come out behind one that is thin.
+template <int Dim>
+struct Bulge {
+  using Column = Tensor<double, Dim, 1>;
+
+  Column away;  ///< From the other body.
+  double depth = 0;
+
+  Bulge(const typename Patch<Dim>::Figures& figures, const Patch<Dim>& patch, const Column& axis) : away(axis) {
+    for (const ContactPair<Dim>& pair : patch.pairs) {
+      const Column way = figures[0]->start(pair.anchors[0]) - figures[1]->start(pair.anchors[1]);
+      depth = std::max(depth,
+                       figures[0] == figures[1] || patch.deep ? 0 : 2 * std::max(patch.sunk, -inner(way, pair.normal)));
+    }
+  }
+
+  /// As `other.nearest`, but a point that has come through is still within, as seen from the near side.
+  [[nodiscard]] Foot<Dim> nearest(const Figure<Dim>& other, const Column& place, double bound,
+                                  const Column& normal) const {
+    const Foot<Dim> foot = other.nearest(place, std::max(bound, depth));
+    if (foot.distance < depth && inner(foot.normal, away) < -0.5 && inner(normal, away) < 0.5) {
+      if (Foot<Dim> front = other.nearest(place + away * depth, depth);
+          front.distance > 0 && inner(front.normal, away) > 0.5) {
+        front.distance -= depth * inner(front.normal, away);
+        return front.distance < 0 ? front : foot;
+      }
+    }
+    return foot;
+  }
+};
+
+}  // namespace supple::detail::world
