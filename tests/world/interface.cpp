@@ -92,6 +92,7 @@ TEST_CASE("a world refuses what makes no sense, and says why") {
   CHECK_ERROR(world.set_velocity(stone, {{nan, 0, 0}}), "not finite");
   CHECK_ERROR(world.attach(toy, stone), "no pins");
   CHECK_ERROR(world.tie(toy, stone), "do not touch");
+  CHECK_ERROR(world.tie(toy, stone, Point::Constant(1e30F).transpose()), "too far");
   CHECK_ERROR(world.untie(toy, stone), "not tied");
   CHECK_ERROR(world.cast_ray(Point::Zero(), Point::Zero()), "a direction");
   CHECK(world.bodies().size() == 3);
