@@ -32,7 +32,7 @@ class Gauntlet(unittest.TestCase):
                 self.assertRegex(f"{law}: {scene}", r"^overlap: .* (mat|rod) of")  # A thin body that whips round.
             elif law != "weight" or not re.match(learned, scene):
                 self.assertRegex(scene, rf"^(modal|{learned}): \w+ two pieces")
-        self.assertEqual(len(report["methods"]), 9)
+        self.assertEqual(len(report["methods"]), 8)
         for method, counts in report["methods"].items():
             self.assertGreater(counts["converged"], counts["steps"] / 2, method)
 

@@ -28,8 +28,12 @@ SUPPLE_INLINE bool NarrowPhase<Dim>::is_due(const BodyPair<Dim>& bodies, const P
   }
   // A rigid ball would roll over the point that it had, as a polygon does.
   const bool rigid = !patch.pairs.empty() && patch.pairs[0].anchors[0].face < 0 && patch.pairs[0].anchors[1].face < 0;
+  // Each search jolts the bodies a little, and that spread adds up although it goes back and forth. Between bodies that
+  // are nearly still it counts for less, or searches and jolts would keep each other going.
+  const double stale = stale_drift * bodies.size();
+  const double share = travel.spread < stale / 2 ? 0.2 : 1;
   return bodies.fresh || patch.deep || rigid ||
-         (!patch.pairs.empty() && norm(patch.drift.shift) + patch.drift.spread > stale_drift * bodies.size());
+         (!patch.pairs.empty() && norm(patch.drift.shift) + share * patch.drift.spread > stale);
 }
 
 template <int Dim>
