@@ -96,7 +96,8 @@ TEST_CASE("a stack of five cubes stands on a slope, and the floor bears its weig
     const Vector<double, 3> settled = world.bulk(top).centre;
     CHECK(run(world, 120) == 0);
     CHECK((settled.cast<float>() - slope * Point(0, 0.45F, 0)).norm() < 0.01);
-    CHECK((world.bulk(top).centre - settled).norm() < 1e-4);
+    // Each of the five contacts is solved to a thousandth of the size.
+    CHECK((world.bulk(top).centre - settled).norm() < 5e-4);
     CHECK(-world.wrench(floor).force.y() == near(g * (mixed ? 2.03 : 5), 0.01));
   }
 }

@@ -65,7 +65,8 @@ SUPPLE_INLINE void Stepper<Dim>::notice(Assembly<Dim>& all) {
     }
     if (stirred) {
       all.wake(member);
-      member.quiet_seconds = 0;
+      // One that is not closed never sleeps, and a step that fails must leave it as it was.
+      member.quiet_seconds = member.part->is_closed() ? 0 : member.quiet_seconds;
     }
   }
   was_awake_.clear();
