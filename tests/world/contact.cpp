@@ -80,8 +80,8 @@ TEST_CASE("a collision keeps momentum and angular momentum, and gains no energy"
 
 TEST_CASE("a stack of five cubes stands on a slope, and the floor bears its weight") {
   // A column of this height buckles under its own weight below 0.19 MPa (Greenhill 1881).
-  const Method heavy = train<Method>(cube_body({.young = 2e6F}));
-  const Method light = train<Method>(cube_body({.young = 2e6F, .density = 10}));
+  const auto heavy = train<Method>(cube_body({.young = 2e6F}));
+  const auto light = train<Method>(cube_body({.young = 2e6F, .density = 10}));
   for (const bool mixed : {false, true}) {
     CAPTURE(mixed);
     Stage world = with_gravity(0);
@@ -260,7 +260,7 @@ TEST_CASE("a reduced finger that curls onto itself does not pass through") {
   }
   Actuator<3> tendon = cable(body, path);
   tendon.set_length(0.07);
-  const Method finger = train<Method>(body, {tendon});
+  const auto finger = train<Method>(body, {tendon});
   for (const bool touches : {true, false}) {
     Stage world;
     const BodyId id = world.add(finger, {.damping = 10, .self_contact = touches});

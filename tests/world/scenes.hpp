@@ -109,8 +109,9 @@ inline Stage heap(int toys) {
     world.add(Floor(), {.pose = at(0, 0, 0, side * pi / 2, Point::UnitY()) * at(0.16F, 0, 0, pi / 2)});
   }
   for (int k = 0; k < toys; ++k) {
-    world.add(k % 2 == 0 ? ball() : cube(), {.pose = at(0.07F * (k / 2 % 2 * 2 - 1), 0.1F + 0.17F * (k / 2),
-                                                        0.07F * ((k + k / 2) % 2 * 2 - 1), k, {1, 2, 3})});
+    const int layer = k / 2;
+    world.add(k % 2 == 0 ? ball() : cube(), {.pose = at(0.07F * (layer % 2 * 2 - 1), 0.1F + 0.17F * layer,
+                                                        0.07F * ((k + layer) % 2 * 2 - 1), k, {1, 2, 3})});
   }
   world.add(Ball(0.03F), {.pose = at(0.07F, 0.1F, -0.07F), .body = rigid_ball<float, 3>(0.3F, 0.03F), .damping = 1});
   return world;

@@ -82,6 +82,9 @@ class NarrowPhase {
   /// Tries one side's samples, moved by `offset`, as far as `reach`. Returns the deepest overlap.
   double gather(const BodyPair<Dim>& bodies, const Patch<Dim>& patch, int side, const Column& offset, double reach);
 
+  /// From its gap at the start, and that which the step would leave, as shares of the size.
+  void grade(Candidate& candidate, double gap, double left, bool sharp) const;
+
   /// If the bodies overlap deeply, replaces the candidates by some that part them, and returns true.
   bool gather_deep(const BodyPair<Dim>& bodies);
 

@@ -158,26 +158,30 @@ SUPPLE_INLINE double NarrowPhase<Dim>::gather(const BodyPair<Dim>& bodies, const
     if (candidate == nullptr) {
       continue;
     }
-    // Far ones need more room, and corners and those that have sunk in need less. A pair that bore a force keeps its
-    // place against any newcomer, or the two would take turns for ever.
-    const bool loaded = std::ranges::count(sources_, candidate->pair.sample, &Source::sample) > 0;
-    if (!faces) {
-      candidate->rank = -gap;
-      candidate->room = 1.5;
+    if (faces) {
+      front = std::min(front, gap);
+      grade(*candidate, gap / size, left / size, sample.sharp);
+    } else {
+      *candidate = {
+          .pair = candidate->pair, .place = candidate->place, .rank = -gap / size, .room = 1.5, .behind = true};
       candidate->pair.standoff = gap;
-      candidate->behind = true;
-      continue;
     }
-    front = std::min(front, gap);
-    const double room = 1 + (left > 0 ? left : std::min(gap, 0.0)) / (spare_margin * size) - (sample.sharp ? 0.4 : 0);
-    candidate->near = loaded || left < stale_drift * size;
-    candidate->rank = loaded ? -unbounded : left - (sample.sharp ? stale_drift * size : 0);
-    candidate->room = loaded ? 0.45 : std::clamp(room, 0.6, 3.0);
   }
   for (Candidate& candidate : std::span(candidates_).subspan(first)) {
     candidate.pair.standoff = std::max(0.0, candidate.pair.standoff - std::max(front, 0.0)) / 2;
   }
   return deepest;
+}
+
+template <int Dim>
+SUPPLE_INLINE void NarrowPhase<Dim>::grade(Candidate& candidate, double gap, double left, bool sharp) const {
+  // Far ones need more room, and corners and those that have sunk in need less. A pair that bore a force keeps its
+  // place against any newcomer, or the two would take turns for ever.
+  const bool loaded = std::ranges::count(sources_, candidate.pair.sample, &Source::sample) > 0;
+  const double room = 1 + (left > 0 ? left : std::min(gap, 0.0)) / spare_margin - (sharp ? 0.4 : 0);
+  candidate.near = loaded || left < stale_drift;
+  candidate.rank = loaded ? -unbounded : left - (sharp ? stale_drift : 0);
+  candidate.room = loaded ? 0.45 : std::clamp(room, 0.6, 3.0);
 }
 
 template <int Dim>
@@ -267,9 +271,10 @@ template <int Dim>
         if (near > bodies.points) {
           return false;
         }
-        if (own->near ||
-            (own->behind ? behind++ < bodies.points
-                         : 2 * (std::ssize(kept_) - std::min(behind, bodies.points)) < 3 * bodies.points)) {
+        const bool has_place =
+            own->behind ? behind < bodies.points : 2 * (std::ssize(kept_) - behind) < 3 * bodies.points;
+        if (own->near || has_place) {
+          behind += own->behind ? 1 : 0;
           kept_.push_back(own);
         }
       }

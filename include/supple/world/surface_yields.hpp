@@ -58,7 +58,9 @@ template <Real T, int Dim>
       const double width = hat_width * spacing;
       reach = std::max(widest_reach * body.size(), 2 * width);
       compliance *= std::max(1.0, own / dent_kernel<Dim>(0.0, width, reach));
-      for (double stride = (reach - width) / 2; stride > 1e-3 * width; stride /= 2) {
+      double stride = reach - width;
+      for (int halving = 0; halving < 16; ++halving) {
+        stride /= 2;
         reach -= dent_kernel<Dim>(0.0, width, reach - stride) > own ? stride : 0;
       }
     }
