@@ -14,8 +14,8 @@
 
 // These two are not public, and so do not hide the foreign macros themselves.
 #include "supple/core/hide_macros.inc"
+#include "supple/io/file_source.hpp"
 #include "supple/io/obj.hpp"
-#include "supple/io/side_file.hpp"
 
 #include "supple/core/restore_macros.inc"
 
@@ -55,8 +55,8 @@ void check_files(const Path& folder) {
   expect(frozen::contents(path) == text && detail::read_file(path) == text, "a file is replaced, byte for byte");
   expect(detail::write_bytes(path, detail::FileMode::create, "") == std::errc::file_exists,
          "a file that must be new replaces none");
-  expect(detail::find_side_file(foreign_name, path, path) == path, "a side file is found by its name in UTF-8");
-  expect(!frozen::refusal([&] { return detail::find_side_file("..\\x", path, path); }).empty() &&
+  expect(FileSource(path).side_file(foreign_name).path() == path, "a side file is found by its name in UTF-8");
+  expect(!frozen::refusal([&] { return FileSource(path).find_side_file("..\\x"); }).empty() &&
              !detail::is_side_file(folder / ".." / "x", path),
          "a side file cannot lie outside the folder");
   const detail::RawMesh mesh = detail::parse_obj(text, "text");
