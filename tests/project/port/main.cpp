@@ -55,9 +55,9 @@ void check_files(const Path& folder) {
   expect(frozen::contents(path) == text && detail::read_file(path) == text, "a file is replaced, byte for byte");
   expect(detail::write_bytes(path, detail::FileMode::create, "") == std::errc::file_exists,
          "a file that must be new replaces none");
-  expect(FileSource(path).side_file(foreign_name).path() == path, "a side file is found by its name in UTF-8");
-  expect(!frozen::refusal([&] { return FileSource(path).find_side_file("..\\x"); }).empty() &&
-             !detail::is_side_file(folder / ".." / "x", path),
+  expect(supple::FileSource(path).side_file(foreign_name).path() == path, "a side file is found by its name in UTF-8");
+  expect(!frozen::refusal([&] { return supple::FileSource(path).find_side_file("..\\x"); }).empty() &&
+             !frozen::refusal([&] { return supple::FileSource(path).find_side_file("../x"); }).empty(),
          "a side file cannot lie outside the folder");
   const detail::RawMesh mesh = detail::parse_obj(text, "text");
   expect(mesh.coordinates[0] == 0.1 && mesh.coordinates[1] == -2.5e-3 && mesh.coordinates[2] == 100,
