@@ -89,6 +89,8 @@ if(SUPPLE_MUJOCO_INCLUDE AND SUPPLE_MUJOCO_LIBRARY)
   # Last, so that the other headers of its prefix hide none of the system's.
   target_compile_options(example_fingertip PRIVATE "SHELL:-idirafter ${SUPPLE_MUJOCO_INCLUDE}")
   target_link_libraries(example_fingertip PRIVATE ${SUPPLE_MUJOCO_LIBRARY})
+  # It may need a newer C++ runtime than the compiler's, which lies beside it and is found as the program starts.
+  target_link_options(example_fingertip PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--allow-shlib-undefined>)
 endif()
 
 foreach(target IN ITEMS kit example_stages example_live lab)
