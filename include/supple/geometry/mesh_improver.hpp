@@ -168,7 +168,8 @@ class MeshImprover {
 
   /// Collapses an edge, if the cells around it are then over `floor` or better than they were.
   bool try_collapse(Edge edge, double floor) {
-    const auto [first, second] = edge;
+    const int first = edge[0];  // Not a structured binding, which clang 16 with OpenMP lets no lambda capture.
+    const int second = edge[1];
     const Quadric sum = at(quadrics_, first) + at(quadrics_, second);
     const std::array ends{mesh_->point(first), mesh_->point(second)};
     const std::array outer{at(quadrics_, first).planes > 0, at(quadrics_, second).planes > 0};
