@@ -39,14 +39,24 @@ class AnySimulator : public detail::CommonCalls<T, Dim> {
       : AnySimulator(typename Method::IntegratorType(simulator.integrator()), simulator) {}
 
   /// If the integrator fails it throws, and the body is as it was.
-  SolveReport step(T seconds) { return step_(this->scene(), seconds); }
+  SolveReport step(T seconds) {
+    const SolveReport report = advance(seconds);
+    this->show();
+    return report;
+  }
+
+  // As in `Simulator`.
+  SolveReport advance(T seconds) { return advance_(this->scene(), seconds); }
+  void reserve(Index touching = Common::usual_touching) {
+    this->scene().reserve(touching, [&](T seconds) { step(seconds); });
+  }
 
   /// For all later steps. The linear solver stays the method's.
   template <Integrator I>
     requires std::same_as<typename I::Scalar, T>
   void set_integrator(I integrator) {
-    step_ = [own = std::move(integrator)](detail::Scene<T, Dim>& scene, T seconds) mutable {
-      return scene.step(own, seconds);
+    advance_ = [own = std::move(integrator)](detail::Scene<T, Dim>& scene, T seconds) mutable {
+      return scene.advance(own, seconds);
     };
   }
 
@@ -79,7 +89,7 @@ class AnySimulator : public detail::CommonCalls<T, Dim> {
     set_integrator(std::move(integrator));
   }
 
-  std::function<SolveReport(detail::Scene<T, Dim>&, T)> step_;
+  std::function<SolveReport(detail::Scene<T, Dim>&, T)> advance_;
 };
 
 /// The stored model of any of the named methods for solids, at rest and with its collider. Throws if the model is of

@@ -62,6 +62,16 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   /// If the integrator fails it throws, and the body is as it was.
   SolveReport step(T seconds) { return step(seconds, integrator_); }
 
+  /// A step without its `show`: it brings the motion, the wrenches, the reactions and the energies up to date.
+  SolveReport advance(T seconds) { return scene().advance(integrator_, seconds); }
+
+  /// Makes room, so that no later step on this thread allocates, and changes no result. Call it again after
+  /// `restore_state`, and after adding or removing a collider, a load or a term. `touching` bounds the vertices that `Compliance` has in contact at once, whose memory
+  /// grows as their square.
+  void reserve(Index touching = Common::usual_touching) {
+    scene().reserve(touching, [&](T seconds) { step(seconds); });
+  }
+
   // The cells' values, which are worked out when they are asked for.
   [[nodiscard]] std::vector<Matrix<T, dim>> strains() const { return detail::strain_field(this->body(), strained()); }
   [[nodiscard]] std::vector<Matrix<T, dim>> stresses() const {

@@ -245,7 +245,8 @@ typedef struct supple_world_options {
   int32_t max_sweeps;     /* Over the contact points in each iteration. Likewise. */
   double residual;        /* The unbalanced force that counts as converged, as a share of a body's largest load. */
   double sleep_speed;     /* In sizes of a body per second. Slower ones fall asleep, and zero keeps all awake. */
-  uint64_t reserved[8];
+  double budget;          /* The work after which a step iterates no further. Take it from reports; zero is no bound. */
+  uint64_t reserved[7];
 } supple_world_options;
 
 typedef struct supple_report {
@@ -253,7 +254,8 @@ typedef struct supple_report {
   bool failed; /* Of a batch's world, which then stands where its last good step left it. */
   int32_t iterations;
   double residual;
-  uint64_t reserved[2];
+  double work; /* Where one evaluation of a body's forces counts one. */
+  uint64_t reserved[1];
 } supple_report;
 
 typedef struct supple_energies {

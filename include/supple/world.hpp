@@ -13,6 +13,9 @@
 
 namespace supple {
 
+template <Real T, int Dim>
+class HapticTool;
+
 /// Soft bodies of any methods, and rigid ones, that all touch each other in one implicit step.
 ///
 ///   World<float, 3> world({.gravity = {0, -9.81F, 0}});
@@ -44,7 +47,21 @@ class World {
 
   /// The report has the most iterations of any island, the largest residual, and all evaluations and sweeps. If the
   /// step fails it throws, and the whole world is as it was.
-  SolveReport step(T seconds) { return stepper_.step(all_, seconds); }
+  SolveReport step(T seconds) {
+    const SolveReport report = advance(seconds);
+    show();
+    return report;
+  }
+
+  // A step in two halves. After the first, all is up to date but the soft bodies' surfaces, and what
+  // `Simulator::advance` leaves. Rays hit the surfaces that are shown.
+  SolveReport advance(T seconds) { return stepper_.step(all_, seconds); }
+  void show();
+
+  /// Makes room for the bodies that there are, each near so many others at once. Later steps on this thread do not
+  /// allocate, unless they are split, or a body has over 200 coordinates. It changes no result. Call it again after
+  /// adding a body or restoring a state.
+  void reserve(Index neighbours = 16) { stepper_.reserve(all_, neighbours); }
 
   // A soft body. Its surface has the dents of the last step, which the simulator's own has not. The next step takes up
   // what is done to the simulator: its actuators, loads, pins and velocity. References hold until the body is removed.
@@ -105,6 +122,8 @@ class World {
   void restore_state(const Archive& archive);
 
  private:
+  friend HapticTool<T, Dim>;
+
   using Member = detail::world::Member<Dim>;
   using Soft = detail::world::SimulatorPart<T, Dim>;
   using Rigid = detail::world::RigidPart<Dim>;

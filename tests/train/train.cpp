@@ -1,40 +1,13 @@
 // Ground truth, training and model files, on a 2D jelly that trains in seconds.
 #include <doctest/doctest.h>
 
-#include <atomic>
-#include <cstdlib>
-
 #include "supple/supple.hpp"
+#include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/temporary.hpp"
 #include "train/helpers.hpp"
 
 using namespace supple;
-
-#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
-#define SUPPLE_COUNTS_ALLOCATIONS
-namespace {
-std::atomic<long> allocations = 0;
-}
-
-// Eigen and the standard containers all end in one of these.
-// NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
-extern "C" {
-void* __libc_malloc(std::size_t size);
-void* __libc_memalign(std::size_t alignment, std::size_t size);
-
-void* malloc(std::size_t size) noexcept {
-  ++allocations;
-  return __libc_malloc(size);
-}
-
-void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
-  ++allocations;
-  return __libc_memalign(alignment, size);
-}
-}
-// NOLINTEND(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
-#endif
 
 namespace {
 
@@ -177,11 +150,11 @@ TEST_CASE("once its buffers have grown, a step allocates nothing") {
     const Motion<float> rest = simulator.motion();
     const auto count = [&] {
       simulator.set_motion(rest);
-      const long before = allocations;
+      const long before = test::allocations;
       for (int step = 0; step < 200; ++step) {
         poke(simulator, presses, step);
       }
-      return allocations - before;
+      return test::allocations - before;
     };
     CHECK(count() > 0);
     CHECK(count() == 0);

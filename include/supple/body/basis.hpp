@@ -50,10 +50,17 @@ class Basis {
   /// Calls `receive(vertex, value)` for each of the vertices, from several threads.
   template <std::invocable<int, const Tensor<T, Dim, 1>&> Receive>
   void evaluate(const Vector<T>& q, std::span<const int> vertices, const Receive& receive) const {
-    const Table<T>& factors = spread(q);
+    evaluate(q, 0, vertices, receive);
+  }
+
+  /// The same for the coordinates that begin at `first` within a longer q.
+  template <std::invocable<int, const Tensor<T, Dim, 1>&> Receive>
+  void evaluate(const Vector<T>& q, Index first, std::span<const int> vertices, const Receive& receive) const {
+    const Table<T>& factors = spread(q, first);
     parallel_for(std::ssize(vertices), grain, [&](Index begin, Index end) SUPPLE_FLATTEN {
       for_each_batch(vertices, begin, end, [&]<int Count, bool Shared>(const int* batch) {
         const std::array<Packs, Count> sums = terms<Count, Shared>(factors, batch);
+#pragma GCC unroll 3
         for (int i = 0; i < Count; ++i) {
           receive(batch[i], Tensor<T, Dim, 1>::of([&](int axis) { return simd::sum(detail::at(sums, i)[axis]); }));
         }
@@ -61,10 +68,10 @@ class Basis {
     });
   }
 
-  /// Adds `scale` times the transpose, applied to the given rows of `loads`, to `sum`.
-  void add_transposed(std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum, T scale = 1) const {
+  /// Adds `scale` times the transpose, applied to the given rows of `loads`, to `sum` from its entry `first` on.
+  void add_transposed(std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum, T scale = 1, Index first = 0) const {
     reduce(
-        vertices, [&](int vertex, Index /*part*/) { return to_tensor<T>(detail::point(loads, vertex)) * scale; }, sum);
+        vertices, [&](int vertex, Index /*part*/) { return to_tensor<T>(detail::point(loads, vertex)) * scale; }, sum, first);
   }
 
   /// The same for the loads turned by `turn`. Returns the sum of load value^T, with the values at q, while the rows are
@@ -84,7 +91,7 @@ class Basis {
 
   /// q in a row for each axis, which lines up with the table's. Scratch belongs to the calling thread, so that const
   /// calls neither allocate nor collide.
-  [[nodiscard]] const Table<T>& spread(const Vector<T>& q) const;
+  [[nodiscard]] const Table<T>& spread(const Vector<T>& q, Index first = 0) const;
 
   /// The rows are scattered through a table that is larger than the nearer caches, so they are asked for early.
   void prefetch([[maybe_unused]] std::span<const int> vertices, [[maybe_unused]] Index i) const {
@@ -131,8 +138,13 @@ class Basis {
   [[nodiscard]] std::array<Packs, Count> terms(const Table<T>& factors, const int* vertices) const {
     const auto rows = rows_of<Count>(vertices);
     const Index stride = Shared ? 0 : axis_stride();
-    std::array<Packs, Count> sums{};
-    for (Index k = 0; k < table_.packs(); ++k) {
+    // Cleared one by one, so that they stay in registers.
+    std::array<Packs, Count> sums;
+#pragma GCC unroll 3
+    for (Packs& sum : sums) {
+      sum = broadcast({});
+    }
+    for (Index k = 0, packs = table_.packs(); k < packs; ++k) {
       const Packs own = Packs::of([&](int axis) { return factors.row(axis)[k]; });
 #pragma GCC unroll 3
       for (int i = 0; i < Count; ++i) {
@@ -143,11 +155,12 @@ class Basis {
   }
 
   template <class Load>
-  void reduce(std::span<const int> vertices, const Load& load, Vector<T>& sum) const {
+  void reduce(std::span<const int> vertices, const Load& load, Vector<T>& sum, Index first = 0) const {
     thread_local decltype(auto) scratch = detail::thread_scratch<Table<T>>();
     Table<T>& parts = scratch;
-    parts.set_zero(max_parts * Dim, table_.cols());
     const Index share = std::max(grain, (std::ssize(vertices) + max_parts - 1) / max_parts);
+    parts.reserve(max_parts * Dim, table_.cols());
+    parts.set_zero(std::max<Index>(1, (std::ssize(vertices) + share - 1) / share) * Dim, table_.cols());
     parallel_for(std::ssize(vertices), share, [&](Index begin, Index end) SUPPLE_FLATTEN {
       const Index packs = table_.packs();
       const Index part = begin / share;
@@ -180,7 +193,7 @@ class Basis {
     const auto totals = parts.view();
     for (Index col = 0; col < table_.cols(); ++col) {
       for (int axis = 0; axis < Dim; ++axis) {
-        sum(layout_ == Layout::vectors ? col : col * Dim + axis) += totals(axis, col);
+        sum(first + (layout_ == Layout::vectors ? col : col * Dim + axis)) += totals(axis, col);
       }
     }
   }

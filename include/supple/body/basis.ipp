@@ -46,13 +46,13 @@ SUPPLE_INLINE Tensor<T, Dim> Basis<T, Dim>::add_transposed_and_moment(const Vect
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE const Table<T>& Basis<T, Dim>::spread(const Vector<T>& q) const {
+SUPPLE_INLINE const Table<T>& Basis<T, Dim>::spread(const Vector<T>& q, Index first) const {
   thread_local decltype(auto) factors = detail::thread_scratch<Table<T>>();
   factors.set_zero(Dim, table_.cols());
   auto entries = factors.view();
   for (Index col = 0; col < table_.cols(); ++col) {
     for (int axis = 0; axis < Dim; ++axis) {
-      entries(axis, col) = q(layout_ == Layout::vectors ? col : col * Dim + axis);
+      entries(axis, col) = q(first + (layout_ == Layout::vectors ? col : col * Dim + axis));
     }
   }
   return factors;

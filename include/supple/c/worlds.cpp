@@ -15,12 +15,13 @@ WorldOptions<float, 3> world_options_from(const supple_world_options* options) {
           .max_iterations = given.max_iterations,
           .max_sweeps = given.max_sweeps,
           .residual = given.residual,
-          .sleep_speed = given.sleep_speed};
+          .sleep_speed = given.sleep_speed,
+.budget = given.budget == 0 ? std::nullopt : std::optional(given.budget)};
 }
 
 supple_world_options c_options_from(const WorldOptions<float, 3>& own) {
   return {options_mark,   to_c(own.gravity), own.points,      own.max_iterations,
-          own.max_sweeps, own.residual,      own.sleep_speed, {}};
+          own.max_sweeps, own.residual,      own.sleep_speed, own.budget.value_or(0), {}};
 }
 
 }  // namespace

@@ -141,13 +141,17 @@ class Queries {
  public:
   explicit Queries(Index capacity = 0) : points_(static_cast<std::size_t>(capacity)), distances_(points_.size()) {}
 
+  void reserve(std::size_t count) {
+    points_.resize(std::max(points_.size(), count));
+    distances_.resize(points_.size());
+  }
+
   /// Asks about `point(i)`, in the collider's own frame, for i in 0 .. count - 1.
   template <Collider C, std::invocable<Index> Point>
   void ask(const C& collider, Index count, const Point& point) {
     const auto size = static_cast<std::size_t>(count);
     if (size > points_.size()) {
-      points_.resize(2 * size);
-      distances_.resize(2 * size);
+      reserve(2 * size);
     }
     for (Index i = 0; i < count; ++i) {
       at(points_, i) = point(i);

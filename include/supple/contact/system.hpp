@@ -9,6 +9,7 @@
 #include "supple/contact/point.hpp"
 #include "supple/contact/site.hpp"
 #include "supple/core/function_ref.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/solve/newton.hpp"
 
@@ -50,6 +51,12 @@ class ContactSystem : public Interface {
  public:
   using Scene = ContactScene<T, Dim>;
 
+  /// Makes room for all the contact that the scene's colliders can have.
+  virtual void reserve(const Scene& scene) = 0;
+
+  /// A bound on the `touches`, the `frictions` and the points of one collider.
+  [[nodiscard]] virtual Index most_points() const = 0;
+
   /// A solve begins. It is called again if that turns out to be a step in time.
   virtual void begin(const StepStart<T, Dim>& start) = 0;
 
@@ -62,6 +69,7 @@ class ContactSystem : public Interface {
   [[nodiscard]] virtual std::span<const Touch<T, Dim>> springs(const Shape<T, Dim>& shape) = 0;  ///< The Hessian.
   [[nodiscard]] virtual double normal_force() const = 0;  ///< The sum of all, in N.
   [[nodiscard]] virtual Sweeps sweeps() const = 0;
+  [[nodiscard]] virtual int detections() const { return 0; }  ///< Of its points since `begin`, if it found any.
   virtual void for_each_force(Index collider, FunctionRef<void(const Touch<T, Dim>&)> visit) const = 0;
 
   /// Brings what lags behind the state up to it, unless that is within `tolerance` already, in N.

@@ -97,6 +97,16 @@ template <Lanes V>
 
 template <Real T>
 [[nodiscard]] T sum(const Pack<T>& pack) {
+#ifdef __AVX__
+  if constexpr (std::same_as<T, float> && sizeof(Pack<T>) == 32) {
+    // In the order of xsimd's horizontal additions, which take several times as long.
+    // NOLINTBEGIN(portability-simd-intrinsics)
+    const __m128 four = _mm_add_ps(_mm256_castps256_ps128(pack), _mm256_extractf128_ps(__m256(pack), 1));
+    const __m128 two = _mm_add_ps(four, _mm_movehdup_ps(four));
+    return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehl_ps(two, two)));
+    // NOLINTEND(portability-simd-intrinsics)
+  }
+#endif
 #if XSIMD_VERSION_MAJOR >= 9
   return xsimd::reduce_add(pack);
 #else

@@ -38,6 +38,11 @@ class Table {
     }
   }
 
+  /// Makes room for later sizes up to this.
+  void reserve(Index rows, Index cols) {
+    data_.reserve(static_cast<std::size_t>(rows * simd::padded<T>(cols) / pack_size<T>));
+  }
+
   void set_zero(Index rows, Index cols) {
     resize(rows, cols);
     std::fill_n(data_.begin(), rows_ * packs_, Pack<T>(T{0}));

@@ -77,6 +77,18 @@ class Compliance {
                Points<T, Dim>& result) const;
   [[nodiscard]] bool dents_under_loads() const { return fixed_->dents_under_loads; }
 
+  template <Collider C>
+  void reserve(std::span<const C> colliders, Index touching) {
+    const Index links = std::ssize(colliders) * std::ssize(body_.boundary().vertices);
+    detail::make_room(links, remembered_, first_, spreads_, seeds_);
+    solver_.reserve(links, touching);
+    polish_.reserve();
+    // The buffers of this thread.
+    Points<T, Dim> dents = Points<T, Dim>::Zero(body_.vertex_count(), Dim);
+    respond(body_.boundary().vertices, dents, {}, dents);
+    find_dents(body_.boundary().vertices, dents);
+  }
+
   void mark(Shape<T, Dim>& shape, std::span<const Grip<T, Dim>> grips) const;
 
   template <Collider C>

@@ -90,6 +90,33 @@ class ContactCentric {
   [[nodiscard]] const Inputs& inputs() const { return fixed_->inputs; }
   [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
 
+  /// Takes as many batches as the whole body would fill through both passes, on its first vertices.
+  template <Collider C>
+  void reserve(std::span<const C> colliders, Index /*touching*/) {
+    if (colliders.empty()) {
+      return;
+    }
+    const Body<T, Dim>& body = fixed_->surroundings.body();
+    Indices vertices = all_vertices(body);
+    vertices.resize(std::min(vertices.size(), std::size_t{Batch::capacity}));
+    const std::size_t surface = body.boundary().vertices.size();
+    if constexpr (Inputs::reads_handles) {
+      fields_.handles.conservativeResizeLike(Points<T, Dim>::Zero(fixed_->handles.rest.rows(), Dim));
+      by_handles_ = fields_.handles;
+    }
+    detail::DentFields<T, Dim> fields = fields_;
+    fields.sources.clear();
+    batches_.resize(static_cast<std::size_t>(body.vertex_count() / Batch::capacity + 1), Batch(inputs()));
+    for (Batch& own : batches_) {
+      own.forward(vertices, network_, colliders[0], fixed_->surroundings, fields);
+      own.pull_back(network_, fields);
+      own.reserve(std::ssize(body.boundary().vertices));
+    }
+    overlap_.reserve();
+    fields_.sources.reserve(surface);
+    by_sources_.reserve(surface);
+  }
+
   template <Kinematics K, Collider C>
   void press(const K& base, const C& collider, Shape<T, Dim>& shape) {
     const Surroundings& surroundings = fixed_->surroundings;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "supple/collider/concept.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/correction/dent_inputs.hpp"
 #include "supple/correction/surroundings.hpp"
 #include "supple/learn/mlp.hpp"
@@ -50,7 +51,12 @@ class DentBatch {
   using Fields = DentFields<T, Dim>;
   static constexpr Index capacity = 128;
 
-  explicit DentBatch(const Inputs& reader) : reader_(reader) { make_room(capacity); }
+  explicit DentBatch(const Inputs& reader) : reader_(reader) { add_lanes(capacity); }
+
+  void reserve(Index sources) {
+    make_room(sources, by_sources_);
+    make_room(capacity, surface_);
+  }
 
   template <Collider C>
   void forward(std::span<const int> vertices, const Network& network, const C& collider,
@@ -133,7 +139,7 @@ class DentBatch {
   using Site = DentSite<T, Dim>;
   using Vec = typename Site::Vec;
 
-  void make_room(Index lanes) {
+  void add_lanes(Index lanes) {
     const auto count = std::max(sites_.size(), static_cast<std::size_t>(simd::padded<T>(lanes) / pack_size<T>));
     const auto grow = [&](auto&... lists) { (lists.resize(count), ...); };
     grow(sites_, by_sites_, rest_, surroundings_, shapes_, by_dents_);
@@ -170,7 +176,7 @@ class DentBatch {
         }
       });
     }
-    make_room(std::ssize(vertices_));
+    add_lanes(std::ssize(vertices_));
   }
 
   [[nodiscard]] Index packs() const { return simd::padded<T>(std::ssize(vertices_)) / pack_size<T>; }

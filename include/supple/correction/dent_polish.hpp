@@ -8,6 +8,7 @@
 #include "supple/body/element_pack.hpp"
 #include "supple/body/shape.hpp"
 #include "supple/collider/concept.hpp"
+#include "supple/core/make_room.hpp"
 
 namespace supple::detail {
 
@@ -28,6 +29,11 @@ class DentPolish {
   };
 
   explicit DentPolish(const Body<T, Dim>& body);
+
+  void reserve() {
+    make_room(body_.vertex_count(), ring_, next_, movers_);
+    make_room(std::ssize(body_.elements()) / pack_size<T> + 1, packs_);
+  }
 
   void clear();
 

@@ -111,6 +111,12 @@ class Overlap {
     }
   }
 
+  void reserve() {
+    const std::size_t surface = body_.boundary().vertices.size();
+    sources_.reserve(surface);
+    queries_.reserve(surface * std::max(probes, 2 * Dim));
+  }
+
  private:
   static constexpr int probes = Surroundings<T, Dim>::probes;
 

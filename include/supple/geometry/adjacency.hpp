@@ -20,6 +20,13 @@ class DisjointSets {
  public:
   explicit DisjointSets(Index count) : parent_(sequence(count)), count_(static_cast<int>(count)) {}
 
+  /// Starts anew, in the same memory.
+  void reset(Index count) {
+    parent_.resize(static_cast<std::size_t>(count));
+    std::iota(parent_.begin(), parent_.end(), 0);
+    count_ = static_cast<int>(count);
+  }
+
   int find(int item) {
     while (at(parent_, item) != item) {
       item = at(parent_, item) = at(parent_, at(parent_, item));

@@ -24,6 +24,10 @@ struct ImplicitOptions {
   /// For a hard step, such as an impact, that `max_iterations` leave unbalanced. By default 100, or none if
   /// `max_iterations` has been lowered.
   std::optional<int> extra_iterations = {};
+
+  /// The work after which a step begins no further iteration, and reports `Stop::deadline`. It gains no energy then, and
+  /// the next steps make up the rest. Take it from the `SolveReport::work` of ordinary steps.
+  std::optional<double> budget = {};
 };
 
 namespace detail {
@@ -62,8 +66,12 @@ class ImplicitStep {
     const int extra_evaluations = choose_start(system, motion);
     SolveReport report = newton_.minimize(system, next_, newton_options(system, options));
     report.evaluations += extra_evaluations;
+    report.work += extra_evaluations;
     change_ = (next_ - q) / seconds;
     if constexpr (Dissipative<M>) {
+      if (report.stop == Stop::deadline) {
+        hold_back(system, motion);
+      }
       // A hard contact takes many iterations to find what touches, and its multipliers blur the energy.
       if (!report.converged || (report.iterations > options.max_iterations && system.balance().held <= 0)) {
         limit_energy(system, motion, weight, report);
@@ -94,24 +102,41 @@ class ImplicitStep {
             .refresh_distance = 0.05 * system.scale(),
             .secants = system.has_dent(),
             .residual = options.residual.value_or(residual),
-            .max_step_growth = 1.5};
+            .max_step_growth = 1.5,
+            .budget = options.budget.value_or(NewtonOptions().budget)};
   }
 
   /// Where inertia alone would lead. A long leap may tear the body further than the iterations can mend, so then it is
   /// the lower of that and where the body is. Returns the number of evaluations.
   template <Mechanics M>
   int choose_start(M& system, const Motion<T>& motion) {
+    for (Vector<T>* const rare : {&still_, &offset_}) {
+      rare->resize(target_.size());  // So that the first hard step does not allocate.
+    }
     change_ = target_ - motion.state;
     system.predict(motion.state, change_, next_);
     if (change_.cwiseAbs().maxCoeff() <= system.scale() / 4) {
       return 0;
     }
     system.predict(motion.state, change_.setZero(), still_);
-    const double staying = system.evaluate(still_, gradient_);
-    if (!(system.evaluate(next_, gradient_) <= staying)) {
+    const double staying = newton_.energy_at(system, still_);
+    if (!(newton_.energy_at(system, next_) <= staying)) {
       next_ = still_;
     }
     return 2;
+  }
+
+  /// A solve that was cut short in contact may lie deep within a collider, where inertia led it. So the body goes only
+  /// a part of that way, the less as its forces are further from balance, and keeps its velocity: its time runs slow
+  /// until the blow has been resolved.
+  template <Dissipative M>
+  void hold_back(M& system, const Motion<T>& motion) {
+    constexpr double trusted_move = 0.02;  // Of the size, times the residual.
+    const Balance balance = system.balance();
+    const double move = (offset_ = next_ - motion.state).cwiseAbs().maxCoeff() / system.scale();
+    if (balance.held != 0 && move * balance.residual > trusted_move) {
+      system.predict(motion.state, offset_ *= static_cast<T>(trusted_move / (move * balance.residual)), next_);
+    }
   }
 
   /// An exact step of a convex energy gains none. One that is not exact, or that has crossed a ridge, is held to that
@@ -121,7 +146,8 @@ class ImplicitStep {
   void limit_energy(M& system, const Motion<T>& motion, T weight, SolveReport& report) {
     const auto potential = [&](const Vector<T>& state) {
       ++report.evaluations;
-      const double energy = system.evaluate(state, gradient_);
+      ++report.work;
+      const double energy = newton_.energy_at(system, state);
       return energy - weight * system.kinetic_energy(offset_ = state - target_);
     };
     system.predict(motion.state, offset_.setZero(next_.size()), still_);
@@ -137,7 +163,7 @@ class ImplicitStep {
     }
     change_ *= allowed > 0 ? static_cast<T>(std::sqrt(allowed / kinetic)) : 0;
     report.converged = false;
-    report.stop = Stop::lagged;
+    report.stop = report.stop == Stop::deadline ? Stop::deadline : Stop::lagged;
     report.residual = system.balance().residual;
   }
 
@@ -149,7 +175,6 @@ class ImplicitStep {
   Vector<T> next_;
   Vector<T> still_;
   Vector<T> offset_;
-  Vector<T> gradient_;
 };
 
 }  // namespace detail

@@ -65,6 +65,14 @@ class BodyEnergy {
     contact_->forget();
   }
 
+  /// Makes room for all the contact that the present colliders can have. See `Simulator::reserve`.
+  void reserve(Index touching) {
+    make_room(colliders_.count(), colliders_.last_poses());
+    make_room(2 * colliders_.count(), reactions_);
+    with_scene([&](const ContactScene<T, Dim>& scene) { contact_->reserve(scene); });
+    correction_->reserve(colliders_.list(), touching);
+  }
+
   /// Readies the state last evaluated for `displacements`.
   void finish();
 

@@ -69,6 +69,7 @@ class Colliders {
   [[nodiscard]] RigidMotion<Dim> last_pose(Index number, const Vector<double>& state) const;
 
   [[nodiscard]] std::vector<Pose<T, Dim>> poses() const;
+  void write_poses(std::vector<Pose<T, Dim>>& poses) const;
 
   void move_to(std::span<const Pose<T, Dim>> poses);
 
@@ -88,8 +89,6 @@ class Colliders {
   void find_near(const ErasedSubspace<T, Dim>& subspace, Shape<T, Dim>& shape);
 
  private:
-  void write_poses(std::vector<Pose<T, Dim>>& poses) const;
-
   Body<T, Dim> body_;
   double usual_friction_;
   Polymorphic<ErasedColliders<T, Dim>> list_;

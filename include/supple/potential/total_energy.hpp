@@ -42,6 +42,7 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   /// Lets the frames follow the body, as far as its policies allow, or fixes them to the world.
   void set_floating(bool floating);
 
+  [[nodiscard]] const Vector<T, Dim>& gravity() const { return gravity_; }
   void set_gravity(const Vector<T, Dim>& acceleration);
 
   /// Takes gravity, the pins' poses, the loads and the added terms from the energy of the same body.
@@ -76,6 +77,9 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   /// Ends a step at the state last evaluated. The next starts from its normal forces, less what nothing balances.
   void accept();
 
+  /// Grows the Hessian for all the contact that the present colliders can have. A state must be restored after it.
+  void rehearse_hessian();
+
   /// Undoes what a step that failed has done to the contact's history.
   void rewind() {
     this->contact().rewind();
@@ -90,6 +94,9 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   [[nodiscard]] const RigidColliders<Dim>& rigid() const { return this->colliders().rigid(); }
 
   [[nodiscard]] double total_mass() const { return mass_.mass() + rigid().mass(); }
+
+  /// The Hessian, once all terms have been added to it.
+  void factor();
 
   /// Leaves room at the end for the simulated colliders.
   void widen_for_colliders(const Vector<double>& tangent, Vector<double>& result) const;
@@ -115,6 +122,8 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   double gravitational_energy_ = 0;
   double load_ = 0;
   Balance balance_;
+  double work_ = 0;  ///< Since then.
+  int detections_ = 0;
   CoupledHessian<T, Dim> hessian_;
   KeptHessian<T, Dim> kept_;
 

@@ -50,6 +50,8 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::set_inertia(const State& target, double 
   this->colliders().rigid().aim(target, weight);
   this->viscosity().stop();
   kept_.begin();
+  work_ = 0;
+  detections_ = 0;
   StepStart<T, Dim>& start = this->start();
   start.seconds = start.inertia = start.force = 0;
   space_.look(target, other_view_);
@@ -81,6 +83,20 @@ SUPPLE_INLINE Renewal TotalEnergy<T, Dim>::renew(double tolerance) {
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::rehearse_hessian() {
+  const Index count = this->colliders().count();
+  // Springs of no stiffness at every vertex grow whatever Hessian the subspace has.
+  linearize(true);
+  hessian_.own().revert();
+  for (Index k = 0; k < 2 * count; ++k) {
+    for (const int vertex : this->body().boundary().vertices) {
+      hessian_.add_touch({static_cast<int>(k / 2), vertex, Vector<T, Dim>::Zero(), Vector<T, Dim>::Zero(), {}});
+    }
+  }
+  factor();
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::accept() {
   const double unbalanced = balance_.residual * load_ / std::max(this->contact().normal_force(), 1e-300);
   const double share = balance_.residual < trusted_residual ? 1 : std::max(0.0, 1 - unbalanced);
@@ -94,13 +110,15 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::accept() {
 template <Real T, int Dim>
 SUPPLE_INLINE void TotalEnergy<T, Dim>::begin_step(const Motion<double>& motion, const StepFormula& formula) {
   if (auto& viscosity = this->viscosity(); viscosity.is_present()) {
+    const auto place = [&] { this->show_to_viscosity(other_view_.left); };
+    if (traits().smooth) {
+      viscosity.forget();
+    }
     space_.look(motion.state, other_view_);
-    this->show_to_viscosity(other_view_.left);
-    viscosity.begin(formula.seconds, other_view_.carried);
+    viscosity.begin(formula.seconds, other_view_.left, other_view_.carried, place);
     if (formula.carry != 0) {
       space_.look(other_ = (motion.state - motion.last_move).head(space_.size()), other_view_);
-      this->show_to_viscosity(other_view_.left);
-      viscosity.look_back(formula.carry, other_view_.carried);
+      viscosity.look_back(formula.carry, other_view_.left, other_view_.carried, place);
     }
   }
   const double speed = std::sqrt(2 * kinetic_energy(motion.velocity) / total_mass());
@@ -183,10 +201,17 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::linearize(bool afresh) {
     }
     hessian_.add_mass(static_cast<T>(mass_.weight()));
     hessian_.own().keep();
+    work_ += work::assembly;
   } else {
     hessian_.own().revert();
   }
   this->add_hessians(true, hessian_);
+  factor();
+  work_ += work::factorization;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void TotalEnergy<T, Dim>::factor() {
   const auto corrected = [&](std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum) {
     this->correction().pull_back(view_.q, vertices, loads, sum);
   };
@@ -235,6 +260,9 @@ SUPPLE_INLINE void TotalEnergy<T, Dim>::weigh(const Vector<double>& gradient, do
   balance_.sweeps = sweeps.count;
   balance_.swept = sweeps.converged;
   balance_.held = sweeps.held;
+  const int detections = this->contact().detections();
+  work_ += work::detection * std::max(0, detections - std::exchange(detections_, detections));
+  balance_.work = 1 + work::sweep * sweeps.count + std::exchange(work_, 0);
 }
 
 SUPPLE_FOR_SPACES(CLASS, TotalEnergy)

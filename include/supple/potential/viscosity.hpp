@@ -29,16 +29,19 @@ class Viscosity {
   [[nodiscard]] bool is_slight() const { return time_ > 0 && time_ * rate_ < 1.0 / 6; }
   void stop() { rate_ = 0; }
 
-  /// A caller writes the displacements of these vertices to `field` before `begin`, `look_back` or `evaluate`.
+  /// A caller writes the displacements of these vertices to `field` before `evaluate`, and when it is asked to.
   [[nodiscard]] std::span<const int> vertices() const { return cells_.vertices; }
   [[nodiscard]] Points<T, Dim>& field() { return field_; }
 
-  /// Takes the field for the start of a step.
-  void begin(double seconds, const RigidMotion<Dim>& carried);
+  /// Takes the strains at the start of a step. `place` writes the field of that state q.
+  void begin(double seconds, const Vector<T>& q, const RigidMotion<Dim>& carried, FunctionRef<void()> place);
 
-  /// Takes it for the start of the step before, whose change of strain a multistep formula carries on by a share. The
+  /// For a correction that may have been changed, and with it the field of each state.
+  void forget() { last_.known = before_.known = false; }
+
+  /// Takes them for the start of the step before, whose change of strain a multistep formula carries on by a share. The
   /// strain of a state that was carried on would not do: turning would stretch it.
-  void look_back(double carry, const RigidMotion<Dim>& carried);
+  void look_back(double carry, const Vector<T>& q, const RigidMotion<Dim>& carried, FunctionRef<void()> place);
 
   /// Returns the potential, and leaves its slope at each vertex in `loads`.
   double evaluate(const RigidMotion<Dim>& carried);
@@ -77,6 +80,15 @@ class Viscosity {
     T energy = 0;
   };
 
+  /// The strains of a state. A step mostly looks back at where the last one began, and finds them here.
+  struct Snapshot {
+    Vector<T> q;
+    std::vector<Square> strains;
+    bool known = false;
+  };
+
+  void take(const Vector<T>& q, const RigidMotion<Dim>& carried, FunctionRef<void()> place, Snapshot& snapshot);
+
   [[nodiscard]] Square strain(const Square& gradient) const { return strain_of_gradient(turn_.undo(gradient)); }
 
   /// Those of C, times tau / h and the volume.
@@ -87,6 +99,8 @@ class Viscosity {
 
   PackedCubature<T, Dim> cells_;
   std::vector<Cell> states_;
+  Snapshot last_;
+  Snapshot before_;
   double time_ = 0;  ///< The default, if that is in use.
   T rate_ = 0;
   CarriedTurn<T, Dim> turn_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "supple/potential/viscosity.hpp"
 
 namespace supple::detail {
@@ -24,19 +26,39 @@ SUPPLE_INLINE Viscosity<T, Dim>::Viscosity(const Body<T, Dim>& body, const Cubat
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Viscosity<T, Dim>::begin(double seconds, const RigidMotion<Dim>& carried) {
+[[gnu::flatten]] SUPPLE_INLINE void Viscosity<T, Dim>::take(const Vector<T>& q, const RigidMotion<Dim>& carried,
+    FunctionRef<void()> place, Snapshot& snapshot) {
   turn_ = CarriedTurn<T, Dim>(carried);
+  if (snapshot.known && carried.is_identity() && snapshot.q == q) {
+    return;
+  }
+  snapshot.known = false;
+  place();
+  snapshot.strains.resize(states_.size());
+  for (Index k = 0; Square& own : snapshot.strains) {
+    own = strain(at(cells_.packs, k++).gradient(field_));
+  }
+  snapshot.q = q;
+  snapshot.known = carried.is_identity();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Viscosity<T, Dim>::begin(double seconds, const Vector<T>& q, const RigidMotion<Dim>& carried,
+    FunctionRef<void()> place) {
   rate_ = static_cast<T>(1 / seconds);
+  std::swap(last_, before_);
+  take(q, carried, place, last_);
   for (Index k = 0; Cell & cell : states_) {
-    cell.start = strain(at(cells_.packs, k++).gradient(field_));
+    cell.start = at(last_.strains, k++);
   }
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Viscosity<T, Dim>::look_back(double carry, const RigidMotion<Dim>& carried) {
-  turn_ = CarriedTurn<T, Dim>(carried);
+SUPPLE_INLINE void Viscosity<T, Dim>::look_back(double carry, const Vector<T>& q, const RigidMotion<Dim>& carried,
+    FunctionRef<void()> place) {
+  take(q, carried, place, before_);
   for (Index k = 0; Cell & cell : states_) {
-    cell.start += (cell.start - strain(at(cells_.packs, k++).gradient(field_))) * V(static_cast<T>(carry));
+    cell.start += (cell.start - at(before_.strains, k++)) * V(static_cast<T>(carry));
   }
 }
 

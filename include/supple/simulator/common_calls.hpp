@@ -36,6 +36,10 @@ class CommonCalls {
     return scene_.step(integrator, seconds);
   }
 
+  /// Brings the surface, the `touches`, the `frictions` and the `contact_points` up to the last `advance`. Until then
+  /// they stay as they were, and `positions` and `read` throw.
+  void show() { scene_.show(); }
+
   /// Goes to the nearest equilibrium. Bring a collider in by small moves, or it may end up inside the body.
   SolveReport settle(const QuasistaticOptions& options = {}) {
     Quasistatic<T> statics(options);
@@ -143,6 +147,8 @@ class CommonCalls {
   [[nodiscard]] Energy energy() const { return scene_.fixed_energy(); }
 
  protected:
+  static constexpr Index usual_touching = 320;
+
   CommonCalls(Policies<T, Dim> policies, const ContactOptions& contact)
       : scene_(std::move(policies), contact), contact_(contact) {}
 

@@ -16,7 +16,13 @@ class KnotFinder {
   /// `q` has the vertices' displacements.
   [[nodiscard]] bool any(const Body<T, Dim>& body, const Vector<T>& q);
 
+  void reserve(const Body<T, Dim>& body) {
+    make_room(std::ssize(body.elements()), strained_);
+    make_room(body.vertex_count(), suspects_);
+  }
+
  private:
+  std::vector<char> strained_;  ///< Of each cell.
   std::vector<bool> suspects_;
 };
 
@@ -28,6 +34,11 @@ class Untier {
   /// `before` is of the motion, and `advance` takes a step from a motion. Returns nothing unless it has taken the step.
   std::optional<SolveReport> step(TotalEnergy<T, Dim>& energy, FunctionRef<SolveReport(Motion<double>&)> advance,
                                   Motion<double>& motion, const Energies& before);
+
+  void reserve(TotalEnergy<T, Dim>& energy, const Vector<double>& state) {
+    energy.space().look(state, view_);
+    finder_.reserve(energy.body());
+  }
 
  private:
   KnotFinder<T, Dim> finder_;

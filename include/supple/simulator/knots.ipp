@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "supple/core/parallel.hpp"
 #include "supple/simulator/knots.hpp"
 
 namespace supple::detail {
@@ -28,16 +29,22 @@ SUPPLE_INLINE bool KnotFinder<T, Dim>::any(const Body<T, Dim>& body, const Vecto
   const auto edge = [&](int from, int to) {
     return widened<T, Dim>(point(body.rest(), to) - point(body.rest(), from));
   };
+  strained_.resize(body.elements().size());
+  parallel_for(std::ssize(strained_), 4096, [&](Index begin, Index end) SUPPLE_FLATTEN {
+    for (Index cell = begin; cell < end; ++cell) {
+      const Element<T, Dim>& element = at(body.elements(), cell);
+      const auto gradient =
+          Tensor<double, Dim>::of([&](int k) { return moved(element.corners[0], at(element.corners, k + 1)); }) *
+          converted<double>(to_tensor<T>(element.inverse_edges));
+      const auto strain = gradient + gradient.transpose() + gradient.transpose() * gradient;
+      // A knot strains some cell at its vertex by far more than this.
+      at(strained_, cell) = inner(strain, strain) > 1 ? 1 : 0;
+    }
+  });
   suspects_.assign(static_cast<std::size_t>(body.vertex_count()), false);
-  for (const Element<T, Dim>& element : body.elements()) {
-    const int first = element.corners[0];
-    const auto gradient = Tensor<double, Dim>::of([&](int k) { return moved(first, at(element.corners, k + 1)); }) *
-                          converted<double>(to_tensor<T>(element.inverse_edges));
-    // A knot strains some cell at its vertex by far more than this.
-    if (norm(gradient + gradient.transpose() + gradient.transpose() * gradient) > 1) {
-      for (const int vertex : element.corners) {
-        at(suspects_, vertex) = true;
-      }
+  for (Index cell = 0; cell < std::ssize(strained_); ++cell) {
+    for (int k = 0; k <= Dim && at(strained_, cell) != 0; ++k) {
+      at(suspects_, at(at(body.elements(), cell).corners, k)) = true;
     }
   }
   for (int vertex = 0; vertex < body.vertex_count(); ++vertex) {

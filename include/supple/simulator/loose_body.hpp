@@ -23,12 +23,24 @@ void require_loose(const FloatingSpace<T, Dim>& space);
 
 /// The coordinates of the field x -> linear x + constant on all pieces, at a state.
 template <Real T, int Dim>
+void write_whole_field(const FloatingSpace<T, Dim>& space, const typename FloatingSpace<T, Dim>::Field& field,
+                       const Vector<double>& state, Vector<double>& result);
+
+template <Real T, int Dim>
 [[nodiscard]] Vector<double> whole_field(const FloatingSpace<T, Dim>& space,
                                          const typename FloatingSpace<T, Dim>::Field& field,
-                                         const Vector<double>& state);
+                                         const Vector<double>& state) {
+  Vector<double> result;
+  write_whole_field(space, field, state, result);
+  return result;
+}
 
 template <Real T, int Dim>
 [[nodiscard]] Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>& space, const Vector<double>& state);
+
+/// Of the centre of mass.
+template <Real T, int Dim>
+[[nodiscard]] Tensor<double, Dim, 1> mean_velocity(const FloatingSpace<T, Dim>& space, const Vector<double>& velocity);
 
 template <Real T, int Dim>
 [[nodiscard]] Bulk<Dim> bulk_of(FloatingSpace<T, Dim> space, const Vector<double>& state,

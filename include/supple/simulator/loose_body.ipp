@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/simulator/loose_body.hpp"
 
 namespace supple::detail {
@@ -20,19 +21,19 @@ SUPPLE_INLINE void require_loose(const FloatingSpace<T, Dim>& space) {
 SUPPLE_FOR_SPACES(FUNCTION, require_loose)
 
 template <Real T, int Dim>
-SUPPLE_INLINE Vector<double> whole_field(const FloatingSpace<T, Dim>& space,
+SUPPLE_INLINE void write_whole_field(const FloatingSpace<T, Dim>& space,
                                          const typename FloatingSpace<T, Dim>::Field& field,
-                                         const Vector<double>& state) {
-  Vector<double> result = Vector<double>::Zero(space.size());
-  space.layout().add_fields(std::vector(space.layout().pieces().size(), field), state, result);
-  return result;
+                                         const Vector<double>& state, Vector<double>& result) {
+  thread_local decltype(auto) fields = thread_scratch<std::vector<typename FloatingSpace<T, Dim>::Field>>();
+  fields.assign(space.layout().pieces().size(), field);
+  space.layout().add_fields(fields, state, result.setZero(space.size()));
 }
 
-SUPPLE_FOR_SPACES(FUNCTION, whole_field)
+SUPPLE_FOR_SPACES(FUNCTION, write_whole_field)
 
 template <Real T, int Dim>
 SUPPLE_INLINE Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>& space, const Vector<double>& state) {
-  std::vector<typename FloatingSpace<T, Dim>::Field> moments;
+  thread_local decltype(auto) moments = thread_scratch<std::vector<typename FloatingSpace<T, Dim>::Field>>();
   space.layout().find_moments(state, moments);
   Tensor<double, Dim, 1> sum{};
   double mass = 0;
@@ -46,12 +47,25 @@ SUPPLE_INLINE Tensor<double, Dim, 1> centre_of_mass(const FloatingSpace<T, Dim>&
 SUPPLE_FOR_SPACES(FUNCTION, centre_of_mass)
 
 template <Real T, int Dim>
+SUPPLE_INLINE Tensor<double, Dim, 1> mean_velocity(const FloatingSpace<T, Dim>& space, const Vector<double>& velocity) {
+  Tensor<double, Dim, 1> rest{};
+  double mass = 0;
+  for (const auto& piece : space.layout().pieces()) {
+    rest += piece.centre * piece.mass;
+    mass += piece.mass;
+  }
+  return centre_of_mass(space, velocity) - rest * (1 / mass);
+}
+
+SUPPLE_FOR_SPACES(FUNCTION, mean_velocity)
+
+template <Real T, int Dim>
 SUPPLE_INLINE Bulk<Dim> bulk_of(FloatingSpace<T, Dim> space, const Vector<double>& state,
                                 const Vector<double>& velocity) {
   require_loose(space);
   const Tensor<double, Dim, 1> centre = centre_of_mass(space, state);
   Bulk<Dim> bulk{space.subspace().body().masses().template cast<double>().sum(), to_matrix(centre)};
-  const auto mean = centre_of_mass(space, velocity) - centre_of_mass<T, Dim>(space, Vector<double>::Zero(space.size()));
+  const auto mean = mean_velocity(space, velocity);
   bulk.velocity = to_matrix(mean);
   Vector<double> momentum;
   space.momentum(velocity.head(space.size()) - whole_field(space, {{}, mean}, state), momentum);

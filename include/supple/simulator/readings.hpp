@@ -20,6 +20,16 @@ struct Energies {
 
 namespace detail {
 
+/// Of the box around a group, at rest.
+template <Real T, int Dim>
+[[nodiscard]] Vector<T, Dim> middle_of_pins(const Body<T, Dim>& body, Index group) {
+  Box<T, Dim> box;
+  for (const int vertex : at(body.pin_groups(), group)) {
+    box.extend(point(body.rest(), vertex));
+  }
+  return box.center();
+}
+
 /// The forces of the last state that was shown, in the world's frame. A call that is refused leaves them alone.
 template <Real T, int Dim>
 class Readings {
@@ -30,8 +40,12 @@ class Readings {
   [[nodiscard]] const Energies& energies() const { return energies_; }
   void set_kinetic_energy(double energy) { energies_.kinetic = energy; }
 
-  /// From an energy that has been evaluated at that state.
-  void take(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity);
+  // From an energy that has been evaluated at that state: the wrenches, reactions and energies, and once it is
+  // finished, the rest.
+  void take_totals(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity);
+  void take_points(const TotalEnergy<T, Dim>& energy);
+
+  void reserve(Index points) { make_room(points, touches_, frictions_, points_); }
 
   /// On a collider, about `centre`.
   [[nodiscard]] Wrench<T, Dim> wrench(Index number, const Vector<T, Dim>& centre) const;

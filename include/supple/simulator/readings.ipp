@@ -2,15 +2,20 @@
 
 #include <vector>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/simulator/readings.hpp"
 
 namespace supple::detail {
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Readings<T, Dim>::take(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity) {
+SUPPLE_INLINE void Readings<T, Dim>::take_points(const TotalEnergy<T, Dim>& energy) {
   to_world(energy.contact().touches().list, energy.frames(), touches_);
   to_world(energy.contact().frictions().list, energy.frames(), frictions_);
   energy.contact().write_points(energy.frames(), points_);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Readings<T, Dim>::take_totals(TotalEnergy<T, Dim>& energy, const Vector<double>& velocity) {
   wrenches_.clear();
   for (Index number = 0; number < energy.colliders().count(); ++number) {
     wrenches_.push_back(energy.wrench(number, Vector<double, Dim>::Zero()));
@@ -37,16 +42,24 @@ template <Real T, int Dim>
 SUPPLE_INLINE Wrench<T, Dim> Readings<T, Dim>::reaction(const ErasedSubspace<T, Dim>& subspace, Index group,
                                                         int piece) const {
   const Body<T, Dim>& body = subspace.body();
-  const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
-  std::vector<Pose<T, Dim>> poses(pins_.size(), Pose<T, Dim>::Identity());
-  Vector<T> still = state_;
-  subspace.drive(poses, still);
+  const Vector<T, Dim> middle = middle_of_pins(body, group);
+  struct Scratch {
+    std::vector<Pose<T, Dim>> poses;
+    Vector<T> still;
+    Vector<T> moved;
+  };
+  // A world asks for this in every step.
+  thread_local decltype(auto) scratch = thread_scratch<Scratch>();
+  std::vector<Pose<T, Dim>>& poses = scratch.poses;
+  Vector<T>& still = scratch.still;
+  Vector<T>& q = scratch.moved;
+  poses.assign(pins_.size(), Pose<T, Dim>::Identity());
+  subspace.drive(poses, still = state_);
   const auto work = [&](int axis, int along) {
     Pose<T, Dim>& pose = at(poses, group) = Pose<T, Dim>::Identity();
     pose(axis, along) += along < Dim ? 1 : body.size();
     pose(axis, Dim) -= along < Dim ? middle(along) : 0;
-    Vector<T> q = still;
-    subspace.drive(poses, q);
+    subspace.drive(poses, q = still);
     return -slope_.dot((q - still).template cast<double>()) / (along < Dim ? 1 : body.size());
   };
   const auto force = Tensor<double, Dim, 1>::of([&](int axis) { return work(axis, Dim); });

@@ -40,8 +40,17 @@ class Scene {
   [[nodiscard]] const SurfaceMesh<T, Dim>& surface() const { return surface_; }
   [[nodiscard]] const Readings<T, Dim>& readings() const { return readings_; }
 
+  /// `advance` and `show`.
   template <Integrator I>
   SolveReport step(I& integrator, T seconds) {
+    const SolveReport report = advance(integrator, seconds);
+    show();
+    return report;
+  }
+
+  /// Takes a step, and reads its wrenches and energies.
+  template <Integrator I>
+  SolveReport advance(I& integrator, T seconds) {
     if constexpr (requires {
                     requires I::steps_in_double;
                     integrator.step(precise(), motion_, 1.0);
@@ -53,10 +62,16 @@ class Scene {
   }
 
   // The usual integrators. These are no templates, so that the compiled library holds their solves.
-  SolveReport step(BackwardEuler<T>& integrator, T seconds);
-  SolveReport step(Bdf2<T>& integrator, T seconds);
-  SolveReport step(LivelyBdf2<T>& integrator, T seconds) { return step(static_cast<Bdf2<T>&>(integrator), seconds); }
-  SolveReport step(Quasistatic<T>& integrator, T seconds);
+  SolveReport advance(BackwardEuler<T>& integrator, T seconds);
+  SolveReport advance(Bdf2<T>& integrator, T seconds);
+  SolveReport advance(LivelyBdf2<T>& integrator, T seconds) { return advance(static_cast<Bdf2<T>&>(integrator), seconds); }
+  SolveReport advance(Quasistatic<T>& integrator, T seconds);
+
+  /// Brings the surface and the contact's points up to the motion, unless they are.
+  void show();
+
+  /// `step` must take one, which is undone. See `Simulator::reserve`.
+  void reserve(Index touching, FunctionRef<void(T)> step);
 
   // For a `World`, which solves the steps of many scenes together. It ends each by `conclude`, with the energy
   // evaluated at the motion's state, or by `recover`.
@@ -126,9 +141,9 @@ class Scene {
     return step_precisely([&](Motion<double>& motion) { return integrator.step(precise(), motion, seconds); }, seconds);
   }
 
-  SolveReport step_precisely(FunctionRef<SolveReport(Motion<double>&)> advance, T seconds);
+  SolveReport step_precisely(FunctionRef<SolveReport(Motion<double>&)> solve, T seconds);
 
-  SolveReport step_rounded(FunctionRef<SolveReport(Motion<T>&)> advance, T seconds);
+  SolveReport step_rounded(FunctionRef<SolveReport(Motion<T>&)> solve, T seconds);
 
   SolveReport take_step(T seconds, FunctionRef<SolveReport()> solve);
 
@@ -156,8 +171,13 @@ class Scene {
   /// The energy of a state as it stands: without inertia or viscosity.
   double visit(const Vector<double>& state);
 
-  /// Shows the state last evaluated, which is the motion's.
+  /// Takes the state last evaluated, which is the motion's, and leaves it to be shown.
   void publish();
+
+  /// Shows that state, with the colliders where they are.
+  void draw();
+
+  void require_shown() const;
 
   /// A strain energy, over Young's modulus and the volume, that no deformation of a solid comes near.
   static constexpr double absurd_strain = 1e12;
@@ -167,6 +187,7 @@ class Scene {
   Motion<T> shown_;
   SurfaceMesh<T, Dim> surface_;
   Readings<T, Dim> readings_;
+  bool is_shown_ = true;
   std::string fingerprint_;
   Indices vertices_;
 
@@ -175,6 +196,7 @@ class Scene {
   Untier<T, Dim> untier_;
   Vector<double> gradient_;
   Vector<T> q_;
+  std::vector<Pose<T, Dim>> poses_;
 };
 
 }  // namespace supple::detail

@@ -36,17 +36,17 @@ template <Real T, int Dim>
 SUPPLE_INLINE Scene<T, Dim>::~Scene() = default;
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::step(BackwardEuler<T>& integrator, T seconds) {
+SUPPLE_INLINE SolveReport Scene<T, Dim>::advance(BackwardEuler<T>& integrator, T seconds) {
   return step_in_double(integrator, seconds);
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::step(Bdf2<T>& integrator, T seconds) {
+SUPPLE_INLINE SolveReport Scene<T, Dim>::advance(Bdf2<T>& integrator, T seconds) {
   return step_in_double(integrator, seconds);
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::step(Quasistatic<T>& integrator, T seconds) {
+SUPPLE_INLINE SolveReport Scene<T, Dim>::advance(Quasistatic<T>& integrator, T seconds) {
   return step_in_double(integrator, seconds);
 }
 
@@ -59,6 +59,7 @@ SUPPLE_INLINE auto Scene<T, Dim>::fixed_energy() const -> Energy {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::write_positions(Points<T, Dim>& result) const {
+  require_shown();
   result.setZero(body().vertex_count(), Dim);
   energy_.displacements(vertices_, result);
   to_world(vertices_, result, result);
@@ -70,6 +71,7 @@ SUPPLE_INLINE void Scene<T, Dim>::write_positions(Points<T, Dim>& result) const 
 template <Real T, int Dim>
 SUPPLE_INLINE SurfaceReading<T, Dim> Scene<T, Dim>::read(const Body<T, Dim>& owner, std::span<const Site<Dim>> sites,
                                                          const Indices& carriers) const {
+  require_shown();
   require(&owner.mesh() == &body().mesh() || fingerprint(owner) == fingerprint_,
           "the probe is of another body: its mesh, pins or material differ");
   Points<T, Dim> displacements = Points<T, Dim>::Zero(body().vertex_count(), Dim);
@@ -108,6 +110,7 @@ SUPPLE_INLINE Wrench<T, Dim> Scene<T, Dim>::reaction(Index group) const {
 
 template <Real T, int Dim>
 SUPPLE_INLINE Index Scene<T, Dim>::add_collider(const ColliderOptions<T, Dim>& options, FunctionRef<void()> append) {
+  show();
   Colliders<T, Dim>& colliders = energy_.colliders();
   const Index number = colliders.count();
   colliders.add(options, append);
@@ -135,6 +138,7 @@ SUPPLE_INLINE void Scene<T, Dim>::remove_collider(Index number) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::teleport(Index number, const Pose<T, Dim>& pose) {
+  show();
   energy_.colliders().teleport(number, pose);
   energy_.contact().release(static_cast<int>(number));
 }
@@ -232,20 +236,20 @@ SUPPLE_INLINE void Scene<T, Dim>::restore_state(const Archive& archive) {
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::step_precisely(FunctionRef<SolveReport(Motion<double>&)> advance, T seconds) {
+SUPPLE_INLINE SolveReport Scene<T, Dim>::step_precisely(FunctionRef<SolveReport(Motion<double>&)> solve, T seconds) {
   return take_step(seconds, [&] {
     energy_.set_floating(true);
-    const std::optional<SolveReport> untied = untier_.step(precise(), advance, motion_, readings_.energies());
-    return untied ? *untied : advance(motion_);
+    const std::optional<SolveReport> untied = untier_.step(precise(), solve, motion_, readings_.energies());
+    return untied ? *untied : solve(motion_);
   });
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE SolveReport Scene<T, Dim>::step_rounded(FunctionRef<SolveReport(Motion<T>&)> advance, T seconds) {
+SUPPLE_INLINE SolveReport Scene<T, Dim>::step_rounded(FunctionRef<SolveReport(Motion<T>&)> solve, T seconds) {
   return take_step(seconds, [&] {
     energy_.set_floating(false);
     convert(motion_, shown_);
-    const SolveReport report = advance(shown_);
+    const SolveReport report = solve(shown_);
     check_motion(shown_, motion_.state.size());
     convert(shown_, motion_);
     return report;
@@ -378,17 +382,83 @@ SUPPLE_INLINE void Scene<T, Dim>::show_or_refuse(const Motion<double>& motion) {
   }
   motion_ = motion;
   publish();
+  draw();
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Scene<T, Dim>::publish() {
   convert(motion_, shown_);
+  readings_.take_totals(precise(), motion_.velocity);
+  is_shown_ = false;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::require_shown() const {
+  require(is_shown_, "the body has advanced since it was last shown: call show first");
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::show() {
+  if (is_shown_) {
+    return;
+  }
+  // A program may have moved the colliders on since the step.
+  Colliders<T, Dim>& colliders = energy_.colliders();
+  colliders.write_poses(poses_);
+  colliders.move_to(colliders.last_poses());
+  try {
+    draw();
+  } catch (...) {
+    colliders.move_to(poses_);
+    throw;
+  }
+  colliders.move_to(poses_);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::draw() {
   energy_.finish();
-  readings_.take(precise(), motion_.velocity);
+  readings_.take_points(precise());
   const Boundary<T, Dim>& boundary = body().boundary();
   energy_.displacements(boundary.vertices, displacements_);
   to_world(boundary.vertices, displacements_, surface_.vertices);
   energy_.correction().display(q_ = shown_.state.head(energy_.space().size()), energy_.colliders().list(), surface_);
+  is_shown_ = true;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::reserve(Index touching, FunctionRef<void(T)> step) {
+  require(touching > 0, "the number of vertices that touch must be positive, but is ", touching);
+  show();
+  const Archive before = save_state();
+  const Vector<T, Dim> gravity = energy_.gravity();
+  const Readings<T, Dim> readings = readings_;
+  const Points<T, Dim> vertices = surface_.vertices;
+  const auto undo = [&] {
+    energy_.set_gravity(gravity);
+    restore_state(before);
+    readings_ = readings;
+    surface_.vertices = vertices;
+  };
+  // A body in balance would leave the solver's buffers unused. A multistep formula has more of them in its second step.
+  const auto seconds = static_cast<T>(1e8 * shortest_step());
+  try {
+    energy_.set_gravity(gravity - Vector<T, Dim>::Constant(T(1e-4) * body().size() / (seconds * seconds)));
+    step(seconds);
+    step(seconds);
+    energy_.rehearse_hessian();
+  } catch (...) {
+    undo();
+    throw;
+  }
+  undo();
+  if (motion_.last_seconds == 0) {
+    motion_.last_move = motion_.last_kick = Vector<double>::Zero(motion_.state.size());
+    convert(motion_, shown_);
+  }
+  untier_.reserve(precise(), motion_.state);
+  energy_.reserve(touching);
+  readings_.reserve(energy_.colliders().count() * energy_.contact().most_points());
 }
 
 SUPPLE_FOR_SPACES(CLASS, Scene)

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
+#include <vector>
 
 #include "supple/core/error.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/core/types.hpp"
 
 #include <Eigen/Cholesky>
@@ -21,24 +24,34 @@ namespace supple::detail {
 /// The inverse of a symmetric matrix, or nothing unless it is positive definite.
 [[nodiscard]] std::optional<Matrix<double>> positive_inverse(const Matrix<double>& matrix);
 
+inline constexpr double least_pivot = 1e-13;  ///< Below this share of its diagonal entry, a pivot is rounding.
+
 /// A lower triangular L with L L^T equal to a positive semi-definite matrix. A column is zero where its pivot is under
 /// `least` of its diagonal entry.
-[[nodiscard]] Matrix<double> semidefinite_root(const Matrix<double>& matrix, double least = 1e-13);
+[[nodiscard]] Matrix<double> semidefinite_root(const Matrix<double>& matrix, double least = least_pivot);
+
+/// The same into a matrix that is there.
+void write_semidefinite_root(const Matrix<double>& matrix, double least, Matrix<double>& root);
 
 /// Solves with a positive semi-definite matrix, in double. A free body has no stiffness against rigid motion, so the
-/// diagonal is raised, from the rounding of T up, until it factors. Reused, it does not allocate.
+/// diagonal is raised, from the rounding of T up, until it factors. It allocates only for a larger matrix than before.
 class ShiftedCholesky {
  public:
-  template <Real T>
-  void compute(const Matrix<T>& matrix) {
+  void reserve(Index size) {
+    make_room(size * size, entries_);
+    make_room(size, solution_);
+  }
+
+  /// From the lower triangle.
+  template <class Values>
+  void compute(const Eigen::MatrixBase<Values>& matrix) {
     require(std::isfinite(matrix.sum()), "the Hessian is not finite");
-    double shift = std::numeric_limits<T>::epsilon();
+    entries_.resize(static_cast<std::size_t>(matrix.size()));
+    solution_.resize(static_cast<std::size_t>(matrix.rows()));
+    double shift = std::numeric_limits<typename Values::Scalar>::epsilon();
     while (shift < 1e12) {
-      shifted_ = matrix.template cast<double>();
-      for (Index i = 0; i < shifted_.rows(); ++i) {
-        shifted_(i, i) = std::abs(shifted_(i, i)) * (1 + shift);  // Rounding may have made it negative.
-      }
-      if (factor_.compute(shifted_).info() == Eigen::Success) {
+      Matrix<double>::Map(entries_.data(), matrix.rows(), matrix.rows()) = matrix.template cast<double>();
+      if (factor(shift)) {
         return;
       }
       shift *= 10;
@@ -46,27 +59,24 @@ class ShiftedCholesky {
     fail("the Hessian is singular: a coordinate moves nothing that has mass or stiffness");
   }
 
-  template <Real T>
-  void solve(Vector<T>& vector) {
-    const Index size = vector.size();
-    const auto below = [&](Index i) {
-      return Vector<double>::Map(factor_.matrixLLT().data() + i * size + i + 1, size - i - 1);
-    };
-    solution_ = vector.template cast<double>();
-    for (Index i = 0; i < size; ++i) {
-      solution_(i) /= factor_.matrixLLT()(i, i);
-      solution_.tail(size - i - 1) -= solution_(i) * below(i);
-    }
-    for (Index i = size - 1; i >= 0; --i) {
-      solution_(i) = (solution_(i) - solution_.tail(size - i - 1).dot(below(i))) / factor_.matrixLLT()(i, i);
-      vector(i) = static_cast<T>(solution_(i));
+  /// In place.
+  template <class Values>
+  void solve(Values& vector) {
+    std::copy_n(vector.data(), solution_.size(), solution_.begin());
+    substitute();
+    for (Index i = 0; const double value : solution_) {
+      vector(i++) = static_cast<typename Values::Scalar>(value);
     }
   }
 
  private:
-  Matrix<double> shifted_;
-  Eigen::LLT<Matrix<double>> factor_;
-  Vector<double> solution_;
+  /// Replaces the lower triangle by L. Returns false at a pivot that is not positive.
+  [[nodiscard]] bool factor(double shift);
+
+  void substitute();
+
+  std::vector<double> entries_;
+  std::vector<double> solution_;
 };
 
 }  // namespace supple::detail

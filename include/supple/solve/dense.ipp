@@ -52,8 +52,14 @@ SUPPLE_INLINE std::optional<Matrix<double>> positive_inverse(const Matrix<double
 }
 
 SUPPLE_INLINE Matrix<double> semidefinite_root(const Matrix<double>& matrix, double least) {
+  Matrix<double> root;
+  write_semidefinite_root(matrix, least, root);
+  return root;
+}
+
+SUPPLE_INLINE void write_semidefinite_root(const Matrix<double>& matrix, double least, Matrix<double>& root) {
   const Index size = matrix.rows();
-  Matrix<double> root = Matrix<double>::Zero(size, size);
+  root.setZero(size, size);
   for (Index col = 0; col < size; ++col) {
     auto below = root.col(col).tail(size - col);
     below = matrix.col(col).tail(size - col);
@@ -62,7 +68,37 @@ SUPPLE_INLINE Matrix<double> semidefinite_root(const Matrix<double>& matrix, dou
     }
     below *= below(0) > least * std::abs(matrix(col, col)) ? 1 / std::sqrt(below(0)) : 0;
   }
-  return root;
+}
+
+// Column by column, since Eigen's blocked factorisation allocates.
+SUPPLE_INLINE bool ShiftedCholesky::factor(double shift) {
+  const Index size = std::ssize(solution_);
+  auto matrix = Matrix<double>::Map(entries_.data(), size, size);
+  for (Index col = 0; col < size; ++col) {
+    auto below = Vector<double>::Map(&matrix(col, col), size - col);
+    below(0) = std::abs(below(0)) * (1 + shift);  // Rounding may have made it negative.
+    if (col > 0) {
+      below.noalias() -= matrix.bottomLeftCorner(size - col, col) * matrix.row(col).head(col).transpose();
+    }
+    if (!(below(0) > 0)) {
+      return false;
+    }
+    below *= 1 / std::sqrt(below(0));
+  }
+  return true;
+}
+
+SUPPLE_INLINE void ShiftedCholesky::substitute() {
+  const Index size = std::ssize(solution_);
+  auto solution = Vector<double>::Map(solution_.data(), size);
+  const auto column = [&](Index i) { return Vector<double>::Map(entries_.data() + i * size + i, size - i); };
+  for (Index i = 0; i < size; ++i) {
+    solution(i) /= column(i)(0);
+    solution.tail(size - i - 1) -= solution(i) * column(i).tail(size - i - 1);
+  }
+  for (Index i = size - 1; i >= 0; --i) {
+    solution(i) = (solution(i) - solution.tail(size - i - 1).dot(column(i).tail(size - i - 1))) / column(i)(0);
+  }
 }
 
 }  // namespace supple::detail

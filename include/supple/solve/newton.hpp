@@ -35,6 +35,7 @@ struct NewtonOptions {
   bool secants = false;        ///< Improves an inexact Hessian from the last few gradients, by L-BFGS.
   double residual = 5e-3;      ///< The unbalanced force that counts as none, as a share of the loads.
   double max_step_growth = 1;  ///< Of `max_step`, each time that a step of that length is taken.
+  double budget = std::numeric_limits<double>::infinity();  ///< Of work. Once it is spent, no further iteration begins.
 };
 
 namespace detail {
@@ -49,6 +50,8 @@ struct Balance {
 
   /// How many freedoms a hard contact holds, or -1 without one. The curvature jumps with it.
   int held = -1;
+
+  double work = 1;  ///< Since the evaluation before. See `SolveReport`.
 };
 
 /// Forces that are further from balance than this say nothing of the contact's.
@@ -94,6 +97,12 @@ class Newton {
     return report;
   }
 
+  /// Evaluates the objective, with this solver's buffer for the gradient.
+  template <Objective O>
+  double energy_at(O& objective, const State& state) {
+    return objective.evaluate(state, trial_gradient_);
+  }
+
  private:
   /// So many short steps in a row that do not lower the gradient are a stall.
   static constexpr int patience = 10;
@@ -126,8 +135,10 @@ class Newton {
     if constexpr (detail::Balanced<O>) {
       const detail::Balance balance = objective.balance();
       run_.report.sweeps += balance.sweeps;
+      run_.report.work += balance.work;
       return balance;
     } else {
+      ++run_.report.work;
       return {gradient.norm(), 100 * std::numeric_limits<T>::epsilon() * std::abs(energy)};
     }
   }
@@ -188,6 +199,10 @@ class Newton {
   bool iterate(O& objective, State& state) {
     const NewtonOptions& options = run_.options;
     SolveReport& report = run_.report;
+    if (report.iterations > 0 && report.work >= options.budget) {
+      report.stop = Stop::deadline;
+      return false;
+    }
     renew(objective, state);
     if (report.iterations >= options.max_iterations || run_.idle >= patience) {
       report.stop = run_.idle >= patience ? Stop::stalled : Stop::iterations;

@@ -14,6 +14,7 @@ enum class Stop : std::uint8_t {
   stalled,     ///< No step lowered the energy or the residual: rounding, a kink, or a gradient that is approximate.
   sweeps,      ///< The forces balance, but the sweeps that find a compliant dent ran out.
   lagged,      ///< The step would have gained energy, and was slowed until it did not.
+  deadline,    ///< The budget of work ran out. Later steps make up what is left unbalanced.
 };
 
 [[nodiscard]] constexpr std::string_view to_string(Stop stop) {
@@ -28,9 +29,29 @@ enum class Stop : std::uint8_t {
       return "out of sweeps";
     case Stop::lagged:
       return "lagged";
+    case Stop::deadline:
+      return "out of budget";
   }
   return "unknown";
 }
+
+namespace detail {
+
+/// What the parts of a solve count in `SolveReport::work`. They are round figures from profiles of the reduced methods.
+namespace work {
+inline constexpr double sweep = 0.03;
+inline constexpr double factorization = 0.7;  ///< With the contacts' stiffnesses.
+inline constexpr double assembly = 4;         ///< Of the cells' Hessians.
+inline constexpr double detection = 3;        ///< Of the contact points, with their compliance.
+
+// In a world.
+inline constexpr double inversion = 2;     ///< Of a body's Hessian.
+inline constexpr double port = 0.02;       ///< A body's answer to a force at one point.
+inline constexpr double search = 1.5;      ///< Between two bodies.
+inline constexpr double pair = 0.001;      ///< In one sweep.
+}  // namespace work
+
+}  // namespace detail
 
 struct SolveReport {
   int iterations = 0;
@@ -43,6 +64,10 @@ struct SolveReport {
   double residual = 0;
   Stop stop = Stop::iterations;
   int sweeps = 0;  ///< Of a compliant dent, over all evaluations.
+
+  /// All that it took, where one evaluation of a body's forces counts one. For one body and method it follows the time,
+  /// and it is the same on every machine.
+  double work = 0;
 };
 
 }  // namespace supple

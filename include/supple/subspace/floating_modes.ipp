@@ -186,6 +186,7 @@ SUPPLE_INLINE void FloatingModes<T, Dim>::for_each_piece(
     return;
   }
   thread_local decltype(auto) own = detail::thread_scratch<Indices>();
+  own.reserve(data_->vertex_pieces.size());
   for (int number = 0; const Piece& piece : data_->pieces) {
     own.clear();
     std::ranges::copy_if(vertices, std::back_inserter(own),
@@ -199,11 +200,9 @@ template <Real T, int Dim>
 SUPPLE_INLINE void FloatingModes<T, Dim>::displace(const Vector<T>& q, std::span<const int> vertices,
                                                    Points<T, Dim>& displacements) const {
   for_each_piece(vertices, [&](const Piece& piece, std::span<const int> own) {
-    thread_local decltype(auto) part = detail::thread_scratch<Vector<T>>();
-    data_->weights.evaluate(part = q.segment(piece.state, data_->weights.size()), own,
-                            [&](int vertex, const Tensor<T, Dim, 1>& value) {
-                              detail::set_point(displacements, vertex, to_matrix(value));
-                            });
+    data_->weights.evaluate(q, piece.state, own, [&](int vertex, const Tensor<T, Dim, 1>& value) {
+      detail::set_point(displacements, vertex, to_matrix(value));
+    });
   });
 }
 
@@ -211,9 +210,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void FloatingModes<T, Dim>::pull_back(const Vector<T>& /*q*/, std::span<const int> vertices,
                                                     const Points<T, Dim>& values, Vector<T>& sum) const {
   for_each_piece(vertices, [&](const Piece& piece, std::span<const int> own) {
-    thread_local decltype(auto) part = detail::thread_scratch<Vector<T>>();
-    data_->weights.add_transposed(own, values, part.setZero(data_->weights.size()));
-    sum.segment(piece.state, part.size()) += part;
+    data_->weights.add_transposed(own, values, sum, 1, piece.state);
   });
 }
 

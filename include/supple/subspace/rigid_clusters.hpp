@@ -5,6 +5,7 @@
 
 #include "supple/body/basis.hpp"
 #include "supple/body/body.hpp"
+#include "supple/core/parallel.hpp"
 #include "supple/geometry/farthest_points.hpp"
 #include "supple/solve/dense.hpp"
 
@@ -22,6 +23,13 @@ class RigidClusters {
     for (const int vertex : body.pinned()) {
       at(labels_, vertex) = -1;
     }
+    members_.resize(centres_.size());
+    for (int vertex = 0; const int label : labels_) {
+      if (label >= 0) {
+        at(members_, label).push_back(vertex);
+      }
+      ++vertex;
+    }
   }
 
   /// Rotations are about the displaced vertices, or they would strain a body that has turned.
@@ -36,10 +44,11 @@ class RigidClusters {
 
   /// `row(vertex, visit)` calls `visit(other vertex, block)` for each block of H in that vertex's row.
   template <class Row>
-  [[gnu::flatten]] void factor(const Row& row) {
+  void factor(const Row& row) {
     matrix_.setZero(modes * std::ssize(centres_), modes * std::ssize(centres_));
     for_each_member([&](int vertex, Index cluster) {
-      // Neighbours mostly share a cluster, so their blocks are summed before the left product.
+      // The lower triangle is enough. Neighbours mostly share a cluster, so their blocks are summed before the left
+      // product.
       Modes sum{};
       Index current = cluster;
       const auto flush = [&] {
@@ -50,7 +59,7 @@ class RigidClusters {
         sum = {};
       };
       row(vertex, [&](int other, const Tensor<T, Dim>& block) {
-        if (const int label = at(labels_, other); label >= 0) {
+        if (const int label = at(labels_, other); label >= 0 && label <= cluster) {
           if (label != current) {
             flush();
             current = label;
@@ -67,16 +76,23 @@ class RigidClusters {
     factor_.compute(matrix_);
   }
 
-  void add_correction(const Vector<T>& residual, Vector<T>& result) {
-    amounts_.setZero(matrix_.rows());
-    for_each_member([&](int vertex, Index cluster) SUPPLE_FLATTEN {
-      const Tensor<T, modes, 1> load = motions(vertex).transpose() * to_tensor<T>(point<Dim>(residual, vertex));
-      add_point<modes>(amounts_, cluster, to_matrix(load));
+  /// Finds the clusters' motions under a residual.
+  void solve(const Vector<T>& residual) {
+    amounts_.resize(matrix_.rows());
+    for_each_cluster([&](Index cluster) {
+      Tensor<T, modes, 1> load{};
+      for (const int vertex : at(members_, cluster)) {
+        load += motions(vertex).transpose() * to_tensor<T>(point<Dim>(residual, vertex));
+      }
+      set_point<modes>(amounts_, cluster, to_matrix(load));
     });
     factor_.solve(amounts_);
-    for_each_member([&](int vertex, Index cluster) SUPPLE_FLATTEN {
-      add_point<Dim>(result, vertex, to_matrix(motions(vertex) * to_tensor<T>(point<modes>(amounts_, cluster))));
-    });
+  }
+
+  /// What those motions do to a vertex.
+  [[nodiscard]] Tensor<T, Dim, 1> move(int vertex) const {
+    const int cluster = at(labels_, vertex);
+    return cluster < 0 ? Tensor<T, Dim, 1>{} : motions(vertex) * to_tensor<T>(point<modes>(amounts_, cluster));
   }
 
  private:
@@ -84,12 +100,22 @@ class RigidClusters {
   using Modes = Tensor<T, Dim, modes>;
 
   template <class Visit>
-  void for_each_member(const Visit& visit) const {
-    for (int vertex = 0; vertex < std::ssize(labels_); ++vertex) {
-      if (at(labels_, vertex) >= 0) {
-        visit(vertex, at(labels_, vertex));
+  void for_each_cluster(const Visit& visit) const {
+    parallel_for(std::ssize(members_), 12, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      for (Index cluster = begin; cluster < end; ++cluster) {
+        visit(cluster);
       }
-    }
+    });
+  }
+
+  /// A cluster's are visited in order, on one thread.
+  template <class Visit>
+  void for_each_member(const Visit& visit) const {
+    for_each_cluster([&](Index cluster) {
+      for (const int vertex : at(members_, cluster)) {
+        visit(vertex, cluster);
+      }
+    });
   }
 
   /// A vertex's rows of P: the translations, and then a turn in each plane of two axes.
@@ -106,6 +132,7 @@ class RigidClusters {
   Body<T, Dim> body_;
   Indices centres_;
   Indices labels_;  ///< -1 where pinned.
+  std::vector<Indices> members_;
   Points<T, Dim> arms_;
   Matrix<T> matrix_;
   ShiftedCholesky factor_;

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
-
+#include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "supple/body/element_pack.hpp"
@@ -67,6 +68,9 @@ class SparseBlocks {
   using Column = Vector<T, Dim + Dim % 2>;
   using Staged = std::array<std::array<Tensor<Pack<T>, Dim>, Dim + 1>, Dim + 1>;
 
+  static constexpr Index run_length = 32;  ///< Packs that a thread takes at a time.
+  static constexpr int last_colour = 63;   ///< It has all runs that fit no other, and one thread takes it.
+
   [[nodiscard]] int slot(int row, int col) const {
     return static_cast<int>(std::find(columns_.begin() + at(starts_, row), columns_.end(), col) - columns_.begin());
   }
@@ -89,6 +93,9 @@ class SparseBlocks {
 
   void scatter(const ElementPack<T, Dim>& pack, const Staged& staged);
 
+  /// Sorts runs of packs into colours, within each of which no two share a vertex.
+  void colour(std::span<const ElementPack<T, Dim>> packs);
+
   void multiply_rows(Index begin, Index end, const Vector<T>& x, Vector<T>& result) const;
 
   Body<T, Dim> body_;
@@ -99,7 +106,10 @@ class SparseBlocks {
   std::vector<Block> kept_;
   Curvature<T, Dim> others_;
   std::array<Index, 2> kept_counts_{};
-  std::vector<Staged> staged_ = std::vector<Staged>(32);
+
+  // Scratch.
+  std::vector<std::pair<int, int>> runs_;  ///< The colour and the number of each, ascending.
+  std::vector<std::uint64_t> colours_;     ///< A bit for each that a vertex is in.
 };
 
 }  // namespace supple::detail

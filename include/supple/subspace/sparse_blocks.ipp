@@ -1,7 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <span>
+#include <utility>
 
 #include "supple/subspace/sparse_blocks.hpp"
 
@@ -44,13 +47,42 @@ SUPPLE_INLINE void SparseBlocks<T, Dim>::add_mass(T scale) {
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::add_cells(std::span<const ElementPack<T, Dim>> packs,
                                                    CellStiffness<T, Dim> stiffness) {
-  for (Index first = 0; first < std::ssize(packs); first += std::ssize(staged_)) {
-    const Index count = std::min(std::ssize(staged_), std::ssize(packs) - first);
-    parallel_for(count, [&](Index k) { stage(at(packs, first + k), stiffness(at(packs, first + k)), at(staged_, k)); });
-    for (Index k = 0; k < count; ++k) {
-      scatter(at(packs, first + k), at(staged_, k));
-    }
+  colour(packs);
+  for (Index begin = 0, end = 0; begin < std::ssize(runs_); begin = end) {
+    const int own = at(runs_, begin).first;
+    end = std::ranges::lower_bound(runs_, std::pair{own + 1, 0}) - runs_.begin();
+    parallel_for(end - begin, own == last_colour ? end - begin : 1, [&](Index from, Index to) {
+      Staged staged;
+      for (Index run = begin + from; run < begin + to; ++run) {
+        const Index first = at(runs_, run).second * run_length;
+        for (Index k = first; k < std::min(first + run_length, std::ssize(packs)); ++k) {
+          stage(at(packs, k), stiffness(at(packs, k)), staged);
+          scatter(at(packs, k), staged);
+        }
+      }
+    });
   }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SparseBlocks<T, Dim>::colour(std::span<const ElementPack<T, Dim>> packs) {
+  runs_.clear();
+  colours_.assign(static_cast<std::size_t>(body_.vertex_count()), 0);
+  for (Index first = 0; first < std::ssize(packs); first += run_length) {
+    const auto for_each_corner = [&](const auto& visit) {
+      for (Index k = first; k < std::min(first + run_length, std::ssize(packs)); ++k) {
+        for (const auto& corners : at(packs, k).corners) {
+          std::ranges::for_each(corners, visit);
+        }
+      }
+    };
+    std::uint64_t taken = 0;
+    for_each_corner([&](int vertex) { taken |= at(colours_, vertex); });
+    const int own = std::min(std::countr_one(taken), int{last_colour});
+    for_each_corner([&](int vertex) { at(colours_, vertex) |= std::uint64_t{1} << own; });
+    runs_.emplace_back(own, static_cast<int>(runs_.size()));
+  }
+  std::ranges::sort(runs_);
 }
 
 template <Real T, int Dim>

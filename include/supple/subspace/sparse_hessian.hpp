@@ -22,6 +22,7 @@ class SparseHessian : public SparseBlocks<T, Dim> {
   void clear(const Vector<T>& state) {
     SparseBlocks<T, Dim>::clear(state);
     clusters_.move_to(state);
+    coarse_is_stale_ = true;
   }
 
   void factor();
@@ -29,9 +30,23 @@ class SparseHessian : public SparseBlocks<T, Dim> {
   void solve(Vector<T>& vector, T tolerance);
 
  private:
+  template <class Visit>
+  void for_each_vertex(const Visit& visit) const {
+    parallel_for(std::ssize(inverses_), 1024, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      for (auto vertex = static_cast<int>(begin); vertex < end; ++vertex) {
+        visit(vertex);
+      }
+    });
+  }
+
   RigidClusters<T, Dim> clusters_;
   std::vector<Tensor<T, Dim>> inverses_;
   ConjugateGradient<T> solver_;
+
+  // The coarse level serves until the cells are assembled anew, or until the contacts have changed so much that a solve
+  // takes half as many iterations again as its first.
+  bool coarse_is_stale_ = true;
+  int first_iterations_ = 0;
 };
 
 }  // namespace supple::detail

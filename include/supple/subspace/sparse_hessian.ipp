@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "supple/subspace/sparse_hessian.hpp"
 
@@ -9,31 +10,33 @@ namespace supple::detail {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseHessian<T, Dim>::factor() {
-  for (int vertex = 0; vertex < std::ssize(inverses_); ++vertex) {
+  for_each_vertex([&](int vertex) {
     at(inverses_, vertex) = this->regularise(vertex, 4 * std::numeric_limits<T>::epsilon());
-  }
+  });
   this->others().add_diagonal(inverses_);
-  for (Tensor<T, Dim>& block : inverses_) {
-    block = inverse(block);
-  }
+  for_each_vertex([&](int vertex) { at(inverses_, vertex) = inverse(at(inverses_, vertex)); });
   for (const int vertex : this->body().pinned()) {
     at(inverses_, vertex) = {};
   }
-  clusters_.factor([&](int row, const auto& visit) { this->for_each_block(row, visit); });
+  if (std::exchange(coarse_is_stale_, false)) {
+    clusters_.factor([&](int row, const auto& visit) { this->for_each_block(row, visit); });
+    first_iterations_ = 0;
+  }
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseHessian<T, Dim>::solve(Vector<T>& vector, T tolerance) {
-  const auto precondition = [&](const Vector<T>& x, Vector<T>& result) SUPPLE_FLATTEN {
-    for (Index vertex = 0; vertex < std::ssize(inverses_); ++vertex) {
-      const Tensor<T, Dim, 1> value =
-          at(inverses_, vertex) * Tensor<T, Dim, 1>::of([&](int axis) { return x(vertex * Dim + axis); });
-      std::copy_n(value.parts.data(), Dim, &result(vertex * Dim));
-    }
-    clusters_.add_correction(x, result);
+  const auto precondition = [&](const Vector<T>& x, Vector<T>& result) {
+    clusters_.solve(x);
+    for_each_vertex([&](int vertex) {
+      set_point<Dim>(result, vertex,
+                     to_matrix(at(inverses_, vertex) * to_tensor<T>(point<Dim>(x, vertex)) + clusters_.move(vertex)));
+    });
   };
-  solver_.solve([&](const Vector<T>& x, Vector<T>& result) { this->multiply(x, result); }, precondition, vector,
-                tolerance, 5000);
+  const int iterations = solver_.solve([&](const Vector<T>& x, Vector<T>& result) { this->multiply(x, result); },
+                                       precondition, vector, tolerance, 5000);
+  first_iterations_ = first_iterations_ > 0 ? first_iterations_ : iterations;
+  coarse_is_stale_ = coarse_is_stale_ || 2 * iterations > 3 * first_iterations_;
 }
 
 SUPPLE_FOR_SPACES(CLASS, SparseHessian)

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "supple/world/rigid_part.hpp"
+#include "supple/world/local_model.hpp"
 
 namespace supple::detail::world {
 
@@ -34,7 +34,10 @@ struct Member {
   double quiet_seconds = 0;
   Tensor<double, Dim, 1> velocity = {};  ///< Of its surface in the last step, as a mean.
 
+  LocalModel<Dim> surroundings = {};  ///< Of one that is coupled to a hand, as the last step left them.
+
   [[nodiscard]] SoftPart<Dim>& soft() { return static_cast<SoftPart<Dim>&>(*part); }
+  [[nodiscard]] const SoftPart<Dim>& soft() const { return static_cast<const SoftPart<Dim>&>(*part); }
   [[nodiscard]] RigidPart<Dim>& rigid() { return static_cast<RigidPart<Dim>&>(*part); }
   [[nodiscard]] const RigidPart<Dim>& rigid() const { return static_cast<const RigidPart<Dim>&>(*part); }
   [[nodiscard]] bool is_dynamic() const { return is_soft || rigid().is_simulated(); }

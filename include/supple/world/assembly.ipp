@@ -62,9 +62,10 @@ template <int Dim>
 SUPPLE_INLINE void Assembly<Dim>::uproot(BodyId id) {
   stir(id);
   (*this)[id].fresh = true;
+  (*this)[id].surroundings.clear();
   for (auto& [key, patch] : patches) {
     if ((key.first == id || key.second == id) && !key.tied) {
-      patch = {.reading = patch.reading};
+      patch.reset(patch.reading);
     }
   }
 }
@@ -147,6 +148,7 @@ SUPPLE_INLINE void Assembly<Dim>::restore(const Archive& archive) {
     require(soft == member.is_soft, "body ", k, " of the state is ", soft ? "soft" : "rigid",
             ", but the world's is not");
     member.island = next_id();
+    member.surroundings.clear();
     pass_member(numbers, member);
     member.part->restore(nested(archive, concatenate("body.", k++, ".")));
   }

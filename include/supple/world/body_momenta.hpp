@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "supple/any_simulator.hpp"
+#include "supple/core/thread_scratch.hpp"
 #include "supple/world/part.hpp"
 
 namespace supple::detail::world {
@@ -15,26 +16,12 @@ template <Real T, int Dim>
   return traits.frame_indifferent && (traits.nodal || traits.rest_handles != nullptr);
 }
 
-/// The coordinates of a small rigid motion about `pivot`, at a state.
-template <Real T, int Dim>
-[[nodiscard]] Vector<double> rigid_field(const FloatingSpace<T, Dim>& space, const Screw<Dim>& twist,
-                                         const Tensor<double, Dim, 1>& pivot, const Vector<double>& state) {
-  const Tensor<double, Dim> turn = spin<Dim>(angular<Dim>(twist));
-  return whole_field(space, {turn, linear<Dim>(twist) - turn * pivot}, state);
-}
-
-/// Of the centre of mass.
-template <Real T, int Dim>
-[[nodiscard]] Tensor<double, Dim, 1> mean_velocity(const FloatingSpace<T, Dim>& space, const Vector<double>& velocity) {
-  return centre_of_mass(space, velocity) - centre_of_mass<T, Dim>(space, Vector<double>::Zero(space.size()));
-}
-
 /// The wrench about the origin that does the same work on rigid motions as a slope at q. Each piece has both in its
 /// frame, if there are frames.
 template <Real T, int Dim>
 [[nodiscard]] Screw<Dim> resultant(const FloatingSpace<T, Dim>& space, const Vector<double>& slope,
                                    const Vector<double>& q, std::span<const RigidMotion<Dim>> frames = {}) {
-  std::vector<typename FloatingSpace<T, Dim>::Field> sums;
+  thread_local decltype(auto) sums = thread_scratch<std::vector<typename FloatingSpace<T, Dim>::Field>>();
   space.layout().find_resultants(slope, q, sums);
   Screw<Dim> total{};
   for (Index k = 0; const auto& piece : space.layout().pieces()) {
@@ -52,53 +39,73 @@ template <Real T, int Dim>
   return resultant<T, Dim>(energy.space(), energy.coordinate_slope(), energy.view().precise, energy.view().frames);
 }
 
-/// The angular momentum about the centre of mass.
+/// A body's rigid motions and their momenta. It keeps its buffers, and a field that it returns holds until its next call.
 template <Real T, int Dim>
-[[nodiscard]] Tensor<double, turns<Dim>, 1> spin_of(FloatingSpace<T, Dim>& space, const Vector<double>& state,
-                                                    const Vector<double>& velocity) {
-  Vector<double> momentum;
-  space.momentum(velocity - whole_field(space, {{}, mean_velocity(space, velocity)}, state), momentum);
-  return angular<Dim>(about<Dim>(resultant(space, momentum, state), centre_of_mass(space, state)));
-}
+class RigidFields {
+ public:
+  using Space = FloatingSpace<T, Dim>;
+  using Column = Tensor<double, Dim, 1>;
+  using Angles = Tensor<double, turns<Dim>, 1>;
 
-template <Real T, int Dim>
-[[nodiscard]] Inertia<Dim> inertia_of(FloatingSpace<T, Dim>& space, const Vector<double>& state) {
-  const auto centre = centre_of_mass(space, state);
-  Inertia<Dim> result;
-  Vector<double> momentum;
-  for (int k = 0; k < turns<Dim>; ++k) {
-    space.momentum(rigid_field(space, Tensor<double, freedoms<Dim>>::identity()[k], centre, state), momentum);
-    const auto column = angular<Dim>(about<Dim>(resultant(space, momentum, state), centre));
-    for (int j = 0; j < turns<Dim>; ++j) {
-      result.matrix(j, k) = column[j];
+  explicit RigidFields(Index size) : field_(size), momentum_(size) {}
+
+  /// See `whole_field`.
+  Vector<double>& whole(const Space& space, const typename Space::Field& field, const Vector<double>& state) {
+    write_whole_field(space, field, state, field_);
+    return field_;
+  }
+
+  /// The coordinates of a small rigid motion about `pivot`, at a state.
+  Vector<double>& rigid(const Space& space, const Screw<Dim>& twist, const Column& pivot, const Vector<double>& state) {
+    const Tensor<double, Dim> turn = spin<Dim>(angular<Dim>(twist));
+    return whole(space, {turn, linear<Dim>(twist) - turn * pivot}, state);
+  }
+
+  /// The angular momentum about the centre of mass.
+  [[nodiscard]] Angles spin_of(Space& space, const Vector<double>& state, const Vector<double>& velocity) {
+    return moment(space, whole(space, {{}, mean_velocity(space, velocity) * -1.0}, state) += velocity, state);
+  }
+
+  [[nodiscard]] Inertia<Dim> inertia_of(Space& space, const Vector<double>& state) {
+    const Column centre = centre_of_mass(space, state);
+    Inertia<Dim> result;
+    for (int k = 0; k < turns<Dim>; ++k) {
+      const Angles column = moment(space, rigid(space, Tensor<double, freedoms<Dim>>::identity()[k], centre, state), state);
+      for (int j = 0; j < turns<Dim>; ++j) {
+        result.matrix(j, k) = column[j];
+      }
     }
+    return result;
   }
-  return result;
-}
 
-/// All but the inertia.
-template <Real T, int Dim>
-[[nodiscard]] Momenta<Dim> momenta_of(FloatingSpace<T, Dim>& space, const Motion<double>& motion, double energy) {
-  double mass = 0;
-  for (const auto& piece : space.layout().pieces()) {
-    mass += piece.mass;
+  /// All but the inertia.
+  [[nodiscard]] Momenta<Dim> momenta_of(Space& space, const Motion<double>& motion, double energy) {
+    double mass = 0;
+    for (const auto& piece : space.layout().pieces()) {
+      mass += piece.mass;
+    }
+    return {mass, centre_of_mass(space, motion.state), mean_velocity(space, motion.velocity),
+            spin_of(space, motion.state, motion.velocity), {}, energy};
   }
-  return {mass,
-          centre_of_mass(space, motion.state),
-          mean_velocity(space, motion.velocity),
-          spin_of(space, motion.state, motion.velocity),
-          {},
-          energy};
-}
+
+ private:
+  /// Of a velocity's momentum, about the centre of mass.
+  [[nodiscard]] Angles moment(Space& space, const Vector<double>& velocity, const Vector<double>& state) {
+    space.momentum(velocity, momentum_);
+    return angular<Dim>(about<Dim>(resultant(space, momentum_, state), centre_of_mass(space, state)));
+  }
+
+  Vector<double> field_;
+  Vector<double> momentum_;
+};
 
 /// What a body exerts on all its pins, which have these poses, about the origin.
 template <Real T, int Dim>
 [[nodiscard]] Screw<Dim> reaction_of(const AnySimulator<T, Dim>& simulator, const std::vector<Pose<T, Dim>>& pins) {
   Screw<Dim> total{};
-  for (Index group = 0; const Indices& vertices : simulator.body().pin_groups()) {
-    const Vector<T, Dim> middle = bounding_box(select(simulator.body().rest(), vertices)).center();
+  for (Index group = 0; group < std::ssize(pins); ++group) {
     const Wrench<T, Dim> own = simulator.reaction(group);
-    total += wrench_of(widened(own.force), RigidMotion<Dim>::of(at(pins, group++)) * widened(middle)) +
+    total += wrench_of(widened(own.force), RigidMotion<Dim>::of(at(pins, group)) * widened(middle_of_pins(simulator.body(), group))) +
              screw<Dim>(widened(own.torque), {});
   }
   return total;

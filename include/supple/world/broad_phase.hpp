@@ -13,6 +13,11 @@ namespace supple::detail::world {
 template <int Dim>
 class BroadPhase {
  public:
+  void reserve(Index bodies, Index pairs) {
+    make_room(bodies, entries_, endless_);
+    make_room(pairs, pairs_);
+  }
+
   /// The pairs of which at least one is `active`, as places among the members, in ascending order. `fall` is how far
   /// gravity takes a body in the step.
   std::span<const std::pair<int, int>> find_pairs(const Assembly<Dim>& all, FunctionRef<bool(int)> active, double fall);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
-#include <vector>
 
 #include "supple/world/conserve.hpp"
 
@@ -28,20 +27,22 @@ SUPPLE_INLINE void restore_spin(SoftPart<Dim>& part, const Tensor<double, Dim, 1
 }
 
 template <int Dim>
-SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> members,
+SUPPLE_INLINE void conserve_angular_momentum(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<const int> members,
                                              const Tensor<double, Dim, 1>& gravity, double dent_work) {
   using Column = Tensor<double, Dim, 1>;
   using Angles = Tensor<double, turns<Dim>, 1>;
-  const auto combined = [&](const std::vector<Momenta<Dim>>& parts) {
+  const auto combined = [&](Momenta<Dim> Slot<Dim>::*const when) {
     Momenta<Dim> sum;
-    for (const Momenta<Dim>& part : parts) {
+    for (const int k : members) {
+      const Momenta<Dim>& part = at(slots, k).*when;
       sum.mass += part.mass;
       sum.centre += part.centre * part.mass;
       sum.velocity += part.velocity * part.mass;
     }
     sum.centre *= 1 / sum.mass;
     sum.velocity *= 1 / sum.mass;
-    for (const Momenta<Dim>& part : parts) {
+    for (const int k : members) {
+      const Momenta<Dim>& part = at(slots, k).*when;
       const Column arm = part.centre - sum.centre;
       sum.spin += part.spin + torque_of(outer(part.velocity - sum.velocity, arm)) * part.mass;
       sum.inertia.matrix += part.inertia.matrix + Inertia<Dim>::of(outer(arm, arm) * part.mass).matrix;
@@ -49,23 +50,21 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
     }
     return sum;
   };
-  std::vector<Momenta<Dim>> starts;
-  std::vector<Momenta<Dim>> ends;
-  std::vector<Angles> own_turns;
-  for (Member<Dim>* member : members) {
-    starts.push_back(member->part->before());
-    ends.push_back(member->part->after());
-    own_turns.push_back(member->is_soft ? member->soft().lost_spin() : Angles{});
+  for (const int k : members) {
+    Member<Dim>& member = at(all.members, k);
+    at(slots, k).start = member.part->before();
+    at(slots, k).end = member.part->after();
+    at(slots, k).lost_spin = member.is_soft ? member.soft().lost_spin() : Angles{};
   }
-  const Momenta<Dim> start = combined(starts);
-  const Momenta<Dim> end = combined(ends);
+  const Momenta<Dim> start = combined(&Slot<Dim>::start);
+  const Momenta<Dim> end = combined(&Slot<Dim>::end);
   Angles missing = start.spin - end.spin;
-  for (Index k = 0; const Momenta<Dim>& part : ends) {
-    missing -= part.inertia.matrix * at(own_turns, k++);
+  for (const int k : members) {
+    missing -= at(slots, k).end.inertia.matrix * at(slots, k).lost_spin;
   }
   const Angles turn = end.inertia.solve(missing);
   const auto twist = [&](Index k) {
-    return screw<Dim>(turn + at(own_turns, k), spin<Dim>(turn) * (at(ends, k).centre - end.centre));
+    return screw<Dim>(turn + at(slots, k).lost_spin, spin<Dim>(turn) * (at(slots, k).end.centre - end.centre));
   };
 
   const auto momentum_of = [](const Momenta<Dim>& part, const Screw<Dim>& own) {
@@ -74,8 +73,9 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
 
   double slope = 0;
   double curvature = 0;
-  for (Index k = 0; const Momenta<Dim>& part : ends) {
-    const Screw<Dim> own = twist(k++);
+  for (const int k : members) {
+    const Momenta<Dim>& part = at(slots, k).end;
+    const Screw<Dim> own = twist(k);
     slope += inner(screw<Dim>(part.spin, (part.velocity - end.velocity) * part.mass), own);
     curvature += inner(momentum_of(part, own), own);
   }
@@ -89,13 +89,13 @@ SUPPLE_INLINE void conserve_angular_momentum(std::span<Member<Dim>* const> membe
                       part.velocity - end.velocity - spin<Dim>(common) * (part.centre - end.centre));
   };
   double relative = 0;
-  for (const Momenta<Dim>& part : ends) {
+  for (const int k : members) {
+    const Momenta<Dim>& part = at(slots, k).end;
     relative += inner(momentum_of(part, apart(part)), apart(part)) / 2;
   }
   const double brake = lost < 0 && relative > 0 ? 1 - std::sqrt(std::max(0.0, 1 + lost / relative)) : 0;
-  for (Index k = 0; Member<Dim> * member : members) {
-    member->part->kick(twist(k) * share - apart(at(ends, k)) * brake);
-    ++k;
+  for (const int k : members) {
+    at(all.members, k).part->kick(twist(k) * share - apart(at(slots, k).end) * brake);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "supple/world/pair_law.hpp"
 #include "supple/world/part.hpp"
 
 namespace supple::detail::world {
@@ -33,7 +34,7 @@ struct Link {
 template <int Dim>
 struct ContactRows {
   using V = Pack<float>;
-  using Triple = Tensor<float, Dim, 1>;  ///< Along a pair's normal, and then across it.
+  using Triple = typename PairLaw<Dim>::Triple;
 
   /// Where a pair's rows for one body begin, and that body's sums.
   struct Leg {
@@ -42,16 +43,11 @@ struct ContactRows {
     Index packs = 0;
   };
 
-  struct Row {
+  struct Row : PairLaw<Dim> {
     std::array<Leg, 4> legs;
     int leg_count = 0;
     Tensor<float, Dim> axes;
     Triple miss;  ///< With the forces that the solve starts from.
-    Tensor<float, Dim> compliance;
-    Tensor<float, Dim> stiffness;  ///< Its inverse.
-    float slip_stiffness = 0;      ///< Below that of any direction across the normal.
-    float friction = 0;            ///< Negative for a tie.
-    float most = 0;
     float weight = 0;  ///< Of a change of the force, so that one is the tolerance.
 
     // Within its patch.
@@ -73,6 +69,13 @@ struct ContactRows {
   std::vector<Row> rows;
   std::vector<V> table;  ///< The legs' rows: for each pack of a body's sums, one for each axis.
   Iterate now;
+
+  /// In all but `now`. A pair has two bodies, and each of those may have a carrier.
+  void reserve(Index bodies, Index pairs, Index packs) {
+    make_room(bodies, offsets_);
+    make_room(pairs, rows);
+    make_room(pairs * Dim * 2 * (packs + simd::padded<float>(freedoms<Dim>) / pack_size<float>), table);
+  }
 
   /// From the pairs' forces, which the bodies have been loaded with. `fall` is how far gravity takes a body in the
   /// step.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <span>
 
 #include "supple/contact/multiscale/axes.hpp"
@@ -107,15 +106,9 @@ template <int Dim>
     }
     row.softness = static_cast<float>(patch.softness);
     const float dent = patch.compliance.view()(number, number) * row.softness;
-    row.compliance =
-        Tensor<float, Dim>::generate([&](int i, int j) { return simd::sum(squares(i, j)) + (i == j ? dent : 0); });
-    row.compliance += Tensor<float, Dim>::identity() * (1e-5F * trace(row.compliance));
-    row.stiffness = inverse(row.compliance);
-    row.slip_stiffness = 1 / (std::max(row.compliance(1, 1), row.compliance(Dim - 1, Dim - 1)) +
-                              (Dim == 3 ? std::abs(row.compliance(1, Dim - 1)) : 0));
+    row.set(Tensor<float, Dim>::generate([&](int i, int j) { return simd::sum(squares(i, j)) + (i == j ? dent : 0); }),
+            patch.tied ? -1 : link.friction, link.most_force);
     row.miss = converted<float>(axes.transpose() * way);
-    row.friction = patch.tied ? -1 : static_cast<float>(link.friction);
-    row.most = static_cast<float>(std::min<double>(link.most_force, std::numeric_limits<float>::max()));
     row.number = number;
     row.dent_row = patch.compliance.row(number++);
     row.dents = dents;

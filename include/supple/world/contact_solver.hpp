@@ -12,6 +12,9 @@ namespace supple::detail::world {
 template <int Dim>
 class ContactSolver {
  public:
+  /// For an island of so many. `packs` bounds a row of any body's ports.
+  void reserve(Index bodies, Index patches, Index pairs, Index packs);
+
   /// See `ContactRows`, and `WorldOptions` for the sweeps. Returns their number.
   int solve(std::span<const Link<Dim>> links, Index bodies, double fall, int max_sweeps);
 
@@ -24,9 +27,6 @@ class ContactSolver {
     float worst = 0;   ///< The largest change of a force, squared and in units of its tolerance.
     float square = 0;  ///< Of all changes, in the norm of the pairs' own compliances.
   };
-
-  /// A pair's force under the laws, if all others stay.
-  [[nodiscard]] static Triple project(const Row& row, const Triple& force, const Triple& miss);
 
   Progress sweep();
 

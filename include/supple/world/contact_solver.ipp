@@ -9,6 +9,16 @@
 namespace supple::detail::world {
 
 template <int Dim>
+SUPPLE_INLINE void ContactSolver<Dim>::reserve(Index bodies, Index patches, Index pairs, Index packs) {
+  system_.reserve(bodies, pairs, packs);
+  for (typename Rows::Iterate* const iterate : {&system_.now, &last_, &direction_}) {
+    make_room(pairs, iterate->forces);
+    make_room(bodies * packs + Dim * (pairs / pack_size<float> + patches), iterate->sums);
+  }
+  patch_level_.reserve(pairs, packs);
+}
+
+template <int Dim>
 SUPPLE_INLINE int ContactSolver<Dim>::solve(std::span<const Link<Dim>> links, Index bodies, double fall,
                                             int max_sweeps) {
   constexpr Index large_island = 1000;  // Pairs.
@@ -35,24 +45,6 @@ SUPPLE_INLINE int ContactSolver<Dim>::solve(std::span<const Link<Dim>> links, In
 }
 
 template <int Dim>
-SUPPLE_INLINE auto ContactSolver<Dim>::project(const Row& row, const Triple& force, const Triple& miss) -> Triple {
-  const auto across = [](const Triple& whole) { return inner(whole, whole) - whole[0] * whole[0]; };
-  const Triple stuck = force - row.stiffness * miss;
-  if (row.friction < 0 ||
-      (stuck[0] > 0 && stuck[0] < row.most && across(stuck) < row.friction * row.friction * stuck[0] * stuck[0])) {
-    return stuck;
-  }
-  const float normal = std::clamp(force[0] - miss[0] / row.compliance(0, 0), 0.0F, row.most);
-  Triple next = force - (miss + row.compliance[0] * (normal - force[0])) * row.slip_stiffness;
-  next[0] = 0;
-  if (const float shear = norm(next); shear > row.friction * normal) {
-    next *= row.friction * normal / shear;
-  }
-  next[0] = normal;
-  return next;
-}
-
-template <int Dim>
 [[gnu::flatten]] SUPPLE_INLINE auto ContactSolver<Dim>::sweep() -> Progress {
   Progress progress;
   for (Index i = 0; const Row& row : system_.rows) {
@@ -62,7 +54,7 @@ template <int Dim>
       force = {};  // Extrapolation may have left it too small to square.
       continue;
     }
-    const Triple next = project(row, force, miss);
+    const Triple next = row.project(force, miss);
     const Triple change = next - force;
     force = next;
     progress.worst = std::max(progress.worst, inner(change * row.weight, change * row.weight));

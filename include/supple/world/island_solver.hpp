@@ -3,37 +3,11 @@
 #include <span>
 #include <vector>
 
-#include "supple/solve/report.hpp"
-#include "supple/world/assembly.hpp"
+#include "supple/core/function_ref.hpp"
 #include "supple/world/contact_solver.hpp"
+#include "supple/world/islands.hpp"
 
 namespace supple::detail::world {
-
-/// A body within a step.
-template <int Dim>
-struct Slot {
-  Ports<Dim> ports;
-  bool begun = false;     ///< It moves in this step.
-  bool unsolved = false;  ///< Its contacts have changed since it was last solved.
-  bool failed = false;    ///< That solve did not converge.
-  bool isolated = false;  ///< Nothing acts on its island but gravity.
-  int carrier = -1;       ///< The place of the simulated body that its pins are on.
-  int island = -1;
-
-  // Of one that carries others.
-  Tensor<double, freedoms<Dim>> carried_stiffness{};
-  Screw<Dim> carried_slope{};
-  Screw<Dim> step{};
-};
-
-/// Bodies that move, and are joined by contacts, ties or pins.
-template <int Dim>
-struct Island {
-  Indices members;
-  std::vector<Link<Dim>> links;
-  bool unsolved = false;
-  SolveReport report;
-};
 
 /// One implicit step of all the islands, by sequential quadratic programming. Each pass linearises the bodies, finds
 /// the contact forces for those linear answers, and takes the Newton step that the forces give. It ends when the true
@@ -44,12 +18,17 @@ struct Island {
 template <int Dim>
 class IslandSolver {
  public:
-  /// Solves those that are `unsolved`.
-  void solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<Island<Dim>> islands, double fall);
+  /// See `ContactSolver`.
+  void reserve(Index bodies, Index patches, Index pairs, Index packs);
+
+  /// Solves those that are `unsolved`. After the first pass it goes on only while `may_go_on`.
+  void solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<Island<Dim>> islands, double fall, FunctionRef<bool()> may_go_on);
 
  private:
   /// The gap under a force that counts as closed, as a share of the smaller body's size.
   static constexpr double gap_tolerance = 1e-3;
+
+  [[nodiscard]] static ContactSolver<Dim>& solver_of_this_thread();
 
   /// Leaves each simulated rigid body's Newton step in its slot.
   void find_rigid_steps(Assembly<Dim>& all, std::span<Slot<Dim>> slots);

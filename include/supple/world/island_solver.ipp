@@ -10,8 +10,20 @@
 namespace supple::detail::world {
 
 template <int Dim>
+SUPPLE_INLINE ContactSolver<Dim>& IslandSolver<Dim>::solver_of_this_thread() {
+  thread_local decltype(auto) own = thread_scratch<ContactSolver<Dim>>();
+  return own;
+}
+
+template <int Dim>
+SUPPLE_INLINE void IslandSolver<Dim>::reserve(Index bodies, Index patches, Index pairs, Index packs) {
+  make_room(bodies, open_, soft_, rigid_);
+  solver_of_this_thread().reserve(bodies, patches, pairs, packs);
+}
+
+template <int Dim>
 SUPPLE_INLINE void IslandSolver<Dim>::solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots,
-                                            std::span<Island<Dim>> islands, double fall) {
+                                            std::span<Island<Dim>> islands, double fall, FunctionRef<bool()> may_go_on) {
   constexpr Index large_island = 20;  // Bodies.
   const auto most_passes = [&](const Island<Dim>& island) {
     return all.options.max_iterations * large_island / std::clamp(std::ssize(island.members), Index{2}, large_island);
@@ -28,14 +40,17 @@ SUPPLE_INLINE void IslandSolver<Dim>::solve(Assembly<Dim>& all, std::span<Slot<D
         }
       }
     }
-    if (open_.empty()) {
+    if (open_.empty() || (pass > 0 && !may_go_on())) {
       return;
     }
     linearize(all, slots, pass == 0);
     parallel_for(std::ssize(open_), [&](Index k) {
-      thread_local decltype(auto) solver = thread_scratch<ContactSolver<Dim>>();
       if (Island<Dim>& island = *at(open_, k); !island.links.empty()) {
-        island.report.sweeps += solver.solve(island.links, std::ssize(slots), fall, all.options.max_sweeps);
+        const int sweeps = solver_of_this_thread().solve(island.links, std::ssize(slots), fall, all.options.max_sweeps);
+        island.report.sweeps += sweeps;
+        for (const Link<Dim>& link : island.links) {
+          island.report.work += work::pair * sweeps * static_cast<double>(link.patch->pairs.size());
+        }
       }
     });
     advance(all, slots);

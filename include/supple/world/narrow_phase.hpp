@@ -36,6 +36,15 @@ class NarrowPhase {
  public:
   using Column = Tensor<double, Dim, 1>;
 
+  [[nodiscard]] static NarrowPhase& of_this_thread();
+
+  /// For bodies of at most so many samples, and patches of so many pairs.
+  void reserve(Index samples, Index pairs) {
+    make_room(4 * samples, candidates_, order_);  // Those of both sides, and as many again in a deep overlap.
+    make_room(pairs, sources_, kept_);
+    Patch<Dim>::reserve_scratch(pairs);
+  }
+
   /// Whether a search of an earlier step no longer serves.
   [[nodiscard]] static bool is_due(const BodyPair<Dim>& bodies, const Patch<Dim>& patch);
 

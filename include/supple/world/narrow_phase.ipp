@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "supple/core/thread_scratch.hpp"
 #include "supple/world/bulge.hpp"
 #include "supple/world/narrow_phase.hpp"
 
@@ -18,6 +19,12 @@ SUPPLE_INLINE Travel<Dim> BodyPair<Dim>::travel() const {
   const Travel<Dim> first = figures[0]->travel(figures[1]->centre(), figures[1]->radius());
   const Travel<Dim> second = figures[1]->travel(figures[0]->centre(), figures[0]->radius());
   return {first.shift - second.shift, first.spread + second.spread};
+}
+
+template <int Dim>
+SUPPLE_INLINE NarrowPhase<Dim>& NarrowPhase<Dim>::of_this_thread() {
+  thread_local decltype(auto) own = thread_scratch<NarrowPhase>();
+  return own;
 }
 
 template <int Dim>

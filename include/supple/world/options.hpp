@@ -39,6 +39,10 @@ struct WorldOptions {
   /// Bodies that touch fall asleep together, once each has moved slower than this for half a second. It is in sizes of
   /// the body per second, and zero keeps all awake.
   double sleep_speed = 0.02;
+
+  /// The work of all bodies after which a step takes no further iteration for accuracy's sake, and reports
+  /// `Stop::deadline`. Take it from the `SolveReport::work` of ordinary steps.
+  std::optional<double> budget = {};
 };
 
 /// Two bodies touch if each has a bit of `groups` among those that the other `touches`.

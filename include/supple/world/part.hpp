@@ -56,6 +56,12 @@ struct Ports {
   Table<float> rows;               ///< By a soft body's own coordinates, with one for each axis of each point.
   std::vector<Lever<Dim>> levers;  ///< By the simulated rigid body that it is, or that carries it.
   Table<float> rigid_rows;
+
+  /// In all but `rows`.
+  void reserve(Index count) {
+    make_room(count, list, moves, levers);
+    rigid_rows.reserve(count * Dim, freedoms<Dim>);
+  }
 };
 
 template <int Dim>
@@ -63,6 +69,7 @@ struct StepSetting {
   double seconds = 0;
   Tensor<double, Dim, 1> gravity{};
   double residual = 0;  ///< See `WorldOptions`.
+  double budget = unbounded;
 };
 
 /// Where a program has told a rigid body, or a group of pins, to go in the next step.
@@ -140,6 +147,13 @@ class SoftPart : public Part<Dim> {
 
   [[nodiscard]] virtual double residual() const = 0;  ///< See `SolveReport`.
   [[nodiscard]] virtual int evaluations() const = 0;  ///< In this step.
+  [[nodiscard]] virtual double work() const = 0;      ///< Likewise.
+
+  /// Whether one thread steps it faster than several.
+  [[nodiscard]] virtual bool is_small() const = 0;
+
+  /// Makes room for so many ports, once it has been through a step. Returns the packs in a row of theirs.
+  virtual Index reserve(Index count, Ports<Dim>& ports) = 0;
 
   /// The angular velocity that backward Euler has taken from a loose body of one piece, where that is worth giving
   /// back.
@@ -147,6 +161,9 @@ class SoftPart : public Part<Dim> {
 
   /// After `commit`: moves vertices of the surface that it shows.
   virtual void press(std::span<const Press<Dim>> presses) = 0;
+
+  /// Brings that surface up to the last step.
+  virtual void show() = 0;
 };
 
 }  // namespace supple::detail::world

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "supple/core/make_room.hpp"
 #include "supple/core/table.hpp"
 #include "supple/world/hull.hpp"
 #include "supple/world/options.hpp"
@@ -89,6 +90,23 @@ struct Patch {
   double overlap = 0;  ///< A bound on how deep a vertex lies in the other body, before they are pressed together.
   double sunk = 0;     ///< That depth, when they last were.
   PatchReading<Dim> reading = {};
+
+  /// A search keeps at most so many times `points`: those that are near, some that are not, and those from behind.
+  static constexpr Index pairs_per_point = 4;
+
+  void reserve(Index count) {
+    make_room(count, pairs);
+    compliance.reserve(count, count);
+  }
+
+  /// Drops all but its room, and takes a reading.
+  void reset(const PatchReading<Dim>& last) {
+    const Patch none{.reading = last};
+    *this = none;
+  }
+
+  /// In the calling thread's buffers, for so many pairs.
+  static void reserve_scratch(Index count);
 
   /// Gives the pairs their widths, and the sides their reaches. `lone` is the spacing of a pair that has no neighbours.
   void spread(const Figures& figures, double lone);

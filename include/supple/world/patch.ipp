@@ -16,8 +16,25 @@ namespace supple::detail::world {
 inline constexpr double widest_dent = 0.7;
 
 template <int Dim>
+struct PatchScratch {
+  std::vector<Tensor<double, Dim, 1>> places;
+  std::vector<std::array<Yield<Dim>, 2>> yields;
+
+  [[nodiscard]] static PatchScratch& of_this_thread() {
+    thread_local decltype(auto) own = thread_scratch<PatchScratch>();
+    return own;
+  }
+};
+
+template <int Dim>
+SUPPLE_INLINE void Patch<Dim>::reserve_scratch(Index count) {
+  PatchScratch<Dim>& scratch = PatchScratch<Dim>::of_this_thread();
+  make_room(count, scratch.places, scratch.yields);
+}
+
+template <int Dim>
 SUPPLE_INLINE void Patch<Dim>::spread(const Figures& figures, double lone) {
-  thread_local decltype(auto) places = thread_scratch<std::vector<Column>>();
+  std::vector<Column>& places = PatchScratch<Dim>::of_this_thread().places;
   places.clear();
   for (const ContactPair<Dim>& pair : pairs) {
     places.push_back(figures[0]->start(pair.anchors[0]));
@@ -51,7 +68,7 @@ SUPPLE_INLINE void Patch<Dim>::spread(const Figures& figures, double lone) {
 
 template <int Dim>
 [[gnu::flatten]] SUPPLE_INLINE void Patch<Dim>::find_compliance(const Figures& figures) {
-  thread_local decltype(auto) yields = thread_scratch<std::vector<std::array<Yield<Dim>, 2>>>();
+  auto& yields = PatchScratch<Dim>::of_this_thread().yields;
   yields.clear();
   for (const ContactPair<Dim>& pair : pairs) {
     yields.push_back({figures[0]->yield(pair.anchors[0]), figures[1]->yield(pair.anchors[1])});

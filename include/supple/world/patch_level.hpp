@@ -19,6 +19,17 @@ namespace supple::detail::world {
 template <int Dim>
 class PatchLevel {
  public:
+  /// See `ContactSolver`.
+  void reserve(Index pairs, Index packs) {
+    constexpr Index size = most_patches * freedoms<Dim>;
+    make_room(most_patches, groups_);
+    make_room(pairs, modes_, in_world_);
+    make_room(most_patches * 4 * packs, images_);
+    make_room(size * size, entries_);
+    make_room(size, amounts_);
+    factor_.reserve(size);
+  }
+
   /// Returns false, and does nothing, if there are too many patches for a dense solve.
   bool correct(std::span<const Link<Dim>> links, ContactRows<Dim>& system);
 
@@ -40,12 +51,15 @@ class PatchLevel {
 
   void assemble(const Rows& system);
 
+  [[nodiscard]] Eigen::Map<Matrix<double>> matrix() { return {entries_.data(), std::ssize(amounts_), std::ssize(amounts_)}; }
+  [[nodiscard]] Eigen::Map<Vector<double>> amounts() { return {amounts_.data(), std::ssize(amounts_)}; }
+
   std::vector<Group> groups_;
   std::vector<Modes> modes_;                         ///< For each row.
   std::vector<Tensor<V, freedoms<Dim>, 1>> images_;  ///< What the modes add to the bodies' sums, leg by leg.
   std::vector<Modes> in_world_;                      ///< One group's, in the world's axes.
-  Matrix<double> matrix_;
-  Vector<double> amounts_;
+  std::vector<double> entries_;
+  std::vector<double> amounts_;
   ShiftedCholesky factor_;
 };
 

@@ -16,19 +16,20 @@ SUPPLE_INLINE bool PatchLevel<Dim>::correct(std::span<const Link<Dim>> links, Ro
   groups_.clear();
   images_.clear();
   modes_.resize(system.rows.size());
-  amounts_.setZero(std::ssize(links) * freedoms<Dim>);
+  amounts_.assign(links.size() * freedoms<Dim>, 0);
   for (Index first = 0; const Link<Dim>& link : links) {
     add_group(link, system, first);
     first += std::ssize(link.patch->pairs);
   }
   assemble(system);
-  factor_.compute(matrix_);
-  factor_.solve(amounts_);
+  factor_.compute(matrix());
+  auto solution = amounts();
+  factor_.solve(solution);
   const auto for_each_change = [&](const auto& visit) {
     for (Index k = 0; const Group& group : groups_) {
-      const auto amounts = converted<float>(read<freedoms<Dim>>(amounts_.data() + freedoms<Dim> * k++));
+      const auto own = converted<float>(read<freedoms<Dim>>(amounts_.data() + freedoms<Dim> * k++));
       for (Index i = group.first; i < group.first + group.count; ++i) {
-        visit(at(system.rows, i), at(system.now.forces, i), at(modes_, i) * amounts);
+        visit(at(system.rows, i), at(system.now.forces, i), at(modes_, i) * own);
       }
     }
   };
@@ -74,7 +75,7 @@ SUPPLE_INLINE void PatchLevel<Dim>::add_group(const Link<Dim>& link, const Rows&
       modes = Modes::generate([&](int i, int j) { return i == 0 ? modes(i, j) : 0; });
     }
     if (load(k) > 0) {
-      amounts_.segment<freedoms<Dim>>((std::ssize(groups_) - 1) * freedoms<Dim>) -=
+      amounts().template segment<freedoms<Dim>>((std::ssize(groups_) - 1) * freedoms<Dim>) -=
           to_matrix(converted<double>(modes.transpose() * system.miss(row)));
       const auto factors = to_tensor<V>(to_matrix(modes.transpose()));
       Index image = group.images;
@@ -91,7 +92,8 @@ SUPPLE_INLINE void PatchLevel<Dim>::add_group(const Link<Dim>& link, const Rows&
 template <int Dim>
 SUPPLE_INLINE void PatchLevel<Dim>::assemble(const Rows& system) {
   constexpr int size = freedoms<Dim>;
-  matrix_.setZero(amounts_.size(), amounts_.size());
+  entries_.assign(amounts_.size() * amounts_.size(), 0);
+  auto whole = matrix();
   const auto for_each_leg = [&](const Group& group, const auto& visit) {
     for (Index image = group.images;
          const auto& leg : at(system.rows, group.first)
@@ -111,7 +113,7 @@ SUPPLE_INLINE void PatchLevel<Dim>::assemble(const Rows& system) {
             for (Index k = 0; k < leg.packs; ++k) {
               sum += at(images_, image + k)[entry % size] * at(images_, other_image + k)[entry / size];
             }
-            matrix_(p * size + entry % size, q * size + entry / size) += simd::sum(sum);
+            whole(p * size + entry % size, q * size + entry / size) += simd::sum(sum);
           }
         });
       });
@@ -130,7 +132,7 @@ SUPPLE_INLINE void PatchLevel<Dim>::assemble(const Rows& system) {
       dents += at(in_world_, i).transpose() * image * at(system.rows, group.first + i).softness;
     }
     // A patch of a few pairs, or one that slides, has modes that do nothing.
-    auto own = matrix_.block<size, size>(p * size, p * size);
+    auto own = whole.template block<size, size>(p * size, p * size);
     own += to_matrix(converted<double>(dents));
     own.diagonal().array() += own.trace() > 0 ? 1e-6 * own.trace() : 1;
   }

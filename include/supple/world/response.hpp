@@ -1,8 +1,7 @@
 #pragma once
 
-#include <memory>
+#include <array>
 #include <span>
-#include <utility>
 
 #include "supple/potential/total_energy.hpp"
 #include "supple/world/part.hpp"
@@ -27,8 +26,13 @@ class Response {
   };
 
   /// Null for a body of many coordinates.
-  [[nodiscard]] const std::shared_ptr<const Inverse>& inverse() const { return inverse_; }
-  void set_inverse(std::shared_ptr<const Inverse> inverse) { inverse_ = std::move(inverse); }
+  [[nodiscard]] const Inverse* inverse() const { return now_ < 0 ? nullptr : &at(inverses_, now_); }
+
+  void keep(bool serves) { kept_ = serves ? now_ : -1; }  ///< Ends a step. The next may start from this inverse...
+  void revert() { now_ = kept_; }                         ///< ...by this call.
+
+  /// For so many ports.
+  void reserve(const Energy& energy, Index size, Index count, Ports<Dim>& ports);
 
   /// At the state last evaluated, whose steps have `size` entries.
   void refresh(Energy& energy, Index size, double weight, bool afresh);
@@ -42,6 +46,7 @@ class Response {
   /// Calls `visit(port, J step)` for each.
   void for_each_move(const Vector<double>& step, FunctionRef<void(Index, const Tensor<double, Dim, 1>&)> visit);
 
+  // Of the one that is kept.
   void save(Archive& archive) const;
   void restore(const Archive& archive, Index size, Index coordinates);
 
@@ -51,10 +56,16 @@ class Response {
 
   void find_jacobians(Energy& energy, Index size, std::span<const Port<Dim>> ports);
 
-  std::shared_ptr<const Inverse> inverse_;
+  /// Finds the root of the one in use.
+  void factor();
+
+  std::array<Inverse, 2> inverses_;
+  int now_ = -1;
+  int kept_ = -1;
   Table<float> jacobians_;
 
   // Scratch.
+  Matrix<double> root_;
   Indices vertices_;
   Table<T> by_vertex_;
   Table<float> step_;

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <memory>
 #include <span>
-#include <utility>
 
 #include "supple/solve/dense.hpp"
 #include "supple/world/response.hpp"
@@ -13,25 +11,59 @@ namespace supple::detail::world {
 template <Real T, int Dim>
 SUPPLE_INLINE void Response<T, Dim>::refresh(Energy& energy, Index size, double weight, bool afresh) {
   energy.linearize(afresh);
-  inverse_.reset();
+  now_ = -1;
   if (size > most_inverted) {
     return;
   }
-  Matrix<double> matrix(size, size);
+  const int slot = kept_ == 0 ? 1 : 0;
+  Inverse& own = at(inverses_, slot);
+  root_.resize(size, size);
   for (Index col = 0; col < size; ++col) {
-    energy.solve(column_ = Vector<double>::Unit(size, col), tolerance * tolerance);
-    matrix.col(col) = column_;
+    column_.setZero(size)(col) = 1;
+    energy.solve(column_, tolerance * tolerance);
+    root_.col(col) = column_;
   }
-  matrix = Matrix<double>(matrix + matrix.transpose()) / 2;
-  require(matrix.allFinite(), "the Hessian is not finite");
-  inverse_ = std::make_shared<const Inverse>(
-      Inverse{matrix, Table<float>(semidefinite_root(matrix).cast<float>()), weight, energy.view().left});
+  own.matrix = (root_ + root_.transpose()) / 2;
+  require(own.matrix.allFinite(), "the Hessian is not finite");
+  own.weight = weight;
+  own.coordinates = energy.view().left;
+  now_ = slot;
+  factor();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::factor() {
+  Inverse& own = at(inverses_, now_);
+  write_semidefinite_root(own.matrix, least_pivot, root_);
+  own.root.set_zero(root_.rows(), root_.cols());
+  own.root.view() = root_.cast<float>();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Response<T, Dim>::reserve(const Energy& energy, Index size, Index count, Ports<Dim>& ports) {
+  make_room(count * Dim, vertices_);
+  by_vertex_.reserve(std::min(count * Dim, energy.body().vertex_count()) * Dim, size);
+  jacobians_.reserve(count * Dim, size);
+  step_.reserve(1, size);
+  loads_.resize(energy.body().vertex_count(), Dim);
+  slope_.resize(energy.space().size());
+  tangent_.resize(size);
+  if (size <= most_inverted) {
+    ports.rows.reserve(count * Dim, size);
+    root_.resize(size, size);
+    column_.resize(size);
+    for (Inverse& own : inverses_) {
+      own.matrix.resize(size, size);
+      own.root.reserve(size, size);
+      own.coordinates.resize(energy.space().size());
+    }
+  }
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Response<T, Dim>::solve(Energy& energy, Vector<double>& vector) {
-  if (inverse_) {
-    column_.noalias() = inverse_->matrix * vector;
+  if (now_ >= 0) {
+    column_.noalias() = inverse()->matrix * vector;
     vector = column_;
   } else {
     energy.solve(vector, tolerance);
@@ -87,9 +119,9 @@ template <Real T, int Dim>
 SUPPLE_INLINE void Response<T, Dim>::find_rows(Energy& energy, Index size, Ports<Dim>& ports) {
   find_jacobians(energy, size, ports.list);
   const Index count = jacobians_.rows();
-  if (inverse_) {
+  if (now_ >= 0) {
     ports.rows.resize(count, size);
-    multiply<float>({jacobians_.view().data(), jacobians_.view().outerStride()}, count, inverse_->root,
+    multiply<float>({jacobians_.view().data(), jacobians_.view().outerStride()}, count, inverse()->root,
                     [&](Index row, Index k, const Pack<float>& sum) { ports.rows.row(row)[k] = sum; });
     return;
   }
@@ -124,21 +156,23 @@ SUPPLE_INLINE void Response<T, Dim>::for_each_move(const Vector<double>& step,
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Response<T, Dim>::save(Archive& archive) const {
-  if (inverse_) {
-    archive.put("inverse.matrix", inverse_->matrix);
-    archive.put("inverse.weight", Vector<double, 1>(inverse_->weight));
-    archive.put("inverse.coordinates", inverse_->coordinates);
+  if (kept_ >= 0) {
+    const Inverse& own = at(inverses_, kept_);
+    archive.put("inverse.matrix", own.matrix);
+    archive.put("inverse.weight", Vector<double, 1>(own.weight));
+    archive.put("inverse.coordinates", own.coordinates);
   }
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Response<T, Dim>::restore(const Archive& archive, Index size, Index coordinates) {
-  inverse_.reset();
+  now_ = kept_ = -1;
   if (archive.arrays.contains("inverse.matrix")) {
-    const Matrix<double> matrix = archive.matrix<double>("inverse.matrix", size, size);
-    inverse_ = std::make_shared<const Inverse>(Inverse{matrix, Table<float>(semidefinite_root(matrix).cast<float>()),
-                                                       archive.matrix<double>("inverse.weight", 1)(0),
-                                                       archive.matrix<T>("inverse.coordinates", coordinates)});
+    inverses_[0].matrix = archive.matrix<double>("inverse.matrix", size, size);
+    inverses_[0].weight = archive.matrix<double>("inverse.weight", 1)(0);
+    inverses_[0].coordinates = archive.matrix<T>("inverse.coordinates", coordinates);
+    now_ = kept_ = 0;
+    factor();
   }
 }
 

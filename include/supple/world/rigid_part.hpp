@@ -32,6 +32,17 @@ class RigidPart final : public Part<Dim> {
   void set_twist(const Screw<Dim>& twist);
   void set_load(const Screw<Dim>& wrench) { load_ = wrench; }  ///< About the centre of mass.
 
+  /// From now on it has no inertia and no weight, and springs hold it to a hand, which starts where it is. They are in
+  /// N m/rad and N/m, along the world's axes.
+  void couple(const Screw<Dim>& springs) { coupling_ = {springs, pose(), pose()}; }
+  [[nodiscard]] bool is_coupled() const { return coupling_.has_value(); }
+  [[nodiscard]] const Screw<Dim>& springs() const { return coupling_.value().springs; }
+
+  /// Its mass, or within a step, the mass that resists as a coupling does.
+  [[nodiscard]] double effective_mass() const {
+    return coupling_ ? linear<Dim>(coupling_->springs)[0] * seconds_ * seconds_ : mass_;
+  }
+
   /// Goes to where inertia and gravity lead, or to where it is driven.
   void begin(const StepSetting<Dim>& setting, double damping);
 
@@ -52,11 +63,9 @@ class RigidPart final : public Part<Dim> {
 
   [[nodiscard]] RigidFigure<Dim>& figure() override { return figure_; }
   [[nodiscard]] const RigidFigure<Dim>& figure() const override { return figure_; }
-  [[nodiscard]] bool is_closed() const override { return norm(load_) == 0; }
-  [[nodiscard]] std::vector<Drive<Dim>> drives() override {
-    return target_ ? std::vector<Drive<Dim>>{{0, {}, pose(), *target_}} : std::vector<Drive<Dim>>();
-  }
-  void drive(Index /*number*/, const RigidMotion<Dim>& to) override { move_to(to); }
+  [[nodiscard]] bool is_closed() const override { return norm(load_) == 0 && !coupling_; }
+  [[nodiscard]] std::vector<Drive<Dim>> drives() override;
+  void drive(Index number, const RigidMotion<Dim>& to) override;  ///< Of one that is coupled, its hand.
   [[nodiscard]] Momenta<Dim> before() override { return momenta(pose(), velocity_, spin_); }
   [[nodiscard]] Momenta<Dim> after() override { return momenta(next_pose(), next_velocity_, next_spin_); }
   void kick(const Screw<Dim>& twist) override;
@@ -68,6 +77,12 @@ class RigidPart final : public Part<Dim> {
   [[nodiscard]] Momenta<Dim> momenta() const { return momenta(pose(), velocity_, spin_); }
 
  private:
+  struct Coupling {
+    Screw<Dim> springs;
+    RigidMotion<Dim> from;  ///< The hand, as the last step ended.
+    RigidMotion<Dim> to;
+  };
+
   [[nodiscard]] Inertia<Dim> inertia(const Tensor<double, Dim>& rotation) const {
     return Inertia<Dim>::of(rotation * moment_ * rotation.transpose());
   }
@@ -85,6 +100,7 @@ class RigidPart final : public Part<Dim> {
   Angles spin_{};  ///< The angular momentum, or the angular velocity of one that is driven.
   Screw<Dim> load_{};
   std::optional<RigidMotion<Dim>> target_;
+  std::optional<Coupling> coupling_;
 
   // Within a step.
   double seconds_ = 0;

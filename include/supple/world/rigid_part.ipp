@@ -5,8 +5,6 @@
 #include <optional>
 #include <utility>
 
-#include "supple/contact/multiscale/axes.hpp"
-#include "supple/solve/dense.hpp"
 #include "supple/world/packing.hpp"
 #include "supple/world/rigid_part.hpp"
 
@@ -68,11 +66,13 @@ template <int Dim>
 SUPPLE_INLINE void RigidPart<Dim>::begin(const StepSetting<Dim>& setting, double damping) {
   const double h = seconds_ = setting.seconds;
   if (!is_simulated()) {
-    const RigidMotion<Dim> end = next_pose();
-    move_ =
-        screw<Dim>(torque_of(logarithm(end.rotation * pose().rotation.transpose())) * 0.5, end.shift - pose().shift);
-    move_ = target_ ? move_ : Screw<Dim>{};
+    move_ = target_ ? way_between(pose(), *target_) : Screw<Dim>{};
     next_spin_ = angular<Dim>(move_) * (1 / h);
+  } else if (coupling_) {
+    // It first keeps the distance to its hand that the last step's forces held it at.
+    free_move_ = way_between(pose(), coupling_->to);
+    move_ = way_between(coupling_->from, coupling_->to);
+    stiffness_ = Block::generate([&](int i, int j) { return i == j ? coupling_->springs[i] : 0; });
   } else {
     const double drag = drag_ = 1 / (1 + damping * h);
     next_spin_ = (spin_ + angular<Dim>(load_) * h) * drag;
@@ -105,10 +105,19 @@ SUPPLE_INLINE void RigidPart<Dim>::linearize(Ports<Dim>& ports, const Block& car
     ports.levers.push_back(lever_of(figure_.arm(port.anchor)));
   }
   ports.moves.assign(ports.list.size(), {});
-  const std::optional<Matrix<double>> inverse = positive_inverse(to_matrix(stiffness_ + carried));
-  require(inverse.has_value(), "a rigid body's Hessian is not positive");
-  const Matrix<double> root = semidefinite_root(*inverse);
-  root_ = Block::generate([&](int i, int j) { return root(i, j); });
+  // With the Hessian L L^T, S is the inverse of L^T. Both are found a column at a time.
+  Block lower = stiffness_ + carried;
+  root_ = Block::identity();
+  for (int col = 0; col < freedoms<Dim>; ++col) {
+    for (int k = 0; k < col; ++k) {
+      root_[col] -= root_[k] * lower(col, k);
+      lower[col] -= lower[k] * lower(col, k);
+    }
+    require(lower(col, col) > 0, "a rigid body's Hessian is not positive");
+    const double scale = 1 / std::sqrt(lower(col, col));
+    lower[col] *= scale;
+    root_[col] *= scale;
+  }
 }
 
 template <int Dim>
@@ -139,8 +148,27 @@ SUPPLE_INLINE void RigidPart<Dim>::advance(const Screw<Dim>& step) {
   move_ += step;
   require(std::isfinite(inner(move_, move_)), "a rigid body's motion is not finite");
   figure_.move_by(angular<Dim>(move_), linear<Dim>(move_));
-  next_velocity_ = linear<Dim>(move_) * (1 / seconds_);
-  next_spin_ += angular<Dim>(stiffness_ * step) * (seconds_ * drag_);
+  if (!coupling_) {
+    next_velocity_ = linear<Dim>(move_) * (1 / seconds_);
+    next_spin_ += angular<Dim>(stiffness_ * step) * (seconds_ * drag_);
+  }
+}
+
+template <int Dim>
+SUPPLE_INLINE std::vector<Drive<Dim>> RigidPart<Dim>::drives() {
+  if (coupling_) {
+    return {{0, {}, coupling_->from, coupling_->to}};
+  }
+  return target_ ? std::vector<Drive<Dim>>{{0, {}, pose(), *target_}} : std::vector<Drive<Dim>>();
+}
+
+template <int Dim>
+SUPPLE_INLINE void RigidPart<Dim>::drive(Index /*number*/, const RigidMotion<Dim>& to) {
+  if (coupling_) {
+    coupling_->to = to;
+  } else {
+    move_to(to);
+  }
 }
 
 template <int Dim>
@@ -163,6 +191,9 @@ SUPPLE_INLINE void RigidPart<Dim>::commit(const Ports<Dim>& /*ports*/, bool fall
   if (is_simulated() || target_) {
     place(next_pose());
   }
+  if (coupling_) {
+    coupling_->from = coupling_->to;
+  }
   velocity_ = falls_asleep ? Column{} : next_velocity_;
   spin_ = falls_asleep ? Angles{} : next_spin_;
 }
@@ -172,6 +203,9 @@ SUPPLE_INLINE void RigidPart<Dim>::save(Archive& archive) const {
   const RigidMotion<Dim> target = target_.value_or(pose());
   Packer numbers;
   numbers(pose().rotation, pose().shift, velocity_, spin_, load_, target_.has_value(), target.rotation, target.shift);
+  if (coupling_) {
+    numbers(coupling_->from.rotation, coupling_->from.shift, coupling_->to.rotation, coupling_->to.shift);
+  }
   numbers.save(archive, "rigid");
 }
 
@@ -184,6 +218,12 @@ SUPPLE_INLINE void RigidPart<Dim>::restore(const Archive& archive) {
   numbers(start.rotation, start.shift, velocity_, spin_, load_, driven, target.rotation, target.shift);
   require_rigid(start.template pose<double>());
   require_rigid(target.template pose<double>());
+  if (coupling_) {
+    for (RigidMotion<Dim>* const hand : {&coupling_->from, &coupling_->to}) {
+      numbers(hand->rotation, hand->shift);
+      require_rigid(hand->template pose<double>());
+    }
+  }
   figure_.start_at(start);
   target_ = driven ? std::optional(target) : std::nullopt;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "supple/contact/multiscale/axes.hpp"
 #include "supple/core/rigid_motion.hpp"
 
 namespace supple::detail::world {
@@ -35,6 +36,18 @@ template <Real T, int Dim>
 [[nodiscard]] Screw<Dim> finite_screw(const Axial<T, Dim>& turn, const Vector<T, Dim>& shift, const char* name) {
   require(std::isfinite(turn.squaredNorm() + shift.squaredNorm()), "the ", name, " is not finite");
   return screw<Dim>(widened(turn), widened(shift));
+}
+
+/// The turn, in the world's axes, and the shift that take one pose to another.
+template <int Dim>
+[[nodiscard]] Screw<Dim> way_between(const RigidMotion<Dim>& from, const RigidMotion<Dim>& to) {
+  return screw<Dim>(torque_of(logarithm(to.rotation * from.rotation.transpose())) * 0.5, to.shift - from.shift);
+}
+
+/// A pose that has gone such a way.
+template <int Dim>
+[[nodiscard]] RigidMotion<Dim> moved_by(const RigidMotion<Dim>& pose, const Screw<Dim>& way) {
+  return {RigidMotion<Dim>::turn(angular<Dim>(way)).rotation * pose.rotation, pose.shift + linear<Dim>(way)};
 }
 
 /// Of a force at the end of an arm.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "supple/any_simulator.hpp"
+#include "supple/world/body_momenta.hpp"
 #include "supple/world/response.hpp"
 
 namespace supple::detail::world {
@@ -60,6 +61,10 @@ class SimulatorPart final : public SoftPart<Dim> {
   void advance(const Screw<Dim>& carried, const RigidMotion<Dim>* carrier) override;
   [[nodiscard]] double residual() const override;
   [[nodiscard]] int evaluations() const override { return evaluations_; }
+  [[nodiscard]] double work() const override { return work_; }
+  [[nodiscard]] bool is_small() const override;
+  void show() override;
+  Index reserve(Index count, Ports<Dim>& ports) override;
   [[nodiscard]] Angles lost_spin() override;
   [[nodiscard]] std::vector<Drive<Dim>> drives() override;
   void drive(Index number, const RigidMotion<Dim>& to) override;
@@ -102,6 +107,7 @@ class SimulatorPart final : public SoftPart<Dim> {
   AnySimulator<T, Dim> simulator_;
   SoftFigure<Dim> figure_;
   SurfaceMesh<T, Dim> surface_;
+  RigidFields<T, Dim> fields_;
   Response<T, Dim> response_;
   std::vector<RigidMotion<Dim>> grips_;  ///< Each group of pins, within the carrier's frame.
   std::vector<Screw<Dim>> wrenches_{Screw<Dim>{}};
@@ -111,7 +117,8 @@ class SimulatorPart final : public SoftPart<Dim> {
   std::vector<Pose<T, Dim>> pins_;
   Points<T, Dim> strained_;   ///< The surface's displacements within the frames.
   Points<float, Dim> dents_;  ///< Of the world's forces.
-  std::shared_ptr<const typename Response<T, Dim>::Inverse> kept_;
+  Points<float, Dim> presses_;  ///< What is drawn besides.
+  bool is_shown_ = true;
 
   // Within a step.
   std::vector<Pose<T, Dim>> pins_before_;
@@ -129,11 +136,13 @@ class SimulatorPart final : public SoftPart<Dim> {
   bool stale_ = true;                                    ///< The Hessian must be found afresh.
   bool settled_ = true;
   int evaluations_ = 0;
+  double work_ = 0;
 
   // Scratch.
   Points<T, Dim> displacements_;
   Points<T, Dim> loads_;
   IndexSet loaded_;
+  std::array<Vector<double>, freedoms<Dim>> modes_;
   Vector<T> slope_;
   Vector<double> step_;
   Vector<double> scaled_;

@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "supple/world/body_momenta.hpp"
 #include "supple/world/packing.hpp"
 #include "supple/world/simulator_part.hpp"
 #include "supple/world/surface_yields.hpp"
@@ -19,6 +18,7 @@ SUPPLE_INLINE SimulatorPart<T, Dim>::SimulatorPart(AnySimulator<T, Dim> simulato
                                                    std::span<const SimulatorPart* const> others)
     : simulator_(std::move(simulator)),
       figure_(find_hull(others)),
+      fields_(energy().space().size()),
       displacements_(Points<T, Dim>::Zero(simulator_.body().vertex_count(), Dim)),
       loads_(displacements_),
       loaded_(loads_.rows()) {
@@ -48,7 +48,10 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::take_state() {
   follow();
   figure_.accept(dents_.setZero(figure_.vertices().rows(), Dim));
   strained_ = displacements_;
+  presses_ = dents_;
+  scene().show();
   surface_ = simulator_.surface();
+  is_shown_ = true;
 }
 
 template <Real T, int Dim>
@@ -76,7 +79,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::move_rigidly(const RigidMotion<Dim>& motion, Vector<double>& state) {
   FloatingSpace<T, Dim>& space = energy().space();
   if (can_turn(space)) {
-    state += whole_field(space, {motion.rotation - Tensor<double, Dim>::identity(), motion.shift}, state);
+    state += fields_.whole(space, {motion.rotation - Tensor<double, Dim>::identity(), motion.shift}, state);
   }
   space.drive(view_, state);
 }
@@ -115,10 +118,12 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::mass_moment() const -> Column {
     return centre_of_mass(energy().space(), simulator_.scene().precise_motion().state) *
            body.masses().template cast<double>().sum();
   }
-  const Points<T, Dim> places = simulator_.positions();
+  Points<T, Dim> moves(body.vertex_count(), Dim);
+  energy().smooth_displacements(all_vertices(body), moves);
+  const Frames<Dim>& frames = energy().frames();
   Column sum{};
-  for (Index vertex = 0; vertex < places.rows(); ++vertex) {
-    sum += widened(point(places, vertex)) * body.masses()(vertex);
+  for (int vertex = 0; vertex < moves.rows(); ++vertex) {
+    sum += frames.world(vertex) * frames.place(point(body.rest(), vertex), point(moves, vertex)) * body.masses()(vertex);
   }
   return sum;
 }
@@ -147,11 +152,19 @@ SUPPLE_INLINE bool SimulatorPart<T, Dim>::is_loose() const {
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE bool SimulatorPart<T, Dim>::is_small() const {
+  // Below these, its loops take less time than it does to hand their data to another core.
+  constexpr Index most_vertices = 4000;
+  constexpr Index most_nodes = 1000;
+  return simulator_.body().vertex_count() < (energy().subspace().traits().nodal ? most_nodes : most_vertices);
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE auto SimulatorPart<T, Dim>::notice() -> typename Base::Change {
   require(energy().colliders().rigid().count() == 0,
           "a simulator in a world may have no collider with a mass: add that to the world");
   pins_before_.assign(energy().space().pins().begin(), energy().space().pins().end());
-  tools_before_ = energy().colliders().poses();
+  energy().colliders().write_poses(tools_before_);
   const Motion<double>& shown = scene().precise_motion();
   if (shown.state != motion_.state) {
     take_state();
@@ -168,8 +181,7 @@ SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
   std::vector<Drive<Dim>> result;
   for (Index group = 0; group < std::ssize(body.pin_groups()); ++group) {
     if (const Pose<T, Dim>& to = at(energy().space().pins(), group); to.matrix() != at(pins_, group).matrix()) {
-      const Vector<T, Dim> middle = bounding_box(select(body.rest(), at(body.pin_groups(), group))).center();
-      result.push_back({group, widened(middle), RigidMotion<Dim>::of(at(pins_, group)), RigidMotion<Dim>::of(to)});
+      result.push_back({group, widened(middle_of_pins(body, group)), RigidMotion<Dim>::of(at(pins_, group)), RigidMotion<Dim>::of(to)});
     }
   }
   return result;
@@ -197,7 +209,9 @@ template <Real T, int Dim>
 SUPPLE_INLINE bool SimulatorPart<T, Dim>::evaluate(const Vector<double>& state) {
   ++evaluations_;
   unseen_ = {};
-  if (!std::isfinite(energy().evaluate(state, gradient_)) || !gradient_.allFinite()) {
+  const double value = energy().evaluate(state, gradient_);
+  work_ += energy().balance().work;
+  if (!std::isfinite(value) || !gradient_.allFinite()) {
     return false;
   }
   follow();
@@ -208,6 +222,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting, double damping) {
   setting_ = setting;
   evaluations_ = refreshes_ = 0;
+  work_ = 0;
   const double h = setting.seconds;
   const double drag = 1 + damping * h;
   weight_ = drag / (h * h);
@@ -224,12 +239,12 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::begin(const StepSetting<Dim>& setting,
   if (!evaluate(next_.state) || figure_.closing() > figure_.scale().size / 4 ||
       (is_loose() && energy().strain_energy() > shown.kinetic + 4 * shown.strain)) {
     const Column velocity = is_loose() ? mean_velocity(energy().space(), motion.velocity) : Column{};
-    energy().predict(motion.state, whole_field(energy().space(), {{}, velocity * (h / drag)}, motion.state),
+    energy().predict(motion.state, fields_.whole(energy().space(), {{}, velocity * (h / drag)}, motion.state),
                      next_.state);
     require(evaluate(next_.state), "the energy or its gradient is not finite");
   }
-  response_.set_inverse(kept_);
-  stale_ = !kept_ || kept_->weight != weight_;
+  response_.revert();
+  stale_ = response_.inverse() == nullptr || response_.inverse()->weight != weight_;
   settle_own_terms();
 }
 
@@ -245,7 +260,9 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::settle_own_terms() {
                                                  .refresh_distance = 0.05 * size,
                                                  .secants = energy().has_dent(),
                                                  .residual = std::min(setting_.residual, energy().usual_residual()),
-                                                 .max_step_growth = 1.5});
+                                                 .max_step_growth = 1.5,
+.budget = setting_.budget - work_});
+    work_ += report.work;
     evaluations_ += report.evaluations;
     stale_ = true;
   } else if (const Renewal renewal = energy().added().empty() ? Renewal() : energy().renew(setting_.residual);
@@ -303,11 +320,13 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::linearize(Ports<Dim>& ports, bool rene
     // An added term or a tool may change its stiffness at every pass, while the body's own is much the same.
     constexpr int assembly_interval = 6;
     response_.refresh(energy(), gradient_.size(), weight_, is_closed() || refreshes_++ % assembly_interval == 0);
+    work_ += work::inversion;
   }
   const Tensor<double, Dim>& rotation = energy().view().frames[0].rotation;
   if (std::exchange(stale_, false) || renewed || norm(rotation - rows_rotation_) > most_turn) {
     response_.find_rows(energy(), gradient_.size(), ports);
     rows_rotation_ = rotation;
+    work_ += work::port * static_cast<double>(ports.list.size());
   }
   ports.moves.resize(ports.list.size());
   if (!ports.list.empty()) {
@@ -320,20 +339,19 @@ template <Real T, int Dim>
 SUPPLE_INLINE auto SimulatorPart<T, Dim>::couple(Ports<Dim>& ports, const Column& pivot) -> typename Base::Block {
   // The carrier's freedoms move the whole body, which strains nothing. So only the mass joins them to the rest.
   FloatingSpace<T, Dim>& space = energy().space();
-  std::array<Vector<double>, freedoms<Dim>> modes;
   typename Base::Block block;
   ports.levers.clear();
   for (const Port<Dim>& port : ports.list) {
     ports.levers.push_back(lever_of(figure_.now(port.anchor) - pivot));
   }
   for (int k = 0; k < freedoms<Dim>; ++k) {
-    at(modes, k) = rigid_field(space, Base::Block::identity()[k], pivot, next_.state);
-    space.layout().turn(energy().view().frames, false, at(modes, k));
-    space.momentum(at(modes, k), trial_);
+    at(modes_, k) = fields_.rigid(space, Base::Block::identity()[k], pivot, next_.state);
+    space.layout().turn(energy().view().frames, false, at(modes_, k));
+    space.momentum(at(modes_, k), trial_);
     space.restrict(energy().view(), trial_ *= weight_, at(couplings_, k));
     response_.solve(energy(), at(responses_, k) = at(couplings_, k));
     for (int j = 0; j <= k; ++j) {
-      block(j, k) = block(k, j) = at(modes, j).dot(trial_) - at(couplings_, j).dot(at(responses_, k));
+      block(j, k) = block(k, j) = at(modes_, j).dot(trial_) - at(couplings_, j).dot(at(responses_, k));
     }
     response_.for_each_move(at(responses_, k),
                             [&](Index port, const Column& move) { at(ports.levers, port)[k] -= move; });
@@ -365,7 +383,7 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::advance(const Screw<Dim>& carried, con
     if (share < 1 && is_loose()) {
       // The centre of mass goes all the way, as its equation is linear. That keeps the momentum.
       const Column way = centre_of_mass(energy().space(), trial_) - centre_of_mass(energy().space(), next_.state);
-      trial_ += whole_field(energy().space(), {{}, way * (1 / share - 1)}, trial_);
+      trial_ += fields_.whole(energy().space(), {{}, way * (1 / share - 1)}, trial_);
     }
     if (carrier != nullptr) {
       carry(*carrier);
@@ -386,11 +404,11 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::advance(const Screw<Dim>& carried, con
   next_.state.swap(trial_);
   // A kept Hessian is as good as a new one while the shape is within this share of the size.
   constexpr double same_shape = 0.02;
-  const auto& inverse = response_.inverse();
+  const auto* const inverse = response_.inverse();
   const bool slow = residual() > setting_.residual && gradient_.norm() > 0.3 * imbalance;
   stale_ =
       stale_ ||
-      (slow && (!inverse || !is_closed() ||
+      (slow && (inverse == nullptr || !is_closed() ||
                 (inverse->coordinates - energy().view().left).cwiseAbs().maxCoeff() > same_shape * energy().scale()));
   settle_own_terms();
   next_.velocity = (next_.state - motion_.state) / setting_.seconds;
@@ -414,27 +432,27 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::lost_spin() -> Angles {
   }
   // Backward Euler takes the old velocities' moment at the new places, where it should keep that at the old ones.
   const Vector<double>& velocity = scene().precise_motion().velocity;
-  return inertia_of(space, next_.state)
-      .solve(spin_of(space, motion_.state, velocity) - spin_of(space, next_.state, velocity));
+  return fields_.inertia_of(space, next_.state)
+      .solve(fields_.spin_of(space, motion_.state, velocity) - fields_.spin_of(space, next_.state, velocity));
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE Momenta<Dim> SimulatorPart<T, Dim>::before() {
   const Energies& shown = simulator_.energies();
-  return momenta_of(energy().space(), scene().precise_motion(), shown.kinetic + shown.strain);
+  return fields_.momenta_of(energy().space(), scene().precise_motion(), shown.kinetic + shown.strain);
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE Momenta<Dim> SimulatorPart<T, Dim>::after() {
   Momenta<Dim> result =
-      momenta_of(energy().space(), next_, energy().kinetic_energy(next_.velocity) + energy().strain_energy());
-  result.inertia = inertia_of(energy().space(), next_.state);
+      fields_.momenta_of(energy().space(), next_, energy().kinetic_energy(next_.velocity) + energy().strain_energy());
+  result.inertia = fields_.inertia_of(energy().space(), next_.state);
   return result;
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::kick(const Screw<Dim>& twist) {
-  next_.velocity += rigid_field(energy().space(), twist, centre_of_mass(energy().space(), next_.state), next_.state);
+  next_.velocity += fields_.rigid(energy().space(), twist, centre_of_mass(energy().space(), next_.state), next_.state);
 }
 
 template <Real T, int Dim>
@@ -449,11 +467,10 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::commit(const Ports<Dim>& ports, bool f
   write_dents<Dim>(*figure_.hull(), ports.list, dents_);
   figure_.accept(dents_);
   strained_ = displacements_;
-  surface_.vertices = simulator_.surface().vertices + dents_.template cast<T>();
+  presses_.setZero();
+  is_shown_ = false;
   // Only a Hessian that is tied to the body's frame serves another step.
-  kept_ = !stale_ && !energy().subspace().traits().posed && energy().space().floating() && can_turn(energy().space())
-              ? response_.inverse()
-              : nullptr;
+  response_.keep(!stale_ && !energy().subspace().traits().posed && energy().space().floating() && can_turn(energy().space()));
   wrenches_.assign(1, grips_.empty() ? Screw<Dim>{} : reaction_of(simulator_, pins_));
   for (Index number = 0; number < simulator_.collider_count(); ++number) {
     const Wrench<double, Dim> own = energy().wrench(number, Vector<double, Dim>::Zero());
@@ -465,13 +482,36 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::press(std::span<const Press<Dim>> presses) {
   const Boundary<T, Dim>& boundary = simulator_.body().boundary();
   for (const auto& [vertex, direction, depth] : presses) {
-    const Column pressed = widened(point(surface_.vertices, vertex)) -
-                           widened(point(simulator_.surface().vertices, vertex)) - widened(point(dents_, vertex));
-    if (const double left = depth - inner(pressed, direction);
+    if (const double left = depth - inner(widened(point(presses_, vertex)), direction);
         left > 0 && !simulator_.body().is_pinned(at(boundary.vertices, vertex))) {
-      add_point(surface_.vertices, vertex, rounded<T>(direction * left));
+      add_point(presses_, vertex, rounded<float>(direction * left));
     }
   }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::show() {
+  if (!is_shown_) {
+    scene().show();
+    surface_.vertices = simulator_.surface().vertices + (dents_ + presses_).template cast<T>();
+    is_shown_ = true;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE Index SimulatorPart<T, Dim>::reserve(Index count, Ports<Dim>& ports) {
+  if (simulator_.collider_count() > 0) {
+    simulator_.reserve();
+  }
+  make_room(Dim * count, energy().outside().vertices, energy().outside().forces);
+  make_room(simulator_.collider_count(), tools_before_);
+  make_room(simulator_.collider_count() + 1, wrenches_);
+  slope_.resize(energy().space().size());
+  if (!energy().space().layout().pieces().empty()) {
+    static_cast<void>(fields_.spin_of(energy().space(), motion_.state, motion_.velocity));
+  }
+  response_.reserve(energy(), gradient_.size(), count, ports);
+  return simd::padded<float>(gradient_.size()) / pack_size<float>;
 }
 
 template <Real T, int Dim>
@@ -486,11 +526,9 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::rewind() {
 template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::save(Archive& archive) const {
   nest(simulator_.save_state(), "simulator.", archive);
-  archive.put("surface", surface_.vertices);
+  is_shown_ ? archive.put("surface", surface_.vertices) : archive.put("presses", presses_);
   archive.put("dents", dents_);
-  Response<T, Dim> kept;
-  kept.set_inverse(kept_);
-  kept.save(archive);
+  response_.save(archive);
   Packer numbers;
   for (const Screw<Dim>& wrench : wrenches_) {
     numbers(wrench);
@@ -502,11 +540,15 @@ template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::restore(const Archive& archive) {
   simulator_.restore_state(nested(archive, "simulator."));
   take_state();
-  surface_.vertices = archive.matrix<T>("surface", surface_.vertices.rows(), Dim);
   figure_.accept(dents_ = archive.matrix<float>("dents", dents_.rows(), Dim));
+  if (archive.arrays.contains("surface")) {
+    surface_.vertices = archive.matrix<T>("surface", surface_.vertices.rows(), Dim);
+  } else {
+    presses_ = archive.matrix<float>("presses", dents_.rows(), Dim);
+    surface_.vertices += (dents_ + presses_).template cast<T>();
+  }
   energy().space().restrict(energy().view(), motion_.state, step_);
   response_.restore(archive, step_.size(), motion_.state.size());
-  kept_ = response_.inverse();
   wrenches_.clear();
   for (Unpacker numbers(archive, "wrenches"); wrenches_.empty() || !numbers.is_done();) {
     numbers(wrenches_.emplace_back());

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <array>
-#include <map>
 #include <optional>
 #include <vector>
 
 #include "supple/world/broad_phase.hpp"
 #include "supple/world/island_solver.hpp"
-#include "supple/world/narrow_phase.hpp"
 
 namespace supple::detail::world {
 
@@ -16,11 +13,18 @@ template <int Dim>
 class Stepper {
  public:
   /// Tries one of a step's equal `parts`. It returns nothing if shorter ones are needed. Then, and if it throws, the
-  /// world is as it was.
-  std::optional<SolveReport> attempt(Assembly<Dim>& all, double seconds, int parts);
+  /// world is as it was. See `WorldOptions` for the budget.
+  std::optional<SolveReport> attempt(Assembly<Dim>& all, double seconds, int parts, double budget);
+
+  /// Of the last attempt, or so far in this one. See `SolveReport`.
+  [[nodiscard]] double work(const Assembly<Dim>& all) const;
+
+  /// See `World::reserve`.
+  void reserve(Assembly<Dim>& all, Index neighbours);
 
  private:
   using Column = Tensor<double, Dim, 1>;
+  using Live = LivePatch<Dim>;
 
   static constexpr int most_parts = 16;
 
@@ -28,23 +32,9 @@ class Stepper {
   /// or twice as often if that can be afforded.
   static constexpr int most_rounds = 3;
   static constexpr double unseen_travel = 0.15;  ///< As a share of the size. A crowd leaves less to the next step.
-  static constexpr double parting_speed = 0.5;   ///< Of bodies that overlap, in sizes of the smaller per second.
-  static constexpr double most_parting = 0.02;   ///< In a step, however long.
+  static constexpr double most_parting = 0.02;   ///< Of bodies that overlap, in a step however long.
   static constexpr double sleep_seconds = 0.5;
   static constexpr double unborne_share = 3e-3;  ///< Of the weight of a body that falls asleep.
-
-  /// A patch of a body that moves in this step.
-  struct Live {
-    Patch<Dim>* patch = nullptr;
-    PatchKey key;
-    std::array<int, 2> members{};
-    BodyPair<Dim> bodies;
-    bool is_new = false;  ///< It was made in this step.
-    bool aimed = false;
-    bool due = false;
-    double dent_energy = 0;  ///< At the start.
-    double covered = 0;      ///< The travel in this step that its pairs serve.
-  };
 
   /// Wakes what a program has changed.
   void notice(Assembly<Dim>& all);
@@ -60,9 +50,6 @@ class Stepper {
   /// Makes the patch of two bodies live, unless it is.
   void open(Assembly<Dim>& all, int first, int second, bool tied);
 
-  void form_islands(Assembly<Dim>& all);
-  [[nodiscard]] Link<Dim> connect(Assembly<Dim>& all, const Live& live);
-
   /// Whether so few bodies are awake that a step in so many parts may do more work for accuracy's sake.
   [[nodiscard]] static bool can_afford(const Assembly<Dim>& all, int parts);
 
@@ -77,22 +64,18 @@ class Stepper {
   bool finish(Assembly<Dim>& all, const Island<Dim>& island);
 
   void commit(Assembly<Dim>& all);
-  void press_surfaces(Assembly<Dim>& all);
   void rewind(Assembly<Dim>& all);
 
   StepSetting<Dim> setting_;
   double fall_ = 0;  ///< How far gravity takes a body in the step.
   std::vector<Slot<Dim>> slots_;
-  std::vector<Live> live_;
-  std::map<PatchKey, int> places_;  ///< Among those.
-  std::vector<Patch<Dim>> saved_;   ///< Those as the step found them.
+  LivePatches<Dim> live_;
   std::vector<char> was_awake_;
-  std::vector<Island<Dim>> islands_;
-  SolveReport report_;
+  Islands<Dim> islands_;
+  SolveReport report_;  ///< Its work is that of the sweeps of earlier rounds, until the step ends.
   BroadPhase<Dim> broad_phase_;
   IslandSolver<Dim> solver_;
   Indices tasks_;
-  std::vector<std::array<std::vector<Press<Dim>>, 2>> presses_;  ///< For each side of each live patch.
 };
 
 }  // namespace supple::detail::world

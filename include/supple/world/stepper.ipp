@@ -2,28 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "supple/core/parallel.hpp"
-#include "supple/core/thread_scratch.hpp"
-#include "supple/geometry/adjacency.hpp"
 #include "supple/world/conserve.hpp"
 #include "supple/world/stepper.hpp"
 
 namespace supple::detail::world {
 
 template <int Dim>
-SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& all, double seconds, int parts) {
+SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& all, double seconds, int parts, double budget) {
   require_not_waiting();
   require_positive(seconds, "the time step");
-  setting_ = {seconds, widened(all.options.gravity), all.options.residual};
+  setting_ = {seconds, widened(all.options.gravity), all.options.residual, budget};
   fall_ = norm(setting_.gravity) * seconds * seconds;
   notice(all);
+  const auto is_awake = [](const Member<Dim>& member) { return member.is_soft && member.awake; };
+  const auto first = std::ranges::find_if(all.members, is_awake);
+  const OneThread alone(first == all.members.end() ||
+                        (first->soft().is_small() && std::none_of(first + 1, all.members.end(), is_awake)));
   try {
     solve(all);
-    const bool few = can_afford(all, parts);
+    // Two halves take about twice as much again.
+    const bool few = can_afford(all, parts) && 3 * work(all) <= budget;
     const double most_gain = few ? 0.02 : (parts < most_parts ? 1 : 100);
-    require(std::ranges::none_of(islands_, [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
+    require(std::ranges::none_of(islands_.list(), [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
             "the solve diverged");
     if (few && outruns_pairs(all)) {
       rewind(all);
@@ -37,8 +39,51 @@ SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& al
     rewind(all);
     throw;
   }
+  SolveReport report = report_;
+  report.work = work(all);
   commit(all);
-  return report_;
+  return report;
+}
+
+template <int Dim>
+SUPPLE_INLINE double Stepper<Dim>::work(const Assembly<Dim>& all) const {
+  double sum = report_.work;
+  for (Index k = 0; const Member<Dim>& member : all.members) {
+    sum += at(slots_, k++).begun && member.is_soft ? member.soft().work() : 0;
+  }
+  for (const Live& live : live_.list()) {
+    sum += work::search * live.searches;
+  }
+  return sum;
+}
+
+template <int Dim>
+SUPPLE_INLINE void Stepper<Dim>::reserve(Assembly<Dim>& all, Index neighbours) {
+  const Index bodies = std::ssize(all.members);
+  neighbours = std::min(neighbours, bodies);
+  const Index patches = std::ranges::count_if(all.members, &Member<Dim>::is_dynamic) * neighbours;
+  const Index pairs = Patch<Dim>::pairs_per_point * all.options.points;
+  Index samples = 0;
+  Index vertices = 0;
+  Index packs = simd::padded<float>(freedoms<Dim>) / pack_size<float>;
+  slots_.resize(all.members.size());
+  for (Index k = 0; Member<Dim> & member : all.members) {
+    Ports<Dim>& ports = at(slots_, k++).ports;
+    samples = std::max(samples, std::ssize(member.part->figure().places()));
+    vertices = std::max<Index>(vertices, member.part->figure().vertex_count());
+    ports.reserve(member.is_dynamic() ? neighbours * pairs : 0);
+    if (member.is_soft) {
+      packs = std::max(packs, member.soft().reserve(neighbours * pairs, ports));
+    } else if (member.rigid().is_coupled()) {
+      member.surroundings.reserve(neighbours * pairs);
+    }
+  }
+  make_room(bodies, was_awake_, tasks_);
+  broad_phase_.reserve(bodies, patches);
+  NarrowPhase<Dim>::of_this_thread().reserve(samples, pairs);
+  live_.reserve(all, patches, pairs, vertices);
+  islands_.reserve(bodies, patches);
+  solver_.reserve(bodies, patches, patches * pairs, packs);
 }
 
 template <int Dim>
@@ -78,10 +123,10 @@ SUPPLE_INLINE void Stepper<Dim>::notice(Assembly<Dim>& all) {
 template <int Dim>
 SUPPLE_INLINE void Stepper<Dim>::solve(Assembly<Dim>& all) {
   live_.clear();
-  places_.clear();
   islands_.clear();
   report_ = {.converged = true, .stop = Stop::balanced};
   begin(all);
+  bool cut_short = false;
   for (int round = 0; round < (can_afford(all, 1) ? 2 : 1) * most_rounds; ++round) {
     do {
       detect(all);
@@ -89,10 +134,18 @@ SUPPLE_INLINE void Stepper<Dim>::solve(Assembly<Dim>& all) {
     if (std::ranges::none_of(slots_, &Slot<Dim>::unsolved)) {
       break;
     }
-    form_islands(all);
-    solver_.solve(all, slots_, islands_, fall_);
+    islands_.form(all, slots_, live_, setting_);
+    solver_.solve(all, slots_, islands_.list(), fall_, [&] {
+      double sum = work(all);
+      for (const Island<Dim>& island : islands_.list()) {
+        sum += island.report.work;
+      }
+      cut_short = cut_short || sum >= setting_.budget;
+      return sum < setting_.budget;
+    });
     int iterations = 0;
-    for (const Island<Dim>& island : islands_) {
+    for (const Island<Dim>& island : islands_.list()) {
+      report_.work += island.report.work;
       iterations = std::max(iterations, island.report.iterations);
       report_.sweeps += island.report.sweeps;
       for (const int k : island.members) {
@@ -110,7 +163,7 @@ SUPPLE_INLINE void Stepper<Dim>::solve(Assembly<Dim>& all) {
       report_.evaluations += member.soft().evaluations();
     }
   }
-  report_.stop = report_.converged ? Stop::balanced : Stop::iterations;
+  report_.stop = report_.converged ? Stop::balanced : (cut_short ? Stop::deadline : Stop::iterations);
 }
 
 template <int Dim>
@@ -143,13 +196,6 @@ template <int Dim>
 SUPPLE_INLINE void Stepper<Dim>::open(Assembly<Dim>& all, int first, int second, bool tied) {
   Member<Dim>& a = at(all.members, first);
   Member<Dim>& b = at(all.members, second);
-  const PatchKey key{a.id, b.id, tied};
-  if (!places_.emplace(key, static_cast<int>(live_.size())).second) {
-    return;
-  }
-  const auto [entry, is_new] = all.patches.try_emplace(key);
-  saved_.resize(std::max(saved_.size(), live_.size() + 1));
-  at(saved_, std::ssize(live_)) = entry->second;
   const auto gives_way = [&](int k) {
     return at(all.members, k).is_soft ? at(slots_, k).carrier >= 0 : at(all.members, k).is_dynamic();
   };
@@ -160,7 +206,7 @@ SUPPLE_INLINE void Stepper<Dim>::open(Assembly<Dim>& all, int first, int second,
                              .pins_touch = first != second && (gives_way(first) || gives_way(second)),
                              .fall = fall_,
                              .points = all.options.points};
-  live_.push_back({&entry->second, key, {first, second}, bodies, is_new, false, false, entry->second.energy()});
+  live_.open(all, {first, second}, tied, bodies);
 }
 
 template <int Dim>
@@ -181,16 +227,16 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
   }
 
   const bool crowded = !can_afford(all, 1);
-  parallel_for(std::ssize(live_), [&](Index i) {
-    thread_local decltype(auto) narrow_phase = thread_scratch<NarrowPhase<Dim>>();
-    Live& live = at(live_, i);
+  parallel_for(std::ssize(live_.list()), [&](Index i) {
+    Live& live = at(live_.list(), i);
     const bool had_pairs = !live.patch->pairs.empty();
     const Travel<Dim> travel = live.bodies.travel();
     const double path = norm(travel.shift) + travel.spread;
     live.due =
         !live.key.tied && (live.aimed ? path > live.covered : NarrowPhase<Dim>::is_due(live.bodies, *live.patch));
     if (live.due) {
-      narrow_phase.search(live.bodies, *live.patch);
+      NarrowPhase<Dim>::of_this_thread().search(live.bodies, *live.patch);
+      ++live.searches;
     }
     if (live.due || !live.aimed) {
       live.covered = path + std::max(live.patch->margin, crowded ? unseen_travel * live.bodies.size() : 0);
@@ -202,7 +248,7 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
                       std::min(parting_speed * setting_.seconds, most_parting) * live.bodies.size());
     }
   });
-  for (const Live& live : live_) {
+  for (const Live& live : live_.list()) {
     for (const int k : live.members) {
       if (Member<Dim>& member = at(all.members, k); live.due && member.is_dynamic()) {
         all.wake(member);
@@ -210,64 +256,6 @@ SUPPLE_INLINE void Stepper<Dim>::detect(Assembly<Dim>& all) {
       }
     }
   }
-}
-
-template <int Dim>
-SUPPLE_INLINE void Stepper<Dim>::form_islands(Assembly<Dim>& all) {
-  const auto takes_part = [&](int k) { return at(slots_, k).begun && at(all.members, k).is_dynamic(); };
-  DisjointSets sets(std::ssize(slots_));
-  for (const Live& live : live_) {
-    if (!live.patch->pairs.empty() && std::ranges::all_of(live.members, takes_part)) {
-      sets.join(live.members[0], live.members[1]);
-    }
-  }
-  for (int k = 0; k < std::ssize(slots_); ++k) {
-    sets.join(k, at(slots_, k).carrier >= 0 ? at(slots_, k).carrier : k);
-  }
-  islands_.clear();
-  for (int k = 0; k < std::ssize(slots_); ++k) {
-    if (Slot<Dim>& slot = at(slots_, k); takes_part(k)) {
-      slot.island = sets.find(k) == k ? static_cast<int>(islands_.size()) : at(slots_, sets.find(k)).island;
-      slot.ports.list.clear();
-      Island<Dim>& island = sets.find(k) == k ? islands_.emplace_back() : at(islands_, slot.island);
-      island.members.push_back(k);
-      island.unsolved = island.unsolved || slot.unsolved;
-    }
-  }
-  for (const auto& [key, place] : places_) {
-    if (const Live& live = at(live_, place); !live.patch->pairs.empty()) {
-      const int owner = takes_part(live.members[0]) ? live.members[0] : live.members[1];
-      at(islands_, at(slots_, owner).island).links.push_back(connect(all, live));
-    }
-  }
-}
-
-template <int Dim>
-SUPPLE_INLINE Link<Dim> Stepper<Dim>::connect(Assembly<Dim>& all, const Live& live) {
-  Patch<Dim>& patch = *live.patch;
-  Link<Dim> link{&patch, live.bodies.figures, {}, patch.deep ? 0.0 : 1.0, live.bodies.size(), live.dent_energy};
-  double lightest = unbounded;
-  for (int side = 0; side < 2; ++side) {
-    const int k = at(live.members, side);
-    const Member<Dim>& member = at(all.members, k);
-    link.friction *= std::sqrt(member.friction);
-    if (!member.is_dynamic()) {
-      continue;
-    }
-    Slot<Dim>& slot = at(slots_, k);
-    at(link.ends, side) = {&slot.ports, member.is_soft ? k : -1, member.is_soft ? slot.carrier : k};
-    for (ContactPair<Dim>& pair : patch.pairs) {
-      at(pair.ports, side) = static_cast<int>(slot.ports.list.size());
-      slot.ports.list.push_back({at(pair.anchors, side), pair.force * (side == 0 ? 1.0 : -1.0), pair.width,
-                                 at(patch.reaches, side), patch.softness});
-    }
-    lightest = std::min(lightest, member.is_soft ? 0 : member.rigid().mass());
-  }
-  if (patch.deep && lightest > 0) {
-    // Rigid bodies that have no room to part push with ten times their weight, and no more.
-    link.most_force = 10 * lightest * (norm(setting_.gravity) + parting_speed * link.size / setting_.seconds);
-  }
-  return link;
 }
 
 template <int Dim>
@@ -279,7 +267,7 @@ SUPPLE_INLINE bool Stepper<Dim>::can_afford(const Assembly<Dim>& all, int parts)
 template <int Dim>
 SUPPLE_INLINE bool Stepper<Dim>::outruns_pairs(Assembly<Dim>& all) const {
   constexpr double farthest = 0.25;  // As a share of the smaller body's size.
-  return std::ranges::any_of(live_, [&](const Live& live) {
+  return std::ranges::any_of(live_.list(), [&](const Live& live) {
     // A blow that squashes a body so far is kept within its subspace's range by the long step's damping.
     const auto is_squashed = [&](int k) {
       Member<Dim>& member = at(all.members, k);
@@ -325,13 +313,12 @@ SUPPLE_INLINE bool Stepper<Dim>::gains(Assembly<Dim>& all, const Island<Dim>& is
 
 template <int Dim>
 SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& island) {
-  std::vector<Member<Dim>*> members;
   const double quiet_time = std::max(sleep_seconds, 10 * setting_.seconds);
   bool isolated = true;
   bool quiet = all.options.sleep_speed > 0;
   double fastest = 0;
   for (const int k : island.members) {
-    Member<Dim>& member = *members.emplace_back(&at(all.members, k));
+    Member<Dim>& member = at(all.members, k);
     const bool closed = member.part->is_closed();
     isolated = isolated && closed && member.damping == 0 &&
                (!member.is_soft || member.soft().is_loose() || at(slots_, k).carrier >= 0);
@@ -360,7 +347,7 @@ SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& i
     dent_work += link.dent_energy - link.patch->energy();
   }
   if (isolated) {
-    conserve_angular_momentum<Dim>(members, setting_.gravity, dent_work);
+    conserve_angular_momentum<Dim>(all, slots_, island.members, setting_.gravity, dent_work);
   }
   for (const int k : island.members) {
     at(slots_, k).isolated = isolated;
@@ -371,15 +358,19 @@ SUPPLE_INLINE bool Stepper<Dim>::finish(Assembly<Dim>& all, const Island<Dim>& i
 
 template <int Dim>
 SUPPLE_INLINE void Stepper<Dim>::commit(Assembly<Dim>& all) {
-  parallel_for(std::ssize(islands_), [&](Index i) {
-    const Island<Dim>& island = at(islands_, i);
+  parallel_for(std::ssize(islands_.list()), [&](Index i) {
+    const Island<Dim>& island = at(islands_.list(), i);
     const bool sleeps = finish(all, island);
     for (const int k : island.members) {
-      at(all.members, k).awake = !sleeps;
-      at(all.members, k).island = at(all.members, island.members[0]).id;
+      Member<Dim>& member = at(all.members, k);
+      member.awake = !sleeps;
+      member.island = at(all.members, island.members[0]).id;
+      if (!member.is_soft && member.rigid().is_coupled()) {
+        member.surroundings.take(member.rigid(), at(slots_, k).ports, island.links, setting_.seconds);
+      }
     }
   });
-  for (const Live& live : live_) {
+  for (const Live& live : live_.list()) {
     const Travel<Dim> travel = live.bodies.travel();
     live.patch->drift = {live.patch->drift.shift + travel.shift, live.patch->drift.spread + travel.spread};
     live.patch->overlap += norm(travel.shift) + travel.spread;
@@ -398,51 +389,13 @@ SUPPLE_INLINE void Stepper<Dim>::commit(Assembly<Dim>& all) {
       member.rigid().set_twist({});
     }
   });
-  press_surfaces(all);
-  // A patch that the broad phase has dropped stays for one more step, to say that it has ended.
-  for (auto entry = all.patches.begin(); entry != all.patches.end();) {
-    auto& [key, patch] = *entry;
-    if (!places_.contains(key)) {
-      if (at(slots_, all.find(key.first)).begun || at(slots_, all.find(key.second)).begun) {
-        patch = {.reading = patch.reading};
-        patch.take_reading(all.figures(key));
-      } else {
-        patch.reading.phase = patch.reading.normal_force > 0 ? std::optional(ContactPhase::lasts) : std::nullopt;
-      }
-    }
-    entry = patch.margin < 0 && !key.tied && !patch.reading.phase ? all.patches.erase(entry) : std::next(entry);
-  }
-}
-
-template <int Dim>
-SUPPLE_INLINE void Stepper<Dim>::press_surfaces(Assembly<Dim>& all) {
-  presses_.resize(std::max(presses_.size(), live_.size()));
-  parallel_for(std::ssize(live_), [&](Index i) {
-    const Live& live = at(live_, i);
-    for (auto& side : at(presses_, i)) {
-      side.clear();
-    }
-    if (!live.patch->pairs.empty() && !live.patch->deep && !live.key.tied) {
-      NarrowPhase<Dim>::find_presses(live.bodies, *live.patch, at(presses_, i));
-    }
-  });
-  for (const auto& [key, place] : places_) {
-    for (int side = 0; side < 2; ++side) {
-      if (const auto& own = at(at(presses_, place), side); !own.empty()) {
-        at(all.members, at(at(live_, place).members, side)).soft().press(own);
-      }
-    }
-  }
+  live_.press_surfaces(all);
+  live_.prune(all, [&](BodyId id) { return at(slots_, all.find(id)).begun; });
 }
 
 template <int Dim>
 SUPPLE_INLINE void Stepper<Dim>::rewind(Assembly<Dim>& all) {
-  for (Index k = 0; const Live& live : live_) {
-    *live.patch = at(saved_, k++);
-    if (live.is_new) {
-      all.patches.erase(live.key);
-    }
-  }
+  live_.rewind(all);
   for (Index k = 0; Member<Dim> & member : all.members) {
     member.awake = at(was_awake_, k) != 0;
     if (at(slots_, k++).begun) {

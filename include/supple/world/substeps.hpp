@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "supple/world/stepper.hpp"
@@ -15,9 +16,15 @@ class Substeps {
   /// If it throws, the world is as it was.
   SolveReport step(Assembly<Dim>& all, double seconds);
 
+  /// See `World::reserve`.
+  void reserve(Assembly<Dim>& all, Index neighbours);
+
  private:
   /// The part of the step from one share of it to another, in two halves.
   void halve(Assembly<Dim>& all, double from, double to, int parts);
+
+  /// Tries the part of the step that ends at a share of it, with its share of the budget that is left.
+  [[nodiscard]] std::optional<SolveReport> attempt(Assembly<Dim>& all, double to, int parts);
 
   /// Aims all that is driven at a share of its way.
   void steer(Assembly<Dim>& all, double share) const;

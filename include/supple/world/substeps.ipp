@@ -4,18 +4,19 @@
 #include <optional>
 #include <utility>
 
+#include "supple/core/parallel.hpp"
 #include "supple/world/substeps.hpp"
 
 namespace supple::detail::world {
 
 template <int Dim>
 SUPPLE_INLINE SolveReport Substeps<Dim>::step(Assembly<Dim>& all, double seconds) {
-  if (const std::optional<SolveReport> whole = stepper_.attempt(all, seconds, 1)) {
+  if (const std::optional<SolveReport> whole = stepper_.attempt(all, seconds, 1, all.options.budget.value_or(unbounded))) {
     return *whole;
   }
   seconds_ = seconds;
   done_ = 0;
-  report_ = {.converged = true, .stop = Stop::balanced};
+  report_ = {.converged = true, .stop = Stop::balanced, .work = stepper_.work(all)};
   drives_.clear();
   touching_.clear();
   sums_.clear();
@@ -55,8 +56,7 @@ template <int Dim>
 SUPPLE_INLINE void Substeps<Dim>::halve(Assembly<Dim>& all, double from, double to, int parts) {
   const double middle = (from + to) / 2;
   for (const auto& [begin, end] : {std::pair{from, middle}, std::pair{middle, to}}) {
-    steer(all, end);
-    if (const std::optional<SolveReport> report = stepper_.attempt(all, seconds_ / parts, parts)) {
+    if (const std::optional<SolveReport> report = attempt(all, end, parts)) {
       count(all, *report, end - begin);
     } else {
       halve(all, begin, end, 2 * parts);
@@ -65,11 +65,46 @@ SUPPLE_INLINE void Substeps<Dim>::halve(Assembly<Dim>& all, double from, double 
 }
 
 template <int Dim>
+SUPPLE_INLINE std::optional<SolveReport> Substeps<Dim>::attempt(Assembly<Dim>& all, double to, int parts) {
+  steer(all, to);
+  const double left = all.options.budget.value_or(unbounded) - report_.work;
+  const std::optional<SolveReport> report = stepper_.attempt(all, seconds_ / parts, parts, left / (parts * (1 - done_)));
+  report_.work += report ? report->work : stepper_.work(all);
+  return report;
+}
+
+template <int Dim>
+SUPPLE_INLINE void Substeps<Dim>::reserve(Assembly<Dim>& all, Index neighbours) {
+  require(neighbours > 0, "the number of neighbours must be positive, but is ", neighbours);
+  // Two short steps of every body, under some gravity, size the buffers that do not depend on contact.
+  constexpr double seconds = 1e-3;
+  const Archive before = all.save();
+  const WorldOptions<double, Dim> options = all.options;
+  const auto undo = [&] {
+    all.options = options;
+    all.restore(before);
+  };
+  try {
+    const OneThread alone;
+    all.options.gravity.array() -= 1;
+    for (Member<Dim>& member : all.members) {
+      member.awake = true;
+    }
+    step(all, seconds);
+    step(all, seconds);
+  } catch (...) {
+    undo();
+    throw;
+  }
+  undo();
+  stepper_.reserve(all, neighbours);
+}
+
+template <int Dim>
 SUPPLE_INLINE void Substeps<Dim>::steer(Assembly<Dim>& all, double share) const {
   for (Index k = 0; Member<Dim> & member : all.members) {
     for (const auto& [number, pivot, from, to] : at(drives_, k++)) {
-      const auto angles = torque_of(logarithm(to.rotation * from.rotation.transpose())) * (share / 2);
-      const auto rotation = RigidMotion<Dim>::turn(angles).rotation * from.rotation;
+      const auto rotation = moved_by(from, way_between(from, to) * share).rotation;
       const auto place = from * pivot * (1 - share) + to * pivot * share;
       member.part->drive(number, share < 1 ? RigidMotion<Dim>{rotation, place - rotation * pivot} : to);
     }

@@ -22,6 +22,13 @@ class ComplianceCache {
   /// Returns the vertex's slot. The displacements are stale until the next `clear_forces`.
   int admit(int vertex, const ComplianceMatrix<T, Dim>& matrix);
 
+  void reserve(Index vertices) {
+    while (std::ssize(vertices_) < vertices) {
+      grow();
+    }
+    moved_.reserve(1, block_.cols());
+  }
+
   /// Frees the slots of all other vertices.
   void keep_only(const IndexSet& vertices);
 

@@ -14,6 +14,7 @@
 #include "supple/contact/compliant/cache.hpp"
 #include "supple/contact/compliant/link.hpp"
 #include "supple/contact/sweeps.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {
@@ -69,6 +70,13 @@ class ComplianceSolver {
 
   /// Frees the memory of vertices that the last solve did not link.
   void tidy();
+
+  /// For so many links, on `touching` vertices.
+  void reserve(Index links, Index touching) {
+    make_room(links, links_, loads_, starts_);
+    queries_.reserve(body_.boundary().vertices.size());
+    cache_.reserve(std::min(touching, std::ssize(body_.boundary().vertices)));
+  }
 
   void clear() {
     links_.clear();

@@ -6,6 +6,7 @@
 #include "supple/collider/erased.hpp"
 #include "supple/contact/multiscale/skin.hpp"
 #include "supple/contact/multiscale/spot.hpp"
+#include "supple/core/make_room.hpp"
 
 namespace supple::detail {
 
@@ -18,6 +19,8 @@ template <Real T, int Dim>
 class Sounder {
  public:
   using Column = Tensor<double, Dim, 1>;
+
+  void reserve(Index count) { make_room(count, places_, answers_); }
 
   void aim(const ErasedColliders<T, Dim>& colliders, int number) {
     colliders_ = &colliders;
@@ -97,6 +100,14 @@ class ApproachFinder {
     double start_depth = 0;  ///< Of the dent, as the step began.
     double margin = 0;       ///< Gaps that are narrower count.
   };
+
+  /// A face may approach twice: by a spot, and beyond it.
+  void reserve(const Skin<T, Dim>& skin, Index spots) {
+    make_room(2 * skin.faces.rows(), approaches_);
+    make_room(skin.faces.rows(), faces_, flights_);
+    make_room(std::ssize(skin.groups), balls_);
+    guides_.reserve(3 * Dim, spots);
+  }
 
   /// Adds to the clearances those of all that it passes over.
   std::span<const Approach<Dim>> find(const Request& request, Sounder<T, Dim>& sounder,

@@ -8,7 +8,7 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
-SUPPLE_INLINE std::span<const Approach<Dim>> ApproachFinder<T, Dim>::find(const Request& request,
+[[gnu::flatten]] SUPPLE_INLINE std::span<const Approach<Dim>> ApproachFinder<T, Dim>::find(const Request& request,
                                                                           Sounder<T, Dim>& sounder,
                                                                           std::vector<Clearance<Dim>>& groups,
                                                                           std::vector<Clearance<Dim>>& faces) {

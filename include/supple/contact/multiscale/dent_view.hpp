@@ -26,6 +26,14 @@ class DentView {
     const ErasedColliders<T, Dim>& colliders;
   };
 
+  void reserve(const CompliantSurface<T, Dim>& surface, Index spots) {
+    const Index sites = std::ssize(surface.vertices().sites());
+    make_room(spots, sources_);
+    make_room(sites / pack_size<T> + 1, vertices_);
+    make_room(sites, rotations_, coarse_, dents_, work_.neighbours);
+    work_.sounder.reserve(sites);
+  }
+
   /// Works out the dent of the surface's own vertices. `displacements` must have them all.
   void update(const Subject& subject);
 

@@ -22,6 +22,9 @@ class Detector {
     int most = 0;                      ///< Spots for each collider.
   };
 
+  /// For the scene's colliders. It makes room in their ties too.
+  void reserve(const Request& request, Ties<Dim>& ties);
+
   /// Places the skin where the solve starts.
   void begin(const Request& request);
 

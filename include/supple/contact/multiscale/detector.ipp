@@ -9,6 +9,27 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
+SUPPLE_INLINE void Detector<T, Dim>::reserve(const Request& request, Ties<Dim>& ties) {
+  const Index faces = request.skin.faces.rows();
+  const Index samples = Sampler<T, Dim>::most_samples(2 * faces, Index{samples_per_spot} * request.most);
+  sounder_.reserve(samples);
+  finder_.reserve(request.skin, request.most);
+  sampler_.reserve(samples);
+  gatherer_.reserve(samples, request.most);
+  for (Watch& watch : watches_) {
+    make_room(std::ssize(request.skin.groups), watch.groups);
+    make_room(2 * faces, watch.faces);
+    make_room(samples, watch.marks);
+  }
+  const Index spots = std::ssize(watches_) * request.most;
+  make_room(spots, ties.list);
+  const auto reserve_rows = [&](WeightRows& rows, Index limit) { rows.reserve(spots, spots * limit, limit); };
+  reserve_rows(ties.vertices, request.surface.body().vertex_count());
+  reserve_rows(ties.feet, std::ssize(request.surface.vertices().sites()));
+  reserve_rows(ties.nodes, request.surface.compliance().nodes());
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void Detector<T, Dim>::begin(const Request& request) {
   if (vertices_.empty()) {
     std::ranges::set_union(request.surface.smeared(), request.skin.vertices.carriers(), std::back_inserter(vertices_));

@@ -56,6 +56,13 @@ class Gatherer {
     bool keeps_supports = false;
   };
 
+  void reserve(Index samples, Index spots) {
+    make_room((Dim + 1) * samples, members_, order_);
+    make_room(samples + 2 * spots, sides_, seeds_, ends_, shares_);
+    make_room(spots, spots_);
+    features_.reserve(2 * Dim, samples + spots);
+  }
+
   /// Replaces the patch's spots, which hand their forces on to the nearest of the new ones. Adds their ties.
   void gather(const Request& request, Patch<Dim>& patch, Ties<Dim>& ties);
 

@@ -155,7 +155,7 @@ SUPPLE_INLINE void Gatherer<T, Dim>::keep_supports(const Request& request, const
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE int Gatherer<T, Dim>::sow(const Patch<Dim>& patch, double spacing, double shallow) {
+[[gnu::flatten]] SUPPLE_INLINE int Gatherer<T, Dim>::sow(const Patch<Dim>& patch, double spacing, double shallow) {
   seeds_.clear();
   features_.resize(2 * Dim, std::ssize(patch.spots) + std::ssize(members_));
   for (const Spot<Dim>& spot : patch.spots) {

@@ -22,6 +22,11 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
   MultiscaleSystem(std::shared_ptr<const CompliantSurface<T, Dim>> surface, std::shared_ptr<const Skin<T, Dim>> skin,
                    int most_spots, double tolerance, int max_sweeps);
 
+  void reserve(const Scene& scene) override;
+  [[nodiscard]] Index most_points() const override {
+    return std::max<Index>(most_spots_, surface_->body().vertex_count());
+  }
+
   void begin(const StepStart<T, Dim>& /*start*/) override { detections_ = 0; }
 
   void mark(const Scene& scene) override;
@@ -33,6 +38,7 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
   [[nodiscard]] Sweeps sweeps() const override {
     return {solver_.sweeps().count, solver_.sweeps().converged && covered_, solver_.held()};
   }
+  [[nodiscard]] int detections() const override { return links_.empty() ? 0 : detections_; }
   void for_each_force(Index collider, FunctionRef<void(const Touch<T, Dim>&)> visit) const override;
 
   Renewal renew(const Scene& scene, double tolerance) override;

@@ -23,6 +23,24 @@ SUPPLE_INLINE MultiscaleSystem<T, Dim>::MultiscaleSystem(std::shared_ptr<const C
       displacements_(surface_->body().vertex_count(), Dim) {}
 
 template <Real T, int Dim>
+SUPPLE_INLINE void MultiscaleSystem<T, Dim>::reserve(const Scene& scene) {
+  const Index colliders = scene.colliders.count();
+  const Index spots = colliders * most_spots_;
+  for (Dent<T, Dim>* const dent : {&held_, &now_}) {
+    dent->patches.resize(static_cast<std::size_t>(colliders));
+    for (Patch<Dim>& patch : dent->patches) {
+      make_room(most_spots_, patch.spots);
+    }
+  }
+  detector_.reserve(request(scene), ties_);
+  solver_.reserve(surface_->compliance(), spots);
+  view_.reserve(*surface_, spots);
+  make_room(spots, links_, stiffnesses_);
+  make_room(colliders * most_points(), springs_, touches_.list, frictions_.list);
+  make_room(surface_->body().vertex_count(), marked_);
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::mark(const Scene& scene) {
   if (detections_ == 0) {
     start(scene);
@@ -189,7 +207,8 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::forget() {
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::release(int collider) {
   if (collider < std::ssize(held_.patches)) {
-    at(held_.patches, collider) = {};
+    const Patch<Dim> none;
+    at(held_.patches, collider) = none;  // A copy keeps the room that was reserved.
   }
   if (std::ranges::all_of(held_.patches, [](const Patch<Dim>& patch) { return patch.spots.empty(); })) {
     held_.nodes.set_zero(1, held_.nodes.cols());
@@ -241,15 +260,17 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
   const auto loaded = static_cast<double>(std::ranges::count_if(solver_.laws(), &Law::is_loaded));
   const bool helps = scene.start.seconds > 0 && scene.start.loose;
   solver_.set_series(helps ? std::max(1.0, loaded / 4) / stiffness : 0);
-  marked_.clear();
+  loaded_.clear();
   for (const Weight& weight : ties_.vertices.all()) {
-    marked_.push_back(weight.item);
+    loaded_.insert({&weight.item, 1});
   }
   for (const auto& tie : ties_.list) {
     for (int k = 0; k < Dim; ++k) {
-      marked_.push_back(surface_->solid_corner(tie.face, k));
+      const int corner = surface_->solid_corner(tie.face, k);
+      loaded_.insert({&corner, 1});
     }
   }
+  marked_.assign(loaded_.items().begin(), loaded_.items().end());
   // Inertia leads a loose body far deeper than it will go, so there the last forces give the better limits.
   if (rough_ && !scene.start.loose) {
     find_gaps(detector_.displacements(), scene.shape.frames);
@@ -387,7 +408,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::find_depths() {
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void MultiscaleSystem<T, Dim>::record() {
+[[gnu::flatten]] SUPPLE_INLINE void MultiscaleSystem<T, Dim>::record() {
   if (std::exchange(recorded_, true)) {
     return;
   }

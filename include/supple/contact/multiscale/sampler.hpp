@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -29,6 +30,21 @@ struct Sample {
   bool hit = false;
   Tensor<double, Dim, 1> normal{};    ///< The collider's, where the ray hit it or else where it began.
   Tensor<double, Dim, 1> overlaps{};  ///< At its corners, by the tangent plane there.
+
+  // Its longest edge: the corner from which that goes to the next, and the square of its length.
+  int edge = 0;
+  double edge_square = 0;
+
+  void measure_edges() {
+    edge_square = 0;
+#pragma GCC unroll 3
+    for (int k = 0; k < (Dim == 2 ? 1 : 3); ++k) {
+      const auto way = corners[(k + 1) % Dim] - corners[k];
+      const double square = inner(way, way);
+      edge = square > edge_square ? k : edge;
+      edge_square = std::max(edge_square, square);
+    }
+  }
 };
 
 /// Covers the overlap of the skin and a collider with a given number of samples, however small it is: the faces are
@@ -46,6 +62,12 @@ class Sampler {
     double least = 0;    ///< The radius below which no sample is cut.
     double deepest = 0;  ///< How far past its start a ray is followed within the collider.
   };
+
+  /// A bound on the samples at any stage. A round cuts at most `count` near ones and a sixteenth as many doubtful ones,
+  /// each into at most eight.
+  [[nodiscard]] static Index most_samples(Index approaches, Index count) { return std::max(approaches, 9 * count); }
+
+  void reserve(Index samples) { make_room(samples, samples_, next_, casts_, gaps_); }
 
   /// Those that hit within the margin. Adds the faces' clearances.
   std::span<const Sample<Dim>> sample(const Request& request, Sounder<T, Dim>& sounder,

@@ -8,17 +8,6 @@
 
 namespace supple::detail {
 
-/// The corner from which a sample's longest edge goes to the next, and the square of its length.
-template <int Dim>
-[[nodiscard]] std::pair<int, double> longest_edge(const Sample<Dim>& sample) {
-  std::pair longest{0, 0.0};
-  for (int k = 0; k < (Dim == 2 ? 1 : 3); ++k) {
-    const auto edge = sample.corners[(k + 1) % Dim] - sample.corners[k];
-    longest = inner(edge, edge) > longest.second ? std::pair{k, inner(edge, edge)} : longest;
-  }
-  return longest;
-}
-
 template <Real T, int Dim>
 SUPPLE_INLINE std::span<const Sample<Dim>> Sampler<T, Dim>::sample(const Request& request, Sounder<T, Dim>& sounder,
                                                                    std::vector<Clearance<Dim>>& clearances) {
@@ -28,6 +17,7 @@ SUPPLE_INLINE std::span<const Sample<Dim>> Sampler<T, Dim>::sample(const Request
                         .corners = approach.corners,
                         .probe = approach.corners.sum() * (1.0 / Dim),
                         .depth = approach.start});
+    samples_.back().measure_edges();
   }
   cast(request, sounder);
   for (const Sample<Dim>& sample : samples_) {
@@ -45,7 +35,7 @@ SUPPLE_INLINE std::span<const Sample<Dim>> Sampler<T, Dim>::sample(const Request
     for (const Sample<Dim>& sample : samples_) {
       count += sample.kind == Kind::near ? 1 : 0;
       hits += sample.kind == Kind::near && sample.hit ? 1 : 0;
-      edges = sample.kind != Kind::clear ? std::max(edges, longest_edge(sample).second) : edges;
+      edges = sample.kind != Kind::clear ? std::max(edges, sample.edge_square) : edges;
       if (sample.kind == Kind::doubtful) {
         gaps_.push_back(gap(sample));
       }
@@ -158,23 +148,25 @@ SUPPLE_INLINE bool Sampler<T, Dim>::advance(const Request& request, Cast& cast, 
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Sampler<T, Dim>::cut(const Sample<Dim>& whole, const Approach<Dim>& approach, double longest,
+[[gnu::flatten]] SUPPLE_INLINE void Sampler<T, Dim>::cut(const Sample<Dim>& whole, const Approach<Dim>& approach, double longest,
                                         bool scattered) {
   const std::size_t first = next_.size();
   next_.push_back(whole);
   for (std::size_t i = first; i < next_.size();) {
-    const auto [from, square] = longest_edge(next_[i]);
-    if (square <= longest * longest) {
+    if (next_[i].edge_square <= longest * longest) {
       ++i;
       continue;
     }
     next_[i].share /= 2;
     next_[i].kind = Kind::open;
     next_.push_back(next_[i]);
+    const int from = next_[i].edge;
     const int to = (from + 1) % Dim;
     for (Tensor<double, Dim> Sample<Dim>::*const member : {&Sample<Dim>::corners, &Sample<Dim>::weights}) {
       (next_[i].*member)[to] = (next_.back().*member)[from] = ((next_[i].*member)[from] + (next_[i].*member)[to]) * 0.5;
     }
+    next_[i].measure_edges();
+    next_.back().measure_edges();
   }
   for (std::size_t i = first; i < next_.size() && next_[i].kind == Kind::open; ++i) {
     Sample<Dim>& part = next_[i];

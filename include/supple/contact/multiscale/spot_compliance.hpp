@@ -21,6 +21,8 @@ class SpotCompliance {
   using Column = Tensor<double, Dim, 1>;
   using Square = Tensor<double, Dim>;
 
+  void reserve(const MeshCompliance<T, Dim>& mesh, Index spots);
+
   /// Begins afresh with a spot for each row of `nodes`, to be `set`, and no force.
   void reset(const MeshCompliance<T, Dim>& mesh, const WeightRows& nodes, bool rough);
 

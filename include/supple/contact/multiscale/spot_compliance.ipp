@@ -7,6 +7,17 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
+SUPPLE_INLINE void SpotCompliance<T, Dim>::reserve(const MeshCompliance<T, Dim>& mesh, Index spots) {
+  make_room(spots, footprints_, axes_, known_, owns_);
+  make_room(mesh.nodes(), used_, numbers_, wanted_);
+  matrix_.reserve(Dim * spots, Dim * simd::padded<T>(spots));
+  dents_.reserve(1, Dim * simd::padded<T>(spots));
+  block_.reserve(mesh.matrix.rows(), mesh.matrix.cols());
+  shares_.reserve(mesh.nodes(), spots);
+  response_.reserve(Dim, mesh.matrix.cols());
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void SpotCompliance<T, Dim>::reset(const MeshCompliance<T, Dim>& mesh, const WeightRows& nodes,
                                                  bool rough) {
   const Index count = nodes.rows();

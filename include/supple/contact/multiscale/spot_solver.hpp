@@ -41,6 +41,11 @@ class SpotSolver {
   [[nodiscard]] const std::vector<Law>& laws() const { return laws_; }
   [[nodiscard]] Sweeps sweeps() const { return sweeps_; }
 
+  void reserve(const MeshCompliance<T, Dim>& mesh, Index spots) {
+    compliance_.reserve(mesh, spots);
+    make_room(spots, laws_, slips_);
+  }
+
   /// c, in m/N.
   void set_series(double compliance) {
     series_ = compliance;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
+#include "supple/core/make_room.hpp"
 #include "supple/core/types.hpp"
 
 namespace supple::detail {
@@ -44,6 +46,13 @@ class WeightRows {
   }
 
   void end_row() { ends_.push_back(static_cast<int>(weights_.size())); }
+
+  /// For so many weights in all, of items under `limit`.
+  void reserve(Index rows, Index weights, Index limit) {
+    make_room(rows, ends_);
+    make_room(weights, weights_);
+    places_.resize(std::max(places_.size(), static_cast<std::size_t>(limit)));
+  }
 
   void clear() {
     weights_.clear();

@@ -8,6 +8,7 @@
 #include "supple/body/contact_law.hpp"
 #include "supple/body/touch.hpp"
 #include "supple/core/function_ref.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {
@@ -42,6 +43,8 @@ class Friction {
   void accept(const Touches<T, Dim>& contact, const Frames<Dim>& frames, std::span<const T> coefficients, double share);
 
   /// Goes back to the grips that the step began with.
+  void reserve(Index touches) { make_room(touches, held_, grips_, next_, touches_.list); }
+
   void rewind() { grips_.assign(held_.begin(), held_.end()); }
 
   void release(int collider) {

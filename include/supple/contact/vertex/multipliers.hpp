@@ -5,6 +5,7 @@
 
 #include "supple/body/contact_law.hpp"
 #include "supple/body/touch.hpp"
+#include "supple/core/make_room.hpp"
 #include "supple/io/archive.hpp"
 
 namespace supple::detail {
@@ -35,6 +36,8 @@ class Multipliers {
     take(contact, share);
     held_ = now_;
   }
+
+  void reserve(Index touches) { make_room(touches, now_.list, held_.list); }
 
   void rewind() { now_ = held_; }
 

@@ -5,6 +5,7 @@
 #include "supple/body/contact_law.hpp"
 #include "supple/body/touch.hpp"
 #include "supple/collider/erased.hpp"
+#include "supple/core/make_room.hpp"
 
 namespace supple::detail {
 
@@ -26,6 +27,11 @@ class Penalty {
   [[nodiscard]] const Vector<T>& stiffness() const { return stiffness_; }
   [[nodiscard]] Touches<T, Dim>& touches() { return touches_; }
   [[nodiscard]] const Touches<T, Dim>& touches() const { return touches_; }
+
+  void reserve(Index touches) {
+    make_room(touches, touches_.list, candidates_, places_, distances_);
+    queries_.reserve(body_.boundary().vertices.size());
+  }
 
  private:
   Body<T, Dim> body_;

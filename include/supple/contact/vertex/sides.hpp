@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "supple/contact/system.hpp"
+#include "supple/core/make_room.hpp"
 
 namespace supple::detail {
 
@@ -19,6 +20,8 @@ class Sides {
   /// Calls `receive(collider, vertex, distance)` in that order, for the free vertices that may touch. All must be
   /// placed.
   void measure(const ContactScene<T, Dim>& scene, FunctionRef<void(int, int, const Distance<double, Dim>&)> receive);
+
+  void reserve(Index touches) { make_room(touches, held_, inside_, ways_, open_, probes_, answers_); }
 
   void accept() { held_ = inside_; }
 

@@ -28,6 +28,9 @@ class VertexContact final : public ContactSystem<T, Dim> {
  public:
   VertexContact(const Body<T, Dim>& body, const ContactOptions& options, const DentRoles<T>& roles);
 
+  void reserve(const Scene& scene) override;
+  [[nodiscard]] Index most_points() const override { return std::ssize(body_.boundary().vertices); }
+
   void begin(const StepStart<T, Dim>& start) override;
 
   void mark(const Scene& scene) override;

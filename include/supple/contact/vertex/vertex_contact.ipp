@@ -22,6 +22,17 @@ SUPPLE_INLINE VertexContact<T, Dim>::VertexContact(const Body<T, Dim>& body, con
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE void VertexContact<T, Dim>::reserve(const Scene& scene) {
+  const Index touches = scene.colliders.count() * most_points();
+  penalty_.reserve(touches);
+  friction_.reserve(touches);
+  multipliers_.reserve(touches);
+  sides_.reserve(touches);
+  make_room(2 * touches, springs_);
+  moved_.resize(body_.vertex_count(), Dim);
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void VertexContact<T, Dim>::begin(const StepStart<T, Dim>& start) {
   in_step_ = start.seconds > 0;
   if (in_step_) {

@@ -53,6 +53,9 @@ class ErasedCorrection : public Interface {
   virtual void respond(std::span<const int> sources, const Points<T, Dim>& forces, std::span<const int> targets,
                        Points<T, Dim>& result) const = 0;
 
+  /// Of the parts that have `reserve(colliders, touching)`. See `Simulator::reserve`.
+  virtual void reserve(const Colliders& colliders, Index touching) = 0;
+
   // The subspace with the smooth parts.
   virtual void displace(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
   virtual void pull_back(const Vector<T>& q, std::span<const int> vertices, const Points<T, Dim>& values,
@@ -166,6 +169,14 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
     for_each_part(correction_, [&]([[maybe_unused]] const auto& part) {
       if constexpr (requires { part.dents_under_loads(); }) {
         part.respond(sources, forces, targets, result);
+      }
+    });
+  }
+
+  void reserve(const Colliders& colliders, Index touching) override {
+    for_each_part(correction_, [&]([[maybe_unused]] auto& part) {
+      if constexpr (requires { part.reserve(typed(colliders), touching); }) {
+        part.reserve(typed(colliders), touching);
       }
     });
   }
