@@ -205,11 +205,13 @@ void define_worlds(nb::module_& m) {
       .def_rw("max_iterations", &supple_world_options::max_iterations)
       .def_rw("max_sweeps", &supple_world_options::max_sweeps)
       .def_rw("residual", &supple_world_options::residual)
+      .def_rw("budget", &supple_world_options::budget)
       .def_rw("sleep_speed", &supple_world_options::sleep_speed);
   nb::class_<supple_report>(m, "Report", "How a step went.")
       .def_ro("converged", &supple_report::converged)
       .def_ro("iterations", &supple_report::iterations)
       .def_ro("residual", &supple_report::residual)
+      .def_ro("work", &supple_report::work)
       .def("__repr__", [](const supple_report& report) {
         return nb::str("Report(converged={}, iterations={}, residual={:.3g})")
             .format(report.converged, report.iterations, report.residual);

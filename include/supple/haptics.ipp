@@ -32,7 +32,8 @@ SUPPLE_INLINE HapticTool<T, Dim>::HapticTool(World<T, Dim>& world, const AnyColl
   detail::require_non_negative(options.power, "the power");
   const Screw springs = per_freedom(options.stiffness, shape, options);
   // Only a body with a mass is simulated. This one's counts for nothing.
-  body_ = world.add(shape, {.friction = options.friction, .body = rigid_ball<T, Dim>(T(1e-12), 1), .filter = options.filter});
+  body_ = world.add(shape,
+                    {.friction = options.friction, .body = rigid_ball<T, Dim>(T(1e-12), 1), .filter = options.filter});
   world.rigid(body_).couple(springs);
   hands_.newest().pose = world.rigid(body_).pose();
 }
@@ -103,7 +104,8 @@ SUPPLE_INLINE HapticLoop<T, Dim>::HapticLoop(HapticTool<T, Dim>& tool, Read read
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void HapticLoop<T, Dim>::run(HapticTool<T, Dim>& tool, const Read& read, const Apply& apply, double rate) const {
+SUPPLE_INLINE void HapticLoop<T, Dim>::run(HapticTool<T, Dim>& tool, const Read& read, const Apply& apply,
+                                           double rate) const {
   using Clock = std::chrono::steady_clock;
   const auto period = std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(1 / rate));
   Clock::time_point due = Clock::now();

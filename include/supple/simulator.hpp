@@ -66,8 +66,8 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   SolveReport advance(T seconds) { return scene().advance(integrator_, seconds); }
 
   /// Makes room, so that no later step on this thread allocates, and changes no result. Call it again after
-  /// `restore_state`, and after adding or removing a collider, a load or a term. `touching` bounds the vertices that `Compliance` has in contact at once, whose memory
-  /// grows as their square.
+  /// `restore_state`, and after adding or removing a collider, a load or a term. `touching` bounds the vertices that
+  /// `Compliance` has in contact at once, whose memory grows as their square.
   void reserve(Index touching = Common::usual_touching) {
     scene().reserve(touching, [&](T seconds) { step(seconds); });
   }

@@ -271,6 +271,8 @@ SUPPLE_API supple_status supple_world_set_options(supple_world world, const supp
 
 /* A step that has not converged is no error: see `report`, which may be null. One that fails changes nothing. */
 SUPPLE_API supple_status supple_world_step(supple_world world, float seconds, supple_report* report);
+/* Makes room for the bodies that there are, each near so many others at once, so that steps do not allocate. */
+SUPPLE_API supple_status supple_world_reserve(supple_world world, int32_t neighbours);
 SUPPLE_API supple_status supple_world_energies(supple_world world, supple_energies* energies);
 
 /* All that stepping changes. It restores into a world to which the same bodies were added in the same way. */

@@ -18,8 +18,13 @@ namespace supple {
 template <Real T, int Dim>
 SUPPLE_INLINE WorldOptions<T, Dim> World<T, Dim>::options() const {
   const WorldOptions<double, Dim>& own = all_.options;
-  return {
-      own.gravity.template cast<T>(), own.points, own.max_iterations, own.max_sweeps, own.residual, own.sleep_speed, own.budget};
+  return {own.gravity.template cast<T>(),
+          own.points,
+          own.max_iterations,
+          own.max_sweeps,
+          own.residual,
+          own.sleep_speed,
+          own.budget};
 }
 
 template <Real T, int Dim>
@@ -32,13 +37,15 @@ SUPPLE_INLINE void World<T, Dim>::set_options(const WorldOptions<T, Dim>& option
   detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
   detail::require_positive(options.residual, "the residual");
   detail::require_non_negative(options.sleep_speed, "the speed of sleep");
-  detail::require(options.budget.value_or(1) > 0, "the budget of work must be positive, but is ", options.budget.value_or(1));
+  detail::require(options.budget.value_or(1) > 0, "the budget of work must be positive, but is ",
+                  options.budget.value_or(1));
   all_.options = {options.gravity.template cast<double>(),
                   options.points,
                   options.max_iterations,
                   options.max_sweeps,
                   options.residual,
-                  options.sleep_speed, options.budget};
+                  options.sleep_speed,
+                  options.budget};
   for (Member& member : all_.members) {
     member.awake = true;
     member.quiet_seconds = 0;

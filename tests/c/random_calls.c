@@ -280,6 +280,7 @@ static supple_status world_call(void) {
   options.max_iterations = !goes_wrong();
   options.max_sweeps = 4;
   options.residual = number(0.01f, 0.1f);
+  options.budget = number(5, 200);
   supple_report report;
   supple_energies energies;
   supple_contact contacts[3];
@@ -296,7 +297,8 @@ static supple_status world_call(void) {
     case 1:
       return supple_world_set_options(world, maybe(&options));
     case 2:
-      return supple_world_energies(world, maybe(&energies));
+      return below(8) == 0 ? supple_world_reserve(world, (int32_t)below(6))
+                           : supple_world_energies(world, maybe(&energies));
     case 3:
       return supple_world_save_state(world, sink(WORLD));
     case 4:

@@ -36,7 +36,7 @@ const std::map<std::string, int> floors = {{"core", 0},
                                            {"characters", 10},
                                            {"any_simulator", 10},
                                            {"world", 10},
-{"haptics", 10},
+                                           {"haptics", 10},
                                            {"supple", 10},
                                            {"compiled", 10},
                                            {"c", 10}};

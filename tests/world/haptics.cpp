@@ -63,7 +63,8 @@ TEST_CASE("a wall feels like the coupling's spring from the tick at which it is 
   world.add(Floor(), {.friction = 0.3});
   Tool tool(world, placed(Slab(Point::Constant(0.02F), 0), at(0, 0.02F, 0)), {.arm = 0.2, .friction = 0.3});
   const auto depth = [](float time) { return 0.014F * ramp(time, 0, 0.28F) - 0.01F; };
-  const Felt felt = feel_along(world, tool, 900, [&](float time) { return at(0.04F * ramp(time, 0.4F, 1.2F), 0.01F - depth(time), 0); });
+  const Felt felt = feel_along(world, tool, 900,
+                               [&](float time) { return at(0.04F * ramp(time, 0.4F, 1.2F), 0.01F - depth(time), 0); });
   for (int tick = 0; tick < 900; ++tick) {
     CHECK(std::abs(felt.wrenches[tick].force.y() - 1000 * std::max(0.0F, depth(tick * tick_seconds))) < 0.04);
     CHECK((tick < 500 || -felt.wrenches[tick].force.x() == near(0.3 * 4, 0.01)));
@@ -87,7 +88,8 @@ TEST_CASE("a soft pad feels what the world has, without a buzz at its rate") {
   Stage world;
   const BodyId pad = add_pad(world);
   Tool tool(world, placed(Ball(0.02F), at(0, 0.025F, 0)));
-  const Felt felt = feel_along(world, tool, 800, [](float time) { return at(0, 0.025F - 0.02F * ramp(time, 0, 0.5F), 0); });
+  const Felt felt =
+      feel_along(world, tool, 800, [](float time) { return at(0, 0.025F - 0.02F * ramp(time, 0, 0.5F), 0); });
   CHECK(felt.wrenches.back().force.y() == near(-world.wrench(pad).force.y(), 0.01));
   CHECK(felt.wrenches.back().force.y() > 5);
   // Nothing is stiffer than the coupling, on which a tick's travel makes 0.04 N.
@@ -106,7 +108,8 @@ TEST_CASE("the hand never gains energy: not from a wall, a pad, or a toy that fa
       world.add(ball(), {.pose = at(0, 0.3F, 0)});
     }
     // The last ones are far too stiff for the device.
-    Tool tool(world, placed(Ball(0.02F), at(0, 0.025F, 0)), {.stiffness = trial < 3 ? 1000.0 : 20000.0, .friction = trial / 2 * 0.3});
+    Tool tool(world, placed(Ball(0.02F), at(0, 0.025F, 0)),
+              {.stiffness = trial < 3 ? 1000.0 : 20000.0, .friction = trial / 2 * 0.3});
     const auto pace = static_cast<float>(random.uniform(10, 60));
     const Felt felt = feel_along(world, tool, 1200, [&](float time) {
       return at(0.01F * std::sin(0.37F * pace * time), 0.019F + 0.006F * std::cos(pace * time), 0);
@@ -163,7 +166,8 @@ TEST_CASE("a device that fails is left with no force, and bad tools are refused"
   Stage world;
   Tool tool(world, Ball(0.02F));
   std::atomic<int> zeros = 0;
-  HapticLoop<float, 3> loop(tool, [] { return at(std::nanf(""), 0, 0); }, [&](const Wrench<float, 3>& /*wrench*/) { ++zeros; });
+  HapticLoop<float, 3> loop(
+      tool, [] { return at(std::nanf(""), 0, 0); }, [&](const Wrench<float, 3>& /*wrench*/) { ++zeros; });
   while (loop.is_running()) {
     std::this_thread::yield();
   }

@@ -20,10 +20,11 @@ std::vector<Any> jellies() {
     const Body<float, 3> body = make_body(shapes::jelly<float>(1500));
     const GridSdf<float, 3> tool(shapes::sphere(0.025F), 32);
     const Bgbc<float, 3> handles(body);
-    std::vector<Any> list{train<Method>(body, tool), FullFem<float, 3>(FullSpace<float, 3>(body), {tool}),
-                          LinearSubspace<float, 3>(handles, {tool}), train<CompliantContact<float, 3>>(handles, tool),
-                          ContactCentricLearning<float, 3>(handles, {tool},
-                              make_correction<ContactCentricLearning<float, 3>::CorrectionType>(handles))};
+    std::vector<Any> list{
+        train<Method>(body, tool), FullFem<float, 3>(FullSpace<float, 3>(body), {tool}),
+        LinearSubspace<float, 3>(handles, {tool}), train<CompliantContact<float, 3>>(handles, tool),
+        ContactCentricLearning<float, 3>(handles, {tool},
+                                         make_correction<ContactCentricLearning<float, 3>::CorrectionType>(handles))};
     for (Any& one : list) {
       one.set_friction(0, 0.4);
       one.teleport(0, at(0, 0.14F, 0));
@@ -154,7 +155,7 @@ TEST_CASE("after reserve no step of a simulator allocates, and every result is t
   const detail::OneThread alone;
   std::vector<Any> all = jellies();
   all.emplace_back(above_floor(at(0, 0.5F, 0, 1, {1, 2, 3}), {}));
-  for (int method = 0; Any& reserved : all) {
+  for (int method = 0; Any & reserved : all) {
     CAPTURE(method);
     const bool pinned = !reserved.body().pinned().empty();
     const auto play = [&](Any& simulator) {
@@ -178,7 +179,8 @@ TEST_CASE("after reserve no step of a world allocates, and every result is the s
   Stage reserved = heap(4);
   // A step that is split does allocate. This budget has no room for that.
   reserved.set_options({.gravity = {0, -g, 0}, .budget = 60});
-  const BodyId carrier = reserved.add(Ball(0.02F), {.pose = at(-0.07F, 0.55F, 0.07F), .body = rigid_ball<float, 3>(1, 0.02F)});
+  const BodyId carrier =
+      reserved.add(Ball(0.02F), {.pose = at(-0.07F, 0.55F, 0.07F), .body = rigid_ball<float, 3>(1, 0.02F)});
   reserved.attach(reserved.add(hung_cube(), {.pose = at(-0.07F, 0.5F, 0.07F)}), carrier);
   Stage plain = reserved;
   reserved.reserve();

@@ -69,9 +69,11 @@ class Basis {
   }
 
   /// Adds `scale` times the transpose, applied to the given rows of `loads`, to `sum` from its entry `first` on.
-  void add_transposed(std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum, T scale = 1, Index first = 0) const {
+  void add_transposed(std::span<const int> vertices, const Points<T, Dim>& loads, Vector<T>& sum, T scale = 1,
+                      Index first = 0) const {
     reduce(
-        vertices, [&](int vertex, Index /*part*/) { return to_tensor<T>(detail::point(loads, vertex)) * scale; }, sum, first);
+        vertices, [&](int vertex, Index /*part*/) { return to_tensor<T>(detail::point(loads, vertex)) * scale; }, sum,
+        first);
   }
 
   /// The same for the loads turned by `turn`. Returns the sum of load value^T, with the values at q, while the rows are

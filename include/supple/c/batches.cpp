@@ -210,6 +210,7 @@ void batch_step(supple_batch batch, const float* actions, size_t action_size, fl
       worst.converged = worst.converged && outcome.converged;
       worst.iterations = std::max(worst.iterations, outcome.iterations);
       worst.residual = std::max(worst.residual, outcome.residual);
+      worst.work += outcome.work;
     }
   });
 }

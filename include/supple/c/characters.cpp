@@ -248,7 +248,7 @@ void character_step(supple_character character, float seconds, supple_report* re
   };
   const SolveReport outcome = std::visit(step, Lease<CharacterObject>(character)->method);
   if (report != nullptr) {
-    *report = {outcome.converged, false, outcome.iterations, outcome.residual, {}};
+    *report = {outcome.converged, false, outcome.iterations, outcome.residual, outcome.work, {}};
   }
 }
 

@@ -16,12 +16,12 @@ WorldOptions<float, 3> world_options_from(const supple_world_options* options) {
           .max_sweeps = given.max_sweeps,
           .residual = given.residual,
           .sleep_speed = given.sleep_speed,
-.budget = given.budget == 0 ? std::nullopt : std::optional(given.budget)};
+          .budget = given.budget == 0 ? std::nullopt : std::optional(given.budget)};
 }
 
 supple_world_options c_options_from(const WorldOptions<float, 3>& own) {
-  return {options_mark,   to_c(own.gravity), own.points,      own.max_iterations,
-          own.max_sweeps, own.residual,      own.sleep_speed, own.budget.value_or(0), {}};
+  return {options_mark,    to_c(own.gravity),      own.points, own.max_iterations, own.max_sweeps, own.residual,
+          own.sleep_speed, own.budget.value_or(0), {}};
 }
 
 }  // namespace
@@ -53,9 +53,11 @@ void world_set_options(supple_world world, const supple_world_options* options) 
 void world_step(supple_world world, float seconds, supple_report* report) {
   const SolveReport outcome = Lease<WorldObject>(world)->world.step(seconds);
   if (report != nullptr) {
-    *report = {outcome.converged, false, outcome.iterations, outcome.residual, {}};
+    *report = {outcome.converged, false, outcome.iterations, outcome.residual, outcome.work, {}};
   }
 }
+
+void world_reserve(supple_world world, int32_t neighbours) { Lease<WorldObject>(world)->world.reserve(neighbours); }
 
 void world_energies(supple_world world, supple_energies* energies) {
   supple_energies& result = result_at(energies);

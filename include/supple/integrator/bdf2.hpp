@@ -29,8 +29,9 @@ class Bdf2 {
     const U ratio = seconds > U(2.4) * motion.last_seconds ? 0 : seconds / motion.last_seconds;
     const SolveReport report = steps_.of(system).advance(system, motion, ratio * ratio / (1 + 2 * ratio),
                                                          seconds * (1 + ratio) / (1 + 2 * ratio), options_);
-    // A step that was slowed or cut short is no guide to the next.
-    motion.last_seconds = report.stop == Stop::lagged || report.stop == Stop::deadline ? 0 : seconds;
+    // A step that was slowed, or cut short far from balance, is no guide to the next.
+    const bool unfinished = report.stop == Stop::deadline && report.residual > detail::trusted_residual;
+    motion.last_seconds = report.stop == Stop::lagged || unfinished ? 0 : seconds;
     return report;
   }
 

@@ -25,8 +25,8 @@ struct ImplicitOptions {
   /// `max_iterations` has been lowered.
   std::optional<int> extra_iterations = {};
 
-  /// The work after which a step begins no further iteration, and reports `Stop::deadline`. It gains no energy then, and
-  /// the next steps make up the rest. Take it from the `SolveReport::work` of ordinary steps.
+  /// The work after which a step begins no further iteration, and reports `Stop::deadline`. It gains no energy then,
+  /// and the next steps make up the rest. Take it from the `SolveReport::work` of ordinary steps.
   std::optional<double> budget = {};
 };
 
@@ -113,6 +113,7 @@ class ImplicitStep {
     for (Vector<T>* const rare : {&still_, &offset_}) {
       rare->resize(target_.size());  // So that the first hard step does not allocate.
     }
+    started_still_ = false;
     change_ = target_ - motion.state;
     system.predict(motion.state, change_, next_);
     if (change_.cwiseAbs().maxCoeff() <= system.scale() / 4) {
@@ -122,6 +123,7 @@ class ImplicitStep {
     const double staying = newton_.energy_at(system, still_);
     if (!(newton_.energy_at(system, next_) <= staying)) {
       next_ = still_;
+      started_still_ = true;
     }
     return 2;
   }
@@ -131,11 +133,17 @@ class ImplicitStep {
   /// until the blow has been resolved.
   template <Dissipative M>
   void hold_back(M& system, const Motion<T>& motion) {
-    constexpr double trusted_move = 0.02;  // Of the size, times the residual.
+    // As shares of the size: the move times the residual, and the move where no contact was looked for along it.
+    constexpr double trusted_move = 0.02;
+    constexpr double blind_move = 0.1;
     const Balance balance = system.balance();
     const double move = (offset_ = next_ - motion.state).cwiseAbs().maxCoeff() / system.scale();
-    if (balance.held != 0 && move * balance.residual > trusted_move) {
-      system.predict(motion.state, offset_ *= static_cast<T>(trusted_move / (move * balance.residual)), next_);
+    double allowed = started_still_ ? blind_move : move;
+    if (balance.held != 0 && allowed * balance.residual > trusted_move) {
+      allowed = trusted_move / balance.residual;
+    }
+    if (allowed < move) {
+      system.predict(motion.state, offset_ *= static_cast<T>(allowed / move), next_);
     }
   }
 
@@ -168,6 +176,7 @@ class ImplicitStep {
   }
 
   Newton<T> newton_;
+  bool started_still_ = false;  ///< The solve began where the body was.
   Vector<T> state_;
   Vector<T> velocity_;
   Vector<T> target_;

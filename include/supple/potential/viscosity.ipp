@@ -27,7 +27,7 @@ SUPPLE_INLINE Viscosity<T, Dim>::Viscosity(const Body<T, Dim>& body, const Cubat
 
 template <Real T, int Dim>
 [[gnu::flatten]] SUPPLE_INLINE void Viscosity<T, Dim>::take(const Vector<T>& q, const RigidMotion<Dim>& carried,
-    FunctionRef<void()> place, Snapshot& snapshot) {
+                                                            FunctionRef<void()> place, Snapshot& snapshot) {
   turn_ = CarriedTurn<T, Dim>(carried);
   if (snapshot.known && carried.is_identity() && snapshot.q == q) {
     return;
@@ -35,7 +35,7 @@ template <Real T, int Dim>
   snapshot.known = false;
   place();
   snapshot.strains.resize(states_.size());
-  for (Index k = 0; Square& own : snapshot.strains) {
+  for (Index k = 0; Square & own : snapshot.strains) {
     own = strain(at(cells_.packs, k++).gradient(field_));
   }
   snapshot.q = q;
@@ -44,7 +44,7 @@ template <Real T, int Dim>
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Viscosity<T, Dim>::begin(double seconds, const Vector<T>& q, const RigidMotion<Dim>& carried,
-    FunctionRef<void()> place) {
+                                            FunctionRef<void()> place) {
   rate_ = static_cast<T>(1 / seconds);
   std::swap(last_, before_);
   take(q, carried, place, last_);
@@ -55,7 +55,7 @@ SUPPLE_INLINE void Viscosity<T, Dim>::begin(double seconds, const Vector<T>& q, 
 
 template <Real T, int Dim>
 SUPPLE_INLINE void Viscosity<T, Dim>::look_back(double carry, const Vector<T>& q, const RigidMotion<Dim>& carried,
-    FunctionRef<void()> place) {
+                                                FunctionRef<void()> place) {
   take(q, carried, place, before_);
   for (Index k = 0; Cell & cell : states_) {
     cell.start += (cell.start - at(before_.strains, k++)) * V(static_cast<T>(carry));

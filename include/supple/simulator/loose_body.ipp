@@ -22,8 +22,8 @@ SUPPLE_FOR_SPACES(FUNCTION, require_loose)
 
 template <Real T, int Dim>
 SUPPLE_INLINE void write_whole_field(const FloatingSpace<T, Dim>& space,
-                                         const typename FloatingSpace<T, Dim>::Field& field,
-                                         const Vector<double>& state, Vector<double>& result) {
+                                     const typename FloatingSpace<T, Dim>::Field& field, const Vector<double>& state,
+                                     Vector<double>& result) {
   thread_local decltype(auto) fields = thread_scratch<std::vector<typename FloatingSpace<T, Dim>::Field>>();
   fields.assign(space.layout().pieces().size(), field);
   space.layout().add_fields(fields, state, result.setZero(space.size()));

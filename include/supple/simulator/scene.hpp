@@ -64,7 +64,9 @@ class Scene {
   // The usual integrators. These are no templates, so that the compiled library holds their solves.
   SolveReport advance(BackwardEuler<T>& integrator, T seconds);
   SolveReport advance(Bdf2<T>& integrator, T seconds);
-  SolveReport advance(LivelyBdf2<T>& integrator, T seconds) { return advance(static_cast<Bdf2<T>&>(integrator), seconds); }
+  SolveReport advance(LivelyBdf2<T>& integrator, T seconds) {
+    return advance(static_cast<Bdf2<T>&>(integrator), seconds);
+  }
   SolveReport advance(Quasistatic<T>& integrator, T seconds);
 
   /// Brings the surface and the contact's points up to the motion, unless they are.

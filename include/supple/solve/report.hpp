@@ -45,10 +45,10 @@ inline constexpr double assembly = 4;         ///< Of the cells' Hessians.
 inline constexpr double detection = 3;        ///< Of the contact points, with their compliance.
 
 // In a world.
-inline constexpr double inversion = 2;     ///< Of a body's Hessian.
-inline constexpr double port = 0.02;       ///< A body's answer to a force at one point.
-inline constexpr double search = 1.5;      ///< Between two bodies.
-inline constexpr double pair = 0.001;      ///< In one sweep.
+inline constexpr double inversion = 2;  ///< Of a body's Hessian.
+inline constexpr double port = 0.02;    ///< A body's answer to a force at one point.
+inline constexpr double search = 1.5;   ///< Between two bodies.
+inline constexpr double pair = 0.001;   ///< In one sweep.
 }  // namespace work
 
 }  // namespace detail

@@ -76,16 +76,30 @@ class RigidClusters {
     factor_.compute(matrix_);
   }
 
-  /// Finds the clusters' motions under a residual.
-  void solve(const Vector<T>& residual) {
-    amounts_.resize(matrix_.rows());
-    for_each_cluster([&](Index cluster) {
-      Tensor<T, modes, 1> load{};
-      for (const int vertex : at(members_, cluster)) {
-        load += motions(vertex).transpose() * to_tensor<T>(point<Dim>(residual, vertex));
+  /// Finds the clusters' motions under a residual, which threads take `grain` vertices at a time.
+  void solve(const Vector<T>& residual, Index grain) {
+    loads_.resize(matrix_.rows(), (std::ssize(labels_) + grain - 1) / grain);
+    parallel_for(std::ssize(labels_), grain, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      T* const sums = &loads_(0, begin / grain);
+      std::fill_n(sums, loads_.rows(), T{0});
+      for (Index vertex = begin; vertex < end; ++vertex) {
+        if (const int cluster = at(labels_, vertex); cluster >= 0) {
+          // The transpose of `motions`.
+          const T* const force = residual.data() + vertex * Dim;
+#pragma GCC unroll 3
+          for (int k = 0; k < Dim; ++k) {
+            sums[cluster * modes + k] += force[k];
+            if (const int next = (k + 1) % Dim; k < modes - Dim) {
+              sums[cluster * modes + Dim + k] += arms_(vertex, k) * force[next] - arms_(vertex, next) * force[k];
+            }
+          }
+        }
       }
-      set_point<modes>(amounts_, cluster, to_matrix(load));
     });
+    amounts_.setZero(loads_.rows());
+    for (Index part = 0; part < loads_.cols(); ++part) {
+      amounts_ += Vector<T>::Map(&loads_(0, part), loads_.rows());
+    }
     factor_.solve(amounts_);
   }
 
@@ -99,21 +113,14 @@ class RigidClusters {
   static constexpr int modes = Dim * (Dim + 1) / 2;
   using Modes = Tensor<T, Dim, modes>;
 
-  template <class Visit>
-  void for_each_cluster(const Visit& visit) const {
-    parallel_for(std::ssize(members_), 12, [&](Index begin, Index end) SUPPLE_FLATTEN {
-      for (Index cluster = begin; cluster < end; ++cluster) {
-        visit(cluster);
-      }
-    });
-  }
-
   /// A cluster's are visited in order, on one thread.
   template <class Visit>
   void for_each_member(const Visit& visit) const {
-    for_each_cluster([&](Index cluster) {
-      for (const int vertex : at(members_, cluster)) {
-        visit(vertex, cluster);
+    parallel_for(std::ssize(members_), 12, [&](Index begin, Index end) SUPPLE_FLATTEN {
+      for (Index cluster = begin; cluster < end; ++cluster) {
+        for (const int vertex : at(members_, cluster)) {
+          visit(vertex, cluster);
+        }
       }
     });
   }
@@ -136,6 +143,7 @@ class RigidClusters {
   Points<T, Dim> arms_;
   Matrix<T> matrix_;
   ShiftedCholesky factor_;
+  Matrix<T> loads_;  ///< A column for each range of vertices.
   Vector<T> amounts_;
 };
 

@@ -14,6 +14,9 @@
 
 namespace supple::detail {
 
+/// Threads share out all work on vertices by so many, and so find the same ones in their caches.
+inline constexpr Index rows_at_a_time = 1024;
+
 /// The Hessian on all vertices: a block for each edge of the mesh, and a `Curvature` among any others.
 template <Real T, int Dim>
 class SparseBlocks {
@@ -22,15 +25,8 @@ class SparseBlocks {
 
   void clear(const Vector<T>& state);
 
-  void keep() {
-    kept_ = blocks_;
-    kept_counts_ = {std::ssize(others_.blocks()), others_.square_count()};
-  }
-
-  void revert() {
-    blocks_ = kept_;
-    others_.truncate(kept_counts_[0], kept_counts_[1]);
-  }
+  void keep();
+  void revert();
 
   void add_stencil(const Stencil<T, Dim>& stencil) { stencil.add_to(others_); }
   void add_curvature(const Curvature<T, Dim>& curvature) { others_.add(curvature); }
@@ -103,8 +99,12 @@ class SparseBlocks {
   Indices columns_;
   Indices slots_;  ///< The block of each pair of corners of each cell.
   std::vector<Block> blocks_;
-  std::vector<Block> kept_;
   Curvature<T, Dim> others_;
+
+  // What is kept. The blocks off the diagonal are copied only if cells are added later.
+  bool is_kept_ = false;
+  std::vector<Block> kept_diagonal_;
+  std::vector<Block> kept_;
   std::array<Index, 2> kept_counts_{};
 
   // Scratch.

@@ -33,8 +33,35 @@ SUPPLE_INLINE SparseBlocks<T, Dim>::SparseBlocks(const Body<T, Dim>& body) : bod
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::clear(const Vector<T>& /*state*/) {
-  std::ranges::fill(blocks_, Block::Zero());
+  parallel_for(body_.vertex_count(), rows_at_a_time, [&](Index begin, Index end) {
+    std::fill(blocks_.begin() + at(starts_, begin), blocks_.begin() + at(starts_, end), Block::Zero());
+  });
   others_.clear();
+  is_kept_ = false;
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SparseBlocks<T, Dim>::keep() {
+  is_kept_ = true;
+  kept_.clear();
+  kept_diagonal_.resize(static_cast<std::size_t>(body_.vertex_count()));
+  parallel_for(body_.vertex_count(), rows_at_a_time, [&](Index begin, Index end) {
+    for (auto row = static_cast<int>(begin); row < end; ++row) {
+      at(kept_diagonal_, row) = block(row, row);
+    }
+  });
+  kept_counts_ = {std::ssize(others_.blocks()), others_.square_count()};
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SparseBlocks<T, Dim>::revert() {
+  std::ranges::copy(kept_, blocks_.begin());
+  parallel_for(std::ssize(kept_diagonal_), rows_at_a_time, [&](Index begin, Index end) {
+    for (auto row = static_cast<int>(begin); row < end; ++row) {
+      block(row, row) = at(kept_diagonal_, row);
+    }
+  });
+  others_.truncate(kept_counts_[0], kept_counts_[1]);
 }
 
 template <Real T, int Dim>
@@ -47,6 +74,9 @@ SUPPLE_INLINE void SparseBlocks<T, Dim>::add_mass(T scale) {
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::add_cells(std::span<const ElementPack<T, Dim>> packs,
                                                    CellStiffness<T, Dim> stiffness) {
+  if (is_kept_ && kept_.empty()) {
+    kept_ = blocks_;
+  }
   colour(packs);
   for (Index begin = 0, end = 0; begin < std::ssize(runs_); begin = end) {
     const int own = at(runs_, begin).first;
@@ -87,7 +117,8 @@ SUPPLE_INLINE void SparseBlocks<T, Dim>::colour(std::span<const ElementPack<T, D
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseBlocks<T, Dim>::multiply(const Vector<T>& x, Vector<T>& result) const {
-  parallel_for(body_.vertex_count(), 1024, [&](Index begin, Index end) { multiply_rows(begin, end, x, result); });
+  parallel_for(body_.vertex_count(), rows_at_a_time,
+               [&](Index begin, Index end) { multiply_rows(begin, end, x, result); });
   others_.multiply(x.data(), result.data());
 }
 

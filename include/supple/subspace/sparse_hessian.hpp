@@ -32,7 +32,7 @@ class SparseHessian : public SparseBlocks<T, Dim> {
  private:
   template <class Visit>
   void for_each_vertex(const Visit& visit) const {
-    parallel_for(std::ssize(inverses_), 1024, [&](Index begin, Index end) SUPPLE_FLATTEN {
+    parallel_for(std::ssize(inverses_), rows_at_a_time, [&](Index begin, Index end) SUPPLE_FLATTEN {
       for (auto vertex = static_cast<int>(begin); vertex < end; ++vertex) {
         visit(vertex);
       }
@@ -41,7 +41,7 @@ class SparseHessian : public SparseBlocks<T, Dim> {
 
   RigidClusters<T, Dim> clusters_;
   std::vector<Tensor<T, Dim>> inverses_;
-  ConjugateGradient<T> solver_;
+  ConjugateGradient<T> solver_{Dim * rows_at_a_time};
 
   // The coarse level serves until the cells are assembled anew, or until the contacts have changed so much that a solve
   // takes half as many iterations again as its first.

@@ -10,9 +10,8 @@ namespace supple::detail {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseHessian<T, Dim>::factor() {
-  for_each_vertex([&](int vertex) {
-    at(inverses_, vertex) = this->regularise(vertex, 4 * std::numeric_limits<T>::epsilon());
-  });
+  for_each_vertex(
+      [&](int vertex) { at(inverses_, vertex) = this->regularise(vertex, 4 * std::numeric_limits<T>::epsilon()); });
   this->others().add_diagonal(inverses_);
   for_each_vertex([&](int vertex) { at(inverses_, vertex) = inverse(at(inverses_, vertex)); });
   for (const int vertex : this->body().pinned()) {
@@ -27,7 +26,7 @@ SUPPLE_INLINE void SparseHessian<T, Dim>::factor() {
 template <Real T, int Dim>
 SUPPLE_INLINE void SparseHessian<T, Dim>::solve(Vector<T>& vector, T tolerance) {
   const auto precondition = [&](const Vector<T>& x, Vector<T>& result) {
-    clusters_.solve(x);
+    clusters_.solve(x, rows_at_a_time);
     for_each_vertex([&](int vertex) {
       set_point<Dim>(result, vertex,
                      to_matrix(at(inverses_, vertex) * to_tensor<T>(point<Dim>(x, vertex)) + clusters_.move(vertex)));

@@ -39,7 +39,8 @@ template <Real T, int Dim>
   return resultant<T, Dim>(energy.space(), energy.coordinate_slope(), energy.view().precise, energy.view().frames);
 }
 
-/// A body's rigid motions and their momenta. It keeps its buffers, and a field that it returns holds until its next call.
+/// A body's rigid motions and their momenta. It keeps its buffers, and a field that it returns holds until its next
+/// call.
 template <Real T, int Dim>
 class RigidFields {
  public:
@@ -70,7 +71,8 @@ class RigidFields {
     const Column centre = centre_of_mass(space, state);
     Inertia<Dim> result;
     for (int k = 0; k < turns<Dim>; ++k) {
-      const Angles column = moment(space, rigid(space, Tensor<double, freedoms<Dim>>::identity()[k], centre, state), state);
+      const Angles column =
+          moment(space, rigid(space, Tensor<double, freedoms<Dim>>::identity()[k], centre, state), state);
       for (int j = 0; j < turns<Dim>; ++j) {
         result.matrix(j, k) = column[j];
       }
@@ -84,8 +86,12 @@ class RigidFields {
     for (const auto& piece : space.layout().pieces()) {
       mass += piece.mass;
     }
-    return {mass, centre_of_mass(space, motion.state), mean_velocity(space, motion.velocity),
-            spin_of(space, motion.state, motion.velocity), {}, energy};
+    return {mass,
+            centre_of_mass(space, motion.state),
+            mean_velocity(space, motion.velocity),
+            spin_of(space, motion.state, motion.velocity),
+            {},
+            energy};
   }
 
  private:
@@ -105,7 +111,8 @@ template <Real T, int Dim>
   Screw<Dim> total{};
   for (Index group = 0; group < std::ssize(pins); ++group) {
     const Wrench<T, Dim> own = simulator.reaction(group);
-    total += wrench_of(widened(own.force), RigidMotion<Dim>::of(at(pins, group)) * widened(middle_of_pins(simulator.body(), group))) +
+    total += wrench_of(widened(own.force),
+                       RigidMotion<Dim>::of(at(pins, group)) * widened(middle_of_pins(simulator.body(), group))) +
              screw<Dim>(widened(own.torque), {});
   }
   return total;

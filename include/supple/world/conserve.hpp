@@ -16,8 +16,8 @@ void restore_spin(SoftPart<Dim>& part, const Tensor<double, Dim, 1>& gravity);
 /// torque. The rigid turn of the whole island that makes up for it keeps the momentum, and is held to the energy that
 /// the step has lost. `dent_work` is what its dents have given up in the step, in J.
 template <int Dim>
-void conserve_angular_momentum(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<const int> members, const Tensor<double, Dim, 1>& gravity,
-                               double dent_work);
+void conserve_angular_momentum(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<const int> members,
+                               const Tensor<double, Dim, 1>& gravity, double dent_work);
 
 }  // namespace supple::detail::world
 

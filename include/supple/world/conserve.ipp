@@ -27,8 +27,9 @@ SUPPLE_INLINE void restore_spin(SoftPart<Dim>& part, const Tensor<double, Dim, 1
 }
 
 template <int Dim>
-SUPPLE_INLINE void conserve_angular_momentum(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<const int> members,
-                                             const Tensor<double, Dim, 1>& gravity, double dent_work) {
+SUPPLE_INLINE void conserve_angular_momentum(Assembly<Dim>& all, std::span<Slot<Dim>> slots,
+                                             std::span<const int> members, const Tensor<double, Dim, 1>& gravity,
+                                             double dent_work) {
   using Column = Tensor<double, Dim, 1>;
   using Angles = Tensor<double, turns<Dim>, 1>;
   const auto combined = [&](Momenta<Dim> Slot<Dim>::*const when) {

@@ -47,7 +47,7 @@ struct ContactRows {
     std::array<Leg, 4> legs;
     int leg_count = 0;
     Tensor<float, Dim> axes;
-    Triple miss;  ///< With the forces that the solve starts from.
+    Triple miss;       ///< With the forces that the solve starts from.
     float weight = 0;  ///< Of a change of the force, so that one is the tolerance.
 
     // Within its patch.

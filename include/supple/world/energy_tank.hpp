@@ -10,8 +10,8 @@ namespace supple::detail::world {
 /// Keeps a sampled force passive. The tank holds the work that the hand has done against it (Hannaford and Ryu 2002).
 ///
 /// A force F that is held for a time h, against the device's own damping b, can give the hand at most F^2 h / (4 b),
-/// however the hand moves. So F is scaled down until the tank could pay that. The damper's heat only tops the tank up to
-/// one tick's worth, which lets a contact begin.
+/// however the hand moves. So F is scaled down until the tank could pay that. The damper's heat only tops the tank up
+/// to one tick's worth, which lets a contact begin.
 template <int Dim>
 class EnergyTank {
  public:

@@ -22,7 +22,8 @@ class IslandSolver {
   void reserve(Index bodies, Index patches, Index pairs, Index packs);
 
   /// Solves those that are `unsolved`. After the first pass it goes on only while `may_go_on`.
-  void solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<Island<Dim>> islands, double fall, FunctionRef<bool()> may_go_on);
+  void solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots, std::span<Island<Dim>> islands, double fall,
+             FunctionRef<bool()> may_go_on);
 
  private:
   /// The gap under a force that counts as closed, as a share of the smaller body's size.

@@ -23,7 +23,8 @@ SUPPLE_INLINE void IslandSolver<Dim>::reserve(Index bodies, Index patches, Index
 
 template <int Dim>
 SUPPLE_INLINE void IslandSolver<Dim>::solve(Assembly<Dim>& all, std::span<Slot<Dim>> slots,
-                                            std::span<Island<Dim>> islands, double fall, FunctionRef<bool()> may_go_on) {
+                                            std::span<Island<Dim>> islands, double fall,
+                                            FunctionRef<bool()> may_go_on) {
   constexpr Index large_island = 20;  // Bodies.
   const auto most_passes = [&](const Island<Dim>& island) {
     return all.options.max_iterations * large_island / std::clamp(std::ssize(island.members), Index{2}, large_island);

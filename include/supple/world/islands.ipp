@@ -47,7 +47,7 @@ SUPPLE_INLINE void Islands<Dim>::form(const Assembly<Dim>& all, std::span<Slot<D
   for (const std::pair<int, int>& entry : order_) {
     links_.push_back(connect(all, slots, ranked(entry.second), setting));
   }
-  for (int number = 0; Island<Dim>& island : list_) {
+  for (int number = 0; Island<Dim> & island : list_) {
     island.members = std::ranges::equal_range(members_, number, {}, [&](int k) { return at(slots, k).island; });
     const auto own = std::ranges::equal_range(order_, number++, {}, &std::pair<int, int>::first);
     island.links = {links_.begin() + (own.begin() - order_.begin()), own.size()};
@@ -55,7 +55,8 @@ SUPPLE_INLINE void Islands<Dim>::form(const Assembly<Dim>& all, std::span<Slot<D
 }
 
 template <int Dim>
-SUPPLE_INLINE Link<Dim> Islands<Dim>::connect(const Assembly<Dim>& all, std::span<Slot<Dim>> slots, const LivePatch<Dim>& live, const StepSetting<Dim>& setting) {
+SUPPLE_INLINE Link<Dim> Islands<Dim>::connect(const Assembly<Dim>& all, std::span<Slot<Dim>> slots,
+                                              const LivePatch<Dim>& live, const StepSetting<Dim>& setting) {
   Patch<Dim>& patch = *live.patch;
   Link<Dim> link{&patch, live.bodies.figures, {}, patch.deep ? 0.0 : 1.0, live.bodies.size(), live.dent_energy};
   double lightest = unbounded;

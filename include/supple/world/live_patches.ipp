@@ -58,7 +58,11 @@ SUPPLE_INLINE void LivePatches<Dim>::open(Assembly<Dim>& all, const std::array<i
   saved_.resize(std::max(saved_.size(), list_.size() + 1));
   at(saved_, std::ssize(list_)) = patch;
   places_.insert(place, static_cast<int>(list_.size()));
-  list_.push_back({.patch = &patch, .key = key, .members = members, .bodies = bodies, .is_new = is_new,
+  list_.push_back({.patch = &patch,
+                   .key = key,
+                   .members = members,
+                   .bodies = bodies,
+                   .is_new = is_new,
                    .dent_energy = patch.energy()});
 }
 

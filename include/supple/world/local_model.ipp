@@ -24,7 +24,8 @@ SUPPLE_INLINE void LocalModel<Dim>::take(const RigidPart<Dim>& tool, const Ports
       const double sign = own == 0 ? 1 : -1;
       const Tensor<double, Dim> axes = axes_along(pair.normal * sign);
       sources_.push_back({&link, 1 - own, k, axes});
-      rows_.push_back({{}, axes.transpose() * lever_of(tool.figure().arm(at(pair.anchors, own))),
+      rows_.push_back({{},
+                       axes.transpose() * lever_of(tool.figure().arm(at(pair.anchors, own))),
                        converted<float>(axes.transpose() * Patch<Dim>::miss(link.figures, pair) * sign),
                        converted<float>(axes.transpose() * pair.force * sign)});
     }
@@ -42,7 +43,8 @@ SUPPLE_INLINE void LocalModel<Dim>::take(const RigidPart<Dim>& tool, const Ports
                                            compliance(at(sources_, i), at(sources_, j)) * at(sources_, j).axes);
       const auto whole = others + converted<float>(target.lever * give);
       for (int k = 0; k < Dim * Dim; ++k) {
-        entries(j * Dim + k / Dim, i * Dim + k % Dim) = entries(i * Dim + k % Dim, j * Dim + k / Dim) = whole(k % Dim, k / Dim);
+        entries(j * Dim + k / Dim, i * Dim + k % Dim) = entries(i * Dim + k % Dim, j * Dim + k / Dim) =
+            whole(k % Dim, k / Dim);
       }
       target.offset -= others * source.force;
       if (i < j) {
@@ -57,7 +59,8 @@ SUPPLE_INLINE void LocalModel<Dim>::take(const RigidPart<Dim>& tool, const Ports
 }
 
 template <int Dim>
-[[gnu::flatten]] SUPPLE_INLINE Tensor<double, Dim> LocalModel<Dim>::compliance(const Source& target, const Source& source) {
+[[gnu::flatten]] SUPPLE_INLINE Tensor<double, Dim> LocalModel<Dim>::compliance(const Source& target,
+                                                                               const Source& source) {
   Tensor<double, Dim> sum{};
   if (const Patch<Dim>& patch = *source.link->patch; target.link == source.link) {
     sum = Tensor<double, Dim>::identity() * (patch.compliance.view()(target.pair, source.pair) * patch.softness);
@@ -88,7 +91,8 @@ template <int Dim>
 [[gnu::flatten]] SUPPLE_INLINE void LocalModel<Dim>::add_force(Index row, const Triple& force) {
   const auto factors = to_tensor<Pack<float>>(to_matrix(force));
   for (Index k = 0; k < matrix_.packs() && inner(force, force) > 0; ++k) {
-    misses_.row(0)[k] += inner(factors, Tensor<Pack<float>, Dim, 1>::of([&](int axis) { return matrix_.row(row * Dim + axis)[k]; }));
+    misses_.row(0)[k] +=
+        inner(factors, Tensor<Pack<float>, Dim, 1>::of([&](int axis) { return matrix_.row(row * Dim + axis)[k]; }));
   }
 }
 
@@ -110,16 +114,17 @@ SUPPLE_INLINE Screw<Dim> LocalModel<Dim>::solve(const RigidMotion<Dim>& hand) {
     add_force(i, at(rows_, i).force);
   }
   Sweeps sweeps;
-  sweep_contacts(count, tolerance, 0, static_cast<int>(std::max<Index>(3, most_relaxations / count)), sweeps, [&](Index i) {
-    Row& row = at(rows_, i);
-    const Triple next = row.law.project(row.force, miss(i));
-    const Triple change = next - std::exchange(row.force, next);
-    add_force(i, change);
-    const double give = row.law.compliance(0, 0);
-    return Relaxed{inner(change, change) * give * give, inner(next, next) * give * give};
-  });
+  sweep_contacts(count, tolerance, 0, static_cast<int>(std::max<Index>(3, most_relaxations / count)), sweeps,
+                 [&](Index i) {
+                   Row& row = at(rows_, i);
+                   const Triple next = row.law.project(row.force, miss(i));
+                   const Triple change = next - std::exchange(row.force, next);
+                   add_force(i, change);
+                   const double give = row.law.compliance(0, 0);
+                   return Relaxed{inner(change, change) * give * give, inner(next, next) * give * give};
+                 });
   Screw<Dim> wrench{};
-  for (Index i = 0; Row& row : rows_) {
+  for (Index i = 0; Row & row : rows_) {
     wrench += row.lever.transpose() * converted<double>(row.force);
     const float limit = row.law.friction * row.force[0];
     Triple slip = miss(i++);

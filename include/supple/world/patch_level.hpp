@@ -51,7 +51,9 @@ class PatchLevel {
 
   void assemble(const Rows& system);
 
-  [[nodiscard]] Eigen::Map<Matrix<double>> matrix() { return {entries_.data(), std::ssize(amounts_), std::ssize(amounts_)}; }
+  [[nodiscard]] Eigen::Map<Matrix<double>> matrix() {
+    return {entries_.data(), std::ssize(amounts_), std::ssize(amounts_)};
+  }
   [[nodiscard]] Eigen::Map<Vector<double>> amounts() { return {amounts_.data(), std::ssize(amounts_)}; }
 
   std::vector<Group> groups_;

@@ -115,8 +115,8 @@ class SimulatorPart final : public SoftPart<Dim> {
   // As the last step left them.
   Motion<double> motion_;
   std::vector<Pose<T, Dim>> pins_;
-  Points<T, Dim> strained_;   ///< The surface's displacements within the frames.
-  Points<float, Dim> dents_;  ///< Of the world's forces.
+  Points<T, Dim> strained_;     ///< The surface's displacements within the frames.
+  Points<float, Dim> dents_;    ///< Of the world's forces.
   Points<float, Dim> presses_;  ///< What is drawn besides.
   bool is_shown_ = true;
 

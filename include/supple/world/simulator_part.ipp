@@ -123,7 +123,8 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::mass_moment() const -> Column {
   const Frames<Dim>& frames = energy().frames();
   Column sum{};
   for (int vertex = 0; vertex < moves.rows(); ++vertex) {
-    sum += frames.world(vertex) * frames.place(point(body.rest(), vertex), point(moves, vertex)) * body.masses()(vertex);
+    sum +=
+        frames.world(vertex) * frames.place(point(body.rest(), vertex), point(moves, vertex)) * body.masses()(vertex);
   }
   return sum;
 }
@@ -181,7 +182,8 @@ SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
   std::vector<Drive<Dim>> result;
   for (Index group = 0; group < std::ssize(body.pin_groups()); ++group) {
     if (const Pose<T, Dim>& to = at(energy().space().pins(), group); to.matrix() != at(pins_, group).matrix()) {
-      result.push_back({group, widened(middle_of_pins(body, group)), RigidMotion<Dim>::of(at(pins_, group)), RigidMotion<Dim>::of(to)});
+      result.push_back({group, widened(middle_of_pins(body, group)), RigidMotion<Dim>::of(at(pins_, group)),
+                        RigidMotion<Dim>::of(to)});
     }
   }
   return result;
@@ -261,7 +263,7 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::settle_own_terms() {
                                                  .secants = energy().has_dent(),
                                                  .residual = std::min(setting_.residual, energy().usual_residual()),
                                                  .max_step_growth = 1.5,
-.budget = setting_.budget - work_});
+                                                 .budget = setting_.budget - work_});
     work_ += report.work;
     evaluations_ += report.evaluations;
     stale_ = true;
@@ -470,7 +472,8 @@ SUPPLE_INLINE void SimulatorPart<T, Dim>::commit(const Ports<Dim>& ports, bool f
   presses_.setZero();
   is_shown_ = false;
   // Only a Hessian that is tied to the body's frame serves another step.
-  response_.keep(!stale_ && !energy().subspace().traits().posed && energy().space().floating() && can_turn(energy().space()));
+  response_.keep(!stale_ && !energy().subspace().traits().posed && energy().space().floating() &&
+                 can_turn(energy().space()));
   wrenches_.assign(1, grips_.empty() ? Screw<Dim>{} : reaction_of(simulator_, pins_));
   for (Index number = 0; number < simulator_.collider_count(); ++number) {
     const Wrench<double, Dim> own = energy().wrench(number, Vector<double, Dim>::Zero());

@@ -10,7 +10,8 @@
 namespace supple::detail::world {
 
 template <int Dim>
-SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& all, double seconds, int parts, double budget) {
+SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& all, double seconds, int parts,
+                                                               double budget) {
   require_not_waiting();
   require_positive(seconds, "the time step");
   setting_ = {seconds, widened(all.options.gravity), all.options.residual, budget};
@@ -25,8 +26,9 @@ SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& al
     // Two halves take about twice as much again.
     const bool few = can_afford(all, parts) && 3 * work(all) <= budget;
     const double most_gain = few ? 0.02 : (parts < most_parts ? 1 : 100);
-    require(std::ranges::none_of(islands_.list(), [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
-            "the solve diverged");
+    require(
+        std::ranges::none_of(islands_.list(), [&](const Island<Dim>& island) { return gains(all, island, most_gain); }),
+        "the solve diverged");
     if (few && outruns_pairs(all)) {
       rewind(all);
       return {};

@@ -11,7 +11,8 @@ namespace supple::detail::world {
 
 template <int Dim>
 SUPPLE_INLINE SolveReport Substeps<Dim>::step(Assembly<Dim>& all, double seconds) {
-  if (const std::optional<SolveReport> whole = stepper_.attempt(all, seconds, 1, all.options.budget.value_or(unbounded))) {
+  if (const std::optional<SolveReport> whole =
+          stepper_.attempt(all, seconds, 1, all.options.budget.value_or(unbounded))) {
     return *whole;
   }
   seconds_ = seconds;
@@ -68,7 +69,8 @@ template <int Dim>
 SUPPLE_INLINE std::optional<SolveReport> Substeps<Dim>::attempt(Assembly<Dim>& all, double to, int parts) {
   steer(all, to);
   const double left = all.options.budget.value_or(unbounded) - report_.work;
-  const std::optional<SolveReport> report = stepper_.attempt(all, seconds_ / parts, parts, left / (parts * (1 - done_)));
+  const std::optional<SolveReport> report =
+      stepper_.attempt(all, seconds_ / parts, parts, left / (parts * (1 - done_)));
   report_.work += report ? report->work : stepper_.work(all);
   return report;
 }

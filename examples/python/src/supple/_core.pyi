@@ -21,6 +21,7 @@ class WorldOptions:
     max_sweeps: int
     residual: float
     sleep_speed: float
+    budget: float
 
 class Report:
     """How a step went."""
@@ -32,6 +33,9 @@ class Report:
     @property
     def residual(self) -> float:
         """The force that is left unbalanced, as a share of a body's largest load."""
+    @property
+    def work(self) -> float:
+        """All that it took, where one evaluation of a body's forces counts one."""
 
 def instructions() -> str: ...
 def count_objects() -> int: ...

@@ -98,6 +98,7 @@ class World(Owner):
             max_sweeps: Over the contact points in each iteration. Likewise.
             residual: The unbalanced force that counts as converged, as a share of a body's largest load.
             sleep_speed: In sizes of a body per second. Slower ones fall asleep, and zero keeps all awake.
+            budget: The work after which a step iterates no further. Take it from `Report.work`; zero is no bound.
         """
         own = _core.world_get_options(self._handle)
         if gravity is not None:

@@ -8,10 +8,9 @@
 namespace supple::detail {
 
 template <Real T, int Dim>
-[[gnu::flatten]] SUPPLE_INLINE std::span<const Approach<Dim>> ApproachFinder<T, Dim>::find(const Request& request,
-                                                                          Sounder<T, Dim>& sounder,
-                                                                          std::vector<Clearance<Dim>>& groups,
-                                                                          std::vector<Clearance<Dim>>& faces) {
+[[gnu::flatten]] SUPPLE_INLINE std::span<const Approach<Dim>> ApproachFinder<T, Dim>::find(
+    const Request& request, Sounder<T, Dim>& sounder, std::vector<Clearance<Dim>>& groups,
+    std::vector<Clearance<Dim>>& faces) {
   find_faces(request, sounder, groups);
   const auto corners = [&](std::span<const Column> places, int face) {
     return Square::of([&](int k) { return at(places, request.skin.faces(face, k)); });

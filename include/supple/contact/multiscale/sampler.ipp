@@ -148,8 +148,8 @@ SUPPLE_INLINE bool Sampler<T, Dim>::advance(const Request& request, Cast& cast, 
 }
 
 template <Real T, int Dim>
-[[gnu::flatten]] SUPPLE_INLINE void Sampler<T, Dim>::cut(const Sample<Dim>& whole, const Approach<Dim>& approach, double longest,
-                                        bool scattered) {
+[[gnu::flatten]] SUPPLE_INLINE void Sampler<T, Dim>::cut(const Sample<Dim>& whole, const Approach<Dim>& approach,
+                                                         double longest, bool scattered) {
   const std::size_t first = next_.size();
   next_.push_back(whole);
   for (std::size_t i = first; i < next_.size();) {
