@@ -12,7 +12,7 @@ target_link_libraries(supple_benchmarks PRIVATE supple_google_benchmark example_
 if(sources MATCHES "/handles\\.cpp")
   target_link_libraries(supple_benchmarks PRIVATE example_stages)
 endif()
-if(sources MATCHES "/worlds\\.cpp")
+if(sources MATCHES "/(worlds|peers)\\.cpp")
   target_sources(supple_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/examples/pile/heap.cpp)
 endif()
 supple_program(supple_benchmarks -O2 -DNDEBUG)
@@ -31,6 +31,17 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 $<$<BOOL:${SUPPLE_NATIVE}>:-march=native> -I'$<JOIN:${folders},' -I'>' \
 -c '${CMAKE_CURRENT_SOURCE_DIR}/programs/load_and_step.cpp' -o '${CMAKE_CURRENT_BINARY_DIR}/load_and_step.o'\n")
   set_source_files_properties(preparation.cpp PROPERTIES COMPILE_DEFINITIONS "SUPPLE_COMPILE_COMMAND=\"sh '${script}'\"")
+endif()
+
+# The peers, where they are installed. Without the files of baselines/ they are left out.
+if(sources MATCHES "/mujoco\\.cpp" AND TARGET example_mujoco)
+  target_link_libraries(supple_benchmarks PRIVATE example_mujoco)
+endif()
+find_package(Bullet QUIET MODULE)
+if(sources MATCHES "/bullet\\.cpp" AND BULLET_FOUND)
+  target_compile_definitions(supple_benchmarks PRIVATE SUPPLE_WITH_BULLET)
+  target_include_directories(supple_benchmarks SYSTEM PRIVATE ${BULLET_INCLUDE_DIRS})
+  target_link_libraries(supple_benchmarks PRIVATE ${BULLET_LIBRARIES})
 endif()
 
 # LibTorch's own CMake package would add flags and look for CUDA, so its parts are found one by one.

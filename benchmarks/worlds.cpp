@@ -1,4 +1,9 @@
 // The heap of the example pile: its steps while all toys are awake, and how they grow with their number.
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <numeric>
+#include <thread>
 #include <vector>
 
 #include "pile/heap.hpp"
@@ -36,6 +41,21 @@ const Figure twenty("world/20 toys", {.budget = 10, .iterations = 1}, [](Meter& 
   meter.add("99th_percentile", quantile(times, 0.99), {.budget = 25});
   set_thread_count(1);
   meter.add("two_threads", quantile(step_times(meter, 20), 0.5) / quantile(times, 0.5), bench::times(1.7));
+
+  std::atomic<bool> busy = true;
+  const auto spin = [&] {
+    while (busy) {
+    }
+  };
+  std::array others{std::thread(spin), std::thread(spin)};
+  const auto total = [&](int threads) {
+    set_thread_count(threads);
+    const std::vector<double> own = step_times(meter, 20);
+    return std::accumulate(own.begin(), own.end(), 0.0);
+  };
+  meter.add("two_threads/beside_two_busy", total(1) / total(2), bench::times(1));
+  busy = false;
+  std::ranges::for_each(others, &std::thread::join);
 });
 
 const Figure two_hundred("world/200 toys", {.iterations = 1}, [](Meter& meter) {

@@ -81,16 +81,18 @@ target_link_libraries(example_live PRIVATE example_support supple_http)
 target_link_libraries(example_poke PRIVATE example_live)
 target_link_libraries(example_pile PRIVATE example_live)
 
-# Without MuJoCo, fingertip only says that it is skipped.
+# Without MuJoCo, fingertip only says that it is skipped. The benchmarks use it too.
 find_path(SUPPLE_MUJOCO_INCLUDE mujoco/mujoco.h HINTS ${MUJOCO_ROOT} ENV MUJOCO_ROOT ENV CONDA_PREFIX PATH_SUFFIXES include)
 find_library(SUPPLE_MUJOCO_LIBRARY mujoco HINTS ${MUJOCO_ROOT} ENV MUJOCO_ROOT ENV CONDA_PREFIX PATH_SUFFIXES lib)
 if(SUPPLE_MUJOCO_INCLUDE AND SUPPLE_MUJOCO_LIBRARY)
-  target_compile_definitions(example_fingertip PRIVATE SUPPLE_WITH_MUJOCO)
+  add_library(example_mujoco INTERFACE)
+  target_link_libraries(example_fingertip PRIVATE example_mujoco)
+  target_compile_definitions(example_mujoco INTERFACE SUPPLE_WITH_MUJOCO)
   # Last, so that the other headers of its prefix hide none of the system's.
-  target_compile_options(example_fingertip PRIVATE "SHELL:-idirafter ${SUPPLE_MUJOCO_INCLUDE}")
-  target_link_libraries(example_fingertip PRIVATE ${SUPPLE_MUJOCO_LIBRARY})
+  target_compile_options(example_mujoco INTERFACE "SHELL:-idirafter ${SUPPLE_MUJOCO_INCLUDE}")
+  target_link_libraries(example_mujoco INTERFACE ${SUPPLE_MUJOCO_LIBRARY})
   # It may need a newer C++ runtime than the compiler's, which lies beside it and is found as the program starts.
-  target_link_options(example_fingertip PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--allow-shlib-undefined>)
+  target_link_options(example_mujoco INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--allow-shlib-undefined>)
 endif()
 
 foreach(target IN ITEMS kit example_stages example_live lab)

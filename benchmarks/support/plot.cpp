@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
+#include <cstdint>
 #include <map>
 #include <vector>
 
@@ -11,55 +11,77 @@
 #include "support/svg.hpp"
 
 namespace supple::bench {
+namespace {
+
+struct Dot {
+  std::string name;
+  double ms = 0;
+  double error = 0;
+};
+
+struct Chart {
+  std::string prefix;
+  std::string title;
+  std::vector<Dot> dots = {};
+};
+
+constexpr int chart_height = 420;
+
+void draw(example::Svg& svg, Chart chart, double offset) {
+  constexpr double shortest = 0.1;
+  constexpr double longest = 1000;
+  const double worst = std::ranges::max(chart.dots, {}, &Dot::error).error;
+  const int tick = worst <= 10 ? 2 : (worst <= 50 ? 10 : 20);
+  const double top = tick * std::clamp(std::ceil(worst / tick), 1.0, 8.0);
+  const auto x = [](double ms) { return 60 + 165 * std::log10(std::clamp(ms, shortest, longest) / shortest); };
+  const auto y = [&](double error) { return offset + 370 - 330 * std::min(error / top, 1.0); };
+  for (const double ms : {shortest, 1.0, 10.0, 100.0, longest}) {
+    svg.line({{x(ms), y(0)}, {x(ms), y(top)}}, 0xDDDDDD, 1);
+    svg.text(x(ms), offset + 390, "middle", example::number(ms, "ms"));
+  }
+  for (int error = 0; error <= top; error += tick) {
+    svg.line({{x(shortest), y(error)}, {x(longest), y(error)}}, 0xDDDDDD, 1);
+    svg.text(52, y(error) + 4, "end", std::to_string(error) + '%');
+  }
+  svg.text(390, offset + 412, "middle", "Median time of a frame");
+  svg.text(10, offset + 20, "start", chart.title);
+
+  // The labels stand in a column on the right, in the order of their dots and none over another.
+  std::ranges::sort(chart.dots, {}, &Dot::error);
+  double highest = y(0) + 18;
+  for (const Dot& dot : chart.dots) {
+    highest = std::min(highest - 18, y(dot.error));
+    svg.line({{x(dot.ms), y(dot.error)}, {x(longest) + 12, highest}}, example::colours::grey, 1);
+    svg.text(x(longest) + 16, highest + 4, "start", dot.name);
+  }
+  for (const Dot& dot : chart.dots) {
+    const std::uint32_t peer = dot.name.starts_with("MuJoCo") ? example::colours::blue : example::colours::green;
+    const bool ours = !chart.prefix.starts_with("peers/") || dot.name.starts_with("supple");
+    svg.dot(x(dot.ms), y(dot.error), ours ? example::colours::orange : peer);
+  }
+}
+
+}  // namespace
 
 std::string plot_of(const nlohmann::json& results) {
-  struct Dot {
-    std::string name;
-    double ms = 0;
-    double error = 0;
-  };
   std::map<std::string, double> values;
   for (const auto& result : results) {
     values[result["name"]] = result["value"];
   }
-  const std::string prefix = "step/jelly/";
-  std::vector<Dot> dots;
-  double top = 100;
-  for (const auto& [name, ms] : values) {
-    if (name.starts_with(prefix) && values.contains(name + "/error")) {
-      dots.push_back({name.substr(prefix.size()), ms, values[name + "/error"]});
-      top = std::max(top, 20 * std::ceil(dots.back().error / 20));
+  std::vector<Chart> charts{{"step/jelly/", "Surface error, as a share of the linear subspace's"},
+                            {"peers/ball/", "The circling ball: error of the force"},
+                            {"peers/pile/", "Twenty toys: error of the bin's force"}};
+  for (Chart& chart : charts) {
+    for (const auto& [name, ms] : values) {
+      if (name.starts_with(chart.prefix) && values.contains(name + "/error")) {
+        chart.dots.push_back({name.substr(chart.prefix.size()), ms, values[name + "/error"]});
+      }
     }
   }
-
-  example::Svg svg(760, 420);
-  const auto x = [](double ms) { return 60 + 220 * std::log10(std::clamp(ms, 0.3, 300.0) / 0.3); };
-  const auto y = [&](double error) { return 370 - 330 * error / top; };
-  for (const double ms : {0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0}) {
-    svg.line({{x(ms), y(0)}, {x(ms), y(top)}}, 0xDDDDDD, 1);
-    svg.text(x(ms), 390, "middle", example::number(ms, "ms"));
-  }
-  for (int error = 0; error <= top; error += 20) {
-    svg.line({{x(0.3), y(error)}, {x(300), y(error)}}, 0xDDDDDD, 1);
-    svg.text(52, y(error) + 4, "end", std::to_string(error) + '%');
-  }
-  svg.text(390, 412, "middle", "Median step");
-  svg.text(10, 20, "start", "Distance from the full model, over the linear subspace's");
-
-  // A label goes to the right of all the dots near its own, and is moved down while it would cover another.
-  std::ranges::sort(dots, std::greater(), &Dot::error);
-  double lowest = 0;
-  for (const Dot& dot : dots) {
-    double left = 0;
-    for (const Dot& other : dots) {
-      left = std::abs(y(other.error) - y(dot.error)) < 60 ? std::max(left, x(other.ms) + 40) : left;
-    }
-    lowest = std::max(lowest + 18, y(dot.error) - 10);
-    svg.line({{x(dot.ms), y(dot.error)}, {left - 4, lowest}}, example::colours::grey, 1);
-    svg.text(left, lowest + 4, "start", dot.name);
-  }
-  for (const Dot& dot : dots) {
-    svg.dot(x(dot.ms), y(dot.error), example::colours::orange);
+  std::erase_if(charts, [](const Chart& chart) { return chart.dots.empty(); });
+  example::Svg svg(920, chart_height * std::max(1, static_cast<int>(charts.size())));
+  for (int number = 0; const Chart& chart : charts) {
+    draw(svg, chart, chart_height * number++);
   }
   return svg.str();
 }

@@ -248,6 +248,20 @@ json encode(const Scene& scene, Arrays& arrays) {
 
 }  // namespace
 
+Histogram Histogram::of(std::string label, const std::vector<double>& values) {
+  require(all_finite(values), "the page's histogram has a value that is not finite");
+  Histogram result{std::move(label)};
+  for (const double value : values) {
+    while (result.bounds.empty() || result.bounds.back() < value) {
+      const std::size_t decade = result.bounds.size() / 2;
+      result.bounds.push_back((result.bounds.size() % 2 == 0 ? 1 : 3) * std::pow(10.0, decade));
+      result.counts.push_back(0);
+    }
+    ++result.counts[std::ranges::lower_bound(result.bounds, value) - result.bounds.begin()];
+  }
+  return result;
+}
+
 std::string html_of(const Page& page) {
   Arrays arrays;
   json data = {{"title", page.title}, {"caption", page.caption}, {"facts", page.facts},
@@ -255,6 +269,8 @@ std::string html_of(const Page& page) {
   for (const Scene& scene : page.scenes) {
     data["scenes"].push_back(encode(scene, arrays));
   }
+  data["histogram"] = {
+      {"label", page.histogram.label}, {"bounds", page.histogram.bounds}, {"counts", page.histogram.counts}};
   data["arrays"] = arrays.texts();
 
   constexpr std::string_view marker = "@PAGE@";

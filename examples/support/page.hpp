@@ -84,6 +84,16 @@ struct Plot {
   std::vector<Curve> curves = {};
 };
 
+/// How many values lie up to each bound, and above the one before.
+struct Histogram {
+  std::string label = {};
+  std::vector<double> bounds = {};
+  std::vector<int> counts = {};
+
+  /// Of positive values. Its bounds are 1, 3, 10, 30 and so on, as far as the values go.
+  [[nodiscard]] static Histogram of(std::string label, const std::vector<double>& values);
+};
+
 /// How a scene opens. y is up, and a scene that lies in the plane z = 0 is seen from the front.
 struct View {
   double azimuth = 30;    ///< Degrees around y, from +z towards +x.
@@ -111,6 +121,7 @@ struct Page {
   std::vector<Scene> scenes = {};
   bool live = false;     ///< Its frames come from a server: see viewer/live.js.
   bool picking = false;  ///< A live page on which the mouse picks bodies up: see viewer/picking.js.
+  Histogram histogram = {};
 };
 
 /// The page as one file, which needs no other. Positions keep 14 bits of their drawing's size.

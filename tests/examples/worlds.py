@@ -1,4 +1,4 @@
-"""The examples `pile`, `grasp` and `fingertip`. The argument is their folder."""
+"""The examples `pile`, `grasp`, `haptics` and `fingertip`. The argument is their folder."""
 
 import itertools
 import json
@@ -104,6 +104,12 @@ class Worlds(unittest.TestCase):
             self.assertGreater(thing["lifted"], 0.07)
             self.assertLess(abs(thing["slipped"]), 0.005)
             self.assertAlmostEqual(thing["carried"] / thing["weight"], 1, delta=0.02)
+
+    def test_the_scripted_hand_feels_a_force_and_gains_no_energy(self):
+        report = self.report_of("haptics")
+        self.assertGreater(report["max_force"], 1)
+        self.assertLess(report["work_on_hand"], 0)
+        self.assertEqual(self.run_example("haptics", "--stiffness", "0").returncode, 2)
 
     def test_the_motors_of_mujoco_bear_the_force_on_the_fingertip(self):
         report = self.report_of("fingertip")

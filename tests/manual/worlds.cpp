@@ -1,5 +1,7 @@
-// The manual's blocks on worlds, each among what it takes for granted. They are compiled, and not run.
+// The manual's blocks on worlds and real time, each among what it takes for granted. They are compiled, and not run.
+#include <supple/haptics.hpp>
 #include <supple/methods/multiscale_contact.hpp>
+#include <supple/train/train.hpp>
 #include <supple/world.hpp>
 
 namespace {
@@ -18,6 +20,34 @@ void draw(const supple::SurfaceMesh<float>& /*surface*/) {}
   const auto needle = world.add(prepared.colliders()[0]);
   world.add(prepared, {.tools = {needle}});
   return weight;
+}
+
+supple::Pose<float, 3> hand() { return supple::Pose<float, 3>::Identity(); }
+void apply(const supple::Wrench<float, 3>& /*wrench*/) {}
+
+[[maybe_unused]] void real_time_page(supple::MultiscaleContact<float, 3>& simulator, const supple::Body<float, 3>& body,
+                                     supple::World<float, 3>& world, const supple::Capsule<float, 3>& stylus) {
+  simulator.integrator() = supple::LivelyBdf2<float>({.damping = 0, .budget = 25});
+  simulator.reserve();
+  for (int tick = 0; tick < 16; ++tick) {
+    simulator.collider(0).move_to(hand());
+    simulator.advance(1e-3F);
+    apply(simulator.wrench(0));
+  }
+  simulator.show();
+  draw(simulator.surface());
+  const auto light = supple::train<supple::MultiscaleContact<float, 3>>(
+      body, {.multiscale = {.points = 32, .nodes = 120}, .modes = {.count = 12, .cells = 64}});
+  supple::HapticTool<float, 3> tool(world, stylus, {.stiffness = 1000, .damping = 1});
+  supple::HapticLoop<float, 3> loop(tool, hand,
+                                    apply);  // or call tool.feel(pose, seconds) in the device's own callback
+  while (loop.is_running()) {
+    tool.steer(world, 1.0F / 60);
+    world.step(1.0F / 60);
+    tool.publish(world);
+  }
+  loop.stop();  // throws what ended it
+  draw(light.surface());
 }
 
 }  // namespace

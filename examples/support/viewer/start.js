@@ -12,6 +12,7 @@ async function start() {
   document.title = byId('title').textContent = page.title;
   byId('caption').textContent = page.caption;
   byId('facts').append(...page.facts.map((row) => make('tr', {}, ...row.map((cell) => make('td', {}, cell)))));
+  if (page.histogram) drawHistogram(byId('histogram'), page.histogram);
   if (page.scenes.length === 0) {
     byId('stage').hidden = byId('controls').hidden = true;
     return null;

@@ -405,6 +405,11 @@ SUPPLE_INLINE void Scene<T, Dim>::show() {
   // A program may have moved the colliders on since the step.
   Colliders<T, Dim>& colliders = energy_.colliders();
   colliders.write_poses(poses_);
+  const auto same = [](const Pose<T, Dim>& a, const Pose<T, Dim>& b) { return a.matrix() == b.matrix(); };
+  if (std::ranges::equal(poses_, colliders.last_poses(), same)) {
+    draw();
+    return;
+  }
   colliders.move_to(colliders.last_poses());
   try {
     draw();

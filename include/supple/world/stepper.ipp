@@ -17,10 +17,15 @@ SUPPLE_INLINE std::optional<SolveReport> Stepper<Dim>::attempt(Assembly<Dim>& al
   setting_ = {seconds, widened(all.options.gravity), all.options.residual, budget};
   fall_ = norm(setting_.gravity) * seconds * seconds;
   notice(all);
-  const auto is_awake = [](const Member<Dim>& member) { return member.is_soft && member.awake; };
-  const auto first = std::ranges::find_if(all.members, is_awake);
-  const OneThread alone(first == all.members.end() ||
-                        (first->soft().is_small() && std::none_of(first + 1, all.members.end(), is_awake)));
+  // One small soft body and a few rigid ones are no work to share out. The load is in rigid bodies.
+  constexpr int small_load = 4;
+  int load = 0;
+  for (const Member<Dim>& member : all.members) {
+    if (member.awake && member.is_dynamic()) {
+      load += !member.is_soft ? 1 : (member.soft().is_small() ? small_load : 2 * small_load);
+    }
+  }
+  const OneThread alone(load < 2 * small_load);
   try {
     solve(all);
     // Two halves take about twice as much again.
