@@ -33,7 +33,7 @@ void draw(example::Svg& svg, Chart chart, double offset) {
   const double worst = std::ranges::max(chart.dots, {}, &Dot::error).error;
   const int tick = worst <= 10 ? 2 : (worst <= 50 ? 10 : 20);
   const double top = tick * std::clamp(std::ceil(worst / tick), 1.0, 8.0);
-  const auto x = [](double ms) { return 60 + 165 * std::log10(std::clamp(ms, shortest, longest) / shortest); };
+  const auto x = [&](double ms) { return 60 + 165 * std::log10(std::clamp(ms, shortest, longest) / shortest); };
   const auto y = [&](double error) { return offset + 370 - 330 * std::min(error / top, 1.0); };
   for (const double ms : {shortest, 1.0, 10.0, 100.0, longest}) {
     svg.line({{x(ms), y(0)}, {x(ms), y(top)}}, 0xDDDDDD, 1);
