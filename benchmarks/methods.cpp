@@ -27,18 +27,13 @@ Deformed softly(const Stage& stage, const TrainOptions& /*options*/) {
                   {.softness = 0.1});
 }
 
-// Shorter than by default, which changes the errors and hardly the times.
-const TrainOptions short_descriptors{.training = {.sampling = {.presses = 300}, .fit = {.epochs = 8}}};
-const TrainOptions short_handles{.external = {.sites = 256},
-                                 .handles = {.sampling = {.presses = 40}, .free_presses = 40}};
-
 const Entry<Full> full("full");
 const Entry<Full> full_once("full, one iteration", {.budget = 100, .threads = 1, .brief = true}, one_iteration);
 const Entry<LinearSubspace<float, 3>> linear("linear", {.budget = 0.5, .grows_from = 60'000});
 const Entry<Modes> modal("modal", {}, as_many_modes);
 const Entry<ContactCentricLearning<float, 3>> learned("contact-centric", {.budget = 4, .grows_from = 6000});
-const Entry<ColliderDescriptors<float, 3>> descriptors("descriptors", {.budget = 6, .training = short_descriptors});
-const Entry<HandleCorrections<float, 3>> handles("object-centric", {.training = short_handles});
+const Entry<ColliderDescriptors<float, 3>> descriptors("descriptors", {.budget = 6});
+const Entry<HandleCorrections<float, 3>> handles("object-centric");
 const Entry<MultiscaleContact<float, 3>> multiscale("multiscale", {.budget = 1});
 const Entry<CompliantContact<float, 3>> compliance("compliance", {.budget = 2, .grows_from = 6000});
 const Entry<CompliantContact<float, 3>> unpolished(

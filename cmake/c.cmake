@@ -31,7 +31,7 @@ list(REMOVE_ITEM units ${folder}/dispatch.cpp)
 # The units of the compiled library, with the instances that float in 3D needs, and without the bodies that no call
 # reaches. If the linker misses a helper in double, add its file or folder to the first list.
 set(in_double "supple/(core/|learn/|solve/|geometry/|rig/|integrator/|io/archive)")
-set(unused "supple/(io/(write|smpl|npz|point_cache|read_appearance)|train/(error_estimate|estimate_tissue|motion_var))")
+set(unused "supple/(geometry/(hand|quadruped)|io/(write|smpl|npz|point_cache|read_appearance)|train/(error_estimate|estimate_tissue|motion_var))")
 file(GLOB names RELATIVE ${folder}/../compiled ${folder}/../compiled/*.cpp)
 list(TRANSFORM names REPLACE "\\.cpp$" "")
 list(REMOVE_ITEM names deformer methods_double methods_float_2d)

@@ -27,28 +27,20 @@ cast::Performance pushed(Method method, const avatar::Push& push, const Rig<floa
                        [&](Index frame) { method.collider(0).move_to(detail::at(push.path, frame)); });
 }
 
-Scene band_scene(Full full, const Rig<float>& rig, const avatar::Place& place, const ProgressCallback& progress,
+Scene band_scene(const Full& full, const Rig<float>& rig, const avatar::Place& place, const ProgressCallback& progress,
                  double& depth) {
   const Take take = standing_still(rig, 40);
-  avatar::Band band(rig, place);
+  Dressed outfit(full, avatar::make_band(rig, place));
   cast::Frames bands;
-  const cast::Frames skins = cast::perform(full, take, "band", progress, [&](Index frame) {
-                               const cast::Points forces = band.squeeze(
-                                   full.surface(), static_cast<float>(smooth_step(static_cast<double>(frame) / 28)));
-                               bands.push_back(band.surface().vertices);
-                               full.loads().clear();
-                               for (int vertex = 0; vertex < forces.rows(); ++vertex) {
-                                 if (!forces.row(vertex).isZero(0)) {
-                                   full.loads().set_force(vertex, detail::point(forces, vertex));
-                                 }
-                               }
+  const cast::Frames skins = cast::perform(outfit, take, "band", progress, [&](Index /*frame*/) {
+                               bands.push_back(outfit.cloth().vertices);
                              }).frames;
   depth = (skins.back() - skins.front()).rowwise().norm().maxCoeff();
   const cast::Camera camera(rig, take);
   Scene scene = camera.scene("A tight band", {{"Full model",
                                                "",
                                                {camera.draw(rig.faces, skins, {.colour = colours::green}),
-                                                camera.draw(band.surface().faces, bands, {.colour = colours::red})}}});
+                                                camera.draw(outfit.cloth().faces, bands, {.colour = colours::red})}}});
   scene.view.frame = 19;
   return scene;
 }
@@ -186,17 +178,24 @@ int main(int argc, char** argv) {
                               static_cast<float>(thickness(plumpest)), static_cast<float>(metre(rig)));
       Reduced jointed = reduce(true);
       const Take still = standing_still(rig, push.path.size());
-      const cast::Performance reduced = pushed(jointed, push, rig, run.progress);
-      report["push_step_ms"] = reduced.step_ms;
-      page.scenes.push_back(compare("A push", still, reduced, pushed(full, push, rig, run.progress)));
-      page.scenes.back().view.azimuth = 70;
-      for (Panel& one : page.scenes.back().panels) {
-        one.drawings.push_back(push.draw(cast::Camera(rig, still)));
-      }
-      double depth = 0;
-      page.scenes.push_back(band_scene(full, rig, place, run.progress, depth));
-      report["band_depth"] = depth;
-      page.scenes.push_back(rag_doll_scene(jointed, rig, run.progress));
+      std::vector<std::string> skipped;
+      cast::add_unless_unsuited("The push", page, skipped, [&] {
+        const cast::Performance reduced = pushed(jointed, push, rig, run.progress);
+        report["push_step_ms"] = reduced.step_ms;
+        page.scenes.push_back(compare("A push", still, reduced, pushed(full, push, rig, run.progress)));
+        page.scenes.back().view.azimuth = 70;
+        for (Panel& one : page.scenes.back().panels) {
+          one.drawings.push_back(push.draw(cast::Camera(rig, still)));
+        }
+      });
+      cast::add_unless_unsuited("The band", page, skipped, [&] {
+        double depth = 0;
+        page.scenes.push_back(band_scene(full, rig, place, run.progress, depth));
+        report["band_depth"] = depth;
+      });
+      cast::add_unless_unsuited("The rag doll", page, skipped,
+                                [&] { page.scenes.push_back(rag_doll_scene(jointed, rig, run.progress)); });
+      report["skipped"] = skipped;
     }
     write_report(run.out, report);
     cast::publish(run, page);

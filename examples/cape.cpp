@@ -15,6 +15,9 @@ namespace {
 using Method = RopeCloth<float>;
 
 Garment<float> make_garment(const std::string& name, const Rig<float>& rig, int vertices, const Units& units) {
+  if (name == "saddle") {
+    return shapes::saddle_cloth(rig, vertices);
+  }
   if (name == "cape" || name == "skirt") {
     return name == "cape" ? shapes::cape(rig, vertices) : shapes::skirt(rig, vertices);
   }
@@ -75,7 +78,10 @@ int main(int argc, char** argv) {
 
   Options options("cape", "Dresses a character in a loose garment, from a few ropes and two networks.");
   character.add_to(options);
-  options.add("--garment", garment, "a mesh that hangs by its top edge, or cape or skirt (default: both)")
+  character.add_training_to(options);
+  options
+      .add("--garment", garment,
+           "a mesh that hangs by its top edge, or cape, skirt or saddle (default: those that suit the rig)")
       .add("--garment-vertices", vertices, "how many a generated one has at least")
       .add("--model", model, "a prepared model of one garment: loaded if it exists, and otherwise written")
       .add("--chains", training.chains.chains, "chains of ropes (default: 10, or 26 around a skirt)")
@@ -98,7 +104,14 @@ int main(int argc, char** argv) {
     training.progress = run.progress;
 
     std::vector<cape::Fitting> fittings;
-    for (const std::string& name : garment.empty() ? std::vector<std::string>{"cape", "skirt"} : std::vector{garment}) {
+    std::vector<std::string> names{garment};
+    if (garment.empty() && find_humanoid(actor.rig.skeleton)) {
+      names = {"cape", "skirt"};
+    } else if (garment.empty()) {
+      std::cerr << "note: the cape and the skirt are skipped, since the rig is no humanoid\n";
+      names = {"saddle"};
+    }
+    for (const std::string& name : names) {
       const double start = seconds_now();
       FullCloth<float> full =
           drape(actor.rig, make_garment(name, actor.rig, vertices, run.units), fit_capsules(actor.rig), cloth);
@@ -110,6 +123,8 @@ int main(int argc, char** argv) {
                   {"ropes",
                    {{"lateral", found.ropes.lateral},
                     {"compressed", found.ropes.compressed},
+                    {"shear", found.ropes.shear},
+                    {"across", found.ropes.across},
                     {"bending", found.ropes.bending},
                     {"damping", found.ropes.damping}}}};
       };
@@ -127,7 +142,7 @@ int main(int argc, char** argv) {
       fittings.push_back({.name = std::filesystem::path(name).filename().string(),
                           .layout = method.subspace().layout(),
                           .report = report});
-      if (name != "cape" && name != "skirt") {
+      if (name != "cape" && name != "skirt" && name != "saddle") {
         fittings.back().looks = cape::read_garment_looks(name);
       }
       try_on(method, full, actor, run.progress, fittings.back());

@@ -34,6 +34,15 @@ Tissue hidden_tissue(const SoftLayer<float>& layer, Random random) {
   return tissue;
 }
 
+/// One thickness and one modulus everywhere: the layer's own means, made `off` times too thin and too stiff.
+Tissue uniform_tissue(const SoftLayer<float>& layer, double off) {
+  Tissue tissue = layer.tissue();
+  tissue.thickness.setConstant(tissue.thickness.dot(layer.fade()) / layer.fade().sum() / off);
+  tissue.normal.setConstant(off * std::sqrt(tissue.normal.mean() * tissue.tangential.mean()));
+  tissue.tangential = tissue.normal;
+  return tissue;
+}
+
 /// With noise whose root mean square is `share` of the jiggle's.
 std::vector<Recording<float>> synthesize(const SoftLayer<float>& layer, const Tissue& tissue,
                                          const std::vector<Take>& takes, double share, Random random) {
@@ -63,6 +72,10 @@ std::vector<Recording<float>> read_captures(const std::string& captures, const s
   return recordings;
 }
 
+std::string course(double start, double factors, double end) {
+  return percent(start) + " at the start, " + percent(factors) + " with three factors, " + percent(end) + " at the end";
+}
+
 Panel map_of(const std::string& label, const SoftLayer<float>& layer, const Vector<double>& values) {
   Drawing drawing = draw(SurfaceMesh<float>{layer.skin().vertices, layer.skin().faces});
   add_field(drawing, values);
@@ -78,6 +91,7 @@ int main(int argc, char** argv) {
   std::string captures;
   std::string poses;
   double rate = 60;
+  int factor_steps = 6;
   int iterations = 2;
   double off = 3;
   double noise = 0.1;
@@ -93,12 +107,15 @@ int main(int argc, char** argv) {
       .add("--longest-edge", layering.longest_edge, "a coarser skin is refined; in metres of a person")
       .add("--coarse-points", estimation.coarse_points, "control points of the first two stages")
       .add("--points", estimation.fine_points, "control points of the last")
+      .add("--factor-steps", factor_steps, "the most steps of the fit of three factors, which comes first")
       .add("--material-steps", estimation.steps[0], "the most steps of the first stage")
       .add("--coarse-steps", estimation.steps[1], "of the second")
       .add("--fine-steps", estimation.steps[2], "of the last")
+      .add("--isotropic-material", estimation.isotropic_material, "fit one modulus in place of two")
+      .add("--isotropic-error", estimation.isotropic_error, "and only the sum of the two variances")
       .add("--iterations", iterations, "of Newton's method in each step of the fit's simulations")
       .add("--checkpoint", estimation.checkpoint, "a file from which the estimation resumes")
-      .add("--off", off, "for synthetic captures, the start is so many times too thin and too stiff")
+      .add("--off", off, "for synthetic captures, the uniform start is so many times too thin and too stiff")
       .add("--noise", noise, "and their noise is this share of the jiggle");
 
   return options.run(argc, argv, [&](const Run& run) {
@@ -110,29 +127,27 @@ int main(int argc, char** argv) {
     const Rig<float>& rig = layer.skin();
     const bool synthetic = captures.empty() && poses.empty();
     const Tissue truth = hidden_tissue(layer, Random(run.seed));
-    Tissue start = layer.tissue();
-    if (synthetic) {
-      start.thickness *= 0.8 / off;
-      start.normal *= off;
-      start.tangential *= off;
-    }
+    const Tissue start = uniform_tissue(layer, synthetic ? off : 1);
     const auto take = [&](std::uint64_t number) {
-      return sample_take(rig, improvise(rig, 2, 2 * (run.seed + number) + 1, 0.8), 90, 60, 0.2);
+      return sample_take(rig, rehearse(rig, 2, 2 * (run.seed + number) + 1, 0.4), 90, 60, 0.2);
     };
     const std::vector<Recording<float>> recordings =
         synthetic ? synthesize(layer, truth, {take(0), take(1)}, noise, Random(run.seed, 1))
                   : read_captures(captures, poses, rig, rate, run.units);
 
     const double begin = seconds_now();
-    const Estimate estimate = estimate_tissue(
-        layer, start, recordings,
-        [&](const Tissue& tissue, const std::vector<Take>& takes) {
-          return play_tissue<Full>(layer, tissue, takes, iterations);
-        },
-        estimation);
+    const auto model = [&](const Tissue& tissue, const std::vector<Take>& takes) {
+      return play_tissue<Full>(layer, tissue, takes, iterations);
+    };
+    const Estimate scaled = scale_tissue(layer, start, recordings, model, estimation, factor_steps);
+    const Estimate estimate = estimate_tissue(layer, scaled.tissue, recordings, model, estimation);
+    std::vector<double> errors = scaled.errors;
+    errors.insert(errors.end(), estimate.errors.begin() + 1, estimate.errors.end());
     const double seconds = seconds_now() - begin;
     const Index cells = layer.flesh(start).body.mesh().cells.rows();
     nlohmann::json report{{"errors", estimate.errors},
+                          {"factor_errors", scaled.errors},
+                          {"factor_simulations", scaled.simulations},
                           {"stages", estimate.stages},
                           {"seconds", seconds},
                           {"simulations", estimate.simulations},
@@ -141,9 +156,9 @@ int main(int argc, char** argv) {
               "Errors are those of the variances, as shares of skinning's, which has none. The plot is the error on "
               "the captures after each step.",
               {{"Cells", std::to_string(cells)},
-               {"Error on the captures",
-                percent(estimate.errors.front()) + " at the start, " + percent(estimate.errors.back()) + " at the end"},
-               {"Time", number(seconds, "s") + " for " + std::to_string(estimate.simulations) + " simulations"}}};
+               {"Error on the captures", course(errors.front(), scaled.errors.back(), errors.back())},
+               {"Time", number(seconds, "s") + " for " + std::to_string(scaled.simulations + estimate.simulations) +
+                            " simulations"}}};
     Matrix<double> fields(rig.vertices.rows(), 3);
     fields << estimate.tissue.thickness / run.units.metres, estimate.tissue.normal, estimate.tissue.tangential;
     write_npy(run.out / "tissue.npy", fields);
@@ -164,19 +179,19 @@ int main(int argc, char** argv) {
     add_thickness("Start", start);
     add_thickness("Estimated", estimate.tissue);
     page.scenes[0].legend = {.label = "Distance from skinning, % of the height", .low = 0, .high = 1.5, .shown = true};
-    page.scenes[0].plot = {"Error on the captures, step by step",
-                           {{"Variance error", colours::orange, estimate.errors}}};
+    page.scenes[0].plot = {"Error on the captures, step by step", {{"Variance error", colours::orange, errors}}};
     if (synthetic) {
       const cast::Frames hidden = show(truth);
       const MotionVariance<float> variance(layer, actor.take);
       const auto error = [&](const cast::Frames& frames) {
         return (variance(frames) - variance(hidden)).norm() / variance(hidden).norm();
       };
+      const double baseline = error(show(scaled.tissue));
       report.update({{"held_out_error_start", error(before)},
+                     {"held_out_error_factors", baseline},
                      {"held_out_error", error(after)},
                      {"held_out_fall", 1 - error(after) / error(before)}});
-      page.facts.push_back({"On the held-out motion",
-                            percent(error(before)) + " at the start, " + percent(error(after)) + " at the end"});
+      page.facts.push_back({"On the held-out motion", course(error(before), baseline, error(after))});
       page.scenes[0].panels.push_back(
           {"True", "", {camera.draw(rig.faces, hidden, {.colour = colours::green}, skinned)}});
       add_thickness("True", truth);

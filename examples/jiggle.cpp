@@ -44,6 +44,7 @@ int main(int argc, char** argv) {
 
   Options options("jiggle", "Gives a skinned character flesh that keeps its volume and jiggles.");
   character.add_to(options);
+  character.add_training_to(options);
   options.add("--model", model, "a prepared model: loaded if it exists, and otherwise written")
       .add("--cells", solid.cells, "about how many cells the full model has")
       .add("--young", solid.young, "Young's modulus in Pa, as for a person of 1.75 m")
@@ -71,7 +72,7 @@ int main(int argc, char** argv) {
     }
     const double seconds = seconds_now() - start;
 
-    const Take poses{random_postures(rig, {improvise(rig, 30, 2 * run.seed)}, 1 + training.postures / 20,
+    const Take poses{random_postures(rig, {rehearse(rig, 60, 2 * run.seed)}, 1 + training.postures / 20,
                                      training.spread, ~run.seed)};
     const cast::Frames still = equilibria(full, poses.postures, run.progress);
     const double network_error =

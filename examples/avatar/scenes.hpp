@@ -2,6 +2,7 @@
 
 #include "cast/cast.hpp"
 #include "supple/collider/primitives.hpp"
+#include "supple/train/full_cloth.hpp"
 
 /// The props of the avatar's scenes.
 namespace avatar {
@@ -20,22 +21,8 @@ struct Push {
   [[nodiscard]] supple::example::Drawing draw(const cast::Camera& camera) const;
 };
 
-/// An elastic band around a limb or a trunk (Romero 2024, figure 3.6). It is a thin shell that rests on the skin by
-/// contact and friction, and the skin bears the forces that hold it there.
-class Band {
- public:
-  /// It lies level, at the height of `place`.
-  Band(const cast::Rig& rig, const Place& place);
-
-  /// Lets it settle on the skin as that now is, at a share of its full tension, and returns the force on each vertex.
-  [[nodiscard]] cast::Points squeeze(const supple::SurfaceMesh<float>& skin, float share);
-
-  [[nodiscard]] const supple::SurfaceMesh<float>& surface() const { return surface_; }
-
- private:
-  cast::Rig rig_;
-  supple::SurfaceMesh<float> loose_;
-  supple::SurfaceMesh<float> surface_;
-};
+/// An elastic band around the limb or the trunk at `place` (Romero 2024, figure 3.6). It is cut a quarter too short,
+/// and starts stretched over the skin.
+[[nodiscard]] supple::FullCloth<float> make_band(const cast::Rig& rig, const Place& place);
 
 }  // namespace avatar

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "supple/geometry/mannequin.hpp"
+#include "supple/geometry/quadruped.hpp"
 #include "supple/io/point_cache.hpp"
 #include "supple/io/read_appearance.hpp"
 #include "supple/io/read_rig.hpp"
@@ -36,9 +37,14 @@ std::vector<double> numbers_in(const std::string& text) {
 
 bool is_npz(const std::filesystem::path& file) { return supple::detail::read_file(file, 2) == "PK"; }
 
+bool is_generated(const CastOptions& options) { return options.rig.empty() || options.rig == "quadruped"; }
+
 supple::ParametricBody<float> read_body(const CastOptions& options, Cast& actor) {
   if (options.rig.empty()) {
     return supple::shapes::mannequin<float>(options.vertices);
+  }
+  if (is_generated(options)) {
+    return supple::parametric(supple::shapes::quadruped<float>(options.vertices));
   }
   if (is_npz(options.rig)) {
     return supple::read_smpl<float>(options.rig);
@@ -95,23 +101,28 @@ supple::Animation animation_for(const supple::Clip& clip, const Rig& rig, const 
   return same ? own.animation : supple::retarget(clip, rig.skeleton);
 }
 
+bool is_same(const supple::Animation& a, const supple::Animation& b) {
+  return std::ranges::equal(a.tracks, b.tracks, {}, &supple::Track::values, &supple::Track::values);
+}
+
 supple::Animation choose_motion(const CastOptions& options, Rig& rig, std::uint64_t seed, const example::Units& units) {
-  // Training draws its motions from odd seeds.
   const std::map<std::string, supple::Clip (*)(double, std::uint64_t)> moves{
       {"run", supple::motions::run}, {"jump", supple::motions::jump}, {"twist", supple::motions::twist}};
   if (moves.contains(options.motion)) {
     return supple::retarget(moves.at(options.motion)(options.seconds, 2 * seed), rig.skeleton);
   }
-  if (options.motion == "medley" || (options.motion.empty() && (options.rig.empty() || is_npz(options.rig)))) {
+  if (options.motion == "medley" ||
+      (options.motion.empty() && (options.rig.empty() || (!is_generated(options) && is_npz(options.rig))))) {
     return supple::improvise(rig, options.seconds, 2 * seed);
   }
   require(!options.motion.empty() || !rig.animations.empty(), options.rig.string(),
           ": the rig has no animation: give --motion a file, or one of run, jump, twist and medley");
-  supple::Animation shown =
-      options.motion.empty() ? rig.animations.front() : animation_for(supple::read_clip(options.motion), rig, units);
-  std::erase_if(rig.animations, [&](const supple::Animation& own) {
-    return std::ranges::equal(own.tracks, shown.tracks, {}, &supple::Track::values, &supple::Track::values);
+  const auto named = std::ranges::find_if(rig.animations, [&](const supple::Animation& own) {
+    return options.motion.empty() || own.name == options.motion;
   });
+  supple::Animation shown =
+      named != rig.animations.end() ? *named : animation_for(supple::read_clip(options.motion), rig, units);
+  std::erase_if(rig.animations, [&](const supple::Animation& own) { return is_same(own, shown); });
   return shown;
 }
 
@@ -149,20 +160,31 @@ supple::Take liveliest(const Rig& rig, const supple::Animation& animation, doubl
 }  // namespace
 
 void CastOptions::add_to(example::Options& options) {
-  options.add("--rig", rig, "a skinned glTF, or an .npz in SMPL's layout (default: a mannequin)")
-      .add("--motion", motion, "a BVH or glTF file, or run, jump, twist or medley (default: the rig's own, or medley)")
+  options.add("--rig", rig, "a skinned glTF, an .npz in SMPL's layout, or quadruped (default: a mannequin)")
+      .add("--motion", motion,
+           "a BVH or glTF file, one of the rig's own by name, or run, jump, twist or medley (default: its first, or "
+           "medley)")
       .add("--shape", shape, "shape parameters, with commas between: for the mannequin girth, belly and height")
-      .add("--vertices", vertices, "about how many the mannequin has")
+      .add("--vertices", vertices, "about how many a generated character has")
       .add("--seconds", seconds, "the most of the motion that is shown");
+}
+
+void CastOptions::add_training_to(example::Options& options) {
+  options.add("--train-motion", training, "BVH or glTF files with commas between, to train on besides the rig's own");
 }
 
 Cast make_cast(const CastOptions& options, double frames_per_second, const example::Run& run) {
   require(options.seconds >= 0.2 && options.seconds <= 600, "--seconds must lie between 0.2 and 600");
   Cast result{options.rig.empty() ? "A mannequin" : options.rig.filename().string(), {}, {}, {}};
   Rig rig = supple::shaped(read_body(options, result), numbers_in(options.shape));
-  move_to_world(options.rig.empty() ? example::Units{} : run.units, rig.skeleton, rig.animations);
+  move_to_world(is_generated(options) ? example::Units{} : run.units, rig.skeleton, rig.animations);
   result.rig = supple::standing(std::move(rig));
   const supple::Animation motion = choose_motion(options, result.rig, run.seed, run.units);
+  std::istringstream files(options.training);
+  for (std::string file; std::getline(files, file, ',');) {
+    result.rig.animations.push_back(animation_for(supple::read_clip(file), result.rig, run.units));
+    require(!is_same(result.rig.animations.back(), motion), file, ": the motion that is shown must not be trained on");
+  }
   result.take = liveliest(result.rig, motion, options.seconds, frames_per_second);
   example::print_warnings(result.warnings);
   return result;
@@ -267,6 +289,18 @@ example::Scene Camera::scene(const std::string& name, std::vector<example::Panel
           .frames_per_second = frames_per_second_,
           .legend = {.label = "Distance from the full model, % of the height", .low = 0, .high = 2},
           .view = {.azimuth = azimuth, .elevation = 8, .frame = static_cast<int>(travel_.size() / stride_ / 2)}};
+}
+
+void add_unless_unsuited(const std::string& what, example::Page& page, std::vector<std::string>& skipped,
+                         const std::function<void()>& add) {
+  try {
+    add();
+  } catch (const supple::Cancelled&) {
+    throw;
+  } catch (const supple::Error& error) {
+    skipped.push_back(what);
+    page.facts.push_back({what, std::string("skipped: ") + error.what()});
+  }
 }
 
 void publish(const example::Run& run, const example::Page& page) {

@@ -29,13 +29,15 @@ struct CastOptions {
   std::string shape = {};
   int vertices = 4200;
   double seconds = 6;
+  std::string training = {};
 
   void add_to(supple::example::Options& options);
+  void add_training_to(supple::example::Options& options);
 };
 
 struct Cast {
   std::string name;
-  Rig rig;  ///< `standing`, and without the animation that is shown.
+  Rig rig;  ///< `standing`, with the animations to train on and without the one that is shown.
   supple::Take take;
   std::vector<std::string> warnings;
   supple::example::Looks looks = {};  ///< Carried by the rig.
@@ -115,6 +117,10 @@ class Camera {
   double frames_per_second_;
   double height_;
 };
+
+/// If `add` throws, the page says that this part was skipped and why, and the run goes on.
+void add_unless_unsuited(const std::string& what, supple::example::Page& page, std::vector<std::string>& skipped,
+                         const std::function<void()>& add);
 
 /// Writes the page, and prints its facts and where it is.
 void publish(const supple::example::Run& run, const supple::example::Page& page);

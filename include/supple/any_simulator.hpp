@@ -23,14 +23,15 @@ namespace supple {
 ///     body.step(1.0F / 60);
 ///   }
 ///
-/// It has the calls in simulator/common_calls.hpp. What needs a policy's type, such as `stresses` or `move_to`, stays
-/// with `Simulator`. Copies are independent, and may run on separate threads.
+/// It has the calls in simulator/common_calls.hpp. What needs a policy's type, such as `stresses` or `set_joints`,
+/// stays with `Simulator`. Copies are independent, and may run on separate threads.
 template <Real T, int Dim>
 class AnySimulator : public detail::CommonCalls<T, Dim> {
   using Common = detail::CommonCalls<T, Dim>;
 
  public:
   using Common::step;
+  using Common::teleport;
 
   /// With its state, its colliders and its integrator.
   template <std::derived_from<Common> Method>
@@ -50,6 +51,10 @@ class AnySimulator : public detail::CommonCalls<T, Dim> {
   void reserve(Index touching = Common::usual_touching) {
     this->scene().reserve(touching, [&](T seconds) { step(seconds); });
   }
+
+  // The same for an avatar. They throw for any other body.
+  void move_to(const Posture& posture) { this->scene().move_to(posture); }
+  void teleport(const Posture& posture) { this->scene().teleport(posture); }
 
   /// For all later steps. The linear solver stays the method's.
   template <Integrator I>

@@ -4,13 +4,17 @@
 
 #include <concepts>
 #include <span>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "supple/body/particles.hpp"
 #include "supple/collider/obstacles.hpp"
+#include "supple/core/hash.hpp"
 #include "supple/correction/sum.hpp"
+#include "supple/io/rig_archive.hpp"
+#include "supple/io/stored_format.hpp"
 
 namespace supple {
 
@@ -30,6 +34,12 @@ concept CorrectionActsOnParticles =
     detail::count_parts(std::type_identity<R>(), []<class P>(std::type_identity<P> /*part*/) {
       return !TargetCorrection<P, typename C::Scalar> && !MeshCorrection<P, C>;
     }) == 0;
+
+template <class I, class E>
+concept IntegratorStoresItsState = requires(I integrator, const E elasticity, Archive archive) {
+  std::as_const(integrator).save_state(archive);
+  integrator.restore_state(elasticity, archive);
+};
 
 /// Particles on a character, composed of the same five policies as a `Simulator`. Where that minimises an energy over a
 /// solid, these methods (Jin 2024) step their particles directly:
@@ -104,6 +114,36 @@ class ParticleSimulator {
     obstacles_.accept();
   }
 
+  /// All that stepping changes. It restores into a simulator of the same model, with the same colliders.
+  [[nodiscard]] Archive save_state() const
+    requires IntegratorStoresItsState<I, E>
+  {
+    Archive archive = detail::state_format.begin();
+    archive.notes["body"] = fingerprint();
+    archive.put("particles.positions", particles_.positions);
+    archive.put("particles.velocities", particles_.velocities);
+    archive.put("particles.targets", targets_);
+    archive.put("surface", surface_.vertices);
+    detail::put_rig_pose(archive, pose_);
+    obstacles_.save_state(archive);
+    integrator_.save_state(archive);
+    if constexpr (requires { elasticity_.save_state(archive); }) {
+      elasticity_.save_state(archive);
+    }
+    return archive;
+  }
+
+  /// One that is refused changes nothing.
+  void restore_state(const Archive& archive)
+    requires IntegratorStoresItsState<I, E>
+  {
+    detail::state_format.check(archive);
+    detail::require(archive.notes.contains("body") && archive.note("body") == fingerprint(),
+                    "the state is of another character: its rig or its mesh differs");
+    ParticleSimulator(*this).take_state(archive);  // A copy fails first.
+    take_state(archive);
+  }
+
   [[nodiscard]] const S& subspace() const { return subspace_; }
   [[nodiscard]] const E& elasticity() const { return elasticity_; }
   [[nodiscard]] const I& integrator() const { return integrator_; }
@@ -113,6 +153,26 @@ class ParticleSimulator {
   [[nodiscard]] const ParticleContactOptions& contact() const { return obstacles_.options(); }
 
  private:
+  [[nodiscard]] std::string fingerprint() const {
+    const Points<Scalar, 3>& skin = subspace_.rig().vertices;
+    return detail::Hash().add(skin.data(), skin.size()).add(surface_.faces.data(), surface_.faces.size()).digits();
+  }
+
+  void take_state(const Archive& archive) {
+    for (const auto& [name, points] : {std::pair{"particles.positions", &particles_.positions},
+                                       {"particles.velocities", &particles_.velocities},
+                                       {"particles.targets", &targets_},
+                                       {"surface", &surface_.vertices}}) {
+      *points = archive.matrix<Scalar>(name, points->rows(), 3);
+    }
+    pose_ = detail::get_rig_pose(archive, pose_);
+    obstacles_.restore_state(archive);
+    integrator_.restore_state(elasticity_, archive);
+    if constexpr (requires { elasticity_.restore_state(archive); }) {
+      elasticity_.restore_state(archive);
+    }
+  }
+
   void aim() {
     subspace_.place(pose_, targets_);
     detail::for_each_part(correction_, [&]<class Part>(Part& part) {

@@ -128,15 +128,12 @@ class Simulator : public detail::CommonCalls<typename S::Scalar, S::dim> {
   void move_to(const Posture& posture)
     requires PosedSubspace<S>
   {
-    subspace().skin_map().pose_of(posture, scene().energy().poses().next);
+    scene().move_to(posture);
   }
   void teleport(const Posture& posture)
     requires PosedSubspace<S>
   {
-    move_to(posture);
-    Vector<T> q;
-    subspace().rest_in(scene().energy().poses().next, q);
-    scene().teleport(q);
+    scene().teleport(posture);
   }
   void set_joints(const JointOptions& options)
     requires(JointedSubspace<S> && !NodalSubspace<S>)

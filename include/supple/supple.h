@@ -521,7 +521,7 @@ SUPPLE_API supple_character_options supple_default_character_options(void);
 SUPPLE_API supple_status supple_character_prepare(supple_rig rig, const supple_character_options* options,
                                                   supple_character* character);
 
-/* Of spring flesh and rope cloth. The two avatars learn nothing, and are always prepared from their rig. */
+/* A model has all that was prepared, and none of the motion. */
 SUPPLE_API supple_status supple_character_load(const supple_source* source, supple_character* character);
 SUPPLE_API supple_status supple_character_save(supple_character character, const supple_sink* sink);
 SUPPLE_API supple_status supple_character_copy(supple_character character, supple_character* copy);

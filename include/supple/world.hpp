@@ -64,7 +64,8 @@ class World {
   void reserve(Index neighbours = 16) { stepper_.reserve(all_, neighbours); }
 
   // A soft body. Its surface has the dents of the last step, which the simulator's own has not. The next step takes up
-  // what is done to the simulator: its actuators, loads, pins and velocity. References hold until the body is removed.
+  // what is done to the simulator: its actuators, loads, pins, posture and velocity. References hold until the body is
+  // removed.
   [[nodiscard]] const SurfaceMesh<T, Dim>& surface(BodyId body) const { return soft(body).surface(); }
   [[nodiscard]] AnySimulator<T, Dim>& simulator(BodyId body) { return soft(body).simulator(); }
   [[nodiscard]] const AnySimulator<T, Dim>& simulator(BodyId body) const { return soft(body).simulator(); }

@@ -1,4 +1,4 @@
-"""Runs avatar, estimate, jiggle and cape on small characters, and checks what they write with NumPy. The argument is the
+"""Runs avatar, estimate, jiggle, cape and hand on small characters, and checks what they write with NumPy. The argument is the
 folder of the programs."""
 
 import gzip
@@ -20,6 +20,7 @@ except ImportError:
 PROGRAMS = pathlib.Path(sys.argv.pop(1))
 DATA = pathlib.Path(os.environ.get("SUPPLE_CORPUS", "missing")) / "data/rigs"
 SMALL = ["--vertices", 1000]
+QUADRUPED = ["--rig", "quadruped", "--vertices", 600]
 needs_corpus = unittest.skipUnless(DATA.exists(), "SUPPLE_CORPUS is not set")
 
 
@@ -138,6 +139,10 @@ class Avatar(Example):
         report = self.measure("avatar", *SMALL, "--sheets", 1, "--seconds", 1.5, most=0.5)
         self.assertGreater(report["band_depth"], 0.004)
 
+    def test_every_scene_runs_on_a_coarse_quadruped(self):
+        report = self.measure("avatar", *QUADRUPED, "--sheets", 1, "--seconds", 1.5, most=0.45)
+        self.assertEqual(report["skipped"], [])
+
     @needs_corpus
     def test_game_rigs_jiggle(self):
         gentle = self.measure("avatar", "--rig", DATA / "gltf/CesiumMan.glb", "--sheets", 1, "--motion-only", most=0.6)
@@ -197,6 +202,7 @@ class Estimate(Example):
         self.succeed(*common, "--fine-steps", 0, *checkpoint)
         resumed = self.succeed(*common, "--fine-steps", 2, *checkpoint)
         self.assertEqual(resumed["errors"], whole["errors"])
+        self.assertLess(whole["held_out_error"], whole["held_out_error_factors"])
         self.assertLess(resumed["simulations"], whole["simulations"] / 2)
         self.refuse("this checkpoint is for other captures", *common, "--noise", 0.2, *checkpoint)
 
@@ -218,7 +224,7 @@ class Estimate(Example):
         for number, frame in enumerate(frames):
             lines = [f"v {x:.9g} {y:.9g} {z:.9g}" for x, y, z in frame] + [f"f {a} {b} {c}" for a, b, c in body["f"] + 1]
             (self.folder / f"series/frame{number}.obj").write_text("\n".join(lines))
-        steps = ["--material-steps", 1, "--coarse-steps", 0, "--fine-steps", 0]
+        steps = ["--factor-steps", 1, "--material-steps", 1, "--coarse-steps", 0, "--fine-steps", 0]
         errors = [self.succeed(*common, self.folder / name, *steps)["errors"] for name in ("frames.npy", "frames.pc2", "series")]
         self.assertEqual(errors[0], errors[1])
         self.assertEqual(errors[0], errors[2])
@@ -272,6 +278,14 @@ class Cape(Example):
         self.assertLess(report["error_from_embedded_bones"], 0.25)
         self.assertEqual(self.succeed(*common)["error"], report["error"])
         self.refuse("for another method", "jiggle", *SMALL, "--cells", 3000, "--model", self.folder / "cape.safetensors")
+
+    def test_a_quadruped_gets_a_saddle_cloth(self):
+        self.check(self.measure("cape", *QUADRUPED, "--frames", 300, "--epochs", 3, "--seconds", 2, "--garment-vertices", 200, most=0.6))
+
+    @needs_corpus
+    def test_the_motion_that_is_shown_is_never_trained_on(self):
+        walk = DATA / "bvh/cmu_walk.bvh"
+        self.refuse("must not be trained on", *self.BRIEF, "--motion", walk, "--train-motion", f"{DATA / 'bvh/cmu_06_08.bvh'},{walk}")
 
     @needs_corpus
     def test_a_skirt_from_a_file_in_a_captured_jump(self):

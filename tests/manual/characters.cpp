@@ -2,6 +2,7 @@
 #include <supple/characters.hpp>
 #include <supple/io/read_rig.hpp>
 #include <supple/rig/retarget.hpp>
+#include <supple/train/train_avatar.hpp>
 #include <vector>
 
 namespace {
@@ -26,6 +27,13 @@ void draw(const supple::Points<float, 3>& /*vertices*/, const supple::Simplices<
   avatar.teleport(first_posture);
   avatar.move_to(posture);
   avatar.step(1.0F / 60);
+}
+
+[[maybe_unused]] void dents_and_clothes(const supple::Flesh<float>& flesh, const supple::Rig<float>& rig) {
+  using Dented = supple::SoftSkeleton<float, supple::AnyCollider<float, 3>, supple::Multiscale<float, 3>>;
+  const auto dented = supple::train_avatar<Dented>(flesh, Dented::SubspaceType(flesh));
+  supple::Dressed outfit(dented, supple::drape(rig, supple::shapes::skirt(rig), supple::fit_capsules(rig)));
+  outfit.step(1.0F / 60);
 }
 
 [[maybe_unused]] void spring_flesh_page(const supple::Posture& posture,

@@ -40,7 +40,7 @@ class Headers(unittest.TestCase):
         for door in [*doors, "any_simulator.hpp"]:
             self.assertEqual(self.reached([door]), set(), door)
 
-    def test_an_avatar_has_no_model_to_load_and_so_reaches_the_solvers(self):
+    def test_an_avatar_is_made_through_its_door_and_so_reaches_the_solvers(self):
         for door in AVATARS:
             self.assertLessEqual(self.reached([f"methods/{door}"]), {"Spectra", "sparse Cholesky", "nanoflann"})
 

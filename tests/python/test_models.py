@@ -123,10 +123,6 @@ def test_each_character_follows_its_root(method, tmp_path):
     assert np.linalg.norm(twin.normals(), axis=1) == pytest.approx(1, abs=1e-4)
     with pytest.raises(supple.Error, match="joints"):
         character.move_to(posture[1:])
-    if method in ("spring_flesh", "rope_cloth"):
-        character.save(tmp_path / "model")
-        loaded = supple.Character.load((tmp_path / "model").read_bytes())
-        assert loaded.rig.joints == rig.joints and loaded.vertices() == pytest.approx(start, abs=1e-5)
-    else:
-        with pytest.raises(supple.Error, match="no model"):
-            character.save(tmp_path / "model")
+    character.save(tmp_path / "model")
+    loaded = supple.Character.load((tmp_path / "model").read_bytes())
+    assert loaded.rig.joints == rig.joints and loaded.vertices() == pytest.approx(start, abs=1e-5)

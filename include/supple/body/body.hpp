@@ -98,6 +98,9 @@ class Body {
   [[nodiscard]] const Vector<T>& masses() const { return data_->masses; }  ///< Lumped at the vertices.
   [[nodiscard]] const Vector<T>& areas() const { return data_->areas; }    ///< Of each vertex; zero inside.
 
+  /// The part of the `masses` that is a layer's core. Any other body has none.
+  [[nodiscard]] const Vector<T>& core_masses() const { return data_->core_masses; }
+
   /// The side of a cube of the same volume. Tolerances and reaches are given as shares of it.
   [[nodiscard]] T size() const { return data_->size; }
 
@@ -115,6 +118,7 @@ class Body {
     std::vector<Element<T, Dim>> elements;
     std::vector<Indices> cells_at;
     Vector<T> masses;
+    Vector<T> core_masses;
     Vector<T> areas;
     T size = 0;
     bool nodal_volumes = false;

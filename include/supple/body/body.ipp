@@ -24,6 +24,7 @@ SUPPLE_INLINE auto Body<T, Dim>::as_layer(Index count, const Simplices<Dim>& fac
   data->areas.setZero();
   data->areas.head(count) = vertex_areas(data->boundary.mesh);
   data->masses += core_masses;
+  data->core_masses = core_masses;
   return Body(std::move(data));
 }
 

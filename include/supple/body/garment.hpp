@@ -36,6 +36,10 @@ void check(const Garment<T>& garment, const Rig<T>& rig) {
 template <Real T>
 [[nodiscard]] Garment<T> with_top_edge(SurfaceMesh<T> mesh);
 
+/// See `hang`.
+template <Real T>
+[[nodiscard]] int carrying_joint(const Garment<T>& garment, const Rig<T>& rig);
+
 }  // namespace detail
 
 /// Hangs a sheet by its top edge from the joint that carries the skin nearest to that, or from the joint above if that

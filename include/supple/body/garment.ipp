@@ -62,6 +62,28 @@ SUPPLE_INLINE Garment<T> with_top_edge(SurfaceMesh<T> mesh) {
 
 SUPPLE_FOR_SCALARS(FUNCTION, with_top_edge)
 
+template <Real T>
+SUPPLE_INLINE int carrying_joint(const Garment<T>& garment, const Rig<T>& rig) {
+  const MeshDistance<T, 3> skin({rig.vertices, rig.faces});
+  Vector<T> shares = Vector<T>::Zero(rig.skeleton.size());
+  T gap = 0;
+  for (const int vertex : garment.attached) {
+    const auto nearest = skin.closest(point(garment.mesh.vertices, vertex));
+    shares += Vector<T>(rig.weights.row(rig.faces(nearest.face, 0)).transpose());
+    gap = std::max(gap, nearest.distance);
+  }
+  require(gap < stature(rig) / 5, "the garment's top edge is up to ", gap, " from the character, who is ", stature(rig),
+          " tall: both must be in the same place and units");
+  const T all = shares.sum();
+  int joint = rig.skeleton.size() - 1;
+  for (; joint > 0 && shares(joint) < T(0.6) * all; --joint) {
+    shares(std::max(0, rig.skeleton[joint].parent)) += shares(joint);
+  }
+  return joint;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, carrying_joint)
+
 }  // namespace supple::detail
 
 namespace supple {
@@ -69,21 +91,7 @@ namespace supple {
 template <Real T>
 SUPPLE_INLINE Garment<T> hang(SurfaceMesh<T> mesh, const Rig<T>& rig) {
   Garment<T> garment = detail::with_top_edge(std::move(mesh));
-  const MeshDistance<T, 3> skin({rig.vertices, rig.faces});
-  Vector<T> shares = Vector<T>::Zero(rig.skeleton.size());
-  T gap = 0;
-  for (const int vertex : garment.attached) {
-    const auto nearest = skin.closest(detail::point(garment.mesh.vertices, vertex));
-    shares += Vector<T>(rig.weights.row(rig.faces(nearest.face, 0)).transpose());
-    gap = std::max(gap, nearest.distance);
-  }
-  detail::require(gap < stature(rig) / 5, "the garment's top edge is up to ", gap, " from the character, who is ",
-                  stature(rig), " tall: both must be in the same place and units");
-  const T all = shares.sum();
-  garment.joint = rig.skeleton.size() - 1;
-  for (; garment.joint > 0 && shares(garment.joint) < T(0.6) * all; --garment.joint) {
-    shares(std::max(0, rig.skeleton[garment.joint].parent)) += shares(garment.joint);
-  }
+  garment.joint = detail::carrying_joint(garment, rig);
   return garment;
 }
 

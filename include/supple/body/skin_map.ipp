@@ -10,6 +10,8 @@ namespace supple::detail {
 template <Real T>
 SUPPLE_INLINE SkinMap<T>::SkinMap(const Body<T, 3>& body, const Rig<T>& rig)
     : rig_(rig), scale_(body.size()), numbers_(rig.skeleton.joints.size(), -1) {
+  require(rig.vertices.rows() == body.vertex_count(), "the rig has ", rig.vertices.rows(),
+          " vertices, but its flesh has ", body.vertex_count());
   const Vector<T> totals = joint_weights(rig);
   for (int joint = 0; joint < rig.skeleton.size(); ++joint) {
     if (totals(joint) > 0) {

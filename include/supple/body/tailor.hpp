@@ -7,7 +7,7 @@
 #include "supple/body/garment.hpp"
 #include "supple/rig/humanoid.hpp"
 
-/// Garments that are cut to a `standing` humanoid.
+/// Garments that are cut to a `standing` rig. A cape and a skirt need a humanoid.
 namespace supple {
 namespace detail {
 
@@ -28,6 +28,10 @@ template <Real T>
 /// From the waist to the knees, flared.
 template <Real T>
 [[nodiscard]] Garment<T> skirt(const Rig<T>& rig, int vertices = 2600);
+
+/// For a creature that is longer than it is wide, with y up: from the ridge of its back, down its left or right flank.
+template <Real T>
+[[nodiscard]] Garment<T> saddle_cloth(const Rig<T>& rig, int vertices = 2600);
 
 }  // namespace shapes
 

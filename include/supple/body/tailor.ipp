@@ -142,6 +142,51 @@ SUPPLE_INLINE Garment<T> skirt(const Rig<T>& rig, int vertices) {
 
 SUPPLE_FOR_SCALARS(FUNCTION, skirt)
 
+template <Real T>
+SUPPLE_INLINE Garment<T> saddle_cloth(const Rig<T>& rig, int vertices) {
+  using Point = Vector<double, 3>;
+  const MeshDistance<T, 3> skin({rig.vertices, rig.faces});
+  const Box<T, 3> box = bounding_box(rig.vertices);
+  const int axis = box.sizes().x() > box.sizes().z() ? 0 : 2;
+  detail::require(box.sizes()(axis) > box.sizes().y() && box.sizes()(axis) > T(1.5) * box.sizes()(2 - axis),
+                  "a saddle cloth needs a creature that is longer than it is tall or wide");
+  // The trunk is around the place that is deepest inside, in the middle plane and the middle half of the length.
+  Point centre = box.center().template cast<double>();
+  double radius = 0;
+  for (int k = 0; k < 21 * 21; ++k) {
+    Vector<T, 3> place = box.center();
+    place(axis) += box.sizes()(axis) * static_cast<T>(k % 21 - 10) / 40;
+    const int row = k / 21;
+    place.y() += box.sizes().y() * static_cast<T>(row - 10) / 21;
+    if (const double depth = -skin.signed_distance(place); depth > radius) {
+      radius = depth;
+      centre = place.template cast<double>();
+    }
+  }
+  detail::require(radius > metre(rig) / 20, "a saddle cloth needs a trunk in the creature's middle");
+  const double width = 2 * radius;
+  const double length = 3 * radius;
+  const auto reach = [&](const Point& from, const Point& way) {
+    double far = radius / 2;
+    while (far < 2 * radius && skin.contains((from + far * way).cast<T>())) {
+      far += radius / 50;
+    }
+    return far + 0.015 * metre(rig);
+  };
+  const double height = reach(centre, Point::UnitY());
+  const double half = reach(centre, Point::Unit(2 - axis));
+  const Garment<T> sheet = detail::cut_grid<T>(vertices, width / length, false, 0, [&](double across, double down) {
+    // A quarter of an ellipse, and then straight down.
+    const double angle = std::min(down * 2 * length / (height + half), std::numbers::pi / 2);
+    const double drop = down * length - angle * (height + half) / 2;
+    return Point(centre + (across - 0.5) * width * Point::Unit(axis) + half * std::sin(angle) * Point::Unit(2 - axis) +
+                 (height * std::cos(angle) - drop) * Point::UnitY());
+  });
+  return {sheet.mesh, sheet.attached, false, detail::carrying_joint(sheet, rig)};
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, saddle_cloth)
+
 }  // namespace supple::shapes
 
 namespace supple {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <concepts>
+#include <string>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -197,8 +198,16 @@ void character_prepare(supple_rig rig, const supple_character_options* options, 
 void character_load(const supple_source* source, supple_character* character) {
   supple_character& result = result_at(character);
   const FileSource file = source_of(source);
-  const bool is_cloth = read_safetensors(file).notes["method"] == policy_names<RopeCloth<float>>();
-  result = is_cloth ? character_id(load<RopeCloth<float>>(file)) : character_id(load<SpringFlesh<float>>(file));
+  const std::string method = read_safetensors(file).notes["method"];
+  if (method == policy_names<RopeCloth<float>>()) {
+    result = character_id(load<RopeCloth<float>>(file));
+  } else if (method == method_name<SoftAvatar<float>>()) {
+    result = character_id(load<SoftAvatar<float>>(file));
+  } else if (method == method_name<SoftSkeleton<float>>()) {
+    result = character_id(load<SoftSkeleton<float>>(file));
+  } else {
+    result = character_id(load<SpringFlesh<float>>(file));
+  }
 }
 
 void character_save(supple_character character, const supple_sink* sink) {
@@ -206,7 +215,7 @@ void character_save(supple_character character, const supple_sink* sink) {
     if constexpr (ParticleSpace<typename Method::SubspaceType>) {
       return pack_particles(own);
     } else {
-      fail("an avatar has no model to save: it is prepared from its rig");
+      return pack_model(own);
     }
   };
   const Archive archive = std::visit(pack, Lease<CharacterObject>(character)->method);

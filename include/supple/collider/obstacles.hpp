@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "supple/collider/concept.hpp"
+#include "supple/collider/stored_poses.hpp"
 #include "supple/rig/rig_pose.hpp"
 
 namespace supple {
@@ -18,6 +19,10 @@ namespace supple {
 enum class PushOut : std::uint8_t {
   reverse_path,  ///< Where its path, seen from the collider, went in.
   gradient,      ///< The nearest way, which in a thin or fast collider may be the far side.
+
+  /// Back along that path, which also stands for the normal in its velocity's projection. So it clings to what pushes
+  /// it, even without friction (figure 3.7).
+  retrace,
 };
 
 struct ParticleContactOptions {
@@ -27,6 +32,13 @@ struct ParticleContactOptions {
 };
 
 namespace detail {
+
+/// What friction takes from the tangential part of a motion, which is up to `most`.
+template <Real T>
+[[nodiscard]] Vector<T, 3> coulomb_loss(const Vector<T, 3>& motion, const Vector<T, 3>& normal, T most) {
+  const Vector<T, 3> along = motion - motion.dot(normal) * normal;
+  return most * most >= along.squaredNorm() ? along : Vector<T, 3>(along * (most / along.norm()));
+}
 
 /// Rigid colliders as particles meet them. Each moves evenly, within a step, from its last pose to its present one.
 template <Collider C>
@@ -58,6 +70,23 @@ class Obstacles {
   void accept() {
     for (std::size_t k = 0; k < paths_.size(); ++k) {
       paths_[k].last = colliders_[k].pose();
+    }
+  }
+
+  void save_state(Archive& archive) const {
+    std::vector<Pose<T, 3>> poses(colliders_.size());
+    std::ranges::transform(colliders_, poses.begin(), [](const C& collider) { return collider.pose(); });
+    put_poses<T, 3>(archive, "colliders", poses);
+    std::ranges::transform(paths_, poses.begin(), &Path::last);
+    put_poses<T, 3>(archive, "colliders.last", poses);
+  }
+
+  void restore_state(const Archive& archive) {
+    const auto poses = get_poses<T, 3>(archive, "colliders", std::ssize(colliders_));
+    const auto last = get_poses<T, 3>(archive, "colliders.last", std::ssize(colliders_));
+    for (std::size_t k = 0; k < paths_.size(); ++k) {
+      colliders_[k].move_to(poses[k]);
+      paths_[k].last = last[k];
     }
   }
 
@@ -119,8 +148,12 @@ class Obstacles {
       touched = true;
       const Point start = path.before.local(from);
       Point way = end - start;
-      if (options_.push_out == PushOut::reverse_path) {
+      if (options_.push_out != PushOut::gradient) {
         hit = entry(k, start, way, hit);
+      }
+      // A path that only grazes the collider, or that began inside it, does not lead out.
+      if (const T closing = -hit.gradient.dot(way); options_.push_out == PushOut::retrace && closing > -hit.value / 2) {
+        hit = {hit.value * way.norm() / closing, -way.normalized()};
       }
       Point out = end - hit.value * hit.gradient - friction_loss(way, hit.gradient, -hit.value);
       if (const Distance<T, 3> left = ask(k, out); left.value < 0) {
@@ -175,11 +208,8 @@ class Obstacles {
     return plane.value < 0 ? plane : at_end;
   }
 
-  /// What friction takes from the tangential part of a motion, whose normal part was changed by `push`.
   [[nodiscard]] Point friction_loss(const Point& motion, const Point& normal, T push) const {
-    const Point along = motion - motion.dot(normal) * normal;
-    const T most = static_cast<T>(options_.friction) * push;
-    return most * most >= along.squaredNorm() ? along : Point(along * (most / along.norm()));
+    return coulomb_loss(motion, normal, static_cast<T>(options_.friction) * push);
   }
 
   std::vector<C> colliders_;

@@ -9,6 +9,7 @@
 #include "supple/compiled/core.cpp"
 #include "supple/compiled/correction.cpp"
 #include "supple/compiled/deformer.cpp"
+#include "supple/compiled/figures.cpp"
 #include "supple/compiled/geometry.cpp"
 #include "supple/compiled/io.cpp"
 #include "supple/compiled/methods_double.cpp"

@@ -8,5 +8,6 @@
 #include "supple/collider/grid_descriptors.ipp"
 #include "supple/collider/grid_sdf.ipp"
 #include "supple/collider/mesh_sdf.ipp"
+#include "supple/collider/moving_skin.ipp"
 #include "supple/collider/neural_sdf.ipp"
 #include "supple/collider/primitives.ipp"

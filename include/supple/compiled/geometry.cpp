@@ -8,7 +8,6 @@
 #include "supple/geometry/embedding.ipp"
 #include "supple/geometry/farthest_points.ipp"
 #include "supple/geometry/intersection.ipp"
-#include "supple/geometry/mannequin.ipp"
 #include "supple/geometry/mesh.ipp"
 #include "supple/geometry/refine_rig.ipp"
 #include "supple/geometry/refine_surface.ipp"

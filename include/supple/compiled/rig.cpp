@@ -4,7 +4,6 @@
 #include "supple/rig/animation.ipp"
 #include "supple/rig/bones.ipp"
 #include "supple/rig/humanoid.ipp"
-#include "supple/rig/motions.ipp"
 #include "supple/rig/parametric_body.ipp"
 #include "supple/rig/repertoire.ipp"
 #include "supple/rig/retarget.ipp"

@@ -13,6 +13,8 @@
 #include "supple/subspace/floating_hessian.ipp"
 #include "supple/subspace/floating_modes.ipp"
 #include "supple/subspace/full_space.ipp"
+#include "supple/subspace/jointed_flesh.ipp"
+#include "supple/subspace/jointed_hessian.ipp"
 #include "supple/subspace/projected_curvature.ipp"
 #include "supple/subspace/projected_stiffness.ipp"
 #include "supple/subspace/reduced_space.ipp"

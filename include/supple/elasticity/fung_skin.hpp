@@ -114,7 +114,7 @@ class FungSkin {
 
   template <Real T, int Dim>
   FungSkin(const Body<T, Dim>& /*body*/, const Archive& archive)
-      : FungSkin(unpack(archive.matrix<double>("skin.cells", -1, 13))) {}
+      : FungSkin(unpack(archive.matrix<double>("skin.cells", -1, 13)), archive.arrays.contains("skin.quick")) {}
 
   void save(Archive& archive) const;
 

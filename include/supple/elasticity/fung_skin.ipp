@@ -31,6 +31,9 @@ SUPPLE_INLINE void FungSkin::save(Archive& archive) const {
     *next++ = cell.saturation;
   }
   archive.put("skin.cells", rows);
+  if (quick_) {
+    archive.put("skin.quick", Indices{1});
+  }
 }
 
 SUPPLE_INLINE std::vector<SkinCell> FungSkin::unpack(const RowMatrix<double>& rows) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "supple/body/particles.hpp"
+#include "supple/elasticity/chain_springs.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/solve/tridiagonal_lcp.hpp"
 
@@ -26,8 +27,13 @@ struct RopeOptions {
   int sweeps = 0;
 
   /// A rope under tension is a string with transverse waves, which limit an explicit step. The limit allows for this
-  /// acceleration, in the character's units.
+  /// acceleration, in the character's units. Steps are shorter for a while after the ropes have borne more.
   double greatest_acceleration = 15;
+
+  // Beyond the thesis. Without these, chains swing sideways as no woven cloth can.
+  double shear =
+      0;  ///< Of the diagonals between neighbouring chains. They are `compressed` as the lateral springs are.
+  double across = 0;  ///< Of the springs that pass over a chain, and so resist a fold along it.
 };
 
 /// Particles in chains, each on a rope from the one before.
@@ -54,34 +60,30 @@ class Ropes {
       : options_(options),
         tensions_(static_cast<std::size_t>(space.masses().size())),
         impulses_(tensions_),
-        ropes_(tensions_.size()) {
-    for (const double value :
-         {options.lateral, options.compressed, options.bending, options.damping, options.greatest_acceleration}) {
+        ropes_(tensions_.size()),
+        springs_(space, {options.lateral, options.shear, options.across, options.compressed}) {
+    for (const double value : {options.lateral, options.compressed, options.bending, options.damping,
+                               options.greatest_acceleration, options.shear, options.across}) {
       detail::require_non_negative(value, "each stiffness, damping and acceleration of the ropes");
     }
     detail::require(options.sweeps >= 0, "the number of sweeps must not be negative, but is ", options.sweeps);
     const auto& layout = space.layout();
     measure(space, layout.bones);
-    double fastest = 0;
     double below = 0;
     for (Index bone = std::ssize(ropes_) - 1; bone >= 0; --bone) {
       Rope& rope = detail::at(ropes_, bone);
       rope.lightness = space.is_root(bone) ? 0 : 1 / space.masses()(bone);
       below = space.is_root(bone) ? 0 : below + space.masses()(bone);
       if (!space.is_root(bone)) {
-        fastest = std::max(fastest, 4 * options.greatest_acceleration * below * rope.lightness / layout.lengths(bone));
+        allowed_ =
+            std::max(allowed_, 4 * options.greatest_acceleration * below * rope.lightness / layout.lengths(bone));
         const Vector<T, 3> above = detail::at(ropes_, space.is_root(bone - 1) ? bone : bone - 1).direction;
         rope.cosine = above.dot(rope.direction);
         rope.sine = above.cross(rope.direction).norm();
       }
     }
-    fastest += 4 * std::pow(options.lateral, 2) * std::max(1.0, options.compressed) + 16 * std::pow(options.bending, 2);
-    longest_step_ = static_cast<T>(2 / (std::sqrt(fastest) + 2 * options.damping + 1e-6));
-    for (Index k = 0; k < layout.neighbours.rows(); ++k) {
-      spans_.push_back(
-          (detail::point(layout.bones, layout.neighbours(k, 0)) - detail::point(layout.bones, layout.neighbours(k, 1)))
-              .norm());
-    }
+    stiffness_ = springs_.fastest() + 16 * std::pow(options.bending, 2);
+    reset();
   }
 
   template <ChainSpace S>
@@ -91,6 +93,7 @@ class Ropes {
     archive.put("ropes.forces", Vector<double, 5>(options_.lateral, options_.compressed, options_.bending,
                                                   options_.damping, options_.greatest_acceleration));
     archive.put("ropes.sweeps", Indices{options_.sweeps});
+    archive.put("ropes.weave", Vector<double, 2>(options_.shear, options_.across));
   }
 
   [[nodiscard]] const RopeOptions& options() const { return options_; }
@@ -100,22 +103,31 @@ class Ropes {
   [[nodiscard]] T tension(Index bone) const { return detail::at(tensions_, bone).value; }
 
   /// Forgets the tensions that the next sweeps would start from.
-  void reset() { std::ranges::fill(tensions_, detail::LcpRow<T>{}); }
+  void reset() {
+    std::ranges::fill(tensions_, detail::LcpRow<T>{});
+    allow_for(0);
+  }
 
-  /// The lateral springs, the rest-angle forces and the damping.
+  void save_state(Archive& archive) const {
+    archive.put("ropes.tensions",
+                Vector<T>::NullaryExpr(std::ssize(tensions_), [&](Index bone) { return tension(bone); }));
+    archive.put("ropes.peak", Vector<double, 1>(peak_));
+  }
+
+  void restore_state(const Archive& archive) {
+    const Vector<T> values = archive.matrix<T>("ropes.tensions", std::ssize(tensions_));
+    for (Index bone = 0; bone < values.size(); ++bone) {
+      detail::at(tensions_, bone).value = values(bone);
+    }
+    allow_for(archive.matrix<double>("ropes.peak", 1)(0));
+  }
+
+  /// The springs between chains, the rest-angle forces and the damping.
   template <ChainSpace S>
   void add_forces(const S& space, const Particles<T>& particles, const Points<T, 3>& targets, Points<T, 3>& forces) {
     measure(space, particles.positions);
     const auto& layout = space.layout();
-    for (Index k = 0; k < layout.neighbours.rows() && options_.lateral > 0; ++k) {
-      const auto [first, second] = corners_of(layout.neighbours, k);
-      const Vector<T, 3> span = detail::point(particles.positions, second) - detail::point(particles.positions, first);
-      const T strain = 1 - detail::at(spans_, k) / (span.norm() + T(1e-20));
-      const T pull = static_cast<T>(options_.lateral * options_.lateral * (strain > 0 ? 1 : options_.compressed)) *
-                     strain * std::min(layout.masses(first), layout.masses(second));
-      detail::add_point(forces, first, pull * span);
-      detail::add_point(forces, second, -pull * span);
-    }
+    springs_.add_forces(particles.positions, forces);
     for (Index bone = 0; bone < forces.rows(); ++bone) {
       if (!space.is_root(bone)) {
         const Vector<T, 3> lag =
@@ -140,6 +152,20 @@ class Ropes {
       const T most = 2 * rope.length / longest_step_;
       return std::min(relative.squaredNorm() - along * along, most * most) / rope.length;
     });
+    constexpr double memory = 0.98;    // Of a peak, from one half of a part to the next.
+    constexpr double most_turn = 0.2;  // Of a rope in one part, in radians.
+    double peak = memory * peak_;
+    for (Index bone = 0; bone < accelerations.rows(); ++bone) {
+      if (!space.is_root(bone)) {
+        const T length = space.layout().lengths(bone);
+        const T turning =
+            (detail::point(particles.velocities, bone) - detail::point(particles.velocities, bone - 1)).squaredNorm() /
+            (length * length);
+        peak = std::max<double>({peak, 4 * tension(bone) * detail::at(ropes_, bone).lightness / length,
+                                 turning / (most_turn * most_turn / 4)});
+      }
+    }
+    allow_for(peak);
   }
 
   /// (3.6) to (3.9). Sweeps go from root to tip.
@@ -163,7 +189,17 @@ class Ropes {
 
   [[nodiscard]] static RopeOptions unpack(const Archive& archive) {
     const Vector<double> values = archive.matrix<double>("ropes.forces", 5);
-    return {values(0), values(1), values(2), values(3), archive.integer("ropes.sweeps", 1 << 20), values(4)};
+    const Vector<double> weave = detail::matrix_or_zero<double>(archive, "ropes.weave", 2);
+    return {values(0), values(1), values(2), values(3), archive.integer("ropes.sweeps", 1 << 20),
+            values(4), weave(0),  weave(1)};
+  }
+
+  /// A step that is too long for the tension feeds the waves, and they the tension, until the chains flail.
+  void allow_for(double peak) {
+    constexpr double most_excess = 100;  // It bounds the cost of a step, at ten times the usual.
+    peak_ = std::min(peak, most_excess * (allowed_ + stiffness_));
+    longest_step_ =
+        static_cast<T>(2 / (std::sqrt(std::max(allowed_, peak_) + stiffness_) + 2 * options_.damping + 1e-6));
   }
 
   template <ChainSpace S>
@@ -237,8 +273,13 @@ class Ropes {
   std::vector<detail::LcpRow<T>> tensions_;
   std::vector<detail::LcpRow<T>> impulses_;
   std::vector<Rope> ropes_;  ///< Above each bone, where the forces were last taken.
-  std::vector<T> spans_;     ///< Of the lateral springs, at rest.
+  detail::ChainSprings<T> springs_;
   T longest_step_ = 0;
+
+  // Squared angular frequencies: of the springs, of the ropes' waves as they are allowed for, and as they lately were.
+  double stiffness_ = 0;
+  double allowed_ = 0;
+  double peak_ = 0;
 };
 
 }  // namespace supple

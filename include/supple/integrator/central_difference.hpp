@@ -83,6 +83,23 @@ class CentralDifference {
     extent_ = bounding_box(targets).sizes().norm();
   }
 
+  void save_state(Archive& archive) const {
+    archive.put("stepping.targets", last_targets_);
+    archive.put("stepping.speeds", Vector<T>::Map(speeds_.data(), speeds_.size()));
+    archive.put("stepping.last", Vector<T, 2>(last_seconds_, extent_));
+  }
+
+  /// After a `reset`, which gives the sizes.
+  template <class E>
+  void restore_state(const E& /*elasticity*/, const Archive& archive) {
+    last_targets_ = archive.matrix<T>("stepping.targets", last_targets_.rows(), 3);
+    Vector<T>::Map(speeds_.data(), speeds_.size()) = archive.matrix<T>("stepping.speeds", speeds_.size());
+    const Vector<T> last = archive.matrix<T>("stepping.last", 2);
+    detail::require(last.minCoeff() >= 0, "the state's last step or extent is negative");
+    last_seconds_ = last(0);
+    extent_ = last(1);
+  }
+
   /// If the motion blows up it throws, and leaves the particles as a teleport would.
   template <MassSpace S, ParticleForces<S> E, ObstacleSet<T> O>
   void step(const S& space, E& elasticity, const Points<T, 3>& targets, O& obstacles, Particles<T>& particles,

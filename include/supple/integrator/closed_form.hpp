@@ -43,6 +43,9 @@ class TargetCurve {
   /// Moves on by one interval, which is empty at the first delayed step.
   void extend(const Points<T, 3>& targets, T step);
 
+  void save(Archive& archive) const;
+  void restore(const Archive& archive);  ///< After a `reset`, which gives the size.
+
   // The last interval, with x y z of each particle.
   T seconds = 0;
   Values end;
@@ -110,6 +113,17 @@ class ClosedForm {
     reset(targets, particles);
   }
 
+  void save_state(Archive& archive) const;
+
+  /// After a `reset`, which gives the size.
+  template <LinearSprings E>
+  void restore_state(const E& springs, const Archive& archive) {
+    restore_state(archive);
+    if (curve_.seconds > 0) {
+      prepare(springs.values());
+    }
+  }
+
   /// A particle that ends the step in a collider is put out of it, and its spring goes on from there.
   template <ParticleSpace S, LinearSprings E, ObstacleSet<T> O>
   void step(const S& /*space*/, const E& springs, const Points<T, 3>& targets, O& obstacles, Particles<T>& particles,
@@ -141,6 +155,8 @@ class ClosedForm {
     Values::Map(particles.positions.data(), offset_.size()) = curve_.end + offset_;
     Values::Map(particles.velocities.data(), offset_.size()) = curve_.end_rate + rate_;
   }
+
+  void restore_state(const Archive& archive);
 
   void prepare(std::shared_ptr<const Points<double, 2>> springs);
 

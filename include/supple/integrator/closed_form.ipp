@@ -2,12 +2,34 @@
 
 #include <cmath>
 #include <memory>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "supple/integrator/closed_form.hpp"
 #include "supple/solve/oscillator.hpp"
 
 namespace supple::detail {
+
+template <Real T>
+void put_rows(Archive& archive, const std::string& name,
+              const std::vector<const typename TargetCurve<T>::Values*>& rows) {
+  RowMatrix<T> all(std::ssize(rows), rows.front()->size());
+  for (Index k = 0; const auto* const row : rows) {
+    all.row(k++) = row->matrix();
+  }
+  archive.put(name, all);
+}
+
+/// They keep their size.
+template <Real T>
+void get_rows(const Archive& archive, const std::string& name,
+              const std::vector<typename TargetCurve<T>::Values*>& rows) {
+  const RowMatrix<T> all = archive.matrix<T>(name, std::ssize(rows), rows.front()->size());
+  for (Index k = 0; auto* const row : rows) {
+    *row = all.row(k++);
+  }
+}
 
 template <Real T>
 SUPPLE_INLINE void TargetCurve<T>::reset(const Points<T, 3>& targets) {
@@ -39,6 +61,21 @@ SUPPLE_INLINE void TargetCurve<T>::extend(const Points<T, 3>& targets, T step) {
   }
   speed_.swap(new_speed_);
   last_seconds_ = step;
+}
+
+template <Real T>
+SUPPLE_INLINE void TargetCurve<T>::save(Archive& archive) const {
+  put_rows<T>(archive, "springs.curve", {&end, &end_rate, &acceleration, &jerk, &latest_, &speed_});
+  archive.put("springs.seconds", Vector<T, 2>(seconds, last_seconds_));
+}
+
+template <Real T>
+SUPPLE_INLINE void TargetCurve<T>::restore(const Archive& archive) {
+  get_rows<T>(archive, "springs.curve", {&end, &end_rate, &acceleration, &jerk, &latest_, &speed_});
+  const Vector<T> steps = archive.matrix<T>("springs.seconds", 2);
+  require(steps.minCoeff() >= 0, "the state's last step is negative");
+  seconds = steps(0);
+  last_seconds_ = steps(1);
 }
 
 SUPPLE_FOR_SCALARS(CLASS, TargetCurve)
@@ -73,6 +110,18 @@ SUPPLE_INLINE Points<T, 3> ClosedForm<T>::between(double share) const {
     }
   }
   return result;
+}
+
+template <Real T>
+SUPPLE_INLINE void ClosedForm<T>::save_state(Archive& archive) const {
+  curve_.save(archive);
+  detail::put_rows<T>(archive, "springs.offsets", {&offset_, &rate_, &last_offset_, &last_rate_});
+}
+
+template <Real T>
+SUPPLE_INLINE void ClosedForm<T>::restore_state(const Archive& archive) {
+  curve_.restore(archive);
+  detail::get_rows<T>(archive, "springs.offsets", {&offset_, &rate_, &last_offset_, &last_rate_});
 }
 
 template <Real T>

@@ -70,7 +70,7 @@ class ImplicitStep {
     change_ = (next_ - q) / seconds;
     if constexpr (Dissipative<M>) {
       if (report.stop == Stop::deadline) {
-        hold_back(system, motion);
+        hold_back(system, motion, report);
       }
       // A hard contact takes many iterations to find what touches, and its multipliers blur the energy.
       if (!report.converged || (report.iterations > options.max_iterations && system.balance().held <= 0)) {
@@ -113,7 +113,6 @@ class ImplicitStep {
     for (Vector<T>* const rare : {&still_, &offset_}) {
       rare->resize(target_.size());  // So that the first hard step does not allocate.
     }
-    started_still_ = false;
     change_ = target_ - motion.state;
     system.predict(motion.state, change_, next_);
     if (change_.cwiseAbs().maxCoeff() <= system.scale() / 4) {
@@ -123,7 +122,6 @@ class ImplicitStep {
     const double staying = newton_.energy_at(system, still_);
     if (!(newton_.energy_at(system, next_) <= staying)) {
       next_ = still_;
-      started_still_ = true;
     }
     return 2;
   }
@@ -132,13 +130,20 @@ class ImplicitStep {
   /// a part of that way, the less as its forces are further from balance, and keeps its velocity: its time runs slow
   /// until the blow has been resolved.
   template <Dissipative M>
-  void hold_back(M& system, const Motion<T>& motion) {
-    // As shares of the size: the move times the residual, and the move where no contact was looked for along it.
+  void hold_back(M& system, const Motion<T>& motion, SolveReport& report) {
+    // As shares of the size: the move times the residual, and any move, since contact was not sought all along it.
     constexpr double trusted_move = 0.02;
     constexpr double blind_move = 0.1;
+    // A hard contact that holds nothing may have been left behind, and the next step would take the overlap as given.
+    if (system.balance().held == 0 && system.renew(NewtonOptions().residual).changed) {
+      newton_.energy_at(system, next_);
+      ++report.evaluations;
+      report.work += system.balance().work;
+      report.residual = system.balance().residual;
+    }
     const Balance balance = system.balance();
     const double move = (offset_ = next_ - motion.state).cwiseAbs().maxCoeff() / system.scale();
-    double allowed = started_still_ ? blind_move : move;
+    double allowed = std::min(move, blind_move);
     if (balance.held != 0 && allowed * balance.residual > trusted_move) {
       allowed = trusted_move / balance.residual;
     }
@@ -176,7 +181,6 @@ class ImplicitStep {
   }
 
   Newton<T> newton_;
-  bool started_still_ = false;  ///< The solve began where the body was.
   Vector<T> state_;
   Vector<T> velocity_;
   Vector<T> target_;

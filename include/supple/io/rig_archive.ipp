@@ -108,4 +108,25 @@ SUPPLE_INLINE Rig<T> get_rig(const Archive& archive) {
 
 SUPPLE_FOR_SCALARS(FUNCTION, get_rig)
 
+SUPPLE_INLINE void put_rig_pose(Archive& archive, const RigPose& pose) {
+  RowMatrix<double> joints(std::ssize(pose.transforms), 21);
+  for (Index joint = 0; joint < joints.rows(); ++joint) {
+    Matrix<double, 3, 4>::Map(&joints(joint, 0)) = at(pose.transforms, joint).affine();
+    Matrix<double, 3>::Map(&joints(joint, 12)) = at(pose.turns, joint);
+  }
+  archive.put("pose.joints", joints);
+  archive.put("pose.morphs", Vector<double>::Map(pose.morphs.data(), std::ssize(pose.morphs)));
+}
+
+SUPPLE_INLINE RigPose get_rig_pose(const Archive& archive, RigPose pose) {
+  const RowMatrix<double> joints = archive.matrix<double>("pose.joints", std::ssize(pose.transforms), 21);
+  for (Index joint = 0; joint < joints.rows(); ++joint) {
+    at(pose.transforms, joint).affine() = Matrix<double, 3, 4>::Map(&joints(joint, 0));
+    at(pose.turns, joint) = Matrix<double, 3>::Map(&joints(joint, 12));
+  }
+  std::copy_n(archive.matrix<double>("pose.morphs", std::ssize(pose.morphs)).data(), pose.morphs.size(),
+              pose.morphs.begin());
+  return pose;
+}
+
 }  // namespace supple::detail

@@ -7,6 +7,7 @@
 #include "supple/elasticity/fung_skin.hpp"
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/subspace/bgbc.hpp"
+#include "supple/subspace/jointed_flesh.hpp"
 #include "supple/subspace/unposed_handles.hpp"
 #include "supple/train/avatar.hpp"
 #include "supple/train/preparation.hpp"
@@ -16,6 +17,10 @@ namespace supple {
 /// The same flesh on a few handles, and a skeleton that is simulated (Romero 2024, 3.6 to 3.8).
 template <Real T, Collider C = GridSdf<T, 3>, Correction R = NoCorrection>
 using SoftSkeleton = Simulator<Unposed<Bgbc<T, 3, StiffnessCubature>>, FungSkin, BackwardEuler<T>, C, R>;
+
+/// Its ground truth, with every vertex of the flesh (figure 3.17).
+template <Real T, Collider C = GridSdf<T, 3>>
+using FullSkeleton = Simulator<JointedFlesh<T>, FungSkin, BackwardEuler<T>, C, NoCorrection>;
 
 }  // namespace supple
 

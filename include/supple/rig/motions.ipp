@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "supple/rig/gesture.hpp"
+#include "supple/rig/key_frames.hpp"
 #include "supple/rig/motions.hpp"
 
 namespace supple::detail {
@@ -41,106 +43,6 @@ SUPPLE_INLINE Skeleton mannequin_skeleton() {
   place_joints(rig, places);
   return rig.skeleton;
 }
-
-/// Keys `posture(seconds)` 120 times a second, in order: each joint's rotation, and the translation of `root`.
-[[nodiscard]] inline Animation key_frames(std::string name, const Skeleton& skeleton, int root, double seconds,
-                                          const std::function<Posture(double)>& posture) {
-  require(seconds > 0 && seconds < 1e4, "a motion must last more than no time and under 10,000 s, but lasts ", seconds);
-  Animation animation{std::move(name), {{.target = root}}};
-  for (int joint = 0; joint < skeleton.size(); ++joint) {
-    animation.tracks.push_back({.target = joint, .property = Track::Property::rotation});
-  }
-  for (int key = 0; key <= static_cast<int>(std::ceil(120 * seconds)); ++key) {
-    const Posture now = posture(key / 120.0);
-    for (Track& track : animation.tracks) {
-      const JointTransform& joint = at(now.joints, track.target);
-      const double* const value = track.width() == 4 ? joint.rotation.coeffs().data() : joint.translation.data();
-      track.times.push_back(key / 120.0);
-      track.values.insert(track.values.end(), value, value + track.width());
-    }
-  }
-  return animation;
-}
-
-/// What the moves add up to, in radians and metres. Pairs are left and right.
-struct Gesture {
-  using Pair = Eigen::Array2d;
-  Pair hip = Pair::Zero();  ///< Forward.
-  Pair spread = Pair::Zero();
-  Pair knee = Pair::Zero();
-  Pair swing = Pair::Zero();  ///< Of the arm, forward.
-  Pair lift = Pair::Zero();   ///< Of the arm, sideways from the A pose.
-  Pair elbow = Pair::Zero();
-  double lean = 0;
-  double twist = 0;  ///< Of the spine.
-  double turn = 0;   ///< Of the hips.
-  double rise = 0;
-  double sway = 0;
-
-  void run(double share, double phase) {
-    const Pair phases(phase, phase + std::numbers::pi);
-    hip += share * (0.25 + 0.55 * phases.sin());
-    knee += share * (0.8 + 0.62 * (phases + 0.45).cos());
-    swing -= share * 0.6 * phases.sin();
-    lift -= share * 0.4;
-    elbow += share * 1.25;
-    lean += share * 0.15;
-    twist += share * 0.3 * std::sin(phase);
-    turn -= share * 0.12 * std::sin(phase);
-    rise -= share * (0.02 + 0.04 * std::cos(2 * phase));
-  }
-
-  /// Crouches and leaps, with the arms flung out. The flight falls at about one g.
-  void jump(double share, double phase) {
-    const double height = 0.04 + 0.17 * std::sin(phase) + 0.035 * std::cos(2 * phase);
-    const double crouch = 0.02 * std::log1p(std::exp(-height / 0.02));
-    const double bend = std::acos(1 - crouch / 0.82);
-    hip += share * 1.15 * bend;
-    knee += share * 2 * bend;
-    lean += share * 0.4 * bend;
-    spread += share * 0.06 * (1 + std::sin(phase));
-    lift += share * (0.25 + 0.6 * std::sin(phase + 0.5));
-    elbow += share * 0.4;
-    rise += share * height;
-  }
-
-  void wring(double share, double phase) {
-    twist -= share * 0.9 * std::sin(phase);
-    turn += share * 0.65 * std::sin(phase);
-    sway += share * 0.06 * std::sin(phase + 0.6);
-    hip += share * 0.3;
-    knee += share * (0.6 + 0.2 * std::sin(phase) * Pair(1, -1));
-    elbow += share * 1.1;
-    swing += share * 0.3 * std::cos(phase) * Pair(1, -1);
-    rise -= share * (0.04 + 0.02 * std::cos(2 * phase));
-  }
-
-  [[nodiscard]] Posture posture(const Skeleton& skeleton, double heading, const Vector<double, 3>& place) const {
-    const auto about = [](double x, double y, double z, double angle) {
-      return Eigen::Quaterniond(Eigen::AngleAxisd(angle, Vector<double, 3>(x, y, z).normalized()));
-    };
-    Posture result = rest_posture(skeleton);
-    const auto set = [&](int joint, const Eigen::Quaterniond& rotation) {
-      at(result.joints, joint).rotation = rotation;
-    };
-    set(0, about(0, 1, 0, heading + turn) * about(1, 0, 0, lean / 3));
-    result.joints[0].translation += place + about(0, 1, 0, heading) * Vector<double, 3>(sway, rise, 0);
-    for (const int spine : {3, 6, 9}) {
-      set(spine, about(0, 1, 0, twist / 3) * about(1, 0, 0, lean / 4));
-    }
-    set(12, about(0, 1, 0, -(twist + turn) / 2) * about(1, 0, 0, -lean / 2));
-    for (const int side : {0, 1}) {
-      const double out = 1 - 2 * side;
-      set(1 + side, about(1, 0, 0, -hip(side)) * about(0, 0, out, spread(side)));
-      set(4 + side, about(1, 0, 0, knee(side)));
-      set(7 + side, about(1, 0, 0, (hip(side) - knee(side)) / 3));
-      set(13 + side, about(0, 0, out, lift(side) / 5));
-      set(16 + side, about(1, 0, 0, -swing(side)) * about(0, 0, out, 0.8 * lift(side)));
-      set(18 + side, about(-0.67, -0.74 * out, 0, elbow(side)));
-    }
-    return result;
-  }
-};
 
 SUPPLE_INLINE Clip perform(std::string name, double seconds, std::uint64_t seed,
                            const std::function<Eigen::Array3d(double)>& mix) {
@@ -199,18 +101,13 @@ SUPPLE_INLINE Clip medley(double seconds, std::uint64_t seed, double spell) {
 
 SUPPLE_INLINE Animation shake(const Skeleton& skeleton, double seconds, double reach, std::uint64_t seed,
                               double angle) {
-  const auto root =
-      static_cast<int>(std::ranges::find(skeleton.joints, true, &Joint::is_bone) - skeleton.joints.begin());
-  detail::require(root < skeleton.size(), "the skeleton has no bone");
-  const int parent = skeleton[root].parent;
-  const Affine above =
-      parent < 0 ? Affine::Identity() : detail::at(world_transforms(skeleton, rest_posture(skeleton)), parent);
+  const detail::RootBone root(skeleton);
   Random random(seed);
   std::vector<Wander> signals;
   while (std::ssize(signals) < 3 * (skeleton.size() + 1)) {
     signals.emplace_back(random, signals.size() < 3 ? 1.8 : 0.9);
   }
-  return detail::key_frames("shake", skeleton, root, seconds, [&](double time) {
+  return detail::key_frames("shake", skeleton, root.joint(), seconds, [&](double time) {
     auto signal = signals.begin();
     const auto next = [&] {
       signal += 3;
@@ -218,11 +115,9 @@ SUPPLE_INLINE Animation shake(const Skeleton& skeleton, double seconds, double r
                                Vector<double, 3>(signal[-3](time), signal[-2](time), signal[-1](time)));
     };
     Posture posture = rest_posture(skeleton);
-    detail::at(posture.joints, root).translation += above.linear().inverse() * next() * reach;
+    root.shift(next() * reach, posture);
     for (int joint = 0; joint < skeleton.size(); ++joint) {
-      const Vector<double, 3> turn = next() * (skeleton[joint].is_bone ? angle : 0);
-      detail::at(posture.joints, joint).rotation *=
-          Eigen::Quaterniond(Eigen::AngleAxisd(turn.norm(), turn.normalized()));
+      detail::at(posture.joints, joint).rotation *= detail::turn_by(next() * (skeleton[joint].is_bone ? angle : 0));
     }
     return posture;
   });

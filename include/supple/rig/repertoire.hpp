@@ -8,6 +8,7 @@
 
 #include "supple/rig/bones.hpp"
 #include "supple/rig/motions.hpp"
+#include "supple/rig/rehearsal.hpp"
 #include "supple/rig/retarget.hpp"
 
 /// Motions and postures for any rig, to train on and to show.
@@ -20,6 +21,13 @@ template <Real T>
     return retarget(motions::medley(seconds, seed, spell), rig.skeleton);
   }
   return motions::shake(rig.skeleton, seconds, 0.07 * metre(standing(rig)), seed);
+}
+
+/// What characters do, to train on: any rig travels, turns, stops, climbs, crouches and leaps, while every joint also
+/// moves freely. It begins still, and goes on to something else after each `spell` of seconds.
+template <Real T>
+[[nodiscard]] Animation rehearse(const Rig<T>& rig, double seconds, std::uint64_t seed, double spell = 1.6) {
+  return detail::rehearsal(rig.skeleton, metre(standing(rig)), seconds, seed, spell);
 }
 
 /// Postures from random times of the animations, with every bone then turned at random: by a standard deviation about

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "supple/rig/key_frames.hpp"
 #include "supple/rig/repertoire.hpp"
 
 namespace supple {
@@ -21,8 +22,7 @@ SUPPLE_INLINE std::vector<Posture> random_postures(const Rig<T>& rig, const std:
     const double deviation = random.uniform(0, spread);
     for (int joint = 0; joint < rig.skeleton.size(); ++joint) {
       const Vector<double, 3> turn = random.normal<double>(3, 1) * (rig.skeleton[joint].is_bone ? deviation : 0);
-      detail::at(posture.joints, joint).rotation *=
-          Eigen::Quaterniond(Eigen::AngleAxisd(turn.norm(), turn.normalized()));
+      detail::at(posture.joints, joint).rotation *= detail::turn_by(turn);
     }
   }
   return postures;

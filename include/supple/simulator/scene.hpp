@@ -125,8 +125,9 @@ class Scene {
 
   void move_pins(const Pose<T, Dim>& pose, Index group);
 
-  /// Puts a posed subspace in the pose that it has been asked for, where q is its unstrained state.
-  void teleport(const Vector<T>& q);
+  // These throw unless the subspace is posed.
+  void move_to(const Posture& posture);
+  void teleport(const Posture& posture);
 
   /// A state or a velocity that is as `motion()` shows it keeps the digits that were not shown.
   void set_motion(const Motion<T>& given);

@@ -198,7 +198,16 @@ SUPPLE_INLINE void Scene<T, Dim>::move_pins(const Pose<T, Dim>& pose, Index grou
 }
 
 template <Real T, int Dim>
-SUPPLE_INLINE void Scene<T, Dim>::teleport(const Vector<T>& q) {
+SUPPLE_INLINE void Scene<T, Dim>::move_to(const Posture& posture) {
+  require(energy_.subspace().traits().posed, "the body has no skeleton, and so takes no posture");
+  energy_.subspace().pose_of(posture, energy_.poses().next);
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void Scene<T, Dim>::teleport(const Posture& posture) {
+  move_to(posture);
+  Vector<T> q;
+  energy_.subspace().rest_in(energy_.poses().next, q);
   energy_.poses().last = energy_.poses().next;
   Motion<double> motion{motion_.state, motion_.velocity};
   motion.state.head(q.size()) = q.template cast<double>();

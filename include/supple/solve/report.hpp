@@ -35,10 +35,8 @@ enum class Stop : std::uint8_t {
   return "unknown";
 }
 
-namespace detail {
-
 /// What the parts of a solve count in `SolveReport::work`. They are round figures from profiles of the reduced methods.
-namespace work {
+namespace detail::work {
 inline constexpr double sweep = 0.03;
 inline constexpr double factorization = 0.7;  ///< With the contacts' stiffnesses.
 inline constexpr double assembly = 4;         ///< Of the cells' Hessians.
@@ -49,9 +47,7 @@ inline constexpr double inversion = 2;  ///< Of a body's Hessian.
 inline constexpr double port = 0.02;    ///< A body's answer to a force at one point.
 inline constexpr double search = 1.5;   ///< Between two bodies.
 inline constexpr double pair = 0.001;   ///< In one sweep.
-}  // namespace work
-
-}  // namespace detail
+}  // namespace detail::work
 
 struct SolveReport {
   int iterations = 0;

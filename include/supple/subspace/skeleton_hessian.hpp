@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <concepts>
 #include <span>
 #include <utility>
@@ -9,9 +8,9 @@
 
 #include "supple/body/element_pack.hpp"
 #include "supple/core/parallel.hpp"
-#include "supple/core/rigid.hpp"
 #include "supple/geometry/smoothing.hpp"
 #include "supple/solve/dense.hpp"
+#include "supple/subspace/bone_slopes.hpp"
 
 namespace supple::detail {
 
@@ -131,18 +130,9 @@ class SkeletonHessian {
       at(motions_, col) = {3 * col, 3, Tensor<T, 3, 6>::identity()};
     }
     for (Index col = handles_; col < columns_; col += 4) {
-      const RigidFrame<T, 3> frame(state_.data() + 3 * col, subspace_.body().size());
-      for (int freedom = 0; freedom < 6; ++freedom) {
-        std::array<T, 6> unit{};
-        std::array<T, 12> change{};
-        at(unit, freedom) = 1;
-        frame.lift(unit.data(), change.data());
-        for (int k = 0; k < 4; ++k) {
-          Motion& motion = at(motions_, col + k);
-          motion.first = 3 * handles_ + 6 * (col - handles_) / 4;
-          motion.count = 6;
-          motion.slopes[freedom] = read<3>(change.data() + 3 * k);
-        }
+      const BoneSlopes<T> bone(state_.data() + 3 * col, subspace_.body().size());
+      for (int k = 0; k < 4; ++k) {
+        at(motions_, col + k) = {3 * handles_ + 6 * (col - handles_) / 4, 6, at(bone.columns, k)};
       }
     }
   }

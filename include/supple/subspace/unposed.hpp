@@ -10,6 +10,7 @@
 
 #include "supple/body/skin_map.hpp"
 #include "supple/body/soft_layer.hpp"
+#include "supple/io/rig_archive.hpp"
 #include "supple/subspace/full_space.hpp"
 
 namespace supple {
@@ -66,9 +67,10 @@ class Unposed<FullSpace<T, 3>> {
   static constexpr bool nodal = true;
   static constexpr std::string_view name = "Unposed<FullSpace>";
 
-  explicit Unposed(const Flesh<T>& flesh)
-      : full_(std::make_shared<const FullSpace<T, 3>>(flesh.body)),
-        skin_(std::make_shared<const detail::SkinMap<T>>(flesh.body, flesh.rig)) {}
+  explicit Unposed(const Flesh<T>& flesh) : Unposed(flesh.body, flesh.rig) {}
+  Unposed(const Body<T, 3>& body, const Archive& archive) : Unposed(body, detail::get_rig<T>(archive)) {}
+
+  void save(Archive& archive) const { detail::put_rig(archive, rig()); }
 
   [[nodiscard]] const Body<T, 3>& body() const { return full_->body(); }
   [[nodiscard]] const Rig<T>& rig() const { return skin_->rig(); }
@@ -148,6 +150,10 @@ class Unposed<FullSpace<T, 3>> {
   }
 
  private:
+  Unposed(const Body<T, 3>& body, const Rig<T>& rig)
+      : full_(std::make_shared<const FullSpace<T, 3>>(body)),
+        skin_(std::make_shared<const detail::SkinMap<T>>(body, rig)) {}
+
   [[nodiscard]] Tensor<T, 3, 1> unposed(const Vector<T>& q, int vertex) const {
     return skin_->blend(q, vertex).unpose(to_tensor<T>(detail::point<3>(q, vertex)));
   }

@@ -48,6 +48,19 @@ class Unposed<Bgbc<T, 3, Rule>> {
   explicit Unposed(const Flesh<T>& flesh, const Options& options = {}, const Rule& rule = {})
       : data_(prepare(flesh, options, rule)) {}
 
+  Unposed(const Body<T, 3>& body, const Archive& archive)
+      : data_(complete({{body, archive, Layout::weights},
+                        {body, detail::get_rig<T>(archive)},
+                        archive.indices("subspace.points", body.vertex_count()),
+                        archive.integer("subspace.simulates_bones", 2) == 1})) {}
+
+  void save(Archive& archive) const {
+    rest_space().save(archive);
+    detail::put_rig(archive, rig());
+    archive.put("subspace.points", points());
+    archive.put("subspace.simulates_bones", Indices{simulates_bones() ? 1 : 0});
+  }
+
   /// The handles alone, in the rest pose. A contact correction that is trained on this serves every pose.
   [[nodiscard]] const ReducedSpace<T, 3>& rest_space() const { return data_->rest; }
 
@@ -150,8 +163,8 @@ class Unposed<Bgbc<T, 3, Rule>> {
     ReducedSpace<T, 3> rest;
     detail::SkinMap<T> skin;
     Indices points;
-    SparseRows<T> weights;
     bool simulates_bones = false;
+    SparseRows<T> weights = {};
     Basis<T, 3> basis = {};
     Basis<T, 3> projector = {};
     Matrix<T> mass = {};
@@ -220,20 +233,23 @@ class Unposed<Bgbc<T, 3, Rule>> {
           Vector<double>(distance.distances().template cast<double>().cwiseMin(1e30).cwiseProduct(worth))));
       distance.add_sources({points.back()});
     }
-    const Matrix<double> weights = handle_weights(flesh, points, profile, options.profiled);
-    Matrix<double> with_pins = weights;
-    detail::append_columns(with_pins, detail::frame_columns(body, Vector<double>::Ones(weights.rows()),
-                                                            detail::point(detail::pin_origins(body), 0)));
-    Data data{{body, {with_pins.cast<T>(), Layout::weights}, rule},
-              {body, flesh.rig},
-              points,
-              Matrix<T>(weights.cast<T>()).sparseView(),
-              options.simulates_bones};
+    Matrix<double> weights = handle_weights(flesh, points, profile, options.profiled);
+    detail::append_columns(weights, detail::frame_columns(body, Vector<double>::Ones(weights.rows()),
+                                                          detail::point(detail::pin_origins(body), 0)));
+    return complete(
+        {{body, {weights.cast<T>(), Layout::weights}, rule}, {body, flesh.rig}, points, options.simulates_bones});
+  }
 
+  /// Works out the rest from the first four members.
+  [[nodiscard]] static std::shared_ptr<const Data> complete(Data data) {
+    const Body<T, 3>& body = data.rest.body();
+    detail::require(3 * std::ssize(data.points) == data.rest.movable_size(), "each handle needs one column of weights");
+    const Matrix<T> weights = data.rest.basis().matrix().leftCols(std::ssize(data.points));
+    data.weights = weights.sparseView();
     Matrix<T> all = Matrix<T>::Zero(weights.rows(), weights.cols() + data.skin.frames_size() / 3);
     all.leftCols(weights.cols()) = data.rest.projector().matrix().leftCols(weights.cols());
     data.projector = {all, Layout::weights};
-    all.leftCols(weights.cols()) = weights.cast<T>();
+    all.leftCols(weights.cols()) = weights;
     for (int vertex = 0; vertex < all.rows(); ++vertex) {
       data.skin.for_each_influence(vertex, [&](int bone, T weight, const Tensor<T, 3, 1>& arm) {
         all.row(vertex).template segment<4>(weights.cols() + 4 * bone) =

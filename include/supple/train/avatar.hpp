@@ -11,6 +11,7 @@
 #include "supple/integrator/backward_euler.hpp"
 #include "supple/simulator.hpp"
 #include "supple/subspace/unposed.hpp"
+#include "supple/train/model_file.hpp"
 
 namespace supple {
 
@@ -32,15 +33,15 @@ template <JointedSubspace S, Correction Dent>
   return Dent(subspace, archive);
 }
 
-/// An avatar with no drag, which would hold back the flesh of a character that travels, and with `humanoid_limits` if
-/// it has joints. As the thesis has it, it is without gravity, which the rest shape already shows.
+/// An avatar with no drag, and with `humanoid_limits` if it has joints. As the thesis has it, it is without gravity,
+/// which the rest shape already shows.
 template <class Method, Real T>
 [[nodiscard]] Method make_avatar(const Flesh<T>& flesh, const typename Method::SubspaceType& subspace,
                                  std::vector<typename Method::ColliderType> colliders = {},
                                  const ContactOptions& contact = {.softness = 0.01},
                                  typename Method::CorrectionType correction = typename Method::CorrectionType()) {
   Method avatar(subspace, std::move(colliders), std::move(correction), contact, skin_material(flesh));
-  avatar.integrator() = typename Method::IntegratorType({.damping = 0, .tolerance = 3e-4});
+  avatar.integrator() = typename Method::IntegratorType(detail::avatar_stepping);
   if constexpr (JointedSubspace<typename Method::SubspaceType>) {
     avatar.set_joints({.limits = humanoid_limits(flesh.rig)});
   }

@@ -27,6 +27,10 @@ struct EstimationOptions {
   double range = 30;                      ///< No parameter moves by more than this factor from the start.
   std::filesystem::path checkpoint = {};  ///< Written after each step. The estimation resumes from it if it exists.
   ProgressCallback progress = {};
+
+  // The ablation of 3.5.
+  bool isotropic_material = false;  ///< The tangential modulus is the normal one.
+  bool isotropic_error = false;     ///< Only the sum of each vertex's two variances counts.
 };
 
 struct Estimate {
@@ -48,6 +52,15 @@ template <Real T>
                                        const std::vector<Recording<T>>& captures,
                                        const std::type_identity_t<TissueModel<T>>& model,
                                        const EstimationOptions& options = {});
+
+/// The same with just three factors on the start, for its thickness and its two moduli, in up to so many `steps`. It is
+/// a baseline, and a start for the whole fit. Of the options it reads the gain, the range, the ablation and the
+/// progress.
+template <Real T>
+[[nodiscard]] Estimate scale_tissue(const SoftLayer<T>& layer, const Tissue& start,
+                                    const std::vector<Recording<T>>& captures,
+                                    const std::type_identity_t<TissueModel<T>>& model,
+                                    const EstimationOptions& options = {}, int steps = 6);
 
 }  // namespace supple
 

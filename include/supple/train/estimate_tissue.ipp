@@ -10,139 +10,11 @@
 
 #include "supple/io/path.hpp"
 #include "supple/io/stored_format.hpp"
-#include "supple/solve/trust_region.hpp"
 #include "supple/train/control_points.hpp"
 #include "supple/train/estimate_tissue.hpp"
+#include "supple/train/tissue_problem.hpp"
 
 namespace supple::detail {
-
-/// The least-squares problem (3.8). The unknowns are the logarithms of the factors on the start's thickness, normal
-/// modulus and tangential modulus, in three columns, with a row for each coarse control point and then for each fine
-/// one. The two levels add up, so the fine one begins just where the coarse one ends.
-template <Real T>
-class TissueProblem {
- public:
-  TissueProblem(const SoftLayer<T>& layer, Tissue start, const std::vector<Recording<T>>& captures,
-                TissueModel<T> model, const EstimationOptions& options)
-      : start_(std::move(start)),
-        model_(std::move(model)),
-        options_(options),
-        levels_{ControlPoints(layer, options.coarse_points), ControlPoints(layer, options.fine_points)},
-        own_(layer.own_vertices()),
-        captured_(2 * own_ * std::ssize(captures)) {
-    require(!captures.empty(), "there is no capture to estimate from");
-    for (const Recording<T>& capture : captures) {
-      check(capture, own_, 10);
-      captured_.segment(2 * own_ * std::ssize(takes_), 2 * own_) =
-          variances_.emplace_back(layer, capture.take)(capture.frames);
-      takes_.push_back(capture.take);
-    }
-    require(captured_.maxCoeff() > std::pow(1e-5 * stature(layer.skin()), 2),
-            "the captures do not move against the skinned body: there is nothing to estimate");
-  }
-
-  [[nodiscard]] const Vector<double>& captured() const { return captured_; }
-  [[nodiscard]] Index rows() const { return options_.coarse_points + options_.fine_points; }
-
-  [[nodiscard]] Tissue tissue(const Matrix<double>& x) const {
-    const double most = std::log(options_.range);
-    const Matrix<double> factors = (product(levels_[0].weights, x.topRows(options_.coarse_points)) +
-                                    product(levels_[1].weights, x.bottomRows(options_.fine_points)))
-                                       .array()
-                                       .min(most)
-                                       .max(-most)
-                                       .exp();
-    Tissue result = start_;
-    result.thickness.array() *= factors.col(0).array();
-    result.normal.array() *= factors.col(1).array();
-    result.tangential.array() *= factors.col(2).array();
-    return result;
-  }
-
-  /// (3.7) for each of the points, over the captures' norm.
-  [[nodiscard]] std::vector<Vector<double>> residuals(const std::vector<Matrix<double>>& points,
-                                                      const std::string& label) {
-    std::vector<Vector<double>> result(points.size(), captured_);
-    const Index count = std::ssize(points);
-    parallel_stage(options_.progress, label, count, [&](Index k) {
-      Vector<double>& residual = at(result, k);
-      const auto skins = model_(tissue(at(points, k)), takes_);
-      require(skins.size() == takes_.size(), "the tissue's model played ", skins.size(), " takes, and not ",
-              takes_.size());
-      for (Index take = 0; take < std::ssize(skins); ++take) {
-        residual.segment(2 * own_ * take, 2 * own_) -= at(variances_, take)(at(skins, take));
-      }
-      require(residual.allFinite(), "the tissue's model gave a skin that is not finite");
-      residual /= -captured_.norm();
-    });
-    simulations += static_cast<int>(count);
-    return result;
-  }
-
-  /// One step on the thickness, or else on the two moduli. Up to three pairs of radii are tried, and the best is kept.
-  void step(int level, bool thickness, Matrix<double>& x, Vector<double>& residual, const std::string& label) {
-    const ControlPoints& control = at(levels_, level);
-    const Index count = control.weights.cols();
-    const Index size = thickness ? count : 2 * count;
-    const auto moved = [&](const Vector<double>& change) {
-      Matrix<double> result = x;
-      result.block(level == 0 ? 0 : options_.coarse_points, thickness ? 0 : 1, count, size / count) +=
-          change.reshaped(count, size / count);
-      return result;
-    };
-    const Matrix<double> pattern =
-        control.influence(options_.strongest, options_.rings).topRows(own_).replicate(1, size / count);
-    const std::vector<Indices> groups = group_columns(pattern);
-    // Where the thickness has reached its room, only a step back shows its slope.
-    constexpr double nudge = -0.05;
-    std::vector<Matrix<double>> points;
-    for (const Indices& group : groups) {
-      Vector<double> change = Vector<double>::Zero(size);
-      change(group).setConstant(nudge);
-      points.push_back(moved(change));
-    }
-    Matrix<double> jacobian(residual.size(), size);
-    for (Index k = 0; const Vector<double>& nudged : residuals(points, label)) {
-      for (const int col : at(groups, k++)) {
-        jacobian.col(col) =
-            (nudged - residual).cwiseProduct(pattern.col(col).replicate(residual.size() / own_, 1)) / nudge;
-      }
-    }
-
-    const Vector<double> now =
-        x.block(level == 0 ? 0 : options_.coarse_points, thickness ? 0 : 1, count, size / count).reshaped();
-    const Vector<double> most = Vector<double>::Constant(size, std::log(options_.range));
-    double radius = (level == 0 ? 0.9 : 0.3) * std::sqrt(static_cast<double>(size));
-    const double before = residual.norm();
-    for (int attempt = 0; attempt < 3 && residual.norm() == before; ++attempt) {
-      points.clear();
-      while (points.size() < 2) {
-        const Vector<double> change = trust_region_step(jacobian, residual, -most - now, most - now, radius);
-        radius = change.norm() / 2;
-        points.push_back(moved(change));
-      }
-      for (Index k = 0; const Vector<double>& trial : residuals(points, label)) {
-        if (trial.norm() < residual.norm()) {
-          residual = trial;
-          x = at(points, k);
-        }
-        ++k;
-      }
-    }
-  }
-
-  int simulations = 0;
-
- private:
-  Tissue start_;
-  TissueModel<T> model_;
-  EstimationOptions options_;
-  std::array<ControlPoints, 2> levels_;
-  Index own_;
-  Vector<double> captured_;
-  std::vector<Take> takes_;
-  std::vector<MotionVariance<T>> variances_;
-};
 
 /// Whether a stage is over: its steps are used up, or its last round gained too little.
 [[nodiscard]] inline bool stage_is_over(const Estimate& estimate, int stage, const EstimationOptions& options) {
@@ -162,11 +34,14 @@ SUPPLE_INLINE Estimate estimate_tissue(const SoftLayer<T>& layer, const Tissue& 
                                        const std::vector<Recording<T>>& captures,
                                        const std::type_identity_t<TissueModel<T>>& model,
                                        const EstimationOptions& options) {
-  detail::require(
-      options.range > 1 && options.strongest > 0 && options.rings >= 0 && std::ranges::min(options.steps) >= 0,
-      "the range must be over 1, the pattern needs a strongest point, and no count may be negative");
-  static_cast<void>(layer.flesh(start));
-  detail::TissueProblem<T> problem(layer, start, captures, model, options);
+  detail::require(options.strongest > 0 && options.rings >= 0 && std::ranges::min(options.steps) >= 0,
+                  "the pattern needs a strongest point, and no count may be negative");
+  // The two levels add up, so the fine one begins just where the coarse one ends.
+  const detail::ControlPoints coarse(layer, options.coarse_points);
+  const detail::ControlPoints fine(layer, options.fine_points);
+  Matrix<double> fields(coarse.weights.rows(), options.coarse_points + options.fine_points);
+  fields << coarse.weights, fine.weights;
+  detail::TissueProblem<T> problem(layer, start, captures, model, options, fields);
   Archive setup;
   setup.put("captures", problem.captured());
   setup.put("thickness", start.thickness);
@@ -176,6 +51,9 @@ SUPPLE_INLINE Estimate estimate_tissue(const SoftLayer<T>& layer, const Tissue& 
   for (const Recording<T>& capture : captures) {
     setup.notes["rates"] += detail::concatenate(capture.take.frames_per_second, ' ');
   }
+  if (options.isotropic_material || options.isotropic_error) {
+    setup.put("isotropic", Indices{options.isotropic_material ? 1 : 0, options.isotropic_error ? 1 : 0});
+  }
   const std::string name = detail::Hash()
                                .add(detail::encode_safetensors(setup) +
                                     detail::concatenate(options.coarse_points, ' ', options.fine_points, ' ',
@@ -183,7 +61,7 @@ SUPPLE_INLINE Estimate estimate_tissue(const SoftLayer<T>& layer, const Tissue& 
                                .digits();
 
   Estimate estimate{start, {}, {}};
-  Matrix<double> x = Matrix<double>::Zero(problem.rows(), 3);
+  Matrix<double> x = Matrix<double>::Zero(fields.cols(), 3);
   if (std::error_code error; !options.checkpoint.empty() && std::filesystem::exists(options.checkpoint, error)) {
     const Archive saved = read_safetensors(options.checkpoint);
     try {
@@ -203,7 +81,9 @@ SUPPLE_INLINE Estimate estimate_tissue(const SoftLayer<T>& layer, const Tissue& 
   for (int stage = 0; stage < 3; ++stage) {
     while (!detail::stage_is_over(estimate, stage, options)) {
       const bool thickness = stage > 0 && std::ranges::count(estimate.stages, stage) % 2 == 0;
-      problem.step(stage / 2, thickness, x, residual,
+      const Matrix<double> pattern = (stage < 2 ? coarse : fine).influence(options.strongest, options.rings);
+      problem.step({stage < 2 ? 0 : options.coarse_points, pattern, thickness, !thickness, stage < 2 ? 0.9 : 0.3}, x,
+                   residual,
                    detail::concatenate("step ", estimate.errors.size(), thickness ? ", thickness" : ", material"));
       estimate.stages.push_back(stage);
       estimate.errors.push_back(residual.norm());
@@ -223,5 +103,31 @@ SUPPLE_INLINE Estimate estimate_tissue(const SoftLayer<T>& layer, const Tissue& 
 }
 
 SUPPLE_FOR_SCALARS(FUNCTION, estimate_tissue)
+
+template <Real T>
+SUPPLE_INLINE Estimate scale_tissue(const SoftLayer<T>& layer, const Tissue& start,
+                                    const std::vector<Recording<T>>& captures,
+                                    const std::type_identity_t<TissueModel<T>>& model, const EstimationOptions& options,
+                                    int steps) {
+  detail::require(steps >= 0, "the number of steps must not be negative, but is ", steps);
+  const Matrix<double> everywhere = Matrix<double>::Ones(layer.fade().size(), 1);
+  detail::TissueProblem<T> problem(layer, start, captures, model, options, everywhere);
+  Matrix<double> x = Matrix<double>::Zero(1, 3);
+  Vector<double> residual = problem.residuals({x}, "start")[0];
+  Estimate estimate{start, {residual.norm()}, {}};
+  EstimationOptions schedule = options;
+  schedule.steps[0] = steps;
+  while (!detail::stage_is_over(estimate, 0, schedule)) {
+    problem.step({0, everywhere, true, true, 0.9}, x, residual,
+                 detail::concatenate("factors ", estimate.errors.size()));
+    estimate.stages.push_back(0);
+    estimate.errors.push_back(residual.norm());
+  }
+  estimate.tissue = problem.tissue(x);
+  estimate.simulations = problem.simulations;
+  return estimate;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, scale_tissue)
 
 }  // namespace supple

@@ -115,6 +115,9 @@ struct TrainingSetup {
                        {{"colliders", shapes}, {"subspace", motion}},
                        body.vertex_count(),
                        sampling.presses.value_or(colliders.size() == 1 ? 500 : 2400)};
+    if (sampling.travel) {
+      result.setup["sampling"] += concatenate(", travel ", *sampling.travel);
+    }
     if constexpr (requires { E::name; }) {
       result.setup["material"] = E::name;
     }

@@ -23,6 +23,13 @@ namespace detail {
 template <Real T, int Dim>
 void pack_body(const Body<T, Dim>& body, Archive& archive);
 
+void put_joints(Archive& archive, const JointOptions& joints, const Skeleton& skeleton);
+
+[[nodiscard]] JointOptions get_joints(const Archive& archive, const Skeleton& skeleton);
+
+/// An avatar's integrator has no drag, which would hold back the flesh of a character that travels.
+inline constexpr ImplicitOptions avatar_stepping{.damping = 0, .tolerance = 3e-4};
+
 /// A model keeps all such colliders, with their poses and their friction.
 template <class C>
 concept StoredSideBySide = requires(const Archive& archive) { C::load(archive, std::string()); };
@@ -52,12 +59,17 @@ template <class Method>
       archive.put(concatenate("colliders.", number, ".friction"), Vector<double, 1>(simulator.friction(number)));
       ++number;
     }
+  } else if (PosedSubspace<typename Method::SubspaceType> && simulator.colliders().empty()) {
+    archive.put("colliders.count", Indices{0});
   } else {
     require(!simulator.colliders().empty(), "a model needs the collider that it was made for");
     simulator.colliders().front().save(archive);
   }
   for (Index number = 0; number < simulator.actuator_count(); ++number) {
     simulator.actuator(number).save(archive, concatenate("actuators.", number, "."));
+  }
+  if constexpr (JointedSubspace<typename Method::SubspaceType>) {
+    put_joints(archive, simulator.joints(), simulator.subspace().rig().skeleton);
   }
   save_if_any(simulator.subspace(), archive);
   for_each_part(simulator.correction(), [&](const auto& part) { save_if_any(part, archive); });
@@ -85,7 +97,7 @@ template <class Method>
          ++number) {
       colliders.push_back(C::load(archive, concatenate("colliders.", number, ".")));
     }
-  } else {
+  } else if (!PosedSubspace<typename Method::SubspaceType> || !archive.arrays.contains("colliders.count")) {
     colliders.emplace_back(archive);
   }
   Method simulator(
@@ -102,6 +114,13 @@ template <class Method>
     simulator.add_actuator(Actuator<Method::dim>::load(archive, concatenate("actuators.", number, "."),
                                                        body.rest().template cast<double>(), body.material().young,
                                                        body.size()));
+  }
+  if constexpr (JointedSubspace<typename Method::SubspaceType>) {
+    simulator.set_joints(get_joints(archive, subspace.rig().skeleton));
+  }
+  if constexpr (PosedSubspace<typename Method::SubspaceType> &&
+                std::constructible_from<typename Method::IntegratorType, ImplicitOptions>) {
+    simulator.integrator() = typename Method::IntegratorType(avatar_stepping);
   }
   return simulator;
 }
@@ -132,10 +151,8 @@ template <class Method>
 
 }  // namespace detail
 
-/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored. An avatar has no model
-/// to save: it is made from its rig.
+/// Atomically: if it fails, an earlier file of that name stays whole. The motion is not stored.
 template <Subspace S, class... Policies>
-  requires(!PosedSubspace<S>)
 void save(const Simulator<S, Policies...>& simulator, const std::filesystem::path& path) {
   if constexpr (detail::is_prebuilt<Simulator<S, Policies...>>) {
     write_safetensors(path, detail::pack_prebuilt(simulator));

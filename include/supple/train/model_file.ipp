@@ -29,6 +29,11 @@ SUPPLE_INLINE void pack_body(const Body<T, Dim>& body, Archive& archive) {
   if (body.nodal_volumes()) {
     archive.put("body.nodal_volumes", Indices{1});
   }
+  if (body.core_masses().size() > 0) {
+    archive.put("body.core_masses", body.core_masses());
+    archive.put("body.skin_vertices", Indices{static_cast<int>(body.boundary().vertices.size())});
+    archive.put("body.skin_faces", body.boundary().mesh.faces);
+  }
   if (body.material().viscosity > 0) {
     Vector<T> viscosities(materials.rows());
     std::ranges::transform(body.materials(), viscosities.data(), &Material<T>::viscosity);
@@ -57,10 +62,41 @@ SUPPLE_INLINE Body<T, Dim> unpack_body(const Archive& archive) {
   for (std::size_t k = 0; k < pinned.size(); ++k) {
     at(groups, numbers[k]).push_back(pinned[k]);
   }
-  return Body<T, Dim>::assemble(std::move(mesh), std::move(materials), std::move(groups))
-      .with_nodal_volumes(archive.arrays.contains("body.nodal_volumes"));
+  auto body = Body<T, Dim>::assemble(std::move(mesh), std::move(materials), std::move(groups))
+                  .with_nodal_volumes(archive.arrays.contains("body.nodal_volumes"));
+  if (archive.arrays.contains("body.core_masses")) {
+    const int count = archive.integer("body.skin_vertices", body.vertex_count() + 1);
+    const Indices& faces = archive.indices("body.skin_faces", count);
+    body = body.as_layer(count, Simplices<Dim>::Map(faces.data(), std::ssize(faces) / Dim, Dim),
+                         archive.matrix<T>("body.core_masses", body.vertex_count()));
+  }
+  return body;
 }
 
 SUPPLE_FOR_SPACES(FUNCTION, unpack_body)
+
+SUPPLE_INLINE void put_joints(Archive& archive, const JointOptions& joints, const Skeleton& skeleton) {
+  archive.put("joints.rates", Vector<double, 5>(joints.tracking, joints.tracking_damping, joints.stiffness,
+                                                joints.damping, joints.constraint));
+  Indices limited;
+  RowMatrix<double> limits(std::ssize(joints.limits), 4);
+  for (const auto& [name, limit] : joints.limits) {
+    limits.row(std::ssize(limited)) << limit.angle, limit.middle.transpose();
+    limited.push_back(find_joint(skeleton, name));
+  }
+  archive.put("joints.limited", limited);
+  archive.put("joints.limits", Vector<double>::Map(limits.data(), limits.size()));
+}
+
+SUPPLE_INLINE JointOptions get_joints(const Archive& archive, const Skeleton& skeleton) {
+  const Vector<double> rates = archive.matrix<double>("joints.rates", 5);
+  JointOptions joints{rates(0), rates(1), rates(2), rates(3), rates(4)};
+  const Indices& limited = archive.indices("joints.limited", skeleton.size());
+  const Vector<double> limits = archive.matrix<double>("joints.limits", 4 * std::ssize(limited));
+  for (Index k = 0; k < std::ssize(limited); ++k) {
+    joints.limits[skeleton[at(limited, k)].name] = {limits(4 * k), limits.segment<3>(4 * k + 1)};
+  }
+  return joints;
+}
 
 }  // namespace supple::detail

@@ -62,7 +62,7 @@ template <class Method>
         detail::assemble(
             std::type_identity<typename Method::CorrectionType>(),
             [&]<class Part>(std::type_identity<Part> /*part*/) { return detail::restore<Part>(subspace, archive); }),
-        {static_cast<PushOut>(archive.integer("contact.push_out", 2)), archive.matrix<double>("contact.friction", 1)(0),
+        {static_cast<PushOut>(archive.integer("contact.push_out", 3)), archive.matrix<double>("contact.friction", 1)(0),
          archive.matrix<double>("contact.thickness", 1)(0)});
   } catch (const Error& error) {
     detail::fail(source.name(), ": ", detail::printable(error.what()));

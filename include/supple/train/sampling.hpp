@@ -22,6 +22,10 @@ struct SamplingOptions {
   int states = 5;                   ///< Deformed states, besides rest, to press into.
   double state_share = 0.25;        ///< Of the presses. The others bend the body themselves, as a user's would.
   double tolerance = 1e-3;          ///< Of the ground truth. A looser one can stop just before the collider slips.
+
+  /// How far a collider goes past its first touch, as a length. By default half its longest side, which is too far for
+  /// a thin layer of flesh.
+  std::optional<double> travel = {};
 };
 
 namespace detail {
@@ -58,7 +62,7 @@ class TrialSampler {
       Random random(seed, state_streams + static_cast<std::uint64_t>(i));
       const Index collider = i % std::ssize(colliders_);
       const PressSampler<C>& presses = at(presses_, collider);
-      at(states, i + 1) = bend(collider, presses.draw(random, body().boundary().mesh, {presses.max_travel() / 2}));
+      at(states, i + 1) = bend(collider, presses.draw(random, body().boundary().mesh, {max_travel(presses) / 2}));
     });
     const Indices marks = GeodesicDistance<T>(body().rest(), body().mesh().cells).add_farthest(18);
     std::vector<Vector<T>> lengths;
@@ -85,8 +89,7 @@ class TrialSampler {
     const PressSampler<C>& presses = at(presses_, collider);
     // A loose body gives way to a slow press without a dent.
     while (!body().pinned().empty() && random.uniform() >= options_.state_share) {
-      const Press<T, dim> press =
-          presses.draw(random, body().boundary().mesh, {uniform(0, 1.1) * presses.max_travel()});
+      const Press<T, dim> press = presses.draw(random, body().boundary().mesh, {uniform(0, 1.1) * max_travel(presses)});
       Points<T, dim> start = displacements(bend(collider, press));
       if (auto resumed = presses.resume(press, surface(start))) {
         // A second, deeper stop at the same state shows how the dent grows when the body has no time to yield.
@@ -95,7 +98,7 @@ class TrialSampler {
       }
     }
     Points<T, dim> start = displacements(at(states_, random.below(std::ssize(states_))));
-    const T step = T(0.4) * presses.max_travel() / 2;
+    const T step = T(0.4) * max_travel(presses) / 2;
     const T first = uniform(0, 1) * step;
     return {presses.draw(random, surface(start), {first, step + uniform(0, 1) * step}), std::move(start), true, 0,
             collider};
@@ -106,6 +109,10 @@ class TrialSampler {
   static constexpr std::uint64_t state_streams = std::uint64_t{1} << 32U;
 
   [[nodiscard]] const Body<T, dim>& body() const { return linear_.body(); }
+
+  [[nodiscard]] T max_travel(const PressSampler<C>& presses) const {
+    return options_.travel ? static_cast<T>(*options_.travel) : presses.max_travel();
+  }
 
   /// The linear subspace's state after a press. Its contact is soft, to stand in for the dent.
   [[nodiscard]] Vector<T> bend(Index collider, const Press<T, dim>& press) const {

@@ -11,6 +11,7 @@ SUPPLE_INLINE void check(const SamplingOptions& options) {
   require(options.state_share >= 0 && options.state_share <= 1, "the states' share must lie between 0 and 1, but is ",
           options.state_share);
   require_positive(options.tolerance, "the ground truth's tolerance");
+  require_positive(options.travel.value_or(1), "a press's travel");
 }
 
 }  // namespace supple::detail

@@ -30,14 +30,14 @@ struct ClothTrainingReport {
 struct ClothTrainingOptions {
   int frames = 3200;  ///< Of generated motions, at 30 a second, unless there are recordings. See `record_cloth`.
   ChainOptions chains = {};
-  RopeOptions ropes = {.lateral = 30, .bending = 5, .damping = 6};
-  bool fit_ropes = true;           ///< Searches from those for the forces under which the ropes follow the cloth best.
-  int perturbations = 2;           ///< Samples of each frame whose bones are moved towards the simulated ropes'.
-  double perturbed_weight = 0.05;  ///< Their errors are several times larger, and would drown the others.
-  double capsule_weight = 0.1;     ///< Of the capsules as inputs, against the bones. More fails on unfamiliar postures.
+  RopeOptions ropes = {.lateral = 100, .compressed = 0.4, .bending = 15, .damping = 6, .shear = 100, .across = 30};
+  bool fit_ropes = true;          ///< Searches from those for the forces under which the ropes follow the cloth best.
+  int perturbations = 2;          ///< Samples of each frame whose bones are moved towards the simulated ropes'.
+  double perturbed_weight = 0.5;  ///< Of those. Less follows embedded bones better, and simulated ones worse.
+  double capsule_weight = 0.3;    ///< Of the capsules as inputs, against the bones. More fails on unfamiliar postures.
   RegressionOptions network = {.components = 100,
                                .hidden = {500, 500},
-                               .ridge = 1e-2,
+                               .ridge = 0.5,
                                .fit = {.epochs = 30, .batch_size = 4, .learning_rate = 1e-3, .patience = 1000}};
   double collision_weight = 100;  ///< Of a vertex's squared depth, against its squared error.
   std::uint64_t seed = 0;         ///< Is added to the seed of every stage.
@@ -45,7 +45,7 @@ struct ClothTrainingOptions {
   std::function<void(const ClothTrainingReport&)> report = {};
 };
 
-/// Takes of 12 seconds or so from generated motions, and one of each of the rig's own animations, on the full cloth.
+/// Takes of 12 seconds or so from `rehearse`, and one of each of the rig's own animations, on the full cloth.
 template <Real T>
 [[nodiscard]] std::vector<Recording<T>> record_cloth(const FullCloth<T>& full, int frames, std::uint64_t seed,
                                                      const ProgressCallback& progress = {});

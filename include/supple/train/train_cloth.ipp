@@ -18,8 +18,8 @@ SUPPLE_INLINE std::vector<Recording<T>> record_cloth(const FullCloth<T>& full, i
   std::vector<Recording<T>> recordings;
   for (int k = 0; k < takes; ++k) {
     const int count = frames / takes;
-    recordings.push_back({sample_take(
-        rig, improvise(rig, count / 30.0, 1001 + 1000 * seed + static_cast<std::uint64_t>(k)), count, 30)});
+    recordings.push_back(
+        {sample_take(rig, rehearse(rig, count / 30.0, 1001 + 1000 * seed + static_cast<std::uint64_t>(k)), count, 30)});
   }
   for (const Animation& animation : rig.animations) {
     recordings.push_back(
@@ -53,12 +53,14 @@ SUPPLE_INLINE RopeOptions fit_rope_forces(RopeOptions options, const std::functi
     double RopeOptions::*value;
     double most;  ///< Beyond it, a step would need more parts.
   };
-  constexpr std::array<Knob, 4> knobs{{{&RopeOptions::lateral, 45},
+  constexpr std::array<Knob, 6> knobs{{{&RopeOptions::shear, 160},
+                                       {&RopeOptions::lateral, 160},
                                        {&RopeOptions::compressed, 1},
-                                       {&RopeOptions::bending, 20},
+                                       {&RopeOptions::across, 80},
+                                       {&RopeOptions::bending, 30},
                                        {&RopeOptions::damping, 20}}};
   double least = error(options);
-  for (const double factor : {2.0, 2.0, 1.4}) {
+  for (const double factor : {2.0, 1.5}) {
     for (const Knob& knob : knobs) {
       for (const double change : {factor, 1 / factor}) {
         RopeOptions trial = options;

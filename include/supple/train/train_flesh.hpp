@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -18,9 +19,9 @@
 namespace supple {
 
 struct FleshTrainingOptions {
-  int postures = 800;    ///< Equilibria for the network, from the rig's own animations and from generated ones.
+  int postures = 800;    ///< Equilibria for the network, from the rig's own animations and from `rehearse`.
   double spread = 0.25;  ///< See `random_postures`.
-  int frames = 96;       ///< Of dynamics for the springs, at 60 a second.
+  int frames = 96;       ///< Of dynamics for the springs in each motion, at 60 a second.
   RegressionOptions network = {
       .components = 16,
       .hidden = {48, 48},
@@ -52,6 +53,39 @@ template <Real T>
                                                       const RegressionOptions& options,
                                                       const ProgressCallback& progress = {});
 
+namespace detail {
+
+/// The full model in a lively generated motion, and in the start of the rig's first few animations.
+template <class Full, Real T>
+[[nodiscard]] std::vector<Recording<T>> record_flesh(const Full& full, const Rig<T>& rig,
+                                                     const FleshTrainingOptions& options) {
+  constexpr std::size_t most_takes = 4;
+  const double seconds = options.frames / 60.0;
+  std::vector<Recording<T>> recordings{
+      {sample_take(rig, improvise(rig, seconds + 0.5, 2 * options.seed + 1, seconds / 2.5), options.frames, 60, 0.2)}};
+  Index total = options.frames;
+  for (const Animation& animation : rig.animations) {
+    if (const auto frames = static_cast<Index>(60 * std::min(seconds, duration(animation)));
+        frames >= 4 && recordings.size() < most_takes) {
+      recordings.push_back({sample_take(rig, animation, frames, 60)});
+      total += frames;
+    }
+  }
+  Tally tally(options.progress, "dynamics", total);
+  parallel_for(std::ssize(recordings), [&](Index k) {
+    Recording<T>& recording = at(recordings, k);
+    Full model = full;
+    play(model, recording.take, [&] {
+      recording.frames.push_back(model.surface().vertices);
+      tally.advance();
+    });
+  });
+  tally.finish();
+  return recordings;
+}
+
+}  // namespace detail
+
 /// Prepares spring flesh from a full model such as `FullFlesh`. The springs are fitted to the `recordings`, or if there
 /// are none, to that model's own dynamics.
 template <class Method, class Full>
@@ -68,22 +102,19 @@ template <class Method, class Full>
   for (const Recording<T>& recording : recordings) {
     detail::check(recording, rig.vertices.rows(), 4);
   }
-  std::vector<Animation> animations = rig.animations;
-  animations.push_back(improvise(rig, 30, 2 * options.seed + 1));
-  const std::vector<Posture> postures =
-      random_postures(rig, animations, options.postures, options.spread, options.seed);
+  // Short spells give the postures variety. The rig's own animations get up to half of them.
+  const int own = options.postures * static_cast<int>(std::min<std::size_t>(rig.animations.size(), 3)) / 6;
+  std::vector<Posture> postures = random_postures(rig, rig.animations, own, options.spread, ~options.seed);
+  std::ranges::move(
+      random_postures(rig, {rehearse(rig, std::min(10 + 0.3 * options.postures, 600.0), 2 * options.seed + 1, 0.7)},
+                      options.postures - own, options.spread, options.seed),
+      std::back_inserter(postures));
+  Random(options.seed).shuffle(postures);  // The last ones validate.
   auto net = train_quasistatic_net(subspace, postures, equilibria(full, postures, options.progress), options.network,
                                    options.progress);
 
   if (recordings.empty()) {
-    const double seconds = options.frames / 60.0;
-    Recording<T>& own = recordings.emplace_back(
-        sample_take(rig, improvise(rig, seconds + 0.5, 2 * options.seed + 1, seconds / 2.5), options.frames, 60, 0.2));
-    Full model = full;
-    play(model, own.take, [&] {
-      own.frames.push_back(model.surface().vertices);
-      detail::report(options.progress, {"dynamics", std::ssize(own.frames), options.frames});
-    });
+    recordings = detail::record_flesh(full, rig, options);
   }
   std::vector<SpringSequence<T>> sequences;
   for (Recording<T>& recording : recordings) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <set>
 #include <utility>
 #include <vector>
@@ -9,8 +10,9 @@
 
 namespace supple::detail {
 
-/// The joints that move a bone's vertices against it: those with weight there, and the weightless ones just above
-/// those. The first bone only carries the whole character.
+/// The joints that move a bone's vertices against it: those with weight there, their neighbours, and the weightless
+/// ones just above those. Flesh feels a neighbour even where a coarse skin has no weight for it. The first bone only
+/// carries the whole character.
 template <Real T>
 [[nodiscard]] Indices joints_near(const Rig<T>& rig, const Vector<T>& totals, const Indices& vertices) {
   std::set<int> weighted;
@@ -19,14 +21,49 @@ template <Real T>
       weighted.insert(static_cast<int>(weight.col()));
     }
   }
+  std::set<int> near = weighted;
+  for (int joint = 0; joint < rig.skeleton.size(); ++joint) {
+    const int above = weighted_parent(rig.skeleton, totals, joint);
+    if (totals(joint) > 0 && above >= 0 && (weighted.contains(joint) || weighted.contains(above))) {
+      near.insert({joint, above});
+    }
+  }
   std::set<int> joints;
-  for (int joint : weighted) {
+  for (int joint : near) {
     for (const int above = weighted_parent(rig.skeleton, totals, joint); above >= 0 && joint != above;
          joint = rig.skeleton[joint].parent) {
       joints.insert(joint);
     }
   }
   return {joints.begin(), joints.end()};
+}
+
+/// Fits components and a regressor to the rows of `samples`, and then again with Cauchy's weights on what they left.
+/// A limb that runs into a far part of the body dents it in a way that no near joint explains, and least squares would
+/// spread that over all postures.
+template <Real T>
+void fit_robustly(const RowMatrix<T>& samples, Regression<T> data, const RegressionOptions& options,
+                  RowMatrix<T>& components, Regressor<T>& regressor) {
+  const auto fit = [&] {
+    components = compress<T>(data.weights.cwiseSqrt().asDiagonal() * samples, options.components).components;
+    data.targets = row_products(components, samples);
+    regressor = fit_regressor(data, options);
+  };
+  data.weights.setOnes(samples.rows());
+  fit();
+  Vector<T> squares(samples.rows());
+  Vector<T> coefficients;
+  typename Regressor<T>::Tape tape;
+  for (Index i = 0; i < samples.rows(); ++i) {
+    regressor.evaluate(data.inputs.col(i), coefficients, tape);
+    squares(i) = (samples.row(i).transpose() - components.transpose() * coefficients).squaredNorm();
+  }
+  Vector<T> sorted = squares;
+  std::sort(sorted.begin(), sorted.end());
+  if (const T scale = 4 * sorted(sorted.size() / 2); scale > 0) {
+    data.weights = (1 + squares.array() / scale).inverse();
+    fit();
+  }
 }
 
 }  // namespace supple::detail
@@ -81,10 +118,8 @@ SUPPLE_INLINE QuasistaticNet<T> train_quasistatic_net(const Skinned<T>& subspace
       part.read(pose, input);
       data.inputs.col(i++) = input;
     }
-    detail::Compressed<T> compressed = detail::compress(samples, options.components);
-    data.targets = std::move(compressed.coefficients);
-    part.regressor = fit_regressor(std::move(data), options);
-    part.components = compressed.components * scales.transpose().replicate(3, 1).reshaped().asDiagonal();
+    detail::fit_robustly(samples, std::move(data), options, part.components, part.regressor);
+    part.components *= scales.transpose().replicate(3, 1).reshaped().asDiagonal();
   };
   detail::parallel_stage(progress, "training", std::ssize(parts), [&](Index k) { fit_part(static_cast<int>(k)); });
   std::erase_if(parts, [](const Part& part) { return part.inputs.empty(); });

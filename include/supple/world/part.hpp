@@ -95,6 +95,9 @@ class Part : public Interface {
   [[nodiscard]] virtual std::vector<Drive<Dim>> drives() = 0;
   virtual void drive(Index number, const RigidMotion<Dim>& to) = 0;
 
+  /// Aims a character at a share of the way to the posture that it had when `drives` was called.
+  virtual void drive_posture(double /*share*/) {}
+
   // At the start of the step, and where the solve has taken it.
   [[nodiscard]] virtual Momenta<Dim> before() = 0;
   [[nodiscard]] virtual Momenta<Dim> after() = 0;

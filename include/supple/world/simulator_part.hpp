@@ -68,6 +68,7 @@ class SimulatorPart final : public SoftPart<Dim> {
   [[nodiscard]] Angles lost_spin() override;
   [[nodiscard]] std::vector<Drive<Dim>> drives() override;
   void drive(Index number, const RigidMotion<Dim>& to) override;
+  void drive_posture(double share) override;
   [[nodiscard]] Momenta<Dim> before() override;
   [[nodiscard]] Momenta<Dim> after() override;
   void kick(const Screw<Dim>& twist) override;
@@ -123,6 +124,7 @@ class SimulatorPart final : public SoftPart<Dim> {
   // Within a step.
   std::vector<Pose<T, Dim>> pins_before_;
   std::vector<Pose<T, Dim>> tools_before_;
+  PoseTrack<T> postures_;  ///< At both ends of a step that is split.
   StepSetting<Dim> setting_;
   double weight_ = 0;
   Motion<double> next_;

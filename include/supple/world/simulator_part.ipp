@@ -179,6 +179,7 @@ SUPPLE_INLINE auto SimulatorPart<T, Dim>::notice() -> typename Base::Change {
 template <Real T, int Dim>
 SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
   const Body<T, Dim>& body = simulator_.body();
+  postures_ = energy().poses();
   std::vector<Drive<Dim>> result;
   for (Index group = 0; group < std::ssize(body.pin_groups()); ++group) {
     if (const Pose<T, Dim>& to = at(energy().space().pins(), group); to.matrix() != at(pins_, group).matrix()) {
@@ -192,6 +193,11 @@ SUPPLE_INLINE std::vector<Drive<Dim>> SimulatorPart<T, Dim>::drives() {
 template <Real T, int Dim>
 SUPPLE_INLINE void SimulatorPart<T, Dim>::drive(Index number, const RigidMotion<Dim>& to) {
   at(energy().space().pins(), number) = to.template pose<T>();
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE void SimulatorPart<T, Dim>::drive_posture(double share) {
+  energy().poses().next = static_cast<T>(1 - share) * postures_.last + static_cast<T>(share) * postures_.next;
 }
 
 template <Real T, int Dim>

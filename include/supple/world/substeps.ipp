@@ -110,6 +110,7 @@ SUPPLE_INLINE void Substeps<Dim>::steer(Assembly<Dim>& all, double share) const 
       const auto place = from * pivot * (1 - share) + to * pivot * share;
       member.part->drive(number, share < 1 ? RigidMotion<Dim>{rotation, place - rotation * pivot} : to);
     }
+    member.part->drive_posture(share);
   }
 }
 

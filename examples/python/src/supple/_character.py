@@ -93,7 +93,7 @@ class Character(Owner):
 
     @classmethod
     def load(cls, source: Source) -> Character:
-        """Spring flesh or rope cloth, from a path or a file's bytes. The avatars are always prepared from their rig."""
+        """A character of any method, from a path or a file's bytes."""
         return cls._of(_core.character_load(source_of(source)))
 
     def save(self, path: Path) -> None:

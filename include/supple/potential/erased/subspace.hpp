@@ -55,6 +55,8 @@ class ErasedSubspace : public Interface {
   /// vertices.
   virtual void for_each_weight(FunctionRef<void(int, int, double)> visit) const = 0;
 
+  virtual void pose_of(const Posture& posture, Vector<T>& pose) const = 0;
+  virtual void rest_in(const Vector<T>& pose, Vector<T>& q) const = 0;
   virtual void follow(const Vector<T>& last, const Vector<T>& pose, Vector<T>& q) const = 0;
   virtual void unpose(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values) const = 0;
   virtual void pull_back_unposed(const Vector<T>& q, std::span<const int> vertices, Points<T, Dim>& values,
@@ -137,6 +139,16 @@ class SubspaceOf final : public ErasedSubspace<typename S::Scalar, S::dim> {
     }
   }
 
+  void pose_of(const Posture& posture, Vector<T>& pose) const override {
+    if constexpr (PosedSubspace<S>) {
+      subspace_.skin_map().pose_of(posture, pose);
+    }
+  }
+  void rest_in(const Vector<T>& pose, Vector<T>& q) const override {
+    if constexpr (PosedSubspace<S>) {
+      subspace_.rest_in(pose, q);
+    }
+  }
   void follow(const Vector<T>& last, const Vector<T>& pose, Vector<T>& q) const override {
     if constexpr (PosedSubspace<S>) {
       subspace_.follow(last, pose, q);
