@@ -292,4 +292,12 @@ class Cape(Example):
         self.check(self.measure(*self.BRIEF, "--garment", DATA / "garments/makehuman_skirt.obj", "--motion", DATA / "bvh/cmu_jump.bvh", most=1))
 
 
+class Hand(Example):
+    def test_turned_over_it_bears_the_ball_and_the_dent_brings_it_nearer_to_the_full_model(self):
+        grip = self.succeed("hand", "--vertices", 2000, "--presses", 0)["grips"]["ball"]
+        for method in ("uncorrected", "multiscale", "full"):
+            self.assertAlmostEqual(grip[method]["lift"] / (0.15 * 9.81), 1, delta=0.02)
+        self.assertLess(grip["multiscale"]["error"], grip["uncorrected"]["error"])
+
+
 unittest.main()

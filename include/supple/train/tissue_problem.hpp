@@ -6,9 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "supple/core/tally.hpp"
 #include "supple/solve/dense.hpp"
 #include "supple/solve/trust_region.hpp"
-#include "supple/train/estimate_tissue.hpp"
+#include "supple/train/estimation.hpp"
+#include "supple/train/motion_variance.hpp"
 
 namespace supple::detail {
 
