@@ -25,11 +25,13 @@ SideFiles packed_files(std::map<std::string, std::string> files) {
 }  // namespace
 
 TEST_CASE("harmless blemishes are passed over with a warning") {
-  for (const auto& [name, warning] : {std::pair{"gmsh1.msh", ""},
-                                      {"one_tet.inp", ""},
-                                      {"tight_header.vtk", "spacing"},
-                                      {"nul_at_end.obj", "NUL"},
-                                      {"loose_edge.obj", "under three corners"}}) {
+  for (const auto& row : {std::pair{"gmsh1.msh", ""},
+                          {"one_tet.inp", ""},
+                          {"tight_header.vtk", "spacing"},
+                          {"nul_at_end.obj", "NUL"},
+                          {"loose_edge.obj", "under three corners"}}) {
+    const char* const name = row.first;
+    const char* const warning = row.second;
     CAPTURE(std::string(name));
     const MeshFile file = read_mesh(fault(name));
     CHECK(measure(file) == doctest::Approx(1.0 / 6));
@@ -58,9 +60,11 @@ TEST_CASE("glTF with a quantised skin, sparse indices or compression") {
   const Rig<double> rig = read_rig<double>(fault("skinned_quantized.glb"));
   CHECK(bounding_box(skin(rig, rest_posture(rig))).sizes().isApprox(size, 1e-3));
   CHECK(measure(read_mesh(fault("sparse_indices.gltf"))) == doctest::Approx(0.108));
-  for (const auto& [name, linked, extension] :
-       {std::tuple{"draco.glb", detail::has_draco, "KHR_draco_mesh_compression"},
-        {"meshopt.glb", detail::has_meshopt, "EXT_meshopt_compression"}}) {
+  for (const auto& row : {std::tuple{"draco.glb", detail::has_draco, "KHR_draco_mesh_compression"},
+                          {"meshopt.glb", detail::has_meshopt, "EXT_meshopt_compression"}}) {
+    const char* const name = std::get<0>(row);
+    const auto linked = std::get<1>(row);
+    const char* const extension = std::get<2>(row);
     if (linked) {
       CHECK(measure(read_mesh(fault(name))) == doctest::Approx(0.108).epsilon(1e-3));
     } else {
@@ -126,13 +130,15 @@ TEST_CASE("MuJoCo's binary mesh") {
 }
 
 TEST_CASE("a format that is not read is named, with a way to convert it") {
-  for (const auto& [bytes, message] : {std::pair{"#usda 1.0\n", "USD, which is not read: import it in Blender"},
-                                       {"PXR-USDC\1\2", "USD"},
-                                       {"Kaydara FBX Binary  \1\2", "FBX, which is not read: convert it with `assimp"},
-                                       {"<?xml version=\"1.0\"?>\n<COLLADA>", "COLLADA"},
-                                       {"ISO-10303-21;\nHEADER;", "STEP, which is not read: mesh it with `gmsh"},
-                                       {"<?xml version=\"1.0\"?>\n<febio_spec version=\"4.0\">", "FEBio"},
-                                       {"\1\2\3\xFF\xFE binary", "binary data"}}) {
+  for (const auto& row : {std::pair{"#usda 1.0\n", "USD, which is not read: import it in Blender"},
+                          {"PXR-USDC\1\2", "USD"},
+                          {"Kaydara FBX Binary  \1\2", "FBX, which is not read: convert it with `assimp"},
+                          {"<?xml version=\"1.0\"?>\n<COLLADA>", "COLLADA"},
+                          {"ISO-10303-21;\nHEADER;", "STEP, which is not read: mesh it with `gmsh"},
+                          {"<?xml version=\"1.0\"?>\n<febio_spec version=\"4.0\">", "FEBio"},
+                          {"\1\2\3\xFF\xFE binary", "binary data"}}) {
+    const char* const bytes = row.first;
+    const char* const message = row.second;
     CHECK_ERROR(read_text("thing", bytes), message);
     CHECK_ERROR(read_rig<float>(from_memory(bytes)), message);
   }
