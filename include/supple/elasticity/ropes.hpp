@@ -84,6 +84,7 @@ class Ropes {
     }
     stiffness_ = springs_.fastest() + 16 * std::pow(options.bending, 2);
     reset();
+    usual_step_ = longest_step_;
   }
 
   template <ChainSpace S>
@@ -148,8 +149,8 @@ class Ropes {
       const Vector<T, 3> relative =
           detail::point(particles.velocities, bone) - detail::point(particles.velocities, bone - 1);
       const T along = relative.dot(rope.direction);
-      // A turn of more than two radians in a step cannot be followed, and its full pull would overshoot.
-      const T most = 2 * rope.length / longest_step_;
+      // A turn of more than two radians in a usual step may not be followed, and its full pull would overshoot.
+      const T most = 2 * rope.length / usual_step_;
       return std::min(relative.squaredNorm() - along * along, most * most) / rope.length;
     });
     constexpr double memory = 0.98;    // Of a peak, from one half of a part to the next.
@@ -275,6 +276,7 @@ class Ropes {
   std::vector<Rope> ropes_;  ///< Above each bone, where the forces were last taken.
   detail::ChainSprings<T> springs_;
   T longest_step_ = 0;
+  T usual_step_ = 0;  ///< That, while the ropes are calm.
 
   // Squared angular frequencies: of the springs, of the ropes' waves as they are allowed for, and as they lately were.
   double stiffness_ = 0;
