@@ -40,6 +40,7 @@ struct Clocked {
     system.begin_step(motion, formula);
   }
   double usual_residual() { return system.usual_residual(); }
+  bool is_carried() { return system.is_carried(); }
   double kinetic_energy(const State& velocity) { return system.kinetic_energy(velocity); }
 };
 

@@ -72,7 +72,7 @@ int main(int argc, char** argv) {
     }
     const double seconds = seconds_now() - start;
 
-    const Take poses{random_postures(rig, {rehearse(rig, 60, 2 * run.seed)}, 1 + training.postures / 20,
+    const Take poses{random_postures(rig, {improvise(rig, 30, 2 * run.seed)}, 1 + training.postures / 20,
                                      training.spread, ~run.seed)};
     const cast::Frames still = equilibria(full, poses.postures, run.progress);
     const double network_error =

@@ -81,6 +81,16 @@ TEST_CASE("the full model falls freely as a rag doll") {
   CHECK(farthest(doll.surface().vertices.rowwise() + Point(0, 10.0 * 20 * 21 / 2 / 3600, 0).transpose(), rest) < 1e-5);
 }
 
+TEST_CASE("flesh that is jerked into motion lags and catches up, even if its steps are cut short") {
+  auto avatar = make_avatar<Driven>(flesh());
+  avatar.integrator() = BackwardEuler<double>({.damping = 0, .max_iterations = 1});
+  for (int step = 1; step <= 30; ++step) {
+    avatar.move_to(test::moved(flesh().rig, {3 * frame * step, 0, 0}));
+    CHECK(avatar.step(frame).stop != Stop::lagged);
+  }
+  CHECK(avatar.energies().kinetic == doctest::Approx(flesh().body.masses().sum() * 9 / 2).epsilon(0.01));
+}
+
 TEST_CASE("an avatar that is saved and loaded steps to the same bits") {
   const test::TemporaryDirectory folder;
   const auto check = [&]<class Method>(const Method& avatar) {

@@ -199,8 +199,9 @@ class Ropes {
   void allow_for(double peak) {
     constexpr double most_excess = 100;  // It bounds the cost of a step, at ten times the usual.
     peak_ = std::min(peak, most_excess * (allowed_ + stiffness_));
-    longest_step_ =
-        static_cast<T>(2 / (std::sqrt(std::max(allowed_, peak_) + stiffness_) + 2 * options_.damping + 1e-6));
+    // The limit is cautious, and a short peak of up to twice what it allows does no harm.
+    const double waves = peak_ > 2 * (allowed_ + stiffness_) ? peak_ : allowed_;
+    longest_step_ = static_cast<T>(2 / (std::sqrt(waves + stiffness_) + 2 * options_.damping + 1e-6));
   }
 
   template <ChainSpace S>

@@ -77,6 +77,7 @@ template <class M>
 concept Dissipative = Mechanics<M> && Balanced<M> && requires(M system, const Motion<typename M::Scalar>& motion) {
   system.begin_step(motion, StepFormula());  // after `set_inertia`
   { system.usual_residual() } -> std::same_as<double>;
+  { system.is_carried() } -> std::same_as<bool>;
   { system.kinetic_energy(motion.velocity) } -> std::same_as<double>;
 };
 

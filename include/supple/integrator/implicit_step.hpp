@@ -73,7 +73,8 @@ class ImplicitStep {
         hold_back(system, motion, report);
       }
       // A hard contact takes many iterations to find what touches, and its multipliers blur the energy.
-      if (!report.converged || (report.iterations > options.max_iterations && system.balance().held <= 0)) {
+      const bool is_hard = report.iterations > options.max_iterations && system.balance().held <= 0;
+      if ((!report.converged || is_hard) && !system.is_carried()) {
         limit_energy(system, motion, weight, report);
       }
     }

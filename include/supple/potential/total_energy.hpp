@@ -27,6 +27,9 @@ class TotalEnergy : public BodyEnergy<T, Dim> {
   [[nodiscard]] const PoseTrack<T>& poses() const { return poses_; }
   [[nodiscard]] double scale() const { return this->body().size(); }
 
+  /// A posture carries the flesh along, and so does work that the energy at the start of a step does not show.
+  [[nodiscard]] bool is_carried() const { return this->subspace().traits().posed; }
+
   /// The residual to aim for by default. A network's dent is itself tens of percent off, and its Hessian a guess.
   [[nodiscard]] double usual_residual() const {
     return traits().reads_poses || traits().softens ? 3e-2 : NewtonOptions().residual;
