@@ -236,7 +236,7 @@ class Estimate(Example):
 
 class Jiggle(Example):
     def test_the_mannequin_and_its_stored_model(self):
-        common = ["jiggle", *SMALL, "--cells", 6000, "--poses", 120, "--seconds", 1.5, "--model", self.folder / "flesh.safetensors"]
+        common = ["jiggle", *SMALL, "--cells", 6000, "--poses", 300, "--seconds", 1.5, "--model", self.folder / "flesh.safetensors"]
         report = self.measure(*common, most=0.55)
         self.assertLess(report["error"], report["error_without_springs"])
         self.assertLess(report["network_error"], 0.5)
