@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "supple/collider/obstacles.hpp"
+#include "supple/geometry/mesh.hpp"
 
 namespace supple::detail {
 
