@@ -52,7 +52,7 @@ constexpr std::array<Key, 12> script{{{0, -0.09F, 0.03F},
                                       {7, 0.13F, 0.01F}}};
 
 Pose<float, 3> hand_at(double time) {
-  const auto next = std::ranges::upper_bound(script.begin() + 1, script.end() - 1, time, {}, &Key::time);
+  const Key* const next = std::ranges::upper_bound(&script[1], &script.back(), time, {}, &Key::time);
   const Key& last = *(next - 1);
   const auto share = static_cast<float>(std::clamp((time - last.time) / (next->time - last.time), 0.0, 1.0));
   const auto blend = [&](float Key::*const value) {

@@ -109,7 +109,7 @@ TEST_CASE("the hand never gains energy: not from a wall, a pad, or a toy that fa
     }
     // The last ones are far too stiff for the device.
     Tool tool(world, placed(Ball(0.02F), at(0, 0.025F, 0)),
-              {.stiffness = trial < 3 ? 1000.0 : 20000.0, .friction = trial / 2 * 0.3});
+              {.stiffness = trial < 3 ? 1000.0 : 20000.0, .friction = std::floor(trial / 2.0) * 0.3});
     const auto pace = static_cast<float>(random.uniform(10, 60));
     const Felt felt = feel_along(world, tool, 1200, [&](float time) {
       return at(0.01F * std::sin(0.37F * pace * time), 0.019F + 0.006F * std::cos(pace * time), 0);
