@@ -208,7 +208,7 @@ class GlbObject {
       return attributes;
     };
     Json attributes = shape(rest_);
-    if (rest_.normals.rows() > 0 && (rows(rest_.tangents).col(3).array() != 0).all()) {
+    if (rest_.normals.rows() > 0 && rest_.tangents.rows() > 0 && (rows(rest_.tangents).col(3).array() != 0).all()) {
       add_rows(attributes, "TANGENT", rest_.tangents);
     }
     if (!rows(looks().colours).isOnes(0)) {
