@@ -90,6 +90,25 @@ TEST_CASE("the shifted Cholesky solves a singular system that has a solution") {
   CHECK(detail::product(matrix, solution).isApprox(right, 1e-9));
 }
 
+TEST_CASE("the shifted Cholesky skips only what is outside a ragged envelope, and then serves a dense matrix") {
+  detail::ShiftedCholesky factor;
+  Random random(4);
+  for (const int widest : {0, 3, 9, 40}) {
+    Matrix<double> root = random.normal<double>(40, 40);
+    for (Index row = 0; row < 40; ++row) {
+      const Index width = random.below(widest + 1);
+      root.row(row).head(std::max<Index>(0, row - width)).setZero();
+      root.row(row).tail(39 - row).setZero();
+    }
+    const Matrix<double> matrix = detail::product(root, root.transpose()) + Matrix<double>::Identity(40, 40);
+    const Vector<double> right = random.normal<double>(40, 1);
+    Vector<double> solution = right;
+    factor.compute(matrix);
+    factor.solve(solution);
+    CHECK(detail::product(matrix, solution).isApprox(right, 1e-12));
+  }
+}
+
 TEST_CASE("Newton's method finds the floor of Rosenbrock's valley") {
   for (const bool exact : {true, false}) {
     Valley valley{.knows_hessian = exact, .wall = 1.5};

@@ -34,12 +34,13 @@ inline constexpr double least_pivot = 1e-13;  ///< Below this share of its diago
 void write_semidefinite_root(const Matrix<double>& matrix, double least, Matrix<double>& root);
 
 /// Solves with a positive semi-definite matrix, in double. A free body has no stiffness against rigid motion, so the
-/// diagonal is raised, from the rounding of T up, until it factors. It allocates only for a larger matrix than before.
+/// diagonal is raised, from the rounding of T up, until it factors. It allocates only for a larger matrix than before,
+/// and skips the zeros below the envelope of a banded one.
 class ShiftedCholesky {
  public:
   void reserve(Index size) {
     make_room(size * size, entries_);
-    make_room(size, solution_);
+    make_room(size, solution_, ends_);
   }
 
   /// From the lower triangle.
@@ -77,6 +78,7 @@ class ShiftedCholesky {
 
   std::vector<double> entries_;
   std::vector<double> solution_;
+  std::vector<Index> ends_;  ///< For each column of L, the row from which it is zero. They never fall.
 };
 
 }  // namespace supple::detail

@@ -74,11 +74,21 @@ SUPPLE_INLINE void write_semidefinite_root(const Matrix<double>& matrix, double 
 SUPPLE_INLINE bool ShiftedCholesky::factor(double shift) {
   const Index size = std::ssize(solution_);
   auto matrix = Matrix<double>::Map(entries_.data(), size, size);
-  for (Index col = 0; col < size; ++col) {
-    auto below = Vector<double>::Map(&matrix(col, col), size - col);
+  ends_.resize(solution_.size());
+  for (Index col = 0, first = 0, reached = 0; col < size; ++col) {
+    Index end = size;
+    while (end > std::max(reached, col + 1) && matrix(end - 1, col) == 0) {
+      --end;
+    }
+    at(ends_, col) = reached = end;
+    while (at(ends_, first) <= col) {
+      ++first;
+    }
+    auto below = Vector<double>::Map(&matrix(col, col), end - col);
     below(0) = std::abs(below(0)) * (1 + shift);  // Rounding may have made it negative.
-    if (col > 0) {
-      below.noalias() -= matrix.bottomLeftCorner(size - col, col) * matrix.row(col).head(col).transpose();
+    if (col > first) {
+      below.noalias() -=
+          matrix.block(col, first, end - col, col - first) * matrix.row(col).segment(first, col - first).transpose();
     }
     if (!(below(0) > 0)) {
       return false;
@@ -91,13 +101,14 @@ SUPPLE_INLINE bool ShiftedCholesky::factor(double shift) {
 SUPPLE_INLINE void ShiftedCholesky::substitute() {
   const Index size = std::ssize(solution_);
   auto solution = Vector<double>::Map(solution_.data(), size);
-  const auto column = [&](Index i) { return Vector<double>::Map(entries_.data() + i * size + i, size - i); };
+  const auto diagonal = [&](Index i) -> const double& { return at(entries_, i * size + i); };
+  const auto below = [&](Index i) { return Vector<double>::Map(&diagonal(i) + 1, at(ends_, i) - i - 1); };
   for (Index i = 0; i < size; ++i) {
-    solution(i) /= column(i)(0);
-    solution.tail(size - i - 1) -= solution(i) * column(i).tail(size - i - 1);
+    solution(i) /= diagonal(i);
+    solution.segment(i + 1, below(i).size()) -= solution(i) * below(i);
   }
   for (Index i = size - 1; i >= 0; --i) {
-    solution(i) = (solution(i) - solution.tail(size - i - 1).dot(column(i).tail(size - i - 1))) / column(i)(0);
+    solution(i) = (solution(i) - solution.segment(i + 1, below(i).size()).dot(below(i))) / diagonal(i);
   }
 }
 

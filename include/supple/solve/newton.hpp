@@ -107,15 +107,21 @@ class Newton {
   /// So many short steps in a row that do not lower the gradient are a stall.
   static constexpr int patience = 10;
 
+  // The relative residual at which an iterative linear solver stops. There is no gain in solving far better than the
+  // last step lowered the gradient (Eisenstat and Walker 1996).
+  static constexpr double least_forcing = 0.01;
+  static constexpr double most_forcing = 0.3;
+
   /// Where one solve stands.
   struct Run {
     NewtonOptions options;
     double max_step = 0;
     SolveReport report = {};
     detail::Balance balance = {};
-    double renew_at = detail::trusted_residual;                       ///< A residual.
-    bool settled = false;                                             ///< The lagged terms agree with the state.
-    int age = std::numeric_limits<int>::max();                        ///< Of the slow terms' Hessian, in iterations.
+    double renew_at = detail::trusted_residual;  ///< A residual.
+    bool settled = false;                        ///< The lagged terms agree with the state.
+    int age = std::numeric_limits<int>::max();   ///< Of the slow terms' Hessian, in iterations.
+    double forcing = least_forcing;
     double travelled = 0;                                             ///< Since then.
     double next_length = std::numeric_limits<double>::infinity();     ///< If steps shrink as the gradient does.
     double least_gradient = std::numeric_limits<double>::infinity();  ///< Its norm.
@@ -174,7 +180,15 @@ class Newton {
   template <Objective O>
   double find_direction(O& objective) {
     direction_ = -gradient_;
-    secants_.solve(objective, direction_);
+    secants_.solve(
+        [&](Vector<T>& vector) {
+          if constexpr (requires { objective.solve(vector, run_.forcing); }) {
+            objective.solve(vector, run_.forcing);
+          } else {
+            objective.solve(vector);
+          }
+        },
+        direction_);
     const double length = direction_.size() == 0 ? 0 : direction_.cwiseAbs().maxCoeff();
     detail::require(std::isfinite(length) && direction_.allFinite(), "the Newton step is not finite");
     return length;
@@ -231,7 +245,9 @@ class Newton {
     }
     const double moved = step_.cwiseAbs().maxCoeff();
     run_.travelled += moved;
-    run_.next_length = moved * trial_gradient_.norm() / gradient_.norm();
+    const double left = trial_gradient_.norm() / gradient_.norm();
+    run_.next_length = moved * left;
+    run_.forcing = secants_.empty() ? std::clamp(left / 2, least_forcing, most_forcing) : least_forcing;
     run_.max_step *= moved > 0.99 * run_.max_step ? options.max_step_growth : 1;
     const bool lower = trial_gradient_.norm() < 0.9 * run_.least_gradient;
     const bool falling =

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 
 #include "supple/core/types.hpp"
 
@@ -31,16 +32,16 @@ class Secants {
     return curved;
   }
 
-  /// The two-loop recursion around the objective's own `solve`.
-  template <class O>
-  void solve(O& objective, Vector<T>& vector) {
+  /// The two-loop recursion around `inverse(vector)`, which multiplies by an inverse Hessian in place.
+  template <std::invocable<Vector<T>&> Inverse>
+  void solve(const Inverse& inverse, Vector<T>& vector) {
     const int first = std::max(0, count_ - memory);
     for (int k = count_ - 1; k >= first; --k) {
       Secant& secant = at(secants_, k % memory);
       secant.share = secant.step.dot(vector) / secant.curvature;
       vector -= secant.share * secant.change;
     }
-    objective.solve(vector);
+    inverse(vector);
     for (int k = first; k < count_; ++k) {
       const Secant& secant = at(secants_, k % memory);
       vector += (secant.share - secant.change.dot(vector) / secant.curvature) * secant.step;

@@ -19,6 +19,11 @@ class RigidClusters {
   explicit RigidClusters(const Body<T, Dim>& body) : body_(body), arms_(body.rest()) {
     GeodesicDistance<T> distance(body.rest(), body.mesh().cells);
     centres_ = distance.add_farthest(std::clamp<Index>(body.vertex_count() / 100, 1, 96));
+    // In their order along the body's longest side, the clusters' matrix is banded.
+    const int axis = first_largest(Vector<T>(bounding_box(body.rest()).sizes()));
+    std::ranges::stable_sort(centres_, {}, [&](int centre) { return body.rest()(centre, axis); });
+    distance = {body.rest(), body.mesh().cells};
+    distance.add_sources(centres_);
     labels_ = distance.nearest();
     for (const int vertex : body.pinned()) {
       at(labels_, vertex) = -1;
