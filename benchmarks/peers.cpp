@@ -124,9 +124,11 @@ const Figure pile("peers/pile", {.threads = 1, .iterations = 1}, [](Meter& meter
     }
     return std::sqrt(sum);
   });
-  for (const int cells : {3000, 300}) {
+  for (const auto& [cells, own] :
+       {std::pair{3000, settings.front()}, {300, settings.front()}, {300, settings.back()}}) {
     const std::string mesh = std::to_string(cells) + " cells";
-    example::pile::Heap heap(example::pile::generated_toys(cells), 20, 0, 1);
+    example::pile::Heap heap(example::pile::generated_toys(cells, {.multiscale = own.multiscale, .modes = own.modes}),
+                             20, 0, 1);
     heap.world.set_options({.gravity = heap.world.options().gravity, .sleep_speed = 0});
     weight = heap.weight();
     peers::Pile scene{.toys = {}, .width = heap.width};
@@ -140,9 +142,9 @@ const Figure pile("peers/pile", {.threads = 1, .iterations = 1}, [](Meter& meter
         return heap.floor_force();
       });
     }
-    race.add("supple", mesh, trace);
-    // The finer mesh would only slow the peers down.
-    if (cells > 300) {
+    race.add("supple", mesh + ", " + own.name, trace);
+    // The peers run once, on the mesh that is faster for them.
+    if (own.name != settings.back().name) {
       continue;
     }
 #ifdef SUPPLE_WITH_MUJOCO

@@ -37,8 +37,10 @@ void advance(Meter& meter, const Setting& setting) {
 
 const Figure usual("real_time/advance/default", {.budget = 0.2, .threads = 1, .iterations = 1},
                    [](Meter& meter) { advance(meter, settings.front()); });
+const Figure persistent("real_time/advance/persistent", {.budget = 0.2, .threads = 1, .iterations = 1},
+                        [](Meter& meter) { advance(meter, {.multiscale = {.persistence = 0.1}}); });
 const Figure light("real_time/advance/light", {.budget = 0.2, .threads = 1, .iterations = 1},
-                   [](Meter& meter) { advance(meter, settings.back()); });
+                   [](Meter& meter) { advance(meter, settings[2]); });
 
 /// A cube of 100 kPa falls from 2 m in eight attitudes, for four seconds each. The figure is the median over those of
 /// the worst step over the median step in contact.

@@ -122,7 +122,7 @@ void drop_toys(const Setting& setting, const Run& run) {
   detail::require(!generated || !setting.young, "--young needs --mesh");
   std::optional<Asset> asset;
   std::vector<std::string> warnings;
-  const std::vector<pile::Toy> toys = generated ? pile::generated_toys(setting.cells, run.progress)
+  const std::vector<pile::Toy> toys = generated ? pile::generated_toys(setting.cells, {.progress = run.progress})
                                                 : std::vector{users_toy(setting, run, asset, warnings)};
   print_warnings(warnings);
   pile::Heap heap(toys, setting.count, generated ? setting.count / 6 : 0, run.seed);

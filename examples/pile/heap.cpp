@@ -8,7 +8,6 @@
 #include "supple/core/random.hpp"
 #include "supple/geometry/shapes.hpp"
 #include "supple/geometry/tetrahedralize.hpp"
-#include "supple/train/train.hpp"
 
 namespace supple::example::pile {
 namespace {
@@ -50,7 +49,7 @@ Ball drop(Random& random, float radius, float width, const std::vector<Ball>& be
 
 }  // namespace
 
-std::vector<Toy> generated_toys(int cells, const ProgressCallback& progress) {
+std::vector<Toy> generated_toys(int cells, const TrainOptions& options) {
   const VolumeMesh<float, 3> ball = tetrahedralize(shapes::sphere<float>(1), {.cells = cells}).mesh;
   std::vector<Toy> toys;
   for (int kind = 0; const float young : {4e4F, 8e4F, 1.6e5F, 3.2e5F}) {
@@ -61,7 +60,7 @@ std::vector<Toy> generated_toys(int cells, const ProgressCallback& progress) {
           std::lerp(0.042F, reach_of(kind, vertex.isZero() ? Point::UnitX().eval() : vertex.transpose().normalized()),
                     vertex.norm());
     }
-    toys.push_back(train<Toy>(make_body(mesh, {.young = young}, {}), {.progress = progress}));
+    toys.push_back(train<Toy>(make_body(mesh, {.young = young}, {}), options));
     ++kind;
   }
   return toys;

@@ -1,5 +1,7 @@
 // Bodies that land, tools that are thrown, and colliders that are thin.
 #include "contact/scenes.hpp"
+#include "support/errors.hpp"
+#include "support/temporary.hpp"
 
 namespace supple::test::touching {
 namespace {
@@ -91,6 +93,34 @@ TEST_CASE("a tool that is moved through a body dents it, and one that is telepor
     const double ratio = simulator.force(0).y() / (1.15 * plane_modulus * 0.01 * 0.0125);
     CHECK((teleported ? ratio == 0 : ratio > 0.9 && ratio < 1.3));
   }
+}
+
+TEST_CASE("points that persist give the same force for less work, and miss no collider that arrives") {
+  const Body<float, 3> body = make_body(shapes::jelly<float>(3000));
+  Method fresh = train<Method>(body);
+  const TemporaryDirectory folder;
+  save(train<Method>(body, {.multiscale = {.persistence = 0.1}}), folder / "jelly.safetensors");
+  Method kept = load<Method>(folder / "jelly.safetensors");
+  std::array<double, 2> work{};
+  for (int step = 0; step < 400; ++step) {
+    const float time = 1e-3F * static_cast<float>(step);
+    for (int k = 0; Method* const simulator : {&fresh, &kept}) {
+      if (step == 0) {
+        simulator->add_collider(placed(Ball(0.015F), {0, 0.115F, 0}), {.friction = 0.4});
+        simulator->add_collider(placed(Slab({0.001F, 0.01F, 0.01F}, 0), {0.07F, 0.06F, 0}));
+      }
+      simulator->collider(0).move_to(pose_at({0.04F * time, 0.115F - 0.05F * std::min(time, 0.15F), 0}, time));
+      simulator->collider(1).move_to(Point(step < 300 ? 0.07F : 0.045F, 0.06F, 0));
+      work.at(k++) += simulator->advance(1e-3F).work;
+    }
+    // The spots' own ripple is a few percent.
+    for (Index number = 0; number < 2 && step >= 100; ++number) {
+      CHECK((kept.force(number) - fresh.force(number)).norm() <= 0.05 * fresh.force(number).norm());
+    }
+  }
+  CHECK(kept.force(1).x() > 0);
+  CHECK(work[1] < 0.85 * work[0]);
+  CHECK_ERROR(train<Method>(body, {.multiscale = {.persistence = 1}}), "persistence");
 }
 
 TEST_CASE("a collider that starts inside a loose body comes out gently") {

@@ -29,6 +29,11 @@ struct MultiscaleOptions {
 
   double tolerance = 3e-4;  ///< On a sweep's change of a force, as a share of the largest.
   int max_sweeps = 200;
+
+  /// On a pinned body, contact points are kept from step to step until one has moved by this share of their spacing
+  /// or of the dent's depth. A tenth halves a step at 1 kHz. A restored state finds them anew, and so no longer resumes
+  /// bit for bit.
+  double persistence = 0;
 };
 
 /// Contact that is finer than the mesh. The body's compliance is split, as Ewald's sum splits a potential. A force

@@ -26,6 +26,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void Multiscale<T, Dim>::save(Archive& archive) const {
   archive.put("multiscale.counts", Indices{options_.points.value_or(0), options_.nodes, options_.max_sweeps});
   archive.put("multiscale.settings", Vector<double, 2>(options_.damping, options_.tolerance));
+  archive.put("multiscale.persistence", Vector<double, 1>(options_.persistence));
   surface_->compliance().save(archive);
   if (!skin_->is_own) {
     Points<T, Dim> vertices(skin_->vertices.size(), Dim);
@@ -42,7 +43,9 @@ SUPPLE_INLINE auto Multiscale<T, Dim>::load(const Body<T, Dim>& body, const Arch
   const Indices& counts = archive.integers("multiscale.counts");
   const RowMatrix<double> settings = archive.matrix<double>("multiscale.settings", 2);
   detail::require(counts.size() == 3, "the array \"multiscale.counts\" has the wrong shape");
-  Multiscale result(body, {counts[0], counts[1], settings(0), settings(1), counts[2]},
+  Multiscale result(body,
+                    {counts[0], counts[1], settings(0), settings(1), counts[2],
+                     detail::matrix_or_zero<double>(archive, "multiscale.persistence", 1)(0)},
                     detail::MeshCompliance<T, Dim>::load(archive, body));
   if (!archive.arrays.contains("multiscale.skin.faces")) {
     return result;
@@ -77,7 +80,7 @@ SUPPLE_INLINE detail::Polymorphic<detail::ContactSystem<T, Dim>> Multiscale<T, D
   detail::require(&body.mesh() == &surface_->body().mesh() || fingerprint(body) == fingerprint(surface_->body()),
                   "the correction was prepared for another body: its mesh, pins or material differ");
   return detail::Polymorphic<detail::ContactSystem<T, Dim>>::template make<detail::MultiscaleSystem<T, Dim>>(
-      surface_, skin_, options_.points.value_or(0), options_.tolerance, options_.max_sweeps);
+      surface_, skin_, options_.points.value_or(0), options_.tolerance, options_.max_sweeps, options_.persistence);
 }
 
 template <Real T, int Dim>
@@ -137,6 +140,8 @@ SUPPLE_INLINE auto Multiscale<T, Dim>::checked(Options options) -> Options {
   detail::require_non_negative(options.damping, "the damping ratio");
   detail::require_positive(options.tolerance, "the contact's tolerance");
   detail::require(options.max_sweeps > 0, "the number of sweeps must be positive, but is ", options.max_sweeps);
+  detail::require(options.persistence >= 0 && options.persistence <= 0.5,
+                  "the contact points' persistence must lie between 0 and 0.5, but is ", options.persistence);
   options.points = points;
   return options;
 }

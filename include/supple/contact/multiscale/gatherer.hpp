@@ -16,8 +16,9 @@ struct Ties {
     int spot = 0;
     int face = 0;  ///< Of the body's surface, whose rotation it has.
     double overlap = 0;
-    bool swept = false;   ///< No earlier spot led to it, so it lies where its face first came near.
-    bool glides = false;  ///< The collider is flat there, so a move along it changes nothing.
+    bool swept = false;                 ///< No earlier spot led to it, so it lies where its face first came near.
+    bool glides = false;                ///< The collider is flat there, so a move along it changes nothing.
+    Tensor<double, Dim, 1> gradient{};  ///< Of its gap, by its place in the collider's frame.
   };
 
   std::vector<Tie> list;

@@ -239,14 +239,16 @@ template <Real T, int Dim>
     return at(request.skin.vertices.sites(), request.skin.faces(own.approach->face, k));
   };
   double overlap = 0;
+  Column gradient{};
   double grain = 0;
   Tensor<double, Dim> spread{};
   Column weights{};
   for (Index i = 0; i < count; ++i) {
     const Member& own = member(i);
     const double share = at(shares_, i);
-    overlap += share * own.overlap * inner(own.normal, own.approach->ray) /
-               std::max(inner(own.normal, spot.direction), least_facing);
+    const double facing = std::max(inner(own.normal, spot.direction), least_facing);
+    overlap += share * own.overlap * inner(own.normal, own.approach->ray) / facing;
+    gradient += own.normal * (share / facing);
     spread += outer(own.rest - rest, own.rest - rest) * share;
     grain += share * own.area;
     // The members of one face come together.
@@ -303,7 +305,7 @@ template <Real T, int Dim>
   ties.nodes.end_row();
   ties.vertices.end_row();
   ties.list.push_back({request.collider, static_cast<int>(spots_.size()), face, overlap,
-                       !member(deepest).approach->guided, collider_share > 0.9});
+                       !member(deepest).approach->guided, collider_share > 0.9, gradient});
   return spot;
 }
 

@@ -14,13 +14,14 @@ namespace supple::detail {
 ///
 /// A detection fixes the spots, their directions and their compliance, which leaves a convex potential for Newton's
 /// method. A solve detects where it starts, and again wherever its result has left those spots behind.
+/// With a persistence, it starts from the last step's spots while they serve.
 template <Real T, int Dim>
 class MultiscaleSystem final : public ContactSystem<T, Dim> {
   using Scene = ContactScene<T, Dim>;
 
  public:
   MultiscaleSystem(std::shared_ptr<const CompliantSurface<T, Dim>> surface, std::shared_ptr<const Skin<T, Dim>> skin,
-                   int most_spots, double tolerance, int max_sweeps);
+                   int most_spots, double tolerance, int max_sweeps, double persistence);
 
   void reserve(const Scene& scene) override;
   [[nodiscard]] Index most_points() const override {
@@ -38,7 +39,7 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
   [[nodiscard]] Sweeps sweeps() const override {
     return {solver_.sweeps().count, solver_.sweeps().converged && covered_, solver_.held()};
   }
-  [[nodiscard]] int detections() const override { return links_.empty() ? 0 : detections_; }
+  [[nodiscard]] int detections() const override { return links_.empty() ? 0 : detections_ - (persisted_ ? 1 : 0); }
   void for_each_force(Index collider, FunctionRef<void(const Touch<T, Dim>&)> visit) const override;
 
   Renewal renew(const Scene& scene, double tolerance) override;
@@ -86,10 +87,11 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
     Square axes{};
     Square rest_axes{};  ///< The same, in the body's at rest.
     Column origin{};
-    Column offset{};   ///< That dent, in the axes at rest.
-    Square heading{};  ///< The collider's rotation, as it was detected.
-    Column lever{};    ///< The point of contact in the collider's frame, then.
-    Column found{};    ///< y, as it was detected.
+    Column offset{};    ///< That dent, in the axes at rest.
+    Square heading{};   ///< The collider's rotation, as it was detected.
+    Column lever{};     ///< The point of contact in the collider's frame, then.
+    Column undented{};  ///< y without the dent, then.
+    Column found{};     ///< y, as it was last anchored.
 
     // At the state last evaluated, in its piece's frame.
     Column place{};
@@ -115,8 +117,19 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
 
   void detect(const Scene& scene);
 
-  /// Makes the links and the laws for the spots that have been detected.
+  /// Takes the last step's spots in place of a detection, unless they have moved too far.
+  [[nodiscard]] bool persist(const Scene& scene);
+
+  /// Makes the links for the spots that have been detected, and their compliance.
   void link(const Scene& scene);
+
+  /// Sets the laws, and where gaps and slips are measured from. For links that are not `fresh`, each gap goes on along
+  /// its gradient. Returns the largest drift from the detection, as a share of the patch's spacing or depth.
+  double anchor(const Scene& scene, bool fresh);
+
+  [[nodiscard]] bool is_rough(const Scene& scene) const {
+    return std::ranges::any_of(ties_.list, [&](const auto& tie) { return at(scene.friction, tie.collider) > 0; });
+  }
 
   /// Gives each link the dent that the last step left at its spot.
   void find_offsets();
@@ -141,11 +154,14 @@ class MultiscaleSystem final : public ContactSystem<T, Dim> {
   std::shared_ptr<const CompliantSurface<T, Dim>> surface_;
   std::shared_ptr<const Skin<T, Dim>> skin_;
   int most_spots_;
-  Dent<T, Dim> held_;  ///< As the last step ended.
+  double persistence_;
+  Dent<T, Dim> held_;    ///< As the last step ended.
+  bool linked_ = false;  ///< The links are those of its spots.
 
   // The solve under way.
   Dent<T, Dim> now_;
   int detections_ = 0;
+  bool persisted_ = false;  ///< The first of those was not needed.
   bool covered_ = true;
   bool refined_ = false;
   bool rough_ = false;

@@ -11,10 +11,11 @@ namespace supple::detail {
 template <Real T, int Dim>
 SUPPLE_INLINE MultiscaleSystem<T, Dim>::MultiscaleSystem(std::shared_ptr<const CompliantSurface<T, Dim>> surface,
                                                          std::shared_ptr<const Skin<T, Dim>> skin, int most_spots,
-                                                         double tolerance, int max_sweeps)
+                                                         double tolerance, int max_sweeps, double persistence)
     : surface_(std::move(surface)),
       skin_(std::move(skin)),
       most_spots_(most_spots),
+      persistence_(persistence),
       held_{{}, Table<T>(1, surface_->compliance().matrix.cols())},
       now_(held_),
       solver_(tolerance, max_sweeps),
@@ -44,7 +45,10 @@ template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::mark(const Scene& scene) {
   if (detections_ == 0) {
     start(scene);
-    detect(scene);
+    persisted_ = persist(scene);
+    if (!persisted_) {
+      detect(scene);
+    }
   }
   scene.shape.placed.insert(marked_);
 }
@@ -186,6 +190,7 @@ template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::accept(const Scene& /*scene*/, double share) {
   record();
   held_ = now_;
+  linked_ = covered_;
   for (Patch<Dim>& patch : held_.patches) {
     for (Spot<Dim>& spot : patch.spots) {
       spot.force *= share;
@@ -195,6 +200,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::accept(const Scene& /*scene*/, doub
 
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::forget() {
+  linked_ = false;
   ties_.clear();
   links_.clear();
   solver_.laws().clear();
@@ -206,6 +212,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::forget() {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::release(int collider) {
+  linked_ = false;
   if (collider < std::ssize(held_.patches)) {
     const Patch<Dim> none;
     at(held_.patches, collider) = none;  // A copy keeps the room that was reserved.
@@ -225,11 +232,13 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::remove_collider(int number) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::restore(const Archive& archive, Index collider_count) {
+  linked_ = false;
   held_ = Dent<T, Dim>::load(archive, surface_->compliance(), collider_count, surface_->body().vertex_count());
 }
 
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::start(const Scene& scene) {
+  linked_ = linked_ && std::ssize(held_.patches) == scene.colliders.count();
   held_.patches.resize(static_cast<std::size_t>(scene.colliders.count()));
   now_.patches = held_.patches;
   const double size = surface_->body().size();
@@ -242,8 +251,18 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::start(const Scene& scene) {
 }
 
 template <Real T, int Dim>
+SUPPLE_INLINE bool MultiscaleSystem<T, Dim>::persist(const Scene& scene) {
+  // Whatever else comes near is caught when the solve's result is checked against that detection.
+  const bool serves = std::exchange(linked_, false) && persistence_ > 0 && !links_.empty() && !scene.start.loose &&
+                      scene.start.seconds > 0 && is_rough(scene) == rough_ && anchor(scene, false) < persistence_;
+  detections_ += serves ? 1 : 0;
+  return serves;
+}
+
+template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
   ++detections_;
+  linked_ = false;
   for (int collider = 0; Patch<Dim> & patch : now_.patches) {
     for (Spot<Dim>& spot : patch.spots) {
       spot.follow_body(scene.shape.frames.view(collider, spot.vertex).rotation);
@@ -253,6 +272,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
   detector_.detect(request(scene), now_.patches.empty() ? 0 : (detections_ == 1 ? held_ : now_).bulge(*surface_),
                    now_.patches, ties_);
   link(scene);
+  anchor(scene, true);
   // Where nothing is loose, the body's own stiffness bears the contact, and Newton's method needs no help. In a pinch
   // it bears most of it, and the spring must not give more than the body does.
   const double pinch = std::max(0.0, normal_force() - 3 * scene.start.force);
@@ -280,7 +300,7 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::detect(const Scene& scene) {
 
 template <Real T, int Dim>
 SUPPLE_INLINE void MultiscaleSystem<T, Dim>::link(const Scene& scene) {
-  rough_ = std::ranges::any_of(ties_.list, [&](const auto& tie) { return at(scene.friction, tie.collider) > 0; });
+  rough_ = is_rough(scene);
   solver_.compliance().reset(surface_->compliance(), ties_.nodes, rough_);
   links_.resize(ties_.list.size());
   solver_.laws().resize(links_.size());
@@ -289,7 +309,16 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::link(const Scene& scene) {
     const Square rotation =
         surface_->rotation(tie.face, face_axes<Dim>(surface_->corners(tie.face, detector_.displacements())));
     link.rest_axes = (scene.shape.frames.view(tie.collider, link.vertex).rotation * rotation).transpose() * link.axes;
+    link.heading = heading_of(scene.shape.frames, tie.collider, link.vertex);
     solver_.compliance().set(i, spot(i).footprint, link.rest_axes);
+    ++i;
+  }
+}
+
+template <Real T, int Dim>
+SUPPLE_INLINE double MultiscaleSystem<T, Dim>::anchor(const Scene& scene, bool fresh) {
+  for (Index i = 0; const auto& tie : ties_.list) {
+    const Link& link = at(links_, i);
 
     Law& law = at(solver_.laws(), i) = {.friction = at(scene.friction, tie.collider), .area = spot(i).area};
     law.force = link.axes.transpose() * spot(i).force;
@@ -301,21 +330,29 @@ SUPPLE_INLINE void MultiscaleSystem<T, Dim>::link(const Scene& scene) {
   if (rough_) {
     find_offsets();
   }
+  double drift = 0;
   for (Index i = 0; const auto& tie : ties_.list) {
     Link& link = at(links_, i);
-    link.heading = heading_of(scene.shape.frames, tie.collider, link.vertex);
     link.found = place(i, detector_.displacements(), scene.shape.frames);
-    link.lever = link.found + link.axes[0] * inner(link.axes[0], spot(i).touch - link.found);
-    spot(i).vertex = link.vertex;
-    spot(i).inward = tie.glides ? Column{} : link.turn[0];
+    const Column undented = link.found - scene.shape.frames.view(tie.collider, link.vertex).rotation * link.arm;
+    if (fresh) {
+      link.undented = undented;
+      link.lever = link.found + link.axes[0] * inner(link.axes[0], spot(i).touch - link.found);
+      spot(i).vertex = link.vertex;
+      spot(i).inward = tie.glides ? Column{} : link.turn[0];
+    }
+    const Column way = undented - link.undented;
+    const Patch<Dim>& patch = at(now_.patches, tie.collider);
+    drift = std::max({drift, norm(way) / patch.spacing, std::abs(inner(tie.gradient, way)) / (patch.depth + 1e-300)});
     if (rough_) {
       // The slip is from where the spot was as the step began, with the dent that it had then.
       link.origin = link.axes.transpose() * place(i, detector_.start_displacements(), scene.start.frames) +
                     link.rest_axes.transpose() * link.offset;
     }
-    link.origin[0] = inner(link.axes[0], link.found) + tie.overlap;
+    link.origin[0] = inner(link.axes[0], link.found) + tie.overlap - inner(tie.gradient, way);
     ++i;
   }
+  return drift;
 }
 
 template <Real T, int Dim>
