@@ -17,7 +17,7 @@ namespace supple {
 /// What skinning misses of a character's equilibrium in a pose (Jin 2024, 2.3), as principal components behind
 /// networks:
 ///
-///   x = skin(pose) + sum over the bones of w_j M_j d_j(turns of the joints near j)
+///   x = skin(pose) + sum over the bones of w_j M_j d_j(M_j^-1 M_k for the bones k near j)
 ///
 /// One network for the whole body would need every combination of joints in its data. One for each bone learns from
 /// every pose, and its components cover only the bone's own vertices. Untrained, it adds nothing.
@@ -33,11 +33,21 @@ class QuasistaticNet {
     RowMatrix<T> components;  ///< A row each, with the weights w in it, in the bind pose.
     Regressor<T> regressor;
 
-    /// The first two columns of each turn.
+    /// Whether it reads each input's linear transform as this bone sees it. Skinning is linear in those nine entries,
+    /// and so is most of what flesh adds. Otherwise it reads the first two columns of each input's turn in its parent.
+    bool relative = false;
+
+    [[nodiscard]] Index input_size() const { return (relative ? 9 : 6) * std::ssize(inputs); }
+
     void read(const RigPose& pose, Vector<T>& input) const {
-      input.resize(6 * std::ssize(inputs));
-      for (Index k = 0; k < input.size(); ++k) {
-        input(k) = static_cast<T>(detail::at(pose.turns, detail::at(inputs, k / 6)).data()[k % 6]);
+      input.resize(input_size());
+      const Matrix<double, 3> back = detail::at(pose.transforms, joint).linear().inverse();
+      for (Index k = 0; const int other : inputs) {
+        if (relative) {
+          Matrix<T, 3>::Map(&input(9 * k++)) = (back * detail::at(pose.transforms, other).linear()).template cast<T>();
+        } else {
+          Matrix<T, 3, 2>::Map(&input(6 * k++)) = detail::at(pose.turns, other).leftCols<2>().template cast<T>();
+        }
       }
     }
   };

@@ -14,6 +14,9 @@ SUPPLE_INLINE void QuasistaticNet<T>::save(Archive& archive) const {
     const std::string key = key_of(k++);
     archive.put(key + ".joint", Indices{part.joint});
     archive.put(key + ".inputs", part.inputs);
+    if (part.relative) {
+      archive.put(key + ".relative", Indices{1});
+    }
     archive.put(key + ".vertices", part.vertices);
     archive.put(key + ".components", part.components);
     detail::put_regressor(archive, key, part.regressor);
@@ -41,11 +44,13 @@ template <Real T>
 SUPPLE_INLINE auto QuasistaticNet<T>::unpack(const Rig<T>& rig, const Archive& archive) -> std::vector<Part> {
   std::vector<Part> parts;
   for (std::string key = key_of(0); archive.arrays.contains(key + ".joint"); key = key_of(parts.size())) {
-    const Indices& inputs = archive.indices(key + ".inputs", rig.skeleton.size());
-    const Indices& vertices = archive.indices(key + ".vertices", rig.vertices.rows());
-    const RowMatrix<T> components = archive.matrix<T>(key + ".components", -1, 3 * std::ssize(vertices));
-    parts.push_back({archive.integer(key + ".joint", rig.skeleton.size()), inputs, vertices, components,
-                     detail::get_regressor<T, Tanh>(archive, key, 6 * std::ssize(inputs), components.rows())});
+    Part& part = parts.emplace_back();
+    part.joint = archive.integer(key + ".joint", rig.skeleton.size());
+    part.inputs = archive.indices(key + ".inputs", rig.skeleton.size());
+    part.relative = archive.arrays.contains(key + ".relative");
+    part.vertices = archive.indices(key + ".vertices", rig.vertices.rows());
+    part.components = archive.matrix<T>(key + ".components", -1, 3 * std::ssize(part.vertices));
+    part.regressor = detail::get_regressor<T, Tanh>(archive, key, part.input_size(), part.components.rows());
   }
   return parts;
 }

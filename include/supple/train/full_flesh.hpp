@@ -65,8 +65,8 @@ class FullFlesh {
 
   [[nodiscard]] static Data prepare(const Rig<T>& rig, const FullFleshOptions& options);
 
-  /// The core, the extremities, a line along each bone however thin its limb, and any part that would otherwise be
-  /// loose.
+  /// The core, the extremities, a line and one cell along each bone however thin its limb, and any part that would
+  /// otherwise be loose.
   [[nodiscard]] static std::vector<Indices> choose_pins(const Rig<T>& rig, const Rig<T>& solid, const Body<T, 3>& body,
                                                         const MeshDistance<T, 3>& distance, double core);
 

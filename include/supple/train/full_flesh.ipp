@@ -85,10 +85,15 @@ SUPPLE_INLINE std::vector<Indices> FullFlesh<T>::choose_pins(const Rig<T>& rig, 
     driven(vertex) += from_bone < core * (from_bone + distance.closest(place.cast<T>()).distance) ? 1 : 0;
   }
   const detail::PointTree<double, 3> tree(places);
+  const auto& cells = body.mesh().cells;
+  const detail::PointTree<double, 3> centres(Points<double, 3>::NullaryExpr(
+      cells.rows(), 3, [&](Index cell, Index axis) { return places(cells.row(cell), axis).mean(); }));
   for (const Bone& bone : bones) {
     for (int k = 0; k <= 12; ++k) {
       driven(tree.nearest(bone.from + k / 12.0 * (bone.to - bone.from))) = 1;
     }
+    // Flesh would spin freely about a mere line of pins.
+    driven(cells.row(centres.nearest((bone.from + bone.to) / 2))).setOnes();
   }
   std::vector<Indices> pins;
   for (const Indices& part : detail::facet_connected_parts(body.mesh())) {

@@ -19,14 +19,14 @@
 namespace supple {
 
 struct FleshTrainingOptions {
-  int postures = 800;    ///< Equilibria for the network, from the rig's own animations and from `rehearse`.
+  int postures = 500;    ///< Equilibria for the network, from the rig's own animations and from `rehearse`.
   double spread = 0.25;  ///< See `random_postures`.
   int frames = 96;       ///< Of dynamics for the springs in each motion, at 60 a second.
   RegressionOptions network = {
-      .components = 16,
+      .components = 32,
       .hidden = {48, 48},
       .ridge = 1e-3,
-      .fit = {.epochs = 400, .batch_size = 1, .learning_rate = 4e-3, .validation_share = 0.1, .patience = 1000}};
+      .fit = {.epochs = 60, .batch_size = 1, .learning_rate = 4e-3, .validation_share = 0.2, .patience = 1000}};
   SpringFitOptions springs = {};
   std::uint64_t seed = 0;  ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
@@ -55,15 +55,17 @@ template <Real T>
 
 namespace detail {
 
-/// The full model in a lively generated motion, and in the start of the rig's first few animations.
+/// The full model in two lively rehearsals, and in the start of the rig's first few animations.
 template <class Full, Real T>
 [[nodiscard]] std::vector<Recording<T>> record_flesh(const Full& full, const Rig<T>& rig,
                                                      const FleshTrainingOptions& options) {
-  constexpr std::size_t most_takes = 4;
+  constexpr std::size_t most_takes = 5;
   const double seconds = options.frames / 60.0;
-  std::vector<Recording<T>> recordings{
-      {sample_take(rig, improvise(rig, seconds + 0.5, 2 * options.seed + 1, seconds / 2.5), options.frames, 60, 0.2)}};
-  Index total = options.frames;
+  std::vector<Recording<T>> recordings;
+  for (const std::uint64_t seed : {2 * options.seed + 1, 2 * options.seed + 3}) {
+    recordings.push_back({sample_take(rig, rehearse(rig, seconds + 0.5, seed, seconds / 4), options.frames, 60, 0.2)});
+  }
+  Index total = 2 * Index{options.frames};
   for (const Animation& animation : rig.animations) {
     if (const auto frames = static_cast<Index>(60 * std::min(seconds, duration(animation)));
         frames >= 4 && recordings.size() < most_takes) {

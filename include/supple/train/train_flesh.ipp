@@ -10,11 +10,10 @@
 
 namespace supple::detail {
 
-/// The joints that move a bone's vertices against it: those with weight there, their neighbours, and the weightless
-/// ones just above those. Flesh feels a neighbour even where a coarse skin has no weight for it. The first bone only
-/// carries the whole character.
+/// The other bones that move a bone's flesh: those with weight at its vertices, and their neighbours, which flesh feels
+/// even where a coarse skin has no weight for them.
 template <Real T>
-[[nodiscard]] Indices joints_near(const Rig<T>& rig, const Vector<T>& totals, const Indices& vertices) {
+[[nodiscard]] Indices bones_near(const Rig<T>& rig, const Vector<T>& totals, int bone, const Indices& vertices) {
   std::set<int> weighted;
   for (const int vertex : vertices) {
     for (typename SkinWeights<T>::InnerIterator weight(rig.weights, vertex); weight; ++weight) {
@@ -28,42 +27,29 @@ template <Real T>
       near.insert({joint, above});
     }
   }
-  std::set<int> joints;
-  for (int joint : near) {
-    for (const int above = weighted_parent(rig.skeleton, totals, joint); above >= 0 && joint != above;
-         joint = rig.skeleton[joint].parent) {
-      joints.insert(joint);
-    }
-  }
-  return {joints.begin(), joints.end()};
+  near.erase(bone);
+  return {near.begin(), near.end()};
 }
 
-/// Fits components and a regressor to the rows of `samples`, and then again with Cauchy's weights on what they left.
-/// A limb that runs into a far part of the body dents it in a way that no near joint explains, and least squares would
-/// spread that over all postures.
+/// Cauchy's weight of each sample, 1 / (1 + r^2 / 4 median(r^2)), where r is what a linear map leaves of it. A limb
+/// that runs into a far part of the body dents it in a way that no near bone explains, and least squares would spread
+/// that over all postures.
 template <Real T>
-void fit_robustly(const RowMatrix<T>& samples, Regression<T> data, const RegressionOptions& options,
-                  RowMatrix<T>& components, Regressor<T>& regressor) {
-  const auto fit = [&] {
-    components = compress<T>(data.weights.cwiseSqrt().asDiagonal() * samples, options.components).components;
-    data.targets = row_products(components, samples);
-    regressor = fit_regressor(data, options);
-  };
-  data.weights.setOnes(samples.rows());
-  fit();
-  Vector<T> squares(samples.rows());
-  Vector<T> coefficients;
-  typename Regressor<T>::Tape tape;
-  for (Index i = 0; i < samples.rows(); ++i) {
-    regressor.evaluate(data.inputs.col(i), coefficients, tape);
-    squares(i) = (samples.row(i).transpose() - components.transpose() * coefficients).squaredNorm();
+[[nodiscard]] Vector<T> robust_weights(Regression<T> data, double ridge) {
+  constexpr int rounds = 3;  // More change no error by a hundredth.
+  const Index count = data.inputs.cols();
+  const Standardization<T> scales{data.inputs.rowwise().mean(), data.units};
+  data.weights.setOnes(count);
+  for (int round = 0; round < rounds; ++round) {
+    const Matrix<T> left = data.targets - mix_rows<T>(fit_linear(data, count, scales, ridge), data.inputs);
+    const Vector<T> squares = (left.colwise() - left * data.weights / data.weights.sum()).colwise().squaredNorm();
+    Vector<T> sorted = squares;
+    std::sort(sorted.begin(), sorted.end());
+    if (const T scale = 4 * sorted(count / 2); scale > 0) {
+      data.weights = (1 + squares.array() / scale).inverse();
+    }
   }
-  Vector<T> sorted = squares;
-  std::sort(sorted.begin(), sorted.end());
-  if (const T scale = 4 * sorted(sorted.size() / 2); scale > 0) {
-    data.weights = (1 + squares.array() / scale).inverse();
-    fit();
-  }
+  return data.weights;
 }
 
 }  // namespace supple::detail
@@ -101,13 +87,16 @@ SUPPLE_INLINE QuasistaticNet<T> train_quasistatic_net(const Skinned<T>& subspace
     part.joint = joint;
     part.vertices = detail::sequence(roots.rows());
     std::erase_if(part.vertices, [&](int vertex) { return roots(vertex, joint) == 0; });
-    part.inputs = detail::joints_near(rig, totals, part.vertices);
+    part.inputs = detail::bones_near(rig, totals, joint, part.vertices);
+    part.relative = true;
     if (part.inputs.empty()) {
       return;
     }
     const Vector<T> scales = roots(part.vertices, joint);
     RowMatrix<T> samples(std::ssize(poses), 3 * scales.size());
-    Regression<T> data{Matrix<T>(6 * std::ssize(part.inputs), samples.rows()), {}};
+    // All entries of a rotation have one unit, so that those which hardly vary are not blown up.
+    Regression<T> data{
+        Matrix<T>(part.input_size(), samples.rows()), {}, {}, Vector<T>::Constant(part.input_size(), T(0.3))};
     Vector<T> input;
     for (Index i = 0; const RigPose& pose : poses) {
       const Matrix<T, 3> back = detail::at(pose.transforms, joint).linear().inverse().template cast<T>();
@@ -118,7 +107,12 @@ SUPPLE_INLINE QuasistaticNet<T> train_quasistatic_net(const Skinned<T>& subspace
       part.read(pose, input);
       data.inputs.col(i++) = input;
     }
-    detail::fit_robustly(samples, std::move(data), options, part.components, part.regressor);
+    data.targets = samples.transpose();
+    data.weights = detail::robust_weights(data, options.ridge);
+    part.components =
+        detail::compress<T>(data.weights.cwiseSqrt().asDiagonal() * samples, options.components).components;
+    data.targets = detail::row_products(part.components, samples);
+    part.regressor = fit_regressor(std::move(data), options);
     part.components *= scales.transpose().replicate(3, 1).reshaped().asDiagonal();
   };
   detail::parallel_stage(progress, "training", std::ssize(parts), [&](Index k) { fit_part(static_cast<int>(k)); });
