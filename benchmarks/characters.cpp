@@ -1,4 +1,8 @@
 // The methods for characters, at the theses' sizes. Networks are trained on little data, which does not change a time.
+#include <unistd.h>
+
+#include <filesystem>
+
 #include "supple/characters.hpp"
 #include "support/figure.hpp"
 
@@ -58,6 +62,13 @@ SoftSkeleton<float, Ball> skeleton() {
 const Figure avatar_cells("avatar/cells", {.unit = "cells", .iterations = 1},
                           [](Meter& meter) { meter.record(static_cast<double>(flesh().body.mesh().cells.rows())); });
 
+const Figure avatar_load("avatar/load", {.unit = "s", .budget = 0.2, .threads = 1, .iterations = 5}, [](Meter& meter) {
+  const auto file = std::filesystem::temp_directory_path() / detail::concatenate("supple-avatar-", getpid());
+  save(skeleton(), file);
+  meter.time([&] { benchmark::DoNotOptimize(load<SoftSkeleton<float, Ball>>(file)); });
+  std::filesystem::remove(file);
+});
+
 // With the one Newton iteration of the thesis, and then converged.
 const Figure reduced_step("avatar/reduced/step", {.budget = 2},
                           [](Meter& meter) { time_pushed(meter, skeleton(), 1); });
@@ -111,7 +122,7 @@ const RopeCloth<float>& cape() {
     const ClothOptions cloth;
     const FullCloth<float> full({rig, garment, shell.masses()}, shell, CentralDifference<float>(cloth.stepping(rig)),
                                 fit_capsules(rig), NoCorrection(), cloth.contact(rig));
-    ClothTrainingOptions options{.fit_ropes = false, .perturbations = 0};
+    ClothTrainingOptions options{.fit_ropes = false};
     options.network.fit.epochs = 1;
     return train<RopeCloth<float>, float>(
         full, options,
@@ -125,6 +136,7 @@ void time_ropes(Meter& meter, double rate) {
       ParticleSimulator<RopeChains<float>, Ropes<float>, CentralDifference<float>, BoneCapsule<float>, NoCorrection>;
   ChainLayout<float> layout = cape().subspace().layout();
   layout.mesh = {};
+  layout.weights = {};
   time_motion(meter,
               Bare({cape().subspace().rig(), layout}, cape().elasticity(), cape().integrator(),
                    {cape().colliders().begin(), cape().colliders().end()}, NoCorrection(), cape().contact()),

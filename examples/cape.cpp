@@ -53,7 +53,8 @@ void try_on(Method& method, FullCloth<float>& full, const cast::Cast& actor, con
     const RigPose pose(actor.rig, actor.take.postures[frame]);
     chains.show(pose, {}, fitting.rigid.emplace_back());
     const auto networks = [&](const cast::Points& bones) {
-      cast::Points mesh = fitting.rigid.back();
+      cast::Points mesh;
+      chains.show(pose, bones, mesh);
       std::get<0>(method.correction().parts())
           .reshape(pose, bones, std::span(std::as_const(fitting.capsules[frame])), mesh);
       std::get<1>(method.correction().parts())
@@ -73,6 +74,7 @@ int main(int argc, char** argv) {
   ClothTrainingOptions training;
   std::string garment;
   int vertices = 2600;
+  bool ropes_alone = false;
   std::filesystem::path model;
   cast::CacheOptions cache{.rate = 30};
 
@@ -86,6 +88,7 @@ int main(int argc, char** argv) {
       .add("--model", model, "a prepared model of one garment: loaded if it exists, and otherwise written")
       .add("--chains", training.chains.chains, "chains of ropes (default: 10, or 26 around a skirt)")
       .add("--bones", training.chains.bones, "bones in each (default: 15, or 9)")
+      .add("--ropes-alone", ropes_alone, "join the chains by springs, as the thesis does, and not by a coarse cloth")
       .add("--drag", cloth.drag, "the air's drag, in 1/s")
       .add("--bending", cloth.material.bending, "the cloth's flexural rigidity, in N m")
       .add("--capsule-weight", training.capsule_weight, "of the capsules as inputs of the networks, against the bones")
@@ -100,6 +103,11 @@ int main(int argc, char** argv) {
                     "--model and --cache are for one garment: give --garment too");
     const cast::Cast actor = cast::make_cast(character, 30, run);
     const std::vector<Recording<float>> recordings = cache.read(actor.rig, run.units);
+    if (ropes_alone) {
+      training.sheet = false;
+      training.perturbations = 2;
+      training.ropes = {.lateral = 60, .compressed = 0.4, .bending = 10, .damping = 6};
+    }
     training.seed = run.seed;
     training.progress = run.progress;
 
@@ -123,8 +131,8 @@ int main(int argc, char** argv) {
                   {"ropes",
                    {{"lateral", found.ropes.lateral},
                     {"compressed", found.ropes.compressed},
-                    {"shear", found.ropes.shear},
-                    {"across", found.ropes.across},
+                    {"sheet_stretch", found.ropes.sheet.value_or(ShellMaterial{.stretch = 0}).stretch},
+                    {"sheet_bending", found.ropes.sheet.value_or(ShellMaterial{.bending = 0}).bending},
                     {"bending", found.ropes.bending},
                     {"damping", found.ropes.damping}}}};
       };

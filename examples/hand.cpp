@@ -42,9 +42,7 @@ hand::Attempt attempt(const std::string& label, Method model, typename Method::C
     result.skins.push_back(model.surface().vertices);
     result.poses.push_back(model.collider(0).pose());
     result.lifts.push_back(model.force(0).y());
-    if (progress) {
-      progress({label, std::ssize(result.skins), std::ssize(grip.take.postures)});
-    }
+    detail::report(progress, {label, std::ssize(result.skins), std::ssize(grip.take.postures)});
   }
   return result;
 }
@@ -59,7 +57,8 @@ int main(int argc, char** argv) {
   std::filesystem::path stored;
   SkeletonOptions handles{.handle_count = 40};
   StiffnessCubature cubature{300};
-  TrainOptions training{.contact = {.softness = 0.005}};
+  // The pads are thinner than the default nodes are apart.
+  TrainOptions training{.contact = {.softness = 0.005}, .multiscale = {.points = 48, .nodes = 2400}};
   int presses = 300;
   training.training.fit.epochs = 12;
 
@@ -70,6 +69,7 @@ int main(int argc, char** argv) {
       .add("--friction", friction, "Coulomb's coefficient")
       .add("--handle-count", handles.handle_count, "point handles")
       .add("--cubature", cubature.cells, "cubature cells")
+      .add("--nodes", training.multiscale.nodes, "of multiscale contact")
       .add("--presses", presses, "to train the descriptors on; with none they are left out")
       .add("--epochs", training.training.fit.epochs, "passes over them")
       .add("--model", stored, "the hand with its descriptors: loaded if it exists, and otherwise written");

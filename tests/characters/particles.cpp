@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "supple/characters.hpp"
+#include "supple/geometry/anchors.hpp"
 #include "support/errors.hpp"
 #include "support/rigs.hpp"
 #include "support/temporary.hpp"
@@ -59,7 +60,7 @@ TEST_CASE("a saved state resumes bit for bit, from a file and in a fresh simulat
     }
     return first.save_state();
   };
-  const Archive of_ropes = check(curtain({.lateral = 50, .sweeps = 2, .shear = 50}));
+  const Archive of_ropes = check(curtain({.lateral = 50, .sweeps = 2, .sheet = ShellMaterial{}}));
   check(FullCloth<double, Ball>([] {
     const auto sheet =
         detail::cut_grid<double>(64, 1, false, 0, [](double x, double down) { return Point(x, -down, 0); });
@@ -74,22 +75,58 @@ TEST_CASE("a saved state resumes bit for bit, from a file and in a fresh simulat
   }
 }
 
-TEST_CASE("in a side wind chains swing out as pendulums do, and with shear springs they stay a sheet") {
+TEST_CASE("in a side wind chains swing out as pendulums do, and with a sheet they bend as a beam does") {
   // The wind's pull is a tenth of the weight.
-  const auto hem = [](double shear) {
-    Chains chains = curtain({.lateral = 150, .compressed = 1, .shear = shear}, {.wind = {0.981 / 5, 0, 0}, .drag = 5});
+  const auto hem = [](const RopeOptions& options) {
+    Chains chains = curtain(options, {.wind = {0.981 / 5, 0, 0}, .drag = 5});
     for (int step = 0; step < 240; ++step) {
       chains.step(1.0 / 30);
     }
     return (chains.particles().positions - chains.targets())(14, 0);
   };
-  CHECK(hem(0) == doctest::Approx(0.1 / std::hypot(1, 0.1)).epsilon(0.002));
-  // A shear beam deflects as 1 / rate^2, once that stiffness outweighs gravity's.
-  CHECK(hem(150) < hem(0) / 10);
+  CHECK(hem({.lateral = 150, .compressed = 1}) == doctest::Approx(0.1 / std::hypot(1, 0.1)).epsilon(0.002));
+  // Timoshenko's cantilever of 1 m: q / 2 G in shear, and in bending q / 8 E I, which the ropes may prevent. Gravity
+  // takes a little from both.
+  const ShellMaterial cloth;
+  const double load = 0.981 * cloth.density;
+  const double shear = load * (1 + cloth.poisson) / cloth.stretch;
+  const double bent = hem({.sheet = cloth});
+  CHECK(bent > 0.8 * shear);
+  CHECK(bent < 1.2 * shear + 1.5 * load / cloth.stretch);
+}
+
+TEST_CASE("the chains of a flared cape reach its corners") {
+  const auto cape = detail::cut_grid<double>(
+      900, 1, false, 0, [](double x, double down) { return Point((x - 0.5) * (0.4 + 0.8 * down), -down, 0); });
+  const Points<double, 3> bones = lay_out_chains(cape, cape.mesh.vertices).layout.bones;
+  // To within a cell of the hem.
+  CHECK((detail::point(bones, 14) - Point(-0.6, -1, 0)).norm() < 0.04);
+  CHECK((detail::point(bones, 149) - Point(0.6, -1, 0)).norm() < 0.04);
+}
+
+TEST_CASE("a mesh with weights follows its bones, also far from the origin and from a file") {
+  ChainLayout<double> layout = curtain({}).subspace().layout();
+  layout.weights = anchor_to(MeshDistance<double, 3>(detail::sheet_between(layout)), layout.mesh.vertices);
+  Archive archive;
+  RopeChains<double>(limb(), layout).save(archive);
+  const RopeChains<double> chains(archive);
+  const RigPose pose(limb(), test::moved(limb(), {100, 0, 0}));
+  Points<double, 3> bones;
+  Points<double, 3> rigid;
+  Points<double, 3> shown;
+  chains.place(pose, bones);
+  chains.show(pose, {}, rigid);
+  bones.col(2) += 0.1 * bones.col(1);
+  chains.show(pose, bones, shown);
+  rigid.col(2) += 0.1 * rigid.col(1);
+  // The bones end within a step of their tracing from the hem.
+  CHECK((shown - rigid).cwiseAbs().maxCoeff() < 0.1 * std::sqrt(2.0) / 200);
+  layout.weights *= 2;
+  CHECK_ERROR(RopeChains<double>(limb(), layout), "sums to one");
 }
 
 TEST_CASE("ropes that have been thrown about come to rest once their roots do") {
-  Chains chains = curtain({.lateral = 100, .compressed = 1, .bending = 10, .damping = 2, .shear = 100}, {.drag = 2.5});
+  Chains chains = curtain({.damping = 2, .sheet = ShellMaterial{}}, {.drag = 2.5});
   Random random(1);
   for (int frame = 0; frame < 240; ++frame) {
     chains.move_to(test::moved(limb(), frame < 20 ? Point(0.2 * random.normal<double>(3, 1)) : Point::Zero()));

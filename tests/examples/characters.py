@@ -237,7 +237,7 @@ class Estimate(Example):
 class Jiggle(Example):
     def test_the_mannequin_and_its_stored_model(self):
         common = ["jiggle", *SMALL, "--cells", 6000, "--poses", 300, "--seconds", 1.5, "--model", self.folder / "flesh.safetensors"]
-        report = self.measure(*common, most=0.55)
+        report = self.measure(*common, most=0.45)
         self.assertLess(report["error"], report["error_without_springs"])
         self.assertLess(report["network_error"], 0.5)
         self.assertEqual(self.succeed(*common)["error"], report["error"])
@@ -273,7 +273,7 @@ class Cape(Example):
 
     def test_a_cape_and_its_stored_model(self):
         common = [*self.BRIEF, "--garment", "cape", "--garment-vertices", 300, "--model", self.folder / "cape.safetensors"]
-        report = self.measure(*common, most=0.8)
+        report = self.measure(*common, most=0.6)
         self.check(report)
         self.assertLess(report["error_from_embedded_bones"], 0.25)
         self.assertEqual(self.succeed(*common)["error"], report["error"])
@@ -294,7 +294,7 @@ class Cape(Example):
 
 class Hand(Example):
     def test_turned_over_it_bears_the_ball_and_the_dent_brings_it_nearer_to_the_full_model(self):
-        grip = self.succeed("hand", "--vertices", 2000, "--presses", 0)["grips"]["ball"]
+        grip = self.succeed("hand", "--vertices", 2000, "--presses", 0, "--nodes", 600)["grips"]["ball"]
         for method in ("uncorrected", "multiscale", "full"):
             self.assertAlmostEqual(grip[method]["lift"] / (0.15 * 9.81), 1, delta=0.02)
         self.assertLess(grip["multiscale"]["error"], grip["uncorrected"]["error"])

@@ -136,6 +136,7 @@ class Obstacles {
   /// with the normals that the print leaves out. Returns whether it touched. The thesis leaves a particle where it went
   /// in, which would never slide: here it goes on along the surface, as far as friction lets it.
   bool resolve(Index particle, const Point& from, Point& place, Point& velocity, T seconds) const {
+    const auto friction = static_cast<T>(options_.friction);
     bool touched = false;
     for (int next = at(starts_, particle); next < at(starts_, particle + 1); ++next) {
       const int k = at(candidates_, next);
@@ -155,7 +156,7 @@ class Obstacles {
       if (const T closing = -hit.gradient.dot(way); options_.push_out == PushOut::retrace && closing > -hit.value / 2) {
         hit = {hit.value * way.norm() / closing, -way.normalized()};
       }
-      Point out = end - hit.value * hit.gradient - friction_loss(way, hit.gradient, -hit.value);
+      Point out = end - hit.value * hit.gradient - coulomb_loss(way, hit.gradient, -friction * hit.value);
       if (const Distance<T, 3> left = ask(k, out); left.value < 0) {
         out -= left.value * left.gradient;
       }
@@ -164,7 +165,7 @@ class Obstacles {
       const Point normal = path.after.rotation * hit.gradient;
       const Point relative = velocity - (place - path.before.world(out)) / seconds;
       const T approach = std::max(T{0}, -relative.dot(normal));
-      velocity += approach * normal - friction_loss(relative, normal, approach);
+      velocity += approach * normal - coulomb_loss(relative, normal, friction * approach);
     }
     return touched;
   }
@@ -206,10 +207,6 @@ class Obstacles {
     }
     plane.value += plane.gradient.dot(way);
     return plane.value < 0 ? plane : at_end;
-  }
-
-  [[nodiscard]] Point friction_loss(const Point& motion, const Point& normal, T push) const {
-    return coulomb_loss(motion, normal, static_cast<T>(options_.friction) * push);
   }
 
   std::vector<C> colliders_;

@@ -5,12 +5,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "supple/body/particles.hpp"
-#include "supple/elasticity/chain_springs.hpp"
+#include "supple/elasticity/chain_weave.hpp"
 #include "supple/io/archive.hpp"
 #include "supple/solve/tridiagonal_lcp.hpp"
 
@@ -30,10 +31,9 @@ struct RopeOptions {
   /// acceleration, in the character's units. Steps are shorter for a while after the ropes have borne more.
   double greatest_acceleration = 15;
 
-  // Beyond the thesis. Without these, chains swing sideways as no woven cloth can.
-  double shear =
-      0;  ///< Of the diagonals between neighbouring chains. They are `compressed` as the lateral springs are.
-  double across = 0;  ///< Of the springs that pass over a chain, and so resist a fold along it.
+  /// Beyond the thesis: a thin shell that spans the bones, without which chains swing and fold as no woven cloth can.
+  /// A stiffer one needs more parts in a step.
+  std::optional<ShellMaterial> sheet = {};
 };
 
 /// Particles in chains, each on a rope from the one before.
@@ -61,9 +61,9 @@ class Ropes {
         tensions_(static_cast<std::size_t>(space.masses().size())),
         impulses_(tensions_),
         ropes_(tensions_.size()),
-        springs_(space, {options.lateral, options.shear, options.across, options.compressed}) {
-    for (const double value : {options.lateral, options.compressed, options.bending, options.damping,
-                               options.greatest_acceleration, options.shear, options.across}) {
+        weave_(space, options.lateral, options.compressed, options.sheet) {
+    for (const double value :
+         {options.lateral, options.compressed, options.bending, options.damping, options.greatest_acceleration}) {
       detail::require_non_negative(value, "each stiffness, damping and acceleration of the ropes");
     }
     detail::require(options.sweeps >= 0, "the number of sweeps must not be negative, but is ", options.sweeps);
@@ -82,7 +82,7 @@ class Ropes {
         rope.sine = above.cross(rope.direction).norm();
       }
     }
-    stiffness_ = springs_.fastest() + 16 * std::pow(options.bending, 2);
+    stiffness_ = weave_.fastest() + 16 * std::pow(options.bending, 2);
     reset();
     usual_step_ = longest_step_;
   }
@@ -94,7 +94,10 @@ class Ropes {
     archive.put("ropes.forces", Vector<double, 5>(options_.lateral, options_.compressed, options_.bending,
                                                   options_.damping, options_.greatest_acceleration));
     archive.put("ropes.sweeps", Indices{options_.sweeps});
-    archive.put("ropes.weave", Vector<double, 2>(options_.shear, options_.across));
+    if (const std::optional<ShellMaterial>& sheet = options_.sheet) {
+      archive.put("ropes.sheet",
+                  Vector<double, 5>(sheet->stretch, sheet->poisson, sheet->bending, sheet->density, sheet->damping));
+    }
   }
 
   [[nodiscard]] const RopeOptions& options() const { return options_; }
@@ -123,12 +126,12 @@ class Ropes {
     allow_for(archive.matrix<double>("ropes.peak", 1)(0));
   }
 
-  /// The springs between chains, the rest-angle forces and the damping.
+  /// What joins the chains, the rest-angle forces and the damping.
   template <ChainSpace S>
   void add_forces(const S& space, const Particles<T>& particles, const Points<T, 3>& targets, Points<T, 3>& forces) {
     measure(space, particles.positions);
     const auto& layout = space.layout();
-    springs_.add_forces(particles.positions, forces);
+    weave_.add_forces(space, particles, targets, forces);
     for (Index bone = 0; bone < forces.rows(); ++bone) {
       if (!space.is_root(bone)) {
         const Vector<T, 3> lag =
@@ -190,9 +193,13 @@ class Ropes {
 
   [[nodiscard]] static RopeOptions unpack(const Archive& archive) {
     const Vector<double> values = archive.matrix<double>("ropes.forces", 5);
-    const Vector<double> weave = detail::matrix_or_zero<double>(archive, "ropes.weave", 2);
-    return {values(0), values(1), values(2), values(3), archive.integer("ropes.sweeps", 1 << 20),
-            values(4), weave(0),  weave(1)};
+    RopeOptions options{values(0), values(1), values(2), values(3), archive.integer("ropes.sweeps", 1 << 20),
+                        values(4)};
+    if (archive.arrays.contains("ropes.sheet")) {
+      const Vector<double> sheet = archive.matrix<double>("ropes.sheet", 5);
+      options.sheet = {sheet(0), sheet(1), sheet(2), sheet(3), sheet(4)};
+    }
+    return options;
   }
 
   /// A step that is too long for the tension feeds the waves, and they the tension, until the chains flail.
@@ -275,11 +282,11 @@ class Ropes {
   std::vector<detail::LcpRow<T>> tensions_;
   std::vector<detail::LcpRow<T>> impulses_;
   std::vector<Rope> ropes_;  ///< Above each bone, where the forces were last taken.
-  detail::ChainSprings<T> springs_;
+  detail::ChainWeave<T> weave_;
   T longest_step_ = 0;
   T usual_step_ = 0;  ///< That, while the ropes are calm.
 
-  // Squared angular frequencies: of the springs, of the ropes' waves as they are allowed for, and as they lately were.
+  // Squared angular frequencies: of the weave, of the ropes' waves as they are allowed for, and as they lately were.
   double stiffness_ = 0;
   double allowed_ = 0;
   double peak_ = 0;

@@ -41,6 +41,7 @@ class ThinShell {
 
   explicit ThinShell(const SurfaceMesh<T>& rest, const ShellMaterial& material = {});
 
+  [[nodiscard]] const ShellMaterial& material() const { return data_->material; }
   [[nodiscard]] const Vector<T>& masses() const { return data_->masses; }
 
   /// That `CentralDifference` is stable with.
@@ -83,6 +84,7 @@ class ThinShell {
   };
 
   struct Data {
+    ShellMaterial material;
     std::vector<Faces> faces;
     std::vector<Hinges> hinges;
     Vector<T> masses;

@@ -21,6 +21,7 @@ SUPPLE_INLINE ThinShell<T>::ThinShell(const SurfaceMesh<T>& rest, const ShellMat
   detail::require(material.poisson >= 0 && material.poisson <= 0.5,
                   "the cloth's Poisson's ratio must lie between 0 and 0.5");
   Data data;
+  data.material = material;
   data.mu = static_cast<T>(material.stretch / (2 * (1 + material.poisson)));
   data.lambda = static_cast<T>(material.stretch * material.poisson / (1 - material.poisson * material.poisson));
   Vector<T> stiffness = Vector<T>::Zero(rest.vertices.rows());

@@ -11,6 +11,13 @@ namespace supple::detail {
 
 [[nodiscard]] Simplices<3> get_faces(const Archive& archive, const std::string& name, Index vertex_count);
 
+/// As three lists: NAME.vertices, NAME.joints and NAME.values.
+template <Real T>
+void put_weights(Archive& archive, const std::string& name, const SkinWeights<T>& weights);
+
+template <Real T>
+[[nodiscard]] SkinWeights<T> get_weights(const Archive& archive, const std::string& name, Index vertices, Index joints);
+
 template <Real T>
 void put_rig(Archive& archive, const Rig<T>& rig);
 

@@ -28,6 +28,44 @@ inline void put_name(Archive& archive, const std::string& key, const std::string
 }
 
 template <Real T>
+SUPPLE_INLINE void put_weights(Archive& archive, const std::string& name, const SkinWeights<T>& weights) {
+  Indices rows;
+  Indices columns;
+  Vector<T> values(weights.nonZeros());
+  for (int vertex = 0; vertex < weights.rows(); ++vertex) {
+    for (typename SkinWeights<T>::InnerIterator weight(weights, vertex); weight; ++weight) {
+      values(std::ssize(rows)) = weight.value();
+      rows.push_back(vertex);
+      columns.push_back(static_cast<int>(weight.col()));
+    }
+  }
+  archive.put(name + ".vertices", rows);
+  archive.put(name + ".joints", columns);
+  archive.put(name + ".values", values);
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, put_weights)
+
+template <Real T>
+SUPPLE_INLINE SkinWeights<T> get_weights(const Archive& archive, const std::string& name, Index vertices,
+                                         Index joints) {
+  const Indices& rows = archive.indices(name + ".vertices", vertices);
+  const Indices& columns = archive.indices(name + ".joints", joints);
+  const Vector<T> values = archive.matrix<T>(name + ".values", std::ssize(rows));
+  require(columns.size() == rows.size(), "each skin weight needs a vertex and a joint");
+  std::vector<Eigen::Triplet<T>> entries;
+  entries.reserve(rows.size());
+  for (Index k = 0; k < values.size(); ++k) {
+    entries.emplace_back(at(rows, k), at(columns, k), values(k));
+  }
+  SkinWeights<T> weights(vertices, joints);
+  weights.setFromTriplets(entries.begin(), entries.end());
+  return weights;
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, get_weights)
+
+template <Real T>
 SUPPLE_INLINE void put_rig(Archive& archive, const Rig<T>& rig) {
   archive.put("rig.vertices", rig.vertices);
   archive.put("rig.faces", rig.faces);
@@ -42,19 +80,7 @@ SUPPLE_INLINE void put_rig(Archive& archive, const Rig<T>& rig) {
     ++k;
   }
   archive.put("rig.joints", joints);
-  Indices rows;
-  Indices columns;
-  Vector<T> values(rig.weights.nonZeros());
-  for (int vertex = 0; vertex < rig.weights.rows(); ++vertex) {
-    for (typename SkinWeights<T>::InnerIterator weight(rig.weights, vertex); weight; ++weight) {
-      values(std::ssize(rows)) = weight.value();
-      rows.push_back(vertex);
-      columns.push_back(static_cast<int>(weight.col()));
-    }
-  }
-  archive.put("rig.weights.vertices", rows);
-  archive.put("rig.weights.joints", columns);
-  archive.put("rig.weights.values", values);
+  put_weights(archive, "rig.weights", rig.weights);
   for (Index k = 0; const MorphTarget<T>& morph : rig.morphs) {
     const std::string key = concatenate("rig.morph.", k++);
     put_name(archive, key, morph.name);
@@ -83,17 +109,7 @@ SUPPLE_INLINE Rig<T> get_rig(const Archive& archive) {
          row[1] != 0});
     rig.inverse_binds.emplace_back(Affine::Identity()).affine() = Matrix<double, 3, 4>(row + 12);
   }
-  const Indices& rows = archive.indices("rig.weights.vertices", rig.vertices.rows());
-  const Indices& columns = archive.indices("rig.weights.joints", joints.rows());
-  const Vector<T> values = archive.matrix<T>("rig.weights.values", std::ssize(rows));
-  require(columns.size() == rows.size(), "each skin weight needs a vertex and a joint");
-  std::vector<Eigen::Triplet<T>> entries;
-  entries.reserve(rows.size());
-  for (Index k = 0; k < values.size(); ++k) {
-    entries.emplace_back(at(rows, k), at(columns, k), values(k));
-  }
-  rig.weights.resize(rig.vertices.rows(), joints.rows());
-  rig.weights.setFromTriplets(entries.begin(), entries.end());
+  rig.weights = get_weights<T>(archive, "rig.weights", rig.vertices.rows(), joints.rows());
   for (std::string key = "rig.morph.0"; archive.arrays.contains(key);
        key = concatenate("rig.morph.", rig.morphs.size())) {
     const Indices& vertices = archive.indices(key + ".vertices", rig.vertices.rows());

@@ -24,7 +24,7 @@ struct EmbeddedChains {
   SparseRows<T> embedding;
 };
 
-/// Spreads roots evenly along a garment's attached edge, and leads a chain from each straight down the cloth to its
+/// Spreads roots evenly along a garment's attached edge, and fans a chain from each down the cloth to its
 /// hem. `draped` is the garment at rest on the character. A bone's mass is the area of the cloth nearest to it,
 /// but at least 0.7 of the mean.
 template <Real T>

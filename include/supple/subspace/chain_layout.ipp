@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <vector>
 
+#include "supple/geometry/adjacency.hpp"
 #include "supple/geometry/farthest_points.hpp"
 #include "supple/geometry/point_tree.hpp"
+#include "supple/solve/sparse_cholesky.hpp"
 #include "supple/subspace/chain_layout.hpp"
 
 namespace supple::detail {
@@ -26,26 +28,81 @@ template <Real T>
   return places;
 }
 
-/// The smoothed gradient of the distance along a garment from its attached edge.
+/// The edge that faces a corner, in the face's own sense.
 template <Real T>
-[[nodiscard]] Points<T, 3> downward_field(const Garment<T>& garment) {
+[[nodiscard]] Vector<T, 3> opposite_edge(const SurfaceMesh<T>& mesh, Index face, int corner) {
+  return point(mesh.vertices, mesh.faces(face, (corner + 2) % 3)) -
+         point(mesh.vertices, mesh.faces(face, (corner + 1) % 3));
+}
+
+/// The gradient within a face of values at the vertices, times twice its area.
+template <Real T>
+[[nodiscard]] Vector<T, 3> face_gradient(const SurfaceMesh<T>& mesh, Index face, const Vector<T>& values) {
+  Vector<T, 3> turned = Vector<T, 3>::Zero();
+  for (int k = 0; k < 3; ++k) {
+    turned += values(mesh.faces(face, k)) * opposite_edge(mesh, face, k);
+  }
+  return area_normal(mesh, face).normalized().cross(turned);
+}
+
+/// Marks the farthest vertex from the attached edge, and the boundary that faces away from that edge.
+template <Real T>
+[[nodiscard]] std::vector<bool> find_hem(const Garment<T>& garment) {
+  constexpr T least_cosine = T(0.3);  // Chains end on a side that narrows by more, and do not crowd along it.
   const SurfaceMesh<T>& mesh = garment.mesh;
   GeodesicDistance<T> distance(mesh.vertices, mesh.faces);
   distance.add_sources(garment.attached);
   require(std::ranges::min(distance.nearest()) >= 0, "a part of the garment does not hang from its attached edge");
-  Points<T, 3> field = Points<T, 3>::Zero(mesh.vertices.rows(), 3);
-  for (Index face = 0; face < mesh.faces.rows(); ++face) {
-    const auto corners = corners_of(mesh.faces, face);
-    Vector<T, 3> turned = Vector<T, 3>::Zero();
-    for (int k = 0; k < 3; ++k) {
-      turned += distance.distances()(at(corners, k)) *
-                (point(mesh.vertices, at(corners, (k + 2) % 3)) - point(mesh.vertices, at(corners, (k + 1) % 3)));
-    }
-    for (const int vertex : corners) {
-      add_point(field, vertex, area_normal(mesh, face).normalized().cross(turned));
+  std::vector<bool> hem(static_cast<std::size_t>(mesh.vertices.rows()));
+  at(hem, first_largest(distance.distances())) = true;
+  const SideGroups edges(mesh.faces, mesh.vertices.rows());
+  for (Index edge = 0; edge < edges.size(); ++edge) {
+    const auto [face, corner] = edges[edge][0];
+    const Vector<T, 3> outward = opposite_edge(mesh, face, corner).cross(area_normal(mesh, face)).normalized();
+    if (edges[edge].size() == 1 &&
+        outward.dot(face_gradient(mesh, face, distance.distances()).normalized()) > least_cosine) {
+      at(hem, mesh.faces(face, (corner + 1) % 3)) = at(hem, mesh.faces(face, (corner + 2) % 3)) = true;
     }
   }
-  return smoothed(neighbour_average<T>(mesh.faces, field.rows()), field, 12);
+  return hem;
+}
+
+/// The gradient of the harmonic function that is 0 on a garment's attached edge and 1 on its hem. Its lines fan out
+/// as the cloth does and follow its sides, where the shortest ways down would leave a cape's flare without a chain.
+template <Real T>
+[[nodiscard]] Points<T, 3> downward_field(const Garment<T>& garment) {
+  const SurfaceMesh<T>& mesh = garment.mesh;
+  std::vector<bool> fixed = find_hem(garment);
+  Vector<double> values(mesh.vertices.rows());
+  std::copy(fixed.begin(), fixed.end(), values.begin());
+  for (const int vertex : garment.attached) {
+    at(fixed, vertex) = true;
+    values(vertex) = 0;
+  }
+  // The cotangent Laplacian: K_ij = e_i . e_j / 4 A.
+  std::vector<Eigen::Triplet<double>> entries;
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    const double area = area_normal(mesh, face).norm();
+    require(area > 0, "face ", face, " of the garment has no area");
+    for (int k = 0; k < 9; ++k) {
+      entries.emplace_back(mesh.faces(face, k / 3), mesh.faces(face, k % 3),
+                           opposite_edge(mesh, face, k / 3)
+                                   .template cast<double>()
+                                   .dot(opposite_edge(mesh, face, k % 3).template cast<double>()) /
+                               (4 * area));
+    }
+  }
+  Eigen::SparseMatrix<double> laplacian(values.size(), values.size());
+  laplacian.setFromTriplets(entries.begin(), entries.end());
+  const Vector<T> potential =
+      solve_with_fixed(laplacian, mesh.vertices.template cast<double>(), fixed, values).template cast<T>();
+  Points<T, 3> field = Points<T, 3>::Zero(values.size(), 3);
+  for (Index face = 0; face < mesh.faces.rows(); ++face) {
+    for (const int vertex : corners_of(mesh.faces, face)) {
+      add_point(field, vertex, face_gradient(mesh, face, potential));
+    }
+  }
+  return field;
 }
 
 }  // namespace supple::detail
@@ -70,7 +127,8 @@ SUPPLE_INLINE EmbeddedChains<T> lay_out_chains(const Garment<T>& garment, const 
   for (std::size_t k = 0; k < garment.attached.size() + (garment.closed ? 1 : 0); ++k) {
     edge.push_back(detail::point(garment.mesh.vertices, garment.attached[k % garment.attached.size()]));
   }
-  const T margin = T(garment.closed ? 0.5 : 0.15) / static_cast<T>(chains);
+  // The outermost chains of an open garment run just within its sides.
+  const T margin = T(garment.closed ? 0.5 : 0.02) / static_cast<T>(chains);
   const Points<T, 3> roots = detail::along_polyline(edge, Vector<T>::LinSpaced(chains, margin, 1 - margin).eval());
   Points<T, 3> places(chains * bones, 3);
   for (int chain = 0; chain < chains; ++chain) {
@@ -91,7 +149,8 @@ SUPPLE_INLINE EmbeddedChains<T> lay_out_chains(const Garment<T>& garment, const 
                             Vector<T>::Zero(places.rows()),
                             Vector<T>::Zero(places.rows()),
                             Simplices<2>((chains - (garment.closed ? 0 : 1)) * (bones - 1), 2),
-                            {draped, garment.mesh.faces}},
+                            {draped, garment.mesh.faces},
+                            places},
                            anchor_to(sheet, places)};
   ChainLayout<T>& layout = result.layout;
   layout.bones = result.embedding * draped;

@@ -21,6 +21,11 @@ struct ChainLayout {
   Vector<T> masses;
   Simplices<2> neighbours = {};  ///< Bones of adjacent chains.
   SurfaceMesh<T> mesh = {};      ///< What is shown before any correction: the draped garment, carried rigidly.
+  Points<T, 3> pattern = {};     ///< The bones in the unstrained cloth, for a sheet. By default they are at rest.
+
+  /// A row for each vertex of the mesh, which then also moves by this mean of the bones' displacements. So a shape
+  /// that the networks never saw is still followed. By default the networks do all.
+  SkinWeights<T> weights = {};
 };
 
 /// Virtual bones that hang in chains from a joint, on ropes that go slack but never stretch (Jin 2024, 3.3). Copies
@@ -49,9 +54,8 @@ class RopeChains {
 
   void place(const RigPose& pose, Points<T, 3>& targets) const { detail::carry(frame(pose), layout().bones, targets); }
 
-  void show(const RigPose& pose, const Points<T, 3>& /*bones*/, Points<T, 3>& vertices) const {
-    detail::carry(frame(pose), layout().mesh.vertices, vertices);
-  }
+  /// Without `bones`, the mesh is rigidly attached.
+  void show(const RigPose& pose, const Points<T, 3>& bones, Points<T, 3>& vertices) const;
 
   /// The position update of 3.5, from root to tip, with the roots in place already. A bone flies freely until its rope
   /// is taut, and then turns on the sphere about the bone above, (3.10) to (3.13).
@@ -78,6 +82,7 @@ class RopeChains {
     ChainLayout<T> layout;
     Indices roots;
     Vector<double, 3> anchor;
+    Points<T, 3> offsets;  ///< Of the mesh from the weighted bones, at rest.
   };
 
   /// Where a rope ends whose bone would move by `way`. If the path never enters the sphere, the thesis projects its

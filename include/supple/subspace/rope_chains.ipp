@@ -21,6 +21,8 @@ SUPPLE_INLINE RopeChains<T>::RopeChains(Rig<T> rig, ChainLayout<T> layout) {
   detail::require(layout.lengths.size() == count && layout.masses.size() == count,
                   "each bone needs a length and a mass");
   detail::check_vertices(layout.bones, layout.neighbours, "lateral spring");
+  detail::require(layout.pattern.rows() == 0 || layout.pattern.rows() == count, "the pattern has ",
+                  layout.pattern.rows(), " bones, and not ", count);
   detail::check_vertices(layout.mesh.vertices, layout.mesh.faces, "face");
   const Indices roots(layout.starts.begin(), layout.starts.end() - 1);
   for (int bone = 0; bone < count; ++bone) {
@@ -32,7 +34,35 @@ SUPPLE_INLINE RopeChains<T>::RopeChains(Rig<T> rig, ChainLayout<T> layout) {
                     "the rope above bone ", bone, " must have a positive length, but has ", layout.lengths(bone));
   }
   const Vector<double, 3> anchor = bind_position(rig, layout.joint);
-  data_ = std::make_shared<const Data>(Data{std::move(rig), std::move(layout), roots, anchor});
+  Points<T, 3> offsets;
+  if (layout.weights.rows() > 0) {
+    detail::require(layout.weights.rows() == layout.mesh.vertices.rows() && layout.weights.cols() == count &&
+                        (layout.weights * Vector<T>::Ones(count)).isOnes(T(1e-3)),
+                    "the weights need a column for each bone, and for each vertex a row that sums to one");
+    offsets = layout.mesh.vertices - layout.weights * layout.bones;
+  }
+  data_ = std::make_shared<const Data>(Data{std::move(rig), std::move(layout), roots, anchor, std::move(offsets)});
+}
+
+template <Real T>
+SUPPLE_INLINE void RopeChains<T>::show(const RigPose& pose, const Points<T, 3>& bones, Points<T, 3>& vertices) const {
+  if (layout().weights.rows() == 0 || bones.rows() == 0) {
+    detail::carry(frame(pose), layout().mesh.vertices, vertices);
+    return;
+  }
+  detail::require(bones.rows() == layout().bones.rows(), "there are ", bones.rows(), " places for ",
+                  layout().bones.rows(), " bones");
+  // From the first root, so that rounding in the weights' sums does not grow with the distance travelled.
+  Pose<T, 3> carrier = frame(pose);
+  const Vector<T, 3> root = carrier.translation() = detail::point(bones, 0);
+  detail::carry(carrier, data_->offsets, vertices);
+  for (Index vertex = 0; vertex < vertices.rows(); ++vertex) {
+    Vector<T, 3> sum = Vector<T, 3>::Zero();
+    for (typename SkinWeights<T>::InnerIterator weight(layout().weights, vertex); weight; ++weight) {
+      sum += weight.value() * (detail::point(bones, weight.col()) - root);
+    }
+    detail::add_point(vertices, vertex, sum);
+  }
 }
 
 template <Real T>
@@ -47,6 +77,12 @@ SUPPLE_INLINE void RopeChains<T>::save(Archive& archive) const {
               Indices(layout().neighbours.data(), layout().neighbours.data() + layout().neighbours.size()));
   archive.put("chains.vertices", layout().mesh.vertices);
   archive.put("chains.faces", faces());
+  if (layout().pattern.rows() > 0) {
+    archive.put("chains.pattern", layout().pattern);
+  }
+  if (layout().weights.rows() > 0) {
+    detail::put_weights(archive, "chains.weights", layout().weights);
+  }
 }
 
 template <Real T>
@@ -97,13 +133,20 @@ template <Real T>
 SUPPLE_INLINE ChainLayout<T> RopeChains<T>::unpack(const Archive& archive) {
   const Indices& pairs = archive.integers("chains.neighbours");
   const Points<T, 3> vertices = archive.matrix<T>("chains.vertices", -1, 3);
-  return {archive.integer("chains.joint", 1 << 20),
-          archive.integers("chains.starts"),
-          archive.matrix<T>("chains.bones", -1, 3),
-          archive.matrix<T>("chains.lengths", -1),
-          archive.matrix<T>("chains.masses", -1),
-          Simplices<2>::Map(pairs.data(), std::ssize(pairs) / 2, 2),
-          {vertices, detail::get_faces(archive, "chains.faces", vertices.rows())}};
+  ChainLayout<T> layout{archive.integer("chains.joint", 1 << 20),
+                        archive.integers("chains.starts"),
+                        archive.matrix<T>("chains.bones", -1, 3),
+                        archive.matrix<T>("chains.lengths", -1),
+                        archive.matrix<T>("chains.masses", -1),
+                        Simplices<2>::Map(pairs.data(), std::ssize(pairs) / 2, 2),
+                        {vertices, detail::get_faces(archive, "chains.faces", vertices.rows())}};
+  if (archive.arrays.contains("chains.pattern")) {
+    layout.pattern = archive.matrix<T>("chains.pattern", -1, 3);
+  }
+  if (archive.arrays.contains("chains.weights.values")) {
+    layout.weights = detail::get_weights<T>(archive, "chains.weights", vertices.rows(), layout.bones.rows());
+  }
+  return layout;
 }
 
 SUPPLE_FOR_SCALARS(CLASS, RopeChains)

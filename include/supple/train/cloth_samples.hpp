@@ -39,6 +39,9 @@ class ClothSamples {
   /// The first so many inputs are the bones', and the others the capsules'.
   [[nodiscard]] Index bone_inputs() const { return chains_.layout().bones.size(); }
 
+  /// What the networks must add in a sample: its frame's displacement, less what the mesh takes from its bones.
+  [[nodiscard]] Vector<T> target(const Sample& sample) const;
+
   /// Splits a recording by time, 80 / 10 / 10, so that neighbouring frames do not leak. Each frame is a sample with its
   /// embedded bones. One that is not for the test gives `copies` more, whose bones lie on the way to those of `ropes`,
   /// the chains as they were simulated in the same take: the very errors that the networks will meet.

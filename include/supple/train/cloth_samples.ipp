@@ -19,6 +19,18 @@ SUPPLE_INLINE ClothSamples<T>::ClothSamples(RopeChains<T> chains, const SparseRo
       thickness_(thickness) {}
 
 template <Real T>
+SUPPLE_INLINE Vector<T> ClothSamples<T>::target(const Sample& sample) const {
+  const ChainLayout<T>& layout = chains_.layout();
+  Vector<T> left = displacements.row(sample.frame);
+  if (layout.weights.rows() > 0) {
+    const Points<T, 3> moves =
+        Points<T, 3>::Map(sample.input.data(), layout.bones.rows(), 3) * bounding_box(layout.bones).sizes().norm();
+    Points<T, 3>::Map(left.data(), layout.weights.rows(), 3) -= layout.weights * moves;
+  }
+  return left;
+}
+
+template <Real T>
 SUPPLE_INLINE void ClothSamples<T>::add(const Recording<T>& recording, const std::vector<Points<T, 3>>& ropes,
                                         int copies, Random random) {
   const Index count = std::ssize(recording.frames);
@@ -39,10 +51,12 @@ SUPPLE_INLINE void ClothSamples<T>::add(const Recording<T>& recording, const std
     const Index tenth = 10 * k / count;
     const Points<T, 3> embedded = embedding_ * truth;
     for (int copy = 0; copy <= (tenth < 9 ? copies : 0); ++copy) {
-      const T share = copy < 2 ? static_cast<T>(copy) : static_cast<T>(random.uniform(0.2, 1.3));
+      Points<T, 3> bones = embedded;
+      if (copy > 0) {
+        bones += static_cast<T>(copy == 1 ? 1 : random.uniform(0.2, 1.3)) * (at(ropes, k) - embedded);
+      }
       Sample sample{row, {}, copy == 0};
-      describe_bones(chains_, frame, Points<T, 3>(embedded + share * (at(ropes, k) - embedded)),
-                     std::span(std::as_const(capsules_)), sample.input);
+      describe_bones(chains_, frame, bones, std::span(std::as_const(capsules_)), sample.input);
       (tenth < 8 ? training : held_out(tenth)).push_back(std::move(sample));
     }
   }

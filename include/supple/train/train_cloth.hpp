@@ -13,6 +13,7 @@
 #include "supple/elasticity/ropes.hpp"
 #include "supple/learn/fit_regressor.hpp"
 #include "supple/rig/repertoire.hpp"
+#include "supple/subspace/chain_layout.hpp"
 #include "supple/train/cloth_samples.hpp"
 #include "supple/train/full_cloth.hpp"
 
@@ -30,11 +31,11 @@ struct ClothTrainingReport {
 struct ClothTrainingOptions {
   int frames = 3200;  ///< Of generated motions, at 30 a second, unless there are recordings. See `record_cloth`.
   ChainOptions chains = {};
-  RopeOptions ropes = {.lateral = 100, .compressed = 0.4, .bending = 15, .damping = 6, .shear = 100, .across = 30};
+  RopeOptions ropes = {.damping = 1};
   bool fit_ropes = true;          ///< Searches from those for the forces under which the ropes follow the cloth best.
-  int perturbations = 2;          ///< Samples of each frame whose bones are moved towards the simulated ropes'.
+  int perturbations = 0;          ///< Samples of each frame with the simulated ropes' errors. Two suit ropes alone.
   double perturbed_weight = 0.5;  ///< Of those. Less follows embedded bones better, and simulated ones worse.
-  double capsule_weight = 0.3;    ///< Of the capsules as inputs, against the bones. More fails on unfamiliar postures.
+  double capsule_weight = 0.1;    ///< Of the capsules as inputs, against the bones. More fails on unfamiliar postures.
   RegressionOptions network = {.components = 100,
                                .hidden = {500, 500},
                                .ridge = 0.5,
@@ -43,6 +44,11 @@ struct ClothTrainingOptions {
   std::uint64_t seed = 0;         ///< Is added to the seed of every stage.
   ProgressCallback progress = {};
   std::function<void(const ClothTrainingReport&)> report = {};
+
+  /// Whether the full model's cloth spans the bones, unless `ropes` has a sheet of its own. It then bears the weight
+  /// and carries the mesh, and each rope is as long as its piece of cloth gets. Without, give `ropes` lateral and
+  /// bending forces.
+  bool sheet = true;
 };
 
 /// Takes of 12 seconds or so from `rehearse`, and one of each of the rig's own animations, on the full cloth.
@@ -54,6 +60,12 @@ namespace detail {
 
 /// A search along each force in turn, by shrinking factors, for the least `error(options)`.
 [[nodiscard]] RopeOptions fit_rope_forces(RopeOptions options, const std::function<double(const RopeOptions&)>& error);
+
+/// Prepares chains for a sheet: the bones get its masses, and the garment's mesh follows them. Each rope gets the
+/// length that its piece of cloth keeps within in 99% of the frames.
+template <Real T>
+void span_with_sheet(const ShellMaterial& material, const Garment<T>& garment,
+                     const std::vector<Recording<T>>& recordings, EmbeddedChains<T>& chains);
 
 /// Fits one stage to what the `earlier` one leaves, which may be null.
 template <class Learned, class Earlier, Real T>
@@ -68,17 +80,13 @@ template <class Learned, class Earlier, Real T>
   Matrix<T> found(earlier != nullptr ? earlier->components.rows() : 0, targets.rows());
   typename Regressor<T, Silu>::Tape tape;
   Vector<T> coefficients;
-  Indices clean;
   for (int i = 0; const auto* sample : samples) {
-    targets.row(i) = data.displacements.row(sample->frame);
+    targets.row(i) = data.target(*sample);
     regression.inputs.col(i) = sample->input;
     regression.weights(i) = static_cast<T>(sample->embedded ? 1 : options.perturbed_weight);
     if (earlier != nullptr) {
       earlier->regressor.evaluate(sample->input, coefficients, tape);
       found.col(i) = coefficients;
-    }
-    if (sample->embedded && i < std::ssize(data.training)) {
-      clean.push_back(i);
     }
     ++i;
   }
@@ -91,7 +99,11 @@ template <class Learned, class Earlier, Real T>
   if (earlier != nullptr) {
     targets -= mix_rows<T>(found.transpose(), earlier->components);
   }
-  RowMatrix<T> components = compress<T>(targets(clean, Eigen::indexing::all), options.network.components).components;
+  const Index training = std::ssize(data.training);
+  RowMatrix<T> components =
+      compress<T>(regression.weights.head(training).cwiseSqrt().asDiagonal() * targets.topRows(training),
+                  options.network.components)
+          .components;
   regression.targets = row_products(components, targets);
 
   const Matrix<T> columns = components;
@@ -136,7 +148,6 @@ template <class Method, Real T>
   detail::check(options.network.fit);
   const FullSheet<T>& sheet = full.subspace();
   EmbeddedChains<T> embedded = lay_out_chains(sheet.garment(), sheet.start(), options.chains);
-  const RopeChains<T> chains(sheet.rig(), embedded.layout);
   if (recordings.empty()) {
     recordings = record_cloth(full, options.frames, options.seed, options.progress);
   }
@@ -146,7 +157,13 @@ template <class Method, Real T>
     report.frames += std::ssize(recording.frames);
   }
 
+  if (options.sheet) {
+    report.ropes.sheet = options.ropes.sheet.value_or(full.elasticity().material());
+    detail::span_with_sheet(*report.ropes.sheet, sheet.garment(), recordings, embedded);
+  }
+  const RopeChains<T> chains(sheet.rig(), embedded.layout);
   embedded.layout.mesh = {};
+  embedded.layout.weights = {};
   const RopeChains<T> unseen(sheet.rig(), embedded.layout);
   const std::vector capsules(full.colliders().begin(), full.colliders().end());
   const CentralDifference<T> integrator(full.integrator().options());
@@ -178,7 +195,8 @@ template <class Method, Real T>
   detail::ClothSamples<T> data(chains, embedded.embedding, capsules, thickness, report.frames);
   detail::Tally samples(options.progress, "samples", std::ssize(recordings));
   for (std::uint64_t k = 0; const Recording<T>& recording : recordings) {
-    data.add(recording, simulate(report.ropes, recording.take), options.perturbations, Random(options.seed, k++));
+    const auto ropes = options.perturbations > 0 ? simulate(report.ropes, recording.take) : std::vector<Points<T, 3>>();
+    data.add(recording, ropes, options.perturbations, Random(options.seed, k++));
     samples.advance();
   }
   samples.finish();
@@ -189,12 +207,12 @@ template <class Method, Real T>
     typename Regressor<T, Silu>::Tape tape;
     Vector<T> coefficients;
     for (const auto& sample : data.test) {
-      Vector<T> left = data.displacements.row(sample.frame);
+      Vector<T> left = data.target(sample);
       const auto subtract = [&](const auto& stage) {
         stage.regressor.evaluate(sample.input, coefficients, tape);
         return (left -= stage.components.transpose() * coefficients).squaredNorm();
       };
-      squares(0) += left.squaredNorm();
+      squares(0) += data.displacements.row(sample.frame).squaredNorm();
       squares(1) += subtract(skin);
       squares(2) += subtract(shape);
     }

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <functional>
 #include <vector>
 
+#include "supple/geometry/anchors.hpp"
 #include "supple/train/train_cloth.hpp"
 
 namespace supple {
@@ -50,30 +50,67 @@ namespace supple::detail {
 
 SUPPLE_INLINE RopeOptions fit_rope_forces(RopeOptions options, const std::function<double(const RopeOptions&)>& error) {
   struct Knob {
-    double RopeOptions::*value;
-    double most;  ///< Beyond it, a step would need more parts.
+    double* value;
+    double most;  ///< Beyond it, a step would need many more parts.
   };
-  constexpr std::array<Knob, 6> knobs{{{&RopeOptions::shear, 160},
-                                       {&RopeOptions::lateral, 160},
-                                       {&RopeOptions::compressed, 1},
-                                       {&RopeOptions::across, 80},
-                                       {&RopeOptions::bending, 30},
-                                       {&RopeOptions::damping, 20}}};
+  std::vector<Knob> knobs{{&options.lateral, 160},
+                          {&options.compressed, options.lateral > 0 ? 1.0 : 0.0},
+                          {&options.bending, 30},
+                          {&options.damping, 20}};
+  if (options.sheet) {
+    knobs.push_back({&options.sheet->stretch, options.sheet->stretch});
+    knobs.push_back({&options.sheet->bending, 4 * options.sheet->bending});
+  }
   double least = error(options);
   for (const double factor : {2.0, 1.5}) {
     for (const Knob& knob : knobs) {
+      const double before = *knob.value;
       for (const double change : {factor, 1 / factor}) {
-        RopeOptions trial = options;
-        trial.*knob.value = std::min(knob.most, trial.*knob.value * change);
-        if (const double value = error(trial); value < least) {
+        *knob.value = std::min(knob.most, before * change);
+        if (const double value = *knob.value == before || knob.most == 0 ? least : error(options); value < least) {
           least = value;
-          options = trial;
           break;
         }
+        *knob.value = before;
       }
     }
   }
   return options;
 }
+
+template <Real T>
+SUPPLE_INLINE void span_with_sheet(const ShellMaterial& material, const Garment<T>& garment,
+                                   const std::vector<Recording<T>>& recordings, EmbeddedChains<T>& chains) {
+  const SurfaceMesh<T> sheet = sheet_between(chains.layout);
+  chains.layout.masses = ThinShell<T>(sheet, material).masses();
+  // Averaging hides the sheet's facets. The attached edge must stay with the roots.
+  SparseRows<T> average = neighbour_average<T>(garment.mesh.faces, garment.mesh.vertices.rows());
+  for (const int vertex : garment.attached) {
+    average.row(vertex) *= 0;
+    average.coeffRef(vertex, vertex) = 1;
+  }
+  const auto rounds = static_cast<int>(garment.mesh.vertices.rows() / (2 * sheet.vertices.rows()));
+  chains.layout.weights =
+      smoothed(average, anchor_to(MeshDistance<T, 3>(sheet), garment.mesh.vertices), rounds).pruned(T{1}, T(2e-3));
+  normalize_weights(chains.layout.weights);
+
+  std::vector<std::vector<T>> lengths(static_cast<std::size_t>(chains.layout.bones.rows()));
+  for (const Recording<T>& recording : recordings) {
+    for (const Points<T, 3>& frame : recording.frames) {
+      const Points<T, 3> bones = chains.embedding * frame;
+      for (Index bone = 1; bone < bones.rows(); ++bone) {
+        at(lengths, bone).push_back((bones.row(bone) - bones.row(bone - 1)).norm());
+      }
+    }
+  }
+  for (Index bone = 1; bone < std::ssize(lengths); ++bone) {
+    std::vector<T>& seen = at(lengths, bone);
+    const auto longest = seen.begin() + std::ssize(seen) * 99 / 100;
+    std::ranges::nth_element(seen, longest);
+    chains.layout.lengths(bone) = std::max(chains.layout.lengths(bone), *longest);
+  }
+}
+
+SUPPLE_FOR_SCALARS(FUNCTION, span_with_sheet)
 
 }  // namespace supple::detail
