@@ -1,8 +1,11 @@
 // The geometric deformer's speed, and how smoothly it moves.
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
+#include "supple/core/parallel.hpp"
+#include "supple/core/random.hpp"
 #include "supple/deformer/methods.hpp"
 #include "supple/geometry/shapes.hpp"
 #include "support/figure.hpp"
@@ -57,9 +60,9 @@ const Figure b_12k_one("deformer/b/12k on one mesh", {.budget = 25, .threads = 1
 const Figure a_10k("deformer/a/10k", {.budget = 60, .threads = 1, .iterations = 20},
                    [](Meter& meter) { time_frame<A>(meter, 56, shapes::sphere(0.5, 12), rigid, 10'000); });
 
-/// The last of `meshes` comes down by 0.4 in 1,000 steps. Records the largest move of any vertex, in steps.
+/// The last of `meshes` comes down by 0.4 in 1,000 steps. Returns the largest move of any vertex, in steps.
 template <class Method>
-void sweep(Meter& meter, const std::vector<Mesh>& meshes, double stiffness) {
+double sweep(const std::vector<Mesh>& meshes, double stiffness) {
   constexpr double step = 0.4 / 1000;
   std::vector<DeformerObject> objects;
   std::vector<PosedObject<double>> frame;
@@ -78,7 +81,32 @@ void sweep(Meter& meter, const std::vector<Mesh>& meshes, double stiffness) {
     }
     last = std::move(next);
   }
-  meter.record(worst / step);
+  return worst / step;
+}
+
+/// The worst sweep of a cube of 12 triangles, in 20 poses: half at any angle, and half nearly flat.
+template <class Method>
+void sweep_cubes(Meter& meter) {
+  const Mesh ball = shapes::sphere(1.0, 16);
+  const Mesh cube = shapes::box<double, 3>({0.9, 0.9, 0.9}, {1, 1, 1});
+  const Method method({{ball}, {cube}});
+  std::vector<double> jumps(20);
+  parallel_for(std::ssize(jumps), [&](Index pose) {
+    Random random(5, static_cast<std::uint64_t>(pose));
+    const Eigen::AngleAxisd any(random.rotation<double, 3>());
+    const Eigen::AngleAxisd turn(pose % 2 == 0 ? any.angle() : random.uniform(0, 0.4), any.axis());
+    Mesh placed{cube.vertices * turn.matrix().transpose(), cube.faces};
+    placed.vertices.rowwise() += Vector3(random.uniform(-0.1, 0.1), 2, random.uniform(-0.1, 0.1)).transpose();
+    for (int halvings = 0; halvings < 10; ++halvings) {  // Down to first touch.
+      const Points<double, 3> lower = placed.vertices.rowwise() - Vector3(0, std::ldexp(0.5, -halvings), 0).transpose();
+      if (method.template deform<double>({{ball.vertices}, {lower, {.stiffness = rigid}}}).status ==
+          DeformerStatus::apart) {
+        placed.vertices = lower;
+      }
+    }
+    detail::at(jumps, pose) = sweep<Method>({ball, placed}, rigid);
+  });
+  meter.record(std::ranges::max(jumps));
 }
 
 /// The sweeps of one method. In B a second ball gives way too.
@@ -90,7 +118,7 @@ std::vector<Figure> sweeps(const std::string& prefix, double ball_stiffness) {
                          [=](Meter& meter) {
                            std::vector<Mesh> meshes = make();
                            meshes.insert(meshes.begin(), shapes::sphere(1.0, 16));
-                           sweep<Method>(meter, meshes, stiffness);
+                           meter.record(sweep<Method>(meshes, stiffness));
                          });
   };
   const Vector3 above(0.03, 1.02, 0.02);
@@ -103,10 +131,11 @@ std::vector<Figure> sweeps(const std::string& prefix, double ball_stiffness) {
     return std::vector{standing(find_boundary(shapes::block<double, 3>({0.9, 0.9, 0.9}, {1, 1, 1})).mesh,
                                 above.cwiseProduct(Vector3(1, 0.92, 1)), 0.2)};
   });
-  add("second contact", {}, rigid, [] {
+  add("second contact", 5, rigid, [] {
     return std::vector{standing(shapes::sphere(0.4, 10), {-0.4, 0.68, 0}),
                        standing(shapes::sphere(0.4, 10), {0.6, 0.95, 0})};
   });
+  figures.emplace_back(prefix + "20 cubes", bench::Target{.unit = "steps", .budget = 5}, sweep_cubes<Method>);
   return figures;
 }
 

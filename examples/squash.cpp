@@ -1,16 +1,17 @@
 // Squashes overlapping surfaces against each other with the geometric deformer: no simulation, and no history.
+// The scenes are in squash/.
 #include <algorithm>
 #include <cmath>
-#include <functional>
+#include <map>
 #include <numbers>
 #include <string>
 #include <vector>
 
+#include "squash/shots.hpp"
 #include "supple/deformer/methods.hpp"
-#include "supple/geometry/shapes.hpp"
 #include "supple/io/read.hpp"
+#include "supple/io/read_rig.hpp"
 #include "supple/io/write.hpp"
-#include "supple/rig/skinning.hpp"
 #include "support/drawing.hpp"
 #include "support/options.hpp"
 #include "support/progress_bar.hpp"
@@ -22,95 +23,16 @@ using namespace supple::example;
 
 namespace {
 
-using Vector3 = Vector<double, 3>;
 using Mesh = SurfaceMesh<double>;
-using Turn = Eigen::AngleAxisd;
-using Shift = Eigen::Translation3d;
 constexpr double pi = std::numbers::pi;
-
-/// What the animator supplies for one frame.
-struct Frame {
-  std::vector<PosedObject<double>> posed;
-  std::vector<PairOptions> pairs = {};
-};
-
-struct Shot {
-  std::string name;
-  std::vector<DeformerObject> objects;
-  std::function<Frame(double)> animate;  ///< From 0, apart, to 1, the deepest.
-  int frames = 21;
-  View view = {};
-};
-
-Points<double, 3> place(const Mesh& mesh, const Pose<double, 3>& pose) {
-  return (mesh.vertices * pose.linear().transpose()).rowwise() + pose.translation().transpose();
-}
-
-Shot spheres(const DeformerOptions& soft, const DeformerOptions& other) {
-  const Mesh ball = shapes::sphere(1.0, 24);
-  const Mesh small = shapes::sphere(0.7, 20);
-  const auto animate = [=](double t) {
-    return Frame{
-        {{ball.vertices, soft}, {place(small, Shift(0, 1.72 - 0.38 * t, 0) * Turn(0.4, Vector3::UnitX())), other}}};
-  };
-  return {.name = "Spheres", .objects = {{ball}, {small}}, .animate = animate, .view = {.elevation = 12}};
-}
-
-Shot capsules(const DeformerOptions& soft, const DeformerOptions& other) {
-  const Mesh capsule = shapes::capsule(0.5, 2.0, 0.06);
-  const auto animate = [=](double t) {
-    return Frame{{{place(capsule, Shift(0, 0, 0) * Turn(pi / 2, Vector3::UnitZ())), soft},
-                  {place(capsule, Shift(0, 1.02 - 0.42 * t, 0) * Turn(pi / 2, Vector3::UnitX())), other}}};
-  };
-  return {.name = "Capsules", .objects = {{capsule}, {capsule}}, .animate = animate, .view = {65, 12}};
-}
-
-/// Each finger is found as a contact of its own, with its own direction.
-Shot fingers(const DeformerOptions& soft, DeformerOptions other) {
-  const Mesh ball = shapes::sphere(1.0, 36);
-  const Mesh finger = shapes::capsule(0.2, 0.6, 0.04);
-  other.stiffness *= 4;
-  const auto animate = [=](double t) {
-    Frame frame{{{ball.vertices, soft}}};
-    for (const double angle : {-0.6, 0.0, 0.6, pi}) {
-      const Pose<double, 3> pose =
-          Turn(angle, Vector3::UnitZ()) * Shift(0, 1.5 - 0.26 * t, -0.1) * Turn(-0.3, Vector3::UnitX());
-      frame.posed.push_back({place(finger, pose), other});
-    }
-    return frame;
-  };
-  return {.name = "Fingers",
-          .objects = {{ball}, {finger}, {finger}, {finger}, {finger}},
-          .animate = animate,
-          .view = {15, 12}};
-}
-
-/// One skinned mesh against itself. Both sides give way, so it takes method B.
-Shot elbow(double bulge) {
-  const Mesh arm = shapes::capsule(0.4, 4.0, 0.055);
-  const Eigen::ArrayXd along = (arm.vertices.col(1).array() / 0.9 + 0.5).max(0).min(1);
-  Matrix<double> dense(along.size(), 2);
-  dense.col(1) = along.square() * (3 - 2 * along);
-  dense.col(0) = 1 - dense.col(1).array();
-  const SkinWeights<double> weights = dense.sparseView();
-  const auto animate = [=](double t) {
-    const Turn upper(-pi / 2 - 0.35, Vector3::UnitZ());
-    const Turn lower(upper.angle() + 1.0 + 1.3 * t, Vector3::UnitZ());
-    const Vector3 direction = fold_direction(upper * -Vector3::UnitY(), Vector3::Zero(), lower * Vector3::UnitY());
-    return Frame{{{linear_blend_skinning(arm.vertices, weights, {Affine(upper), Affine(lower)}),
-                   {.bulge = bulge, .apparent_stiffness = -1}}},
-                 {{{0, 0}, {0, 1}, direction}}};
-  };
-  return {
-      .name = "Elbow", .objects = {{arm, regions_from_skin_weights(weights)}}, .animate = animate, .view = {-15, 12}};
-}
 
 /// A shot's scene for the page, and its deepest frame.
 struct Take {
   Scene scene;
   Frame input;
   DeformerResult<double> result;
-  double milliseconds = 0;  ///< The median of five.
+  std::map<std::string, int> statuses = {};  ///< How many frames had each.
+  double milliseconds = 0;                   ///< The median of five.
 };
 
 template <class Method>
@@ -129,6 +51,7 @@ Take film(const Shot& shot) {
   for (int frame = 0; frame < shot.frames; ++frame) {
     take.input = shot.animate(shot.frames > 1 ? 0.5 - 0.5 * std::cos(pi * frame / (shot.frames - 1)) : 1);
     take.result = method.deform(take.input.posed, take.input.pairs);
+    ++take.statuses[std::string(to_string(take.result.status))];
     for (std::size_t k = 0; k < shot.objects.size(); ++k) {
       const Points<double, 3>& before = take.input.posed[k].vertices;
       const Points<double, 3>& after = take.result.objects[k].vertices;
@@ -168,6 +91,7 @@ nlohmann::json measure(const Shot& shot, const Take& take) {
   }
   return {{"name", shot.name},
           {"status", to_string(result.status)},
+          {"statuses", take.statuses},
           {"contacts", result.contacts.size()},
           {"moved_vertices", moved},
           {"depth_before", result.depth_before},
@@ -180,12 +104,16 @@ nlohmann::json measure(const Shot& shot, const Take& take) {
 int main(int argc, char** argv) {
   std::filesystem::path first;
   std::filesystem::path second;
+  std::filesystem::path rig;
+  std::string joint;
   std::string method = "b";
   double stiffness = 0.5;
   DeformerOptions style;
   Options options("squash", "Resolves the overlap of two surfaces, and returns the lost volume as a bulge.");
-  options.add("--first", first, "A surface, where it stands; by default four generated scenes")
+  options.add("--first", first, "A surface, where it stands; by default five generated scenes")
       .add("--second", second, "The surface that overlaps it")
+      .add("--rig", rig, "In their place, a skinned glTF with a joint that bends")
+      .add("--joint", joint, "That joint's name; by default the one that its first animation turns most")
       .choice("--method", method, {"a", "b"}, "a takes the second as rigid; in b both give way")
       .add("--stiffness", stiffness, "The first's relative stiffness in method b, from 0 (soft) to 1 (rigid)")
       .add("--bulge", style.bulge, "The share of the lost volume that returns")
@@ -194,6 +122,7 @@ int main(int argc, char** argv) {
 
   return options.run(argc, argv, [&](const Run& run) {
     detail::require(first.empty() == second.empty(), "--first and --second must be given together");
+    detail::require(rig.empty() || first.empty(), "--rig goes with neither --first nor --second");
     detail::require(stiffness >= 0 && stiffness <= 1, "--stiffness must lie between 0 and 1, but is ", stiffness);
     DeformerOptions soft = style;
     DeformerOptions other = style;
@@ -201,8 +130,10 @@ int main(int argc, char** argv) {
     other.stiffness = method == "a" ? DeformerOptions::rigid : 1 - stiffness;
 
     std::vector<Shot> shots;
-    if (first.empty()) {
-      shots = {spheres(soft, other), capsules(soft, other), fingers(soft, other), elbow(style.bulge)};
+    if (!rig.empty()) {
+      shots = {character(read_rig<double>(rig), joint, style.bulge)};
+    } else if (first.empty()) {
+      shots = {spheres(soft, other), capsules(soft, other), fingers(soft, other), elbow(style.bulge), pillow(style)};
     } else {
       const Mesh a = to_world(run.units, read_surface_mesh<double>(first));
       const Mesh b = to_world(run.units, read_surface_mesh<double>(second));
@@ -223,6 +154,8 @@ int main(int argc, char** argv) {
         if (run.arrays) {
           write_obj(run.out / "first.obj",
                     Mesh{to_file(run.units, result.objects[0].vertices), shot.objects[0].mesh.faces});
+        }
+        if (run.arrays && shot.objects.size() > 1) {
           write_obj(run.out / "second.obj",
                     Mesh{to_file(run.units, result.objects[1].vertices), shot.objects[1].mesh.faces});
         }

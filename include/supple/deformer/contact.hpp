@@ -83,9 +83,10 @@ struct Zone {
   std::vector<RimPoint> rim;
 };
 
-/// The zone in which `margin`, a field on the mapped region, is positive. It ends where the margin passes through zero
-/// along an edge, or else where the region ends.
-[[nodiscard]] Zone cut_zone(const Contact& contact, int side, const MappedRegion& region, const Vector<double>& margin);
+/// The zone in which `criterion`, a field on the mapped region, is positive, but for small islands. It ends where that
+/// passes through zero along an edge, or else where the region ends.
+[[nodiscard]] Zone cut_zone(const Contact& contact, int side, const MappedRegion& region,
+                            const Vector<double>& criterion);
 
 }  // namespace supple::detail::deformer
 

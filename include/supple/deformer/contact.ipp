@@ -1,11 +1,53 @@
 #pragma once
 
+#include <algorithm>
+#include <queue>
+#include <utility>
+
 #include "supple/deformer/contact.hpp"
 
 namespace supple::detail::deformer {
 
+/// A margin with its lesser summits turned into hollows. Each would start an island of the zone, and so snap a vertex
+/// to the contact from wherever the profile had it. A sharp edge that runs between the vertices leaves a row of them.
+///
+/// Going out from the summit, each rise counts as a fall of twice as much, so the zone grows there from its rim. A
+/// second lobe that is half as high as the summit is in contact anyway. A margin that only falls is kept as it is.
+[[nodiscard]] inline Vector<double> without_islands(const Patch& patch, const Vector<double>& margin) {
+  const Index count = patch.vertex_count();
+  if (count == 0 || !(margin.head(count).maxCoeff() > 0)) {
+    return margin;
+  }
+  const double height = margin.head(count).maxCoeff();
+  Vector<double> result = margin - (height - margin.array()).max(0).matrix();
+  std::priority_queue<std::pair<double, Index>> queue;
+  for (Index node = 0; node < count; ++node) {
+    queue.emplace(result(node), node);
+  }
+  while (!queue.empty()) {
+    const auto [level, node] = queue.top();
+    queue.pop();
+    if (level < result(node)) {
+      continue;
+    }
+    const int vertex = at(patch.vertices, node);
+    for (const int edge : patch.surface->mesh->edges_at(vertex)) {
+      const int next = patch.next_node(edge, vertex);
+      const double rise = margin(next) - margin(node);
+      if (const double reached = std::min(margin(next), level - 2 * std::max(rise, 0.0)); reached > result(next)) {
+        result(next) = reached;
+        if (next < count) {
+          queue.emplace(reached, next);
+        }
+      }
+    }
+  }
+  return result;
+}
+
 SUPPLE_INLINE Zone cut_zone(const Contact& contact, int side, const MappedRegion& region,
-                            const Vector<double>& margin) {
+                            const Vector<double>& criterion) {
+  const Vector<double> margin = without_islands(region.patch, criterion);
   // A hair more than its share, so that flat contacts part, and neither flicker in a renderer nor count as crossing.
   const double share = contact.party(side).share * (1 + 1e-6);
   const Patch& patch = region.patch;

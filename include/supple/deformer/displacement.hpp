@@ -22,7 +22,7 @@ struct Displacement {
   Vector<double> u;  ///< 0 in the contact zones, and 1 where nothing may move.
 };
 
-/// All the contact zones of one object. A vertex that two of them claim goes to the one that moves it farther.
+/// The zones of one contact on one object. A vertex that two of them claim goes to the one that moves it farther.
 [[nodiscard]] Zone merge_zones(const Connectivity& mesh, const std::vector<Zone>& zones);
 
 /// The profile's amplitude a and slope s at each node (Brunel 2021, section 5.3), harmonic from the rim. There a is the
@@ -78,6 +78,30 @@ void add_profile(Displacement& total, const Surface& surface, const WorkingRegio
     total.u(vertex) -= weight * (1 - u);
   }
 }
+
+/// The field of one contact, as if there were no other.
+template <DirectionField Directions>
+[[nodiscard]] Displacement displace_around(const Zone& zone, const Surface& surface, const WorkingRegions& regions,
+                                           const DeformerOptions& options, double extent) {
+  Displacement field(surface.mesh->vertex_count);
+  for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
+    field.dent.row(zone.vertices[k]) = zone.displacements[k];
+    field.u(zone.vertices[k]) = 0;
+  }
+  for (const WorkingRegion& region : regions.all()) {
+    add_profile<Directions>(field, surface, region, zone, options, extent);
+  }
+  return field;
+}
+
+/// The fields of several contacts on `count` vertices, as one. The thesis solves for all rims at once, so that a first
+/// touch pins the bulge of another contact, and the surface jumps. Here a contact k claims each vertex by c_k, which
+/// grows with its depth and falls with u, and the fields are added with the weights
+///
+///   w_k = (1 + o_k) / (1 + sum of all o),   o = c / (1 - c)
+///
+/// So a deep contact has its zone to itself, fields add where no contact is near, and a first touch changes nothing.
+[[nodiscard]] Displacement superpose(std::vector<Displacement> fields, Index count);
 
 /// Frees the vertices around `faces`, which something pokes without holding any of their corners, so that there is no
 /// zone. They will be pushed out of its way, and swell along their normals to make up for it, by `depth` times h.

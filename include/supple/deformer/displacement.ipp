@@ -84,6 +84,35 @@ SUPPLE_INLINE Vector<double> anisotropic_map(const Patch& patch, const Zone& zon
   return map.maxCoeff() > 0 ? Vector<double>(map / map.maxCoeff()) : Vector<double>::Ones(map.size());
 }
 
+SUPPLE_INLINE Displacement superpose(std::vector<Displacement> fields, Index count) {
+  if (fields.size() == 1) {
+    return std::move(fields.front());
+  }
+  const auto depth = [](const Displacement& field) {
+    return (field.u.array() == 0).select(field.dent.rowwise().norm(), 0).maxCoeff();
+  };
+  double deepest = 1e-300;
+  for (const Displacement& field : fields) {
+    deepest = std::max(deepest, depth(field));
+  }
+  Displacement sum(count);
+  Eigen::ArrayXd total = Eigen::ArrayXd::Ones(count);
+  for (const Displacement& field : fields) {
+    // The claim is whole at half the greatest depth. Any sooner, the surface would outrun the collider on its way
+    // there.
+    const double strength = std::min(2 * depth(field) / deepest, 1 - 1e-9);
+    const Eigen::ArrayXd weights =
+        1 / (1 - strength * (1 - field.u.array().unaryExpr([](double u) { return smooth_step(2 * u); })));
+    sum.dent += weights.matrix().asDiagonal() * field.dent;
+    sum.bulge += weights.matrix().asDiagonal() * field.bulge;
+    sum.u = sum.u.cwiseMin(field.u);
+    total += weights - 1;
+  }
+  sum.dent.array().colwise() /= total;
+  sum.bulge.array().colwise() /= total;
+  return sum;
+}
+
 SUPPLE_INLINE void add_poke(Displacement& total, const Surface& surface, const Flags& covered, const Indices& faces,
                             double extent, double depth) {
   const Simplices<3> corners = surface.mesh->faces(faces, Eigen::indexing::all);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <optional>
 #include <span>
 #include <utility>
@@ -53,15 +54,12 @@ class Frame {
       }
       Surface& surface = at(surfaces_, object);
       const WorkingRegions& regions = at(objects_, object).regions;
-      const Zone zone = merge_zones(*surface.mesh, own.zones);
-      Displacement displacement(surface.mesh->vertex_count);
-      for (std::size_t k = 0; k < zone.vertices.size(); ++k) {
-        displacement.dent.row(zone.vertices[k]) = zone.displacements[k];
-        displacement.u(zone.vertices[k]) = 0;
+      std::vector<Displacement> fields;
+      for (const auto& [contact, zones] : own.zones) {
+        fields.push_back(displace_around<Directions>(merge_zones(*surface.mesh, zones), surface, regions,
+                                                     options(object), own.extent));
       }
-      for (const WorkingRegion& region : regions.all()) {
-        add_profile<Directions>(displacement, surface, region, zone, options(object), own.extent);
-      }
+      Displacement displacement = superpose(std::move(fields), surface.mesh->vertex_count);
       if (!own.poked.empty()) {
         add_poke(displacement, surface, regions.covered(), own.poked, own.extent, 1e-3 * result_.depth_before);
       }
@@ -69,8 +67,8 @@ class Frame {
     }
   }
 
-  /// Pushes out what still overlaps by more than 1.5% of the depth before: see `Relaxation`. If that stops gaining,
-  /// as it does on hooked objects, the best round stands.
+  /// Pushes out what still overlaps by more than 1.5% of the depth before: see `Relaxation`. The pushes vanish at that
+  /// depth, so the number of rounds does not show. If they stop gaining, as on hooked objects, the best round stands.
   void separate();
 
   [[nodiscard]] DeformerResult<T> finish();
@@ -78,8 +76,8 @@ class Frame {
  private:
   struct State {
     double extent = 0;
-    std::vector<Zone> zones;
-    Indices poked;  ///< The faces in contacts that have no zone on this object.
+    std::map<std::size_t, std::vector<Zone>> zones;  ///< By contact. One with itself has two.
+    Indices poked;                                   ///< The faces in contacts that have no zone on this object.
     std::optional<Relaxation> relaxation;
 
     [[nodiscard]] Relaxation* moving() { return relaxation ? &*relaxation : nullptr; }
@@ -142,7 +140,7 @@ class Frame {
     for (int side = 0; side < 2; ++side) {
       State& own = state(collision.object(side));
       if (Zone zone = cut_zone(contact, side, at(regions, side), at(margins, side)); !zone.vertices.empty()) {
-        own.zones.push_back(std::move(zone));
+        own.zones[result_.contacts.size()].push_back(std::move(zone));
       } else if (contact.party(side).share > 0) {
         std::ranges::copy(at(contact.crossed, side), std::back_inserter(own.poked));
       }

@@ -44,7 +44,8 @@ SUPPLE_INLINE void Frame<T>::separate() {
   }
   result_.depth_after = infinity;
   bool strayed = false;
-  for (int round = 0, best = 0; round <= std::min(most_rounds, best + patience) && !strayed; ++round) {
+  bool pushed = true;
+  for (int round = 0, best = 0; round <= std::min(most_rounds, best + patience) && pushed && !strayed; ++round) {
     const double depth = request_separations(tolerance);
     if (depth <= 1.001 * tolerance) {
       result_.depth_after = depth;
@@ -55,8 +56,9 @@ SUPPLE_INLINE void Frame<T>::separate() {
       best = round;
       for_each_moving([](Relaxation& object) { object.remember(); });
     }
+    pushed = false;
     for_each_moving([&](Relaxation& object) {
-      object.relax(tolerance);
+      pushed = object.relax(tolerance) || pushed;
       strayed = strayed || object.strayed();
     });
   }
@@ -93,7 +95,8 @@ SUPPLE_INLINE double Frame<T>::request_separations(double tolerance) {
       continue;
     }
     const Overlap overlap(collision.parts[0], collision.parts[1]);
-    const Both<Relaxation*> sides{state(collision.object(0)).moving(), state(collision.object(1)).moving()};
+    const auto pushed = [&](int object) { return options(object).separation ? state(object).moving() : nullptr; };
+    const Both<Relaxation*> sides{pushed(collision.object(0)), pushed(collision.object(1))};
     depth =
         std::max(depth, request_separation(overlap, sides, shares(collision, given(collision, nullptr)), tolerance));
   }

@@ -67,6 +67,9 @@ struct DeformerOptions {
 
   /// eta: each vertex's relative part of the bulge. Optional.
   Vector<double> bulge_map = {};
+
+  /// Whether what the profile leaves inside another object is pushed out. Without, it is the thesis's method.
+  bool separation = true;
 };
 
 /// An object in one frame, where the animation has put it.

@@ -34,9 +34,8 @@ struct Segment {
 /// A vertex of one part, or a point on an edge, that lies inside the other.
 struct BuriedPoint {
   Both<int> vertices;
-  double t = 0;      ///< As a share of the way from the first vertex to the second.
-  double share = 0;  ///< How much of the edge is buried; 0 for a vertex.
-  int face = 0;      ///< One of the other part that is near.
+  double t = 0;  ///< As a share of the way from the first vertex to the second.
+  int face = 0;  ///< One of the other part that is near.
 };
 
 /// One connected piece of an overlap: the regions I of the thesis.
@@ -75,42 +74,39 @@ class Overlap {
   template <std::invocable<const BuriedPoint&> Visit>
   void for_each_buried_vertex(int side, const Visit& visit) const {
     for (auto vertex = at(buried_, side).rbegin(); vertex != at(buried_, side).rend(); ++vertex) {
-      visit(BuriedPoint{{vertex->first, vertex->first}, 0, 0, at(at(segments_, vertex->second).faces, 1 - side)});
+      visit(BuriedPoint{{vertex->first, vertex->first}, 0, at(at(segments_, vertex->second).faces, 1 - side)});
     }
   }
 
-  /// Calls `visit` for points of the crossing edges that lie inside the other part: the middle of each buried stretch.
-  /// But an edge that spans many of the other's faces has stretches that split and join, so there it is evenly spaced
-  /// points.
+  /// Calls `visit` for evenly spaced points of the crossing edges, where they lie inside the other part. They are
+  /// points of the material, so their depths change no faster than the surfaces move. The middle of a buried stretch
+  /// races along an edge that grazes a face.
   template <std::invocable<const BuriedPoint&> Visit>
   void for_each_buried_edge_point(int side, const Visit& visit) const {
-    const Surface& surface = part(side).surface();
     for_each_edge(side, [&](std::span<const Crossing> along) {
-      const Both<int> ends{surface.mesh->edges(along.front().edge, 0), surface.mesh->edges(along.front().edge, 1)};
-      const double length = (surface.point(ends[1]) - surface.point(ends[0])).norm();
-      const double spacing = std::max(0.5 * part(1 - side).surface().face_length / length, 1e-3);
-      double share = along.back().entering ? 1 : 0;
-      for (const Crossing& crossing : along) {
-        share += crossing.entering ? -crossing.t : crossing.t;
-      }
-      const auto stretch = [&](double begin, double end, int face) {
-        if (spacing > 0.25) {
-          visit(BuriedPoint{ends, (begin + end) / 2, share, face});
-          return;
-        }
-        for (auto k = static_cast<int>(begin / spacing) + 1; k * spacing < end; ++k) {
-          visit(BuriedPoint{ends, k * spacing, share, face});
-        }
-      };
       double begin = 0;
       for (const Crossing& crossing : along) {
         if (!crossing.entering) {
-          stretch(begin, crossing.t, crossing.face);
+          sample(side, crossing.edge, {begin, crossing.t}, crossing.face, visit);
         }
         begin = crossing.t;
       }
       if (along.back().entering) {
-        stretch(begin, 1, along.back().face);
+        sample(side, along.back().edge, {begin, 1}, along.back().face, visit);
+      }
+    });
+  }
+
+  /// The same for the edges that are wholly buried. One may pass under a ridge that its ends barely touch.
+  template <std::invocable<const BuriedPoint&> Visit>
+  void for_each_sunken_edge_point(int side, const Visit& visit) const {
+    const Connectivity& mesh = part(side).mesh();
+    for_each_buried_vertex(side, [&](const BuriedPoint& buried) {
+      for (const int edge : mesh.edges_at(buried.vertices[0])) {
+        if (mesh.edges(edge, 0) == buried.vertices[0] && part(side).has_vertex(mesh.edges(edge, 1)) &&
+            crossings(side, edge).empty()) {
+          sample(side, edge, {0, 1}, buried.face, visit);
+        }
       }
     });
   }
@@ -140,6 +136,18 @@ class Overlap {
       const auto end = std::find_if(begin, all.end(), [&](const Crossing& c) { return c.edge != begin->edge; });
       visit(std::span(begin, end));
       begin = end;
+    }
+  }
+
+  /// Visits the points of a stretch of an edge: at each sixth of it, and at least two to each of the other's faces.
+  template <std::invocable<const BuriedPoint&> Visit>
+  void sample(int side, int edge, Both<double> stretch, int face, const Visit& visit) const {
+    const Surface& surface = part(side).surface();
+    const Both<int> ends{surface.mesh->edges(edge, 0), surface.mesh->edges(edge, 1)};
+    const double length = (surface.point(ends[1]) - surface.point(ends[0])).norm();
+    const double spacing = std::clamp(0.5 * part(1 - side).surface().face_length / length, 1e-3, 1.0 / 6);
+    for (auto k = static_cast<int>(stretch[0] / spacing) + 1; k * spacing < stretch[1]; ++k) {
+      visit(BuriedPoint{ends, k * spacing, face});
     }
   }
 

@@ -33,8 +33,9 @@ class Relaxation {
     urgency_(vertex) += weight * weight;
   }
 
-  /// Makes the requested pushes, and restores the volume where they were smaller than `scale`.
-  void relax(double scale);
+  /// Makes the requested pushes, and restores the volume where they were smaller than `scale`. Returns whether there
+  /// were any.
+  bool relax(double scale);
 
   /// Whether some vertex has been pushed farther than the bulge may grow, as when a thin shell crumples.
   [[nodiscard]] bool strayed() const { return leash_.minCoeff() < 0; }

@@ -21,15 +21,13 @@ struct Witness {
 [[nodiscard]] inline Witness examine(const Overlap& overlap, int side, const BuriedPoint& buried, double enough) {
   const Surface& surface = overlap.part(side).surface();
   const Part& other = overlap.part(1 - side);
-  // A wholly buried edge is left to its vertices, so one that is nearly so must fade out.
-  const double fade = std::clamp(4 * (1 - buried.share), 1e-9, 1.0);
   const Vector3 point = mix(surface.point(buried.vertices[0]), surface.point(buried.vertices[1]), buried.t);
-  const Nearest exit = other.nearest(point, buried.face, enough / fade);
+  const Nearest exit = other.nearest(point, buried.face, enough);
   const Vector3 outward = (exit.point - point).normalized();
   // The tags can be wrong beside the border of an open part, and where a thin one has been pushed through itself.
-  const bool behind = other.closed() ? fade * exit.distance <= enough || other.contains(point)
+  const bool behind = other.closed() ? exit.distance <= enough || other.contains(point)
                                      : outward.dot(other.surface().area_normal(exit.face).normalized()) > 0.7;
-  return {side, buried, behind ? fade * exit.distance : 0, point, exit};
+  return {side, buried, behind ? exit.distance : 0, point, exit};
 }
 
 SUPPLE_INLINE double measure_depth(const Overlap& overlap) {
@@ -64,7 +62,7 @@ SUPPLE_INLINE Relaxation::Relaxation(Surface& surface, Displacement displacement
   swell();
 }
 
-SUPPLE_INLINE void Relaxation::relax(double scale) {
+SUPPLE_INLINE bool Relaxation::relax(double scale) {
   Indices pushed;
   for (const int vertex : vertices_) {
     if (urgency_(vertex) > 0) {
@@ -73,7 +71,7 @@ SUPPLE_INLINE void Relaxation::relax(double scale) {
     }
   }
   if (pushed.empty()) {
-    return;
+    return false;
   }
   spread(pushed);
   owed_ -= move(pushed, faces_around(pushed), pushes_);
@@ -84,6 +82,7 @@ SUPPLE_INLINE void Relaxation::relax(double scale) {
     urgency_(vertex) = 0;
   }
   swell();
+  return true;
 }
 
 SUPPLE_INLINE void Relaxation::restore() {
@@ -204,21 +203,17 @@ inline void request_pushes(const Witness& witness, const Overlap& overlap, Both<
 SUPPLE_INLINE double request_separation(const Overlap& overlap, Both<Relaxation*> sides, Both<double> shares,
                                         double tolerance) {
   double depth = 0;
-  const auto request = [&](int side, const BuriedPoint& buried, double handicap) {
-    Witness witness = examine(overlap, side, buried, tolerance + handicap);
-    depth = std::max(depth, witness.depth);
-    witness.depth -= handicap;
-    if (witness.depth > tolerance) {
-      request_pushes(witness, overlap, sides, shares, tolerance);
-    }
-  };
   for (int side = 0; side < 2; ++side) {
-    overlap.for_each_buried_vertex(side, [&](const BuriedPoint& buried) { request(side, buried, 0); });
-  }
-  // The middle of a stretch moves fast where the surfaces nearly coincide. So edges wait for the vertices to come out.
-  const double handicap = std::max(depth - tolerance, 0.0);
-  for (int side = 0; side < 2; ++side) {
-    overlap.for_each_buried_edge_point(side, [&](const BuriedPoint& buried) { request(side, buried, handicap); });
+    const auto request = [&](const BuriedPoint& buried) {
+      const Witness witness = examine(overlap, side, buried, tolerance);
+      depth = std::max(depth, witness.depth);
+      if (witness.depth > tolerance) {
+        request_pushes(witness, overlap, sides, shares, tolerance);
+      }
+    };
+    overlap.for_each_buried_vertex(side, request);
+    overlap.for_each_buried_edge_point(side, request);
+    overlap.for_each_sunken_edge_point(side, request);
   }
   return depth;
 }
