@@ -25,7 +25,23 @@ std::vector<std::string> split_methods(const std::string& list) {
     require(std::ranges::count(names, name) == 0, "--methods lists ", name, " twice");
     names.push_back(name);
   }
+  if (std::ranges::any_of(names, lab::is_learned) && std::ranges::count(names, "cushion") == 0) {
+    names.emplace_back("cushion");
+  }
   return names;
+}
+
+/// A method's file among the prepared models. Each ablation of the descriptors has its own.
+std::string model_file(const std::string& method, const supple::TrainOptions& options) {
+  if (!method.ends_with("descriptors")) {
+    return method + ".safetensors";
+  }
+  const auto ablation = [](const supple::TrainOptions& of) {
+    return supple::detail::concatenate(
+        "-smoothing", of.descriptors.smoothing, "-consistency", of.training.consistency_weight, "-edges",
+        of.training.edge_weight, of.descriptors.single_sample ? "-single" : "", of.descriptors.pooled ? "" : "-paper");
+  };
+  return "descriptors" + (ablation(options) == ablation({}) ? "" : ablation(options)) + ".safetensors";
 }
 
 std::vector<lab::Tool> name_tools(const std::vector<lab::Mesh>& meshes) {
@@ -86,6 +102,7 @@ int main(int argc, char** argv) {
   recipe.add_training_to(options);
   options.add("--smoothing", recipe.options.descriptors.smoothing, "descriptors: of the normal; 0 for the raw one")
       .add("--consistency", recipe.options.training.consistency_weight, "descriptors: that loss's weight")
+      .add("--edges", recipe.options.training.edge_weight, "descriptors: the weight of the loss on edges")
       .add("--single-sample", recipe.options.descriptors.single_sample, "descriptors: reads one distance, not 65")
       .add("--paper-inputs", paper_inputs, "descriptors: without the pooled overlap");
 
@@ -108,7 +125,7 @@ int main(int argc, char** argv) {
     std::vector results{compare::score("linear", lab::linear_subspace(subspace), subspace, tools, trials, frames, run)};
     for (const std::string& name : names) {
       const bool stored = !models.empty() && name != "geometric";
-      recipe.model = stored ? models / ((name == "grid-descriptors" ? "descriptors" : name) + ".safetensors") : "";
+      recipe.model = stored ? models / model_file(name, recipe.options) : "";
       const double start = example::seconds_now();
       const double heap = compare::heap_bytes();
       const lab::Method method = lab::prepare(name, specimen, tools, recipe);

@@ -3,6 +3,7 @@
 
 #include <iostream>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "handles/study.hpp"
@@ -12,20 +13,23 @@ int main(int argc, char** argv) {
   namespace example = supple::example;
   handles::Settings settings;
   supple::HandleTrainingOptions& training = settings.options.handles;
-  training.sampling.presses = 700;
   training.external.fit.epochs = 300;
+  std::optional<int> presses;
   std::string scene = "circle";
   std::string constraint = "fixed-handles";
   std::string jacobian = "frozen";
 
   example::Options options("handles", "Learns what a few handles miss, out of contact and in it.");
   options
-      .choice("--scene", scene, {"circle", "comb", "star", "auxetic", "accordion", "worm", "sparsity", "finger"},
+      .choice("--scene", scene,
+              {"circle", "comb", "upright-comb", "star", "auxetic", "accordion", "worm", "sparsity", "finger"},
               "the experiment")
       .choice("--constraint", constraint, {"fixed-handles", "projection"}, "how the ground truth is held to a state")
       .choice("--jacobian", jacobian, {"frozen", "exact", "subspace"}, "the paper's (4), its (3), or J = U")
       .add("--steps", settings.steps, "steps of each recorded interaction; those held out have half as many")
-      .add("--presses", training.sampling.presses, "further training presses")
+      .add("--presses", presses, "further training presses (default: 700, and none into a jelly)")
+      .add("--traversals", settings.traversals, "slow presses all over a jelly, held as in the interactions")
+      .add("--internal", settings.internal, "gives a jelly an internal correction too, which the paper's has not")
       .add("--components", training.external.components, "principal components of the external correction")
       .add("--sites", settings.options.external.sites, "patches whose overlaps its network sees")
       .add("--cushion", settings.options.external.cushion, "how far the surface gives way to what overlap it leaves")
@@ -46,6 +50,9 @@ int main(int argc, char** argv) {
         settings.options.training.fit.seed = run.seed;
     settings.options.progress = run.progress;
     settings.run = run;
+
+    const bool jelly = scene == "circle" || scene == "star" || scene.ends_with("comb");
+    training.sampling.presses = presses.value_or(jelly ? 0 : 700);
 
     const double start = example::seconds_now();
     handles::Findings findings;

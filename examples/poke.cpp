@@ -73,6 +73,9 @@ int main(int argc, char** argv) {
       poke::play_live(specimen, tool, comparison, port);
       return;
     }
+    if (lab::is_learned(comparison.corrected.front().name)) {
+      comparison.control = prepare("cushion");
+    }
     comparison.measure(scene, subspace, run.progress);
     poke::write_results(run, scene, subspace, comparison);
   });

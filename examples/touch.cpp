@@ -6,6 +6,7 @@
 
 #include "lab/descriptors.hpp"
 #include "lab/measure.hpp"
+#include "supple/train/evaluation.hpp"
 #include "support/drawing.hpp"
 #include "support/progress_bar.hpp"
 #include "support/report.hpp"
@@ -33,11 +34,34 @@ supple::Vector<float> surface_strain(const Simulator& simulator) {
   return norms;
 }
 
+struct Performance {
+  example::Panel panel;
+  std::vector<lab::Points> frames = {};    ///< All vertices.
+  std::vector<touch::Vector> forces = {};  ///< On each collider in each frame.
+};
+
+/// The errors of a performance over its whole motion: of the surface as a share of the linear subspace's, and of the
+/// force along each axis as a share of the full model's.
+nlohmann::json errors(const lab::Body& body, const Performance& own, const Performance& linear,
+                      const Performance& full) {
+  Eigen::Array3d missed = Eigen::Array3d::Zero();
+  Eigen::Array3d whole = Eigen::Array3d::Constant(1e-300);
+  for (std::size_t k = 0; k < full.forces.size(); ++k) {
+    missed += (own.forces[k] - full.forces[k]).cast<double>().array().square();
+    whole += full.forces[k].cast<double>().array().square();
+  }
+  const Eigen::Array3d shares = (missed / whole).sqrt();
+  return {{"tracking_error", supple::relative_error(own.frames, linear.frames, full.frames, body.boundary().vertices)},
+          {"force_error", std::sqrt(missed.sum() / whole.sum())},
+          {"force_error_by_axis", {shares.x(), shares.y(), shares.z()}}};
+}
+
 /// Plays the stage with a simulator that has no colliders yet, and adds its figures to the report.
 template <class Simulator>
-example::Panel play(const std::string& name, Simulator simulator, const touch::Stage& stage,
-                    const std::vector<Described::ColliderType>& colliders, nlohmann::json& report) {
-  example::Panel panel{name, "", {example::draw(simulator.surface().faces)}};
+Performance play(const std::string& name, Simulator simulator, const touch::Stage& stage,
+                 const std::vector<Described::ColliderType>& colliders, nlohmann::json& report) {
+  Performance result{{name, "", {example::draw(simulator.surface().faces)}}};
+  example::Panel& panel = result.panel;
   simulator.set_gravity({0, -stage.gravity, 0});
   for (Index k = 0; const touch::Prop& prop : stage.props) {
     const typename Simulator::ColliderType& shape = at(colliders, k++);
@@ -67,13 +91,15 @@ example::Panel play(const std::string& name, Simulator simulator, const touch::S
     peak_strain = std::max(peak_strain, strain.maxCoeff());
     example::add_frame(panel.drawings[0], simulator.surface().vertices);
     example::add_field(panel.drawings[0], strain);
+    result.frames.push_back(simulator.positions());
     for (Index k = 0; k < std::ssize(stage.props); ++k) {
       example::add_pose(at(panel.drawings, k + 1), simulator.collider(k).pose());
+      result.forces.push_back(simulator.force(k));
     }
   }
   report = {{"step_ms", supple::example::median(step_ms)}, {"peak_strain", peak_strain}};
   panel.note = example::number(supple::example::median(step_ms), "ms") + " a step";
-  return panel;
+  return result;
 }
 
 }  // namespace
@@ -105,21 +131,34 @@ int main(int argc, char** argv) {
     described.remove_collider(0);
 
     nlohmann::json report{{"scene", scene}, {"cells", described.body().mesh().cells.rows()}};
-    const example::Scene shown{
-        .panels = {play("Linear subspace", supple::LinearSubspace<float, 3>(described.subspace()), stage, colliders,
-                        report["linear"]),
-                   play("Collider descriptors", described, stage, colliders, report["descriptors"]),
-                   play("Full model", supple::FullFem<float, 3>(supple::FullSpace(described.body())), stage, colliders,
-                        report["full"])},
-        .legend = {.label = "Norm of the Green strain",
-                   .low = 0,
-                   .high = report["full"]["peak_strain"].get<double>(),
-                   .shown = stage.shows_strain},
-        .view = stage.view};
+    const lab::Subspace& subspace = described.subspace();
+    const Performance linear =
+        play("Linear subspace", supple::LinearSubspace<float, 3>(subspace), stage, colliders, report["linear"]);
+    const Performance learned = play("Collider descriptors", described, stage, colliders, report["descriptors"]);
+    const Performance control =
+        play("With no network",
+             Described(subspace, {}, supple::detail::untrained<Described>(subspace, colliders.front(), recipe.options)),
+             stage, colliders, report["control"]);
+    const Performance full = play("Full model", supple::FullFem<float, 3>(supple::FullSpace(described.body())), stage,
+                                  colliders, report["full"]);
+    example::TextTable facts;
+    for (const auto& [key, own] : {std::pair{"linear", &linear}, {"control", &control}, {"descriptors", &learned}}) {
+      report[key].update(errors(described.body(), *own, linear, full));
+      facts.push_back({own->panel.label, "tracking error " + example::percent(report[key]["tracking_error"]) +
+                                             ", force error " + example::percent(report[key]["force_error"])});
+    }
+    const example::Scene shown{.panels = {linear.panel, learned.panel, full.panel},
+                               .legend = {.label = "Norm of the Green strain",
+                                          .low = 0,
+                                          .high = report["full"]["peak_strain"].get<double>(),
+                                          .shown = stage.shows_strain},
+                               .view = stage.view};
     example::write_report(run.out, report);
-    example::write_page(
-        run.out,
-        {.title = stage.title, .caption = "The model was trained on none of these colliders.", .scenes = {shown}});
+    example::write_page(run.out, {.title = stage.title,
+                                  .caption = "The model was trained on none of these colliders.",
+                                  .facts = facts,
+                                  .scenes = {shown}});
+    example::print_table(facts);
     std::cout << "Open " << example::printable((run.out / "index.html").string()) << '\n';
   });
 }

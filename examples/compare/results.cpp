@@ -35,8 +35,15 @@ json measures(const Result& result, const Result& linear, const std::function<bo
   if (sum(linear, &Score::field) * sum(linear, &Score::tracking) * sum(result, &Score::full_force) == 0) {
     return nullptr;
   }
-  return {{"field_error", std::sqrt(sum(result, &Score::field) / sum(linear, &Score::field))},
-          {"tracking_error", std::sqrt(sum(result, &Score::tracking) / sum(linear, &Score::tracking))},
+  const auto share = [&](double Score::*part) {
+    return sum(linear, part) > 0 ? std::sqrt(sum(result, part) / sum(linear, part)) : 0;
+  };
+  return {{"field_error", share(&Score::field)},
+          {"bare_field_error", share(&Score::bare)},
+          {"contact_error", share(&Score::contact)},
+          {"roughness", share(&Score::roughness)},
+          {"flicker", std::sqrt(sum(result, &Score::flicker) / sum(linear, &Score::field))},
+          {"tracking_error", share(&Score::tracking)},
           {"penetration", sum(result, &Score::penetration) / sum(result, &Score::travel)},
           {"force_ratio", sum(result, &Score::force) / sum(result, &Score::full_force)}};
 }
@@ -91,13 +98,13 @@ std::string depth_plot(const std::vector<Result>& results, const json& methods) 
         }
         bin += 1;
       }
-      svg.line(points, palette.at(k), 3);
+      svg.line(points, palette.at(k % palette.size()), 3);
     }
     left += 345;
   }
   for (std::size_t k = 0; k < results.size(); ++k) {
     const double y = 50 + 22 * static_cast<double>(k);
-    svg.line({{695, y}, {720, y}}, palette.at(k), 3);
+    svg.line({{695, y}, {720, y}}, palette.at(k % palette.size()), 3);
     svg.text(728, y + 4, "start", results[k].name);
   }
   return svg.str();
@@ -140,7 +147,7 @@ example::Scene gallery(const lab::Specimen& specimen, const lab::Tool& tool, con
   return scene;
 }
 
-/// A row for each press, with the fields of `Score`.
+/// A row for each press, with the first eight fields of `Score`.
 void write_scores(const std::filesystem::path& folder, const Result& result) {
   supple::RowMatrix<double> rows(std::ssize(result.scores), 8);
   for (supple::Index i = 0; const Score& score : result.scores) {
@@ -156,15 +163,16 @@ void write_results(const example::Run& run, const lab::Specimen& specimen, const
                    const Trials& trials, const std::vector<Result>& results) {
   json methods;
   example::TextTable facts;
-  example::TextTable table{{"", "field", "tracking", "penetration", "force error", "prepared in", "memory", "step"}};
+  example::TextTable table{
+      {"", "field", "without push-out", "tracking", "penetration", "force error", "prepared in", "memory", "step"}};
   for (const Result& result : results) {
     const json& own = methods[result.name] = summary(result, results.front(), tools);
     const auto figure = [](double value, const char* unit) { return value > 0 ? number(value, unit) : "-"; };
-    const auto& row = table.emplace_back(std::vector{result.name, percent(own["field_error"]),
-                                                     percent(own["tracking_error"]), percent(own["penetration"]),
-                                                     percent(own["force_error"]), figure(result.prepare_seconds, "s"),
-                                                     figure(result.megabytes, "MB"), figure(result.step_ms, "ms")});
-    facts.push_back({result.name, "field error " + row[1] + ", tracking error " + row[2]});
+    const auto& row = table.emplace_back(
+        std::vector{result.name, percent(own["field_error"]), percent(own["bare_field_error"]),
+                    percent(own["tracking_error"]), percent(own["penetration"]), percent(own["force_error"]),
+                    figure(result.prepare_seconds, "s"), figure(result.megabytes, "MB"), figure(result.step_ms, "ms")});
+    facts.push_back({result.name, "field error " + row[1] + ", tracking error " + row[3]});
     if (run.arrays) {
       write_scores(run.out, result);
     }

@@ -11,6 +11,20 @@
 #endif
 
 namespace compare {
+namespace {
+
+/// The squared differences of a field on the surface along the edges of its faces.
+double roughness(const lab::Body& body, const lab::Points& field) {
+  double sum = 0;
+  for (const auto face : body.boundary().mesh.faces.rowwise()) {
+    for (int k = 0; k < 3; ++k) {
+      sum += (field.row(face(k)) - field.row(face((k + 1) % 3))).squaredNorm();
+    }
+  }
+  return sum;
+}
+
+}  // namespace
 
 Result score(const std::string& name, const lab::Method& method, const lab::Subspace& subspace,
              const std::vector<lab::Tool>& tools, const Trials& trials, int frames, const supple::example::Run& run) {
@@ -30,18 +44,23 @@ Result score(const std::string& name, const lab::Method& method, const lab::Subs
 
     lab::Model fitted = start;
     supple::example::show(fitted, fitted.collider(0).pose(), lab::fitted_state(start, subspace, trials.untouched));
-    const std::vector<lab::Points> projected = lab::projections(fitted, subspace, presses, full);
+    const lab::Projections projected = lab::projections(fitted, subspace, presses, full);
     const lab::Frames own = lab::equilibria(start, presses, "", {});
     const std::vector<double> penetrations = lab::penetrations(body, tool, presses, own);
     for (std::size_t i = 0; i < presses.size(); ++i) {
-      const auto error = [&, &full = full](const lab::Points& shape, const lab::Model& untouched) {
+      const auto miss = [&, &full = full](const lab::Points& shape, const lab::Model& untouched) {
         const lab::Points difference = shape - full.positions[i] - (untouched.positions() - trials.untouched);
-        return supple::select(difference, body.boundary().vertices).squaredNorm();
+        return supple::select(difference, body.boundary().vertices);
       };
+      const lab::Points bare = miss(projected.bare[i], fitted);
+      const auto touches = (lab::gaps(body, tool, presses[i], full.positions[i]).array() < body.size() / 1000).eval();
       const float travel = presses[i].travels.back();
       result.scores.push_back({number, 2 * travel / tool.field.bounds().sizes().maxCoeff(), travel,
-                               error(projected[i], fitted), error(own.positions[i], start), penetrations[i],
-                               own.forces[i], full.forces[i]});
+                               miss(projected.shapes[i], fitted).squaredNorm(),
+                               miss(own.positions[i], start).squaredNorm(), penetrations[i], own.forces[i],
+                               full.forces[i], bare.squaredNorm(),
+                               touches.select(bare.rowwise().squaredNorm(), 0).sum(), roughness(body, bare),
+                               supple::select(projected.flicker[i], body.boundary().vertices).squaredNorm()});
     }
     if (number++ == 0) {
       result.shown = own.positions;

@@ -17,6 +17,12 @@ struct Score {
   double penetration = 0;
   double force = 0;
   double full_force = 0;
+
+  // Parts of `field`, and its like.
+  double bare = 0;       ///< Without the cushion's push-out, as are the next two.
+  double contact = 0;    ///< Over the vertices that touch in the full model.
+  double roughness = 0;  ///< Of the differences along the surface's edges.
+  double flicker = 0;    ///< See `lab::Projections`.
 };
 
 struct Result {

@@ -21,7 +21,7 @@ using Method =
 }  // namespace
 
 Findings study_sparsity(const Settings& settings) {
-  const Stage<2> stage = worm(0.005);
+  const Stage<2> stage = worm();
   auto kit = settings.kit_for<kit::Flat>(stage);
   kit.options.handles.sampling.constraint = supple::Constraint::projection;
   kit.options.training.sampling = {.presses = kit.options.handles.sampling.presses, .states = 0, .state_share = 1};

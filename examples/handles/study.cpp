@@ -90,23 +90,6 @@ double joint_error(const kit::Flat& kit, Field collider, const kit::Flat::Sample
 
 }  // namespace
 
-Findings study_jelly(const std::string& collider, const Settings& settings) {
-  const Stage<2> stage = jelly(collider);
-  const auto kit = settings.kit_for<kit::Flat>(stage);
-  const std::vector colliders{Field(stage.collider)};
-  const auto correction = kit.train(
-      colliders, kit.sample(colliders, kit.record(colliders, settings.takes(stage, 0, 12)), Sampling::training));
-  const auto test = kit.sample(colliders, kit.record(colliders, settings.takes(stage, 100, 6)), Sampling::test);
-
-  Findings findings{{}, {stage.title}};
-  const auto model = kit.corrected(colliders, correction);
-  const std::map<std::string, std::string> paper{{"circle", "11%"}, {"comb", "10 to 25%"}, {"star", ""}};
-  findings.add_error("error", "Error", error_of(kit, model, test), paper.at(collider));
-  findings.add_error("error_without_external", "Without the external correction", error_of(kit, model, test, false));
-  perform(kit, correction, colliders, stage.collider, settings.take(stage, 100), findings);
-  return findings;
-}
-
 Findings study_sheet(bool is_auxetic, const Settings& settings) {
   const Stage<2> stage = is_auxetic ? auxetic() : accordion();
   const auto kit = settings.kit_for<kit::Flat>(stage);

@@ -19,7 +19,9 @@ using supple::detail::at;
 namespace example = supple::example;
 
 struct Settings {
-  int steps = 400;  ///< Of each interaction that is trained on.
+  int steps = 400;       ///< Of each interaction that is trained on.
+  int traversals = 700;  ///< For the jellies, as is the next.
+  bool internal = false;
   supple::TrainOptions options;
   example::Run run;
 
@@ -86,7 +88,7 @@ template <int Dim>
 template <int Dim, class Visit>
 void for_each_frame(const supple::detail::HandleSamples<float, Dim>& samples, const Visit& visit) {
   auto pressed = samples.pressed.begin();
-  for (Index i = 0; const auto& [state, free] : samples.free) {
+  for (Index i = 0; const auto& [state, free, converged] : samples.free) {
     if (pressed != samples.pressed.end() && pressed->free == i) {
       visit(state, pressed->pose, pressed->displacements);
       ++pressed;
@@ -97,7 +99,7 @@ void for_each_frame(const supple::detail::HandleSamples<float, Dim>& samples, co
   }
 }
 
-/// Unless `touching`, the model is not shown the collider.
+/// Unless `touching`, the model is not shown the collider. The cushion's push-out is not learned, and is left out.
 template <class Kit>
 void tally(const Kit& kit, typename Kit::Model& model, const typename Kit::Samples& samples, Tally& sums,
            bool touching = true) {
@@ -105,7 +107,8 @@ void tally(const Kit& kit, typename Kit::Model& model, const typename Kit::Sampl
   const auto& body = kit.subspace.body();
   for_each_frame(samples, [&](const kit::State& state, const kit::Pose<dim>& pose, const kit::Points<dim>& truth) {
     supple::example::show(model, touching ? pose : far_away<dim>(), state);
-    sums.add<dim>(model.positions() - body.rest(), supple::detail::displace_all(kit.subspace, body, state), truth);
+    sums.add<dim>(example::without_push_out(model) - body.rest(),
+                  supple::detail::displace_all(kit.subspace, body, state), truth);
   });
 }
 

@@ -47,6 +47,7 @@ struct Kit {
                                  const std::vector<supple::Interaction<float, dim>>& interactions) const;
   [[nodiscard]] Samples sample(const std::vector<C>& colliders, const Snapshots& snapshots,
                                supple::detail::Sampling kind) const;
+  [[nodiscard]] Correction untrained() const;  ///< The cushion alone.
   [[nodiscard]] Correction train(const std::vector<C>& colliders, const Samples& samples) const;
 };
 

@@ -65,18 +65,27 @@ auto Kit<C>::record(const std::vector<C>& colliders,
 template <class C>
 auto Kit<C>::sample(const std::vector<C>& colliders, const Snapshots& snapshots, supple::detail::Sampling kind) const
     -> Samples {
-  return supple::detail::HandleSampler(subspace, supple::StableNeoHookean(), colliders, {}, options.handles.sampling,
-                                       options.progress)(snapshots, kind);
+  const supple::detail::HandleSampler sampler(subspace, supple::StableNeoHookean(), colliders, {},
+                                              options.handles.sampling, options.progress);
+  return kind == supple::detail::Sampling::training ? sampler(sampler.with_traversals(snapshots), kind)
+                                                    : sampler(snapshots, kind);
+}
+
+template <class C>
+auto Kit<C>::untrained() const -> Correction {
+  return Correction(supple::Internal<float, dim>(subspace, options.internal),
+                    supple::ObjectCentric<float, dim>(subspace, options.external));
 }
 
 template <class C>
 auto Kit<C>::train(const std::vector<C>& colliders, const Samples& samples) const -> Correction {
-  Correction correction(supple::Internal<float, dim>(subspace, options.internal),
-                        supple::ObjectCentric<float, dim>(subspace, options.external));
+  Correction correction = untrained();
   auto& [internal, external] = correction.parts();
   const supple::detail::Corrected<Subspace, Correction> base{&subspace, &correction};
   const supple::StableNeoHookean material;
-  supple::detail::train_internal(internal, subspace, base, material, samples, options.handles, options.progress);
+  if (options.handles.sampling.internal) {
+    supple::detail::train_internal(internal, subspace, base, material, samples, options.handles, options.progress);
+  }
   supple::detail::train_external(external, subspace, base, material, colliders, samples, options.handles,
                                  options.progress);
   return correction;

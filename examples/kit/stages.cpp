@@ -121,8 +121,13 @@ Point around_worm(double along, double distance) {
 
 Stage<2> jelly(const std::string& collider) {
   const auto mesh = supple::shapes::jelly<float, 2>(12'469);
-  Stage<2> stage{"A jelly and a " + collider, supple::make_body(mesh), {}, comb(), 0.35, {}};
-  if (collider != "comb") {
+  Stage<2> stage{collider == "upright-comb" ? "A jelly and a comb that does not turn" : "A jelly and a " + collider,
+                 supple::make_body(mesh),
+                 {},
+                 comb(),
+                 0.35,
+                 {}};
+  if (!collider.ends_with("comb")) {
     stage.collider = collider == "star" ? supple::shapes::star<float, 2>() : supple::shapes::sphere<float, 2>(0.01F);
     stage.depth = collider == "star" ? 0.45 : 0.9;
   }
@@ -132,7 +137,7 @@ Stage<2> jelly(const std::string& collider) {
   }
   const supple::GridSdf field(stage.collider);
   const kit::Points<2> outline = stage.body.boundary().mesh.vertices;
-  const double turning = collider == "circle" ? 0 : 1;
+  const double turning = collider == "circle" || collider == "upright-comb" ? 0 : 1;
   // With a `corner` of -1 or 1 it stays near that one, which can fold either way and so needs the most data.
   const auto play = [=](Random random, int steps, bool sweeps, int corner) {
     const double haste = sweeps ? 2 : 1;
@@ -267,13 +272,13 @@ Stage<2> worm(double depth) {
   return stage;
 }
 
-Interaction<2> passage(const Stage<2>& worm) {
+Interaction<2> passage(const Stage<2>& worm, double half_width, double shift) {
   const int head = nearest(worm.body.rest(), Point(bone_spacing + 0.02F, 0));
   return record<2>(300, [&](double time, double ease) {
     Cue cue{.springs = {{head, point(worm.body.rest(), head) + point_at(0.12 * ease * time, 0), 1e4F}}};
     for (const int k : {0, 1, 2}) {
       for (const int side : {-1, 1}) {
-        cue.colliders.push_back(pose_at(point_at(0.18 + 0.08 * k, side * 0.037 + (k == 1 ? 0.008 : 0))));
+        cue.colliders.push_back(pose_at(point_at(0.18 + 0.08 * k, side * half_width + (k == 1 ? shift : 0))));
       }
     }
     return cue;

@@ -27,7 +27,7 @@ struct Stage {
   std::vector<decltype(improvise)> rehearsals = {improvise};
 };
 
-/// With a "circle", a "comb" or a "star".
+/// With a "circle", a "comb", an "upright-comb" or a "star".
 [[nodiscard]] Stage<2> jelly(const std::string& collider);
 [[nodiscard]] Stage<2> auxetic();
 [[nodiscard]] Stage<2> accordion();
@@ -35,8 +35,9 @@ struct Stage {
 /// The pin goes up to `depth` metres into it.
 [[nodiscard]] Stage<2> worm(double depth = 0.012);
 
-/// A spring draws the worm's head between six pins.
-[[nodiscard]] Interaction<2> passage(const Stage<2>& worm);
+/// A spring draws the worm's head between three pairs of pins, whose centres are so many metres from its axis. The
+/// middle pair is shifted across it.
+[[nodiscard]] Interaction<2> passage(const Stage<2>& worm, double half_width = 0.037, double shift = 0.008);
 
 /// Its collider is a sphere of radius 1, and an interaction is for the sphere of `radius`.
 [[nodiscard]] Stage<3> finger(float radius);

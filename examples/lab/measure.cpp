@@ -44,9 +44,10 @@ State fitted_state(const Model& start, const Subspace& subspace, const Points& p
   return dynamic_cast<const Own&>(energy.subspace()).get().project(moved, start.motion().state);
 }
 
-std::vector<Points> projections(const Model& start, const Subspace& subspace, const std::vector<Press>& presses,
-                                const Frames& full) {
-  std::vector<Points> shapes(presses.size());
+Projections projections(const Model& start, const Subspace& subspace, const std::vector<Press>& presses,
+                        const Frames& full) {
+  const std::vector<Points> blank(presses.size());
+  Projections result{blank, blank, blank};
   supple::parallel_for(std::ssize(presses), [&](Index i) {
     const std::vector<Points>& way = at(full.ways, i);
     const Press& press = at(presses, i);
@@ -55,23 +56,39 @@ std::vector<Points> projections(const Model& start, const Subspace& subspace, co
       supple::example::show(model, press.pose(press.travels.back() * (step++ / static_cast<float>(way.size()))),
                             fitted_state(start, subspace, positions));
     }
-    at(shapes, i) = model.positions();
+    at(result.shapes, i) = model.positions();
+    at(result.bare, i) = supple::example::without_push_out(model);
+    at(result.flicker, i) = -2 * model.positions();
+    const State state = model.motion().state;
+    for (const float degrees : {-1.0F, 1.0F}) {
+      Pose pose = press.pose(press.travels.back());
+      pose.linear() = Eigen::AngleAxisf(degrees * std::numbers::pi_v<float> / 180, press.direction) * pose.linear();
+      supple::example::show(model, pose, state);
+      at(result.flicker, i) += model.positions();
+    }
   });
-  return shapes;
+  return result;
+}
+
+supple::Vector<float> gaps(const Body& body, const Tool& tool, const Press& press, const Points& positions) {
+  const Pose back = press.pose(press.travels.back()).inverse();
+  std::vector<Vector> points;
+  for (const int vertex : body.boundary().vertices) {
+    points.emplace_back(back * supple::detail::point(positions, vertex));
+  }
+  std::vector<supple::Distance<float, 3>> distances(points.size());
+  tool.field.query(points, distances);
+  supple::Vector<float> values(std::ssize(points));
+  std::ranges::transform(distances, values.begin(), &supple::Distance<float, 3>::value);
+  return values;
 }
 
 std::vector<double> penetrations(const Body& body, const Tool& tool, const std::vector<Press>& presses,
                                  const Frames& frames) {
   std::vector<double> depths;
+  depths.reserve(presses.size());
   for (const Press& press : presses) {
-    const Pose back = press.pose(press.travels.back()).inverse();
-    std::vector<Vector> points;
-    for (const int vertex : body.boundary().vertices) {
-      points.emplace_back(back * supple::detail::point(frames.positions[depths.size()], vertex));
-    }
-    std::vector<supple::Distance<float, 3>> distances(points.size());
-    tool.field.query(points, distances);
-    depths.push_back(std::max(0.0F, -std::ranges::min(distances, {}, &supple::Distance<float, 3>::value).value));
+    depths.push_back(std::max(0.0F, -gaps(body, tool, press, frames.positions[depths.size()]).minCoeff()));
   }
   return depths;
 }

@@ -28,10 +28,22 @@ struct Animation {
 /// The state of a model that fits the positions best: of the handles, or of its floating modes if it has those.
 [[nodiscard]] State fitted_state(const Model& start, const Subspace& subspace, const Points& positions);
 
+struct Projections {
+  std::vector<Points> shapes;
+  std::vector<Points> bare;  ///< Without the cushion's push-out.
+
+  /// The second difference of the shape as the collider turns by a degree either way, about the way that it presses.
+  std::vector<Points> flicker;
+};
+
 /// A reduced model's shapes at the states that fit the full model's equilibria best. A compliant dent remembers which
 /// side of the collider each vertex is on, so it is shown the fit of every step on the way.
-[[nodiscard]] std::vector<Points> projections(const Model& start, const Subspace& subspace,
-                                              const std::vector<Press>& presses, const Frames& full);
+[[nodiscard]] Projections projections(const Model& start, const Subspace& subspace, const std::vector<Press>& presses,
+                                      const Frames& full);
+
+/// How far each vertex of the surface is from the collider at a press's end. It is negative inside.
+[[nodiscard]] supple::Vector<float> gaps(const Body& body, const Tool& tool, const Press& press,
+                                         const Points& positions);
 
 /// The deepest vertex in the collider at each press's end.
 [[nodiscard]] std::vector<double> penetrations(const Body& body, const Tool& tool, const std::vector<Press>& presses,

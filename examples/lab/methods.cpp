@@ -8,11 +8,15 @@ namespace {
 using Prepare = Method (*)(const Specimen&, const std::vector<Tool>&, Recipe&);
 
 const std::map<std::string, Prepare>& methods() {
-  static const std::map<std::string, Prepare> table{
-      {"compliance", compliance},         {"contact-centric", contact_centric},
-      {"descriptors", descriptors},       {"grid-descriptors", grid_descriptors},
-      {"object-centric", object_centric}, {"geometric", geometric},
-      {"multiscale", multiscale}};
+  static const std::map<std::string, Prepare> table{{"compliance", compliance},
+                                                    {"contact-centric", contact_centric},
+                                                    {"descriptors", descriptors},
+                                                    {"grid-descriptors", grid_descriptors},
+                                                    {"object-centric", object_centric},
+                                                    {"geometric", geometric},
+                                                    {"multiscale", multiscale},
+                                                    {"cushion", cushion},
+                                                    {"printed", printed}};
   return table;
 }
 

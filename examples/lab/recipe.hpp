@@ -32,8 +32,13 @@ struct Recipe {
 };
 
 [[nodiscard]] inline std::vector<std::string> method_names() {
-  return {"contact-centric", "descriptors", "grid-descriptors", "object-centric",
-          "compliance",      "geometric",   "multiscale"};
+  return {"contact-centric", "descriptors", "grid-descriptors", "object-centric", "compliance",
+          "geometric",       "multiscale",  "cushion",          "printed"};
+}
+
+/// Whether a method has a network, and so needs "cushion" beside it as a control: relaxation and cushion alone.
+[[nodiscard]] inline bool is_learned(const std::string& name) {
+  return name.ends_with("-centric") || name.ends_with("descriptors") || name == "printed";
 }
 
 /// Trains or loads a correction. `tools` are those that it will meet.
@@ -45,6 +50,8 @@ struct Recipe {
 [[nodiscard]] Method multiscale(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method compliance(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method contact_centric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
+[[nodiscard]] Method printed(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
+[[nodiscard]] Method cushion(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method grid_descriptors(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);
 [[nodiscard]] Method object_centric(const Specimen& specimen, const std::vector<Tool>& tools, Recipe& recipe);

@@ -36,10 +36,12 @@ nlohmann::json figures(const Scene& scene, const Comparison& comparison, const C
       {"penetration", sum(lab::penetrations(body, scene.tool, scene.presses, column.equilibria)) / travels},
       {"step_ms", supple::example::median(column.animation.step_ms)},
       {"prepare_seconds", column.prepare_seconds}};
-  if (!column.projected.empty()) {
+  if (!column.projected.shapes.empty()) {
     const supple::Indices& surface = body.boundary().vertices;
     result["field_error"] =
-        supple::relative_error(column.projected, comparison.linear.projected, full.positions, surface);
+        supple::relative_error(column.projected.shapes, comparison.linear.projected.shapes, full.positions, surface);
+    result["bare_field_error"] =
+        supple::relative_error(column.projected.bare, comparison.linear.projected.shapes, full.positions, surface);
     result["tracking_error"] = supple::relative_error(column.equilibria.positions,
                                                       comparison.linear.equilibria.positions, full.positions, surface);
   }
@@ -66,8 +68,9 @@ void write_arrays(const example::Run& run, const Scene& scene, const lab::Subspa
   supple::write_npy(folder / "full.npy", to_file(run.units, comparison.full.equilibria.positions));
   supple::write_npy(folder / "linear.npy", to_file(run.units, comparison.linear.equilibria.positions));
   supple::write_npy(folder / "corrected.npy", to_file(run.units, comparison.corrected.front().equilibria.positions));
-  supple::write_npy(folder / "projected.npy", to_file(run.units, comparison.linear.projected));
-  supple::write_npy(folder / "projected_corrected.npy", to_file(run.units, comparison.corrected.front().projected));
+  supple::write_npy(folder / "projected.npy", to_file(run.units, comparison.linear.projected.shapes));
+  supple::write_npy(folder / "projected_corrected.npy",
+                    to_file(run.units, comparison.corrected.front().projected.shapes));
 }
 
 void write_animation(const std::filesystem::path& path, const Scene& scene, const Column& column) {
@@ -134,6 +137,9 @@ void Comparison::measure(const Scene& scene, const lab::Subspace& subspace, cons
                           "the collider never touched the body: is it finer than the body's mesh?");
   run(linear);
   std::ranges::for_each(corrected, run);
+  if (control) {
+    run(*control);
+  }
 }
 
 void write_results(const example::Run& run, const Scene& scene, const lab::Subspace& subspace,
@@ -160,6 +166,9 @@ void write_results(const example::Run& run, const Scene& scene, const lab::Subsp
                  {"poisson", body.material().poisson},
                  {"density", body.material().density},
                  {"warnings", scene.specimen.warnings}});
+  if (comparison.control) {
+    report["control"] = figures(scene, comparison, *comparison.control);
+  }
   example::write_report(run.out, report);
   if (run.arrays) {
     write_arrays(run, scene, subspace, comparison);
@@ -168,19 +177,25 @@ void write_results(const example::Run& run, const Scene& scene, const lab::Subsp
 
   example::TextTable facts{{"Cells", std::to_string(body.mesh().cells.rows())},
                            {"Handles", std::to_string(subspace.points().size())}};
-  example::TextTable table{{"", "step", "field error", "tracking error", "peak force", "prepared in"}};
+  example::TextTable table{
+      {"", "step", "field error", "without push-out", "tracking error", "peak force", "prepared in"}};
   const auto add_row = [&](const Column& column, const nlohmann::json& own) {
     const auto error = [&](const char* key) { return own.contains(key) ? percent(own[key]) : "-"; };
-    table.push_back({column.name, number(own["step_ms"], "ms"), error("field_error"), error("tracking_error"),
+    table.push_back({column.name, number(own["step_ms"], "ms"), error("field_error"), error("bare_field_error"),
+                     error("tracking_error"),
                      percent(own["peak_force"].get<double>() / full["peak_force"].get<double>()),
                      column.prepare_seconds > 0 ? number(column.prepare_seconds, "s") : "-"});
   };
   add_row(comparison.linear, linear);
+  if (comparison.control) {
+    add_row(*comparison.control, report["control"]);
+    facts.push_back({"With no network", "field error " + table.back()[2] + ", tracking error " + table.back()[4]});
+  }
   for (const Column& column : comparison.corrected) {
     add_row(column, methods[column.name]);
     const std::vector<std::string>& row = table.back();
     facts.push_back(
-        {column.title(), "field error " + row[2] + ", tracking error " + row[3] + ", prepared in " + row[5]});
+        {column.title(), "field error " + row[2] + ", tracking error " + row[4] + ", prepared in " + row[6]});
   }
   add_row(comparison.full, full);
 

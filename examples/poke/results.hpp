@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,7 +24,7 @@ struct Column {
   double prepare_seconds = 0;
   lab::Frames equilibria = {};
   lab::Animation animation = {};
-  std::vector<lab::Points> projected = {};
+  lab::Projections projected = {};
 
   [[nodiscard]] std::string title() const;  ///< The name, with a capital.
 };
@@ -31,7 +32,8 @@ struct Column {
 struct Comparison {
   Column full;
   Column linear;
-  std::vector<Column> corrected;  ///< The report's top level and the arrays are of the first.
+  std::vector<Column> corrected;       ///< The report's top level and the arrays are of the first.
+  std::optional<Column> control = {};  ///< For a learned method: its relaxation and cushion alone.
 
   void measure(const Scene& scene, const lab::Subspace& subspace, const supple::ProgressCallback& progress);
 };

@@ -18,4 +18,14 @@ void show(AnySimulator<float, Dim>& model, const Pose<float, Dim>& collider, con
   model.set_motion({state, Vector<float>::Zero(state.size())});
 }
 
+/// A model's positions without what its cushion pushes out of the colliders, which nothing has learned.
+template <class Model>
+[[nodiscard]] auto without_push_out(const Model& model) {
+  auto positions = model.positions();
+  for (const auto& touch : model.touches()) {
+    positions.row(touch.vertex) -= touch.give.transpose();
+  }
+  return positions;
+}
+
 }  // namespace supple::example

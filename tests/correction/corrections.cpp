@@ -75,15 +75,33 @@ TEST_CASE_TEMPLATE("the corrected gradient and the wrench on the collider match 
   CHECK_NOTHROW(verify_correction(simulator));
 }
 
-TEST_CASE("with descriptors every collider dents, whichever comes first") {
-  const Direct3 setting;
+TEST_CASE("a contact-centric dent ignores a collider of another shape, and copies if it is told to") {
+  const Pooled3 setting;
+  const auto beside = [&](const auto& collider, bool copies) {
+    auto dent = setting.make_dent({.hidden = {12, 9}, .copies = copies});
+    dent.network() = setting.dent.network();
+    Pooled3::Method simulator(setting.subspace, {setting.star, collider}, Pooled3::Both(setting.relaxation, dent));
+    simulator.collider(1).move_to(Vector<double, 3>(0.052, 0.06, 0));
+    Points<double, 3> positions = Pooled3::shape(simulator, setting.state, setting.pose);
+    for (const auto& touch : simulator.touches()) {
+      positions.row(touch.vertex) -= touch.give.transpose();
+    }
+    return positions;
+  };
+  const GridSdf<double, 3> ball(shapes::sphere(0.015, 8), 24);
+  CHECK((beside(ball, true) - beside(setting.star, false)).norm() < 1e-12);
+  CHECK((beside(setting.star, true) - beside(setting.star, false)).norm() > 1e-4);
+}
+
+TEST_CASE_TEMPLATE("every copy of a collider dents, whichever comes first", S, Pooled3, Direct3) {
+  const S setting;
   auto simulator = setting.simulator();
   simulator.add_collider(setting.star);
   Pose<double, 3> side = setting.pose;
   side.translation() << 0.052, 0.06, 0;
   const auto shape = [&](const Pose<double, 3>& first, const Pose<double, 3>& second) {
     simulator.collider(1).move_to(second);
-    return Direct3::shape(simulator, setting.state, first);
+    return S::shape(simulator, setting.state, first);
   };
   const Points<double, 3> one_way = shape(setting.pose, side);
   const Vector<double, 3> force = simulator.force(0);

@@ -182,6 +182,41 @@ TEST_CASE("both constraints hold in the samples of a recorded interaction") {
   CHECK_ERROR(replay(handles(), StableNeoHookean(), discs, {interaction}), "moves collider 2");
 }
 
+TEST_CASE("a recorded collider that goes in by more than its own size in a step stays outside the body") {
+  Interaction<double, 2> interaction;
+  for (const double height : {0.11, 0.092, 0.092}) {
+    interaction.cues.push_back({.colliders = {Pose<double, 2>(Eigen::Translation2d(0, height))}});
+  }
+  const auto snapshots = replay(handles(), StableNeoHookean(), std::vector{Disc(0.006)}, {interaction});
+  CHECK_FALSE(snapshots.front().pose.has_value());
+  CHECK(snapshots.back().force.y() > 0);
+  CHECK(snapshots.back().displacements.col(1).minCoeff() < -0.012);  // The top is at 0.1, and the disc reaches 0.086.
+}
+
+TEST_CASE("traversals hold the collider as the recordings did, and each is a take of its own") {
+  const Eigen::Rotation2Dd tilt(0.3);
+  Interaction<double, 2> interaction;
+  for (int step = 0; step < 12; ++step) {
+    interaction.cues.push_back({.colliders = {Eigen::Translation2d(0.005, 0.117 - 0.001 * step) * tilt}});
+  }
+  const std::vector discs{Disc(0.016)};
+  const detail::HandleSampler sampler(handles(), StableNeoHookean(), discs, {}, {.traversals = 10});
+  const auto snapshots = sampler.with_traversals(replay(handles(), StableNeoHookean(), discs, {interaction}));
+  REQUIRE(snapshots.size() == 12 + 3 * 10);
+  for (std::size_t k = 12; k < snapshots.size(); ++k) {
+    CHECK(snapshots[k].pose.value_or(Pose<double, 2>::Identity()).linear().isApprox(tilt.matrix()));
+    CHECK(snapshots[k].take == 1 + (k - 12) / 3);
+  }
+  CHECK_ERROR(detail::HandleSampler(handles(), StableNeoHookean(), discs, {}, {.traversals = -1}), "traversals");
+}
+
+TEST_CASE("turning a round collider changes nothing") {
+  Disc turned = disc_at(0.016, {0.005, 0.11});
+  const Shape2 upright = shown({turned}, bent_state());
+  turned.move_to(Pose<double, 2>(turned.pose() * Eigen::Rotation2Dd(2.0)));
+  CHECK((shown({turned}, bent_state()) - upright).norm() < 1e-12);
+}
+
 TEST_CASE("a model of handle corrections loads as it was saved") {
   const test::TemporaryDirectory folder;
   save(trained(), folder / "model.safetensors");

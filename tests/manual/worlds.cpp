@@ -37,7 +37,7 @@ void apply(const supple::Wrench<float, 3>& /*wrench*/) {}
   simulator.show();
   draw(simulator.surface());
   const auto light = supple::train<supple::MultiscaleContact<float, 3>>(
-      body, {.multiscale = {.points = 32, .nodes = 120}, .modes = {.count = 12, .cells = 64}});
+      body, {.multiscale = {.points = 32, .nodes = 120, .persistence = 0.1}, .modes = {.count = 12, .cells = 64}});
   supple::HapticTool<float, 3> tool(world, stylus, {.stiffness = 1000, .damping = 1});
   supple::HapticLoop<float, 3> loop(tool, hand,
                                     apply);  // or call tool.feel(pose, seconds) in the device's own callback

@@ -85,6 +85,7 @@ struct Shape {
     }
     placed.clear();
     dented.clear();
+    denting.clear();
     near.clear();
   }
 
@@ -104,7 +105,8 @@ struct Shape {
   Points<T, Dim> dent;    ///< Local detail. Zero outside `dented`.
   IndexSet placed;
   IndexSet dented;
-  IndexSet near;  ///< The surface vertices that a collider may be touching.
+  Indices denting;  ///< The colliders after the first that have a dent too.
+  IndexSet near;    ///< The surface vertices that a collider may be touching.
   detail::Frames<Dim> frames = {};
 };
 

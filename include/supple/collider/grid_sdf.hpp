@@ -41,6 +41,9 @@ class GridSdf : public Placed<T, Dim> {
 
   /// Whether two fields are of one shape, up to rounding.
   [[nodiscard]] bool same_shape(const GridSdf& other) const {
+    if (values_ == other.values_) {
+      return true;
+    }
     return grid_.counts == other.grid_.counts &&
            (*values_ - *other.values_).cwiseAbs().mean() + (grid_.origin - other.grid_.origin).norm() <
                grid_.spacing / 1000;

@@ -214,11 +214,6 @@ inline constexpr bool reads_poses = count_parts(std::type_identity<R>(), []<clas
                                       return FieldCorrection<P, S, C> || DentCorrection<P, S, C>;
                                     }) > 0;
 
-template <class R>
-inline constexpr bool dents_every_collider =
-    count_parts(std::type_identity<R>(),
-                []<class P>(std::type_identity<P> /*part*/) { return ServesEveryCollider<P>; }) > 0;
-
 /// A smooth correction says so if it makes the body much softer than the subspace's Hessian has it.
 template <class R>
 concept Softens = R::softens;

@@ -30,6 +30,8 @@ struct ContactCentricOptions {
   /// The depth over which a vertex enters the overlap, as a share of a fiftieth of the body's size, up to one. With
   /// less, the force can dip as a ring of vertices enters together.
   double rounding = 1;
+
+  bool copies = true;  ///< Whether later colliders of the first one's shape dent too. Their dents are summed.
 };
 
 /// The learned dent of Romero 2024, chapter 5: a field in the frame (R, t) of the collider that it was trained on,
@@ -68,7 +70,8 @@ class ContactCentric {
             {.reach = archive.matrix<double>("dent.reach", 1)(0),
              .cushion = archive.matrix<double>("dent.cushion", 1)(0),
              .rounding =
-                 archive.arrays.contains("dent.rounding") ? archive.matrix<double>("dent.rounding", 1)(0) : 0.25},
+                 archive.arrays.contains("dent.rounding") ? archive.matrix<double>("dent.rounding", 1)(0) : 0.25,
+             .copies = archive.arrays.contains("dent.copies")},
             archive.matrix<T>("dent.surroundings", subspace.body().vertex_count(), Surroundings::columns), inputs) {
     detail::require(archive.note("dent.inputs") == Inputs::name, "the network was not trained on the ", Inputs::name,
                     " inputs");
@@ -81,6 +84,9 @@ class ContactCentric {
     archive.put("dent.reach", Vector<double, 1>(fixed_->options.reach));
     archive.put("dent.cushion", Vector<double, 1>(fixed_->options.cushion));
     archive.put("dent.rounding", Vector<double, 1>(fixed_->options.rounding));
+    if (serves_copies()) {
+      archive.put("dent.copies", Indices{1});
+    }
     archive.put("dent.surroundings", fixed_->surroundings.values());
     put_network(archive, "dent.network", network_);
   }
@@ -88,6 +94,7 @@ class ContactCentric {
   [[nodiscard]] Network& network() { return network_; }
   [[nodiscard]] const Network& network() const { return network_; }
   [[nodiscard]] const Inputs& inputs() const { return fixed_->inputs; }
+  [[nodiscard]] bool serves_copies() const { return fixed_->options.copies; }
   [[nodiscard]] T cushion() const { return static_cast<T>(fixed_->options.cushion); }
 
   /// Takes as many batches as the whole body would fill through both passes, on its first vertices.

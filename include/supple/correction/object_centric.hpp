@@ -77,6 +77,7 @@ class ObjectCentric {
     return encounter;
   }
 
+  [[nodiscard]] const Learned* learned() const { return learned_.get(); }  ///< Null until then.
   void adopt(Learned learned) { learned_ = std::make_shared<const Learned>(std::move(learned)); }
 
   template <Kinematics K, Collider C>

@@ -16,11 +16,10 @@ SUPPLE_INLINE BodyEnergy<T, Dim>::BodyEnergy(Policies<T, Dim>& policies, const C
       colliders_(std::move(policies.colliders), body(), subspace_->size(), contact.friction),
       correction_(std::move(policies.correction)),
       traits_(correction_->traits()),
-      contact_(traits_.surface ? correction_->contact_system(body())
-                               : Polymorphic<ContactSystem<T, Dim>>::template make<VertexContact<T, Dim>>(
-                                     body(), contact,
-                                     DentRoles<T>{correction_->cushion(), traits_.contact, traits_.field,
-                                                  traits_.dents_every_collider})),
+      contact_(traits_.surface
+                   ? correction_->contact_system(body())
+                   : Polymorphic<ContactSystem<T, Dim>>::template make<VertexContact<T, Dim>>(
+                         body(), contact, DentRoles<T>{correction_->cushion(), traits_.contact, traits_.field})),
       potentials_(std::move(policies.potentials)),
       loads_(body()),
       load_dent_(body()),

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <iterator>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "supple/train/collider_habits.hpp"
 #include "supple/train/ground_truth.hpp"
 #include "supple/train/interaction.hpp"
 
@@ -27,6 +29,15 @@ struct HandleSamplingOptions {
   double depth = 0.3;  ///< Their greatest travel, over half the collider's longest side.
   double tolerance = 2e-3;
   std::uint64_t seed = 0;
+
+  /// Slow presses all over a pinned body, with the collider held as in the recordings (Romero et al. 2021, 4.2). Each
+  /// adds three states. They cover place, angle and depth far sooner than further recordings do.
+  int traversals = 0;
+  double traversal_depth = 0.6;  ///< As `depth`.
+
+  /// Without, the untouched body is taken as the subspace has it, and no internal correction is learned, as for the
+  /// paper's jelly.
+  bool internal = true;
 };
 
 namespace detail {
@@ -44,6 +55,7 @@ struct HandleSamples {
   struct Free {
     Vector<T> state;
     Points<T, Dim> displacements;
+    bool converged = true;
   };
 
   struct Pressed {
@@ -51,6 +63,8 @@ struct HandleSamples {
     Index collider = 0;
     Pose<T, Dim> pose;
     Points<T, Dim> displacements;
+    bool converged = true;
+    Index take = 0;  ///< See `Snapshot`. Each further press has a negative one of its own.
   };
 
   std::vector<Free> free;
@@ -77,6 +91,8 @@ class HandleSampler {
     require(!colliders_.empty(), "there is no collider to train on");
     require(options.presses >= 0, "the number of presses must not be negative, but is ", options.presses);
     require_positive(options.depth, "the presses' depth");
+    require(options.traversals >= 0, "the number of traversals must not be negative, but is ", options.traversals);
+    require_positive(options.traversal_depth, "the traversals' depth");
     const auto weights = subspace_.basis().matrix();
     for (const int vertex : all_vertices(body())) {
       const Vector<T> shares = weights.row(vertex).transpose().cwiseProduct(subspace_.translation());
@@ -87,19 +103,16 @@ class HandleSampler {
   }
 
   /// An interaction for a pinned body that has no recorded one: slow presses all over it, of three snapshots each.
-  [[nodiscard]] Snapshots press_freely(int count) const {
-    require(!body().pinned().empty(), "a body without pins gives way to a slow press: record an interaction");
-    Snapshots snapshots(static_cast<std::size_t>(3 * std::max(count, 0)));
-    const auto trial = [&](Index i) {
-      Random random(~options_.seed, static_cast<std::uint64_t>(i));
-      return draw(i, body().boundary().mesh, 1.1, random);
-    };
-    solve(body(), subspace_.basis().leading(0), count, trial, [&](Equilibrium<T, dim> found) {
-      at(snapshots, 3 * found.trial + found.stop) = {Vector<T>::Zero(subspace_.size()), std::move(found.displacements),
-                                                     found.pose, found.force, found.collider};
-    });
-    std::erase_if(snapshots, [](const Snapshot<T, dim>& snapshot) { return !snapshot.displacements.allFinite(); });
-    return snapshots;
+  [[nodiscard]] Snapshots press_freely(int count) const { return press_slowly(count, 1.1, {}, 0); }
+
+  /// Recorded snapshots, and after them those of the traversals.
+  [[nodiscard]] Snapshots with_traversals(Snapshots recorded) const {
+    if (options_.traversals > 0 && !recorded.empty()) {
+      std::ranges::move(
+          press_slowly(options_.traversals, options_.traversal_depth, Habits(recorded), recorded.back().take + 1),
+          std::back_inserter(recorded));
+    }
+    return recorded;
   }
 
   [[nodiscard]] Samples operator()(const Snapshots& snapshots, Sampling sampling) const {
@@ -115,20 +128,8 @@ class HandleSampler {
         touched.push_back(i);
       }
     }
-    const auto start = [&](Index i) { return constrained(at(snapshots, i), at(samples.free, i).state); };
 
-    Pose<T, dim> away = Pose<T, dim>::Identity();
-    away.translation().setConstant(1000 * body().size());
-    solve_held(
-        std::ssize(snapshots),
-        [&](Index i) {
-          return Trial<T, dim>{{away, Vector<T, dim>::UnitX(), {0}}, start(i)};
-        },
-        [&](Equilibrium<T, dim> found) {
-          require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
-          at(samples.free, found.trial).displacements = std::move(found.displacements);
-        });
-
+    relax(snapshots, samples, options_.internal || !training);
     if (sampling == Sampling::free) {
       return samples;
     }
@@ -136,12 +137,14 @@ class HandleSampler {
     const Index count = std::ssize(touched) + (training ? options_.presses : 0);
     std::vector<Index> sources(static_cast<std::size_t>(count));
     std::vector<typename Samples::Pressed> pressed(3 * sources.size());
+    const Habits habits(snapshots);
     const auto trial = [&](Index i) {
       Random random(options_.seed, static_cast<std::uint64_t>(i));
       Index& source = at(sources, i);
       if (i < std::ssize(touched)) {
         const Snapshot<T, dim>& snapshot = at(snapshots, source = at(touched, i));
-        Trial<T, dim> again{{*snapshot.pose, -snapshot.force.normalized(), {0}}, start(source)};
+        Trial<T, dim> again{{*snapshot.pose, -snapshot.force.normalized(), {0}},
+                            constrained(snapshot, at(samples.free, source).state)};
         again.press.travels.resize(
             training ? 2 : 1, static_cast<T>(random.uniform(0, options_.depth / 3)) * half_side(snapshot.collider));
         again.collider = snapshot.collider;
@@ -150,14 +153,17 @@ class HandleSampler {
       const Points<T, dim>& free = at(samples.free, source = random.below(std::ssize(snapshots))).displacements;
       SurfaceMesh<T, dim> surface = body().boundary().mesh;
       surface.vertices += select(free, body().boundary().vertices);
-      Trial<T, dim> drawn = draw(i, surface, options_.depth, random);
+      Trial<T, dim> drawn = draw(i, surface, options_.depth, habits, random);
       drawn.start = free;
       return drawn;
     };
     solve_held(count, trial, [&](Equilibrium<T, dim> found) {
       if (found.displacements.allFinite()) {
-        at(pressed, 3 * found.trial + found.stop) = {at(sources, found.trial), found.collider, found.pose,
-                                                     std::move(found.displacements)};
+        const Index source = at(sources, found.trial);
+        at(pressed, 3 * found.trial + found.stop) = {
+            source,          found.collider,
+            found.pose,      std::move(found.displacements),
+            found.converged, found.trial < std::ssize(touched) ? at(snapshots, source).take : -1 - found.trial};
       }
     });
     std::erase_if(pressed, [](const auto& sample) { return sample.displacements.size() == 0; });
@@ -166,18 +172,60 @@ class HandleSampler {
   }
 
  private:
+  using Habits = ColliderHabits<T, dim>;
+
   [[nodiscard]] const Body<T, dim>& body() const { return subspace_.body(); }
   [[nodiscard]] bool fixed() const { return options_.constraint == Constraint::fixed_handles; }
   [[nodiscard]] T half_side(Index collider) const { return at(colliders_, collider).bounds().sizes().maxCoeff() / 2; }
 
-  [[nodiscard]] Trial<T, dim> draw(Index number, const SurfaceMesh<T, dim>& surface, double depth,
+  [[nodiscard]] Snapshots press_slowly(int count, double depth, const Habits& habits, Index first_take) const {
+    require(!body().pinned().empty(), "a body without pins gives way to a slow press: record an interaction");
+    Snapshots snapshots(static_cast<std::size_t>(3 * std::max(count, 0)));
+    const auto trial = [&](Index i) {
+      Random random(~options_.seed, static_cast<std::uint64_t>(i));
+      return draw(i, body().boundary().mesh, depth, habits, random);
+    };
+    solve(body(), subspace_.basis().leading(0), count, trial, [&](Equilibrium<T, dim> found) {
+      at(snapshots, 3 * found.trial + found.stop) = {
+          Vector<T>::Zero(subspace_.size()), std::move(found.displacements), found.pose, found.force, found.collider,
+          first_take + found.trial};
+    });
+    std::erase_if(snapshots, [](const Snapshot<T, dim>& snapshot) { return !snapshot.displacements.allFinite(); });
+    return snapshots;
+  }
+
+  /// Gives each free sample the subspace's shape at its state, and if `solves`, the equilibrium without a collider.
+  void relax(const Snapshots& snapshots, Samples& samples, bool solves) const {
+    const Indices vertices = all_vertices(body());
+    for (auto& sample : samples.free) {
+      sample.displacements.resize(body().vertex_count(), dim);
+      subspace_.displace(sample.state, vertices, sample.displacements);
+    }
+    Pose<T, dim> away = Pose<T, dim>::Identity();
+    away.translation().setConstant(1000 * body().size());
+    // From a pressed shape, a corner that the collider has folded would stay so.
+    const auto trial = [&](Index i) {
+      const auto& sample = at(samples.free, i);
+      return Trial<T, dim>{{away, Vector<T, dim>::UnitX(), {0}},
+                           at(snapshots, i).pose ? sample.displacements : constrained(at(snapshots, i), sample.state)};
+    };
+    solve_held(solves ? std::ssize(snapshots) : 0, trial, [&](Equilibrium<T, dim> found) {
+      require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
+      at(samples.free, found.trial).displacements = std::move(found.displacements);
+      at(samples.free, found.trial).converged = found.converged;
+    });
+  }
+
+  [[nodiscard]] Trial<T, dim> draw(Index number, const SurfaceMesh<T, dim>& surface, double depth, const Habits& habits,
                                    Random& random) const {
     const Index collider = number % std::ssize(colliders_);
     std::vector<T> travels(3);
     std::ranges::generate(travels, [&, k = 0]() mutable {
       return static_cast<T>((k++ + random.uniform()) / 3 * depth) * half_side(collider);
     });
-    return {.press = PressSampler<C>(body(), at(colliders_, collider)).draw(random, surface, travels),
+    return {.press = PressSampler<C>(body(), at(colliders_, collider))
+                         .draw(random, surface, travels,
+                               [&](const Vector<T, dim>& direction) { return habits.turn(direction, random); }),
             .collider = collider};
   }
 

@@ -59,9 +59,11 @@ struct Snapshot {
   std::optional<Pose<T, Dim>> pose = {};          ///< Of the collider, if it touched.
   Vector<T, Dim> force = Vector<T, Dim>::Zero();  ///< On it.
   Index collider = 0;
+  Index take = 0;  ///< Snapshots of one take are alike, and so are all trained on or all held out.
 };
 
 /// Plays interactions on the full model (Romero et al. 2021, figure 7b), and gives every step of each, in order.
+/// Contact is swept: a collider that once slips inside would pull on the surface for the rest of the take.
 template <ReducedSubspace S, Elasticity E, Collider C>
 [[nodiscard]] std::vector<Snapshot<typename S::Scalar, S::dim>> replay(
     const S& subspace, const E& material, const std::vector<C>& colliders,
@@ -69,15 +71,18 @@ template <ReducedSubspace S, Elasticity E, Collider C>
     const ProgressCallback& progress = {}) {
   using T = typename S::Scalar;
   using Full = Simulator<FullSpace<T, S::dim>, E, BackwardEuler<T>, C, NoCorrection>;
+  ContactOptions swept = contact;
+  swept.sweep = true;
   std::vector<Full> models;
   std::vector<Index> starts{0};
   Index longest = 0;
   for (const auto& interaction : interactions) {
-    Full& model = models.emplace_back(FullSpace(subspace.body()), std::vector<C>(), NoCorrection(), contact, material);
+    Full& model = models.emplace_back(FullSpace(subspace.body()), std::vector<C>(), NoCorrection(), swept, material);
     if (!interaction.cues.empty() && !interaction.cues.front().colliders.empty()) {
       detail::require(interaction.collider >= 0 && interaction.collider < std::ssize(colliders),
                       "an interaction moves collider ", interaction.collider, ", but there are ", colliders.size());
       model.add_collider(detail::at(colliders, interaction.collider));
+      model.teleport(0, interaction.cues.front().colliders.front());
     }
     starts.push_back(starts.back() + std::ssize(interaction.cues));
     longest = std::max(longest, std::ssize(interaction.cues));
@@ -96,6 +101,7 @@ template <ReducedSubspace S, Elasticity E, Collider C>
         model.step(interaction.seconds);
         auto& snapshot = detail::at(snapshots, detail::at(starts, k) + step);
         snapshot = {Vector<T>::Zero(subspace.size()), model.positions() - model.body().rest()};
+        snapshot.take = k;
         if (step > 0) {  // Pins that a cue leaves out stay where they were.
           snapshot.driven = detail::at(snapshots, detail::at(starts, k) + step - 1).driven;
         }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -52,7 +53,9 @@ class PressSampler {
 
   /// A press along the inward normal at a random point of the surface, by area, with a random rotation. `surface` is
   /// the body's, deformed or not. Presses that would miss, or reach a pinned vertex, are drawn again.
-  [[nodiscard]] Press<T, dim> draw(Random& random, const SurfaceMesh<T, dim>& surface, std::vector<T> travels) const {
+  /// `turn`, if given, chooses the rotation for a direction.
+  [[nodiscard]] Press<T, dim> draw(Random& random, const SurfaceMesh<T, dim>& surface, std::vector<T> travels,
+                                   const std::function<Matrix<T, dim>(const Vector<T, dim>&)>& turn = {}) const {
     const Points<T, dim> normals = vertex_normals(surface);
     const T radius = collider_.bounds().sizes().norm() / 2;
     for (int attempt = 0; attempt < 1000; ++attempt) {
@@ -70,7 +73,7 @@ class PressSampler {
       const Vector<T, dim> target = centre + jitter * Vector<T, dim>(random.normal<T>(dim, 1));
 
       Press<T, dim> press{Pose<T, dim>::Identity(), -outward, {}};
-      press.touch.linear() = random.rotation<T, dim>();
+      press.touch.linear() = turn ? turn(press.direction) : random.rotation<T, dim>();
       press.touch.translation() = target + T{1.5} * radius * outward -
                                   detail::rotation_of(press.touch) * Vector<T, dim>(collider_.bounds().center());
       if (const std::optional<T> way = free_way(press, surface.vertices, 2 * radius); way && *way > 0) {

@@ -189,14 +189,17 @@ void train_handle_parts([[maybe_unused]] const S& subspace, R& correction, [[may
     require(sampling.constraint == Constraint::projection || presses || !has_dent_part<R, S, C>,
             "a correction that is summed with a dent must be trained under the projection, not with fixed handles");
     const HandleSampler sampler(subspace, elasticity, colliders, options.contact, sampling, options.progress);
-    const auto snapshots =
-        interactions.empty() ? sampler.press_freely(options.handles.free_presses)
-                             : replay(subspace, elasticity, colliders, interactions, options.contact, options.progress);
+    const auto snapshots = interactions.empty()
+                               ? sampler.press_freely(options.handles.free_presses)
+                               : sampler.with_traversals(replay(subspace, elasticity, colliders, interactions,
+                                                                options.contact, options.progress));
     const auto samples = sampler(snapshots, presses ? Sampling::training : Sampling::free);
     const Corrected<S, R> base{&subspace, &correction};
     for_each_part(correction, [&]<class Part>(Part& part) {
       if constexpr (std::same_as<Part, Internal<T, Dim>>) {
-        train_internal(part, subspace, base, elasticity, samples, options.handles, options.progress);
+        if (sampling.internal) {
+          train_internal(part, subspace, base, elasticity, samples, options.handles, options.progress);
+        }
       } else if constexpr (std::same_as<Part, ObjectCentric<T, Dim>>) {
         train_external(part, subspace, base, elasticity, colliders, samples, options.handles, options.progress);
       }

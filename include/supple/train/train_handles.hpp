@@ -20,7 +20,14 @@ struct HandleTrainingOptions {
   HandleSamplingOptions sampling = {};
   int free_presses = 300;  ///< Stand in for a recorded interaction where there is none.
   RegressionOptions internal = {.components = 48, .hidden = {96, 96}, .ridge = 1e-5};
-  RegressionOptions external = {.components = 100, .hidden = {192, 192}, .ridge = 1e-3};
+
+  /// By default no take is held out to stop the fit. The error on a few takes is that of their one worst fold, and
+  /// stops it far too soon.
+  RegressionOptions external = {
+      .components = 100,
+      .hidden = {192, 192},
+      .ridge = 1e-3,
+      .fit = {.epochs = 150, .batch_size = 2, .learning_rate = 2e-3, .validation_share = 0, .patience = 1000}};
   int cubature_cells = 1000;
 };
 
@@ -87,10 +94,13 @@ void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& ba
   const Index count = std::ssize(samples.free);
   const Index rests = 1 + count / 20;
   RowMatrix<T> targets = RowMatrix<T>::Zero(rests + count, body.rest().size());
-  Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}};
+  Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}, Vector<T>::Ones(rests + count)};
   parallel_for(count, [&](Index i) {
-    const auto& [state, displacements] = at(samples.free, i);
-    field.write_target(state, vertices, displacements - displace_all(base, body, state), targets.row(rests + i));
+    const auto& [state, displacements, converged] = at(samples.free, i);
+    if (converged) {
+      field.write_target(state, vertices, displacements - displace_all(base, body, state), targets.row(rests + i));
+    }
+    data.weights(rests + i) = converged ? 1 : 0;
     data.inputs.col(rests + i) = correction.input(state);
   });
   Compressed<T> compressed = compress(targets, options.internal.components);
@@ -103,8 +113,23 @@ void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& ba
                                    [&](Index i) -> const auto& { return at(samples.free, i).displacements; })});
 }
 
+/// Whether a collider is a ball about its origin, to within a fiftieth of its radius, so that its rotation is of no
+/// account.
+template <BoundedCollider C>
+[[nodiscard]] bool is_round(const C& collider) {
+  using T = typename C::Scalar;
+  const T radius = collider.bounds().sizes().maxCoeff() / 2;
+  Random random(0);
+  std::vector<Vector<T, C::dim>> points(64);
+  std::ranges::generate(points, [&] { return Vector<T, C::dim>(radius * random.normal<T>(C::dim, 1).normalized()); });
+  std::vector<Distance<T, C::dim>> distances(points.size());
+  collider.query(points, distances);
+  const auto [least, most] = std::ranges::minmax(distances, {}, &Distance<T, C::dim>::value);
+  return most.value - least.value < radius / 50;
+}
+
 /// Trains on the targets (9). With no sample that touches, the correction stays as it is.
-template <HandleSubspace S, Kinematics K, Elasticity E, Collider C, Real T, int Dim>
+template <HandleSubspace S, Kinematics K, Elasticity E, BoundedCollider C, Real T, int Dim>
 void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const K& base, const E& material,
                     const std::vector<C>& colliders, const HandleSamples<T, Dim>& samples,
                     const HandleTrainingOptions& options = {}, const ProgressCallback& progress = {}) {
@@ -120,12 +145,18 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
     at(encounters, i) = correction.meet(state, collider, surface);
   });
   Indices touching = sequence(std::ssize(encounters));
-  std::erase_if(touching, [&](int i) { return at(encounters, i).depth < body.size() / 2000; });
+  std::erase_if(touching, [&](int i) {
+    const auto& sample = at(samples.pressed, i);
+    return at(encounters, i).depth < body.size() / 2000 || !sample.converged ||
+           !at(samples.free, sample.free).converged;
+  });
   if (touching.empty()) {
     return;
   }
-  // Those that validate are then of every kind.
-  Random(options.external.fit.seed).shuffle(touching);
+  // The last ones validate. They are whole takes, in a random order, since neighbouring frames would leak.
+  std::ranges::stable_sort(touching, {}, [&](int i) {
+    return Random(options.external.fit.seed, static_cast<std::uint64_t>(at(samples.pressed, i).take)).uniform();
+  });
 
   const Index count = std::ssize(touching);
   const Indices vertices = all_vertices(body);
@@ -135,11 +166,15 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
   Vector<T> depths(count);
   parallel_for(count, [&](Index k) {
     const auto& sample = at(samples.pressed, at(touching, k));
-    const auto& [state, free] = at(samples.free, sample.free);
-    field.write_target(state, vertices, sample.displacements - free, targets.row(k));
+    const auto& free = at(samples.free, sample.free);
+    field.write_target(free.state, vertices, sample.displacements - free.displacements, targets.row(k));
     data.inputs.col(k) = at(encounters, at(touching, k)).input;
     depths(k) = at(encounters, at(touching, k)).depth;
   });
+  if (std::ranges::all_of(colliders, is_round<C>)) {
+    // A regressor ignores an input that never varied, if no rotation has that value.
+    data.inputs.middleRows(subspace.size(), Dim * Dim).setConstant(2);
+  }
   Compressed<T> compressed = compress(targets, options.external.components);
   field.set_components(compressed.components);
   data.targets = compressed.coefficients * depths.cwiseInverse().asDiagonal();

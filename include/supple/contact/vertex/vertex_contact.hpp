@@ -14,10 +14,9 @@ namespace supple::detail {
 /// What a method's corrections do about contact.
 template <Real T>
 struct DentRoles {
-  T cushion = 0;                      ///< See `Penalty`.
-  bool resolves = false;              ///< A `ContactCorrection` finds the forces.
-  bool stiffens = false;              ///< A field supplies the stiffness of the normal forces.
-  bool dents_every_collider = false;  ///< And not only the first.
+  T cushion = 0;          ///< See `Penalty`.
+  bool resolves = false;  ///< A `ContactCorrection` finds the forces.
+  bool stiffens = false;  ///< A field supplies the stiffness of the normal forces.
 };
 
 /// The contact system whose points are the surface's vertices, each under the cubic penalty and a `Grip`.

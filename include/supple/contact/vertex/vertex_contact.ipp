@@ -80,8 +80,8 @@ SUPPLE_INLINE std::span<const Touch<T, Dim>> VertexContact<T, Dim>::springs(cons
   springs_.clear();
   for (const Touch<T, Dim>& touch : touches().list) {
     // A dent cancels most of a dented vertex's motion into its collider, and supplies that stiffness itself.
-    if (!roles_.stiffens &&
-        ((touch.collider > 0 && !roles_.dents_every_collider) || !shape.dented.contains(touch.vertex))) {
+    const bool dents = touch.collider == 0 || std::ranges::count(shape.denting, touch.collider) > 0;
+    if (!roles_.stiffens && !(dents && shape.dented.contains(touch.vertex))) {
       springs_.push_back(touch);
     }
   }

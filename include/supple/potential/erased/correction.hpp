@@ -22,7 +22,6 @@ struct CorrectionTraits {
   bool field = false;
   bool contact = false;
   bool surface = false;
-  bool dents_every_collider = false;
 };
 
 /// Of a field or a dent on a collider, about that collider's origin and in the body's frame.
@@ -89,6 +88,12 @@ class ErasedCorrection : public Interface {
   virtual void restore_state(const Archive& archive, Index collider_count) = 0;
 };
 
+/// A dent that may serve later colliders which have the first one's shape.
+template <class Part>
+concept ServesCopies = requires(const Part part) {
+  { part.serves_copies() } -> std::same_as<bool>;
+};
+
 /// Its colliders must be a `CollidersOf<C>`.
 template <Subspace S, Collider C, Correction R>
 class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
@@ -114,8 +119,7 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
             .reads_poses = reads_poses<R, S, C>,
             .field = has_field_part<R, S, C>,
             .contact = has_contact_part<R, S, C>,
-            .surface = has_surface_part<R, S>,
-            .dents_every_collider = dents_every_collider<R>};
+            .surface = has_surface_part<R, S>};
   }
 
   [[nodiscard]] FrameIndifference frame_indifference() const override {
@@ -205,7 +209,12 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
 
   void press_dents(const Colliders& colliders, std::span<const Grip<T, dim>> grips, Shape<T, dim>& shape) override {
     look(colliders, shape.frames);
-    for_each_dent(colliders, [&](auto& dent, int number) { dent.press(base(), at(seen(colliders), number), shape); });
+    for_each_dent(colliders, [&](auto& dent, int number) {
+      dent.press(base(), at(seen(colliders), number), shape);
+      if (number > 0) {
+        shape.denting.push_back(number);
+      }
+    });
     for_contact_part(correction_, [&](auto& part) { part.mark(shape, grips); });
   }
 
@@ -352,6 +361,26 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
     }
   }
 
+  template <class Part>
+  [[nodiscard]] static bool serves_copies([[maybe_unused]] const Part& part) {
+    if constexpr (ServesCopies<Part>) {
+      return part.serves_copies();
+    } else {
+      return false;
+    }
+  }
+
+  /// False for a type of collider that cannot tell.
+  [[nodiscard]] static bool same_shape([[maybe_unused]] const C& first, [[maybe_unused]] const C& other) {
+    if constexpr (requires { first.same_shape(other); }) {
+      return first.same_shape(other);
+    } else if constexpr (requires { first.parameters(); }) {
+      return std::ranges::equal(first.parameters(), other.parameters());
+    } else {
+      return false;
+    }
+  }
+
   /// Calls `visit(dent, number of its collider)`. A dent remembers its last press, so later colliders get copies.
   template <class Visit>
   void for_each_dent(const Colliders& colliders, const Visit& visit) {
@@ -360,14 +389,17 @@ class CorrectionOf final : public ErasedCorrection<typename S::Scalar, S::dim> {
         if (colliders.count() > 0) {
           visit(part, 0);
         }
-        if constexpr (ServesEveryCollider<Part>) {
+        if constexpr (ServesEveryCollider<Part> || ServesCopies<Part>) {
           for (int number = 1; number < colliders.count(); ++number) {
             if (std::ssize(copies_) < number) {
               copies_.push_back(correction_);
             }
             for_each_part(at(copies_, number - 1), [&]<class Copy>(Copy& copy) {
               if constexpr (std::same_as<Copy, Part>) {
-                visit(copy, number);
+                if (ServesEveryCollider<Part> ||
+                    (serves_copies(part) && same_shape(typed(colliders).front(), at(typed(colliders), number)))) {
+                  visit(copy, number);
+                }
               }
             });
           }
