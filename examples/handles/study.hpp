@@ -88,7 +88,7 @@ template <int Dim>
 template <int Dim, class Visit>
 void for_each_frame(const supple::detail::HandleSamples<float, Dim>& samples, const Visit& visit) {
   auto pressed = samples.pressed.begin();
-  for (Index i = 0; const auto& [state, free, converged] : samples.free) {
+  for (Index i = 0; const auto& [state, free] : samples.free) {
     if (pressed != samples.pressed.end() && pressed->free == i) {
       visit(state, pressed->pose, pressed->displacements);
       ++pressed;

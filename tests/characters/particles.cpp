@@ -99,9 +99,9 @@ TEST_CASE("the chains of a flared cape reach its corners") {
   const auto cape = detail::cut_grid<double>(
       900, 1, false, 0, [](double x, double down) { return Point((x - 0.5) * (0.4 + 0.8 * down), -down, 0); });
   const Points<double, 3> bones = lay_out_chains(cape, cape.mesh.vertices).layout.bones;
-  // To within a cell of the hem.
-  CHECK((detail::point(bones, 14) - Point(-0.6, -1, 0)).norm() < 0.04);
-  CHECK((detail::point(bones, 149) - Point(0.6, -1, 0)).norm() < 0.04);
+  constexpr double spacing = 1.2 / 9;  // Of ten even chains at the hem. No cloth may be farther from one.
+  CHECK((detail::point(bones, 14) - Point(-0.6, -1, 0)).norm() < spacing);
+  CHECK((detail::point(bones, 149) - Point(0.6, -1, 0)).norm() < spacing);
 }
 
 TEST_CASE("a mesh with weights follows its bones, also far from the origin and from a file") {

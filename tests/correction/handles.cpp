@@ -182,15 +182,15 @@ TEST_CASE("both constraints hold in the samples of a recorded interaction") {
   CHECK_ERROR(replay(handles(), StableNeoHookean(), discs, {interaction}), "moves collider 2");
 }
 
-TEST_CASE("a recorded collider that goes in by more than its own size in a step stays outside the body") {
+TEST_CASE("a recorded collider that goes in by more than its radius in a step stays outside the body") {
   Interaction<double, 2> interaction;
-  for (const double height : {0.11, 0.092, 0.092}) {
+  for (const double height : {0.118, 0.096, 0.096}) {
     interaction.cues.push_back({.colliders = {Pose<double, 2>(Eigen::Translation2d(0, height))}});
   }
-  const auto snapshots = replay(handles(), StableNeoHookean(), std::vector{Disc(0.006)}, {interaction});
+  const auto snapshots = replay(handles(), StableNeoHookean(), std::vector{Disc(0.016)}, {interaction});
   CHECK_FALSE(snapshots.front().pose.has_value());
   CHECK(snapshots.back().force.y() > 0);
-  CHECK(snapshots.back().displacements.col(1).minCoeff() < -0.012);  // The top is at 0.1, and the disc reaches 0.086.
+  CHECK(snapshots.back().displacements.col(1).minCoeff() < -0.018);  // The top is at 0.1, and the disc reaches 0.08.
 }
 
 TEST_CASE("traversals hold the collider as the recordings did, and each is a take of its own") {

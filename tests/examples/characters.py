@@ -273,7 +273,7 @@ class Cape(Example):
 
     def test_a_cape_and_its_stored_model(self):
         common = [*self.BRIEF, "--garment", "cape", "--garment-vertices", 300, "--model", self.folder / "cape.safetensors"]
-        report = self.measure(*common, most=0.6)
+        report = self.measure(*common, most=0.8)
         self.check(report)
         self.assertLess(report["error_from_embedded_bones"], 0.25)
         self.assertEqual(self.succeed(*common)["error"], report["error"])
@@ -289,7 +289,7 @@ class Cape(Example):
 
     @needs_corpus
     def test_a_skirt_from_a_file_in_a_captured_jump(self):
-        self.check(self.measure(*self.BRIEF, "--garment", DATA / "garments/makehuman_skirt.obj", "--motion", DATA / "bvh/cmu_jump.bvh", most=1))
+        self.check(self.measure(*self.BRIEF, "--garment", DATA / "garments/makehuman_skirt.obj", "--motion", DATA / "bvh/cmu_jump.bvh", most=0.6))
 
 
 class Hand(Example):

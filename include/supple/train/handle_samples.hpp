@@ -55,7 +55,6 @@ struct HandleSamples {
   struct Free {
     Vector<T> state;
     Points<T, Dim> displacements;
-    bool converged = true;
   };
 
   struct Pressed {
@@ -212,7 +211,6 @@ class HandleSampler {
     solve_held(solves ? std::ssize(snapshots) : 0, trial, [&](Equilibrium<T, dim> found) {
       require(found.displacements.allFinite(), "the full model has no equilibrium at step ", found.trial);
       at(samples.free, found.trial).displacements = std::move(found.displacements);
-      at(samples.free, found.trial).converged = found.converged;
     });
   }
 

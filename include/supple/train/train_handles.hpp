@@ -94,13 +94,10 @@ void train_internal(Internal<T, Dim>& correction, const S& subspace, const K& ba
   const Index count = std::ssize(samples.free);
   const Index rests = 1 + count / 20;
   RowMatrix<T> targets = RowMatrix<T>::Zero(rests + count, body.rest().size());
-  Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}, Vector<T>::Ones(rests + count)};
+  Regression<T> data{Matrix<T>::Zero(subspace.size(), rests + count), {}};
   parallel_for(count, [&](Index i) {
-    const auto& [state, displacements, converged] = at(samples.free, i);
-    if (converged) {
-      field.write_target(state, vertices, displacements - displace_all(base, body, state), targets.row(rests + i));
-    }
-    data.weights(rests + i) = converged ? 1 : 0;
+    const auto& [state, displacements] = at(samples.free, i);
+    field.write_target(state, vertices, displacements - displace_all(base, body, state), targets.row(rests + i));
     data.inputs.col(rests + i) = correction.input(state);
   });
   Compressed<T> compressed = compress(targets, options.internal.components);
@@ -146,9 +143,7 @@ void train_external(ObjectCentric<T, Dim>& correction, const S& subspace, const 
   });
   Indices touching = sequence(std::ssize(encounters));
   std::erase_if(touching, [&](int i) {
-    const auto& sample = at(samples.pressed, i);
-    return at(encounters, i).depth < body.size() / 2000 || !sample.converged ||
-           !at(samples.free, sample.free).converged;
+    return at(encounters, i).depth < body.size() / 2000 || !at(samples.pressed, i).converged;
   });
   if (touching.empty()) {
     return;
