@@ -97,10 +97,10 @@ TEST_CASE("a tool that is moved through a body dents it, and one that is telepor
 
 TEST_CASE("points that persist give the same force for less work, and miss no collider that arrives") {
   const Body<float, 3> body = make_body(shapes::jelly<float>(3000));
-  Method fresh = train<Method>(body);
+  auto fresh = train<Method>(body);
   const TemporaryDirectory folder;
   save(train<Method>(body, {.multiscale = {.persistence = 0.1}}), folder / "jelly.safetensors");
-  Method kept = load<Method>(folder / "jelly.safetensors");
+  auto kept = load<Method>(folder / "jelly.safetensors");
   std::array<double, 2> work{};
   for (int step = 0; step < 400; ++step) {
     const float time = 1e-3F * static_cast<float>(step);

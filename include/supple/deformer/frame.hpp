@@ -55,6 +55,7 @@ class Frame {
       Surface& surface = at(surfaces_, object);
       const WorkingRegions& regions = at(objects_, object).regions;
       std::vector<Displacement> fields;
+      fields.reserve(own.zones.size());
       for (const auto& [contact, zones] : own.zones) {
         fields.push_back(displace_around<Directions>(merge_zones(*surface.mesh, zones), surface, regions,
                                                      options(object), own.extent));
