@@ -31,7 +31,7 @@ struct MultiscaleOptions {
   int max_sweeps = 200;
 
   /// On a pinned body, contact points are kept from step to step until one has moved by this share of their spacing
-  /// or of the dent's depth. A tenth halves a step at 1 kHz. A restored state finds them anew, and so no longer resumes
+  /// or of the dent's depth. A tenth halves a step at 1 kHz. A restored state finds them anew, and so does not resume
   /// bit for bit.
   double persistence = 0;
 };

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "supple/core/random.hpp"
 #include "supple/train/interaction.hpp"
 
 namespace supple::detail {
